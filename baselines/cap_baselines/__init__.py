@@ -1,0 +1,1 @@
+"""The methods that CAP is compared with."""

@@ -1,0 +1,224 @@
+"""C-like structs for numba kernels, and a compile cache that notices edits to callees.
+
+A kernel's whole state is one `Struct`, passed as a single pointer. Its `Vector` fields are indexed
+without reference counts or wrap-around tests, so negative indexes and slices do not work on them.
+With NUMBA_BOUNDSCHECK=1 every index is checked.
+"""
+
+import ctypes
+import hashlib
+import inspect
+import logging
+import operator
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any, TypeAlias, TypeVar, cast, get_args, get_type_hints
+
+import numba
+import numpy as np
+from numba.core import caching, cgutils, types
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin, models, register_model, typeof_impl
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+Vector: TypeAlias = Any
+"""A numpy array in Python and a bare pointer in kernels. Annotate it with its dtype, as below."""
+Int8s = Annotated[Vector, np.int8]
+Int32s = Annotated[Vector, np.int32]
+Int64s = Annotated[Vector, np.int64]
+
+
+class _VectorType(types.Type):  # type: ignore[misc]
+    def __init__(self, item: Any) -> None:
+        self.item = item
+        super().__init__(f"Vector({item})")
+
+
+@register_model(_VectorType)
+class _VectorModel(models.StructModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, vector: _VectorType) -> None:
+        super().__init__(manager, vector, [("data", types.CPointer(vector.item)), ("length", types.int64)])
+
+
+@infer_global(len)
+@infer_global(operator.getitem)
+@infer_global(operator.setitem)
+class _VectorTyping(AbstractTemplate):  # type: ignore[misc]
+    def generic(self, args: Any, _: Any) -> Any:
+        vector = args[0]
+        if not isinstance(vector, _VectorType):
+            return None
+        if self.key is len:
+            return types.int64(vector)
+        if self.key is operator.setitem:
+            return types.none(vector, types.int64, vector.item)
+        # Integers widen to int64, so that no kernel does narrow or unsigned arithmetic by accident.
+        return (types.int64 if isinstance(vector.item, types.Integer) else vector.item)(vector, types.int64)
+
+
+def _item_pointer(context: Any, builder: Any, vector: Any, index: Any) -> Any:
+    if numba.config.BOUNDSCHECK:
+        cgutils.do_boundscheck(context, builder, index, builder.extract_value(vector, 1))
+    return builder.gep(builder.extract_value(vector, 0), [index], inbounds=True)
+
+
+def _read(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    item = signature.args[0].item
+    value = context.unpack_value(builder, item, _item_pointer(context, builder, *args))
+    return context.cast(builder, value, item, signature.return_type)
+
+
+def _write(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    context.pack_value(builder, signature.args[0].item, args[2], _item_pointer(context, builder, *args[:2]))
+    return context.get_dummy_value()
+
+
+lower_builtin(operator.getitem, _VectorType, types.int64)(_read)
+lower_builtin(operator.setitem, _VectorType, types.int64, types.Any)(_write)
+lower_builtin(len, _VectorType)(lambda context, builder, signature, args: builder.extract_value(args[0], 1))
+
+
+class _StructType(types.Record):  # type: ignore[misc]
+    """A record that may hold vectors, which numpy has no dtype for."""
+
+    @property
+    def dtype(self) -> Any:
+        return np.dtype((np.void, self.size))
+
+
+register_model(_StructType)(models.RecordModel)
+
+
+class _VectorField:
+    """Stores an array's address and length in the struct, and keeps the array alive."""
+
+    def __init__(self, name: str, dtype: Any) -> None:
+        self.name, self.dtype = name, np.dtype(dtype)
+
+    def __get__(self, struct: Any, owner: type) -> Any:
+        return self if struct is None else struct.__dict__[self.name]
+
+    def __set__(self, struct: Any, array: Any) -> None:
+        if array.dtype != self.dtype or array.ndim != 1 or not array.flags.c_contiguous:
+            raise TypeError(f"{self.name} must be a flat, contiguous array of {self.dtype}")
+        struct.__dict__[self.name] = array
+        setattr(struct, f"_{self.name}", (array.ctypes.data, len(array)))
+
+
+class _StructMeta(type(ctypes.Structure)):  # type: ignore[misc]
+    """Lays a class's annotated fields out for ctypes and, identically, for numba."""
+
+    def __init__(cls, name: str, bases: tuple[type, ...], namespace: dict[str, Any]) -> None:
+        super().__init__(name, bases, namespace)
+        hints = get_type_hints(cls, include_extras=True)
+        if not hints:
+            return
+        layout: list[tuple[str, Any]] = []
+        members = []
+        for field, hint in hints.items():
+            if hint in (int, float):
+                stored, scalar = (
+                    (ctypes.c_int64, types.int64) if hint is int else (ctypes.c_double, types.float64)
+                )
+                layout.append((field, stored))
+                members.append((field, scalar))
+            else:
+                dtype = get_args(hint)[1]
+                layout.append((f"_{field}", ctypes.c_uint64 * 2))
+                members.append((field, _VectorType(numba.from_dtype(np.dtype(dtype)))))
+                setattr(cls, field, _VectorField(field, dtype))
+        cls._fields_ = layout
+        cls._names = tuple(hints)
+        fields = [
+            (field, {"type": member, "offset": getattr(cls, stored_name).offset, "alignment": 8})
+            for (field, member), (stored_name, _) in zip(members, layout, strict=True)
+        ]
+        record = _StructType(fields, ctypes.sizeof(cast(Any, cls)), True)
+        typeof_impl.register(cls)(lambda value, context: record)
+
+
+class Struct(ctypes.Structure, metaclass=_StructMeta):
+    """Subclass it once, with fields annotated `int`, `float` or as a Vector; give their values by keyword.
+
+    Numbers start at 0 and vectors empty. Assign a larger array to a vector to grow it between kernel calls.
+    """
+
+    def __init__(self, **values: Any) -> None:
+        for name in self._names:
+            field = getattr(type(self), name)
+            if isinstance(field, _VectorField):
+                setattr(self, name, np.zeros(0, field.dtype))
+        self.__setstate__(values)
+
+    def __setstate__(self, values: dict[str, Any]) -> None:
+        for name, value in values.items():
+            if name not in self._names:
+                raise TypeError(f"{type(self).__name__} has no field {name!r}")
+            setattr(self, name, value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A copy must point at its own arrays, so it is rebuilt field by field and not from the bytes.
+        return type(self), (), {name: getattr(self, name) for name in self._names}
+
+    @property
+    def data(self) -> "Struct":
+        """Where numba looks for a record's bytes; no field can have this name."""
+        return self
+
+    @property
+    def nbytes(self) -> int:
+        """The size of all its arrays."""
+        return sum(array.nbytes for array in self.__dict__.values())
+
+
+@cache
+def _source_digest(folder: Path) -> str:
+    digest = hashlib.sha256(repr(numba.config.BOUNDSCHECK).encode())
+    for source in [Path(__file__), *sorted(folder.glob("*.py"))]:
+        digest.update(source.read_bytes())
+    return digest.hexdigest()
+
+
+@cache
+def _announce_compilation(package: str) -> None:
+    logging.getLogger("cap").warning("Compiling %s; this happens once and takes under a minute.", package)
+
+
+class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
+    """numba's own cache goes stale only with the kernel's file; this one does with any file in its folder."""
+
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        stamp = _source_digest(Path(inspect.getfile(function)).parent)
+        self._cache_file = caching.IndexDataCacheFile(self._cache_path, self._impl.filename_base, stamp)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        compiled = super().load_overload(signature, context)
+        if compiled is None:
+            _announce_compilation(self._py_func.__globals__["__package__"])
+        return compiled
+
+
+# numpy's error model drops the test before each division; no kernel divides by zero.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It cannot allocate, and its callees must be in its folder."""
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    with suppress(RuntimeError):  # with no writable folder, each process compiles for itself
+        compiled._cache = _SourceKeyedCache(function)
+    return cast(Function, compiled)
+
+
+def routine(function: Function) -> Function:
+    """Compile a function that only other compiled functions call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """A routine that is always expanded into its callers."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))

@@ -1,0 +1,135 @@
+"""The update stream that readers make and methods replay."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cap.errors import InputError
+from cap.limits import MAX_RANK, MAX_VERTICES
+
+Label = int | str
+
+_ARRAY_TYPES = {
+    "offsets": np.int64,
+    "endpoints": np.int32,
+    "times": np.int64,
+    "updates": np.int32,
+    "query_steps": np.int64,
+}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Stream:
+    """Edge insertions, deletions and queries on the vertices 0 to n - 1, as flat arrays.
+
+    Edges are numbered in order of insertion, so an edge that returns has a new number.
+    Compiled code trusts these arrays: they are checked here and must not be changed afterwards.
+    """
+
+    n: int
+    rank: int
+    """An upper bound on the size of every edge."""
+    offsets: NDArray[np.int64]
+    endpoints: NDArray[np.int32]
+    """Edge e is `endpoints[offsets[e]:offsets[e + 1]]`, strictly ascending."""
+    times: NDArray[np.int64]
+    """The bin in which each edge is inserted."""
+    updates: NDArray[np.int32]
+    """`e` inserts edge e, and `~e` deletes it."""
+    query_steps: NDArray[np.int64]
+    """For each query, the number of updates that come before it."""
+    query_labels: Sequence[Label]
+    names: Sequence[Label] | None = None
+    """The input's own id or name for each vertex; None if that is its number."""
+    query_windows: Sequence[tuple[str, str]] | None = None
+    """For each query, the first and the last time that its window covers, as people read them."""
+
+    def __post_init__(self) -> None:
+        for field, dtype in _ARRAY_TYPES.items():
+            given = np.asarray(getattr(self, field))
+            array = np.require(given, dtype, ["C", "W"])
+            _require(array is given or np.array_equal(array, given), f"{field} do not fit {dtype.__name__}")
+            _require(array.ndim == 1, f"{field} are not a flat array")
+            object.__setattr__(self, field, array)
+        self._check_edges()
+        self._check_updates()
+        self._check_queries()
+
+    @classmethod
+    def from_updates(
+        cls, n: int, edges: Iterable[Iterable[int]], updates: Iterable[int], query_steps: Iterable[int]
+    ) -> "Stream":
+        """A small stream from Python lists; each query is labelled with its step."""
+        members = [sorted(edge) for edge in edges]
+        steps = [int(step) for step in query_steps]
+        return cls(
+            n=n,
+            rank=max([2, *map(len, members)]),
+            offsets=np.cumsum([0, *map(len, members)]),
+            endpoints=np.array([vertex for edge in members for vertex in edge]),
+            times=np.zeros(len(members), np.int64),
+            updates=np.array(list(updates)),
+            query_steps=np.array(steps),
+            query_labels=steps,
+        )
+
+    @property
+    def edge_count(self) -> int:
+        """The number of insertions."""
+        return len(self.offsets) - 1
+
+    def edge(self, number: int) -> NDArray[np.int32]:
+        """The endpoints of one edge."""
+        return self.endpoints[self.offsets[number] : self.offsets[number + 1]]
+
+    @cached_property
+    def peak_edges(self) -> int:
+        """The most edges that are live at once."""
+        return int(np.cumsum(np.where(self.updates >= 0, 1, -1)).max(initial=0))
+
+    @cached_property
+    def peak_incidences(self) -> int:
+        """The largest total size of the edges that are live at once."""
+        inserts = self.updates >= 0
+        sizes = np.diff(self.offsets)[np.where(inserts, self.updates, ~self.updates)]
+        return int(np.cumsum(np.where(inserts, sizes, -sizes)).max(initial=0))
+
+    def _check_edges(self) -> None:
+        offsets, endpoints = self.offsets, self.endpoints
+        _require(0 <= self.n <= MAX_VERTICES, f"n is {self.n:,}; the limit is {MAX_VERTICES:,}")
+        _require(0 <= self.rank <= MAX_RANK, f"the rank is {self.rank:,}; the limit is {MAX_RANK:,}")
+        spans = len(offsets) > 0 and offsets[0] == 0 and offsets[-1] == len(endpoints)
+        _require(spans, "offsets do not span the endpoints")
+        sizes = np.diff(offsets)
+        _require(((sizes >= 1) & (sizes <= self.rank)).all(), "an edge is empty or larger than the rank")
+        _require(((endpoints >= 0) & (endpoints < self.n)).all(), "an endpoint is outside 0 to n - 1")
+        rising = np.diff(endpoints) > 0
+        rising[offsets[1:-1] - 1] = True
+        _require(rising.all(), "an edge's endpoints do not strictly ascend")
+        _require(len(self.times) == self.edge_count, "there is not one time per edge")
+        _require(self.names is None or len(self.names) == self.n, "there is not one name per vertex")
+
+    def _check_updates(self) -> None:
+        inserts = self.updates >= 0
+        in_order = np.array_equal(self.updates[inserts], np.arange(self.edge_count))
+        _require(in_order, "edges are not inserted once each, in order of their numbers")
+        deleted = ~self.updates[~inserts]
+        inserted_before = np.cumsum(inserts, dtype=np.int32)[~inserts]
+        _require((deleted < inserted_before).all(), "an edge is deleted before it is inserted")
+        _require(np.bincount(deleted).max(initial=0) <= 1, "an edge is deleted twice")
+
+    def _check_queries(self) -> None:
+        bounds = np.concatenate([[0], self.query_steps, [len(self.updates)]])
+        _require((np.diff(bounds) >= 0).all(), "query steps are out of order or out of range")
+        count = len(self.query_steps)
+        _require(len(self.query_labels) == count, "there is not one label per query")
+        windows = self.query_windows
+        _require(windows is None or len(windows) == count, "there is not one window per query")
+
+
+def _require(holds: bool | np.bool_, problem: str) -> None:
+    if not holds:
+        raise InputError(f"invalid stream: {problem}")

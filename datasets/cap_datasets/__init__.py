@@ -1,0 +1,1 @@
+"""Data sources, readers, stream recipes and query schedules."""

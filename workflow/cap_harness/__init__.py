@@ -1,0 +1,1 @@
+"""Timed runs, verification, tables, figures, the report and the command line."""
