@@ -1,0 +1,88 @@
+"""Each vertex's list of cells, kept with the positive shares first."""
+
+from cap.engine.state import State
+from cap.native import inline, routine
+
+
+@inline
+def _move_to(s: State, cell: int, position: int) -> None:
+    """Swap a cell with the one at another position of the same list."""
+    moved = s.cells[cell]
+    start = s.vertices[moved.vertex].start
+    other = s.lists[start + position]
+    s.lists[start + moved.position] = other
+    s.cells[other].position = moved.position
+    s.lists[start + position] = cell
+    moved.position = position
+
+
+@inline
+def _record_change(s: State, cell: int) -> None:
+    if len(s.journal) > 0 and not s.in_journal[cell]:
+        s.in_journal[cell] = 1
+        s.journal[s.journal_size] = cell
+        s.journal_size += 1
+
+
+@inline
+def give_share(s: State, cell: int, amount: int) -> None:
+    receiver = s.cells[cell]
+    if receiver.share == 0:
+        vertex = s.vertices[receiver.vertex]
+        _move_to(s, cell, vertex.owned)
+        vertex.owned += 1
+    receiver.share += amount
+    _record_change(s, cell)
+
+
+@inline
+def take_share(s: State, cell: int, amount: int) -> None:
+    donor = s.cells[cell]
+    donor.share -= amount
+    if donor.share == 0:
+        vertex = s.vertices[donor.vertex]
+        vertex.owned -= 1
+        _move_to(s, cell, vertex.owned)
+    _record_change(s, cell)
+
+
+@inline
+def room_to_append(s: State, v: int) -> int:
+    """The new list space that one more cell at this vertex takes."""
+    vertex = s.vertices[v]
+    return int(2 * vertex.degree + 2) if vertex.degree == vertex.room else 0
+
+
+@routine
+def _enlarge_list(s: State, v: int) -> None:
+    vertex = s.vertices[v]
+    for position in range(vertex.degree):
+        s.lists[s.lists_end + position] = s.lists[vertex.start + position]
+    vertex.start = s.lists_end
+    vertex.room = room_to_append(s, v)
+    s.lists_end += vertex.room
+
+
+@inline
+def append_cell(s: State, cell: int) -> None:
+    """List a new cell, whose share is 0."""
+    v = s.cells[cell].vertex
+    vertex = s.vertices[v]
+    if vertex.degree == vertex.room:
+        _enlarge_list(s, v)
+    s.lists[vertex.start + vertex.degree] = cell
+    s.cells[cell].position = vertex.degree
+    vertex.degree += 1
+
+
+@inline
+def remove_cell(s: State, cell: int) -> None:
+    """Unlist a cell, and take its share off its vertex's load."""
+    removed = s.cells[cell]
+    vertex = s.vertices[removed.vertex]
+    if removed.share > 0:
+        vertex.load -= removed.share
+        vertex.owned -= 1
+        _move_to(s, cell, vertex.owned)
+    vertex.degree -= 1
+    _move_to(s, cell, vertex.degree)

@@ -1,0 +1,82 @@
+"""Vertex loads, and the heap that finds the largest.
+
+A heap key is only an upper bound on its vertex's load: it rises with the load, but falls only when it
+is at the top and too high to ignore. Most changes of load therefore never touch the heap. Ties go to
+the lowest vertex, so the most loaded vertex does not depend on when keys were corrected.
+"""
+
+from cap.engine.state import NONE, State
+from cap.native import inline, routine
+
+
+@inline
+def _outranks(s: State, u: int, v: int) -> bool:
+    first, second = s.vertices[u].heap_key, s.vertices[v].heap_key
+    return bool(first > second or (first == second and u < v))
+
+
+@inline
+def _place(s: State, v: int, position: int) -> None:
+    s.heap[position] = v
+    s.vertices[v].heap_position = position
+
+
+@routine
+def _raise_key(s: State, v: int) -> None:
+    vertex = s.vertices[v]
+    position = vertex.heap_position
+    if vertex.heap_key == 0:
+        position = s.heap_size
+        s.heap_size += 1
+    vertex.heap_key = vertex.load
+    while position > 0 and _outranks(s, v, s.heap[(position - 1) >> 1]):
+        _place(s, s.heap[(position - 1) >> 1], position)
+        position = (position - 1) >> 1
+    _place(s, v, position)
+
+
+@routine
+def _correct_top(s: State) -> None:
+    v = s.heap[0]
+    s.vertices[v].heap_key = s.vertices[v].load
+    if s.vertices[v].load == 0:
+        s.heap_size -= 1
+        v = s.heap[s.heap_size]
+    position = 0
+    while 2 * position + 1 < s.heap_size:
+        child = 2 * position + 1
+        if child + 1 < s.heap_size and _outranks(s, s.heap[child + 1], s.heap[child]):
+            child += 1
+        if _outranks(s, v, s.heap[child]):
+            break
+        _place(s, s.heap[child], position)
+        position = child
+    _place(s, v, position)
+
+
+@inline
+def raise_load(s: State, v: int, amount: int) -> None:
+    """Add to a load. Lowering one needs no call."""
+    vertex = s.vertices[v]
+    vertex.load += amount
+    if vertex.load > vertex.heap_key:
+        _raise_key(s, v)
+
+
+@inline
+def most_loaded(s: State, above: int) -> int:
+    """The vertex with the largest load if that exceeds `above`, otherwise NONE."""
+    while s.heap_size > 0:
+        top = s.vertices[s.heap[0]]
+        if top.heap_key <= above:
+            break
+        if top.heap_key == top.load:
+            return int(s.heap[0])
+        _correct_top(s)
+    return NONE
+
+
+@inline
+def largest_load(s: State) -> int:
+    v = most_loaded(s, 0)
+    return 0 if v == NONE else int(s.vertices[v].load)

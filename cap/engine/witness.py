@@ -1,0 +1,65 @@
+"""The witness C and the two load bounds that its density sets."""
+
+from cap.engine.state import State, fresh_stamp
+from cap.native import inline, routine
+
+
+@inline
+def _floor_product(mass: int, size: int, numerator: int, denominator: int) -> int:
+    """⌊mass/size · numerator/denominator⌋, in steps that stay within 64 bits."""
+    whole, rest = mass // size, mass % size
+    low = (whole % denominator) * numerator + rest * numerator // size
+    return whole // denominator * numerator + low // denominator
+
+
+@routine
+def set_witness_edges(s: State, edges: int) -> None:
+    """Set M, and with it the outer capacity c = ⌊(1+ε)bL⌋ and the inner threshold t = ⌊(1+ε/2)bL⌋."""
+    s.witness_edges = edges
+    mass, size = s.units * edges, max(s.witness_size, 1)
+    if s.tight:
+        s.capacity = s.threshold = (mass + size - 1) // size
+    else:
+        top, bottom = s.epsilon_numerator, s.epsilon_denominator
+        s.capacity = _floor_product(mass, size, bottom + top, bottom)
+        s.threshold = _floor_product(mass, size, 2 * bottom + top, 2 * bottom)
+
+
+@inline
+def inside_witness(s: State, first: int) -> bool:
+    """Whether the edge with this first cell lies inside the witness."""
+    inside = 1
+    for cell in range(first, first + s.cells[first].size):
+        inside &= s.vertices[s.cells[cell].vertex].in_witness
+    return inside != 0
+
+
+@routine
+def install_witness(s: State, start: int, stop: int, edges: int) -> None:
+    """Make `queue[start:stop]`, which holds that many edges, the witness."""
+    for i in range(s.witness_size):
+        s.vertices[s.witness[i]].in_witness = 0
+    for i in range(start, stop):
+        s.witness[i - start] = s.queue[i]
+        s.vertices[s.queue[i]].in_witness = 1
+    s.witness_size = stop - start
+    s.witness_version += 1
+    set_witness_edges(s, edges)
+
+
+@routine
+def normalize(s: State, first: int) -> None:
+    """Make one live edge's endpoints the witness, so that L ≥ 1/r."""
+    size = s.cells[first].size
+    for i in range(size):
+        s.queue[i] = s.cells[first + i].vertex
+    install_witness(s, 0, size, 0)
+    stamp, edges = fresh_stamp(s), 0
+    for i in range(size):
+        vertex = s.vertices[s.witness[i]]
+        for entry in range(vertex.start, vertex.start + vertex.owned):
+            other = s.lists[entry] - s.cells[s.lists[entry]].offset
+            if s.cells[other].stamp != stamp:
+                s.cells[other].stamp = stamp
+                edges += inside_witness(s, other)
+    set_witness_edges(s, edges)
