@@ -1,0 +1,1 @@
+"""The rules that turn timed events into insertions, deletions and queries."""

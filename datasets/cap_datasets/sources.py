@@ -1,0 +1,68 @@
+"""The raw files of a dataset entry: their names, addresses and checksums, and where they are now."""
+
+import hashlib
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Any, TypeAlias
+from urllib.parse import unquote, urlsplit
+
+from cap_datasets.locations import COMPRESSED_SUFFIXES
+
+Entry: TypeAlias = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class RawFile:
+    name: str
+    """Its path below a data folder."""
+    url: str | None = None
+    sha256: str | None = None
+    git_blob: str | None = None
+    optional: bool = False
+
+    def mismatch(self, path: Path) -> str | None:
+        """How the file at `path` differs from the known checksum, if it does."""
+        if self.sha256:
+            kind, wanted, digest = "SHA-256", self.sha256, hashlib.sha256()
+        elif self.git_blob:
+            kind, wanted, digest = (
+                "git blob id",
+                self.git_blob,
+                hashlib.sha1(b"blob %d\0" % path.stat().st_size),
+            )
+        else:
+            return None
+        with path.open("rb") as file:
+            found = hashlib.file_digest(file, lambda: digest).hexdigest()
+        return None if found == wanted.lower() else f"its {kind} is {found}, not {wanted}"
+
+    def find(self, folder: Path) -> Path | None:
+        """The file in a folder, in its subfolder or not, and as published or unpacked."""
+        name = Path(self.name)
+        names = [name, name.with_suffix("")] if name.suffix in COMPRESSED_SUFFIXES else [name]
+        places = (folder / place for name in names for place in (name, name.name))
+        return next((place for place in places if place.is_file()), None)
+
+
+def sources(entry: Entry) -> list[list[RawFile]]:
+    """The alternative sets of files that each hold the whole dataset, in the order to try them."""
+    if "url" in entry:
+        url = entry["url"]
+        name = PurePosixPath(unquote(urlsplit(url).path)).name.strip(".") or "data"
+        # Two addresses often end in the same name.
+        folder = hashlib.sha256(url.encode()).hexdigest()[:12]
+        return [[RawFile(f"{folder}/{name}", url, entry.get("sha256"))]]
+    return [[RawFile(name, **facts) for name, facts in files.items()] for files in entry.get("sources", [])]
+
+
+def find_files(entry: Entry, raw_dir: Path) -> dict[RawFile, Path]:
+    """The first complete set of files in the folders of CAP_DATA or in `raw_dir`; empty if there is none."""
+    listed = os.environ.get("CAP_DATA", "").split(os.pathsep)
+    for folder in [*(Path(folder).expanduser() for folder in listed if folder), raw_dir]:
+        for files in sources(entry):
+            found = {file: path for file in files if (path := file.find(folder))}
+            if all(file in found or file.optional for file in files):
+                return found
+    return {}

@@ -1,0 +1,27 @@
+from functools import cache
+
+import pytest
+import yaml
+
+from cap_datasets.catalogue import build_dataset, is_at_hand
+from cap_harness.project import PROJECT
+
+
+@pytest.fixture(scope="session")
+def catalogue():
+    """The built-in dataset entries, by code."""
+    return yaml.safe_load((PROJECT / "config/datasets.yaml").read_text(encoding="utf-8"))["datasets"]
+
+
+@pytest.fixture(scope="session")
+def real_stream(catalogue):
+    """real_stream("AU") is that dataset's stream, built once; the test is skipped without the data."""
+    raw_dir = PROJECT / "datasets/raw"
+
+    @cache
+    def build(code):
+        if not is_at_hand(catalogue[code], raw_dir):
+            pytest.skip(f"the raw files of {code} are neither in CAP_DATA nor in datasets/raw")
+        return build_dataset(code, catalogue[code], raw_dir, offline=True)
+
+    return build
