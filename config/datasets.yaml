@@ -244,3 +244,18 @@ datasets:
         email-Enron/email-Enron-times.txt.gz:
           url: https://raw.githubusercontent.com/arbenson/ScHoLP-Data/c830836d89870e41c665bfbac60adac42c766970/email-Enron/email-Enron-times.txt.gz
           sha256: 8d69352d94655487f029ed0ac3049207fb1c8604786d35a1f2885a3eeee25bcb
+
+  # Generated data, for runs without the network.
+  SYN-A:
+    title: Tag-like (synthetic)
+    generate: {vertices: 150, events: 1500, bins: 8, rank: 4, size_ratio: 0.6, skew: 1.0, seed: 1}
+
+  SYN-B:
+    title: Coauthor-like (synthetic)
+    generate: {vertices: 300, events: 1500, bins: 12, window: 3, rank: 5, size_ratio: 0.45, skew: 0.3,
+      growth: 4, groups: 4, group_size: 8, group_share: 0.4, seed: 2}
+
+  SYN-G:
+    title: Ordinary graph (synthetic)
+    generate: {vertices: 200, events: 2150, bins: 12, window: 3, rank: 2, group_size: 20, query_every: 100,
+      seed: 3}

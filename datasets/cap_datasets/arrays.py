@@ -123,7 +123,7 @@ def match_deletions(keys: Array, inserts: Array) -> Array:
     oldest_first = np.argsort(inserted, kind="stable")
     copies = np.bincount(inserted)
     earlier_deletions = running_totals(deleted, np.ones(len(deleted), np.int8)) - 1
-    updates = np.cumsum(inserts) - 1
+    updates: Array = np.cumsum(inserts) - 1
     updates[~inserts] = ~oldest_first[(np.cumsum(copies) - copies)[deleted] + earlier_deletions]
     return updates
 

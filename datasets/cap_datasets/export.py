@@ -53,7 +53,9 @@ def _update_lines(
     for start in range(0, len(stream.updates), _BLOCK_UPDATES):
         updates = stream.updates[start : start + _BLOCK_UPDATES]
         edges, inserts = updated_edges(updates), updates >= 0
-        yield format_lines(np.where(inserts, *marks), fields(all_edges.take(edges), edges, inserts))
+        yield format_lines(
+            np.where(inserts, marks[0], marks[1]), fields(all_edges.take(edges), edges, inserts)
+        )
 
 
 def _udshp_text(stream: Stream) -> Iterator[bytes]:

@@ -9,9 +9,9 @@ from cap_datasets import streamfile
 from cap_datasets.events import Events
 from cap_datasets.locations import cornell_files
 from cap_datasets.options import Options
-from cap_datasets.readers import cornell, edge_list
+from cap_datasets.readers import cornell, edge_list, hypergraph_json, programs, table
 from cap_datasets.recipes import calendar, graphs
-from cap_datasets.text import clean_text, read_bytes
+from cap_datasets.text import clean_text, is_web_page, read_bytes
 
 _RECIPES = {
     "calendar": calendar.calendar_window,
@@ -63,6 +63,14 @@ def _read(path: Path, options: Options) -> Events | Stream:
         return cornell.read_cornell_archive(data, source, options)
     text = clean_text(data, source, options.encoding)
     del data
-    if re.match(rb"\s*<(!doctype|html|\?xml)", text, re.IGNORECASE):
+    if is_web_page(text):
         raise InputError(f"{source}, line 1: this is a web page or XML, not data that CAP reads")
+    if re.match(rb'\s*(\{|\[\s*[\[{"])', text):
+        return hypergraph_json.read_json(text, source, options)
+    if (stream := programs.read_stream_text(text, path, options.encoding)) is not None:
+        return stream
+    if header := table.find_header(text, options):
+        return table.read_table(text, source, header, options)
+    if options.members is not None:
+        raise InputError(f"{source}: no header row near the top has the column that --members names")
     return edge_list.read_edge_list(text, source, options)

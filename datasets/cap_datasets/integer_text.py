@@ -35,7 +35,7 @@ def parse_lines(text: bytes, source: str) -> Rows:
                 f"{source}, line {line_at(text, start + position)}: expected a whole number "
                 f"of at most {_MAX_DIGITS} digits, found {quoted(block[starts[token] : ends[token]])}"
             )
-        numbers = np.zeros(len(starts), np.int32 if digits.max(initial=0) <= 9 else np.int64)
+        numbers: Array = np.zeros(len(starts), np.int32 if digits.max(initial=0) <= 9 else np.int64)
         for place in range(digits.max(initial=0), 0, -1):
             numbers *= 10
             numbers += (codes.take(ends - place, mode="clip") - _ZERO) * (digits >= place)

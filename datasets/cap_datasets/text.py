@@ -5,6 +5,7 @@ import codecs
 import gzip
 import logging
 import lzma
+import re
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -18,6 +19,7 @@ _UNPACKERS: dict[bytes | tuple[bytes, ...], Callable[[bytes], bytes]] = {
     tuple(b"BZh%d1AY" % level for level in range(1, 10)): bz2.decompress,
     b"\xfd7zXZ\x00": lzma.decompress,
 }
+_MARKUP = re.compile(rb"(?:\xef\xbb\xbf)?\s*<(?:!doctype|!--|html|head|body|\?xml)", re.IGNORECASE)
 _MARKS = {
     codecs.BOM_UTF8: "utf-8",
     codecs.BOM_UTF32_LE: "utf-32",
@@ -55,6 +57,10 @@ def clean_text(data: bytes, source: str, encoding: str | None, *, lenient: bool 
     if b"\0" in data:
         raise InputError(f"{source}, line {line_at(data, data.index(0))}: this is binary data, not text")
     return data.removesuffix(b"\x1a")  # the end-of-file mark of old Windows tools
+
+
+def is_web_page(start: bytes) -> bool:
+    return bool(_MARKUP.match(start))
 
 
 def line_at(text: bytes, position: int) -> int:

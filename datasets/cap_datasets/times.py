@@ -28,7 +28,7 @@ def parse_times(values: "Array | pd.Series", origin: Origin, options: Options) -
     if isinstance(column.dtype, pd.PeriodDtype):
         column = column.dt.start_time
     if column.dtype.kind == "M":
-        return column.dt.tz_localize(None).to_numpy("M8[us]")
+        return np.asarray(column.dt.tz_localize(None), "M8[us]")
     if column.dtype.kind in "iuf":
         return _checked_numbers(column.to_numpy(), origin)
     places, distinct = pd.factorize(column)

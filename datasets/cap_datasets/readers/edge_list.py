@@ -58,7 +58,7 @@ def _layout(text: bytes, source: str) -> tuple[str | None, int]:
     if not 2 <= len(fields) <= 4 or not rest_fits or like_header:
         raise InputError(
             f"{source}, line {line_at(text, match.start())}: {quoted(line)} is neither an edge "
-            "('u v [weight] [time]') nor a header with a known column; name the columns with --members and --time"
+            "('u v [weight] [time]') nor a header with a known column; name them with --members and --time"
         )
     return delimiter, len(fields)
 

@@ -3,6 +3,7 @@
 import logging
 import random
 from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 
@@ -40,7 +41,7 @@ def sliding_window(events: Events, options: Options) -> Stream:
     times = times.view(np.int64) if times.dtype.kind == "M" else times.astype(np.result_type(times, np.int64))
     order = np.lexsort((pairs[:, 1], pairs[:, 0], times))
     pairs, times = pairs[order], times[order]
-    span = min(cut.width * options.window, 2**62)
+    span = min(cut.width * options.window, Fraction(2**62))
     # Row i expires just before the first row that is more than a span later.
     expiry = np.searchsorted(times - (int(span) if times.dtype.kind == "i" else float(span)), times, "right")
     expired = np.flatnonzero(expiry < len(times))

@@ -1,0 +1,150 @@
+"""Downloading one raw file. It gets its name only when it is complete and its checksum holds."""
+
+import logging
+import time
+from html.parser import HTMLParser
+from http import HTTPStatus
+from itertools import chain
+from pathlib import Path
+from urllib.parse import urlencode, urljoin
+
+import requests
+import urllib3
+from tqdm import tqdm
+
+from cap_datasets.sources import RawFile
+from cap_datasets.text import is_web_page
+
+CONNECT_SECONDS = 10.0
+READ_SECONDS = 30.0
+RETRY_PAUSES = (0.5, 2.0)
+
+_CHUNK_BYTES = 1 << 16
+_PAGE_BYTES = 1 << 20
+
+
+class DownloadError(Exception):
+    """One address failed; the message says how, in a few words."""
+
+
+class _PassingError(DownloadError):
+    """A failure that another attempt may get past."""
+
+
+def download(file: RawFile, target: Path) -> None:
+    if file.url is None:
+        raise DownloadError("no address is known")
+    logging.getLogger("cap").info("Downloading %s", file.url)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    partial = target.with_name(f".{target.name}.part")
+    # Only a checksum can tell whether bytes from an earlier run belong to the same file.
+    resumable = bool(file.sha256 or file.git_blob)
+    if not resumable:
+        partial.unlink(missing_ok=True)
+    try:
+        for resumed in (partial.exists(), False):
+            _transfer_with_retries(file.url, partial, target.name)
+            if (problem := file.mismatch(partial)) is None:
+                partial.replace(target)
+                return
+            partial.unlink()
+            if not resumed:
+                raise DownloadError(problem)
+    finally:
+        if not resumable:
+            partial.unlink(missing_ok=True)
+
+
+def _transfer_with_retries(url: str, partial: Path, name: str) -> None:
+    pauses, furthest = list(RETRY_PAUSES), _size(partial)
+    with requests.Session() as session:
+        session.headers["Accept-Encoding"] = "identity"  # ranges and checksums count the stored bytes
+        while True:
+            try:
+                return _transfer(session, url, partial, name)
+            except _PassingError:
+                if _size(partial) > furthest:
+                    pauses, furthest = list(RETRY_PAUSES), _size(partial)
+                if not pauses:
+                    raise
+                time.sleep(pauses.pop(0))
+
+
+def _transfer(session: requests.Session, url: str, partial: Path, name: str) -> None:
+    try:
+        page = _receive(session, url, partial, name)
+        if page is not None and (confirmed := _ConfirmationForm(*page).address):
+            page = _receive(session, confirmed, partial, name)
+    except requests.ConnectTimeout:
+        raise DownloadError("the server does not answer") from None
+    except requests.exceptions.SSLError:
+        raise DownloadError("the secure connection failed") from None
+    except (requests.Timeout, urllib3.exceptions.TimeoutError):
+        raise _PassingError("timed out") from None
+    except requests.ConnectionError:
+        raise _PassingError("no connection") from None
+    except urllib3.exceptions.HTTPError:
+        raise _PassingError("the connection was cut") from None
+    except requests.RequestException as error:
+        raise DownloadError(str(error)) from None
+    if page is not None:
+        raise DownloadError("the server sent a web page, such as a quota or sign-in notice, and not the data")
+
+
+def _receive(session: requests.Session, url: str, partial: Path, name: str) -> tuple[str, str] | None:
+    """Complete `partial`; or, if the server sends a web page, return its address and text."""
+    have = _size(partial)
+    headers = {"Range": f"bytes={have}-"} if have else {}
+    with session.get(url, headers=headers, stream=True, timeout=(CONNECT_SECONDS, READ_SECONDS)) as response:
+        status = response.status_code
+        resumes = status == HTTPStatus.PARTIAL_CONTENT
+        misplaced = resumes and not response.headers.get("Content-Range", "").startswith(f"bytes {have}-")
+        if misplaced or status == HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE:
+            partial.unlink(missing_ok=True)
+            raise _PassingError("the server could not resume")
+        if not response.ok:
+            passing = status >= HTTPStatus.INTERNAL_SERVER_ERROR or status == HTTPStatus.TOO_MANY_REQUESTS
+            raise (_PassingError if passing else DownloadError)(f"HTTP {status}")
+        # A page may be compressed in transit; a .gz file that is labelled so must stay as it is.
+        labelled_html = "html" in response.headers.get("Content-Type", "")
+        chunks = response.raw.stream(_CHUNK_BYTES, decode_content=labelled_html and not name.endswith("gz"))
+        head = next(chunks, b"")
+        if not resumes and is_web_page(head):
+            while len(head) < _PAGE_BYTES and (more := next(chunks, b"")):
+                head += more
+            return response.url, head.decode(errors="replace")
+        if not head:
+            raise DownloadError("the server sent an empty file")
+        start, length = have if resumes else 0, response.headers.get("Content-Length", "")
+        total = start + int(length) if length.isdigit() else None
+        progress = tqdm(desc=name, initial=start, total=total, unit="B", unit_scale=True, disable=None)
+        with progress, partial.open("ab" if resumes else "wb") as output:
+            for chunk in chain([head], chunks):
+                progress.update(output.write(chunk))
+    return None
+
+
+def _size(path: Path) -> int:
+    return path.stat().st_size if path.exists() else 0
+
+
+class _ConfirmationForm(HTMLParser):
+    """Google Drive asks whether to download a file that is too large for its virus scan."""
+
+    def __init__(self, url: str, page: str) -> None:
+        super().__init__()
+        self.address: str | None = None
+        self._url = self._action = url
+        self._fields: dict[str, str] = {}
+        self.feed(page)
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        values = {key: value or "" for key, value in attrs}
+        if tag == "form":
+            self._action, self._fields = urljoin(self._url, values.get("action", "")), {}
+        elif tag == "input" and values.get("type") == "hidden" and "name" in values:
+            self._fields[values["name"]] = values.get("value", "")
+
+    def handle_endtag(self, tag: str) -> None:
+        if tag == "form" and ("confirm" in self._fields or "confirm=" in self._action):
+            self.address = self._action + ("&" if "?" in self._action else "?") + urlencode(self._fields)

@@ -1,0 +1,105 @@
+"""Tables of events, from a pandas DataFrame or from the columns of a text file."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cap.errors import InputError
+from cap.stream import Label, Stream
+from cap_datasets.arrays import Array, Rows, first_true
+from cap_datasets.columns import Columns, choose_columns
+from cap_datasets.events import Events, Origin
+from cap_datasets.member_lists import clean_name, member_splitter
+from cap_datasets.options import Options
+from cap_datasets.recipes.calendar import calendar_window
+from cap_datasets.text import quoted
+from cap_datasets.times import parse_times
+
+
+def stream_from_frame(
+    frame: pd.DataFrame,
+    *,
+    bin: str | float | None,
+    window: int = 1,
+    time: str | None = None,
+    members: str | Sequence[str] | None = None,
+    event: str | None = None,
+) -> Stream:
+    """The calendar-window stream of a table with a row per event, or a row per event and member.
+
+    A members cell is a list, a tuple, a set or delimited text. Columns are found by their usual names
+    unless given. Times with a time zone are binned by their local clock.
+    """
+    options = Options(bin=bin, window=window, time=time, members=members, event=event)
+    if frame.empty:
+        raise InputError("the DataFrame has no events")
+    labels = frame.index.to_numpy()
+    if isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex) and frame.index.name not in frame.columns:
+        frame = frame.reset_index(names=frame.index.name or "when", allow_duplicates=True)
+    columns = choose_columns(list(frame.columns), "the DataFrame", options)
+    origin = Origin("the DataFrame", labels, "row")
+    return calendar_window(
+        table_events(lambda column: frame.iloc[:, column], columns, origin, options), options
+    )
+
+
+def table_events(
+    cells: "Callable[[int], pd.Series]", columns: Columns, origin: Origin, options: Options
+) -> Events:
+    """The events of a table, given a function that returns the column at a position."""
+    times = None if columns.time is None else parse_times(cells(columns.time), origin, options)
+    events = None if columns.event is None else _event_numbers(cells(columns.event), origin)
+    row_per_event = events is None or events.max() + 1 == len(events)
+    places: dict[Label, int] = {}
+    rows: list[int] = []
+    members: list[int] = []
+    for column in columns.members:
+        values = cells(column).tolist()
+        split = None
+        if columns.holds_lists and (row_per_event or options.separator):
+            split = member_splitter(values, origin, options.separator)
+        for row, cell in enumerate(values):
+            for member in _members(cell, split):
+                if (name := _name(member, origin, row)) is not None:
+                    rows.append(row)
+                    members.append(places.setdefault(name, len(places)))
+    owners, count = np.array(rows, np.int64), len(values)
+    if events is not None:
+        first_rows = np.unique(events, return_index=True)[1]
+        if times is not None:
+            if (odd := first_true(times != times[first_rows][events])) is not None:
+                event = quoted(cells(columns.event or 0).iloc[odd])
+                raise origin.error(odd, f"event {event} had another time before; check the times and --event")
+            times = times[first_rows]
+        owners, count, origin = events[owners], len(first_rows), origin.take(first_rows)
+    in_order = np.array(members, np.int32)[np.argsort(owners, kind="stable")]
+    edges = Rows.from_sizes(np.bincount(owners, minlength=count), in_order)
+    return Events(origin=origin, members=edges, names=list(places), times=times)
+
+
+def _event_numbers(ids: "pd.Series", origin: Origin) -> Array:
+    numbers, _ = pd.factorize(ids)
+    if (row := first_true((numbers < 0) | (ids == "").to_numpy(bool, na_value=True))) is not None:
+        raise origin.error(row, "the event id is missing")
+    return numbers
+
+
+def _members(cell: Any, split: Callable[[str], list[str]] | None) -> Iterable[Any]:
+    if isinstance(cell, str) and split is not None:
+        return split(cell)
+    if isinstance(cell, set | frozenset):
+        return sorted(cell, key=str)  # a set's own order changes from run to run
+    return cell if isinstance(cell, list | tuple | np.ndarray) else [cell]
+
+
+def _name(member: Any, origin: Origin, row: int) -> Label | None:
+    """A vertex's name, or None for a blank."""
+    if isinstance(member, str):
+        return clean_name(member) or None
+    if isinstance(member, int | float | np.number) and float(member).is_integer():
+        return int(member)  # one missing value turns a column of integers into floats
+    if pd.isna(member) is True:
+        return None
+    raise origin.error(row, f"a member must be text or an integer, not {quoted(member)}")

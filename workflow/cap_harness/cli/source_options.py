@@ -1,0 +1,86 @@
+"""The options that say which stream a command works on."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from cap.errors import InputError
+from cap.stream import Stream
+from cap_datasets.catalogue import apply_slice, build_dataset
+from cap_datasets.options import DATE_ORDERS, NANOSECONDS, OPTION_KEYS, RECIPES, Options
+
+RAW_DIR = Path("datasets/raw")
+
+
+def add_source_options(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_argument_group("data")
+    either = source.add_mutually_exclusive_group(required=True)
+    either.add_argument(
+        "input",
+        nargs="?",
+        type=Path,
+        metavar="INPUT",
+        help="CSV or TSV, an edge list, HIF or XGI JSON, Cornell files, or a stream file",
+    )
+    either.add_argument("--dataset", metavar="CODE", help="a dataset of the catalogue, such as AU or SYN-A")
+    add = source.add_argument
+    add(
+        "--configfile",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="YAML",
+        help="adds datasets; repeatable",
+    )
+    add("--offline", action="store_true", help="never download")
+    add("--slice-bins", type=int, metavar="K", help="keep only the first K bins")
+    add("--slice-updates", type=int, metavar="K", help="keep only the first K updates")
+
+    add = parser.add_argument_group("windows").add_argument
+    add("--bin", metavar="WIDTH", help="a number, a duration (90d) or month, quarter, year; default: one bin")
+    add("--window", type=int, metavar="BINS", help="how many bins an edge lives for (default: 1)")
+    add("--first-bin", type=int, metavar="NUMBER", help="drop the events of earlier bins")
+    add("--recipe", choices=RECIPES, help="how events become updates (default: calendar)")
+    add(
+        "--drop-unmatched",
+        action="store_true",
+        default=None,
+        help="signed recipe: drop pairs deleted while absent",
+    )
+
+    add = parser.add_argument_group("reading, where the file does not make it plain").add_argument
+    add("--time", metavar="COLUMN", help="the column of times")
+    add("--members", action="append", metavar="COLUMN", help="the column of members; repeatable")
+    add("--event", metavar="COLUMN", help="the column of event ids, when each row holds one member")
+    add("--separator", metavar="TEXT", help="what separates the members within a cell")
+    add("--time-unit", choices=list(NANOSECONDS), help="numeric times count this unit from 1970")
+    add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 03/04/2020")
+    add("--encoding", metavar="NAME", help="for text that is not Unicode, such as cp1252")
+
+
+def load_source(args: argparse.Namespace) -> Stream:
+    settings = {key: value for key in OPTION_KEYS if (value := getattr(args, key)) is not None}
+    if args.dataset is None:
+        from cap_datasets.inputs import read_input
+
+        stream = read_input(args.input, Options(**settings))
+    else:
+        stream = _load_dataset(args, settings)
+    limits = {"bins": args.slice_bins, "updates": args.slice_updates}
+    return apply_slice(stream, {key: value for key, value in limits.items() if value is not None})
+
+
+def _load_dataset(args: argparse.Namespace, settings: dict[str, Any]) -> Stream:
+    from cap_harness.config import load_config
+
+    config = load_config(args.configfile)
+    if args.dataset not in config["datasets"]:
+        raise InputError(f"unknown dataset {args.dataset!r}; choose from {', '.join(config['datasets'])}")
+    entry = dict(config["datasets"][args.dataset])
+    if settings and "generate" in entry:
+        raise InputError(f"dataset {args.dataset} is generated: change it under 'generate' in a config file")
+    if any(str(entry.get(key)) != str(value) for key, value in settings.items()):
+        entry.pop("expected", None)  # the figures belong to the entry's own settings
+    if "bin" in settings and str(entry.get("bin")) != settings["bin"]:
+        entry.pop("first_bin", None)  # it counts bins of the entry's own width
+    return build_dataset(args.dataset, entry | settings, RAW_DIR, args.offline or config["offline"])

@@ -1,0 +1,83 @@
+description: One dataset; docs/own-data.md and docs/datasets.md explain the keys.
+type: object
+additionalProperties: false
+properties:
+  title: {type: string}
+  citation: {type: string}
+
+  path: {type: string, minLength: 1}
+  url: {type: string, pattern: "^https?://"}
+  sha256: &sha256 {type: string, pattern: "^[0-9a-fA-F]{64}$"}
+  sources:
+    description: Complete copies of the data, tried in order. Each maps file names to where they come from.
+    type: array
+    minItems: 1
+    items:
+      type: object
+      minProperties: 1
+      propertyNames: {pattern: "^[\\w-][\\w.-]*(/[\\w-][\\w.-]*)*$"}
+      additionalProperties:
+        type: object
+        additionalProperties: false
+        required: [url]
+        properties:
+          url: {type: string, pattern: "^https?://"}
+          sha256: *sha256
+          git_blob: {type: string, pattern: "^[0-9a-f]{40}$"}
+          optional: {type: boolean}
+  download_megabytes: {type: number, minimum: 0}
+  generate:
+    type: object
+    additionalProperties: false
+    required: [vertices, events, bins]
+    properties:
+      vertices: {type: integer, minimum: 2}
+      events: &count {type: integer, minimum: 1}
+      bins: *count
+      window: *count
+      rank: {type: integer, minimum: 2}
+      size_ratio: {type: number, exclusiveMinimum: 0, maximum: 1000}
+      skew: {type: number, minimum: 0, maximum: 10}
+      growth: {type: number, exclusiveMinimum: 0, maximum: 1.0e+12}
+      groups: {type: integer, minimum: 0, maximum: 100000000}
+      group_size: {type: integer, minimum: 2, maximum: 100000000}
+      group_share: {type: number, minimum: 0, maximum: 1}
+      query_every: *count
+      seed: {type: integer, minimum: 0, maximum: 4294967295}
+
+  bin: {type: [string, number]}
+  window: *count
+  first_bin: {type: integer}
+  recipe: {enum: [calendar, toggles, sliding, signed]}
+  drop_unmatched: {type: boolean}
+  time: {type: [string, integer]}
+  members: {type: [string, array], items: {type: string}, minItems: 1}
+  event: {type: string}
+  separator: {type: string, minLength: 1}
+  time_unit: {enum: [d, s, ms, us, ns]}
+  date_order: {enum: [dmy, mdy, ymd]}
+  encoding: {type: string}
+
+  expected:
+    description: The figures of the whole stream, before any slice.
+    type: object
+    additionalProperties: false
+    properties:
+      n: &figure {type: integer, minimum: 0}
+      rank: *figure
+      peak_edges: *figure
+      updates: *figure
+      queries: *figure
+  slice:
+    type: object
+    additionalProperties: false
+    properties:
+      bins: *count
+      updates: *count
+
+# The data comes from one place. A path may be laid over a catalogue entry's sources.
+if: {not: {anyOf: [{required: [url]}, {required: [sources]}, {required: [generate]}]}}
+then: {required: [path]}
+dependentSchemas:
+  url: {propertyNames: {not: {enum: [path, generate]}}}
+  generate: {propertyNames: {enum: [title, citation, generate, expected, slice]}}
