@@ -1,0 +1,52 @@
+"""Density Improvement (Huang, Gleich and Veldt 2024): the source feeds the vertices."""
+
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cap_baselines.flow import Arcs, FlowSolver, Network
+from cap_baselines.static import Snapshot
+
+
+class Di(FlowSolver):
+    """Starts from the whole vertex universe."""
+
+    def densest(self, snapshot: Snapshot) -> tuple[NDArray[np.bool_], int]:
+        return self.improve(snapshot, DiNetwork(snapshot), np.ones(snapshot.n, np.bool_), snapshot.edge_count)
+
+
+class DiNetwork(Network):
+    """An edge gives each endpoint a share of itself. Only edges of three or more vertices have a node."""
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        has_node = snapshot.sizes > 2
+        super().__init__(snapshot.n, int(np.count_nonzero(has_node)))
+        edge = snapshot.edge_of_member()
+        self.members = snapshot.members
+        self.sizes = snapshot.sizes[edge]
+        self.positions = np.arange(len(edge), dtype=np.int32) - snapshot.starts[edge]
+        self.in_pair = np.flatnonzero(self.sizes == 2)
+        self.pair_members = self.members[self.in_pair]
+        self.partners = self.pair_members.reshape(-1, 2)[:, ::-1].ravel()
+        self.in_larger = np.flatnonzero(self.sizes > 2)
+        self.larger_members = self.members[self.in_larger]
+        self.nodes = np.cumsum(has_node, dtype=np.int32)[edge[self.in_larger]] + (snapshot.n - 1)
+
+    def arcs(self, density: Fraction) -> tuple[list[Arcs], int]:
+        price, scale = density.numerator, density.denominator
+        # Any split of an edge's weight gives the same cuts. Equal shares would need a scale of
+        # lcm(sizes), which overflows 64 bits, so the first endpoints take the remainder.
+        quotients, remainders = np.divmod(scale, self.sizes)
+        shares = quotients.astype(np.int64) + (self.positions < remainders)
+        supply = np.zeros(self.vertex_count, np.int64)
+        np.add.at(supply, self.members, shares)
+        fed, drained = np.flatnonzero(supply > price), np.flatnonzero(supply < price)
+        groups = [
+            Arcs(self.source, fed, supply[fed] - price),
+            Arcs(drained, self.sink, price - supply[drained]),
+            Arcs(self.pair_members, self.partners, shares[self.in_pair]),
+            Arcs(self.larger_members, self.nodes, shares[self.in_larger]),
+            Arcs(self.nodes, self.larger_members, scale + 1),
+        ]
+        return groups, int(np.minimum(supply, price).sum())

@@ -1,0 +1,41 @@
+"""The linear program of the densest subhypergraph, apart from the library that solves it.
+
+Maximise Σ z(e) subject to z(e) ≤ y(v) for each vertex v of each edge e, Σ y(v) ≤ 1, and y, z ≥ 0.
+"""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cap_baselines.static import Snapshot, StaticSolver
+
+SUPPORT_CUTOFF = 1e-9
+OBJECTIVE_TOLERANCE = 1e-5
+
+
+class LpSolver(StaticSolver):
+    """Answers with the vertices that have a positive y."""
+
+    @abstractmethod
+    def solve(
+        self, vertex_count: int, edge_count: int, incidences: Iterable[tuple[int, int]]
+    ) -> tuple[Sequence[float], float]:
+        """The optimal y and the objective, given each incidence as (vertex, edge)."""
+
+    def densest(self, snapshot: Snapshot) -> tuple[NDArray[np.bool_], int]:
+        touched, columns = np.unique(snapshot.members, return_inverse=True)
+        incidences = zip(columns.tolist(), snapshot.edge_of_member().tolist(), strict=True)
+        weights, objective = self.solve(len(touched), snapshot.edge_count, incidences)
+        self.tally(programs=1, variables=len(touched) + snapshot.edge_count, constraints=len(columns) + 1)
+        support = touched[np.asarray(weights) > SUPPORT_CUTOFF]
+        chosen = np.zeros(snapshot.n, np.bool_)
+        chosen[support] = True
+        inside = snapshot.count_inside(chosen)
+        if not inside or not math.isclose(inside / len(support), objective, rel_tol=OBJECTIVE_TOLERANCE):
+            raise RuntimeError(
+                f"the LP's value is {objective}, but its set has {inside} edges on {len(support)}"
+            )
+        return chosen, inside
