@@ -1,0 +1,209 @@
+"""An oriented graph with path search and reversal, for the two ordinary-graph methods.
+
+An edge points away from the endpoint that owns it, so a vertex's load is its out-degree.
+"""
+
+from typing import Annotated
+
+import numpy as np
+
+from cap.errors import InputError
+from cap.native import Int8s, Int32s, Int64s, Struct, Vector, inline, routine
+from cap.stream import Stream
+from cap_baselines.storage import peak_degrees, record, reserve
+
+ARC = record(neighbour=np.int32, twin=np.int32)
+OUTWARD, INWARD = 1, -1
+
+
+class Orientation(Struct):
+    """Vertex v's arcs begin at `start[v]`: first the `load[v]` that it owns, then the rest of its degree."""
+
+    endpoints: Int32s
+    updates: Int32s
+    arcs: Annotated[Vector, ARC]
+    start: Int32s
+    load: Int32s
+    degree: Int32s
+    top: int
+    """D, the largest load."""
+    top_count: int
+    """N, the number of vertices with that load, unless it is 0."""
+    queue: Int32s
+    reached: int
+    """The length of the queue."""
+    visited: Int64s
+    """For each vertex, the last search that reached it."""
+    via: Int32s
+    """For each vertex reached, its own arc towards the root; -1 for a root."""
+    cached: Int8s
+    """1 for the vertices of the set that queries answer with."""
+    cached_edges: int
+    searches: int
+    arcs_scanned: int
+    flips: int
+    rebuilds: int
+
+
+def empty_orientation(stream: Stream, method: str) -> Orientation:
+    """A graph without edges, with room for the whole stream."""
+    sizes = np.diff(stream.offsets)
+    if (sizes != 2).any():
+        size = sizes[sizes != 2][0]
+        raise InputError(f"{method} needs an ordinary graph, but the stream has an edge of size {size}")
+    degrees, n = peak_degrees(stream), stream.n
+    return Orientation(
+        endpoints=stream.endpoints,
+        updates=stream.updates,
+        arcs=reserve(int(degrees.sum()), ARC),
+        start=(np.cumsum(degrees) - degrees).astype(np.int32),
+        visited=reserve(n, np.int64),
+        cached=reserve(n, np.int8),
+        **{name: reserve(n, np.int32) for name in ("load", "degree", "queue", "via")},
+    )
+
+
+@inline
+def ends(graph: Orientation, edge: int) -> tuple[int, int]:
+    return graph.endpoints[2 * edge], graph.endpoints[2 * edge + 1]
+
+
+@inline
+def _place(arcs: Vector, arc: int, neighbour: int, twin: int) -> None:
+    arcs[arc].neighbour, arcs[arc].twin = neighbour, twin
+    arcs[twin].twin = arc
+
+
+@inline
+def _move(arcs: Vector, source: int, target: int) -> None:
+    if source != target:
+        _place(arcs, target, arcs[source].neighbour, arcs[source].twin)
+
+
+@inline
+def add_edge(graph: Orientation, owner: int, other: int) -> None:
+    arcs, arc = graph.arcs, graph.start[owner] + graph.load[owner]
+    twin = graph.start[other] + graph.degree[other]
+    _move(arcs, arc, graph.start[owner] + graph.degree[owner])
+    _place(arcs, arc, other, twin)
+    _place(arcs, twin, owner, arc)
+    graph.load[owner] += 1
+    graph.degree[owner] += 1
+    graph.degree[other] += 1
+    graph.cached_edges += graph.cached[owner] & graph.cached[other]
+
+
+@inline
+def find_edge(graph: Orientation, first: int, second: int) -> tuple[int, int]:
+    """The owner of a live edge between two vertices, and its arc."""
+    for arc in range(graph.start[first], graph.start[first] + graph.load[first]):
+        if graph.arcs[arc].neighbour == second:
+            return first, arc
+    arc = graph.start[second]
+    while graph.arcs[arc].neighbour != first:
+        arc += 1
+    return second, arc
+
+
+@inline
+def remove_edge(graph: Orientation, owner: int, arc: int) -> None:
+    arcs = graph.arcs
+    other, twin = arcs[arc].neighbour, arcs[arc].twin
+    graph.load[owner] -= 1
+    graph.degree[owner] -= 1
+    graph.degree[other] -= 1
+    boundary = graph.start[owner] + graph.load[owner]
+    _move(arcs, graph.start[other] + graph.degree[other], twin)
+    _move(arcs, boundary, arc)
+    _move(arcs, graph.start[owner] + graph.degree[owner], boundary)
+    graph.cached_edges -= graph.cached[owner] & graph.cached[other]
+
+
+@inline
+def flip(graph: Orientation, arc: int) -> None:
+    """Hand an owned arc's edge to its other end. The owner's in-arcs and that end's out-arcs stay put."""
+    arcs = graph.arcs
+    other, twin = arcs[arc].neighbour, arcs[arc].twin
+    owner = arcs[twin].neighbour
+    graph.load[owner] -= 1
+    inward, outward = graph.start[owner] + graph.load[owner], graph.start[other] + graph.load[other]
+    graph.load[other] += 1
+    _move(arcs, inward, arc)
+    _move(arcs, outward, twin)
+    _place(arcs, inward, other, outward)
+    _place(arcs, outward, owner, inward)
+    graph.flips += 1
+
+
+@inline
+def begin_search(graph: Orientation) -> None:
+    graph.searches += 1
+    graph.reached = 0
+
+
+@inline
+def add_root(graph: Orientation, vertex: int) -> None:
+    graph.visited[vertex], graph.via[vertex] = graph.searches, -1
+    graph.queue[graph.reached] = vertex
+    graph.reached += 1
+
+
+@inline
+def begin_search_from_top(graph: Orientation) -> None:
+    """Begin a search whose roots are all the vertices of load `top`."""
+    begin_search(graph)
+    load, top = graph.load, graph.top
+    for vertex in range(len(load)):
+        if load[vertex] == top:
+            add_root(graph, vertex)
+
+
+@inline
+def search(graph: Orientation, direction: int, bound: int, goal: int, on_discovery: bool) -> int:
+    """Search breadth-first from the roots, and return the first vertex whose load meets `goal`, or -1.
+
+    Outward, it enters loads up to `bound` and looks for one up to `goal`; inward, from those values on.
+    A vertex is tested when it is discovered, or else when it leaves the queue.
+    """
+    arcs, load, queue, visited, stamp = graph.arcs, graph.load, graph.queue, graph.visited, graph.searches
+    done, reached, scanned, found = 0, graph.reached, 0, -1
+    while done < reached and found < 0:
+        vertex = queue[done]
+        done += 1
+        if not on_discovery and direction * load[vertex] <= direction * goal:
+            found = vertex
+            break
+        start = graph.start[vertex]
+        boundary = start + load[vertex]
+        first, stop = (start, boundary) if direction == OUTWARD else (boundary, start + graph.degree[vertex])
+        for arc in range(first, stop):
+            scanned += 1
+            other = arcs[arc].neighbour
+            if (visited[other] == stamp) | (direction * load[other] > direction * bound):
+                continue
+            visited[other], graph.via[other], queue[reached] = stamp, arcs[arc].twin, other
+            reached += 1
+            if on_discovery and direction * load[other] <= direction * goal:
+                found = other
+                break
+    graph.reached = reached
+    graph.arcs_scanned += scanned
+    return found
+
+
+@routine
+def reverse_path(graph: Orientation, direction: int, vertex: int) -> int:
+    """Reverse the path by which the last search reached a vertex, and return its root."""
+    while graph.via[vertex] >= 0:
+        arc = graph.via[vertex]
+        vertex = graph.arcs[arc].neighbour
+        flip(graph, graph.arcs[arc].twin if direction == OUTWARD else arc)
+    return vertex
+
+
+@inline
+def recount_top(graph: Orientation) -> None:
+    load, top, count = graph.load, graph.top, 0
+    for vertex in range(len(load)):
+        count += load[vertex] == top
+    graph.top_count = count
