@@ -66,20 +66,29 @@ class Columns:
     time: int | None
     members: list[int]
     event: int | None
-    holds_lists: bool
-    """Whether a members cell may hold several members."""
+    event_in_doubt: bool
+    """Whether the names leave it open that each row is a whole event, so that the cells must decide."""
+    singular: bool
+    """Whether the members column is named as holding one member, so that a space is part of a name."""
+    clock: int | None
+    """A column called time beside one called date, which may hold the time of day."""
 
 
 def plain_name(name: object) -> str:
     return re.sub(r"[\W_]+", "", str(name).casefold())
 
 
-def names_members(header: Sequence[object], options: Options) -> bool:
-    """Whether a row names the members column, and so can be the header."""
+def members_columns(header: Sequence[object], options: Options) -> list[int]:
+    """Where a row names the members; nowhere if it is not the header."""
     names = [plain_name(name) for name in header]
-    if options.members is not None:
-        return any(plain_name(name) in names for name in _given_members(options))
-    return bool(_usual_members(names))
+    if options.members is None:
+        return _usual_members(names)
+    return [names.index(name) for name in map(plain_name, _given_members(options)) if name in names]
+
+
+def time_column(header: Sequence[object], options: Options) -> int | None:
+    wanted = TIME_NAMES if options.time is None else [plain_name(options.time)]
+    return _first([plain_name(name) for name in header], wanted)
 
 
 def choose_columns(header: Sequence[object], place: str, options: Options) -> Columns:
@@ -101,15 +110,15 @@ def choose_columns(header: Sequence[object], place: str, options: Options) -> Co
         raise InputError(f"{place}: {' and '.join(rivals)} could each be the members; choose with --members")
     time = _first(names, TIME_NAMES) if options.time is None else given("time", options.time)
     event = None if options.event is None else given("event", options.event)
-    if event is None and len(members) == 1 and names[members[0]] not in _LIST_NAMES:
+    singular = names[members[0]] in _with_ids(_MEMBER_NAMES)
+    guessed = event is None and len(members) == 1 and options.separator is None
+    if guessed:
         event = _first(names, [*_with_ids(_EVENT_NAMES), "id"], besides=[time, *members])
     for option, column in (("time", time), ("members", members[0]), ("event", event)):
         if column is not None and getattr(options, option) is None and names.count(names[column]) > 1:
             raise InputError(f"{place}: two columns are called {quoted(header[column])}; rename one")
-    one_each = len(members) > 1 or (
-        event is not None and _first(names, _with_ids(_MEMBER_NAMES)) == members[0]
-    )
-    return Columns(time, members, event, holds_lists=options.separator is not None or not one_each)
+    clock = _first(names, ["time"]) if options.time is None and time == _first(names, ["date"]) else None
+    return Columns(time, members, event, guessed and not singular, singular, clock)
 
 
 def _given_members(options: Options) -> Sequence[str]:

@@ -4,7 +4,6 @@ import ast
 import csv
 import logging
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
 
@@ -17,15 +16,10 @@ _ANGLED = re.compile(r"(?:<[^<>]+>)+")
 _BRACKETED = re.compile(r"\[.*\]|\{.*\}|\(.*,.*\)")
 
 
-def clean_name(text: str) -> str:
-    """Without the differences that nobody can see: outer spaces, and how accents are encoded."""
-    return text.strip() if text.isascii() else unicodedata.normalize("NFC", text.strip())
-
-
 def member_splitter(
-    cells: Sequence[object], origin: Origin, separator: str | None
+    cells: Sequence[object], origin: Origin, separator: str | None, *, by_spaces: bool
 ) -> Callable[[str], list[str]]:
-    """How to split this column's text. Spaces separate if nothing else does."""
+    """How to split this column's text. With `by_spaces`, spaces separate if nothing else does."""
     if separator is None:
         texts = {
             row: text for row, cell in enumerate(cells) if isinstance(cell, str) and (text := cell.strip())
@@ -34,7 +28,9 @@ def member_splitter(
             return lambda text: text.strip()[1:-1].split("><")
         if all(map(_BRACKETED.fullmatch, texts.values())):
             return _split_literal
-        separator = _evident_separator(texts, origin) or " "
+        separator = _evident_separator(texts, origin) or (" " if by_spaces else None)
+        if separator is None:
+            return lambda text: [text]
         logging.getLogger("cap").info("%s: members are separated by %r", origin.source, separator)
     mark = "\t" if separator == r"\t" else separator
     return str.split if mark == " " else lambda text: text.split(mark)

@@ -34,6 +34,9 @@ class Options:
             )
         if self.bin is None and (self.window != 1 or self.first_bin is not None):
             raise InputError("--window and --first-bin count bins: give --bin too, such as --bin month")
+        for key, choices in (("recipe", RECIPES), ("time_unit", NANOSECONDS), ("date_order", DATE_ORDERS)):
+            if getattr(self, key) not in (None, *choices):
+                raise InputError(f"--{key.replace('_', '-')} must be one of {', '.join(choices)}")
         if self.separator == "":
             raise InputError("--separator cannot be empty")
 

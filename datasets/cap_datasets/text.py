@@ -6,6 +6,7 @@ import gzip
 import logging
 import lzma
 import re
+import unicodedata
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -51,7 +52,9 @@ def clean_text(data: bytes, source: str, encoding: str | None, *, lenient: bool 
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_encoding(data)
     if encoding != "utf-8" or not data.isascii():
-        data = _decode(data, source, encoding, lenient).lstrip("\ufeff").replace("\xa0", " ").encode()
+        # Differences that nobody can see must not split a vertex in two.
+        text = unicodedata.normalize("NFC", _decode(data, source, encoding, lenient))
+        data = text.replace("\ufeff", "").replace("\xa0", " ").encode()
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if b"\0" in data:

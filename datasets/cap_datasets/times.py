@@ -15,8 +15,15 @@ from cap_datasets.text import quoted
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:[, '][0-9]{3})+|[+-]?[1-9][0-9]{0,2}(?:\.[0-9]{3}){2,}")
 _THREE_NUMBERS = re.compile(r"(\d{1,2})[./-] ?(\d{1,2})[./-] ?(\d{4}|\d{1,2})(?!\d)\.?,?(.*)")
-# The general parser fills in whatever is missing, so it only sees text that states a year.
-_STATES_YEAR = re.compile(r"(?<![\d:.+])\d{4}(?!\d)|^\d{8}T|^\d\d?[ -][A-Za-z]{3,}[ -]\d\d(?![\d:])")
+# The general parser guesses the order of numbers and fills in what is missing, so it sees only these.
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+_UNAMBIGUOUS = re.compile(
+    r"\d{4}(?:[-/.](?:0?[1-9]|1[0-2])(?!\d)|[- ]?Q[1-4]$|$)"  # 2020-03-31, 2020Q1, 2020
+    r"|\d{4}(?:0[1-9]|1[0-2])\d\dT|\d\d?/\d{4}$"  # 20200331T1430, 03/2020
+    rf"|(?=.*{_MONTH}).*(?<![\d:.+])\d{{4}}(?!\d)"  # 31 March 2020
+    rf"|\d\d?[ -]{_MONTH}[ -]\d\d(?![\d:])",  # 31-Mar-20
+    re.IGNORECASE,
+)
 _CJK_DATE = re.compile(r"(\d{4})[年년] ?(\d\d?)[月월] ?(\d\d?)[日일]")
 
 
@@ -62,7 +69,7 @@ def _checked_numbers(numbers: Array, origin: Origin) -> Array:
 
 def _parse_dates(written: list[str], origin: Origin, options: Options) -> Array:
     texts = pd.Series(_year_first(written, origin, options.date_order), dtype=object)
-    texts = texts.where(texts.map(lambda text: bool(_STATES_YEAR.search(text))))
+    texts = texts.where(texts.map(lambda text: bool(_UNAMBIGUOUS.match(text))))
     dates = np.full(len(texts), "NaT", "M8[us]")
     for spelling in ("ISO8601", "mixed"):
         rest = np.isnat(dates)

@@ -14,10 +14,11 @@ from cap_datasets.integer_text import parse_lines
 from cap_datasets.options import Options
 from cap_datasets.text import line_at, quoted
 
-_COMMENT = re.compile(rb"\n[ \t]*[#%][^\n]*")
+_COMMENT = re.compile(rb"\n[ \t]*(?:[#%]|sep=)[^\n]*")
 _FIRST_ROW = re.compile(rb"[^\n]*[^\s,;][^\n]*")
 _KONECT_HEADER = re.compile(rb"\s*%\s*(sym|asym|bip)\s+(\w+)")
 _INTEGER = re.compile(r"\d+")
+_ONLY_NUMBERS = re.compile(r"[+-]?[\d.]+(?:\s+[+-]?[\d.]+)*")
 _TIME_OR_WEIGHT = re.compile(r"[+-]?\.?\d[\d.,:/ eETZ+-]*")
 _PADDED_NUMBER = re.compile(rb"\s0\d")
 
@@ -33,8 +34,8 @@ def read_edge_list(text: bytes, source: str, options: Options) -> Events:
         if str(options.time) not in map(str, range(3, width + 1)):
             raise InputError(f"{source}: with no header, --time must be a column number from 3 to {width}")
         time_column = int(options.time) - 1
-    times = None if time_column is None else _numbers(columns[:, time_column], origin, options)
-    weights = _numbers(columns[:, 2], origin, options) if width > 2 and time_column != 2 else None
+    times = None if time_column is None else _times(columns[:, time_column], origin, options)
+    weights = _weights(columns[:, 2], origin) if width > 2 and time_column != 2 else None
     names, members = _vertices(columns[:, :2], origin, two_sided=bool(konect and konect[1] == b"bip"))
     recipe: str | None = "calendar"
     if konect and konect[2] == b"dynamic":
@@ -51,6 +52,8 @@ def _layout(text: bytes, source: str) -> tuple[str | None, int]:
         raise InputError(f"{source}: the file holds no data")
     line = match[0].decode().strip()
     delimiter = next((mark for mark in "\t;," if mark in line), None)
+    if delimiter == "\t" and _ONLY_NUMBERS.fullmatch(line):  # KONECT mixes tabs and spaces
+        delimiter = None
     fields = _split(line, delimiter)
     rest_fits = all(map(_TIME_OR_WEIGHT.fullmatch, fields[2:]))
     # Two words with a delimiter between them are more likely a header than an edge.
@@ -58,7 +61,8 @@ def _layout(text: bytes, source: str) -> tuple[str | None, int]:
     if not 2 <= len(fields) <= 4 or not rest_fits or like_header:
         raise InputError(
             f"{source}, line {line_at(text, match.start())}: {quoted(line)} is neither an edge "
-            "('u v [weight] [time]') nor a header with a known column; name them with --members and --time"
+            "('u v [weight] [time]') nor a header with a known column; "
+            "name the columns with --members and --time, or start a title with #"
         )
     return delimiter, len(fields)
 
@@ -96,12 +100,24 @@ def _integer_lines(text: bytes, source: str, delimiter: str | None) -> Rows | No
         return None
 
 
-def _numbers(column: Array, origin: Origin, options: Options) -> Array:
+def _times(column: Array, origin: Origin, options: Options) -> Array:
     if column.dtype != object:
         return column
     from cap_datasets.times import parse_times
 
     return parse_times(column, origin, options)
+
+
+def _weights(column: Array, origin: Origin) -> Array:
+    if column.dtype != object:
+        return column
+    weights = np.zeros(len(column))
+    for row, text in enumerate(column):
+        try:
+            weights[row] = float(text.replace(",", "."))
+        except ValueError:
+            raise origin.error(row, f"the weight {quoted(text)} is not a number") from None
+    return weights
 
 
 def _vertices(pairs: Array, origin: Origin, two_sided: bool) -> tuple[Sequence[Label], Rows]:

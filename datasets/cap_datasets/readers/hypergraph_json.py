@@ -1,6 +1,7 @@
 """The Hypergraph Interchange Format (HIF), and XGI's older JSON."""
 
 import json
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -60,7 +61,9 @@ def _hif(document: dict[str, Any], source: str) -> tuple[_Edges, _Attributes]:
 
 def _xgi(document: dict[str, Any], source: str) -> tuple[_Edges, _Attributes]:
     edges: _Edges = {}
-    for edge, nodes in _checked(document["edge-dict"], dict, f"{source}, edge-dict").items():
+    listed = _checked(document["edge-dict"], dict, f"{source}, edge-dict")
+    # The keys of a JSON object have no order; this one puts "2" before "10".
+    for edge, nodes in sorted(listed.items(), key=lambda item: (len(item[0]), item[0])):
         place = f"{source}, edge {quoted(edge)}"
         edges[edge] = [_id(node, "node", place) for node in _checked(nodes, list, place)]
     data = _checked(document.get("edge-data", {}), dict, f"{source}, edge-data")
@@ -84,7 +87,7 @@ def _id(value: Any, role: str, place: str) -> Label:
         raise InputError(
             f"{place}: the {role} id must be a string or an integer, not {quoted(json.dumps(value))}"
         )
-    return value
+    return unicodedata.normalize("NFC", value) if isinstance(value, str) else value
 
 
 def _times(attributes: list[dict[str, Any]], origin: Origin, options: Options) -> Array | None:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import logging
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -9,11 +10,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cap.errors import InputError
-from cap_datasets.columns import choose_columns, names_members
+from cap_datasets.columns import choose_columns, members_columns, time_column
 from cap_datasets.events import Events, Origin, ids_or_names
 from cap_datasets.options import Options
+from cap_datasets.text import line_at
 
-_DELIMITERS = ",;\t|"
+_DELIMITERS = ",;\t| "
+_SEPARATING = re.compile(r"[,;\t|]")
+_COMMENT = re.compile(r"\s*[#%](?![,;\t|])")
 _HEAD_LINES = 40
 _HEAD_BYTES = 1 << 18
 _LONGEST_CELL = 2**31 - 1
@@ -29,20 +33,27 @@ class Header:
 
 
 def find_header(text: bytes, options: Options) -> Header | None:
-    """The first row that names the members column; a row of one cell counts only if no wider one follows."""
-    lone = None
+    """The row near the top that names the members column. A title may do so too, so the likeliest wins."""
     csv.field_size_limit(_LONGEST_CELL)
+    best, best_score = None, (False, False)
     for index, line in enumerate(text[:_HEAD_BYTES].decode(errors="replace").split("\n")[:_HEAD_LINES]):
-        splits = [Header(index, mark, _cells(line, mark)) for mark in _DELIMITERS]
-        if line.lstrip().startswith(("#", "%")) and not re.match(r"#[,;\t|]", line):
+        if _COMMENT.match(line):
             continue
-        headers = [header for header in splits if names_members(header.cells, options)]
-        if headers:
-            widest = max(headers, key=lambda header: (sum(map(bool, header.cells)), len(header.cells)))
-            if sum(map(bool, widest.cells)) > 1:
-                return widest
-            lone = lone or widest
-    return lone
+        for delimiter in _DELIMITERS:
+            cells = _cells(line, delimiter)
+            members = members_columns(cells, options)
+            filled = [cell for cell in cells if cell]
+            # In "Tags by date" spaces part words; in "source target time" they part columns.
+            if not members or (delimiter == " " and len(members) < 2):
+                continue
+            if len(filled) == 1 and _SEPARATING.search(line.strip(delimiter + " ")):
+                continue
+            has_time = time_column(cells, options) is not None
+            looks_like_data = not has_time and any(cell[0].isdigit() for cell in filled)
+            score = (has_time, len(filled) > 1)
+            if not looks_like_data and (best is None or score > best_score):
+                best, best_score = Header(index, delimiter, cells), score
+    return best
 
 
 def read_table(text: bytes, source: str, header: Header, options: Options) -> Events:
@@ -51,14 +62,18 @@ def read_table(text: bytes, source: str, header: Header, options: Options) -> Ev
     from cap_datasets.frames import table_events
 
     columns = choose_columns(header.cells, f"{source}, line {header.line + 1}", options)
-    used = [column for column in (columns.time, *columns.members, columns.event) if column is not None]
+    roles = (columns.time, columns.clock, columns.event, *columns.members)
+    used = [column for column in roles if column is not None]
+    if header.line:
+        logging.getLogger("cap").info("%s: the header is on line %d", source, header.line + 1)
     kept: dict[int, list[str]] = {column: [] for column in used}
     width, needed = len(header.cells), max(used) + 1
     lines = []
+    unfinished = None if text.endswith(b"\n") else line_at(text, len(text))
     for line, cells in _records(text.decode(), source, header):
         if width == 1 and len(cells) > 1:  # with one column, commas can only separate members
             cells = [header.delimiter.join(cells)]
-        if len(cells) < needed or any(cells[width:]):
+        if len(cells) < (width if line == unfinished else needed) or any(cells[width:]):
             hint = f"; quote cells that hold {header.delimiter!r}" if len(cells) > width else ""
             raise InputError(f"{source}, line {line}: expected {width} cells, found {len(cells)}{hint}")
         lines.append(line)

@@ -37,7 +37,9 @@ def calendar_window(events: Events, options: Options) -> Stream:
         )
     rows = np.flatnonzero(in_range & (edges.sizes >= 2))
     if not len(rows):
-        raise InputError(f"{source}: no event has two or more members; check --members and --separator")
+        raise InputError(
+            f"{source}: no event has two or more members; check --members, --separator and --event"
+        )
     rows = rows[np.argsort(bins[rows], kind="stable")]
     edges, bins = edges.take(rows), bins[rows]
     stream_order, numbers = number_by_appearance(edges.values)
