@@ -30,9 +30,16 @@ def write_cornell_files(folder: Path, scale: float) -> None:
     from cap_datasets.synthetic import random_events
 
     rng = np.random.RandomState(0)
-    distinct, rows = round(8_700_000 * scale), round(15_000_000 * scale)
+    distinct, rows = round(8_800_000 * scale), round(15_000_000 * scale)
     events = random_events(
-        vertices=round(50_000 * scale), events=distinct, bins=35, rank=5, size_ratio=0.8, skew=1.1, growth=2.5
+        vertices=round(50_000 * scale),
+        events=distinct,
+        bins=35,
+        rank=5,
+        size_ratio=0.8,
+        skew=1.1,
+        growth=2.5,
+        groups=0,
     )
     assert events.times is not None
     chosen = np.concatenate([np.arange(distinct), rng.randint(distinct, size=rows - distinct)])
@@ -64,9 +71,8 @@ def measure(scale: float) -> tuple[float, float]:
     if status or writer.exitcode:
         sys.exit("building the stream failed")
     gigabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
-    print(
-        f"scale {scale:g}: {seconds:.1f} s ({usage.ru_utime + usage.ru_stime:.1f} s of CPU), {gigabytes:.2f} GB"
-    )
+    cpu_seconds = usage.ru_utime + usage.ru_stime
+    print(f"scale {scale:g}: {seconds:.1f} s ({cpu_seconds:.1f} s of CPU), {gigabytes:.2f} GB")
     return seconds, gigabytes
 
 
