@@ -33,7 +33,7 @@ class Orientation(Struct):
     reached: int
     """The length of the queue."""
     visited: Int64s
-    """For each vertex, the last search that reached it."""
+    """For each vertex, the last search that came upon it, whether or not it entered."""
     via: Int32s
     """For each vertex reached, its own arc towards the root; -1 for a root."""
     cached: Int8s
@@ -59,7 +59,8 @@ def empty_orientation(stream: Stream, method: str) -> Orientation:
         start=(np.cumsum(degrees) - degrees).astype(np.int32),
         visited=reserve(n, np.int64),
         cached=reserve(n, np.int8),
-        **{name: reserve(n, np.int32) for name in ("load", "degree", "queue", "via")},
+        queue=reserve(n + 1, np.int32),
+        **{name: reserve(n, np.int32) for name in ("load", "degree", "via")},
     )
 
 
@@ -159,36 +160,42 @@ def begin_search_from_top(graph: Orientation) -> None:
 
 
 @inline
+def _discover(graph: Orientation, vertex: int, direction: int, bound: int) -> None:
+    """Queue a vertex's neighbours in one direction that are new and whose load is within the bound."""
+    arcs, load, queue, visited, stamp = graph.arcs, graph.load, graph.queue, graph.visited, graph.searches
+    start, reached = graph.start[vertex], graph.reached
+    boundary = start + load[vertex]
+    first, stop = (start, boundary) if direction == OUTWARD else (boundary, start + graph.degree[vertex])
+    # Whether a neighbour is new cannot be predicted, so write every arc down and keep it without a branch.
+    for arc in range(first, stop):
+        other = arcs[arc].neighbour
+        queue[reached] = arc
+        reached += (visited[other] != stamp) & (direction * load[other] <= direction * bound)
+        visited[other] = stamp
+    for position in range(graph.reached, reached):
+        kept = arcs[queue[position]]
+        queue[position], graph.via[kept.neighbour] = kept.neighbour, kept.twin
+    graph.reached = reached
+    graph.arcs_scanned += stop - first
+
+
+@inline
 def search(graph: Orientation, direction: int, bound: int, goal: int, on_discovery: bool) -> int:
     """Search breadth-first from the roots, and return the first vertex whose load meets `goal`, or -1.
 
     Outward, it enters loads up to `bound` and looks for one up to `goal`; inward, from those values on.
     A vertex is tested when it is discovered, or else when it leaves the queue.
     """
-    arcs, load, queue, visited, stamp = graph.arcs, graph.load, graph.queue, graph.visited, graph.searches
-    done, reached, scanned, found = 0, graph.reached, 0, -1
-    while done < reached and found < 0:
-        vertex = queue[done]
+    done = tested = 0
+    while done < graph.reached:
+        while tested < (graph.reached if on_discovery else done + 1):
+            vertex: int = graph.queue[tested]
+            if direction * graph.load[vertex] <= direction * goal:
+                return vertex
+            tested += 1
+        _discover(graph, graph.queue[done], direction, bound)
         done += 1
-        if not on_discovery and direction * load[vertex] <= direction * goal:
-            found = vertex
-            break
-        start = graph.start[vertex]
-        boundary = start + load[vertex]
-        first, stop = (start, boundary) if direction == OUTWARD else (boundary, start + graph.degree[vertex])
-        for arc in range(first, stop):
-            scanned += 1
-            other = arcs[arc].neighbour
-            if (visited[other] == stamp) | (direction * load[other] > direction * bound):
-                continue
-            visited[other], graph.via[other], queue[reached] = stamp, arcs[arc].twin, other
-            reached += 1
-            if on_discovery and direction * load[other] <= direction * goal:
-                found = other
-                break
-    graph.reached = reached
-    graph.arcs_scanned += scanned
-    return found
+    return -1
 
 
 @routine

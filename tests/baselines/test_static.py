@@ -1,5 +1,5 @@
 from fractions import Fraction
-from itertools import combinations, islice, pairwise
+from itertools import combinations, islice
 
 import numpy as np
 import pytest
@@ -67,7 +67,6 @@ def test_each_flow_method_starts_from_its_own_density(monkeypatch, method, first
     stream = one_snapshot(9, [*combinations(range(4), 2), [4, 5]])
     list(answers(method(stream, ONE), stream))
     assert tried == [*first_rounds, Fraction(3, 2)]
-    assert all(earlier < later for earlier, later in pairwise(tried))
 
 
 def test_di_takes_edge_sizes_whose_common_multiple_overflows():
