@@ -1,17 +1,34 @@
 """Writing a file whole or not at all."""
 
 import os
+import re
+import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+from cap.errors import InputError
+
+
+def _is_open_stream(target: Path) -> bool:
+    """A pipe, a device or a redirected descriptor is written to, never replaced."""
+    descriptor = re.fullmatch(r"/dev/std(out|err)|/(dev|proc/[^/]+)/fd/\d+", str(target.absolute()))
+    return descriptor is not None or (target.exists() and not target.is_file())
 
 
 @contextmanager
 def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a scratch path, with the same suffix, that replaces `path` only if the block succeeds."""
     target = Path(path)
-    if target.exists() and not target.is_file() and not target.is_dir():
-        yield target  # a pipe or a device is written to, never replaced
+    if target.is_dir():
+        raise InputError(f"{path}: this is a folder; name a file to write")
+    if _is_open_stream(target):
+        with tempfile.TemporaryDirectory() as folder:
+            scratch = Path(folder, target.name)
+            yield scratch
+            with scratch.open("rb") as content, target.open("ab") as stream:
+                shutil.copyfileobj(content, stream)
         return
     target = target.resolve()
     target.parent.mkdir(parents=True, exist_ok=True)

@@ -14,7 +14,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, TypeAlias, TypeVar, cast, get_args, get_type_hints
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, TypeVar, cast, get_args, get_type_hints
 
 import numba
 import numpy as np
@@ -60,6 +60,10 @@ class _VectorTyping(AbstractTemplate):  # type: ignore[misc]
 
 
 def _item_pointer(context: Any, builder: Any, vector: Any, index: Any) -> Any:
+    # Loops over vectors are mostly over one edge's few endpoints. LLVM would vectorise and unroll them,
+    # which costs far more than it saves; these two attributes are how a function opts out.
+    builder.function.attributes.add("noimplicitfloat")
+    builder.function.attributes.add("optsize")
     if numba.config.BOUNDSCHECK:
         cgutils.do_boundscheck(context, builder, index, builder.extract_value(vector, 1))
     return builder.gep(builder.extract_value(vector, 0), [index], inbounds=True)
@@ -108,7 +112,13 @@ class _VectorField:
         setattr(struct, f"_{self.name}", (array.ctypes.data, len(array)))
 
 
-class _StructMeta(type(ctypes.Structure)):  # type: ignore[misc]
+if TYPE_CHECKING:
+    from _ctypes import _PyCStructType
+else:
+    _PyCStructType = type(ctypes.Structure)
+
+
+class _StructMeta(_PyCStructType):
     """Lays a class's annotated fields out for ctypes and, identically, for numba."""
 
     def __init__(cls, name: str, bases: tuple[type, ...], namespace: dict[str, Any]) -> None:

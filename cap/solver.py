@@ -12,16 +12,18 @@ from cap.engine.storage import add_vertices, apply_batch, new_state, reserve
 from cap.method import Answer, Solver
 from cap.stream import Stream
 
-_COUNTERS = ("scans", "paths", "moved", "failures", "refreshes")
+_COUNTERS = ("scans", "paths", "moved", "failures", "refreshes", "sweeps")
 
 
 class CapSolver(Solver):
     """One of CAP's policies. With `deferred`, it repairs only when it is queried."""
 
-    def __init__(self, stream: Stream, epsilon: Fraction, policy: str = "cap", deferred: bool = False) -> None:
+    def __init__(
+        self, stream: Stream, epsilon: Fraction, policy: str = "cap", deferred: bool = False
+    ) -> None:
         self.state = new_state(POLICIES[policy], epsilon, stream.rank, deferred)
         add_vertices(self.state, stream.n)
-        reserve(self.state, 0, 0)
+        reserve(self.state, stream.peak_edges, stream.peak_incidences)
         self.batch = Batch(
             offsets=stream.offsets,
             endpoints=stream.endpoints,

@@ -35,12 +35,13 @@ class TracedSolver(CapSolver):
 
     def shares(self) -> NDArray[np.int64]:
         """Four rows, with a column per live incidence: its edge, place in the edge, vertex and share."""
-        cells = live_cells(self.state)
+        live = live_cells(self.state)
+        ends, cells = self.state.ends.take(live), self.state.cells.take(live)
         edges = self._log.edge_in_slot[cells["slot"]]
-        return np.array([edges, cells["offset"], cells["vertex"], cells["share"]], np.int64)
+        return np.array([edges, ends["offset"], ends["vertex"], cells["share"]], np.int64)
 
     def loads(self) -> NDArray[np.int64]:
-        return np.array(self.state.vertices["load"], np.int64)
+        return np.array(self.state.loads[: self.state.n])
 
     def _fit_logs(self) -> None:
         s, log = self.state, self._log

@@ -45,15 +45,15 @@ def _take_block(s: State, size: int) -> int:
 @inline
 def _water_level(s: State, first: int, stop: int) -> tuple[int, int]:
     """The highest level to which b units fill the endpoints' loads, and the units left over."""
-    lowest = s.vertices[s.cells[first].vertex].load
+    lowest = s.loads[s.ends[first].vertex]
     for cell in range(first + 1, stop):
-        lowest = min(lowest, s.vertices[s.cells[cell].vertex].load)
+        lowest = min(lowest, s.loads[s.ends[cell].vertex])
     # Spreading the units over all endpoints under the level can only lower it, until none drops out.
     level = lowest + s.units
     while True:
         count, water = 0, s.units
         for cell in range(first, stop):
-            load = s.vertices[s.cells[cell].vertex].load
+            load = s.loads[s.ends[cell].vertex]
             count += load <= level
             water += (load - lowest) * (load <= level)
         lower = lowest + water // count
@@ -67,8 +67,8 @@ def water_fill(s: State, first: int, stop: int) -> None:
     """Give a new edge's b units, as if one at a time, to its least loaded endpoint, the first on ties."""
     level, left_over = _water_level(s, first, stop)
     for cell in range(first, stop):
-        v = s.cells[cell].vertex
-        share = level - s.vertices[v].load
+        v = s.ends[cell].vertex
+        share = level - s.loads[v]
         if share >= 0 and left_over > 0:
             share += 1
             left_over -= 1
@@ -84,9 +84,9 @@ def add_edge(s: State, endpoints: Vector, start: int, stop: int) -> int:
     slot, first = _take_slot(s), _take_block(s, size)
     s.first_cell[slot] = first
     for offset in range(size):
-        cell = s.cells[first + offset]
-        cell.vertex, cell.share, cell.slot = endpoints[start + offset], 0, slot
-        cell.stamp, cell.offset, cell.size = 0, offset, size
+        end, cell = s.ends[first + offset], s.cells[first + offset]
+        end.vertex, end.offset, end.size = endpoints[start + offset], offset, size
+        cell.share, cell.slot, cell.stamp = 0, slot, 0
         append_cell(s, first + offset)
     s.live_edges += 1
     s.live_cells += size
@@ -101,7 +101,7 @@ def remove_edge(s: State, edge_id: int) -> None:
     """Remove a live edge and its shares, and keep its storage for a later edge."""
     slot = edge_id & SLOT_MASK
     first = s.first_cell[slot]
-    size = s.cells[first].size
+    size = s.ends[first].size
     if inside_witness(s, first):
         set_witness_edges(s, s.witness_edges - 1)
     for cell in range(first, first + size):

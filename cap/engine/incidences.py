@@ -8,7 +8,7 @@ from cap.native import inline, routine
 def _move_to(s: State, cell: int, position: int) -> None:
     """Swap a cell with the one at another position of the same list."""
     moved = s.cells[cell]
-    start = s.vertices[moved.vertex].start
+    start = s.vertices[s.ends[cell].vertex].start
     other = s.lists[start + position]
     s.lists[start + moved.position] = other
     s.cells[other].position = moved.position
@@ -28,7 +28,7 @@ def _record_change(s: State, cell: int) -> None:
 def give_share(s: State, cell: int, amount: int) -> None:
     receiver = s.cells[cell]
     if receiver.share == 0:
-        vertex = s.vertices[receiver.vertex]
+        vertex = s.vertices[s.ends[cell].vertex]
         _move_to(s, cell, vertex.owned)
         vertex.owned += 1
     receiver.share += amount
@@ -40,8 +40,10 @@ def take_share(s: State, cell: int, amount: int) -> None:
     donor = s.cells[cell]
     donor.share -= amount
     if donor.share == 0:
-        vertex = s.vertices[donor.vertex]
+        vertex = s.vertices[s.ends[cell].vertex]
         vertex.owned -= 1
+        # The last positive cell takes this one's place, and must not hide behind the cursor unscanned.
+        vertex.cursor = vertex.owned if vertex.cursor > vertex.owned else min(vertex.cursor, donor.position)
         _move_to(s, cell, vertex.owned)
     _record_change(s, cell)
 
@@ -66,7 +68,7 @@ def _enlarge_list(s: State, v: int) -> None:
 @inline
 def append_cell(s: State, cell: int) -> None:
     """List a new cell, whose share is 0."""
-    v = s.cells[cell].vertex
+    v = s.ends[cell].vertex
     vertex = s.vertices[v]
     if vertex.degree == vertex.room:
         _enlarge_list(s, v)
@@ -78,10 +80,10 @@ def append_cell(s: State, cell: int) -> None:
 @inline
 def remove_cell(s: State, cell: int) -> None:
     """Unlist a cell, and take its share off its vertex's load."""
-    removed = s.cells[cell]
-    vertex = s.vertices[removed.vertex]
+    removed, v = s.cells[cell], s.ends[cell].vertex
+    vertex = s.vertices[v]
     if removed.share > 0:
-        vertex.load -= removed.share
+        s.loads[v] -= removed.share
         vertex.owned -= 1
         _move_to(s, cell, vertex.owned)
     vertex.degree -= 1

@@ -2,7 +2,7 @@
 
 from cap.engine.edges import add_edge, has_room, remove_edge
 from cap.engine.loads import largest_load
-from cap.engine.repair import restore_certificate
+from cap.engine.repair import defer_repair, restore_certificate
 from cap.engine.state import Batch, State
 from cap.native import kernel
 
@@ -19,7 +19,9 @@ def apply_updates(s: State, batch: Batch, start: int, stop: int) -> int:
             batch.ids[edge] = add_edge(s, batch.endpoints, begin, end)
         else:
             remove_edge(s, batch.ids[~edge])
-        if not s.deferred:
+        if s.deferred:
+            defer_repair(s)
+        else:
             restore_certificate(s)
         if len(batch.sizes) > 0:
             batch.sizes[step] = s.witness_size

@@ -28,7 +28,7 @@ def _raise_key(s: State, v: int) -> None:
     if vertex.heap_key == 0:
         position = s.heap_size
         s.heap_size += 1
-    vertex.heap_key = vertex.load
+    vertex.heap_key = s.loads[v]
     while position > 0 and _outranks(s, v, s.heap[(position - 1) >> 1]):
         _place(s, s.heap[(position - 1) >> 1], position)
         position = (position - 1) >> 1
@@ -38,8 +38,8 @@ def _raise_key(s: State, v: int) -> None:
 @routine
 def _correct_top(s: State) -> None:
     v = s.heap[0]
-    s.vertices[v].heap_key = s.vertices[v].load
-    if s.vertices[v].load == 0:
+    s.vertices[v].heap_key = s.loads[v]
+    if s.loads[v] == 0:
         s.heap_size -= 1
         v = s.heap[s.heap_size]
     position = 0
@@ -58,8 +58,8 @@ def _correct_top(s: State) -> None:
 def raise_load(s: State, v: int, amount: int) -> None:
     """Add to a load. Lowering one needs no call."""
     vertex = s.vertices[v]
-    vertex.load += amount
-    if vertex.load > vertex.heap_key:
+    s.loads[v] += amount
+    if s.loads[v] > vertex.heap_key:
         _raise_key(s, v)
 
 
@@ -70,7 +70,7 @@ def most_loaded(s: State, above: int) -> int:
         top = s.vertices[s.heap[0]]
         if top.heap_key <= above:
             break
-        if top.heap_key == top.load:
+        if top.heap_key == s.loads[s.heap[0]]:
             return int(s.heap[0])
         _correct_top(s)
     return NONE
@@ -79,4 +79,33 @@ def most_loaded(s: State, above: int) -> int:
 @inline
 def largest_load(s: State) -> int:
     v = most_loaded(s, 0)
-    return 0 if v == NONE else int(s.vertices[v].load)
+    return 0 if v == NONE else int(s.loads[v])
+
+
+@inline
+def least_loaded_cell(s: State, own: int) -> int:
+    """The cell of this cell's edge whose vertex has the least load."""
+    first = own - s.ends[own].offset
+    best, lowest = own, s.loads[s.ends[own].vertex]
+    for cell in range(first, first + s.ends[own].size):
+        load = s.loads[s.ends[cell].vertex]
+        best = cell if load < lowest else best
+        lowest = min(lowest, load)
+    return best
+
+
+@inline
+def queue_loaded_vertices(s: State, above: int) -> int:
+    """Put the vertices loaded above a level in the queue, and return how many there are."""
+    s.queue[0], head, tail, count = 0, 0, 1, 0
+    while head < tail:
+        position = s.queue[head]
+        head += 1
+        if s.loads[s.heap[position]] > above:
+            s.queue[count] = s.heap[position]
+            count += 1
+        for child in range(2 * position + 1, min(2 * position + 3, s.heap_size)):
+            if s.vertices[s.heap[child]].heap_key > above:
+                s.queue[tail] = child
+                tail += 1
+    return count

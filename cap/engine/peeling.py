@@ -11,21 +11,28 @@ from cap.native import inline, routine
 
 
 @inline
+def _all_above(s: State, first: int, floor: int) -> bool:
+    above = True
+    for cell in range(first, first + s.ends[first].size):
+        above &= s.vertices[s.ends[cell].vertex].degree > floor
+    return above
+
+
+@inline
 def _count_candidate_edges(s: State, floor: int, standing: int) -> int:
     """Stamp the edges whose endpoints all have a degree above `floor`, and count them at each endpoint."""
     edges = 0
-    for slot in range(s.slots_end):
-        first = s.first_cell[slot]
-        if first < 0:
+    for v in range(s.n):
+        vertex = s.vertices[v]
+        if vertex.degree <= floor:
             continue
-        stop, inside = first + s.cells[first].size, True
-        for cell in range(first, stop):
-            inside &= s.vertices[s.cells[cell].vertex].degree > floor
-        if inside:
-            edges += 1
-            s.cells[first].stamp = standing
-            for cell in range(first, stop):
-                s.vertices[s.cells[cell].vertex].peel_degree += 1
+        for entry in range(vertex.start, vertex.start + vertex.owned):
+            first = s.lists[entry] - s.ends[s.lists[entry]].offset
+            if s.cells[first].stamp != standing and _all_above(s, first, floor):
+                s.cells[first].stamp = standing
+                edges += 1
+                for cell in range(first, first + s.ends[first].size):
+                    s.peel_degree[s.ends[cell].vertex] += 1
     return edges
 
 
@@ -35,46 +42,43 @@ def _sort_by_degree(s: State, edges: int) -> int:
     for degree in range(edges + 1):
         s.buckets[degree] = 0
     for v in range(s.n):
-        if s.vertices[v].peel_degree > 0:
-            s.buckets[s.vertices[v].peel_degree] += 1
+        if s.peel_degree[v] > 0:
+            s.buckets[s.peel_degree[v]] += 1
     for degree in range(edges):
         s.buckets[degree + 1] += s.buckets[degree]
     count: int = s.buckets[edges]
     for v in range(s.n):
-        vertex = s.vertices[v]
-        if vertex.peel_degree > 0:
-            s.buckets[vertex.peel_degree] -= 1
-            vertex.peel_position = s.buckets[vertex.peel_degree]
-            s.queue[vertex.peel_position] = v
+        if s.peel_degree[v] > 0:
+            s.buckets[s.peel_degree[v]] -= 1
+            s.peel_position[v] = s.buckets[s.peel_degree[v]]
+            s.queue[s.peel_position[v]] = v
     return count
 
 
 @inline
 def _lower_degree(s: State, v: int, peeled: int) -> None:
-    vertex = s.vertices[v]
-    front = max(s.buckets[vertex.peel_degree], peeled)
-    s.buckets[vertex.peel_degree] = front + 1
-    vertex.peel_degree -= 1
+    front = max(s.buckets[s.peel_degree[v]], peeled)
+    s.buckets[s.peel_degree[v]] = front + 1
+    s.peel_degree[v] -= 1
     other = s.queue[front]
-    s.queue[vertex.peel_position], s.vertices[other].peel_position = other, vertex.peel_position
-    s.queue[front], vertex.peel_position = v, front
+    s.queue[s.peel_position[v]], s.peel_position[other] = other, s.peel_position[v]
+    s.queue[front], s.peel_position[v] = v, front
 
 
 @inline
 def _peel_vertex(s: State, place: int, standing: int) -> None:
     v = s.queue[place]
-    vertex = s.vertices[v]
-    entry = vertex.start
-    while vertex.peel_degree > 0:
+    entry = s.vertices[v].start
+    while s.peel_degree[v] > 0:
         own = s.lists[entry]
         entry += 1
-        first = own - s.cells[own].offset
+        first = own - s.ends[own].offset
         if s.cells[first].stamp == standing:
             s.cells[first].stamp = 0
-            vertex.peel_degree -= 1
-            for cell in range(first, first + s.cells[first].size):
+            s.peel_degree[v] -= 1
+            for cell in range(first, first + s.ends[first].size):
                 if cell != own:
-                    _lower_degree(s, s.cells[cell].vertex, place + 1)
+                    _lower_degree(s, s.ends[cell].vertex, place + 1)
 
 
 @routine
@@ -88,7 +92,7 @@ def refresh_by_peeling(s: State) -> None:
     for place in range(count):
         if edges * best_size > best_edges * (count - place):
             best_place, best_edges, best_size = place, edges, count - place
-        edges -= s.vertices[s.queue[place]].peel_degree
+        edges -= s.peel_degree[s.queue[place]]
         _peel_vertex(s, place, standing)
     if best_place < count:
         install_witness(s, best_place, count, best_edges)

@@ -8,16 +8,18 @@ class Policy(NamedTuple):
 
     tight: bool = False
     """Capacity and threshold are both ⌈bL⌉."""
-    peels: bool = True
+    peeling_budget: int = 4
+    """Peel once the scans exceed this many times n + rm; 0 for never."""
     unit_steps: bool = False
     """A path moves one unit."""
     fast: bool = False
+    """A lower threshold, larger transfers, resumed scans and leveling sweeps."""
 
 
 POLICIES = {
     "cap": Policy(),
     "cap-tight": Policy(tight=True),
-    "cap-no-refresh": Policy(peels=False),
+    "cap-no-refresh": Policy(peeling_budget=0),
     "cap-unit": Policy(unit_steps=True),
-    "cap-fast": Policy(fast=True),
+    "cap-fast": Policy(fast=True, peeling_budget=12),
 }

@@ -1,9 +1,10 @@
 """Restoring the certificate after an update: Algorithm 1 from line 7 on."""
 
+from cap.engine.leveling import level_loads, share_of_gap
 from cap.engine.loads import most_loaded
 from cap.engine.peeling import refresh_by_peeling
 from cap.engine.search import search, transfer
-from cap.engine.state import NONE, State
+from cap.engine.state import NONE, State, fresh_stamp
 from cap.engine.witness import install_witness, normalize
 from cap.native import inline, routine
 
@@ -12,10 +13,10 @@ from cap.native import inline, routine
 def _amount_wanted(s: State, root: int, destination: int) -> int:
     if s.unit_steps:
         return 1
-    high, low = s.vertices[root].load, s.vertices[destination].load
+    high, low = s.loads[root], s.loads[destination]
     amount = high - s.capacity
     if s.fast:
-        amount = max(amount, (high - low) // 2)
+        amount = max(amount, share_of_gap(high - low))
     return int(min(amount, s.capacity - low))
 
 
@@ -24,33 +25,44 @@ def _adopt_reached_set(s: State) -> None:
     """No load can leave a failed search's set, so its loads sum to b times the edges inside it."""
     mass = 0
     for i in range(s.queue_size):
-        mass += s.vertices[s.queue[i]].load
+        mass += s.loads[s.queue[i]]
     install_witness(s, 0, s.queue_size, mass // s.units)
     s.failures += 1
 
 
+@inline
+def _refresh_is_due(s: State) -> bool:
+    """The paper's test D > 4(n + rm), where D is the scans since the last refresh."""
+    return s.scans - s.scans_at_refresh > s.peeling_budget * (s.n + s.rank * s.live_edges)
+
+
 @routine
 def _repair(s: State) -> None:
-    may_refresh = s.peels != 0
+    may_refresh = s.peeling_budget > 0
+    s.round = fresh_stamp(s)
     while True:
         root = most_loaded(s, s.capacity)
         if root == NONE:
             return
-        if may_refresh and s.scans - s.debt > 4 * (s.n + s.rank * s.live_edges):
+        if may_refresh and _refresh_is_due(s):
             refresh_by_peeling(s)
-            s.debt, may_refresh = s.scans, False
-            continue
-        destination = search(s, root)
-        if destination == NONE:
-            _adopt_reached_set(s)
+            s.scans_at_refresh, may_refresh = s.scans, False
+        elif s.fast and s.search_work > s.sweep_work:
+            # Sweeps and searches get equal time, so sweeps that do not help at most double the work.
+            s.sweep_work, s.search_work = level_loads(s), 0
         else:
-            transfer(s, root, destination, _amount_wanted(s, root, destination))
+            end = search(s, root)
+            if end != NONE:
+                transfer(s, end, _amount_wanted(s, root, s.queue[end]))
+                continue
+            _adopt_reached_set(s)
+        s.round = fresh_stamp(s)
 
 
 @routine
 def _normalize_at_top(s: State) -> None:
     cell = s.lists[s.vertices[most_loaded(s, 0)].start]
-    normalize(s, cell - s.cells[cell].offset)
+    normalize(s, cell - s.ends[cell].offset)
 
 
 @inline
@@ -64,3 +76,9 @@ def restore_certificate(s: State) -> None:
         _normalize_at_top(s)
     if most_loaded(s, s.capacity) != NONE:
         _repair(s)
+
+
+@inline
+def defer_repair(s: State) -> None:
+    """An update left unrepaired counts toward peeling, so that a repair after many starts by peeling."""
+    s.scans_at_refresh -= 4 * s.peeling_budget * s.rank

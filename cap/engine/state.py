@@ -12,42 +12,37 @@ LAST_STAMP = 2**31 - 1
 SLOT_BITS = 27
 SLOT_MASK = 2**SLOT_BITS - 1
 
-# One cache line per vertex.
 VERTEX = np.dtype(
     [
-        ("load", np.int64),  # q_v
         ("heap_key", np.int64),  # at least the load; 0 while the vertex is not in the heap
         ("heap_position", np.int32),
-        ("stamp", np.int32),
         # Its cells are lists[start : start + degree]; the first `owned` are those with a positive share.
         ("start", np.int32),
         ("owned", np.int32),
         ("degree", np.int32),
         ("room", np.int32),
         ("in_witness", np.int32),
-        # The cells between which a search stepped to reach it.
-        ("donor", np.int32),
-        ("receiver", np.int32),
-        ("cursor", np.int32),  # where in its list the fast policy's next scan starts
-        ("peel_degree", np.int32),
-        ("peel_position", np.int32),
+        # Where in its list the last scan ended. In the same round, no cell before it has an outlet.
+        ("cursor", np.int32),
+        ("round", np.int32),
     ],
     align=True,
 )
 
-# A cell is one incidence. The cells of an edge lie side by side.
+# A cell is one incidence, and the cells of an edge lie side by side. Searches read only this half.
+END = np.dtype([("vertex", np.int32), ("offset", np.int16), ("size", np.int16)], align=True)
 CELL = np.dtype(
     [
-        ("vertex", np.int32),
         ("share", np.int32),  # x_{e,v}
         ("position", np.int32),  # in its vertex's list; in a free block, the next free block
         ("slot", np.int32),
         ("stamp", np.int32),  # the edge's, kept in its first cell
-        ("offset", np.int16),  # from the edge's first cell
-        ("size", np.int16),
     ],
     align=True,
 )
+
+# How a search reached a vertex of its queue: from which place in the queue, and between which cells.
+STEP = np.dtype([("parent", np.int32), ("donor", np.int32), ("receiver", np.int32)], align=True)
 
 
 class State(Struct):
@@ -60,7 +55,7 @@ class State(Struct):
     epsilon_numerator: int
     epsilon_denominator: int
     tight: int
-    peels: int
+    peeling_budget: int
     unit_steps: int
     fast: int
     deferred: int
@@ -69,6 +64,8 @@ class State(Struct):
     live_edges: int  # m
     live_cells: int
     vertices: Annotated[Vector, VERTEX]
+    loads: Int64s  # q_v
+    ends: Annotated[Vector, END]
     cells: Annotated[Vector, CELL]
     cells_end: int
     free_blocks: Int32s  # by edge size, the first cell of a deleted edge
@@ -92,9 +89,16 @@ class State(Struct):
     # Scratch space of searches and peeling
     stamp: int
     queue: Int32s
+    steps: Annotated[Vector, STEP]
+    seen: Int32s
     queue_size: int
+    round: int
     buckets: Int32s
-    debt: int  # D
+    peel_degree: Int32s
+    peel_position: Int32s
+    scans_at_refresh: int
+    search_work: int  # cells read by searches since the last sweep
+    sweep_work: int  # and by that sweep
 
     # The cells whose share has changed; these stay empty unless an observer is watching
     journal: Int32s
@@ -107,10 +111,7 @@ class State(Struct):
     moved: int
     failures: int
     refreshes: int
-    X: int
-    Y: int
-    Z: int
-    W: int
+    sweeps: int
 
 
 class Batch(Struct):
@@ -126,10 +127,10 @@ class Batch(Struct):
 @routine
 def _clear_stamps(s: State) -> None:
     for v in range(s.n):
-        s.vertices[v].stamp = 0
+        s.seen[v] = s.vertices[v].round = 0
     for cell in range(s.cells_end):
         s.cells[cell].stamp = 0
-    s.stamp = 0
+    s.stamp = s.round = 1
 
 
 @inline

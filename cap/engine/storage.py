@@ -7,13 +7,24 @@ import numpy as np
 
 from cap.engine.kernels import apply_updates
 from cap.engine.policies import Policy
-from cap.engine.state import CELL, NONE, VERTEX, Batch, State
+from cap.engine.state import CELL, END, NONE, Batch, State
 from cap.engine.witness import set_witness_edges
 from cap.errors import InputError
 from cap.limits import MAX_LIVE_INCIDENCES, MAX_RANK, MAX_UNITS, MAX_VERTICES
 from cap.native import Vector, kernel
 
 _HEADROOM = 1.25
+_PER_VERTEX = (
+    "vertices",
+    "loads",
+    "heap",
+    "witness",
+    "queue",
+    "steps",
+    "seen",
+    "peel_degree",
+    "peel_position",
+)
 
 
 def new_state(policy: Policy, epsilon: Fraction, rank: int, deferred: bool) -> State:
@@ -52,9 +63,8 @@ def add_vertices(s: State, n: int) -> None:
     """Extend the vertices to 0 to n - 1."""
     if n > MAX_VERTICES:
         raise InputError(f"there may be at most {MAX_VERTICES:,} vertices, not {n:,}")
-    vertices = _cache_aligned(n, VERTEX)
-    vertices[: s.n] = s.vertices
-    s.vertices, s.heap, s.witness, s.queue = vertices, resized(s.heap, n), resized(s.witness, n), resized(s.queue, n)
+    for field in _PER_VERTEX:
+        setattr(s, field, resized(getattr(s, field), n + 1))  # a destination may also be in the queue
     s.n = n
 
 
@@ -69,12 +79,14 @@ def reserve(s: State, edges: int, cells: int) -> None:
         s.first_cell = resized(s.first_cell, slots)
     # Repacking visits every vertex and slot, so it must leave room for at least that much more work.
     spare = (s.n + s.slots_end) // 8 + 16
+    length = max(len(s.cells), int(cells * _HEADROOM) + spare)
     packed = State(
-        cells=np.zeros(max(len(s.cells), int(cells * _HEADROOM) + spare), CELL),
-        lists=np.zeros(max(len(s.lists), 4 * cells + 8 * spare), np.int32),
+        ends=np.zeros(length, END),
+        cells=np.zeros(length, CELL),
+        lists=np.zeros(max(len(s.lists), 3 * cells + 8 * spare + 4 * s.rank), np.int32),
     )
     _repack(s, packed)
-    s.cells, s.lists = packed.cells, packed.lists
+    s.ends, s.cells, s.lists = packed.ends, packed.cells, packed.lists
     s.free_blocks[:] = NONE
 
 
@@ -91,9 +103,11 @@ def reserve_for(s: State, batch: Batch, step: int) -> None:
 
 
 def live_cells(s: State) -> Vector:
-    """A copy of the live edges' cells, edge by edge."""
-    cells = s.cells[: s.cells_end]
-    return cells.compress(s.first_cell[cells["slot"]] == np.arange(s.cells_end) - cells["offset"])
+    """The numbers of the cells that belong to live edges."""
+    cells = np.arange(s.cells_end)
+    return np.flatnonzero(
+        s.first_cell[s.cells["slot"][: s.cells_end]] == cells - s.ends["offset"][: s.cells_end]
+    )
 
 
 def resized(array: Vector, length: int) -> Vector:
@@ -103,18 +117,12 @@ def resized(array: Vector, length: int) -> Vector:
     return larger
 
 
-def _cache_aligned(length: int, dtype: np.dtype[np.void]) -> Vector:
-    raw = np.zeros(length * dtype.itemsize + 64, np.uint8)
-    skip = -raw.ctypes.data % 64
-    return raw[skip : skip + length * dtype.itemsize].view(dtype)
-
-
 @kernel
 def _scale_shares(s: State, factor: int) -> None:
     for cell in range(s.cells_end):
         s.cells[cell].share *= factor
     for v in range(s.n):
-        s.vertices[v].load *= factor
+        s.loads[v] *= factor
         s.vertices[v].heap_key *= factor
     set_witness_edges(s, s.witness_edges)
 
@@ -132,8 +140,7 @@ def _repack(s: State, packed: State) -> None:
         if first < 0:
             continue
         s.first_cell[slot] = s.cells_end
-        for cell in range(first, first + s.cells[first].size):
-            moved = s.cells[cell]
-            packed.cells[s.cells_end] = moved
-            packed.lists[s.vertices[moved.vertex].start + moved.position] = s.cells_end
+        for cell in range(first, first + s.ends[first].size):
+            packed.ends[s.cells_end], packed.cells[s.cells_end] = s.ends[cell], s.cells[cell]
+            packed.lists[s.vertices[s.ends[cell].vertex].start + s.cells[cell].position] = s.cells_end
             s.cells_end += 1

@@ -28,11 +28,11 @@ def _write_changes(s: State, log: Log) -> None:
     _write(log, s.journal_size)
     for i in range(s.journal_size):
         s.in_journal[s.journal[i]] = 0
-        cell = s.cells[s.journal[i]]
+        end, cell = s.ends[s.journal[i]], s.cells[s.journal[i]]
         _write(log, log.edge_in_slot[cell.slot])
-        _write(log, cell.offset)
+        _write(log, end.offset)
         _write(log, cell.share)
-        _write(log, s.vertices[cell.vertex].load)
+        _write(log, s.loads[end.vertex])
     s.journal_size = 0
     if log.witness_version == s.witness_version:
         _write(log, -1)

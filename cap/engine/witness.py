@@ -14,14 +14,21 @@ def _floor_product(mass: int, size: int, numerator: int, denominator: int) -> in
 
 @routine
 def set_witness_edges(s: State, edges: int) -> None:
-    """Set M, and with it the outer capacity c = ⌊(1+ε)bL⌋ and the inner threshold t = ⌊(1+ε/2)bL⌋."""
+    """Set M, and with it the outer capacity c = ⌊(1+ε)bL⌋ and the inner threshold t = ⌊(1+ε/2)bL⌋.
+
+    The fast policy's threshold is about (1+ε/8)bL, which keeps its witness closer to the optimum.
+    """
     s.witness_edges = edges
     mass, size = s.units * edges, max(s.witness_size, 1)
+    top, bottom = s.epsilon_numerator, s.epsilon_denominator
+    mean = (mass + size - 1) // size
     if s.tight:
-        s.capacity = s.threshold = (mass + size - 1) // size
+        s.capacity = s.threshold = mean
+        return
+    s.capacity = _floor_product(mass, size, bottom + top, bottom)
+    if s.fast:
+        s.threshold = mean + (s.capacity - mean) // 8
     else:
-        top, bottom = s.epsilon_numerator, s.epsilon_denominator
-        s.capacity = _floor_product(mass, size, bottom + top, bottom)
         s.threshold = _floor_product(mass, size, 2 * bottom + top, 2 * bottom)
 
 
@@ -29,8 +36,8 @@ def set_witness_edges(s: State, edges: int) -> None:
 def inside_witness(s: State, first: int) -> bool:
     """Whether the edge with this first cell lies inside the witness."""
     inside = 1
-    for cell in range(first, first + s.cells[first].size):
-        inside &= s.vertices[s.cells[cell].vertex].in_witness
+    for cell in range(first, first + s.ends[first].size):
+        inside &= s.vertices[s.ends[cell].vertex].in_witness
     return inside != 0
 
 
@@ -50,15 +57,15 @@ def install_witness(s: State, start: int, stop: int, edges: int) -> None:
 @routine
 def normalize(s: State, first: int) -> None:
     """Make one live edge's endpoints the witness, so that L ≥ 1/r."""
-    size = s.cells[first].size
+    size = s.ends[first].size
     for i in range(size):
-        s.queue[i] = s.cells[first + i].vertex
+        s.queue[i] = s.ends[first + i].vertex
     install_witness(s, 0, size, 0)
     stamp, edges = fresh_stamp(s), 0
     for i in range(size):
         vertex = s.vertices[s.witness[i]]
         for entry in range(vertex.start, vertex.start + vertex.owned):
-            other = s.lists[entry] - s.cells[s.lists[entry]].offset
+            other = s.lists[entry] - s.ends[s.lists[entry]].offset
             if s.cells[other].stamp != stamp:
                 s.cells[other].stamp = stamp
                 edges += inside_witness(s, other)
