@@ -1,0 +1,5 @@
+"""Verification. Nothing here shares code with the methods, and nothing here is timed."""
+
+
+class VerificationError(Exception):
+    """A method's answer or state is wrong."""

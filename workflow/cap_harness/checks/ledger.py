@@ -1,0 +1,242 @@
+"""The observer's own books, kept from the stream and from a log of changed shares.
+
+Plain numba in one file, on purpose: a fault in the engine's support code cannot hide here too.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar, cast
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from cap.stream import Stream
+from cap_harness.checks import VerificationError
+
+Integers = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+STEP, LIVE_CELLS, WITNESS_SIZE, WITNESS_EDGES = range(4)
+
+
+class Ledger(NamedTuple):
+    offsets: Integers
+    endpoints: Integers
+    updates: Integers
+    units: int
+    epsilon_numerator: int
+    epsilon_denominator: int
+    totals: Integers  # indexed by the four constants above
+    live: Integers  # by edge
+    shares: Integers  # by incidence of the stream
+    loads: Integers  # a tournament tree: the leaves start at n, and the largest load is at 1
+    members: Integers  # by vertex
+    witness: Integers
+    # Each live edge is chained to its last endpoint, which finds a set's edges without a pass over all.
+    chain_head: Integers
+    chain_next: Integers
+    sizes: Integers  # the witness's size after each update
+
+
+def open_ledger(stream: Stream, units: int, numerator: int, denominator: int) -> Ledger:
+    n = max(stream.n, 1)
+    return Ledger(
+        stream.offsets,
+        stream.endpoints,
+        stream.updates,
+        units,
+        numerator,
+        denominator,
+        totals=np.zeros(4, np.int64),
+        live=np.zeros(stream.edge_count, np.bool_),
+        shares=np.zeros(len(stream.endpoints), np.int64),
+        loads=np.zeros(2 * n, np.int64),
+        members=np.zeros(n, np.bool_),
+        witness=np.zeros(n, np.int64),
+        chain_head=np.full(n, -1, np.int64),
+        chain_next=np.full(stream.edge_count, -1, np.int64),
+        sizes=np.zeros(len(stream.updates), np.int32),
+    )
+
+
+# Without reference counts, passing the ledger costs nothing; these functions allocate nothing.
+def _compiled(function: Function) -> Function:
+    return cast(Function, njit(cache=True, _nrt=False)(function))
+
+
+def _inlined(function: Function) -> Function:
+    return cast(Function, njit(_nrt=False, forceinline=True, no_cpython_wrapper=True)(function))
+
+
+@_inlined
+def _set_share(book: Ledger, incidence: int, share: int) -> None:
+    node = len(book.members) + book.endpoints[incidence]
+    book.loads[node] += share - book.shares[incidence]
+    book.shares[incidence] = share
+    while node > 1:
+        node //= 2
+        largest = max(book.loads[2 * node], book.loads[2 * node + 1])
+        if book.loads[node] == largest:
+            break
+        book.loads[node] = largest
+
+
+@_inlined
+def _inside(book: Ledger, edge: int) -> int:
+    for incidence in range(book.offsets[edge], book.offsets[edge + 1]):
+        if not book.members[book.endpoints[incidence]]:
+            return 0
+    return 1
+
+
+@_inlined
+def _check_mass(book: Ledger, edge: int) -> None:
+    mass = 0
+    for incidence in range(book.offsets[edge], book.offsets[edge + 1]):
+        mass += book.shares[incidence]
+    if mass != book.units:
+        raise VerificationError("an edge's shares do not sum to b")
+
+
+@_inlined
+def _count_witness_edges(book: Ledger) -> int:
+    count = 0
+    for v in book.witness[: book.totals[WITNESS_SIZE]]:
+        while book.chain_head[v] >= 0 and not book.live[book.chain_head[v]]:
+            book.chain_head[v] = book.chain_next[book.chain_head[v]]
+        edge = book.chain_head[v]
+        while edge >= 0:
+            count += _inside(book, edge)
+            after = book.chain_next[edge]
+            while after >= 0 and not book.live[after]:
+                after = book.chain_next[after]
+            book.chain_next[edge] = after
+            edge = after
+    return count
+
+
+@_inlined
+def _at_most(a: int, b: int, c: int, d: int) -> bool:
+    """Whether a/b ≤ c/d, by Euclid's algorithm, since the cross products could overflow."""
+    while a // b == c // d:
+        a, c = a % b, c % d
+        if a == 0 or c == 0:
+            return a == 0
+        a, b, c, d = d, c, b, a
+    return a // b < c // d
+
+
+@_inlined
+def _enter_update(book: Ledger, update: int) -> None:
+    edge, sign = (update, 1) if update >= 0 else (~update, -1)
+    begin, end = book.offsets[edge], book.offsets[edge + 1]
+    book.live[edge] = update >= 0
+    book.totals[LIVE_CELLS] += sign * (end - begin)
+    book.totals[WITNESS_EDGES] += sign * _inside(book, edge)
+    if update >= 0:
+        last = book.endpoints[end - 1]
+        book.chain_next[edge], book.chain_head[last] = book.chain_head[last], edge
+    else:
+        for incidence in range(begin, end):
+            _set_share(book, incidence, 0)
+
+
+@_inlined
+def _incidence(book: Ledger, edge: int, place: int) -> int:
+    if not (0 <= edge < len(book.live) and book.live[edge]):
+        raise VerificationError("an edge that is not live holds a share")
+    if not 0 <= place < book.offsets[edge + 1] - book.offsets[edge]:
+        raise VerificationError("a share lies outside its edge")
+    return int(book.offsets[edge] + place)
+
+
+@_inlined
+def _enter_shares(book: Ledger, changes: Integers) -> None:
+    for i in range(0, len(changes), 4):
+        if not 0 <= changes[i + 2] <= book.units:
+            raise VerificationError("a share is outside 0 to b")
+        _set_share(book, _incidence(book, changes[i], changes[i + 1]), changes[i + 2])
+    for i in range(0, len(changes), 4):
+        _check_mass(book, changes[i])
+        v = book.endpoints[book.offsets[changes[i]] + changes[i + 1]]
+        if book.loads[len(book.members) + v] != changes[i + 3]:
+            raise VerificationError("a load is not the sum of its shares")
+
+
+@_inlined
+def _enter_witness(book: Ledger, vertices: Integers) -> None:
+    for v in book.witness[: book.totals[WITNESS_SIZE]]:
+        book.members[v] = False
+    for i, v in enumerate(vertices):
+        if not 0 <= v < len(book.members) or book.members[v]:
+            raise VerificationError("the witness has an unknown or repeated vertex")
+        book.members[v], book.witness[i] = True, v
+    book.totals[WITNESS_SIZE] = len(vertices)
+    book.totals[WITNESS_EDGES] = _count_witness_edges(book)
+
+
+@_inlined
+def _check_certificate(book: Ledger, edges: int, size: int, largest_load: int) -> None:
+    if edges != book.totals[WITNESS_EDGES] or size != book.totals[WITNESS_SIZE]:
+        raise VerificationError("the witness's edge count or size is wrong")
+    if largest_load != book.loads[1]:
+        raise VerificationError("the largest load is wrong")
+    if (size == 0) != (book.totals[LIVE_CELLS] == 0):
+        raise VerificationError("the witness must be empty exactly when there are no edges")
+    if size == 0:
+        return
+    top, bottom = book.epsilon_numerator, book.epsilon_denominator
+    if not _at_most(edges, size, largest_load, book.units):
+        raise VerificationError("L is above U")
+    if not _at_most(largest_load, book.units * (bottom + top), edges, size * bottom):
+        raise VerificationError("U is above (1+epsilon)L")
+
+
+@_compiled
+def follow(book: Ledger, log: Integers) -> None:
+    """Enter and check each update of a log; its layout is in docs/verification.md."""
+    at = 0
+    while at < len(log):
+        step = book.totals[STEP]
+        if step == len(book.updates) or not 0 <= log[at] <= (len(log) - at - 5) // 4:
+            raise VerificationError("the log is malformed")
+        book.totals[STEP] += 1
+        update = int(book.updates[step])
+        _enter_update(book, update)
+        _enter_shares(book, log[at + 1 : at + 1 + 4 * log[at]])
+        if update >= 0:
+            _check_mass(book, update)
+        at += 1 + 4 * log[at]
+        if log[at] > len(log) - at - 4:
+            raise VerificationError("the log is malformed")
+        if log[at] >= 0:
+            _enter_witness(book, log[at + 1 : at + 1 + log[at]])
+        at += 1 + max(log[at], 0)
+        _check_certificate(book, log[at], log[at + 1], log[at + 2])
+        book.sizes[step] = book.totals[WITNESS_SIZE]
+        at += 3
+
+
+@_compiled
+def rescan(book: Ledger, shares: Integers, loads: Integers) -> None:
+    """Recompute everything from the method's whole allocation, and compare. Overwrites `loads`."""
+    if shares.shape[1] != book.totals[LIVE_CELLS]:
+        raise VerificationError("the allocation does not cover exactly the live edges")
+    for v in range(len(loads)):
+        if loads[v] != book.loads[len(book.members) + v]:
+            raise VerificationError("a load differs from the ledger")
+    inside = 0
+    for i in range(shares.shape[1]):
+        edge, place, v, share = shares[0, i], shares[1, i], shares[2, i], shares[3, i]
+        incidence = _incidence(book, edge, place)
+        if book.endpoints[incidence] != v or book.shares[incidence] != share:
+            raise VerificationError("a share differs from the ledger")
+        loads[v] -= share
+        if place == 0:
+            _check_mass(book, edge)
+            inside += _inside(book, edge)
+    for load in loads:
+        if load != 0:
+            raise VerificationError("a load is not the sum of its shares")
+    if inside != book.totals[WITNESS_EDGES]:
+        raise VerificationError("the witness's edge count differs from a full recount")
