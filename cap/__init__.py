@@ -1,7 +1,27 @@
 """Keep a (1+ε)-densest vertex set of a hypergraph under edge insertions and deletions."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from cap.errors import InputError
 from cap.method import Answer, Solver
 from cap.stream import Stream
 
-__all__ = ["Answer", "InputError", "Solver", "Stream"]
+if TYPE_CHECKING:
+    from cap.dynamic import DensestSubhypergraph
+    from cap.static import densest_set
+
+__all__ = ["Answer", "DensestSubhypergraph", "InputError", "Solver", "Stream", "densest_set"]
+
+# These load numba, which the many processes that only read a stream should not wait for.
+_LOADED_ON_USE = {"DensestSubhypergraph": "cap.dynamic", "densest_set": "cap.static"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LOADED_ON_USE:
+        raise AttributeError(f"module 'cap' has no attribute {name!r}")
+    return getattr(importlib.import_module(_LOADED_ON_USE[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -218,7 +218,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It cannot allocate, and its callees must be in its folder."""
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled = numba.njit(**_OPTIONS)(function)
     with suppress(RuntimeError):  # with no writable folder, each process compiles for itself
         compiled._cache = _SourceKeyedCache(function)
     return cast(Function, compiled)

@@ -85,6 +85,11 @@ class Stream:
         """The endpoints of one edge."""
         return self.endpoints[self.offsets[number] : self.offsets[number + 1]]
 
+    def named(self, vertices: Iterable[int]) -> list[Label]:
+        """The input's own ids or names of these vertices, sorted."""
+        labels = [int(v) if self.names is None else self.names[v] for v in vertices]
+        return sorted(labels, key=lambda label: (isinstance(label, str), label))
+
     @cached_property
     def peak_edges(self) -> int:
         """The most edges that are live at once."""

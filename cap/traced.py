@@ -24,7 +24,7 @@ class TracedSolver(CapSolver):
         self._fit_logs()
 
     def trace(self, start: int, stop: int) -> Iterator[NDArray[np.int64]]:
-        """Apply the updates, yielding their log (see cap.engine.trace) a whole number of updates at a time."""
+        """Apply the updates, and yield their log (see cap.engine.trace) in pieces of whole updates."""
         while start < stop:
             self._log.size = 0
             start = trace_updates(self.state, self.batch, self._log, start, stop, _LOG_WORDS)

@@ -3,7 +3,7 @@
 from cap.engine.edges import add_edge, has_room, remove_edge
 from cap.engine.loads import largest_load
 from cap.engine.repair import defer_repair, restore_certificate
-from cap.engine.state import Batch, State
+from cap.engine.state import NONE, SLOT_MASK, Batch, State, fresh_stamp
 from cap.native import kernel
 
 
@@ -33,3 +33,30 @@ def certify(s: State) -> int:
     """Do any repair that was put off, and return the largest load."""
     restore_certificate(s)
     return largest_load(s)
+
+
+@kernel
+def drop_repeated_endpoints(s: State, batch: Batch) -> None:
+    """Keep only the first of each vertex in each of the batch's edges."""
+    start = kept = 0
+    for edge in range(len(batch.ids)):
+        stamp, stop = fresh_stamp(s), batch.offsets[edge + 1]
+        for i in range(start, stop):
+            v = batch.endpoints[kept] = batch.endpoints[i]
+            kept += s.seen[v] != stamp
+            s.seen[v] = stamp
+        start, batch.offsets[edge + 1] = stop, kept
+
+
+@kernel
+def first_dead_id(s: State, batch: Batch) -> int:
+    """The place of the first id that would not be live when its turn came to be deleted, or NONE."""
+    stamp = fresh_stamp(s)
+    for place in range(len(batch.ids)):
+        slot = batch.ids[place] & SLOT_MASK
+        if slot >= s.slots_end or s.first_cell[slot] < 0 or s.edge_id[slot] != batch.ids[place]:
+            return place
+        if s.cells[s.first_cell[slot]].stamp == stamp:
+            return place
+        s.cells[s.first_cell[slot]].stamp = stamp
+    return NONE

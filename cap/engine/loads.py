@@ -36,10 +36,11 @@ def _raise_key(s: State, v: int) -> None:
 
 
 @routine
-def _correct_top(s: State) -> None:
+def _lower_top(s: State, key: int) -> None:
+    """Give the top vertex a smaller key; with 0, it leaves the heap."""
     v = s.heap[0]
-    s.vertices[v].heap_key = s.loads[v]
-    if s.loads[v] == 0:
+    s.vertices[v].heap_key = key
+    if key == 0:
         s.heap_size -= 1
         v = s.heap[s.heap_size]
     position = 0
@@ -72,7 +73,7 @@ def most_loaded(s: State, above: int) -> int:
             break
         if top.heap_key == s.loads[s.heap[0]]:
             return int(s.heap[0])
-        _correct_top(s)
+        _lower_top(s, s.loads[s.heap[0]])
     return NONE
 
 
@@ -96,16 +97,12 @@ def least_loaded_cell(s: State, own: int) -> int:
 
 @inline
 def queue_loaded_vertices(s: State, above: int) -> int:
-    """Put the vertices loaded above a level in the queue, and return how many there are."""
-    s.queue[0], head, tail, count = 0, 0, 1, 0
-    while head < tail:
-        position = s.queue[head]
-        head += 1
-        if s.loads[s.heap[position]] > above:
-            s.queue[count] = s.heap[position]
-            count += 1
-        for child in range(2 * position + 1, min(2 * position + 3, s.heap_size)):
-            if s.vertices[s.heap[child]].heap_key > above:
-                s.queue[tail] = child
-                tail += 1
+    """Put the vertices loaded above a level in the queue, heaviest first; return how many there are."""
+    count = 0
+    while most_loaded(s, above) != NONE:
+        s.queue[count] = s.heap[0]
+        count += 1
+        _lower_top(s, 0)
+    for i in range(count):
+        _raise_key(s, s.queue[i])
     return count

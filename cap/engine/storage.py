@@ -40,19 +40,34 @@ def new_state(policy: Policy, epsilon: Fraction, rank: int, deferred: bool) -> S
     return s
 
 
-def raise_rank(s: State, rank: int) -> None:
-    """Admit edges of this size. Scaling b and every share by one integer keeps the certificate."""
+def _units_for(s: State, rank: int) -> int:
+    """b = ⌈2r/ε⌉ or, once there are shares, the least multiple of the present b that reaches it."""
     if rank > MAX_RANK:
         raise InputError(f"an edge may have at most {MAX_RANK:,} vertices, not {rank:,}")
     epsilon = Fraction(s.epsilon_numerator, s.epsilon_denominator)
     needed = math.ceil(2 * rank / epsilon)
-    factor = -(-needed // s.units) if s.units else 1
-    units = factor * s.units or needed
+    units = -(-needed // s.units) * s.units if s.units else needed
     if units > MAX_UNITS:
         raise InputError(
             f"epsilon {epsilon} with edges of {rank:,} vertices takes {units:,} units per edge, "
             f"and the limit is {MAX_UNITS:,}: use a larger epsilon"
         )
+    return units
+
+
+def check_limits(s: State, rank: int, cells: int) -> None:
+    """Refuse edges of this size, or this many more incidences, if the integers could then overflow."""
+    if rank > s.rank:
+        _units_for(s, rank)
+    if s.live_cells + cells > MAX_LIVE_INCIDENCES:
+        total = s.live_cells + cells
+        raise InputError(f"the live edges' sizes may sum to at most {MAX_LIVE_INCIDENCES:,}, not {total:,}")
+
+
+def raise_rank(s: State, rank: int) -> None:
+    """Admit edges of this size. Scaling b and every share by one integer keeps the certificate."""
+    units = _units_for(s, rank)
+    factor = units // s.units if s.units else 1
     s.free_blocks = np.append(s.free_blocks, np.full(rank + 1 - len(s.free_blocks), NONE, np.int32))
     s.rank, s.units = rank, units
     if factor > 1:
@@ -70,9 +85,8 @@ def add_vertices(s: State, n: int) -> None:
 
 def reserve(s: State, edges: int, cells: int) -> None:
     """Make room for this many more edges and incidences, and reclaim the space that deleted ones left."""
+    check_limits(s, s.rank, cells)
     edges, cells = s.live_edges + edges, s.live_cells + cells
-    if cells > MAX_LIVE_INCIDENCES:
-        raise InputError(f"the live edges' sizes may sum to at most {MAX_LIVE_INCIDENCES:,}, not {cells:,}")
     if edges > len(s.first_cell):
         slots = min(int(edges * _HEADROOM) + 8, MAX_LIVE_INCIDENCES)
         s.buckets, s.edge_id = resized(s.buckets, slots + 1), resized(s.edge_id, slots)

@@ -1,0 +1,59 @@
+"""The engine's vertex numbers for a user's labels."""
+
+from collections.abc import Collection, Hashable, Sequence
+from itertools import repeat
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cap.engine.state import NONE, State
+from cap.engine.storage import add_vertices
+from cap.limits import MAX_VERTICES
+
+
+class Numbering:
+    """Numbers of labels that are in no live edge are reused, so ever new labels do not grow the state."""
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._numbers: dict[Hashable, int] = {}
+        self._free: list[int] = []
+        self.labels: list[Hashable] = []
+
+    def of_edge(self, labels: Collection[Hashable]) -> list[int]:
+        numbers = [self._numbers.get(label, NONE) for label in labels]
+        if NONE not in numbers:
+            return numbers
+        self._admit([label for label in labels if label not in self._numbers], numbers)
+        return [self._numbers[label] for label in labels]
+
+    def of_many(self, labels: Sequence[Hashable]) -> NDArray[np.int32]:
+        """Labels may repeat. An unhashable one raises before anything has changed."""
+        numbers = np.fromiter(map(self._numbers.get, labels, repeat(NONE)), np.int32, len(labels))
+        places = np.flatnonzero(numbers == NONE)
+        if len(places):
+            new = labels if len(places) == len(labels) else [labels[place] for place in places.tolist()]
+            self._admit(dict.fromkeys(new), numbers)
+            numbers[places] = np.fromiter(map(self._numbers.__getitem__, new), np.int32, len(new))
+        return numbers
+
+    def _admit(self, labels: Collection[Hashable], in_use: Sequence[int] | NDArray[np.int32]) -> None:
+        if len(labels) > len(self._free):
+            self._make_room(len(labels), np.asarray(in_use))
+        for label in labels:
+            number = self._numbers[label] = self._free.pop()
+            self.labels[number] = label
+
+    def _make_room(self, needed: int, in_use: NDArray[np.int32]) -> None:
+        s = self._state
+        idle = (s.vertices["degree"][: s.n] == 0) & (s.vertices["in_witness"][: s.n] == 0)
+        idle[in_use[in_use != NONE]] = False
+        old, busy = s.n, s.n - int(idle.sum())
+        # With a third of the numbers free, the next pass over all vertices is far enough away.
+        add_vertices(s, max(old, busy + needed, min((busy + needed) * 3 // 2 + 8, MAX_VERTICES)))
+        released = np.flatnonzero(idle).tolist()
+        for number in set(released).difference(self._free):
+            del self._numbers[self.labels[number]]
+            self.labels[number] = None
+        self.labels += [None] * (s.n - old)
+        self._free = [*released, *range(old, s.n)][::-1]

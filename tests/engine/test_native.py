@@ -1,0 +1,36 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+
+def test_the_cache_notices_an_edit_to_a_callee_and_says_when_it_compiles(tmp_path):
+    (tmp_path / "top.py").write_text(
+        "from cap.native import kernel\nfrom callee import value\n\n@kernel\ndef top():\n    return value()\n"
+    )
+
+    def run(value):
+        (tmp_path / "callee.py").write_text(
+            f"from cap.native import inline\n\n@inline\ndef value():\n    return {value}\n"
+        )
+        command = [sys.executable, "-B", "-c", "import top; print(top.top())"]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+        return int(done.stdout), "Compiling" in done.stderr
+
+    assert [run(1), run(1), run(2)] == [(1, True), (1, False), (2, True)]
+
+
+def test_the_engine_never_indexes_out_of_bounds(tmp_path):
+    tests = Path(__file__).parent
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        "-x",
+        f"{tests}/test_policies.py",
+        f"{tests}/test_dynamic.py",
+    ]
+    checked = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    done = subprocess.run([*command, "-k", "not brute_force"], env=checked, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout

@@ -1,0 +1,42 @@
+from fractions import Fraction
+from functools import cache
+
+import pytest
+
+from cap.traced import TracedSolver
+from cap_harness.checks.answers import check_replies
+from cap_harness.checks.observer import observe
+from cap_harness.checks.optimum import exact_optima
+from cap_harness.running.answers import replies_from
+from oracles import outside_results
+
+# Positive-incidence scans of an independent C++ implementation of the paper's algorithm.
+REFERENCE_SCANS = {
+    ("AU", "1"): 3.2e6,
+    ("AU", "0.1"): 27.5e6,
+    ("AU", "0.01"): 542e6,
+    ("MA", "1"): 3.5e6,
+    ("MA", "0.1"): 29.8e6,
+    ("MA", "0.01"): 823e6,
+}
+
+optima_of = cache(exact_optima)
+
+
+@pytest.mark.parametrize("code", ["AU", "BC"])
+def test_optima_equal_outside_results(real_stream, code):
+    rows = outside_results(f"{code}-optimum.tsv")
+    expected = [Fraction(int(row["numerator"]), int(row["denominator"])) for row in rows]
+    assert optima_of(real_stream(code)) == expected
+
+
+@pytest.mark.parametrize("text", ["1", "0.7", "0.5", "0.2", "0.1", "0.01"])
+@pytest.mark.parametrize("policy", ["cap", "cap-fast"])
+@pytest.mark.parametrize("code", ["AU", "MA"])
+def test_every_update_is_certified_and_every_answer_is_good(real_stream, code, policy, text):
+    stream, epsilon = real_stream(code), Fraction(text)
+    solver = TracedSolver(stream, epsilon, policy)
+    replies = replies_from(observe(solver, stream, epsilon).answers)
+    assert check_replies(stream, replies, optima_of(stream), "none", epsilon) >= 1 / (1 + epsilon)
+    if policy == "cap" and (code, text) in REFERENCE_SCANS:
+        assert solver.counters()["scans"] == pytest.approx(REFERENCE_SCANS[code, text], rel=0.25)
