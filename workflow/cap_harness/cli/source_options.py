@@ -8,8 +8,7 @@ from cap.errors import InputError
 from cap.stream import Stream
 from cap_datasets.catalogue import apply_slice, build_dataset
 from cap_datasets.options import DATE_ORDERS, NANOSECONDS, OPTION_KEYS, RECIPES, Options
-
-RAW_DIR = Path("datasets/raw")
+from cap_harness.project import RAW_DIR
 
 
 def add_source_options(parser: argparse.ArgumentParser) -> None:

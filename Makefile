@@ -1,0 +1,36 @@
+# Every target makes its own .venv from the pins; Python 3.11 or newer and make are all that is needed.
+PYTHON ?= python3
+CORES ?= 2
+BIN := .venv/bin
+
+.PHONY: setup smoke test lint installs format
+
+setup: .venv/.installed
+
+.venv/.installed: requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements.txt
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation -e .
+	touch $@
+
+smoke: setup
+	$(BIN)/snakemake --cores $(CORES) --quiet rules --config preset=smoke
+	@echo "Open results/smoke/report.html"
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakemake --lint --config preset=smoke
+	$(BIN)/mypy
+
+test: lint
+	$(BIN)/pytest
+
+installs: setup
+	bash tests/installs.sh
+
+format: setup
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt Snakefile workflow/rules

@@ -1,0 +1,58 @@
+# The defaults, which are the paper's protocol. A preset is laid over them, and your own
+# --configfile and --config over that: mappings merge, lists replace. See docs/workflow.md.
+version: 1
+preset: paper
+offline: false         # true: use the datasets at hand, and list the rest as not run
+repetitions: 3
+time_limit: 1800       # seconds for the whole process of one run
+memory_limit_gib: 24
+run_alone: true        # a timed run takes all of --cores
+infer_timeouts: false  # true: skip a cell whose next looser epsilon timed out
+
+methods: {}            # your own; see docs/own-method.md
+
+experiments:
+  datasets:
+    datasets: [DW, MA, AU, GE, SO, EM, HT, WV, BC, AS, SW]
+    methods: []
+  running-time:
+    datasets: [DW, MA, AU, GE, SO]
+    methods: [cap, udshp, cq, exact, di, exactflow, cap-fast]
+    epsilons: [1, 0.7, 0.5, 0.2, 0.1]
+  quality:
+    datasets: [DW, MA, AU, GE, SO]
+    methods: [cap, cap-fast]
+    epsilons: [1, 0.7, 0.5, 0.2, 0.1, 0.01]
+  query-frequency:
+    datasets: [DW, GE]
+    methods: [cap, udshp, cq, exact, di, exactflow, cap-fast]
+    epsilons: [0.5]
+    query_factors: [1, 4, 16]
+  every-update:
+    datasets: [DW, MA, AU, GE, SO]
+    methods: [cap, cap-fast]
+    epsilons: [0.1, 0.01]
+  ordinary-graphs:
+    datasets: [EM, HT, WV, BC, AS, SW]
+    methods: [cap, improved-dynopt, insdel, cap-fast]
+    epsilons: [0.1]
+  data-size:
+    datasets: [GE, SO]
+    methods: [cap]
+    epsilons: [0.1]
+    vertex_percents: [20, 40, 60, 80, 100]
+  precision:
+    datasets: [GE]
+    methods: [cap, udshp, cq, exact, di, exactflow, cap-fast]
+    epsilons: [1, 0.7, 0.5, 0.2, 0.1, 0.08, 0.06, 0.04, 0.02, 0.01]
+  ablation:
+    datasets: [DW, MA, AU, GE, SO]
+    methods: [cap, cap-tight]
+    epsilons: [0.1]
+    time_limit: 300
+  excluded-methods:
+    enabled: false
+    datasets: [DW, MA, AU]
+    methods: [cap, hwc, idh]
+    epsilons: [1]
+    time_limit: 300

@@ -1,0 +1,86 @@
+"""Users' methods that go wrong, each only after the warm-up."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from cap import InputError
+from cap.solver import CapSolver
+
+SLEEPER = [sys.executable, "-c", "import time; time.sleep(120)"]
+
+
+class Misbehaving(CapSolver):
+    def advance(self, start, stop):
+        if start >= 100:
+            self.misbehave()
+        super().advance(start, stop)
+
+
+class Slow(Misbehaving):
+    def misbehave(self):
+        time.sleep(0.3)
+        self.misbehave = lambda: time.sleep(120)
+
+
+class Greedy(Misbehaving):
+    def misbehave(self):
+        self.hoard = b"x" * 2**30
+        time.sleep(120)
+
+
+class GreedyChild(Misbehaving):
+    def misbehave(self):
+        subprocess.run([sys.executable, "-c", "import time; x = b'x' * 2**30; time.sleep(120)"], check=False)
+
+
+class Unallocatable(Misbehaving):
+    def misbehave(self):
+        raise MemoryError
+
+
+class Raising(Misbehaving):
+    def misbehave(self):
+        if not Path("mended").exists():
+            raise RuntimeError("a fault of its own")
+
+
+class Dying(Misbehaving):
+    def misbehave(self):
+        os.kill(os.getpid(), signal.SIGSEGV)
+
+
+class Vanishing(Misbehaving):
+    def misbehave(self):
+        os._exit(0)
+
+
+class Lying(CapSolver):
+    def query(self):
+        answer = super().query()
+        return answer._replace(edges=answer.edges + 1)
+
+
+class Refusing(CapSolver):
+    def __init__(self, stream, epsilon):
+        raise InputError("not for me")
+
+
+class Abandoning(Misbehaving):
+    def misbehave(self):
+        children = [subprocess.Popen(SLEEPER, start_new_session=detached) for detached in (False, True)]
+        Path("pids").write_text(" ".join(str(child.pid) for child in children))
+        self.misbehave = lambda: None
+
+
+class Waiting(Misbehaving):
+    """Hangs, with a child, until a file named `go` exists."""
+
+    def misbehave(self):
+        if not Path("go").exists():
+            Path("pids.part").write_text(f"{os.getpid()} {subprocess.Popen(SLEEPER).pid}")
+            Path("pids.part").rename("pids")
+            time.sleep(120)

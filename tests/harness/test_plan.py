@@ -1,0 +1,102 @@
+from fractions import Fraction
+
+import pytest
+
+from cap import InputError
+from cap_harness.config import load_config, preset_names, resolve_config
+from cap_harness.forecast import forecast
+from cap_harness.methods import BUILT_IN
+from cap_harness.outputs import TABLES
+from cap_harness.plan import Cell, Plan, Variant
+from cap_harness.rendering.published import paper_results
+
+
+def plan_for(**settings):
+    return Plan(resolve_config(settings))
+
+
+@pytest.mark.parametrize("table", [name for name in TABLES if name not in ("datasets", "excluded-methods")])
+def test_the_paper_preset_plans_every_published_cell(table):
+    planned, published = set(plan_for().cells_in(table)), paper_results(table).all
+    assert published
+    for key in (result.key for result in published):
+        assert (
+            Cell(Variant(key.dataset, key.query_factor), key.method, key.epsilon, key.query_mode) in planned
+        )
+
+
+def test_the_paper_preset_has_the_papers_protocol():
+    plan = plan_for()
+    shared = Cell(Variant("GE"), "cap", Fraction(1, 10))
+    assert set(plan.cells[shared]) == {"running-time", "quality", "data-size", "precision", "ablation"}
+    assert (plan.time_limit(shared), plan.time_limit(Cell(Variant("GE"), "cap-tight", Fraction(1, 10)))) == (
+        1800,
+        300,
+    )
+    assert (len(plan.repetitions), len(plan.datasets), plan.looser_cell(shared)) == (3, 11, None)
+    assert not {"hwc", "idh"} & {cell.method for cell in plan.cells}
+    assert f"{3 * len(plan.cells):,} runs" in forecast(plan)
+    assert "preset=quick" in forecast(plan)
+
+
+def test_the_smoke_preset_runs_every_method_on_synthetic_data():
+    plan = plan_for(preset="smoke")
+    assert {cell.method for cell in plan.runnable.values()} == set(BUILT_IN)
+    assert all("generate" in plan.config["datasets"][code] for code in plan.datasets)
+
+
+def test_time_outs_are_inferred_from_the_next_looser_epsilon_only():
+    plan, cell = plan_for(preset="quick"), lambda epsilon: Cell(Variant("AU"), "udshp", Fraction(epsilon))
+    assert (plan.looser_cell(cell("0.2")), plan.looser_cell(cell(1))) == (cell("0.5"), None)
+
+
+@pytest.mark.parametrize("preset", preset_names())
+def test_offline_plans_only_the_data_at_hand(preset, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("CAP_DATA", raising=False)
+    plan = plan_for(preset=preset, offline="true")
+    assert plan.missing == ([] if preset == "smoke" else plan.datasets)
+    assert bool(plan.files()) == (preset == "smoke")
+
+
+def test_values_from_the_command_line_arrive_as_text():
+    config = resolve_config({"offline": "false", "experiments": {"ablation": {"time_limit": "7"}}})
+    assert (config["offline"], config["experiments"]["ablation"]["time_limit"]) == (False, 7)
+
+
+def test_a_new_dataset_joins_the_main_tables_unless_it_is_placed():
+    mine = {"datasets": {"MINE": {"path": "mine.csv"}}}
+    assert "MINE" in resolve_config(mine)["experiments"]["running-time"]["datasets"]
+    placed = resolve_config(mine | {"experiments": {"ordinary-graphs": {"datasets": ["MINE"]}}})
+    assert "MINE" not in placed["experiments"]["running-time"]["datasets"]
+    assert "MINE" in placed["experiments"]["datasets"]["datasets"]
+
+
+@pytest.mark.parametrize(
+    ("settings", "problem"),
+    [
+        ({"preset": "fast"}, "preset: 'fast' is not one of"),
+        ({"repetitons": 2}, "'repetitons' was unexpected"),
+        ({"repetitions": 0}, "repetitions: 0 is less than"),
+        ({"version": 2}, "version"),
+        ({"datasets": ["AU"]}, "datasets: .* is not of type 'object'"),
+        ({"datasets": {"a/b": {"path": "x"}}}, "'a/b' does not match"),
+        ({"experiments": {"quality": {"datasets": ["XX"]}}}, "experiments.quality.datasets: 'XX'"),
+        ({"experiments": {"quality": {"methods": ["xx"]}}}, "experiments.quality.methods: 'xx'"),
+        ({"experiments": {"quality": {"epsilons": [2]}}}, "experiments.quality.epsilons: epsilon must"),
+        ({"experiments": {"quality": {"query_factors": [4]}}}, "only query-frequency"),
+        ({"experiments": {"every-update": {"methods": ["di"]}}}, "size-only"),
+        ({"methods": {"cap": {"python": "a:b"}}}, "built-in"),
+        ({"methods": {"mine": {}}}, "either 'python' or 'command'"),
+    ],
+)
+def test_a_bad_config_gets_one_line_that_names_the_place(settings, problem):
+    with pytest.raises(InputError, match=problem) as caught:
+        plan_for(**settings)
+    assert "\n" not in str(caught.value)
+
+
+def test_broken_yaml_names_its_line(tmp_path):
+    (tmp_path / "mine.yaml").write_text("offline: true\ndatasets: [a\n")
+    with pytest.raises(InputError, match=r"mine.yaml:\d: not valid YAML"):
+        load_config([tmp_path / "mine.yaml"])

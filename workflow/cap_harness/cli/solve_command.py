@@ -1,0 +1,97 @@
+"""`cap solve`: run one method on one stream, and show its answers."""
+
+import argparse
+import logging
+import shutil
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from cap.errors import InputError
+from cap.files import write_text
+from cap.limits import exact_epsilon
+from cap_harness.cli.solution import solve
+from cap_harness.cli.solution_text import as_csv, as_json, as_table
+from cap_harness.cli.source_options import add_source_options, load_source
+from cap_harness.cli.terminal import Commands, add_command, check_output, tidy_interrupts
+from cap_harness.methods import BUILT_IN, MethodSpec, all_methods
+
+_EXAMPLES = """
+  cap solve events.csv --bin month --window 3
+  cap solve events.csv --bin 90d --epsilon 0.01 -o groups.csv --plot groups.png
+  cap solve --dataset AU --method cap --json
+  cap solve graph.txt --method exactflow
+"""
+_PLOT_SUFFIXES = (".png", ".pdf", ".svg")
+
+
+def add_parser(commands: Commands) -> None:
+    parser = add_command(commands, "solve", "find the densest group in each window", _EXAMPLES, run)
+    add = parser.add_argument_group("method").add_argument
+    add("--method", default="cap-fast", metavar="NAME", help="see `cap list` (default: cap-fast)")
+    add("--epsilon", default="0.1", metavar="E", help="be within 1+E of the optimum; up to 1 (default: 0.1)")
+    add(
+        "--certify",
+        choices=("update", "query"),
+        default="update",
+        help="CAP's guarantee holds after every update (default), or only at queries, which is faster",
+    )
+    output = parser.add_argument_group("output")
+    formats = output.add_mutually_exclusive_group()
+    formats.add_argument("--json", action="store_true", help="one JSON object instead of the table")
+    formats.add_argument("--csv", action="store_true", help="CSV instead of the table")
+    output.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", help="write here; .csv or .json sets the format"
+    )
+    output.add_argument(
+        "--plot", type=Path, metavar="FILE", help="also plot density and members: .png, .pdf or .svg"
+    )
+    add_source_options(parser)
+
+
+def _choose_method(args: argparse.Namespace) -> MethodSpec:
+    methods = BUILT_IN
+    if args.configfile:
+        from cap_harness.config import load_config
+
+        methods = all_methods(load_config(args.configfile)["methods"])
+    if args.method not in methods:
+        raise InputError(f"unknown method {args.method!r}; choose from {', '.join(methods)}")
+    if args.certify == "query" and not methods[args.method].is_cap:
+        raise InputError(f"--certify query is for CAP's policies, not for {args.method}")
+    return methods[args.method]
+
+
+def run(args: argparse.Namespace) -> None:
+    spec, epsilon = _choose_method(args), exact_epsilon(args.epsilon)
+    for path in filter(None, (args.output, args.plot)):
+        check_output(path, args.input)
+    if args.plot and args.plot.suffix.lower() not in _PLOT_SUFFIXES:
+        raise InputError(f"{args.plot}: a plot's name must end in one of {', '.join(_PLOT_SUFFIXES)}")
+    if args.plot and args.plot == args.output:
+        raise InputError(f"{args.plot}: --plot and --output name the same file")
+    stream = load_source(args)
+    if not len(stream.query_steps):
+        logging.getLogger("cap").info("The stream has no queries, so one is made at its end.")
+        steps = [len(stream.updates)]
+        stream = replace(stream, query_steps=np.array(steps), query_labels=steps)
+    solution = solve(spec, stream, epsilon, args.certify, str(args.input or args.dataset))
+
+    suffix = ".json" if args.json else ".csv" if args.csv else args.output and args.output.suffix.lower()
+    if suffix in (".json", ".csv"):
+        text = as_json(solution) if suffix == ".json" else as_csv(solution)
+    else:
+        on_screen = args.output is None and sys.stdout.isatty()
+        text = as_table(solution, shutil.get_terminal_size().columns if on_screen else None)
+    with tidy_interrupts():
+        if args.plot:
+            from cap_harness.cli.solution_plot import write_plot
+
+            write_plot(solution, args.plot)
+        if args.output:
+            # Without the byte-order mark, spreadsheets guess a code page and garble names.
+            write_text(args.output, "\ufeff" * (suffix == ".csv" and not text.isascii()) + text)
+        else:
+            sys.stdout.write(text)

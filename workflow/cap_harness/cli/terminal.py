@@ -1,0 +1,54 @@
+"""What the subcommands share: help pages, Ctrl-C and the guard on the input."""
+
+import argparse
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from cap.errors import InputError
+from cap_datasets.locations import input_files
+
+Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+
+
+def add_command(
+    commands: Commands, name: str, summary: str, examples: str, run: Callable[[argparse.Namespace], None]
+) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        name,
+        help=summary,
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog=f"examples:{examples}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.set_defaults(run=run)
+    return parser
+
+
+@contextmanager
+def on_interrupt(handler: Any) -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def tidy_interrupts() -> AbstractContextManager[None]:
+    """While files are being written, Ctrl-C raises, so that their scratch copies are removed."""
+    return on_interrupt(signal.default_int_handler)
+
+
+def check_output(output: Path, source: Path | None) -> None:
+    """Refuse, before any work, an output that could not or must not be written."""
+    if output.is_dir():
+        raise InputError(f"{output}: this is a folder; give a file name")
+    if source and output.is_file() and any(map(output.samefile, input_files(source))):
+        raise InputError(f"{output}: the output would replace the input")

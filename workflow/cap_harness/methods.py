@@ -1,0 +1,105 @@
+"""The registry of methods: what each is called, where it lives and what it promises."""
+
+import importlib
+import os
+import runpy
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial, reduce
+from pathlib import Path
+from typing import Any, Literal, cast
+
+from cap.engine.policies import POLICIES
+from cap.errors import InputError
+from cap.method import Method
+from cap_harness.project import needs_workflow_extra
+
+Guarantee = Literal["exact", "approximate", "none"]
+
+
+@dataclass(frozen=True)
+class MethodSpec:
+    """The fields after `name` are also the keys of a user's entry under `methods` in the config."""
+
+    name: str
+    title: str
+    python: str | None = None
+    command: list[str] | None = None
+    stream_format: str = "udshp"
+    guarantee: Guarantee = "approximate"
+    uses_epsilon: bool = True
+
+    @property
+    def is_cap(self) -> bool:
+        return self.name in POLICIES
+
+    def source_files(self) -> list[str]:
+        """The user's files that it names; a change to one of them outdates its runs."""
+        module = (self.python or "").rpartition(":")[0]
+        candidates = [module, module.replace(".", "/") + ".py", *(self.command or [])]
+        return [name for name in candidates if os.path.isfile(name)]  # noqa: PTH113 (never raises)
+
+
+def _cap(name: str, title: str) -> MethodSpec:
+    return MethodSpec(name, title, "cap.solver:CapSolver")
+
+
+def _baseline(name: str, title: str, python: str, guarantee: Guarantee) -> MethodSpec:
+    python = f"cap_baselines.{python}"
+    return MethodSpec(name, title, python, guarantee=guarantee, uses_epsilon=guarantee != "exact")
+
+
+BUILT_IN = {
+    spec.name: spec
+    for spec in (
+        _cap("cap", "CAP"),
+        _cap("cap-tight", "CAP-Tight"),
+        _cap("cap-no-refresh", "CAP-NoRefresh"),
+        _cap("cap-unit", "CAP-Unit"),
+        _baseline("udshp", "Udshp", "udshp:Udshp", "none"),
+        _baseline("cq", "CQ", "cq:Cq", "approximate"),
+        _baseline("hwc", "HWC", "hwc:Hwc", "none"),
+        _baseline("idh", "IDH", "idh:Idh", "approximate"),
+        _baseline("exact", "Exact", "exact:Exact", "exact"),
+        _baseline("exact-cbc", "Exact-CBC", "exact_cbc:ExactCbc", "exact"),
+        _baseline("di", "DI", "di:Di", "exact"),
+        _baseline("exactflow", "ExactFlow", "exactflow:ExactFlow", "exact"),
+        _baseline("improved-dynopt", "ImprovedDynOpt", "improved_dynopt:ImprovedDynOpt", "none"),
+        _baseline("insdel", "INS/DEL", "insdel:InsDel", "none"),
+        _cap("cap-fast", "CAP-Fast (ours)"),
+    )
+}
+
+
+def all_methods(entries: Mapping[str, Mapping[str, Any]]) -> dict[str, MethodSpec]:
+    """The built-in methods, then those under `methods` in the config."""
+    specs = dict(BUILT_IN)
+    for name, entry in entries.items():
+        if name in BUILT_IN:
+            raise InputError(f"methods.{name}: this is the name of a built-in method; choose another")
+        if ("python" in entry) == ("command" in entry):
+            raise InputError(f"methods.{name}: give either 'python' or 'command'")
+        fields = {"title": name, "uses_epsilon": entry.get("guarantee") != "exact", **entry}
+        if "command" in entry:
+            fields["command"] = [str(word) for word in entry["command"]]
+        specs[name] = MethodSpec(name, **fields)
+    return specs
+
+
+def load_method(spec: MethodSpec, deferred: bool = False) -> Method:
+    """Import a Python method. `deferred` makes CAP certify only at queries."""
+    assert spec.python is not None
+    module, _, path = spec.python.rpartition(":")
+    if spec.name in BUILT_IN:
+        with needs_workflow_extra(f"method {spec.name}"):
+            method = getattr(importlib.import_module(module), path)
+        return partial(method, policy=spec.name, deferred=deferred) if spec.is_cap else cast(Method, method)
+    sys.path.append(str(Path.cwd()))
+    try:
+        names = runpy.run_path(module) if module.endswith(".py") else vars(importlib.import_module(module))
+        first, *rest = path.split(".")
+        return cast(Method, reduce(getattr, rest, names[first]))
+    except (ImportError, OSError, AttributeError, KeyError) as error:
+        cause = f"it has no {error}" if isinstance(error, KeyError) else error
+        raise InputError(f"methods.{spec.name}: cannot load {spec.python}: {cause}") from None

@@ -1,0 +1,178 @@
+"""From the config to the cells that the experiments need, each once, and the files that they make."""
+
+from dataclasses import asdict, dataclass, replace
+from fractions import Fraction
+from itertools import product
+from typing import Any
+
+from cap.errors import InputError
+from cap.limits import exact_epsilon
+from cap_datasets.catalogue import is_at_hand
+from cap_harness.config import Config
+from cap_harness.methods import all_methods
+from cap_harness.project import RAW_DIR
+
+# The one experiment in which each of these keys means something.
+_OWN_KEYS = {"query_factors": "query-frequency", "vertex_percents": "data-size"}
+
+
+def epsilon_text(epsilon: Fraction | None) -> str:
+    """A decimal where that is exact, else a fraction; empty for a method that has no ε."""
+    if epsilon is None:
+        return ""
+    decimal = f"{float(epsilon):.6f}".rstrip("0").rstrip(".")
+    return decimal if Fraction(decimal) == epsilon else str(epsilon)
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A dataset's stream, perhaps with more queries or fewer vertices."""
+
+    dataset: str
+    query_factor: int = 1
+    vertex_percent: int = 100
+
+    @property
+    def path(self) -> str:
+        if self.query_factor != 1:
+            return f"{self.dataset}/queries{self.query_factor}"
+        return f"{self.dataset}/" + (
+            "full" if self.vertex_percent == 100 else f"vertices{self.vertex_percent}"
+        )
+
+
+@dataclass(frozen=True)
+class Cell:
+    """What the repetitions of a run have in common."""
+
+    variant: Variant
+    method: str
+    epsilon: Fraction | None
+    query_mode: str = "sets"  # or "sizes": a size-only query after every update
+
+    @property
+    def path(self) -> str:
+        setting = "eps" + epsilon_text(self.epsilon).replace("/", "over") if self.epsilon else "any"
+        return f"{self.variant.path}/{self.method}/{setting}" + (
+            "-sizes" if self.query_mode == "sizes" else ""
+        )
+
+
+class Plan:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.results = f"results/{config['preset']}"
+        self.figures = f"figures/{config['preset']}"
+        self.methods = all_methods(config["methods"])
+        self.experiments = {name: e for name, e in config["experiments"].items() if e.get("enabled", True)}
+        self.cells: dict[Cell, dict[str, float]] = {}
+        """For each cell, the experiments that use it, with their time limits."""
+        for name, experiment in self.experiments.items():
+            self._check(name, experiment)
+            for cell in self._cells_of(name, experiment):
+                self.cells.setdefault(cell, {})[name] = experiment.get("time_limit", config["time_limit"])
+        self.datasets = list(dict.fromkeys(code for e in self.experiments.values() for code in e["datasets"]))
+        self.missing = [code for code in self.datasets if config["offline"] and not self._can_build(code)]
+        self.runnable = {cell.path: cell for cell in self.cells if cell.variant.dataset not in self.missing}
+        variants = [Variant(code) for code in self.datasets] + [cell.variant for cell in self.cells]
+        self.variants = {variant.path: variant for variant in variants if variant.dataset not in self.missing}
+        self.repetitions = range(1, config["repetitions"] + 1)
+
+    def _can_build(self, code: str) -> bool:
+        # A user's own file that is missing is an error to show, not a dataset to pass over.
+        entry = self.config["datasets"][code]
+        return "path" in entry or is_at_hand(entry, RAW_DIR)
+
+    def _check(self, name: str, experiment: dict[str, Any]) -> None:
+        for kind, known in (("datasets", self.config["datasets"]), ("methods", self.methods)):
+            if unknown := [item for item in experiment[kind] if item not in known]:
+                raise InputError(
+                    f"experiments.{name}.{kind}: {unknown[0]!r} is not one of {', '.join(known)}"
+                )
+        for key, owner in _OWN_KEYS.items():
+            if key in experiment and name != owner:
+                raise InputError(f"experiments.{name}.{key}: only {owner} takes this key")
+        if name == "datasets" and experiment["methods"]:
+            raise InputError("experiments.datasets.methods: this experiment only builds streams")
+        if name == "every-update" and not all(
+            self.methods[method].is_cap for method in experiment["methods"]
+        ):
+            raise InputError("experiments.every-update.methods: only CAP's policies have a size-only query")
+
+    def _cells_of(self, name: str, experiment: dict[str, Any]) -> list[Cell]:
+        try:
+            epsilons = [exact_epsilon(value) for value in experiment.get("epsilons", [])]
+        except InputError as error:
+            raise InputError(f"experiments.{name}.epsilons: {error}") from None
+        shapes = (
+            experiment["datasets"],
+            experiment.get("query_factors", [1]),
+            experiment.get("vertex_percents", [100]),
+        )
+        mode = "sizes" if name == "every-update" else "sets"
+        return [
+            Cell(Variant(*shape), method, epsilon if self.methods[method].uses_epsilon else None, mode)
+            for shape, method, epsilon in product(product(*shapes), experiment["methods"], epsilons)
+        ]
+
+    def time_limit(self, cell: Cell) -> float:
+        """A shared run gets the longest limit; each table then applies its own."""
+        return max(self.cells[cell].values())
+
+    def settings(self, cell: Cell) -> dict[str, Any]:
+        """All that a run depends on besides its stream. A change here runs it again."""
+        method = asdict(self.methods[cell.method])
+        return {
+            **asdict(cell.variant),
+            "method": method | {"title": cell.method},
+            "epsilon": epsilon_text(cell.epsilon),
+            "query_mode": cell.query_mode,
+            "time_limit": self.time_limit(cell),
+            "memory_limit_gib": self.config["memory_limit_gib"],
+            "run_alone": self.config["run_alone"],
+            "infer_timeouts": self.config["infer_timeouts"],
+        }
+
+    def looser_cell(self, cell: Cell) -> Cell | None:
+        """The cell with the next larger ε, if its time-out may stand for this one's."""
+        if not self.config["infer_timeouts"] or cell.epsilon is None:
+            return None
+        looser = [
+            other
+            for other in self.cells
+            if other.epsilon is not None
+            and other.epsilon > cell.epsilon
+            and replace(other, epsilon=cell.epsilon) == cell
+            and self.time_limit(other) >= self.time_limit(cell)
+        ]
+        return min(looser, key=lambda other: other.epsilon or 0, default=None)
+
+    def stream(self, variant: Variant) -> str:
+        return f"{self.results}/streams/{variant.path}.stream"
+
+    def stream_figures(self, variant: Variant) -> str:
+        return f"{self.results}/streams/{variant.path}.json"
+
+    def optima(self, variant: Variant) -> str:
+        return f"{self.results}/optima/{variant.path}.json"
+
+    def record(self, cell: Cell, repetition: int) -> str:
+        return f"{self.results}/runs/{cell.path}/{repetition}.json"
+
+    def observation(self, cell: Cell) -> str:
+        return f"{self.results}/observations/{cell.path}.json"
+
+    def cells_in(self, experiment: str | None) -> list[Cell]:
+        """The cells of one experiment, or of all."""
+        return [cell for cell, users in self.cells.items() if experiment is None or experiment in users]
+
+    def files(self, experiment: str | None = None) -> list[str]:
+        """What must exist before the rows of one experiment, or of all, can be collected."""
+        cells = [cell for cell in self.cells_in(experiment) if cell.path in self.runnable]
+        codes = self.datasets if experiment is None else self.experiments[experiment]["datasets"]
+        variants = [Variant(code) for code in codes if code not in self.missing] + [c.variant for c in cells]
+        return [
+            *dict.fromkeys(map(self.stream_figures, variants)),
+            *(self.record(cell, repetition) for cell in cells for repetition in self.repetitions),
+            *(self.observation(cell) for cell in cells if self.methods[cell.method].is_cap),
+        ]

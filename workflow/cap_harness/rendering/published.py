@@ -1,0 +1,62 @@
+"""The paper's numbers, in the same form as ours."""
+
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+from cap_harness.collect import STREAM_FIGURES
+from cap_harness.config import Config, read_yaml
+from cap_harness.methods import BUILT_IN
+from cap_harness.project import PROJECT
+from cap_harness.rendering.results import Key, Result, Results
+
+
+@cache
+def published() -> Config:
+    return read_yaml(PROJECT / "config" / "published.yaml")
+
+
+def paper_figures(dataset: str) -> dict[str, int] | None:
+    row = published()["datasets"].get(dataset)
+    return dict(zip(STREAM_FIGURES, row[1:], strict=True)) if row else None
+
+
+def with_settings(key: Key, settings: dict[str, Any]) -> Key:
+    exact: dict[str, Any] = {"epsilon": Fraction(str(settings["epsilon"]))} if "epsilon" in settings else {}
+    return key._replace(**(settings | exact))
+
+
+def paper_results(experiment: str) -> Results:
+    """The cells that the paper prints for an experiment; none for those that it only plots."""
+    if experiment == "datasets":
+        return Results(_result(Key(code, "cap", None), "seconds", 0) for code in published()["datasets"])
+    table = published()["tables"].get(experiment)
+    if table is None:
+        return Results([])
+    measure = "seconds" if "seconds" in table else "min_ratio"
+    ((setting, choices),) = table["along"].items()
+    results = []
+    for dataset, methods in table[measure].items():
+        for method, values in methods.items():
+            for i, choice in enumerate(choices):
+                key = with_settings(Key(dataset, method, None), table.get("at", {}) | {setting: choice})
+                key = key if BUILT_IN[method].uses_epsilon else key._replace(epsilon=None)
+                result = _result(key, measure, values[i] if isinstance(values, list) else values)
+                if speedup := table.get("speedups", {}).get(method, {}).get(dataset):
+                    result.measures["printed_speedup"] = speedup
+                results.append(result)
+    return Results(results)
+
+
+def _result(key: Key, measure: str, value: Any) -> Result:
+    figures = paper_figures(key.dataset) or {}
+    figures["queries"] *= key.query_factor
+    measures = {measure: value} | ({"graph_seconds": value} if measure == "seconds" else {})
+    return Result(
+        key,
+        "time-limit" if value == "TL" else "ok",
+        dataset_title=published()["datasets"][key.dataset][0],
+        method_title=BUILT_IN[key.method].title,
+        figures=figures,
+        measures={} if value == "TL" else measures,
+    )

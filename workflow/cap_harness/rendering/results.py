@@ -1,0 +1,150 @@
+"""From the repetitions of a cell to its one result."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from statistics import fmean
+from typing import NamedTuple
+
+from cap.engine.policies import POLICIES
+from cap_harness.collect import STREAM_FIGURES
+from cap_harness.rendering.runs import Run, experiments_of
+
+OURS = "cap-fast"
+
+# A cell has the first of these states that any of its repetitions has.
+MARKS = {
+    "failed": "FAIL",
+    "memory-limit": "ML",
+    "time-limit": "TL",
+    "inferred": "(TL)",
+    "skipped": "n/a",
+    "not-run": "not run",
+}
+MEANINGS = {
+    "failed": "crashed or gave a wrong answer",
+    "memory-limit": "memory limit",
+    "time-limit": "time limit",
+    "inferred": "not measured, but inferred from a time-out at a larger ε",
+    "skipped": "the method does not take this input",
+    "not-run": "no result; runs.csv says why",
+}
+
+
+class Key(NamedTuple):
+    dataset: str
+    method: str
+    epsilon: Fraction | None
+    query_factor: int = 1
+    vertex_percent: int = 100
+    query_mode: str = "sets"
+
+
+@dataclass(frozen=True)
+class Result:
+    """The measures are there only when the status is "ok": all repetitions complete and verified."""
+
+    key: Key
+    status: str = "not-run"
+    reason: str = ""
+    dataset_title: str = ""
+    method_title: str = ""
+    data_kind: str = "real"
+    figures: dict[str, int] = field(default_factory=dict)
+    time_limit: float | None = None
+    verification: str = ""
+    times: Sequence[float] = ()
+    measures: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def dataset_label(self) -> str:
+        kind = self.data_kind
+        return self.key.dataset if kind == "real" else f"{self.key.dataset} ({kind})"
+
+
+class Results:
+    """The cells of one experiment, or of all."""
+
+    def __init__(self, results: Iterable[Result]) -> None:
+        self._by_key = {result.key: result for result in results}
+        self.all = list(self._by_key.values())
+
+    @classmethod
+    def of(cls, runs: Sequence[Run], experiment: str | None = None) -> "Results":
+        cells: dict[Key, list[Run]] = {}
+        for run in runs:
+            if experiment is None or experiment in experiments_of(run):
+                cells.setdefault(_key(run), []).append(run)
+        return cls(_summarize(key, repetitions, experiment) for key, repetitions in cells.items())
+
+    def __contains__(self, key: Key) -> bool:
+        return key in self._by_key or key._replace(epsilon=None) in self._by_key
+
+    def __getitem__(self, key: Key) -> Result:
+        """A method without ε answers for every ε."""
+        return self._by_key.get(key) or self._by_key.get(key._replace(epsilon=None)) or Result(key)
+
+    def datasets(self) -> dict[str, Result]:
+        """One result of each dataset, for its name and figures."""
+        return {result.key.dataset: result for result in self.all}
+
+    def methods(self) -> dict[str, str]:
+        """Titles by name, with our own policy last."""
+        titles = {result.key.method: result.method_title for result in self.all}
+        return dict(sorted(titles.items(), key=lambda item: item[0] == OURS))
+
+    def epsilons(self) -> list[Fraction | None]:
+        values: list[Fraction | None] = []
+        values += sorted({result.key.epsilon for result in self.all if result.key.epsilon}, reverse=True)
+        return values or [None]
+
+    def is_static(self, method: str) -> bool:
+        return any(result.key.method == method and result.key.epsilon is None for result in self.all)
+
+
+def _key(run: Run) -> Key:
+    epsilon = Fraction(run["epsilon"]) if run["epsilon"] else None
+    shape = int(run["query_factor"]), int(run["vertex_percent"])
+    return Key(run["dataset"], run["method"], epsilon, *shape, run["query_mode"])
+
+
+def _status(run: Run, limit: float | None) -> str:
+    if run["status"] != "ok":
+        return run["status"]
+    if not run["verification"]:
+        return "failed"
+    return "time-limit" if limit is not None and float(run["wall_seconds"]) > limit else "ok"
+
+
+def _summarize(key: Key, runs: list[Run], experiment: str | None) -> Result:
+    first, limits = runs[0], experiments_of(runs[0])
+    limit = limits[experiment] if experiment else max(filter(None, limits.values()), default=None)
+    statuses = [_status(run, limit) for run in runs]
+    status = next((s for s in MARKS if s in statuses), "ok" if set(statuses) == {"ok"} else "not-run")
+    figures = {name: int(first[name]) for name in STREAM_FIGURES if first[name]}
+    return Result(
+        key,
+        status,
+        runs[statuses.index(status)]["reason"] if status in statuses else "",
+        first["dataset_title"],
+        first["method_title"],
+        first["data_kind"],
+        figures,
+        limit,
+        first["verification"] if status == "ok" else "",
+        [float(run["seconds"]) for run in runs] if status == "ok" else (),
+        _measures(key, runs, figures) if status == "ok" else {},
+    )
+
+
+def _measures(key: Key, runs: list[Run], figures: dict[str, int]) -> dict[str, float]:
+    columns = ("seconds", "update_seconds", "query_seconds", "scans", "peak_memory_mib")
+    measures = {
+        name: fmean(float(run[name]) for run in runs) for name in columns if all(run[name] for run in runs)
+    }
+    # On graphs the paper times CAP's updates alone, and the baselines' updates and queries.
+    measures["graph_seconds"] = measures["update_seconds" if key.method in POLICIES else "seconds"]
+    measures["seconds_per_update"] = measures["seconds"] / max(figures["updates"], 1)
+    if runs[0]["min_ratio"]:
+        measures["min_ratio"] = min(float(run["min_ratio"]) for run in runs)
+    return measures

@@ -1,0 +1,67 @@
+"""One look for every figure: column width, and methods told apart by marker and line as well as colour."""
+
+import zlib
+from typing import Any, NamedTuple
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+COLUMN_INCHES = 3.35
+
+RC: Any = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "legend.fontsize": 7,
+    "legend.frameon": False,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 4,
+    "hatch.linewidth": 0.6,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 300,
+    "text.parse_math": False,  # a $ in a user's title is a dollar sign
+}
+
+
+class Look(NamedTuple):
+    color: str
+    marker: str
+    linestyle: str
+    hatch: str
+
+
+# The colours are Okabe and Ito's and Paul Tol's, which colour-blind readers can tell apart.
+_LOOKS = {
+    "cap": Look("#0072B2", "o", "-", ""),
+    "cap-fast": Look("#000000", "*", "-", "oo"),
+    "cap-tight": Look("#E69F00", "P", "--", "////"),
+    "cap-no-refresh": Look("#88CCEE", "X", ":", "...."),
+    "cap-unit": Look("#DDCC77", "h", "-.", "xxxx"),
+    "udshp": Look("#D55E00", "s", "--", "\\\\\\\\"),
+    "cq": Look("#CC79A7", "D", "-.", "++"),
+    "exact": Look("#777777", "p", ":", "--"),
+    "di": Look("#009E73", "v", ":", "||"),
+    "exactflow": Look("#332288", "^", "-.", "**"),
+}
+_SPARE_COLORS = ("#882255", "#117733", "#999933", "#AA4499", "#44AA99")
+_SPARE_MARKERS = "<>dH8"
+
+
+def look(method: str) -> Look:
+    """A method outside the table gets a look from its name, so it too is the same in every figure."""
+    code = zlib.crc32(method.encode())
+    return _LOOKS.get(method) or Look(_SPARE_COLORS[code % 5], _SPARE_MARKERS[code // 5 % 5], "--", "OO")
+
+
+def log_axis(axes: Axes, label: str) -> None:
+    """Make the vertical axis logarithmic, with plain numbers. Call it once the data is drawn."""
+    low, high = axes.get_ylim()
+    axes.yaxis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5)))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.set_ylabel(label)
+    axes.grid(axis="y", color="0.9", linewidth=0.5)
+    axes.set_axisbelow(True)

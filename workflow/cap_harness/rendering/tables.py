@@ -1,0 +1,243 @@
+"""The contents of each table, laid out as in the paper."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from itertools import product
+
+from cap.engine.policies import POLICIES
+from cap_harness.collect import STREAM_FIGURES
+from cap_harness.plan import epsilon_text
+from cap_harness.rendering.results import MARKS, MEANINGS, OURS, Key, Result, Results
+
+
+@dataclass(frozen=True)
+class Entry:
+    text: str
+    value: float | None = None
+    """The number behind the text, for CSV."""
+    status: str = "ok"
+    bold: bool = False
+    repeated: bool = False
+    """The same as another row of its block: shown once in print, and on every row in CSV."""
+    spread: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    header: list[str]
+    blocks: list[list[list[Entry]]]
+    """Groups of rows, with a rule between groups."""
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def rows(self) -> list[list[Entry]]:
+        return [row for block in self.blocks for row in block]
+
+
+def build_table(name: str, results: Results) -> Table:
+    table = _BUILDERS[name](results)
+    statuses = {entry.status for row in table.rows for entry in row}
+    notes = [f"{mark}: {MEANINGS[status]}." for status, mark in MARKS.items() if status in statuses]
+    limits = {result.time_limit for result in results.all if result.time_limit}
+    if limits and statuses & {"time-limit", "inferred"}:
+        notes.append(f"The limit is {max(limits):g} s for the whole process.")
+    if name != "datasets" and OURS in results.methods():
+        notes.append("CAP-Fast is this project's policy; it is not in the paper and is never in bold.")
+    return replace(table, notes=table.notes + notes)
+
+
+def _absent(result: Result) -> Entry:
+    status = "not-run" if result.status == "ok" else result.status
+    return Entry(MARKS[status], status=status)
+
+
+def _measure(result: Result, measure: str = "seconds", decimals: int = 2) -> Entry:
+    if measure not in result.measures:
+        return _absent(result)
+    value, least = result.measures[measure], 10**-decimals
+    text = f"<{least:.{decimals}f}" if 0 < value < least / 2 else f"{value:.{decimals}f}"
+    times = result.times if measure == "seconds" else ()
+    return Entry(text, value, spread=f"{min(times):.3g}–{max(times):.3g}" if len(times) > 1 else "")
+
+
+def _count(result: Result, figure: str) -> Entry:
+    if figure not in result.figures:
+        return _absent(result)
+    return Entry(f"{result.figures[figure]:,}", result.figures[figure])
+
+
+def _times(results: Iterable[Result], measure: str = "seconds") -> list[Entry]:
+    """The entries of methods that compete, with the fastest in bold."""
+    entries = [(result.key.method != OURS, _measure(result, measure)) for result in results]
+    best = min((entry.value for rival, entry in entries if rival and entry.value is not None), default=-1)
+    return [replace(entry, bold=rival and entry.value == best) for rival, entry in entries]
+
+
+def _merged(block: list[list[Entry]], columns: Iterable[int]) -> list[list[Entry]]:
+    """Show these columns once, in the middle row."""
+    for column in columns:
+        bold = any(row[column].bold for row in block)
+        for number, row in enumerate(block):
+            row[column] = replace(row[column], bold=bold, repeated=number != (len(block) - 1) // 2)
+    return block
+
+
+def _epsilon(epsilon: Fraction | None) -> Entry:
+    return Entry(epsilon_text(epsilon))
+
+
+def _at(results: Results) -> str:
+    return f"ε = {', '.join(map(epsilon_text, results.epsilons()))}"
+
+
+def _datasets(results: Results) -> Table:
+    rows = []
+    for code, result in results.datasets().items():
+        title, kind = result.dataset_title, result.data_kind
+        name = code if title == code else f"{title} ({code})"
+        name += "" if kind == "real" or f"({kind})" in title else f", {kind}"
+        rows.append([Entry(name), *(_count(result, figure) for figure in STREAM_FIGURES)])
+    header = ["Dataset", "n", "r", "Peak edges", "Updates", "Queries"]
+    graphs = [row for row in rows if row[2].value == 2]
+    blocks = [block for block in ([row for row in rows if row not in graphs], graphs) if block]
+    return Table("Datasets: n vertices, and edges of at most r.", header, blocks)
+
+
+def _running_time(results: Results) -> Table:
+    methods = results.methods()
+    static = [2 + place for place, method in enumerate(methods) if results.is_static(method)]
+    blocks = [
+        _merged(
+            [
+                [
+                    Entry(result.dataset_label),
+                    _epsilon(epsilon),
+                    *_times(results[Key(code, m, epsilon)] for m in methods),
+                ]
+                for epsilon in results.epsilons()
+            ],
+            [0, *static],
+        )
+        for code, result in results.datasets().items()
+    ]
+    notes = ["Bold: the fastest. A static method has one time per dataset, in bold if it wins at any ε."]
+    return Table("Mean running time (s).", ["Data", "ε", *methods.values()], blocks, notes)
+
+
+def _quality(results: Results) -> Table:
+    epsilons = results.epsilons()
+    blocks = [
+        [
+            [
+                Entry(result.dataset_label),
+                Entry(title),
+                *(_measure(results[Key(code, method, epsilon)], "min_ratio", 4) for epsilon in epsilons),
+            ]
+            for code, result in results.datasets().items()
+        ]
+        for method, title in results.methods().items()
+    ]
+    caption = "Lowest density ÷ exact optimum over all queries, by ε."
+    return Table(caption, ["Data", "Method", *map(epsilon_text, epsilons)], blocks)
+
+
+def _query_frequency(results: Results) -> Table:
+    methods, epsilons = results.methods(), results.epsilons()
+    factors = sorted({result.key.query_factor for result in results.all})
+    blocks = []
+    for (code, result), epsilon in product(results.datasets().items(), epsilons):
+        name = Entry(result.dataset_label + (f", ε = {epsilon_text(epsilon)}" if len(epsilons) > 1 else ""))
+        block = []
+        for factor in factors:
+            row = [results[Key(code, method, epsilon, factor)] for method in methods]
+            queries = _count(row[0], "queries") if row[0].figures else Entry(f"{factor}×")
+            block.append([name, queries, *_times(row)])
+        blocks.append(_merged(block, [0]))
+    caption = f"Mean running time (s) as queries become more frequent, at {_at(results)}."
+    return Table(caption, ["Data", "Queries", *methods.values()], blocks)
+
+
+def _every_update(results: Results) -> Table:
+    methods = results.methods()
+    columns = list(product(methods, results.epsilons()))
+    rows = [
+        [
+            Entry(result.dataset_label),
+            _count(result, "updates"),
+            *(
+                _measure(results[Key(code, method, epsilon, query_mode="sizes")])
+                for method, epsilon in columns
+            ),
+        ]
+        for code, result in results.datasets().items()
+    ]
+    header = ["Data", "Updates", *(f"{methods[method]}, ε = {epsilon_text(e)}" for method, e in columns)]
+    return Table("Mean running time (s) when the answer's size is read after each update.", header, [rows])
+
+
+def _speedup(baseline: Result, cap: Result) -> Entry:
+    for result in (baseline, cap):
+        if "graph_seconds" not in result.measures:
+            return _absent(result)
+    ratio = baseline.measures["graph_seconds"] / cap.measures["graph_seconds"]
+    ratio = baseline.measures.get("printed_speedup", ratio)
+    return Entry(f"{ratio:.1f}×", ratio)
+
+
+def _ordinary_graphs(results: Results) -> Table:
+    methods, datasets = results.methods(), results.datasets()
+    columns = list(product(datasets, results.epsilons()))
+    cells = {method: [results[Key(code, method, epsilon)] for code, epsilon in columns] for method in methods}
+    by_column = [
+        _times((cells[method][i] for method in methods), "graph_seconds") for i in range(len(columns))
+    ]
+    blocks = [
+        [[Entry(title), *(column[i] for column in by_column)] for i, title in enumerate(methods.values())]
+    ]
+    baselines = [method for method in methods if method not in POLICIES]
+    for cap in [method for method in methods if method in POLICIES and baselines]:
+        blocks.append(
+            [
+                [
+                    Entry(f"{methods[cap]} speed-up over {methods[method]}"),
+                    *map(_speedup, cells[method], cells[cap]),
+                ]
+                for method in baselines
+            ]
+        )
+    several = len(results.epsilons()) > 1
+    header = [
+        datasets[code].dataset_label + (f", ε = {epsilon_text(e)}" if several else "") for code, e in columns
+    ]
+    notes = ["As in the paper, CAP's time is its updates alone, and a baseline's is its updates and queries."]
+    return Table(f"Mean time (s) on ordinary graphs, at {_at(results)}.", ["Method", *header], blocks, notes)
+
+
+def _excluded_methods(results: Results) -> Table:
+    blocks = []
+    for code, result in results.datasets().items():
+        block = []
+        for epsilon, (method, title) in product(results.epsilons(), results.methods().items()):
+            cell, target = results[Key(code, method, epsilon)], 1 / (1 + float(epsilon or 0))
+            names = Entry(result.dataset_label), _epsilon(epsilon), Entry(title)
+            block.append(
+                [*names, _measure(cell), _measure(cell, "min_ratio", 4), Entry(f"{target:.4f}", target)]
+            )
+        blocks.append(_merged(block, [0]))
+    header = ["Data", "ε", "Method", "Seconds", "Lowest ratio", "1/(1+ε)"]
+    return Table(
+        "The methods that the paper leaves out: HWC for its quality, IDH for its time.", header, blocks
+    )
+
+
+_BUILDERS: dict[str, Callable[[Results], Table]] = {
+    "datasets": _datasets,
+    "running-time": _running_time,
+    "quality": _quality,
+    "query-frequency": _query_frequency,
+    "every-update": _every_update,
+    "ordinary-graphs": _ordinary_graphs,
+    "excluded-methods": _excluded_methods,
+}

@@ -1,0 +1,62 @@
+"""Timing a solver on a stream as the paper does: its updates and queries, and nothing else."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from fractions import Fraction
+from time import perf_counter
+
+from cap.errors import InputError
+from cap.method import Answer, Method, Solver
+from cap.stream import Stream
+
+# Updates go in chunks of about this long, between which progress is reported and signals are seen.
+_CHUNK_SECONDS = 0.05
+
+
+@dataclass
+class Replay:
+    answers: list[Answer] = field(default_factory=list)
+    update_seconds: float = 0.0
+    query_seconds: float = 0.0
+
+    @property
+    def seconds(self) -> float:
+        return self.update_seconds + self.query_seconds
+
+
+def warm_up(method: Method) -> None:
+    """Run a method on a tiny graph, so that loading and compiling it are never timed."""
+    pairs = [(u, v) for v in range(4) for u in range(v)]
+    updates = [*range(len(pairs)), *(~edge for edge in range(len(pairs)))]
+    stream = Stream.from_updates(4, pairs, updates, [1, len(pairs), len(updates)])
+    with suppress(InputError):  # a user's method need not accept this stream
+        replay(method(stream, Fraction(1)), stream)
+
+
+def replay(
+    solver: Solver, stream: Stream, progress: Callable[[int], object] | None = None, queries: bool = True
+) -> Replay:
+    """Run all updates, and the scheduled queries unless told not to. `progress` gets the updates done."""
+    result, done, chunk = Replay(), 0, 1
+    steps = stream.query_steps.tolist() if queries else []
+    for number, step in enumerate([*steps, len(stream.updates)]):
+        while done < step:
+            stop = min(step, done + chunk)
+            begun = perf_counter()
+            solver.advance(done, stop)
+            spent = perf_counter() - begun
+            result.update_seconds += spent
+            if spent > 2 * _CHUNK_SECONDS:
+                chunk = max(1, (stop - done) // 2)
+            elif spent < _CHUNK_SECONDS / 2 and stop - done == chunk:
+                chunk *= 2
+            done = stop
+            if progress:
+                progress(done)
+        if number < len(steps):
+            begun = perf_counter()
+            answer = solver.query()
+            result.query_seconds += perf_counter() - begun
+            result.answers.append(answer)
+    return result

@@ -1,0 +1,25 @@
+# Each figure, from its experiment's rows of runs.csv.
+
+
+rule figure:
+    input:
+        experiment_rows,
+    output:
+        pdf=f"{FIGURES}/{{name}}.pdf",
+        png=f"{FIGURES}/{{name}}.png",
+    log:
+        f"{LOGS}/figure/{{name}}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    shell:
+        job("figure null {output.pdf:q} {input:q} 2> {log:q}")
+
+
+for figure in OUR_FIGURES:
+
+    rule:
+        name:
+            f"figure-{figure}"
+        input:
+            multiext(f"{FIGURES}/{figure}", *FIGURE_SUFFIXES),

@@ -1,0 +1,47 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The whole config, after the defaults, the preset and the user's settings are merged.
+type: object
+additionalProperties: false
+properties:
+  version: {type: integer, const: 1}
+  preset: {type: string}
+  offline: {type: boolean}
+  repetitions: {type: integer, minimum: 1, maximum: 100}
+  time_limit: &seconds {type: number, exclusiveMinimum: 0, maximum: 1.0e+8}
+  memory_limit_gib: {type: number, exclusiveMinimum: 0, maximum: 1.0e+6}
+  run_alone: {type: boolean}
+  infer_timeouts: {type: boolean}
+  datasets:
+    description: Each entry is checked against dataset.schema.yaml.
+    type: object
+    propertyNames: &name {type: string, pattern: "^[A-Za-z][A-Za-z0-9_-]*$"}
+  methods:
+    type: object
+    propertyNames: *name
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        title: {type: string}
+        python: {type: string, pattern: "^.+:[A-Za-z_][A-Za-z0-9_.]*$"}
+        command: {type: array, minItems: 1, items: {type: [string, number]}}
+        stream_format: {enum: [udshp, updates, seq]}
+        guarantee: {enum: [exact, approximate, none]}
+        uses_epsilon: {type: boolean}
+  experiments:
+    type: object
+    propertyNames:
+      enum: [datasets, running-time, quality, query-frequency, every-update, ordinary-graphs,
+             data-size, precision, ablation, excluded-methods]
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        enabled: {type: boolean}
+        datasets: &names {type: array, uniqueItems: true, items: {type: string}}
+        methods: *names
+        epsilons: {type: array, minItems: 1, uniqueItems: true, items: {type: [number, string]}}
+        time_limit: *seconds
+        query_factors: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, enum: [1, 4, 16]}}
+        vertex_percents:
+          {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 1, maximum: 100}}
