@@ -1,9 +1,10 @@
 # Every target makes its own .venv from the pins; Python 3.11 or newer and make are all that is needed.
 PYTHON ?= python3
 CORES ?= 2
+OFFLINE ?= false
 BIN := .venv/bin
 
-.PHONY: setup smoke test lint installs format
+.PHONY: setup smoke slices test lint installs format
 
 setup: .venv/.installed
 
@@ -16,6 +17,9 @@ setup: .venv/.installed
 smoke: setup
 	$(BIN)/snakemake --cores $(CORES) --quiet rules --config preset=smoke
 	@echo "Open results/smoke/report.html"
+
+slices: setup
+	$(BIN)/snakemake --cores $(CORES) --quiet rules --config preset=slices offline=$(OFFLINE)
 
 lint: setup
 	$(BIN)/ruff check .

@@ -8,6 +8,7 @@ from itertools import chain
 from typing import Any, Literal, SupportsIndex
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cap.engine.kernels import certify as certify_state
 from cap.engine.kernels import drop_repeated_endpoints, first_dead_id
@@ -94,19 +95,24 @@ class DensestSubhypergraph:
             if sizes[place] <= rank:
                 break
             rank = max(rank, len(set(members[place])))
-        check_limits(s, rank, int(sizes.sum()))
+        return self._insert_flat(list(chain.from_iterable(members)), sizes, rank)
+
+    def _insert_flat(self, labels: list[Hashable], sizes: NDArray[np.int64], rank: int) -> list[int]:
+        """Insert edges given end to end; none has more than `rank` distinct vertices."""
+        s = self._state
+        check_limits(s, rank, len(labels))
         batch = Batch(
-            endpoints=self._numbering.of_many(list(chain.from_iterable(members))),
+            endpoints=self._numbering.of_many(labels),
             offsets=np.concatenate([[0], np.cumsum(sizes)]),
-            updates=np.arange(len(members), dtype=np.int32),
-            ids=np.zeros(len(members), np.int64),
+            updates=np.arange(len(sizes), dtype=np.int32),
+            ids=np.zeros(len(sizes), np.int64),
         )
         if rank > s.rank:
             raise_rank(s, rank)
         drop_repeated_endpoints(s, batch)
         if s.live_cells + len(batch.endpoints) > len(s.cells):
-            reserve(s, len(members), len(batch.endpoints))
-        apply_batch(s, batch, 0, len(members))
+            reserve(s, len(sizes), len(batch.endpoints))
+        apply_batch(s, batch, 0, len(sizes))
         ids: list[int] = batch.ids.tolist()
         return ids
 

@@ -113,12 +113,12 @@ class _VectorField:
 
 
 if TYPE_CHECKING:
-    from _ctypes import _PyCStructType
+    from _ctypes import _UnionType
 else:
-    _PyCStructType = type(ctypes.Structure)
+    _UnionType = type(ctypes.Union)
 
 
-class _StructMeta(_PyCStructType):
+class _StructMeta(_UnionType):
     """Lays a class's annotated fields out for ctypes and, identically, for numba."""
 
     def __init__(cls, name: str, bases: tuple[type, ...], namespace: dict[str, Any]) -> None:
@@ -140,7 +140,9 @@ class _StructMeta(_PyCStructType):
                 layout.append((f"_{field}", ctypes.c_uint64 * 2))
                 members.append((field, _VectorType(numba.from_dtype(np.dtype(dtype)))))
                 setattr(cls, field, _VectorField(field, dtype))
-        cls._fields_ = layout
+        # numba reads a buffer's format on every call. A structure's lists all fields; a union's is one letter.
+        cls._anonymous_ = ["_layout"]
+        cls._fields_ = [("_layout", type("Layout", (ctypes.Structure,), {"_fields_": layout}))]
         cls._names = tuple(hints)
         fields = [
             (field, {"type": member, "offset": getattr(cls, stored_name).offset, "alignment": 8})
@@ -150,7 +152,7 @@ class _StructMeta(_PyCStructType):
         typeof_impl.register(cls)(lambda value, context: record)
 
 
-class Struct(ctypes.Structure, metaclass=_StructMeta):
+class Struct(ctypes.Union, metaclass=_StructMeta):
     """Subclass it once, with fields annotated `int`, `float` or as a Vector; give their values by keyword.
 
     Numbers start at 0 and vectors empty. Assign a larger array to a vector to grow it between kernel calls.
@@ -206,7 +208,9 @@ class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
         self._cache_file = caching.IndexDataCacheFile(self._cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        compiled = super().load_overload(signature, context)
+        # Not the base class's method: that first imports all of numba's compiler, which takes longer than
+        # everything else in a short command, and which a kernel that allocates nothing does not need.
+        compiled = self._load_overload(signature, context)
         if compiled is None:
             _announce_compilation(self._py_func.__globals__["__package__"])
         return compiled

@@ -29,7 +29,9 @@ class Numbering:
 
     def of_many(self, labels: Sequence[Hashable]) -> NDArray[np.int32]:
         """Labels may repeat. An unhashable one raises before anything has changed."""
-        numbers = np.fromiter(map(self._numbers.get, labels, repeat(NONE)), np.int32, len(labels))
+        numbers = np.full(len(labels), NONE, np.int32)
+        if self._numbers:
+            numbers = np.fromiter(map(self._numbers.get, labels, repeat(NONE)), np.int32, len(labels))
         places = np.flatnonzero(numbers == NONE)
         if len(places):
             new = labels if len(places) == len(labels) else [labels[place] for place in places.tolist()]

@@ -2,7 +2,10 @@
 
 from collections.abc import Hashable
 from fractions import Fraction
+from itertools import chain
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from cap.dynamic import DensestSubhypergraph
 from cap.limits import Epsilon
@@ -24,14 +27,12 @@ def densest_set(hypergraph: Any, epsilon: Epsilon = 0.1) -> DensestSet:
     """
     # Repair is put off until the answer is read, and then starts by peeling.
     dense = DensestSubhypergraph(epsilon, certify="query")
-    dense.insert_many(_edges_of(hypergraph))
-    return DensestSet(dense.vertices, dense.density, dense.upper_bound)
-
-
-def _edges_of(hypergraph: Any) -> Any:
-    """Both libraries are recognised by their methods, so neither has to be installed."""
+    # Both libraries are recognised by their methods, so neither has to be installed.
     edges = getattr(hypergraph, "edges", None)
-    if edges is None:
-        return hypergraph
-    # Not list(edges()): asking networkx for the length first would walk the graph twice.
-    return edges.members() if hasattr(edges, "members") else iter(edges())
+    if edges is None or hasattr(edges, "members"):
+        dense.insert_many(hypergraph if edges is None else edges.members())
+    else:
+        # Keeping a tuple per edge would set the garbage collector walking the whole graph, again and again.
+        labels = list(chain.from_iterable(edges()))
+        dense._insert_flat(labels, np.full(len(labels) // 2, 2, np.int64), rank=2)
+    return DensestSet(dense.vertices, dense.density, dense.upper_bound)

@@ -5,6 +5,8 @@ from cap.engine.loads import least_loaded_cell, queue_loaded_vertices, raise_loa
 from cap.engine.state import State
 from cap.native import inline, routine
 
+_SCANS_PER_HEAP_POP = 8  # about what taking a vertex from the heap and putting it back costs
+
 
 @inline
 def share_of_gap(gap: int) -> int:
@@ -42,7 +44,8 @@ def level_loads(s: State) -> int:
     mean = s.units * s.witness_edges // s.witness_size
     slack = s.capacity - mean
     level, tolerance = max(mean - slack, 0), max(slack // 8, 1)
-    work = count = queue_loaded_vertices(s, level)
+    count = queue_loaded_vertices(s, level)
+    work = _SCANS_PER_HEAP_POP * count
     for i in range(count):
         work += _drain(s, s.queue[i], level, tolerance)
     s.scans += work

@@ -13,7 +13,7 @@ class Policy(NamedTuple):
     unit_steps: bool = False
     """A path moves one unit."""
     fast: bool = False
-    """A lower threshold, larger transfers, resumed scans and leveling sweeps."""
+    """Larger transfers, resumed scans and leveling sweeps."""
 
 
 POLICIES = {
@@ -21,5 +21,5 @@ POLICIES = {
     "cap-tight": Policy(tight=True),
     "cap-no-refresh": Policy(peeling_budget=0),
     "cap-unit": Policy(unit_steps=True),
-    "cap-fast": Policy(fast=True, peeling_budget=12),
+    "cap-fast": Policy(fast=True, peeling_budget=1),
 }

@@ -8,6 +8,9 @@ from cap.engine.state import NONE, State, fresh_stamp
 from cap.engine.witness import install_witness, normalize
 from cap.native import inline, routine
 
+# Where sweeps do not help, they add only about a quarter to the work of the searches.
+_SEARCH_WORK_PER_SWEEP = 4
+
 
 @inline
 def _amount_wanted(s: State, root: int, destination: int) -> int:
@@ -47,8 +50,7 @@ def _repair(s: State) -> None:
         if may_refresh and _refresh_is_due(s):
             refresh_by_peeling(s)
             s.scans_at_refresh, may_refresh = s.scans, False
-        elif s.fast and s.search_work > s.sweep_work:
-            # Sweeps and searches get equal time, so sweeps that do not help at most double the work.
+        elif s.fast and s.search_work > _SEARCH_WORK_PER_SWEEP * s.sweep_work:
             s.sweep_work, s.search_work = level_loads(s), 0
         else:
             end = search(s, root)

@@ -14,21 +14,14 @@ def _floor_product(mass: int, size: int, numerator: int, denominator: int) -> in
 
 @routine
 def set_witness_edges(s: State, edges: int) -> None:
-    """Set M, and with it the outer capacity c = ⌊(1+ε)bL⌋ and the inner threshold t = ⌊(1+ε/2)bL⌋.
-
-    The fast policy's threshold is about (1+ε/8)bL, which keeps its witness closer to the optimum.
-    """
+    """Set M, and with it the outer capacity c = ⌊(1+ε)bL⌋ and the inner threshold t = ⌊(1+ε/2)bL⌋."""
     s.witness_edges = edges
     mass, size = s.units * edges, max(s.witness_size, 1)
-    top, bottom = s.epsilon_numerator, s.epsilon_denominator
-    mean = (mass + size - 1) // size
     if s.tight:
-        s.capacity = s.threshold = mean
-        return
-    s.capacity = _floor_product(mass, size, bottom + top, bottom)
-    if s.fast:
-        s.threshold = mean + (s.capacity - mean) // 8
+        s.capacity = s.threshold = (mass + size - 1) // size
     else:
+        top, bottom = s.epsilon_numerator, s.epsilon_denominator
+        s.capacity = _floor_product(mass, size, bottom + top, bottom)
         s.threshold = _floor_product(mass, size, 2 * bottom + top, 2 * bottom)
 
 

@@ -24,7 +24,7 @@ edges = st.lists(st.sampled_from(LABELS), min_size=1, max_size=7)
 
 
 class Machine(RuleBasedStateMachine):
-    """A twin gets only the good calls, so any trace that a bad call or a copy leaves shows as a difference."""
+    """A twin gets only the good calls, so any trace of a bad call or a copy shows as a difference."""
 
     @initialize(
         epsilon=st.sampled_from([1, 0.7, 0.1, Fraction(1, 3), "0.01"]),

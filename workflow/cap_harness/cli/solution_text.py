@@ -98,7 +98,7 @@ def as_table(solution: Solution, width: int | None) -> str:
     lines = [(start + names).rstrip() for start, names in zip(starts, ["members", *members], strict=True)]
     lines += [
         "",
-        f"{solution.description}: {len(solution.stream.updates):,} updates in {solution.seconds:.3f} s.",
+        f"{solution.description}: {len(solution.stream.updates):,} updates in {solution.seconds:.4f} s.",
     ]
     if room is not None and members != [_members(group, None) for group in solution.groups]:
         lines.append("For every member, add --csv, --json or -o FILE.")

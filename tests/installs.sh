@@ -1,0 +1,51 @@
+#!/usr/bin/env bash
+# Installs CAP in new environments outside the checkout, from a wheel and from a git URL, and uses it there.
+set -euo pipefail
+
+checkout=$(cd "$(dirname "$0")/.." && pwd)
+scratch=$(mktemp -d)
+trap 'chmod -R u+w "$scratch"; rm -rf "$scratch"' EXIT
+cd "$scratch"
+unset CAP_DATA NUMBA_CACHE_DIR
+export XDG_CACHE_HOME="$scratch/cache" PIP_DISABLE_PIP_VERSION_CHECK=1
+cp "$checkout/examples/events.csv" .
+
+install() { "$1/bin/pip" install --quiet --no-compile --constraint "$checkout/requirements.txt" "$2"; }
+solves() { "$1/bin/cap" solve events.csv --bin month --window 3 --plot "$1.png" | grep 'dev, eli, fay, gus'; }
+reproduces() {
+    mkdir "$1-run"
+    (cd "$1-run" && "../$1/bin/cap" reproduce --preset smoke --quiet rules 2> log || { cat log; exit 1; })
+    test -s "$1-run/results/smoke/report.html" && test -s "$1-run/figures/smoke/ablation.pdf"
+}
+advises_the_extra() {
+    local status=0
+    "$@" 2> advice || status=$?
+    test "$status" = 2 && grep "'workflow' extra" advice
+}
+
+echo "== a wheel, without the extra"
+"$checkout/.venv/bin/python" -m build --wheel --no-isolation --outdir dist "$checkout" > /dev/null
+wheel=$(echo dist/*.whl)
+"$checkout/.venv/bin/python" -m venv wheel
+install wheel "$wheel"
+solves wheel
+advises_the_extra wheel/bin/cap reproduce --preset smoke
+advises_the_extra wheel/bin/cap solve events.csv --method exactflow
+
+echo "== the wheel with the extra, read-only"
+install wheel "$wheel[workflow]"
+# Permissions do not bind root, so a file stands where numba would make its cache folder.
+for folder in $(find wheel/lib/*/site-packages/cap{,_baselines,_datasets,_harness} -type d ! -name __pycache__); do
+    rm -rf "$folder/__pycache__" && touch "$folder/__pycache__"
+done
+chmod -R a-w wheel
+reproduces wheel
+solves wheel
+find cache -name '*.nbi' | grep -c .
+
+echo "== a git URL"
+"$checkout/.venv/bin/python" -m venv git
+install git "cap-densest[workflow] @ git+file://$checkout"
+solves git
+reproduces git
+echo "Both installs work."
