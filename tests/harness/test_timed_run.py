@@ -69,7 +69,7 @@ def test_size_only_answers_must_equal_the_observers():
 
 def test_a_time_out_is_a_result_that_cancels_repetitions_and_may_stand_for_finer_cells(misbehaving):
     spec = user(misbehaving("Slow"))
-    record = run(spec, time_limit=6)
+    record = run(spec, time_limit=10)
     assert (record["status"], record["updates_done"] >= 100, "seconds" in record) == (
         "time-limit",
         True,

@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import resource
 import signal
 import subprocess
 import sys
@@ -59,7 +60,8 @@ def _watch(pid: int, begun: float, seconds: float, memory: int, strangers: list[
     while True:
         ended, status, usage = os.wait4(pid, os.WNOHANG)
         wall = time.monotonic() - begun
-        if ended:
+        # A child's recorded peak starts at ours, so it says something only when it is higher.
+        if ended and usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss:
             peak = max(peak, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
         elif polls % _POLLS_PER_MEMORY_CHECK == 0:
             peak = max(peak, sum(map(_resident_bytes, _started(strangers))))
