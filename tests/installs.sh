@@ -45,7 +45,7 @@ find cache -name '*.nbi' | grep -c .
 
 echo "== a git URL"
 "$checkout/.venv/bin/python" -m venv git
-install git "cap-densest[workflow] @ git+file://$checkout"
+install git "cap-densest[workflow] @ git+file://localhost$checkout"
 solves git
 reproduces git
 echo "Both installs work."
