@@ -18,5 +18,5 @@ rule all:
     default_target: True
     input:
         OUTPUTS,
-        # Named here too, so that a failed run is tried again even though the outputs exist.
+        # Every target names its records too, so that a failed run is tried again.
         PLAN.files(),

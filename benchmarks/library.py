@@ -19,7 +19,7 @@ from cap import DensestSubhypergraph, Stream, densest_set
 from cap_datasets.catalogue import local_files
 from cap_harness.config import load_config
 from cap_harness.project import PROJECT, RAW_DIR
-from timing import Contestant, dataset, interleaved, judged, ours, parse_arguments, print_table
+from timing import Contestant, dataset, exit_code, interleaved, judged, ours, parse_arguments, print_table
 
 EPSILON = Fraction(1, 10)
 WIKI_VOTE_OPTIMUM = Fraction(38643, 835)
@@ -130,3 +130,4 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
+    raise SystemExit(exit_code())

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from timing import dataset, interleaved, judged, opponent, ours, parse_arguments, print_table
+from timing import dataset, exit_code, interleaved, judged, opponent, ours, parse_arguments, print_table
 
 MOST_TIMES_THE_OPPONENT = {"udshp": 26, "di": 30, "exactflow": 30, "exact": 200}
 
@@ -57,3 +57,4 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
+    raise SystemExit(exit_code())

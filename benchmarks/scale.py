@@ -8,9 +8,10 @@ from cap import Stream
 from cap.solver import CapSolver
 from cap_harness.running.replay import replay
 from shapes import ge_shaped, so_shaped
-from timing import interleaved, judged, opponent, ours, parse_arguments, print_table
+from timing import exit_code, interleaved, judged, opponent, ours, parse_arguments, print_table
 
 EPSILON, LEAST_SPEEDUP = Fraction(1, 10), 4
+LONG_STREAM = 10**7  # updates; such a run is long enough to even out the noise by itself
 BYTES_PER_INCIDENCE, BYTES_PER_VERTEX = 64, 128
 
 
@@ -21,7 +22,9 @@ def row(name: str, make: Callable[[float], Stream], scale: float, command: list[
     replay(solver, stream)
     allowed = BYTES_PER_INCIDENCE * stream.peak_incidences + BYTES_PER_VERTEX * stream.n
     with opponent(command, stream, EPSILON) as other:
-        seconds = interleaved({"opponent": other, "cap-fast": fast}, 3)
+        seconds = interleaved(
+            {"opponent": other, "cap-fast": fast}, 3 if len(stream.updates) < LONG_STREAM else 1
+        )
     speedup = seconds["opponent"] / seconds["cap-fast"]
     return [
         f"{name} × {scale:g}",
@@ -40,8 +43,13 @@ def main() -> None:
     header = ["Shape", "Updates", "Opponent (s)", "`cap-fast` (s)", "Speed-up", "ns per update"]
     cases = product({"SO": so_shaped, "GE": ge_shaped}.items(), (0.1, 1.0))
     rows = (row(name, make, scale, command) for (name, make), scale in cases)
-    print_table("Synthetic streams, median of 3", [*header, "State (MB), start → end", "Allowed (MB)"], rows)
+    print_table(
+        "Synthetic streams, median of 3 (one run of the longest)",
+        [*header, "State (MB), start → end", "Allowed (MB)"],
+        rows,
+    )
 
 
 if __name__ == "__main__":
     main()
+    raise SystemExit(exit_code())

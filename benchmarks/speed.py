@@ -4,7 +4,7 @@ from fractions import Fraction
 from itertools import product
 from statistics import geometric_mean
 
-from timing import dataset, interleaved, judged, opponent, ours, parse_arguments, print_table
+from timing import dataset, exit_code, interleaved, judged, opponent, ours, parse_arguments, print_table
 
 DATASETS = ("AU", "MA", "TA", "CB")
 ROUNDS = {"1": 5, "0.1": 5, "0.01": 3}
@@ -30,8 +30,9 @@ def main() -> None:
             return f"{mean:.1f}"
         return judged(f"{mean:.1f} (target {target})", mean >= target and min(ratios) >= 1)
 
+    baseline = "the opponent" if args.opponent else "cap"
     print_table(
-        f"Speed-up over {'the opponent' if args.opponent else 'cap'}, geometric mean over {', '.join(DATASETS)}",
+        f"Speed-up over {baseline}, geometric mean over {', '.join(DATASETS)}",
         ["", *(f"ε = {epsilon}" for epsilon in ROUNDS)],
         ([f"`{name}`", *map(summary, [name] * 3, ROUNDS, targets)] for name, targets in TARGETS.items()),
     )
@@ -51,3 +52,4 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
+    raise SystemExit(exit_code())

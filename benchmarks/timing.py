@@ -22,6 +22,8 @@ from cap_harness.running.replay import replay, warm_up
 
 Contestant = Callable[[], float]
 
+_verdicts: list[bool] = []
+
 
 def parse_arguments(description: str | None, opponent: bool = True) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description)
@@ -75,4 +77,10 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
 
 
 def judged(text: str, met: bool) -> str:
+    _verdicts.append(met)
     return text if met else f"{text} **missed**"
+
+
+def exit_code() -> int:
+    """1 if any target was missed."""
+    return 0 if all(_verdicts) else 1

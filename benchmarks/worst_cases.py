@@ -9,7 +9,7 @@ import numpy as np
 from awkward import AWKWARD
 from cap import Stream
 from cap.solver import CapSolver
-from timing import dataset, interleaved, judged, ours, parse_arguments, print_table
+from timing import dataset, exit_code, interleaved, judged, ours, parse_arguments, print_table
 
 AWKWARD_EDGES, EPSILONS, MOST_TIMES_CAP = 20_000, ("1", "0.1", "0.01"), 2
 
@@ -59,3 +59,4 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
+    raise SystemExit(exit_code())

@@ -98,9 +98,8 @@ class Stream:
     @cached_property
     def peak_incidences(self) -> int:
         """The largest total size of the edges that are live at once."""
-        inserts = self.updates >= 0
-        sizes = np.diff(self.offsets)[np.where(inserts, self.updates, ~self.updates)]
-        return int(np.cumsum(np.where(inserts, sizes, -sizes)).max(initial=0))
+        sizes = np.diff(self.offsets)[updated_edges(self.updates)]
+        return int(np.cumsum(np.where(self.updates >= 0, sizes, -sizes)).max(initial=0))
 
     def _check_edges(self) -> None:
         offsets, endpoints = self.offsets, self.endpoints
@@ -133,6 +132,11 @@ class Stream:
         _require(len(self.query_labels) == count, "there is not one label per query")
         windows = self.query_windows
         _require(windows is None or len(windows) == count, "there is not one window per query")
+
+
+def updated_edges(updates: NDArray[np.int32]) -> NDArray[np.int32]:
+    """The edge that each update inserts or deletes."""
+    return np.where(updates >= 0, updates, ~updates)
 
 
 def _require(holds: bool | np.bool_, problem: str) -> None:

@@ -54,5 +54,5 @@ experiments:
     enabled: false
     datasets: [DW, MA, AU]
     methods: [cap, hwc, idh]
-    epsilons: [1]
+    epsilons: [1, 0.1]
     time_limit: 300

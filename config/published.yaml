@@ -99,6 +99,13 @@ claims:
     cells: {DW: [1], MA: [1], AU: [1, 0.7]}
     over: {method: cq}
     caveat: CQ is a reconstruction both here and in the paper.
+  - id: dynamic-time-outs
+    experiment: running-time
+    statement: At ε = 0.1, Udshp and CQ time out on every dataset (as a ratio, over 49× CAP's time).
+    cells: &tenth {DW: [0.1], MA: [0.1], AU: [0.1], GE: [0.1], SO: [0.1]}
+    over: {method: [udshp, cq]}
+    size: [49, .inf]
+    caveat: *udshp
   - id: over-exact
     experiment: running-time
     statement: At ε = 0.1, CAP is 41.2× faster than Exact on DW (by the table, 34× on MA and 16× on AU).
@@ -108,7 +115,7 @@ claims:
   - id: over-di
     experiment: running-time
     statement: At ε = 0.1, CAP is 3.4–259.6× faster than DI.
-    cells: &tenth {DW: [0.1], MA: [0.1], AU: [0.1], GE: [0.1], SO: [0.1]}
+    cells: *tenth
     over: {method: di}
     caveat: &flow Our flow solvers run on OR-Tools and are faster than the Julia originals, which favours them.
   - id: over-exactflow
@@ -144,7 +151,7 @@ claims:
     caveat: *udshp
   - id: many-queries-alone
     experiment: query-frequency
-    statement: With 16× the queries on GE, only CAP finishes, so it is over 717× faster than the rest.
+    statement: With 16× the queries on GE, only CAP finishes (as a ratio to the limit, a speed-up of over 717×).
     cells: {GE: [0.5]}
     over: {method: *baselines, query_factor: 16}
     under: {query_factor: 16}
@@ -209,6 +216,12 @@ claims:
     measure: scans
     over: {method: cap-tight}
     size: [3.6, 158.0]
+  - id: ablation-time-out
+    experiment: ablation
+    statement: On SO, CAP-Tight does not finish in 300 s (as a ratio, over 8.2× CAP's time).
+    cells: {SO: [0.1]}
+    over: {method: cap-tight}
+    size: [8.2, .inf]
   - id: over-insdel
     experiment: ordinary-graphs
     statement: On all six graphs, CAP is 1.4–63.8× faster than INS/DEL.
@@ -232,8 +245,14 @@ claims:
     caveat: *dynopt
   - id: idh-too-slow
     experiment: excluded-methods
-    statement: At ε = 1, IDH does not finish DW, MA or AU in 300 s, which is over 1,071× CAP's time.
+    statement: At ε = 1, IDH does not finish DW, MA or AU in 300 s (as a ratio, over 1,071× CAP's time).
     cells: {DW: [1], MA: [1], AU: [1]}
     over: {method: idh}
     size: [1071, .inf]
     caveat: The paper only outlines its IDH; ours is one reading of that outline.
+  - id: hwc-too-coarse
+    experiment: excluded-methods
+    statement: HWC does not ensure a (1+ε)-approximation.
+    kind: counterexample
+    cells: {DW: &coarse [1, 0.1], MA: *coarse, AU: *coarse}
+    over: {method: hwc}

@@ -2,6 +2,7 @@
 
 from cap.engine.edges import add_edge, has_room, remove_edge
 from cap.engine.loads import largest_load
+from cap.engine.prefetching import DISTANCE, FROM_VERTICES, prefetch_ahead
 from cap.engine.repair import defer_repair, restore_certificate
 from cap.engine.state import NONE, SLOT_MASK, Batch, State, fresh_stamp
 from cap.native import kernel
@@ -11,6 +12,8 @@ from cap.native import kernel
 def apply_updates(s: State, batch: Batch, start: int, stop: int) -> int:
     """Algorithm 1 for each update in turn. Returns `stop`, or the first insertion that needs more room."""
     for step in range(start, stop):
+        if s.n >= FROM_VERTICES and step + DISTANCE < stop and len(batch.offsets) > 0:
+            prefetch_ahead(s, batch, step)
         edge = batch.updates[step]
         if edge >= 0:
             begin, end = batch.offsets[edge], batch.offsets[edge + 1]

@@ -28,7 +28,8 @@ def _raise_key(s: State, v: int) -> None:
     if vertex.heap_key == 0:
         position = s.heap_size
         s.heap_size += 1
-    vertex.heap_key = s.loads[v]
+    # A light vertex gets a generous key, so that its next few edges do not bring it back here.
+    vertex.heap_key = max(s.loads[v], s.capacity // 2)
     while position > 0 and _outranks(s, v, s.heap[(position - 1) >> 1]):
         _place(s, s.heap[(position - 1) >> 1], position)
         position = (position - 1) >> 1

@@ -128,10 +128,5 @@ def match_deletions(keys: Array, inserts: Array) -> Array:
     return updates
 
 
-def updated_edges(updates: Array) -> Array:
-    """The edge that each update inserts or deletes."""
-    return np.where(updates >= 0, updates, ~updates)
-
-
 def first_true(mask: Array) -> int | None:
     return int(mask.argmax()) if mask.any() else None

@@ -8,8 +8,8 @@ import numpy as np
 
 from cap.errors import InputError
 from cap.files import atomic_path
-from cap.stream import Stream
-from cap_datasets.arrays import Array, Rows, first_true, updated_edges
+from cap.stream import Stream, updated_edges
+from cap_datasets.arrays import Array, Rows, first_true
 from cap_datasets.integer_text import format_lines
 from cap_datasets.locations import queries_file
 from cap_datasets.streamfile import save_stream

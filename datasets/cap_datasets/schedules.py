@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from cap.errors import InputError
-from cap.stream import Label, Stream
-from cap_datasets.arrays import Array, Rows, updated_edges
+from cap.stream import Label, Stream, updated_edges
+from cap_datasets.arrays import Array, Rows
 
 GRAPH_QUERY_INTERVAL = 100
 

@@ -21,6 +21,8 @@ class RawFile:
     sha256: str | None = None
     git_blob: str | None = None
     optional: bool = False
+    may_lie_loose: bool = True
+    """Whether a file of its name outside its subfolder can be taken for it."""
 
     def mismatch(self, path: Path) -> str | None:
         """How the file at `path` differs from the known checksum, if it does."""
@@ -42,7 +44,7 @@ class RawFile:
         """The file in a folder, in its subfolder or not, and as published or unpacked."""
         name = Path(self.name)
         names = [name, name.with_suffix("")] if name.suffix in COMPRESSED_SUFFIXES else [name]
-        places = (folder / place for name in names for place in (name, name.name))
+        places = (folder / place for name in names for place in (name, name.name)[: 1 + self.may_lie_loose])
         return next((place for place in places if place.is_file()), None)
 
 
@@ -53,7 +55,7 @@ def sources(entry: Entry) -> list[list[RawFile]]:
         name = PurePosixPath(unquote(urlsplit(url).path)).name.strip(".") or "data"
         # Two addresses often end in the same name.
         folder = hashlib.sha256(url.encode()).hexdigest()[:12]
-        return [[RawFile(f"{folder}/{name}", url, entry.get("sha256"))]]
+        return [[RawFile(f"{folder}/{name}", url, entry.get("sha256"), may_lie_loose="sha256" in entry)]]
     return [[RawFile(name, **facts) for name, facts in files.items()] for files in entry.get("sources", [])]
 
 

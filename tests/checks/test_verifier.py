@@ -130,5 +130,7 @@ def test_each_guarantee_is_held_to_its_own_ratio():
     loose = replies_from(replay(CapSolver(STREAM, Fraction(1)), STREAM).answers)
     with pytest.raises(VerificationError, match="below 1 of the optimum"):
         check_replies(STREAM, loose, optima, "exact", Fraction(1))
+    with pytest.raises(VerificationError, match="the largest load is"):
+        check_replies(STREAM, loose, optima, "orientation", Fraction(1))
     with pytest.raises(VerificationError, match="3 answers for 4 queries"):
         check_replies(STREAM, empty[1:], optima, "none", EPSILON)

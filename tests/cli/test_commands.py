@@ -103,6 +103,23 @@ def test_a_mistake_gets_exit_code_2_and_one_line(cap, arguments, problem):
     assert problem in errors[0]
 
 
+@pytest.mark.parametrize("output", ["mine.yaml", "mine.txt"])
+@pytest.mark.parametrize("command", ["solve", "stream"])
+def test_no_output_replaces_a_datasets_file_or_the_config(cap, command, output):
+    Path("mine.txt").write_text("1 2\n")
+    Path("mine.yaml").write_text("datasets: {MINE: {path: mine.txt}}")
+    assert "would replace" in cap(
+        command, "--dataset", "MINE", "--configfile", "mine.yaml", "-o", output, code=2
+    )
+
+
+def test_no_output_replaces_the_inputs_queries(cap):
+    cap("stream", *EVENTS, "--to", "updates", "-o", "a.updates")
+    assert "a.queries.tsv: the output would" in cap(
+        "stream", "a.updates", "--to", "updates", "-o", "a", code=2
+    )
+
+
 def test_help_version_and_list(cap):
     for command in ("solve", "stream", "list", "reproduce", "report"):
         assert f"  cap {command}" in cap(command, "--help")

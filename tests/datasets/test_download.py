@@ -173,3 +173,10 @@ def test_a_users_url_is_fetched_once_and_never_when_offline(server, tmp_path):
     assert [build_dataset("X", mine, tmp_path, offline=False).n for _ in range(2)] == [30_001] * 2
     assert len(server.asked) == 1
     assert not is_at_hand({"url": server.url + "/other/labelled.gz"}, tmp_path)
+
+
+def test_a_loose_file_stands_for_an_address_only_with_a_checksum(tmp_path):
+    (tmp_path / "data.csv").write_text("someone else's")
+    address = {"url": "http://127.0.0.1/never-asked/data.csv"}
+    assert not is_at_hand(address, tmp_path)
+    assert is_at_hand(address | {"sha256": SHA256}, tmp_path)

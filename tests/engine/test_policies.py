@@ -1,3 +1,4 @@
+from dataclasses import replace
 from fractions import Fraction
 from math import ceil, floor
 
@@ -8,6 +9,7 @@ from awkward import AWKWARD
 from cap import InputError, Stream
 from cap.engine.peeling import refresh_by_peeling
 from cap.engine.policies import POLICIES
+from cap.engine.prefetching import FROM_VERTICES
 from cap.engine.state import LAST_STAMP
 from cap.engine.storage import new_state
 from cap.engine.witness import set_witness_edges
@@ -101,6 +103,16 @@ def test_the_observer_passes_and_watching_changes_nothing(policy, epsilon):
 def test_the_certificate_holds_on_awkward_streams(name, policy, epsilon):
     stream = AWKWARD[name](600)
     assert observe(TracedSolver(stream, epsilon, policy), stream, epsilon).sizes.max() >= 2
+
+
+def test_prefetching_on_a_large_universe_changes_nothing():
+    small, runs = medium_stream(), []
+    for stream in (small, replace(small, n=FROM_VERTICES, names=None)):
+        solver = CapSolver(stream, Fraction(1, 10), "cap-no-refresh")
+        runs.append(
+            ([answer.vertices.tolist() for answer in replay(solver, stream).answers], solver.counters())
+        )
+    assert runs[0] == runs[1]
 
 
 def test_the_ablations_differ_as_defined():

@@ -42,7 +42,7 @@ def test_answers_are_true_and_keep_the_methods_promise(name, case):
     # Checked only after the whole run, so an answer that shares memory with the solver is caught.
     answers = replay(solver, stream).answers
     assert all(count >= 0 for count in solver.counters().values())
-    required = {"exact": 1, "approximate": 1 / (1 + EPSILON), "none": 0}[spec.guarantee]
+    required = {"exact": 1, "approximate": 1 / (1 + EPSILON)}.get(spec.guarantee, 0)
     for answer, (edges, optimum) in zip(answers, truth(case), strict=True):
         vertices = answer.vertices.tolist()
         assert len(set(vertices)) == len(vertices)

@@ -56,14 +56,14 @@ def test_a_record_holds_the_run_and_passes_the_observer():
     assert record["machine"]["cores"] >= 1
     assert "numba" in record["versions"]
     jobs.observe(record["settings"], Path("seen.json"), STREAM, Path("1.json"))
-    assert read_record(Path("seen.json"))["updates"] == read_record(Path("full.json"))["updates"]
+    assert read_record(Path("seen.json"))["rescans"] >= 3
 
 
 def test_size_only_answers_must_equal_the_observers():
     record = run(BUILT_IN["cap-fast"], query_mode="sizes")
     arguments = ("observe", json.dumps(record["settings"]), "seen.json", str(STREAM), "1.json")
     assert jobs.main(*arguments) == 0
-    write_record(Path("1.json"), record | {"answers": record["answers"] | {"sha256": "0"}})
+    write_record(Path("1.json"), record | {"answers": record["answers"] | {"sha256": "0"}}, STREAM)
     assert jobs.main(*arguments) == 1
 
 
@@ -131,6 +131,7 @@ def test_an_external_program_is_verified_like_any_other():
         ("0 1 9\n1 x 9\n2 1 9\nseconds 0", "line 2"),
         ("0 1 9\n1 1 9\n2 1 9\nseconds nan", "not a time"),
         ("0 1 9\n1 1 9\n2 1 9\nseconds 500", "claims 500"),
+        ("0 0 1 -1\n1 1 9\n2 1 9\nseconds 0", "a vertex is outside"),
         ("0 900 9\n1 1 9\n2 1 9\nseconds 0", "above the optimum"),
     ],
 )

@@ -86,6 +86,12 @@ def test_adding_a_dataset_and_methods_by_config_reruns_nothing_else():
         p for p in before if "MINE" in p.parts
     }
 
+    # A record of an earlier stream must not be shown as one of the present stream.
+    figures = RESULTS / "streams/MINE/full.json"
+    figures.write_text(figures.read_text().replace('"stream_sha256": "', '"stream_sha256": "0'))
+    snakemake()
+    assert {run["status"] for run in table("runs.csv") if run["dataset"] == "MINE"} == {"not-run"}
+
 
 def test_a_crash_is_reported_beside_the_rest_and_tried_again(misbehaving):
     configure({"methods": ["cap", "mine"]}, methods={"mine": {"python": misbehaving("Raising")}})
@@ -94,7 +100,7 @@ def test_a_crash_is_reported_beside_the_rest_and_tried_again(misbehaving):
     assert (row["mine"], float(row["CAP"]) > 0) == ("FAIL", True)
     assert "a fault of its own" in (RESULTS / "report.html").read_text(encoding="utf-8")
     Path("mended").touch()
-    snakemake()
+    subprocess.run([*COMMAND, "--", "table-running-time"], capture_output=True, check=True)
     assert float(table("tables/running-time.csv")[0]["mine"]) > 0
 
 
@@ -111,6 +117,12 @@ def test_time_outs_cancel_repetitions_and_are_inferred_as_such():
     statuses = [run["status"] for run in table("runs.csv") if run["method"]]
     assert statuses == ["time-limit", "cancelled", *["inferred"] * 4]
     assert [row["slow"] for row in table("tables/running-time.csv")] == ["TL", "(TL)", "(TL)"]
+
+    measured = {path: time for path, time in stored().items() if "eps1" in path.parts}
+    Path("mine.yaml").write_text(Path("mine.yaml").read_text().replace("infer_timeouts: true", ""))
+    snakemake()
+    assert measured.items() < stored().items()
+    assert [row["slow"] for row in table("tables/running-time.csv")] == ["TL"] * 3
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,6 @@ import subprocess
 import pytest
 
 from cap import InputError
-from cap_harness.collect import COLUMNS
 from cap_harness.outputs import TABLES
 from cap_harness.project import PROJECT
 from cap_harness.rendering.claims import CONTRADICTED, NOT_TESTED, OTHER_SIZE, REPRODUCED, judge_claims
@@ -17,6 +16,7 @@ from cap_harness.rendering.published import paper_figures, paper_results, publis
 from cap_harness.rendering.results import Results
 from cap_harness.rendering.runs import read_runs
 from cap_harness.rendering.tables import build_table
+from cap_harness.runs_format import COLUMNS
 from cap_harness.spreadsheet import csv_text
 
 TITLE = "a_b & <c> 100% $#{}~^\\|[é漢]"
@@ -99,6 +99,53 @@ def test_other_data_never_confirms_a_claim(change):
     assert verdict(runs, "over-udshp").cells_run == 0
 
 
+@pytest.mark.parametrize(
+    ("runs", "claim", "expected"),
+    [
+        ([run("cap", status="failed", reason="wrong answer: query 3")], "guarantee", CONTRADICTED),
+        (
+            [
+                run(
+                    "cap",
+                    status="failed",
+                    reason="built n=1, but expected n=2",
+                    n="",
+                    rank="",
+                    peak_edges="",
+                    updates="",
+                    queries="",
+                )
+            ],
+            "table-1",
+            CONTRADICTED,
+        ),
+        ([run("cap", status="time-limit"), run("di", 2, epsilon="")], "fastest", CONTRADICTED),
+        (
+            [run("cap", 3), run("di", 2, epsilon=""), run("cq", status="memory-limit")],
+            "fastest",
+            CONTRADICTED,
+        ),
+        ([run("cap", 1), run("di", 2, epsilon="")], "fastest", NOT_TESTED),
+        (
+            [run("cap", 1, "DW", "0.5"), run("cap", 1, "DW", "0.5", query_factor=16, status="time-limit")],
+            "flat-in-queries",
+            CONTRADICTED,
+        ),
+        ([run("cap", 1, epsilon="0.1"), run("cap-tight", 1.1, epsilon="0.1")], "ablation-time", OTHER_SIZE),
+        ([run("hwc", min_ratio=0.4)], "hwc-too-coarse", REPRODUCED),
+        ([run("hwc", min_ratio=0.6)], "hwc-too-coarse", NOT_TESTED),
+    ],
+)
+def test_cells_that_go_against_the_paper_are_never_dropped(runs, claim, expected):
+    assert verdict(runs, claim).verdict == expected
+
+
+def test_sets_that_were_not_recounted_are_marked_and_never_win():
+    assert texts([run("cap", 2), run("theirs", 1, verification="counts only")]) == [
+        ["AU", "1", "2.00*", "1.00†"]
+    ]
+
+
 def test_the_papers_own_cells_reproduce_its_claims():
     runs = {}
     for table in published()["tables"]:
@@ -167,7 +214,13 @@ def test_the_latex_tables_compile(rendered):
 
 
 @pytest.mark.parametrize(
-    ("change", "problem"), [({"format_version": 2}, "newer release"), ({"scans": "x"}, "scans")]
+    ("change", "problem"),
+    [
+        ({"format_version": 2}, "newer release"),
+        ({"scans": "x"}, "scans"),
+        ({"epsilon": "2"}, "epsilon"),
+        ({"query_factor": ""}, "query_factor"),
+    ],
 )
 def test_a_bad_row_is_named(tmp_path, change, problem):
     write_runs(tmp_path / "runs.csv", [run("cap"), run("cap", **change)])

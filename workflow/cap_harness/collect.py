@@ -8,23 +8,8 @@ from typing import Any
 from cap.files import write_text
 from cap_harness.plan import Cell, Plan, Variant, epsilon_text
 from cap_harness.running.records import Record, failure_path, read_record
+from cap_harness.runs_format import COLUMNS, COUNTERS, RUNS_FORMAT_VERSION, STREAM_FIGURES
 from cap_harness.spreadsheet import csv_text
-
-RUNS_FORMAT_VERSION = 1
-
-STREAM_FIGURES = ("n", "rank", "peak_edges", "updates", "queries")
-COUNTERS = ("scans", "paths", "moved", "failures", "refreshes")
-TEXT_COLUMNS = (
-    *("preset", "dataset", "dataset_title", "data_kind", "method", "method_title", "epsilon", "query_mode"),
-    *("status", "reason", "verification", "experiments", "other_counters", "started", "machine", "versions"),
-)
-COLUMNS = (
-    *("format_version", "preset", "dataset", "query_factor", "vertex_percent", "method", "epsilon"),
-    *("query_mode", "repetition", "status", "reason", "verification", "seconds", "update_seconds"),
-    *("query_seconds", "wall_seconds", "peak_memory_mib", "updates_done", "min_ratio", *COUNTERS),
-    *("other_counters", "experiments", "memory_limit_gib", "run_alone", "dataset_title", "data_kind"),
-    *(*STREAM_FIGURES, "method_title", "started", "machine", "versions"),
-)
 
 Row = dict[str, Any]
 
@@ -97,12 +82,13 @@ def _run_columns(plan: Plan, cell: Cell, repetition: int) -> Row:
     if not path.exists():
         return _absence(path)
     record = read_record(path)
-    if record["settings"] != plan.settings(cell):
-        return {"status": "not-run", "reason": "its record was made with other settings"}
+    stream = read_record(Path(plan.stream_figures(cell.variant)))["stream_sha256"]
+    if (record["settings"], record["stream_sha256"]) != (plan.settings(cell), stream):
+        return {"status": "not-run", "reason": "its record was made with other settings or data"}
     row = _measurements(record)
     if record["status"] == "ok" and plan.methods[cell.method].is_cap:
         observation = Path(plan.observation(cell))
-        if not observation.exists():
+        if not observation.exists() or read_record(observation)["stream_sha256"] != stream:
             return _absence(observation)  # a run that the observer has not passed has no figures
         row["verification"] = " and ".join(filter(None, [row["verification"], "observed"]))
     return row

@@ -18,72 +18,53 @@ from cap_datasets.streamfile import load_stream, save_stream
 from cap_harness.checks import VerificationError
 from cap_harness.lifetime import end_with_workflow
 from cap_harness.project import RAW_DIR
-from cap_harness.running.answers import pack_replies, pack_sizes, replies_from
 from cap_harness.running.records import failure_path, read_record, write_record
-from cap_harness.running.timed_run import RunCrashed, timed_run, unmeasured
+from cap_harness.running.timed_run import RunCrashed, record_implied_by, timed_run
 
 Settings = dict[str, Any]
 
 
+# Neither of these two reaches the network when offline is set: the plan then holds only data at hand.
 def download(settings: Settings, marker: Path) -> None:
-    """Offline, the plan holds no dataset that would have to be fetched."""
     catalogue.fetch(settings["code"], settings["entry"], RAW_DIR, offline=False)
     write_text(marker, "")
 
 
 def stream(settings: Settings, figures: Path, whole: Path | None = None) -> None:
     if whole is None:
-        built = catalogue.build_dataset(settings["code"], settings["entry"], RAW_DIR, offline=True)
+        built = catalogue.build_dataset(settings["code"], settings["entry"], RAW_DIR, offline=False)
     else:
         built = schedules.with_query_frequency(load_stream(whole), settings["query_factor"])
         built = schedules.vertex_sample(built, settings["vertex_percent"])
     save_stream(built, figures.with_suffix(".stream"))
-    write_record(figures, catalogue.table_row(built))
+    write_record(figures, catalogue.table_row(built), figures.with_suffix(".stream"))
 
 
 def optima(_: Settings, output: Path, stream_path: Path) -> None:
     from cap_harness.checks.optimum import exact_optima
 
-    write_record(output, {"optima": [str(optimum) for optimum in exact_optima(load_stream(stream_path))]})
+    write_record(output, {"optima": list(map(str, exact_optima(load_stream(stream_path))))}, stream_path)
 
 
-def run(settings: Settings, output: Path, stream_path: Path, optima_path: Path, *earlier: Path) -> None:
-    """`earlier` holds the cell's last repetition or, for the first, perhaps that of a looser ε."""
-    for before in map(read_record, earlier):
-        status, epsilon = before["status"], before["settings"]["epsilon"]
-        if epsilon == settings["epsilon"] and status != "ok":
-            ended = status in ("time-limit", "memory-limit")
-            status, reason = (
-                ("cancelled", "an earlier repetition hit a limit") if ended else (status, before["reason"])
-            )
-            return write_record(output, unmeasured(settings, status, reason))
-        if status in ("time-limit", "inferred"):
-            reason = before["reason"] if status == "inferred" else f"it timed out at epsilon {epsilon}"
-            return write_record(output, unmeasured(settings, "inferred", reason))
-    exact = [Fraction(optimum) for optimum in read_record(optima_path)["optima"]]
-    return write_record(output, timed_run(settings, stream_path, exact, output.with_suffix(".scratch")))
+def run(
+    settings: Settings, output: Path, stream_path: Path, optima_path: Path, earlier: Path | None = None
+) -> None:
+    """`earlier` is the cell's last repetition or, for the first, perhaps that of a looser ε."""
+    record = record_implied_by(read_record(earlier), settings) if earlier else None
+    if record is None:
+        exact = [Fraction(optimum) for optimum in read_record(optima_path)["optima"]]
+        record = timed_run(settings, stream_path, exact, output.with_suffix(".scratch"))
+    write_record(output, record, stream_path)
 
 
 def observe(settings: Settings, output: Path, stream_path: Path, *records: Path) -> None:
-    """Check every update of a CAP run, and that each timed repetition gave the very same answers."""
     completed = [record for record in map(read_record, records) if record["status"] == "ok"]
-    if not completed:
-        return write_record(output, {"updates": 0, "rescans": 0})
-    from cap.traced import TracedSolver
-    from cap_harness.checks import observer
+    rescans = 0
+    if completed:
+        from cap_harness.running.observed_run import observed_run
 
-    observed, epsilon = load_stream(stream_path), Fraction(settings["epsilon"])
-    subject = TracedSolver(observed, epsilon, settings["method"]["name"])
-    seen = observer.observe(subject, observed, epsilon)
-    answers = (
-        pack_sizes(seen.sizes)
-        if settings["query_mode"] == "sizes"
-        else pack_replies(replies_from(seen.answers))
-    )
-    for record in completed:
-        if (record["answers"], record["counters"]) != (json.loads(json.dumps(answers)), subject.counters()):
-            raise VerificationError("a timed run's answers or counters differ from the observed run's")
-    return write_record(output, {"updates": len(observed.updates), "rescans": seen.rescans})
+        rescans = observed_run(settings, load_stream(stream_path), completed)
+    write_record(output, {"rescans": rescans}, stream_path)
 
 
 def compile_methods(settings: Settings, _: Path) -> None:
@@ -149,6 +130,9 @@ def main(job: str, settings: str, output: str, *inputs: str) -> int:
         return 1
     except KeyboardInterrupt:
         return 130
+    except Exception as error:
+        write_text(failure, f"{type(error).__name__}: {error}\n")
+        raise
     return 0
 
 

@@ -15,7 +15,8 @@ from cap.errors import InputError
 from cap.method import Method
 from cap_harness.project import needs_workflow_extra
 
-Guarantee = Literal["exact", "approximate", "none"]
+# "orientation": no promise on the set, but the bound is the optimum rounded up.
+Guarantee = Literal["exact", "approximate", "orientation", "none"]
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class MethodSpec:
 
     def source_files(self) -> list[str]:
         """The user's files that it names; a change to one of them outdates its runs."""
+        if self.name in BUILT_IN:
+            return []
         module = (self.python or "").rpartition(":")[0]
         candidates = [module, module.replace(".", "/") + ".py", *(self.command or [])]
         return [name for name in candidates if os.path.isfile(name)]  # noqa: PTH113 (never raises)
@@ -65,8 +68,8 @@ BUILT_IN = {
         _baseline("exact-cbc", "Exact-CBC", "exact_cbc:ExactCbc", "exact"),
         _baseline("di", "DI", "di:Di", "exact"),
         _baseline("exactflow", "ExactFlow", "exactflow:ExactFlow", "exact"),
-        _baseline("improved-dynopt", "ImprovedDynOpt", "improved_dynopt:ImprovedDynOpt", "none"),
-        _baseline("insdel", "INS/DEL", "insdel:InsDel", "none"),
+        _baseline("improved-dynopt", "ImprovedDynOpt", "improved_dynopt:ImprovedDynOpt", "orientation"),
+        _baseline("insdel", "INS/DEL", "insdel:InsDel", "orientation"),
         _cap("cap-fast", "CAP-Fast (ours)"),
     )
 }
@@ -81,6 +84,8 @@ def all_methods(entries: Mapping[str, Mapping[str, Any]]) -> dict[str, MethodSpe
         if ("python" in entry) == ("command" in entry):
             raise InputError(f"methods.{name}: give either 'python' or 'command'")
         fields = {"title": name, "uses_epsilon": entry.get("guarantee") != "exact", **entry}
+        if not fields["uses_epsilon"] and fields.setdefault("guarantee", "none") == "approximate":
+            raise InputError(f"methods.{name}: an approximate guarantee needs uses_epsilon")
         if "command" in entry:
             fields["command"] = [str(word) for word in entry["command"]]
         specs[name] = MethodSpec(name, **fields)

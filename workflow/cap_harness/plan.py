@@ -130,7 +130,6 @@ class Plan:
             "time_limit": self.time_limit(cell),
             "memory_limit_gib": self.config["memory_limit_gib"],
             "run_alone": self.config["run_alone"],
-            "infer_timeouts": self.config["infer_timeouts"],
         }
 
     def looser_cell(self, cell: Cell) -> Cell | None:

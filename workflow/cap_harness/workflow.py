@@ -11,8 +11,8 @@ from cap.errors import InputError
 from cap_harness.collect import write_runs
 from cap_harness.config import resolve_config
 from cap_harness.lifetime import announce_workflow, lock_folder
-from cap_harness.plan import Plan
-from cap_harness.running.records import failure_path
+from cap_harness.plan import Cell, Plan
+from cap_harness.running.records import failure_path, read_record
 
 # -P keeps the user's folder, which may hold a `cap` or a `numpy.py` of its own, off the import path.
 JOB_COMMAND = [sys.executable, "-P", "-m", "cap_harness.jobs"]
@@ -24,6 +24,25 @@ def plan_or_exit(settings: Mapping[str, Any]) -> Plan:
         return Plan(resolve_config(settings))
     except InputError as error:
         raise _exit(error) from None
+
+
+def forget_outdated_inferences(plan: Plan) -> None:
+    """Drop each inferred time-out whose grounds are gone, so that its cell runs. No measurement is lost."""
+    for cell in sorted(plan.runnable.values(), key=lambda cell: cell.epsilon or 0, reverse=True):
+        if _status(plan, cell) == "inferred":
+            looser = plan.looser_cell(cell)
+            if looser is None or _status(plan, looser) not in ("time-limit", "inferred"):
+                for repetition in plan.repetitions:
+                    Path(plan.record(cell, repetition)).unlink(missing_ok=True)
+
+
+def _status(plan: Plan, cell: Cell) -> str | None:
+    """That of a cell's first record, if it is current and small enough to be one without answers."""
+    path = Path(plan.record(cell, 1))
+    if not path.exists() or path.stat().st_size > 2**16:
+        return None
+    record = read_record(path)
+    return record["status"] if record["settings"] == plan.settings(cell) else None
 
 
 def start(plan: Plan) -> None:

@@ -14,6 +14,7 @@ from cap_harness.project import PROJECT, RAW_DIR
 
 RESULTS, FIGURES = PLAN.results, PLAN.figures
 LOGS = f"{RESULTS}/logs"
+# Named for provenance. Jobs run in the Python that runs the workflow, so --use-conda is not needed.
 ENVIRONMENT = str(PROJECT / "environment.yml")
 
 OUR_TABLES = [name for name in TABLES if name in PLAN.experiments]
@@ -26,6 +27,7 @@ OUTPUTS = [
 
 if workflow.is_main_process:
     logger.info(forecast(PLAN))
+    hooks.forget_outdated_inferences(PLAN)
 
 
 wildcard_constraints:

@@ -23,3 +23,4 @@ for figure in OUR_FIGURES:
             f"figure-{figure}"
         input:
             multiext(f"{FIGURES}/{figure}", *FIGURE_SUFFIXES),
+            PLAN.files(figure) if figure in MEASURED_FIGURES else [],

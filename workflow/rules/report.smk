@@ -3,7 +3,9 @@
 
 rule report:
     input:
-        f"{RESULTS}/runs.csv",
+        runs=f"{RESULTS}/runs.csv",
+        records=PLAN.files(),
+        published=str(PROJECT / "config" / "published.yaml"),
     output:
         report=f"{RESULTS}/report.html",
         claims=f"{RESULTS}/claims.csv",
@@ -13,4 +15,4 @@ rule report:
     conda:
         ENVIRONMENT
     shell:
-        job("report null {output.report:q} {input:q} 2> {log:q}")
+        job("report null {output.report:q} {input.runs:q} 2> {log:q}")

@@ -59,3 +59,4 @@ for experiment in PLAN.experiments:
             experiment
         input:
             f"{RESULTS}/experiments/{experiment}.csv",
+            PLAN.files(experiment),

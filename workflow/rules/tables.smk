@@ -24,3 +24,4 @@ for table in OUR_TABLES:
             f"table-{table}"
         input:
             multiext(f"{RESULTS}/tables/{table}", *TABLE_SUFFIXES),
+            PLAN.files(table),

@@ -1,5 +1,6 @@
 """Checking a method's answers against the stream and the exact optima."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -22,7 +23,7 @@ def check_replies(
     """Recount every set and hold it to the guarantee. Returns the lowest density ÷ optimum."""
     if len(replies) != len(stream.query_steps):
         raise VerificationError(f"{len(replies)} answers for {len(stream.query_steps)} queries")
-    required = {"exact": Fraction(1), "approximate": 1 / (1 + epsilon), "none": Fraction(0)}[guarantee]
+    required = {"exact": Fraction(1), "approximate": 1 / (1 + epsilon)}.get(guarantee, Fraction(0))
     timeline, lowest = Timeline(stream), Fraction(1)
     for reply, step, label, optimum in zip(
         replies, stream.query_steps, stream.query_labels, optima, strict=True
@@ -30,6 +31,8 @@ def check_replies(
         try:
             if reply.vertices is not None:
                 _recount(reply, reply.vertices, stream.n, timeline, step)
+            if guarantee == "orientation" and reply.upper != math.ceil(optimum):
+                raise VerificationError(f"the largest load is {reply.upper}, but the optimum is {optimum}")
             lowest = min(lowest, _ratio(reply, optimum, required))
         except VerificationError as error:
             raise VerificationError(f"query {label}: {error}") from None

@@ -12,7 +12,12 @@ _EXAMPLES = """
   cap list
   cap list methods --configfile mine.yaml
 """
-_PROMISES = {"exact": "the optimum", "approximate": "within 1+epsilon", "none": "no guarantee"}
+_PROMISES = {
+    "exact": "the optimum",
+    "approximate": "within 1+epsilon",
+    "orientation": "graphs only; no guarantee",
+    "none": "no guarantee",
+}
 
 
 def add_parser(commands: Commands) -> None:

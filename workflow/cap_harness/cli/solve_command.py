@@ -14,8 +14,8 @@ from cap.files import write_text
 from cap.limits import exact_epsilon
 from cap_harness.cli.solution import solve
 from cap_harness.cli.solution_text import as_csv, as_json, as_table
-from cap_harness.cli.source_options import add_source_options, load_source
-from cap_harness.cli.terminal import Commands, add_command, check_output, tidy_interrupts
+from cap_harness.cli.source_options import add_source_options, check_outputs, load_source
+from cap_harness.cli.terminal import Commands, add_command, tidy_interrupts
 from cap_harness.methods import BUILT_IN, MethodSpec, all_methods
 
 _EXAMPLES = """
@@ -66,8 +66,7 @@ def _choose_method(args: argparse.Namespace) -> MethodSpec:
 
 def run(args: argparse.Namespace) -> None:
     spec, epsilon = _choose_method(args), exact_epsilon(args.epsilon)
-    for path in filter(None, (args.output, args.plot)):
-        check_output(path, args.input)
+    check_outputs(args, args.output, args.plot)
     if args.plot and args.plot.suffix.lower() not in _PLOT_SUFFIXES:
         raise InputError(f"{args.plot}: a plot's name must end in one of {', '.join(_PLOT_SUFFIXES)}")
     if args.plot and args.plot == args.output:

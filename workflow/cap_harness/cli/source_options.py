@@ -6,7 +6,8 @@ from typing import Any
 
 from cap.errors import InputError
 from cap.stream import Stream
-from cap_datasets.catalogue import apply_slice, build_dataset
+from cap_datasets.catalogue import apply_slice, build_dataset, local_files
+from cap_datasets.locations import input_files
 from cap_datasets.options import DATE_ORDERS, NANOSECONDS, OPTION_KEYS, RECIPES, Options
 from cap_harness.project import RAW_DIR
 
@@ -55,6 +56,26 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
     add("--time-unit", choices=list(NANOSECONDS), help="numeric times count this unit from 1970")
     add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 03/04/2020")
     add("--encoding", metavar="NAME", help="for text that is not Unicode, such as cp1252")
+
+
+def check_outputs(args: argparse.Namespace, *outputs: Path | None) -> None:
+    """Refuse, before any work, to write to a folder or over anything that the command reads."""
+    for output in filter(None, outputs):
+        if output.is_dir():
+            raise InputError(f"{output}: this is a folder; give a file name")
+        if output.is_file() and any(path.exists() and output.samefile(path) for path in _files_read(args)):
+            raise InputError(f"{output}: the output would replace the input")
+
+
+def _files_read(args: argparse.Namespace) -> list[Path]:
+    if args.dataset is None:
+        return [*args.configfile, *input_files(args.input)]
+    from cap_harness.config import load_config
+
+    return [
+        *args.configfile,
+        *local_files(load_config(args.configfile)["datasets"].get(args.dataset, {}), RAW_DIR),
+    ]
 
 
 def load_source(args: argparse.Namespace) -> Stream:

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from cap_datasets.catalogue import format_row, table_row
 from cap_datasets.export import FORMATS, write_stream
-from cap_harness.cli.source_options import add_source_options, load_source
-from cap_harness.cli.terminal import Commands, add_command, check_output, tidy_interrupts
+from cap_datasets.locations import queries_file
+from cap_harness.cli.source_options import add_source_options, check_outputs, load_source
+from cap_harness.cli.terminal import Commands, add_command, tidy_interrupts
 
 _EXAMPLES = """
   cap stream --dataset AU -o AU.txt
@@ -25,7 +26,7 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    check_output(args.output, args.input)
+    check_outputs(args, args.output, queries_file(args.output) if args.to == "updates" else None)
     stream = load_source(args)
     with tidy_interrupts():
         write_stream(stream, args.output, args.to)

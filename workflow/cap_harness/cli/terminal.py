@@ -1,15 +1,11 @@
-"""What the subcommands share: help pages, Ctrl-C and the guard on the input."""
+"""What the subcommands share: help pages and Ctrl-C."""
 
 import argparse
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from pathlib import Path
 from typing import Any, TypeAlias
-
-from cap.errors import InputError
-from cap_datasets.locations import input_files
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
@@ -44,11 +40,3 @@ def on_interrupt(handler: Any) -> Iterator[None]:
 def tidy_interrupts() -> AbstractContextManager[None]:
     """While files are being written, Ctrl-C raises, so that their scratch copies are removed."""
     return on_interrupt(signal.default_int_handler)
-
-
-def check_output(output: Path, source: Path | None) -> None:
-    """Refuse, before any work, an output that could not or must not be written."""
-    if output.is_dir():
-        raise InputError(f"{output}: this is a folder; give a file name")
-    if source and output.is_file() and any(map(output.samefile, input_files(source))):
-        raise InputError(f"{output}: the output would replace the input")

@@ -14,7 +14,8 @@ REPRODUCED, OTHER_SIZE = "reproduced", "same direction, another size"
 CONTRADICTED, NOT_TESTED = "contradicted", "not tested"
 
 SIZE_FACTOR = 2
-FLAT_FACTOR = 1.25
+TOLERANCE = 1.25
+_QUALITY_KINDS = ("guarantee", "counterexample")
 
 Claim = dict[str, Any]
 
@@ -32,11 +33,16 @@ class Verdict:
     caveat: str
 
 
+class _Interval(NamedTuple):
+    low: float
+    high: float
+
+
 class _Finding(NamedTuple):
     """What one cell shows. `verdict` is NOT_TESTED when a limit hides the size but not the direction."""
 
     verdict: str
-    ratio: float
+    ratio: float | None
     is_bound: bool = False
     paper_ratio: float | None = None
 
@@ -50,7 +56,7 @@ def judge_claims(runs: Sequence[Run]) -> list[Verdict]:
     verdicts = []
     for claim in published()["claims"]:
         if claim.get("kind") == "datasets":
-            verdicts.append(_judge_datasets(claim, real))
+            verdicts.append(_judge_datasets(claim, real, everything))
             continue
         own = Results.of(runs, claim["experiment"])
         # A cell shared with the claim's experiment is held to that experiment's time limit.
@@ -75,10 +81,12 @@ def _verdict(
     )
 
 
-def _judge_datasets(claim: Claim, real: dict[str, dict[str, int]]) -> Verdict:
+def _judge_datasets(claim: Claim, real: dict[str, dict[str, int]], results: Results) -> Verdict:
     codes = list(published()["datasets"])
-    built = [code for code in codes if code in real]
-    differing = [code for code in built if real[code] != paper_figures(code)]
+    # A stream with other figures than the catalogue expects stops its job, and says so.
+    stopped = {result.key.dataset for result in results.all if ", but expected " in result.reason}
+    built = [code for code in codes if code in real or code in stopped]
+    differing = [code for code in built if real.get(code) != paper_figures(code)]
     verdict = CONTRADICTED if differing else REPRODUCED if built else NOT_TESTED
     parts = {
         "Differ": differing,
@@ -109,7 +117,7 @@ def _judge(claim: Claim, results: Results, own: Results, real: dict[str, dict[st
     if absent := dict.fromkeys(cell.dataset for cell in cells if cell not in genuine):
         evidence.append(f"The paper's {', '.join(absent)} did not run.")
     if unfinished := len(genuine) - len(found):
-        evidence.append(f"Cells whose runs were not planned or did not finish: {unfinished}.")
+        evidence.append(f"Cells that did not run or settle nothing: {unfinished}.")
 
     epsilons = dict.fromkeys(cell.epsilon for cell in cells)
     others = [
@@ -123,66 +131,83 @@ def _judge(claim: Claim, results: Results, own: Results, real: dict[str, dict[st
     return _verdict(claim, verdict, len(found), len(cells), " ".join(evidence), other_data)
 
 
-def _side(claim: Claim, side: str, cell: Key, results: Results) -> tuple[float, bool] | None:
-    """A side's measure and whether that is only a lower bound; of several methods, the lowest."""
-    settings, measure = dict(claim.get(side, {})), claim.get("measure", "seconds")
-    methods = settings.pop("method", "cap")
-    values = [
-        _value(results[with_settings(cell._replace(method=method), settings)], measure)
-        for method in ([methods] if isinstance(methods, str) else methods)
-    ]
-    known = [value for value in values if value is not None]
-    return min(known) if len(known) == len(values) else None
-
-
-def _value(result: Result, measure: str) -> tuple[float, bool] | None:
+def _interval(result: Result, measure: str) -> _Interval:
     if measure in result.measures:
-        return result.measures[measure], False
+        return _Interval(result.measures[measure], result.measures[measure])
     if result.status in ("time-limit", "inferred") and measure in ("seconds", "graph_seconds"):
         # The limit also covers start-up, which is not timed, so only half of it is taken as certain.
-        return (result.time_limit or math.inf) / 2, True
-    return None
+        return _Interval((result.time_limit or 0) / 2, math.inf)
+    return _Interval(0, math.inf)
 
 
-def _ratio(claim: Claim, cell: Key, results: Results) -> tuple[float, bool] | None:
-    over, under = _side(claim, "over", cell, results), _side(claim, "under", cell, results)
-    if over is None or under is None or under[1] or under[0] == 0:
-        return None
-    return over[0] / under[0], over[1]
+def _side(claim: Claim, side: str, cell: Key, results: Results) -> list[Result]:
+    settings = dict(claim.get(side, {}))
+    methods = settings.pop("method", "cap")
+    names = [methods] if isinstance(methods, str) else methods
+    return [results[with_settings(cell._replace(method=name), settings)] for name in names]
+
+
+def _ratio(claim: Claim, cell: Key, results: Results) -> _Interval:
+    """What is known of `over` ÷ `under`, where a side with several methods is the fastest of them."""
+
+    def fastest(side: str) -> _Interval:
+        known = [
+            _interval(result, claim.get("measure", "seconds")) for result in _side(claim, side, cell, results)
+        ]
+        return _Interval(min(one.low for one in known), min(one.high for one in known))
+
+    over, under = fastest("over"), fastest("under")
+    return _Interval(
+        over.low / under.high if under.high else 0, over.high / under.low if under.low else math.inf
+    )
+
+
+def _examine_quality(claim: Claim, cell: Key, results: Results) -> _Finding | None:
+    (result,) = _side(claim, "over", cell, results)
+    if "min_ratio" not in result.measures:
+        wrong = claim["kind"] == "guarantee" and result.reason.startswith("wrong answer")
+        return _Finding(CONTRADICTED, None) if wrong else None
+    share = result.measures["min_ratio"] / float(1 / (1 + (cell.epsilon or Fraction(0))))
+    if claim["kind"] == "guarantee":
+        return _Finding(REPRODUCED if share >= 1 else CONTRADICTED, share)
+    return _Finding(REPRODUCED, share) if share < 1 else None  # only a counterexample shows anything
 
 
 def _examine(claim: Claim, cell: Key, results: Results) -> _Finding | None:
     kind = claim.get("kind", "size")
-    if kind == "guarantee":
-        lowest = results[cell].measures.get("min_ratio")
-        target = float(1 / (1 + (cell.epsilon or Fraction(0))))
-        return (
-            None
-            if lowest is None
-            else _Finding(REPRODUCED if lowest >= target else CONTRADICTED, lowest / target)
-        )
-    measured = _ratio(claim, cell, results)
-    if measured is None or (measured[1] and (measured[0] <= 1 or kind == "flat")):
-        return None
-    ratio, is_bound = measured
+    if kind in _QUALITY_KINDS:
+        return _examine_quality(claim, cell, results)
+    low, high = _ratio(claim, cell, results)
+    is_bound, paper = low != high, _paper_ratio(claim, cell)
     if kind == "flat":
-        return _Finding(REPRODUCED if ratio <= FLAT_FACTOR else CONTRADICTED, ratio)
-    if ratio <= 1 or kind == "direction":
-        return _Finding(REPRODUCED if ratio > 1 else CONTRADICTED, ratio, is_bound, _paper_ratio(claim, cell))
-    paper = _paper_ratio(claim, cell)
+        if low > TOLERANCE:
+            return _Finding(CONTRADICTED, low, is_bound)
+        return None if is_bound else _Finding(REPRODUCED, low)
+    if high <= 1:
+        return _Finding(CONTRADICTED, None if is_bound else high, paper_ratio=paper)
+    if low <= 1:
+        return None
+    if kind == "direction":
+        return _Finding(REPRODUCED, low, is_bound, paper)
+    least, most = _similar_sizes(claim, paper)
+    if least <= low and high <= most:
+        return _Finding(REPRODUCED, low, is_bound, paper)
+    return _Finding(OTHER_SIZE if low > most or high < least else NOT_TESTED, low, is_bound, paper)
+
+
+def _similar_sizes(claim: Claim, paper: float | None) -> _Interval:
     low, high = (paper, paper) if paper else claim.get("size", (0, math.inf))
-    if ratio > high * SIZE_FACTOR:
-        verdict = OTHER_SIZE
-    elif is_bound:
-        verdict = REPRODUCED if high == math.inf and ratio >= low / SIZE_FACTOR else NOT_TESTED
-    else:
-        verdict = REPRODUCED if ratio >= low / SIZE_FACTOR else OTHER_SIZE
-    return _Finding(verdict, ratio, is_bound, paper)
+    # A range over several datasets is already wide.
+    factor = TOLERANCE if low < high < math.inf else SIZE_FACTOR
+    return _Interval(low / factor, high * factor)
 
 
 def _paper_ratio(claim: Claim, cell: Key) -> float | None:
-    ratio = _ratio(claim, cell, paper_results(claim["experiment"]))
-    return ratio[0] if ratio and not ratio[1] else None
+    paper = paper_results(claim["experiment"])
+    if printed := _side(claim, "over", cell, paper)[0].measures.get("printed_speedup"):
+        return printed
+    low, high = _ratio(claim, cell, paper)
+    return low if low == high else None
 
 
 def _span(ratios: Sequence[float], decimals: int | None = None) -> str:
@@ -193,15 +218,18 @@ def _span(ratios: Sequence[float], decimals: int | None = None) -> str:
 
 
 def _describe(found: dict[Key, _Finding], claim: Claim) -> str:
-    measured = [finding for finding in found.values() if not finding.is_bound]
-    bounds = [finding.ratio for finding in found.values() if finding.is_bound]
+    measured = [(f.ratio, f.paper_ratio) for f in found.values() if f.ratio is not None and not f.is_bound]
+    bounds = [f.ratio for f in found.values() if f.ratio is not None and f.is_bound]
+    ours, papers = [ratio for ratio, _ in measured], [paper for _, paper in measured if paper]
     parts = []
-    if claim.get("kind") == "guarantee":
-        parts.append(f"the lowest density is {_span([f.ratio for f in measured], 3)} what is required")
+    if measured and claim.get("kind") in _QUALITY_KINDS:
+        parts.append(f"the lowest density is {_span(ours, 3)} what 1/(1+ε) requires")
     elif measured:
-        paper = [finding.paper_ratio for finding in measured if finding.paper_ratio]
-        beside = f" (the paper, same cells: {_span(paper)})" if len(paper) == len(measured) else ""
-        parts.append(_span([finding.ratio for finding in measured]) + beside)
+        parts.append(
+            _span(ours) + (f" (the paper, same cells: {_span(papers)})" if len(papers) == len(ours) else "")
+        )
     if bounds:
-        parts.append(f"over {_span([min(bounds)])} in {len(bounds)} at the time limit")
+        parts.append(f"over {_span([min(bounds)])} in {len(bounds)} known only from a time-out")
+    if lost := len(found) - len(measured) - len(bounds):
+        parts.append(f"lost by a time-out or a wrong answer in {lost}")
     return f"On {', '.join(dict.fromkeys(cell.dataset for cell in found))}: {'; '.join(parts)}."

@@ -4,11 +4,11 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from cap_harness.collect import STREAM_FIGURES
 from cap_harness.config import Config, read_yaml
 from cap_harness.methods import BUILT_IN
 from cap_harness.project import PROJECT
 from cap_harness.rendering.results import Key, Result, Results
+from cap_harness.runs_format import STREAM_FIGURES
 
 
 @cache

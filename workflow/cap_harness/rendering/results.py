@@ -7,8 +7,8 @@ from statistics import fmean
 from typing import NamedTuple
 
 from cap.engine.policies import POLICIES
-from cap_harness.collect import STREAM_FIGURES
 from cap_harness.rendering.runs import Run, experiments_of
+from cap_harness.runs_format import STREAM_FIGURES
 
 OURS = "cap-fast"
 

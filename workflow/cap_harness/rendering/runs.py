@@ -1,13 +1,21 @@
 """Reading runs.csv."""
 
 import csv
+from collections.abc import Callable
 from pathlib import Path
 
 from cap.errors import InputError
-from cap_harness.collect import COLUMNS, RUNS_FORMAT_VERSION, TEXT_COLUMNS
+from cap.limits import exact_epsilon
+from cap_harness.runs_format import COLUMNS, RUNS_FORMAT_VERSION, STREAM_FIGURES, TEXT_COLUMNS
 from cap_harness.spreadsheet import from_text
 
 Run = dict[str, str]
+
+_PARSERS: dict[str, Callable[[str], object]] = {
+    **{column: float for column in COLUMNS if column not in TEXT_COLUMNS},
+    **dict.fromkeys(("query_factor", "vertex_percent", *STREAM_FIGURES), int),
+    "epsilon": exact_epsilon,
+}
 
 
 def read_runs(path: Path) -> list[Run]:
@@ -27,11 +35,17 @@ def _checked(row: Run, place: str) -> Run:
     if row["format_version"] != str(RUNS_FORMAT_VERSION):
         raise InputError(f"{place}: format version {row['format_version']!r} needs a newer release of CAP")
     run = {column: from_text(row[column]) for column in COLUMNS}
-    for column in set(COLUMNS) - set(TEXT_COLUMNS):
+    required = ["query_factor", "vertex_percent"]
+    if run["status"] == "ok":
+        required += ["seconds", "wall_seconds", "updates"]
+    for column in COLUMNS:
         try:
-            float(run[column] or 0)
+            if column == "experiments":
+                experiments_of(run)
+            elif column in _PARSERS and (run[column] or column in required):
+                _PARSERS[column](run[column])
         except ValueError:
-            raise InputError(f"{place}: {column} is {run[column]!r}, which is not a number") from None
+            raise InputError(f"{place}: {run[column]!r} is not a value for the column {column}") from None
     return run
 
 

@@ -24,6 +24,7 @@ _LATEX = {
     "×": r"$\times$",
     "÷": r"$\div$",
     "–": "--",
+    "†": r"$^\dagger$",
 }
 
 
@@ -35,7 +36,7 @@ def write_table(name: str, runs: Sequence[Run], folder: Path) -> None:
 
 def _csv(table: Table) -> str:
     def plain(entry: Entry) -> str | float:
-        return entry.text if entry.value is None else round(entry.value, 6)
+        return entry.text if entry.value is None or entry.text.endswith("†") else round(entry.value, 6)
 
     return csv_text([table.header, *([plain(entry) for entry in row] for row in table.rows)])
 

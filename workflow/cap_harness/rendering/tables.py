@@ -6,9 +6,9 @@ from fractions import Fraction
 from itertools import product
 
 from cap.engine.policies import POLICIES
-from cap_harness.collect import STREAM_FIGURES
 from cap_harness.plan import epsilon_text
 from cap_harness.rendering.results import MARKS, MEANINGS, OURS, Key, Result, Results
+from cap_harness.runs_format import COUNTS_ONLY, STREAM_FIGURES
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,8 @@ def build_table(name: str, results: Results) -> Table:
     limits = {result.time_limit for result in results.all if result.time_limit}
     if limits and statuses & {"time-limit", "inferred"}:
         notes.append(f"The limit is {max(limits):g} s for the whole process.")
+    if any(entry.text.endswith("†") for row in table.rows for entry in row if entry.value is not None):
+        notes.append("†: the program gave no vertices, so its sets were not recounted.")
     if name != "datasets" and OURS in results.methods():
         notes.append("CAP-Fast is this project's policy; it is not in the paper and is never in bold.")
     return replace(table, notes=table.notes + notes)
@@ -58,6 +60,7 @@ def _measure(result: Result, measure: str = "seconds", decimals: int = 2) -> Ent
         return _absent(result)
     value, least = result.measures[measure], 10**-decimals
     text = f"<{least:.{decimals}f}" if 0 < value < least / 2 else f"{value:.{decimals}f}"
+    text += "†" * (result.verification == COUNTS_ONLY)
     times = result.times if measure == "seconds" else ()
     return Entry(text, value, spread=f"{min(times):.3g}–{max(times):.3g}" if len(times) > 1 else "")
 
@@ -70,7 +73,10 @@ def _count(result: Result, figure: str) -> Entry:
 
 def _times(results: Iterable[Result], measure: str = "seconds") -> list[Entry]:
     """The entries of methods that compete, with the fastest in bold."""
-    entries = [(result.key.method != OURS, _measure(result, measure)) for result in results]
+    entries = [
+        (result.key.method != OURS and result.verification != COUNTS_ONLY, _measure(result, measure))
+        for result in results
+    ]
     best = min((entry.value for rival, entry in entries if rival and entry.value is not None), default=-1)
     return [replace(entry, bold=rival and entry.value == best) for rival, entry in entries]
 

@@ -52,6 +52,8 @@ def parse_output(text: str, stream: Stream) -> Output:
             words = line.removeprefix(str(label)).split()
             if number < lines[-1][0]:
                 edges, size, *vertices = map(int, words)
+                if not all(0 <= vertex < stream.n for vertex in vertices):
+                    raise ValueError(f"a vertex is outside 0 to {stream.n - 1}")
                 replies.append(
                     Reply(edges, size, None, tuple(sorted(vertices)) if vertices or not size else None)
                 )

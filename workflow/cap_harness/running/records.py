@@ -1,5 +1,6 @@
 """The JSON files that the workflow stores: run records, optima, observations and stream figures."""
 
+import hashlib
 import json
 import os
 import platform
@@ -17,8 +18,13 @@ FORMAT_VERSION = 1
 Record = dict[str, Any]
 
 
-def write_record(path: Path, record: Record) -> None:
-    write_text(path, json.dumps({"format_version": FORMAT_VERSION, **record}) + "\n")
+def write_record(path: Path, record: Record, stream: Path) -> None:
+    """Store what was found on a stream, with its checksum, so that it is never taken for another's."""
+    with stream.open("rb") as file:
+        checksum = hashlib.file_digest(file, "sha256").hexdigest()
+    write_text(
+        path, json.dumps({"format_version": FORMAT_VERSION, "stream_sha256": checksum, **record}) + "\n"
+    )
 
 
 def read_record(path: Path) -> Record:

@@ -16,6 +16,7 @@ from cap_harness.running.answers import pack_replies, unpack_replies
 from cap_harness.running.external import parse_output, prepare_command
 from cap_harness.running.limits import Outcome, run_limited
 from cap_harness.running.records import Record, describe_machine, describe_versions, physical_memory
+from cap_harness.runs_format import COUNTS_ONLY
 
 # Beyond this share of the machine's memory, the system would kill a run before we could record why.
 _USABLE_MEMORY = 0.9
@@ -35,19 +36,24 @@ def timed_run(settings: Record, stream_path: Path, optima: Sequence[Fraction], s
         shutil.rmtree(scratch, ignore_errors=True)
     if record["status"] == "ok" and settings["query_mode"] == "sets":
         replies = unpack_replies(record["answers"])
-        epsilon, guarantee = Fraction(settings["epsilon"] or 0), settings["method"]["guarantee"]
+        epsilon, guarantee = Fraction(settings["epsilon"] or 1), settings["method"]["guarantee"]
         record["min_ratio"] = str(
             check_replies(load_stream(stream_path), replies, optima, guarantee, epsilon)
         )
-        record["verification"] = (
-            "recounted" if all(r.vertices is not None for r in replies) else "counts only"
-        )
+        record["verification"] = "recounted" if all(r.vertices is not None for r in replies) else COUNTS_ONLY
     return record
 
 
-def unmeasured(settings: Record, status: str, reason: str) -> Record:
-    """The record of a run that was not started."""
-    return {"settings": settings, "status": status, "reason": reason}
+def record_implied_by(earlier: Record, settings: Record) -> Record | None:
+    """The record of a run that need not start, given the last repetition or the cell of a looser ε."""
+    status, reason, epsilon = earlier["status"], earlier.get("reason"), earlier["settings"]["epsilon"]
+    if epsilon != settings["epsilon"]:
+        if status not in ("time-limit", "inferred"):
+            return None
+        status, reason = "inferred", reason if status == "inferred" else f"it timed out at epsilon {epsilon}"
+    elif status in ("time-limit", "memory-limit"):
+        status, reason = "cancelled", "an earlier repetition hit a limit"
+    return None if status == "ok" else {"settings": settings, "status": status, "reason": reason}
 
 
 def _measure(settings: Record, stream_path: Path, scratch: Path) -> Record:

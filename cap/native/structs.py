@@ -1,4 +1,4 @@
-"""C-like structs for numba kernels, and a compile cache that notices edits to callees.
+"""C-like structs for numba kernels.
 
 A kernel's whole state is one `Struct`, passed as a single pointer. Its `Vector` fields are indexed
 without reference counts or wrap-around tests, so negative indexes and slices do not work on them.
@@ -6,23 +6,15 @@ With NUMBA_BOUNDSCHECK=1 every index is checked.
 """
 
 import ctypes
-import hashlib
-import inspect
-import logging
 import operator
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, TypeVar, cast, get_args, get_type_hints
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, cast, get_args, get_type_hints
 
 import numba
 import numpy as np
-from numba.core import caching, cgutils, types
+from llvmlite import ir
+from numba.core import cgutils, types
 from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import lower_builtin, models, register_model, typeof_impl
-
-Function = TypeVar("Function", bound=Callable[..., Any])
+from numba.extending import intrinsic, lower_builtin, models, register_model, typeof_impl
 
 Vector: TypeAlias = Any
 """A numpy array in Python and a bare pointer in kernels. Annotate it with its dtype, as below."""
@@ -85,6 +77,23 @@ lower_builtin(operator.setitem, _VectorType, types.int64, types.Any)(_write)
 lower_builtin(len, _VectorType)(lambda context, builder, signature, args: builder.extract_value(args[0], 1))
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def prefetch(_: Any, vector: Any, index: Any) -> Any:
+    """prefetch(vector, index) starts loading an item into the cache. It does nothing else, for any index."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = builder.bitcast(
+            builder.gep(builder.extract_value(args[0], 0), [args[1]]), cgutils.voidptr_t
+        )
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        for_writing, keep_close, data_cache = map(cgutils.int32_t, (1, 3, 1))
+        builder.call(function, [address, for_writing, keep_close, data_cache])
+        return context.get_dummy_value()
+
+    return types.none(vector, types.int64), generate
+
+
 class _StructType(types.Record):  # type: ignore[misc]
     """A record that may hold vectors, which numpy has no dtype for."""
 
@@ -140,7 +149,7 @@ class _StructMeta(_UnionType):
                 layout.append((f"_{field}", ctypes.c_uint64 * 2))
                 members.append((field, _VectorType(numba.from_dtype(np.dtype(dtype)))))
                 setattr(cls, field, _VectorField(field, dtype))
-        # numba reads a buffer's format on every call. A structure's lists all fields; a union's is one letter.
+        # numba reads a buffer's format on every call. A structure's is long; a union's is one letter.
         cls._anonymous_ = ["_layout"]
         cls._fields_ = [("_layout", type("Layout", (ctypes.Structure,), {"_fields_": layout}))]
         cls._names = tuple(hints)
@@ -184,55 +193,3 @@ class Struct(ctypes.Union, metaclass=_StructMeta):
     def nbytes(self) -> int:
         """The size of all its arrays."""
         return sum(array.nbytes for array in self.__dict__.values())
-
-
-@cache
-def _source_digest(folder: Path) -> str:
-    digest = hashlib.sha256(repr(numba.config.BOUNDSCHECK).encode())
-    for source in [Path(__file__), *sorted(folder.glob("*.py"))]:
-        digest.update(source.read_bytes())
-    return digest.hexdigest()
-
-
-@cache
-def _announce_compilation(package: str) -> None:
-    logging.getLogger("cap").warning("Compiling %s; this happens once and takes under a minute.", package)
-
-
-class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
-    """numba's own cache goes stale only with the kernel's file; this one does with any file in its folder."""
-
-    def __init__(self, function: Any) -> None:
-        super().__init__(function)
-        stamp = _source_digest(Path(inspect.getfile(function)).parent)
-        self._cache_file = caching.IndexDataCacheFile(self._cache_path, self._impl.filename_base, stamp)
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        # Not the base class's method: that first imports all of numba's compiler, which takes longer than
-        # everything else in a short command, and which a kernel that allocates nothing does not need.
-        compiled = self._load_overload(signature, context)
-        if compiled is None:
-            _announce_compilation(self._py_func.__globals__["__package__"])
-        return compiled
-
-
-# numpy's error model drops the test before each division; no kernel divides by zero.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
-
-def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It cannot allocate, and its callees must be in its folder."""
-    compiled = numba.njit(**_OPTIONS)(function)
-    with suppress(RuntimeError):  # with no writable folder, each process compiles for itself
-        compiled._cache = _SourceKeyedCache(function)
-    return cast(Function, compiled)
-
-
-def routine(function: Function) -> Function:
-    """Compile a function that only other compiled functions call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
-
-
-def inline(function: Function) -> Function:
-    """A routine that is always expanded into its callers."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))

@@ -1,0 +1,26 @@
+"""Loading into the cache what a batch's next updates will touch. It changes no state and no decision."""
+
+from cap.engine.state import SLOT_MASK, Batch, State
+from cap.native import inline, prefetch
+
+# With fewer vertices their records stay in the cache anyway.
+FROM_VERTICES = 2**17
+# Vertex records are asked for this many updates early, and the lists that they point to half as many.
+DISTANCE = 8
+
+
+@inline
+def prefetch_ahead(s: State, batch: Batch, step: int) -> None:
+    """Needs `step + DISTANCE` to be in the batch, with the endpoints of deleted edges given too."""
+    edge = max(batch.updates[step + DISTANCE], ~batch.updates[step + DISTANCE])
+    for i in range(batch.offsets[edge], batch.offsets[edge + 1]):
+        prefetch(s.vertices, batch.endpoints[i])
+        prefetch(s.loads, batch.endpoints[i])
+    prefetch(s.first_cell, batch.ids[edge] & SLOT_MASK)
+    edge = max(batch.updates[step + DISTANCE // 2], ~batch.updates[step + DISTANCE // 2])
+    for i in range(batch.offsets[edge], batch.offsets[edge + 1]):
+        vertex = s.vertices[batch.endpoints[i]]
+        prefetch(s.lists, vertex.start + vertex.owned)
+    first = s.first_cell[batch.ids[edge] & SLOT_MASK]
+    prefetch(s.ends, first)
+    prefetch(s.cells, first)

@@ -1,0 +1,67 @@
+"""Compiling kernels, with a cache that notices edits to their callees."""
+
+import hashlib
+import inspect
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import caching
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@cache
+def _source_digest(folder: Path) -> str:
+    digest = hashlib.sha256(repr(numba.config.BOUNDSCHECK).encode())
+    for source in [*sorted(Path(__file__).parent.glob("*.py")), *sorted(folder.glob("*.py"))]:
+        digest.update(source.read_bytes())
+    return digest.hexdigest()
+
+
+@cache
+def _announce_compilation(package: str) -> None:
+    logging.getLogger("cap").warning("Compiling %s; this happens once and takes under a minute.", package)
+
+
+class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
+    """numba's own cache goes stale only with the kernel's file; this one does with any file in its folder."""
+
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        stamp = _source_digest(Path(inspect.getfile(function)).parent)
+        self._cache_file = caching.IndexDataCacheFile(self._cache_path, self._impl.filename_base, stamp)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # Not the base class's method: that first imports all of numba's compiler, which takes longer than
+        # everything else in a short command, and which a kernel that allocates nothing does not need.
+        compiled = self._load_overload(signature, context)
+        if compiled is None:
+            _announce_compilation(self._py_func.__globals__["__package__"])
+        return compiled
+
+
+# numpy's error model drops the test before each division; no kernel divides by zero.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It cannot allocate, and its callees must be in its folder."""
+    compiled = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError):  # with no writable folder, each process compiles for itself
+        compiled._cache = _SourceKeyedCache(function)
+    return cast(Function, compiled)
+
+
+def routine(function: Function) -> Function:
+    """Compile a function that only other compiled functions call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """A routine that is always expanded into its callers."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))

@@ -1,0 +1,65 @@
+"""The examples in the docs run as written: `pycon` blocks as doctests, `console` blocks as commands."""
+
+import doctest
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import cap.dynamic
+import cap.static
+from cap_harness.project import PROJECT
+
+PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+def pages_with(language):
+    return [pytest.param(page, id=page.name) for page in PAGES if blocks(page, language)]
+
+
+@pytest.fixture(autouse=True)
+def beside_the_examples(tmp_path, monkeypatch):
+    shutil.copytree(PROJECT / "examples", tmp_path / "examples")
+    folders = [*filter(None, os.environ.get("CAP_DATA", "").split(os.pathsep)), PROJECT / "datasets/raw"]
+    monkeypatch.setenv("CAP_DATA", os.pathsep.join(str(Path(folder).resolve()) for folder in folders))
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("module", [cap.dynamic, cap.static])
+def test_docstrings(module):
+    failed, attempted = doctest.testmod(module, optionflags=FLAGS)
+    assert failed == 0 < attempted
+
+
+@pytest.mark.parametrize("page", pages_with("pycon"))
+def test_python_examples(page):
+    test = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, None, None)
+    failed, attempted = doctest.DocTestRunner(optionflags=FLAGS).run(test)
+    assert failed == 0 < attempted
+
+
+@pytest.mark.parametrize("page", pages_with("console"))
+def test_command_examples(page, real_stream):
+    for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.M)[1:]:
+        command, _, expected = example.partition("\n")
+        for code in re.findall(r"--dataset (\S+)", command):
+            real_stream(code)  # skips, rather than downloads, when the data is missing
+        printed = subprocess.check_output(shlex.split(command), text=True)
+        assert doctest.OutputChecker().check_output(expected, printed, FLAGS), printed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []

@@ -1,0 +1,20 @@
+"""The columns of runs.csv."""
+
+RUNS_FORMAT_VERSION = 1
+
+STREAM_FIGURES = ("n", "rank", "peak_edges", "updates", "queries")
+COUNTERS = ("scans", "paths", "moved", "failures", "refreshes")
+TEXT_COLUMNS = (
+    *("preset", "dataset", "dataset_title", "data_kind", "method", "method_title", "epsilon", "query_mode"),
+    *("status", "reason", "verification", "experiments", "other_counters", "started", "machine", "versions"),
+)
+COLUMNS = (
+    *("format_version", "preset", "dataset", "query_factor", "vertex_percent", "method", "epsilon"),
+    *("query_mode", "repetition", "status", "reason", "verification", "seconds", "update_seconds"),
+    *("query_seconds", "wall_seconds", "peak_memory_mib", "updates_done", "min_ratio", *COUNTERS),
+    *("other_counters", "experiments", "memory_limit_gib", "run_alone", "dataset_title", "data_kind"),
+    *(*STREAM_FIGURES, "method_title", "started", "machine", "versions"),
+)
+
+# The verification of a run whose program stated its counts but not its sets.
+COUNTS_ONLY = "counts only"
