@@ -7,6 +7,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -133,7 +134,11 @@ def test_the_same_command_resumes_after_a_kill(misbehaving, wait_until, is_gone,
     subprocess.run([*COMMAND, "--", "running-time"], capture_output=True, check=True)
     finished = stored()
     configure({"methods": ["cap", "mine"]}, methods={"mine": {"python": misbehaving("Waiting")}})
-    with subprocess.Popen(COMMAND, stderr=subprocess.DEVNULL, start_new_session=True) as workflow:
+    # A test run started in the background ignores Ctrl-C, and its children would inherit that.
+    as_in_a_terminal = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(
+        COMMAND, stderr=subprocess.DEVNULL, start_new_session=True, preexec_fn=as_in_a_terminal
+    ) as workflow:
         wait_until(Path("pids").exists)
         assert "another workflow is running here" in snakemake(2)
         kill(workflow.pid, how)

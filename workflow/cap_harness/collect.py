@@ -17,10 +17,9 @@ Row = dict[str, Any]
 def write_runs(plan: Plan, path: Path, experiment: str | None = None) -> None:
     """A row for each planned run of one experiment, or of all, whether or not it has ended well."""
     rows = []
+    in_dataset_table = plan.experiments.get("datasets", {}).get("datasets", [])
     for code in plan.datasets:
-        listed = experiment in (None, "datasets") and code in plan.experiments.get("datasets", {}).get(
-            "datasets", []
-        )
+        listed = experiment in (None, "datasets") and code in in_dataset_table
         cells = [cell for cell in plan.cells_in(experiment) if cell.variant.dataset == code]
         rows += [row for cell in cells for row in _cell_rows(plan, cell, listed)]
         if listed and not any(cell.variant == Variant(code) for cell in cells):

@@ -37,9 +37,8 @@ class Timeline:
     def incidences(self, edges: Integers) -> tuple[Integers, Integers]:
         """For each incidence of these edges, its edge's place among them and its vertex."""
         starts, stops = self._stream.offsets[edges], self._stream.offsets[edges + 1]
-        return np.repeat(np.arange(len(edges)), stops - starts), self._stream.endpoints[
-            _ranges(starts, stops)
-        ]
+        places = np.repeat(np.arange(len(edges)), stops - starts)
+        return places, self._stream.endpoints[_ranges(starts, stops)]
 
     def count_inside(self, vertices: Integers, step: int) -> int:
         """The live edges inside a set of distinct vertices."""

@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 from collections.abc import Callable, Sequence
 from itertools import cycle, product
 from pathlib import Path
@@ -21,6 +22,7 @@ from cap_harness.rendering.results import MARKS, Key, Result, Results
 from cap_harness.rendering.runs import Run
 from cap_harness.rendering.style import COLUMN_INCHES, RC, Look, log_axis, look
 
+_LEGEND_CHARACTERS = 48  # about what fits across a column
 CAPTIONS = {
     "certificate": "The paper's worked example of a certificate and of a transfer. Nothing here is measured.",
     "data-size": "Mean running time on nested samples of the vertices. Bars span the repetitions.",
@@ -55,7 +57,7 @@ def figure_bytes(name: str, runs: Sequence[Run], kind: str) -> bytes:
 def _legend(figure: Figure, handles: dict[str, Artist], columns: int) -> None:
     figure.legend(
         list(handles.values()),
-        list(handles),
+        [textwrap.fill(title, _LEGEND_CHARACTERS // columns) for title in handles],
         loc="outside upper center",
         ncols=columns,
         columnspacing=1,

@@ -83,13 +83,9 @@ def _latex(table: Table) -> str:
         text = _latex_text(entry.text)
         if entry.repeated:
             return ""
-        return (
-            rf"\textbf{{{text}}}"
-            if entry.bold
-            else rf"\textit{{{text}}}"
-            if entry.status == "inferred"
-            else text
-        )
+        if entry.bold:
+            return rf"\textbf{{{text}}}"
+        return rf"\textit{{{text}}}" if entry.status == "inferred" else text
 
     lines = [
         r"% Needs \usepackage{booktabs}.",
