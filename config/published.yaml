@@ -135,6 +135,7 @@ claims:
     kind: flat
     cells: {DW: [0.5], GE: [0.5]}
     over: {query_factor: 16}
+    caveat: &drift A machine whose speed drifts can exceed the tolerance; benchmarks/queries.py times both sides in turn.
   - id: many-queries-static
     experiment: query-frequency
     statement: With 16× the queries on DW, CAP is at least 113.9× faster than each static method.
@@ -163,6 +164,7 @@ claims:
     kind: flat
     cells: *tenth
     over: {query_mode: sizes}
+    caveat: *drift
   - id: grows-with-size
     experiment: data-size
     statement: CAP's time grows from the 20% sample of the vertices to the whole.
