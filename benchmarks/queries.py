@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from cap.solver import CapSolver
-from cap_datasets.schedules import with_query_frequency
+from cap_datasets.recipes.schedules import with_query_frequency
 from cap_harness.running.replay import replay
 from timing import dataset, interleaved, ours, parse_arguments, print_table
 

@@ -1,7 +1,7 @@
 """Generated streams with the size and shape of the paper's two largest hypergraphs."""
 
 from cap import Stream
-from cap_datasets.synthetic import generate
+from cap_datasets.recipes.synthetic import generate
 
 
 def so_shaped(scale: float = 1.0) -> Stream:

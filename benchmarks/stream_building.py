@@ -26,8 +26,8 @@ def write_cornell_files(folder: Path, scale: float) -> None:
     import numpy as np
 
     from cap_datasets.arrays import Rows
-    from cap_datasets.integer_text import format_lines
-    from cap_datasets.synthetic import random_events
+    from cap_datasets.readers.integer_text import format_lines
+    from cap_datasets.recipes.synthetic import random_events
 
     rng = np.random.RandomState(0)
     distinct, rows = round(8_800_000 * scale), round(15_000_000 * scale)

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from cap.errors import InputError
 from cap.stream import Stream
-from cap_datasets.locations import input_files
+from cap_datasets.fetching.locations import input_files
+from cap_datasets.fetching.sources import Entry, RawFile, find_files, sources
 from cap_datasets.options import Options
-from cap_datasets.schedules import first_bins, first_updates
-from cap_datasets.sources import Entry, RawFile, find_files, sources
+from cap_datasets.recipes.schedules import first_bins, first_updates
 
 
 def is_at_hand(entry: Entry, raw_dir: Path) -> bool:
@@ -48,7 +48,7 @@ def fetch(code: str, entry: Entry, raw_dir: Path, offline: bool) -> None:
 def build_dataset(code: str, entry: Entry, raw_dir: Path, offline: bool) -> Stream:
     """Fetch, verify and build a dataset, compare it with its expected figures, and apply its slice."""
     if "generate" in entry:
-        from cap_datasets.synthetic import generate
+        from cap_datasets.recipes.synthetic import generate
 
         stream = generate(**entry["generate"])
     else:
@@ -86,7 +86,7 @@ def format_row(row: Mapping[str, int]) -> str:
 
 def _download_set(files: list[RawFile], raw_dir: Path) -> str | None:
     """Download what is missing of one set of files; if that fails, say why."""
-    from cap_datasets.download import DownloadError, download
+    from cap_datasets.fetching.download import DownloadError, download
 
     for file in files:
         try:

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from cap.errors import InputError
 from cap.stream import Stream
-from cap_datasets import streamfile
 from cap_datasets.events import Events
-from cap_datasets.locations import cornell_files
+from cap_datasets.fetching.locations import cornell_files
 from cap_datasets.options import Options
-from cap_datasets.readers import cornell, edge_list, hypergraph_json, programs, table
+from cap_datasets.readers import cornell, edge_list, hypergraph_json, table
+from cap_datasets.readers.text import clean_text, is_web_page, read_bytes
 from cap_datasets.recipes import calendar, graphs
-from cap_datasets.text import clean_text, is_web_page, read_bytes
+from cap_datasets.streamfiles import binary, programs
 
 _RECIPES = {
     "calendar": calendar.calendar_window,
@@ -57,8 +57,8 @@ def _read(path: Path, options: Options) -> Events | Stream:
     if (files := cornell_files(path)) or path.is_dir():
         return cornell.read_cornell_files(files, source, options)
     data = read_bytes(path)
-    if data.startswith(streamfile.MAGIC):
-        return streamfile.parse_stream(memoryview(data), source)
+    if data.startswith(binary.MAGIC):
+        return binary.parse_stream(memoryview(data), source)
     if cornell.is_archive(data):
         return cornell.read_cornell_archive(data, source, options)
     text = clean_text(data, source, options.encoding)

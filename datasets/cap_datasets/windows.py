@@ -6,7 +6,7 @@ import pandas as pd
 
 from cap.limits import Epsilon, exact_epsilon
 from cap.solver import CapSolver
-from cap_datasets.frames import stream_from_frame
+from cap_datasets.readers.frames import stream_from_frame
 
 
 def densest_per_window(

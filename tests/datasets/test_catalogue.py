@@ -13,8 +13,8 @@ import yaml
 
 from cap import InputError
 from cap_datasets.catalogue import build_dataset, is_at_hand, local_files, table_row
-from cap_datasets.export import write_stream
-from cap_datasets.schedules import vertex_sample
+from cap_datasets.recipes.schedules import vertex_sample
+from cap_datasets.streamfiles.export import write_stream
 from cap_harness.cli import main
 from cap_harness.project import PROJECT
 

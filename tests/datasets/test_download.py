@@ -9,8 +9,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from cap import InputError
-from cap_datasets import download
 from cap_datasets.catalogue import build_dataset, fetch, is_at_hand
+from cap_datasets.fetching import download
 
 DATA = "".join(f"{row} {row + 1} 0\n" for row in range(30_000)).encode()
 SHA256 = hashlib.sha256(DATA).hexdigest()

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from cap import InputError
-from cap_datasets.frames import stream_from_frame
+from cap_datasets.readers.frames import stream_from_frame
 from stream_views import contents, insertions
 
 DATES = pd.to_datetime(["2020-01-31 23:30", "2020-03-01 00:30"])

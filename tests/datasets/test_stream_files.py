@@ -5,12 +5,13 @@ import numpy as np
 import pytest
 
 from cap import InputError, Stream
-from cap_datasets import export, integer_text
 from cap_datasets.arrays import Rows
-from cap_datasets.export import write_stream
 from cap_datasets.inputs import read_input
 from cap_datasets.options import Options
-from cap_datasets.streamfile import load_stream, save_stream
+from cap_datasets.readers import integer_text
+from cap_datasets.streamfiles import export
+from cap_datasets.streamfiles.binary import load_stream, save_stream
+from cap_datasets.streamfiles.export import write_stream
 from oracles import random_stream
 from stream_views import contents, transcript
 

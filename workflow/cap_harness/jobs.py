@@ -13,8 +13,9 @@ from typing import Any
 
 from cap.errors import InputError
 from cap.files import write_text
-from cap_datasets import catalogue, schedules
-from cap_datasets.streamfile import load_stream, save_stream
+from cap_datasets import catalogue
+from cap_datasets.recipes import schedules
+from cap_datasets.streamfiles.binary import load_stream, save_stream
 from cap_harness.checks import VerificationError
 from cap_harness.lifetime import end_with_workflow
 from cap_harness.project import RAW_DIR

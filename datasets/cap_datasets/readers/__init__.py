@@ -1,1 +1,1 @@
-"""One module for each family of input formats."""
+"""From bytes to text, to columns, to events. Every kind of table takes the same path from its columns on."""

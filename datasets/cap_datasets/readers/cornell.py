@@ -12,10 +12,10 @@ from cap.errors import InputError
 from cap.stream import Label
 from cap_datasets.arrays import Array, Rows, first_true, number_ascending
 from cap_datasets.events import Events, Origin
-from cap_datasets.integer_text import parse_lines
-from cap_datasets.locations import CORNELL_FILE, CORNELL_LABELS, CORNELL_PARTS
+from cap_datasets.fetching.locations import CORNELL_FILE, CORNELL_LABELS, CORNELL_PARTS
 from cap_datasets.options import Options
-from cap_datasets.text import clean_text, quoted, read_bytes
+from cap_datasets.readers.integer_text import parse_lines
+from cap_datasets.readers.text import clean_text, quoted, read_bytes
 
 
 def read_cornell_files(files: Mapping[str, Path], source: str, options: Options) -> Events:
@@ -86,7 +86,7 @@ def _times(text: bytes, source: str, options: Options) -> tuple[Array, Origin]:
     try:
         return _column(text, source)
     except InputError:  # fractions or dates, or else a fault that the general parser reports too
-        from cap_datasets.times import parse_times
+        from cap_datasets.readers.times import parse_times
 
         lines = np.array([line.strip() for line in text.decode().split("\n")], object)
         filled = np.flatnonzero(lines != "")

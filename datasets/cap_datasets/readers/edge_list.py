@@ -10,9 +10,9 @@ from cap.errors import InputError
 from cap.stream import Label
 from cap_datasets.arrays import Array, Rows, first_true, number_ascending, number_by_appearance
 from cap_datasets.events import Events, Origin, ids_or_names
-from cap_datasets.integer_text import parse_lines
 from cap_datasets.options import Options
-from cap_datasets.text import line_at, quoted
+from cap_datasets.readers.integer_text import parse_lines
+from cap_datasets.readers.text import line_at, quoted
 
 _COMMENT = re.compile(rb"\n[ \t]*(?:[#%]|sep=)[^\n]*")
 _FIRST_ROW = re.compile(rb"[^\n]*[^\s,;][^\n]*")
@@ -103,7 +103,7 @@ def _integer_lines(text: bytes, source: str, delimiter: str | None) -> Rows | No
 def _times(column: Array, origin: Origin, options: Options) -> Array:
     if column.dtype != object:
         return column
-    from cap_datasets.times import parse_times
+    from cap_datasets.readers.times import parse_times
 
     return parse_times(column, origin, options)
 

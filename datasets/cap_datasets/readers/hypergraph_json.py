@@ -9,10 +9,10 @@ import numpy as np
 from cap.errors import InputError
 from cap.stream import Label
 from cap_datasets.arrays import Array, Rows
-from cap_datasets.columns import TIME_NAMES, plain_name
 from cap_datasets.events import Events, Origin
 from cap_datasets.options import Options
-from cap_datasets.text import quoted
+from cap_datasets.readers.columns import TIME_NAMES, plain_name
+from cap_datasets.readers.text import quoted
 
 _Edges = dict[Label, list[Label]]
 _Attributes = dict[Label, dict[str, Any]]
@@ -98,7 +98,7 @@ def _times(attributes: list[dict[str, Any]], origin: Origin, options: Options) -
         raise InputError(f"{origin.source}: no edge has the attribute {quoted(options.time)}")
     if key is None:
         return None
-    from cap_datasets.times import parse_times
+    from cap_datasets.readers.times import parse_times
 
     written = ["" if facts.get(key) is None else str(facts[key]) for facts in attributes]
     return parse_times(np.array(written, object), origin, options)

@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cap.errors import InputError
-from cap_datasets.columns import choose_columns, members_columns, time_column
 from cap_datasets.events import Events, Origin, ids_or_names
 from cap_datasets.options import Options
-from cap_datasets.text import line_at
+from cap_datasets.readers.columns import choose_columns, members_columns, time_column
+from cap_datasets.readers.text import line_at
 
 _DELIMITERS = ",;\t| "
 _SEPARATING = re.compile(r"[,;\t|]")
@@ -59,7 +59,7 @@ def find_header(text: bytes, options: Options) -> Header | None:
 def read_table(text: bytes, source: str, header: Header, options: Options) -> Events:
     import pandas as pd
 
-    from cap_datasets.frames import table_events
+    from cap_datasets.readers.frames import table_events
 
     columns = choose_columns(header.cells, f"{source}, line {header.line + 1}", options)
     roles = (columns.time, columns.clock, columns.event, *columns.members)

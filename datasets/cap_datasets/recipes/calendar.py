@@ -9,9 +9,9 @@ from cap.errors import InputError
 from cap.limits import MAX_RANK
 from cap.stream import Stream
 from cap_datasets.arrays import Array, Rows, first_true, number_by_appearance
-from cap_datasets.bins import cut_into_bins, readable
 from cap_datasets.events import Events
 from cap_datasets.options import Options
+from cap_datasets.recipes.bins import cut_into_bins, readable
 
 MAX_BINS = 10**6
 

@@ -10,10 +10,10 @@ import numpy as np
 from cap.errors import InputError
 from cap.stream import Label, Stream
 from cap_datasets.arrays import Array, Rows, first_true, match_deletions, number_ascending, running_totals
-from cap_datasets.bins import cut_into_bins
 from cap_datasets.events import Events
 from cap_datasets.options import Options
-from cap_datasets.schedules import regular_steps
+from cap_datasets.recipes.bins import cut_into_bins
+from cap_datasets.recipes.schedules import regular_steps
 
 TOGGLES = 20_000
 

@@ -7,7 +7,7 @@ from typing import Any
 from cap.errors import InputError
 from cap.stream import Stream
 from cap_datasets.catalogue import apply_slice, build_dataset, local_files
-from cap_datasets.locations import input_files
+from cap_datasets.fetching.locations import input_files
 from cap_datasets.options import DATE_ORDERS, NANOSECONDS, OPTION_KEYS, RECIPES, Options
 from cap_harness.project import RAW_DIR
 

@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 
 from cap_datasets.catalogue import format_row, table_row
-from cap_datasets.export import FORMATS, write_stream
-from cap_datasets.locations import queries_file
+from cap_datasets.fetching.locations import queries_file
+from cap_datasets.streamfiles.export import FORMATS, write_stream
 from cap_harness.cli.source_options import add_source_options, check_outputs, load_source
 from cap_harness.cli.terminal import Commands, add_command, tidy_interrupts
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cap.stream import Stream
-from cap_datasets.export import write_stream
+from cap_datasets.streamfiles.export import write_stream
 from cap_harness.checks import VerificationError
 from cap_harness.methods import MethodSpec
 from cap_harness.running.answers import Reply

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from fractions import Fraction
 from pathlib import Path
 
-from cap_datasets.streamfile import load_stream
+from cap_datasets.streamfiles.binary import load_stream
 from cap_harness.checks import VerificationError
 from cap_harness.checks.answers import check_replies
 from cap_harness.methods import MethodSpec

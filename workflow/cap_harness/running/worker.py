@@ -12,7 +12,7 @@ from typing import Any
 
 from cap.errors import InputError
 from cap.files import write_text
-from cap_datasets.streamfile import load_stream
+from cap_datasets.streamfiles.binary import load_stream
 from cap_harness.methods import MethodSpec, load_method
 from cap_harness.running.answers import pack_replies, pack_sizes, replies_from
 from cap_harness.running.replay import replay, warm_up

@@ -13,10 +13,10 @@ from cap.limits import MAX_RANK, MAX_VERTICES
 from cap.stream import Label, Stream
 from cap_datasets.arrays import Array, Rows, first_true, match_deletions, number_ascending, running_totals
 from cap_datasets.events import Origin, ids_or_names
-from cap_datasets.integer_text import parse_lines
-from cap_datasets.locations import queries_file
-from cap_datasets.schedules import regular_steps
-from cap_datasets.text import clean_text, quoted, read_bytes
+from cap_datasets.fetching.locations import queries_file
+from cap_datasets.readers.integer_text import parse_lines
+from cap_datasets.readers.text import clean_text, quoted, read_bytes
+from cap_datasets.recipes.schedules import regular_steps
 
 _NOTES = rb"(?:[ \t]*+(?:[%#][^\n]*+)?\n)*+[ \t]*+"
 _UDSHP = re.compile(_NOTES + rb"(?:\d+[ \t]+\d+[ \t]*\n" + _NOTES + rb")?(?:[-+=][ \t]|report\b)")

@@ -11,7 +11,7 @@ from cap_datasets.arrays import Array, Rows
 from cap_datasets.events import Events, Origin
 from cap_datasets.options import Options
 from cap_datasets.recipes.calendar import MAX_BINS, calendar_window
-from cap_datasets.schedules import regular_steps
+from cap_datasets.recipes.schedules import regular_steps
 
 MAX_INCIDENCES = 2**29
 

@@ -10,7 +10,7 @@ import pandas as pd
 from cap_datasets.arrays import Array, first_true
 from cap_datasets.events import Origin
 from cap_datasets.options import DATE_ORDERS, Options
-from cap_datasets.text import quoted
+from cap_datasets.readers.text import quoted
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:[, '][0-9]{3})+|[+-]?[1-9][0-9]{0,2}(?:\.[0-9]{3}){2,}")

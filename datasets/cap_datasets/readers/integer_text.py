@@ -9,7 +9,7 @@ import numpy as np
 
 from cap.errors import InputError
 from cap_datasets.arrays import Array, Rows, first_true
-from cap_datasets.text import line_at, quoted
+from cap_datasets.readers.text import line_at, quoted
 
 _BLOCK_BYTES = 1 << 20
 _MAX_DIGITS = 18

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from cap.errors import InputError
 from cap_datasets.options import Options
-from cap_datasets.text import quoted
+from cap_datasets.readers.text import quoted
 
 # Earlier names win. All are in the form that plain_name gives.
 TIME_NAMES = (

@@ -10,9 +10,9 @@ from cap.errors import InputError
 from cap.files import atomic_path
 from cap.stream import Stream, updated_edges
 from cap_datasets.arrays import Array, Rows, first_true
-from cap_datasets.integer_text import format_lines
-from cap_datasets.locations import queries_file
-from cap_datasets.streamfile import save_stream
+from cap_datasets.fetching.locations import queries_file
+from cap_datasets.readers.integer_text import format_lines
+from cap_datasets.streamfiles.binary import save_stream
 
 FORMATS = ("udshp", "updates", "seq", "binary")
 

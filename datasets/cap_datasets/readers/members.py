@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from cap_datasets.events import Origin
-from cap_datasets.text import quoted
+from cap_datasets.readers.text import quoted
 
 _SEPARATORS = "|;,\n"
 _GAPS = str.maketrans("", "", ", ")

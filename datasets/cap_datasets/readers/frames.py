@@ -10,13 +10,13 @@ import pandas as pd
 from cap.errors import InputError
 from cap.stream import Label, Stream
 from cap_datasets.arrays import Array, Rows, first_true
-from cap_datasets.columns import Columns, choose_columns
 from cap_datasets.events import Events, Origin
-from cap_datasets.member_lists import member_splitter
 from cap_datasets.options import Options
+from cap_datasets.readers.columns import Columns, choose_columns
+from cap_datasets.readers.members import member_splitter
+from cap_datasets.readers.text import quoted
+from cap_datasets.readers.times import parse_times
 from cap_datasets.recipes.calendar import calendar_window
-from cap_datasets.text import quoted
-from cap_datasets.times import parse_times
 
 _LIST_MARK = re.compile(r"[|;,\n]|^[\[{<]")
 _OPTION = re.compile(r"(?<!\S)--([a-z-]+)(?: (?=['\d])| ([dmy]{3}|month)\b)?")

@@ -1,0 +1,1 @@
+"""Addresses, checksums, downloads, and finding the files that are already here."""
