@@ -10,6 +10,7 @@ from typing import Any, Literal, SupportsIndex
 import numpy as np
 from numpy.typing import NDArray
 
+from cap.containers import edges_in
 from cap.engine.kernels import certify as certify_state
 from cap.engine.kernels import drop_repeated_endpoints, first_dead_id
 from cap.engine.policies import POLICIES
@@ -85,8 +86,11 @@ class DensestSubhypergraph:
 
     def insert_many(self, edges: Iterable[Iterable[Hashable]]) -> list[int]:
         """Add the edges in order, all or none, and return their ids."""
+        rows = edges_in(edges)
+        return self._insert_rows(rows if isinstance(rows, list) else rows.tolist())
+
+    def _insert_rows(self, members: list[Any]) -> list[int]:
         s = self._state
-        members: list[Any] = edges.tolist() if isinstance(edges, np.ndarray) else list(edges)
         if not {list, tuple, set, frozenset}.issuperset(map(type, members)) or not all(members):
             members = [_members(edge, place) for place, edge in enumerate(members)]
         sizes = np.fromiter(map(len, members), np.int64, len(members))
@@ -183,7 +187,7 @@ def _members(edge: Iterable[Hashable], place: int | None = None) -> Collection[H
         raise TypeError(
             f"{name} must be a collection of vertices, such as [{edge!r}], not {type(edge).__name__}"
         )
-    members = edge.tolist() if isinstance(edge, np.ndarray) else tuple(edge)
+    members = np.asanyarray(edge).tolist() if hasattr(edge, "__array__") else tuple(edge)
     if not members:
         raise InputError(f"{name} must have at least one vertex")
     return members

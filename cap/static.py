@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cap.containers import edges_in, without_padding
 from cap.dynamic import DensestSubhypergraph
 from cap.limits import Epsilon
 
@@ -18,7 +19,7 @@ class DensestSet(NamedTuple):
 
 
 def densest_set(hypergraph: Any, epsilon: Epsilon = 0.1) -> DensestSet:
-    """A set within 1+ε of the densest, in an iterable of edges, a networkx graph or an XGI hypergraph.
+    """A set within 1+ε of the densest, in an iterable of edges, an m × k array, or another library's graph.
 
     Weights and directions are ignored, and each of several parallel edges counts.
 
@@ -27,12 +28,11 @@ def densest_set(hypergraph: Any, epsilon: Epsilon = 0.1) -> DensestSet:
     """
     # Repair is put off until the answer is read, and then starts by peeling.
     dense = DensestSubhypergraph(epsilon, certify="query")
-    # Both libraries are recognised by their methods, so neither has to be installed.
-    edges = getattr(hypergraph, "edges", None)
-    if edges is None or hasattr(edges, "members"):
-        dense.insert_many(hypergraph if edges is None else edges.members())
-    else:
+    if hasattr(hypergraph, "is_multigraph"):
         # Keeping a tuple per edge would set the garbage collector walking the whole graph, again and again.
-        labels = list(chain.from_iterable(edges()))
+        labels = list(chain.from_iterable(hypergraph.edges()))
         dense._insert_flat(labels, np.full(len(labels) // 2, 2, np.int64), rank=2)
+    else:
+        edges = edges_in(hypergraph)
+        dense._insert_rows(without_padding(edges) if isinstance(edges, list) else edges.tolist())
     return DensestSet(dense.vertices, dense.density, dense.upper_bound)

@@ -245,6 +245,19 @@ datasets:
           url: https://raw.githubusercontent.com/arbenson/ScHoLP-Data/c830836d89870e41c665bfbac60adac42c766970/email-Enron/email-Enron-times.txt.gz
           sha256: 8d69352d94655487f029ed0ac3049207fb1c8604786d35a1f2885a3eeee25bcb
 
+  # A large real graph that the paper does not use.
+  MO:
+    title: MathOverflow
+    citation: Paranjape, Benson and Leskovec, WSDM 2017
+    recipe: sliding
+    bin: 7776000  # 90 days in seconds
+    expected: {n: 24818, rank: 2, peak_edges: 13325, updates: 431554, queries: 4316}
+    download_megabytes: 3.6
+    sources:
+      - sx-mathoverflow.txt.gz:
+          url: https://raw.githubusercontent.com/USFDataVisualization/Persistent-Homology-On-Time-Varying-Graphs/fb38be6585af192e481bab4efbae227d5b71ed23/data/sx-mathoverflow.txt.gz
+          sha256: cdc635fda76dab06ab02ca242563fa333bb83d096571342ef0326d85ff0c04da
+
   # Generated data, for runs without the network.
   SYN-A:
     title: Tag-like (synthetic)

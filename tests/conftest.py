@@ -4,6 +4,7 @@ import pytest
 import yaml
 
 from cap_datasets.catalogue import build_dataset, is_at_hand
+from cap_harness.cli import main
 from cap_harness.project import PROJECT
 
 
@@ -25,3 +26,20 @@ def real_stream(catalogue):
         return build_dataset(code, catalogue[code], raw_dir, offline=True)
 
     return build
+
+
+@pytest.fixture
+def cap(capsys, tmp_path, monkeypatch):
+    """cap(*arguments) runs the command in a new folder, and gives its output or, with `code`, its errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, code=0):
+        try:
+            returned = main(arguments)
+        except SystemExit as stop:
+            returned = stop.code
+        out, err = capsys.readouterr()
+        assert returned == code, err
+        return err if code else out
+
+    return run

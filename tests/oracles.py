@@ -59,10 +59,15 @@ def random_stream(seed, n=7, sizes=(1, 2, 2, 3, 3, 4), length=60, simple=False):
     return Stream.from_updates(n, edges, updates, range(len(updates) + 1))
 
 
-def outside_results(name):
-    """The rows of a table of results from other programs, or a skip when there is none."""
-    path = Path(os.environ.get("CAP_EXPECTED", ""), name)
-    if not path.is_file():
-        pytest.skip(f"{name} is not in the folder that CAP_EXPECTED names")
-    with path.open() as lines:
+def outside_file(name, variable="CAP_DATA"):
+    """A file that is not distributed, or a skip when it is not in a folder that the variable lists."""
+    paths = [
+        Path(folder, name).resolve() for folder in os.environ.get(variable, "").split(os.pathsep) if folder
+    ]
+    return next(filter(Path.is_file, paths), None) or pytest.skip(f"{name} is not in a folder of {variable}")
+
+
+def outside_results(name, variable="CAP_EXPECTED"):
+    """The rows of a table of results from other programs."""
+    with outside_file(name, variable).open() as lines:
         return list(csv.DictReader(lines, delimiter="\t"))

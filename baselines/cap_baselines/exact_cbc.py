@@ -1,27 +1,57 @@
 """The linear program of Exact, solved by CBC through PuLP as a second opinion."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
+import numpy as np
 import pulp
+from numpy.typing import NDArray
 
 from cap_baselines.lp import LpSolver
+from cap_baselines.static import Snapshot
 
 
 class ExactCbc(LpSolver):
     def solve(
         self, vertex_count: int, edge_count: int, incidences: Iterable[tuple[int, int]]
     ) -> tuple[Sequence[float], float]:
-        problem = pulp.LpProblem("densest", pulp.LpMaximize)
-        z = [problem.add_variable(f"z{edge}", lowBound=0) for edge in range(edge_count)]
-        y = [problem.add_variable(f"y{vertex}", lowBound=0) for vertex in range(vertex_count)]
+        problem, z, y = self._program = _program(vertex_count, edge_count, incidences)
+        problem = problem.copy()
         problem.setObjective(pulp.lpSum(z))
-        for vertex, edge in incidences:
-            problem.addConstraint(
-                pulp.LpConstraint([(y[vertex], 1), (z[edge], -1)], pulp.LpConstraintGE, rhs=0)
-            )
-        problem.addConstraint(pulp.lpSum(y) <= 1)
-        # PuLP deprecates the class for its bundled CBC, but not the general one with that program's path.
-        status = problem.solve(pulp.COIN_CMD(path=pulp.PULP_CBC_CMD.pulp_cbc_path, mip=False, msg=False))
-        if status != pulp.LpStatusOptimal:
-            raise RuntimeError(f"CBC ended with status {pulp.LpStatus[status]!r}, not with an optimum")
-        return [variable.value() for variable in y], problem.objective.value()
+        # With this budget each positive y is at least 1, far above CBC's absolute tolerances.
+        problem.addConstraint(pulp.lpSum(y) <= vertex_count)
+        _run(problem)
+        return [variable.value() / vertex_count for variable in y], problem.objective.value() / vertex_count
+
+    def densest(self, snapshot: Snapshot) -> tuple[NDArray[np.bool_], int]:
+        """Charging each vertex a little less than the optimum gives the largest densest set, and tests it."""
+        first, edges = super().densest(snapshot)
+        (problem, z, y), size = self._program, int(first.sum())
+        for variable in y:
+            variable.upBound = 1
+        problem.setObjective(size * pulp.lpSum(z) - (edges - 1 / (len(y) + 1)) * pulp.lpSum(y))
+        _run(problem)
+        chosen = np.zeros(snapshot.n, np.bool_)
+        chosen[np.unique(snapshot.members)] = [variable.value() > 0.5 for variable in y]
+        inside = snapshot.count_inside(chosen)
+        if not inside or inside * size != edges * int(chosen.sum()):
+            raise RuntimeError(f"CBC found {edges} edges on {size} vertices, then {inside} on {chosen.sum()}")
+        return chosen, inside
+
+
+def _program(
+    vertex_count: int, edge_count: int, incidences: Iterable[tuple[int, int]]
+) -> tuple[Any, list[Any], list[Any]]:
+    problem = pulp.LpProblem("densest", pulp.LpMaximize)
+    z = [problem.add_variable(f"z{edge}", lowBound=0) for edge in range(edge_count)]
+    y = [problem.add_variable(f"y{vertex}", lowBound=0) for vertex in range(vertex_count)]
+    for vertex, edge in incidences:
+        problem.addConstraint(pulp.LpConstraint([(y[vertex], 1), (z[edge], -1)], pulp.LpConstraintGE, rhs=0))
+    return problem, z, y
+
+
+def _run(problem: Any) -> None:
+    # PuLP deprecates the class for its bundled CBC, but not the general one with that program's path.
+    status = problem.solve(pulp.COIN_CMD(path=pulp.PULP_CBC_CMD.pulp_cbc_path, mip=False, msg=False))
+    if status != pulp.LpStatusOptimal:
+        raise RuntimeError(f"CBC ended with status {pulp.LpStatus[status]!r}, not with an optimum")

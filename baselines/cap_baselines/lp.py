@@ -12,12 +12,11 @@ from numpy.typing import NDArray
 
 from cap_baselines.static import Snapshot, StaticSolver
 
-SUPPORT_CUTOFF = 1e-9
 OBJECTIVE_TOLERANCE = 1e-5
 
 
 class LpSolver(StaticSolver):
-    """Answers with the vertices that have a positive y."""
+    """Answers with the densest of the sets of the vertices with the largest y."""
 
     @abstractmethod
     def solve(
@@ -30,12 +29,13 @@ class LpSolver(StaticSolver):
         incidences = zip(columns.tolist(), snapshot.edge_of_member().tolist(), strict=True)
         weights, objective = self.solve(len(touched), snapshot.edge_count, incidences)
         self.tally(programs=1, variables=len(touched) + snapshot.edge_count, constraints=len(columns) + 1)
-        support = touched[np.asarray(weights) > SUPPORT_CUTOFF]
-        chosen = np.zeros(snapshot.n, np.bool_)
-        chosen[support] = True
-        inside = snapshot.count_inside(chosen)
-        if not inside or not math.isclose(inside / len(support), objective, rel_tol=OBJECTIVE_TOLERANCE):
-            raise RuntimeError(
-                f"the LP's value is {objective}, but its set has {inside} edges on {len(support)}"
-            )
-        return chosen, inside
+        ranks = np.full(snapshot.n, snapshot.n)
+        ranks[touched[np.argsort(-np.asarray(weights), kind="stable")]] = np.arange(len(touched))
+        # Where y is positive only within the solver's tolerance, a cut-off cannot tell; counting edges can.
+        completed = np.maximum.reduceat(ranks[snapshot.members], snapshot.starts)
+        inside = np.cumsum(np.bincount(completed, minlength=len(touched)))
+        size = len(touched) - int(np.argmax((inside / np.arange(1, len(touched) + 1))[::-1]))
+        edges = int(inside[size - 1])
+        if not math.isclose(edges / size, objective, rel_tol=OBJECTIVE_TOLERANCE):
+            raise RuntimeError(f"the LP's value is {objective}, but its set has {edges} edges on {size}")
+        return ranks < size, edges

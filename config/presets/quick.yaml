@@ -1,17 +1,17 @@
 # Every experiment on the smaller real datasets, in about an hour on 2 cores.
-# CB (large edges) and TA (many vertices) run where the paper has DW, GE or SO, under their own names.
+# CB (large edges) and TA (many vertices) run where the paper has DW, GE or SO, and MO where it has AS or SW.
 version: 1
 time_limit: 40
 memory_limit_gib: 8
 infer_timeouts: true
 
 experiments:
-  datasets: {datasets: [CB, MA, AU, TA, EM, HT, WV, BC]}
+  datasets: {datasets: [CB, MA, AU, TA, EM, HT, WV, BC, MO]}
   running-time: {datasets: [CB, MA, AU, TA]}
   quality: {datasets: [CB, MA, AU, TA]}
   query-frequency: {datasets: [CB, TA]}
   every-update: {datasets: [CB, MA, AU, TA]}
-  ordinary-graphs: {datasets: [EM, HT, WV, BC]}
+  ordinary-graphs: {datasets: [EM, HT, WV, BC, MO]}
   data-size: {datasets: [CB, TA]}
   precision: {datasets: [TA]}
   ablation: {datasets: [CB, MA, AU, TA], time_limit: 40}

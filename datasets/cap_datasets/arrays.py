@@ -52,7 +52,7 @@ class Rows:
         values = self.values.copy()
         sizes = self.sizes
         kept = np.ones(len(values), bool)
-        for rows, positions in self._by_size():
+        for rows, positions in self.by_size():
             block = np.sort(values[positions], axis=1)
             values[positions] = block
             repeated = block[:, 1:] == block[:, :-1]
@@ -66,7 +66,7 @@ class Rows:
         base = int(self.values.max(initial=0)) + 1
         identities = np.zeros(len(self), np.int64)
         used = 0
-        for rows, positions in self._by_size():
+        for rows, positions in self.by_size():
             keys, bound = np.zeros(len(rows), np.int64), 1
             for column in positions.T:
                 if bound * base >= 2**63:
@@ -78,7 +78,7 @@ class Rows:
             used += len(distinct)
         return identities
 
-    def _by_size(self) -> Iterator[tuple[Array, Array]]:
+    def by_size(self) -> Iterator[tuple[Array, Array]]:
         """For each size, the rows that have it and the matrix of their positions in `values`."""
         sizes = self.sizes
         for size in np.flatnonzero(np.bincount(sizes)):

@@ -8,7 +8,11 @@ from cap.stream import Stream
 from cap_datasets.fetching.locations import input_files
 from cap_datasets.fetching.sources import Entry, RawFile, find_files, sources
 from cap_datasets.options import Options
+from cap_datasets.readers.unpacking import refuse_lfs_pointer
 from cap_datasets.recipes.schedules import first_bins, first_updates
+
+ENTRY_REPEATS = "skip"
+"""An entry follows the paper's recipe unless it says otherwise, so that its stream never changes."""
 
 
 def is_at_hand(entry: Entry, raw_dir: Path) -> bool:
@@ -50,13 +54,13 @@ def build_dataset(code: str, entry: Entry, raw_dir: Path, offline: bool) -> Stre
     if "generate" in entry:
         from cap_datasets.recipes.synthetic import generate
 
-        stream = generate(**entry["generate"])
+        stream = generate(**entry["generate"], repeats=entry.get("repeats", ENTRY_REPEATS))
     else:
         from cap_datasets.inputs import read_input
 
         options = Options.from_entry(entry)
         fetch(code, entry, raw_dir, offline)
-        stream = read_input(_verified_input(entry, raw_dir), options)
+        stream = read_input(_verified_input(entry, raw_dir), options, ENTRY_REPEATS)
     expected, row = entry.get("expected", {}), table_row(stream)
     if any(row[key] != value for key, value in expected.items()):
         raise InputError(f"dataset {code}: built {format_row(row)}, but expected {format_row(expected)}")
@@ -109,5 +113,7 @@ def _verified_input(entry: Entry, raw_dir: Path) -> Path:
     for file, path in found.items():
         # An unpacked copy has no published checksum; the expected figures still check it.
         if path.name == Path(file.name).name and (problem := file.mismatch(path)):
+            with path.open("rb") as content:
+                refuse_lfs_pointer(content.read(100), str(path))
             raise InputError(f"{path}: {problem}; replace or delete the file")
     return next(iter(found.values()))

@@ -7,9 +7,28 @@ from typing import Any
 from cap.errors import InputError
 
 RECIPES = ("calendar", "toggles", "sliding", "signed")
+REPEATS = ("renew", "skip")
+BAD_ROWS = ("stop", "skip")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 NANOSECONDS = {"d": 86_400 * 10**9, "s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 MAX_WINDOW = 10**9
+TEXT_TABLES = ("table", "edges", "sets", "konect", "mtx", "tensor")
+STREAM_FORMATS = ("udshp", "updates", "seq", "binary")
+INPUT_FORMATS = (*TEXT_TABLES, "parquet", "xlsx", "hif", "xgi", "cornell", *STREAM_FORMATS)
+NOTHING = "none"
+"""As a column or a separator, this turns a guess off."""
+
+Column = str | int
+"""A name, or a number from 1."""
+
+_CHOICES = {
+    "recipe": RECIPES,
+    "repeats": REPEATS,
+    "bad_rows": BAD_ROWS,
+    "format": INPUT_FORMATS,
+    "time_unit": tuple(NANOSECONDS),
+    "date_order": DATE_ORDERS,
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,14 +37,21 @@ class Options:
     window: int = 1
     first_bin: int | None = None
     recipe: str | None = None
+    repeats: str | None = None
     drop_unmatched: bool = False
-    time: str | None = None
-    members: str | Sequence[str] | None = None
-    event: str | None = None
-    separator: str | None = None
+    format: str | None = None
+    header: int | None = None
+    delimiter: str | None = None
+    sheet: str | None = None
+    time: Column | None = None
+    members: Column | Sequence[Column] | None = None
+    event: Column | Sequence[Column] | None = None
+    sides: bool = False
+    separator: str | Sequence[str] | None = None
     time_unit: str | None = None
     date_order: str | None = None
     encoding: str | None = None
+    bad_rows: str | None = None
 
     def __post_init__(self) -> None:
         if not 1 <= self.window <= MAX_WINDOW or self.window != int(self.window):
@@ -34,15 +60,42 @@ class Options:
             )
         if self.bin is None and (self.window != 1 or self.first_bin is not None):
             raise InputError("--window and --first-bin count bins: give --bin too, such as --bin month")
-        for key, choices in (("recipe", RECIPES), ("time_unit", NANOSECONDS), ("date_order", DATE_ORDERS)):
+        for key, choices in _CHOICES.items():
             if getattr(self, key) not in (None, *choices):
-                raise InputError(f"--{key.replace('_', '-')} must be one of {', '.join(choices)}")
-        if self.separator == "":
-            raise InputError("--separator cannot be empty")
+                raise InputError(f"{flag(key)} must be one of {', '.join(choices)}")
+        for key in ("separator", "delimiter"):
+            if "" in listed(getattr(self, key)):
+                raise InputError(f"{flag(key)} cannot be empty")
+        if self.delimiter and set(self.delimiter) & set('"\n\r'):
+            raise InputError("--delimiter cannot hold a quote or a line break")
+        if self.header is not None and self.header < 0:
+            raise InputError("--header must be a line number from 1, or 0 if there is no header")
 
     @classmethod
     def from_entry(cls, entry: Mapping[str, Any]) -> "Options":
         return cls(**{key: entry[key] for key in OPTION_KEYS if key in entry})
 
+    def given(self, *keys: str) -> list[str]:
+        """Those of the keys that are not at their defaults."""
+        return [key for key in keys if getattr(self, key) != getattr(Options, key)]
+
+    @property
+    def needs_times(self) -> bool:
+        return self.bin is not None or self.time is not None or self.recipe in ("sliding", "signed")
+
 
 OPTION_KEYS = tuple(field.name for field in fields(Options))
+
+
+def flag(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def listed(value: Any) -> list[Any]:
+    """An option that may be repeated, as a list."""
+    return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+
+
+def unescaped(mark: str) -> str:
+    """Shells make it hard to type a tab or a line break."""
+    return {r"\t": "\t", r"\n": "\n"}.get(mark, mark)

@@ -1,21 +1,42 @@
 """The densest group in each window of a DataFrame of events."""
 
+import logging
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import pandas as pd
 
+from cap.errors import InputError
 from cap.limits import Epsilon, exact_epsilon
 from cap.solver import CapSolver
-from cap_datasets.readers.frames import stream_from_frame
+from cap.stream import Stream
+from cap_datasets.inputs import apply_recipe
+from cap_datasets.options import Options
+from cap_datasets.readers.frames import read_frame
+
+_KEYWORDS = (
+    "time",
+    "members",
+    "event",
+    "sides",
+    "separator",
+    "time_unit",
+    "date_order",
+    "repeats",
+    "bad_rows",
+)
+_OPTION = re.compile(r"(?<!\S)--([a-z-]+)(?: (?=['\d])| ([dmy]{3}|month|none|skip|renew|count)\b)?")
 
 
 def densest_per_window(
-    events: pd.DataFrame, *, bin: str | float | None, window: int = 1, epsilon: Epsilon = 0.1, **columns: Any
+    events: Any, *, bin: str | float | None, window: int = 1, epsilon: Epsilon = 0.1, **columns: Any
 ) -> pd.DataFrame:
     """A row per window: its `start` and `end`, and a set within 1+ε of the densest in it.
 
-    `bin`, `window` and the other keywords (time, members, event, separator, time_unit, date_order) mean
-    what the options of `cap solve` do.
+    `events` is a pandas or polars DataFrame. `bin`, `window` and the other keywords (time, members, event,
+    sides, separator, time_unit, date_order, repeats, bad_rows) mean what the options of `cap solve` do.
     """
     exact = exact_epsilon(epsilon)
     stream = stream_from_frame(events, bin=bin, window=window, **columns)
@@ -29,3 +50,33 @@ def densest_per_window(
         density = edges / max(len(vertices), 1)
         rows.append((first, last, density, float(upper or 0), edges, len(vertices), stream.named(vertices)))
     return pd.DataFrame(rows, columns=["start", "end", "density", "upper_bound", "edges", "size", "vertices"])
+
+
+def stream_from_frame(frame: Any, *, bin: str | float | None, window: int = 1, **columns: Any) -> Stream:
+    if unknown := [key for key in columns if key not in _KEYWORDS]:
+        raise TypeError(f"unexpected keyword argument {unknown[0]!r}; choose from {', '.join(_KEYWORDS)}")
+    with _naming_arguments():
+        options = Options(bin=bin, window=window, **columns)
+        return apply_recipe(read_frame(frame, options), options)
+
+
+@contextmanager
+def _naming_arguments() -> Iterator[None]:
+    """Make errors and warnings name the function's arguments, and not the command line's options."""
+
+    def reword(record: logging.LogRecord) -> bool:
+        record.msg, record.args = _OPTION.sub(_as_argument, record.getMessage()), None
+        return True
+
+    logging.getLogger("cap").addFilter(reword)
+    try:
+        yield
+    except InputError as error:
+        raise InputError(_OPTION.sub(_as_argument, str(error))) from None
+    finally:
+        logging.getLogger("cap").removeFilter(reword)
+
+
+def _as_argument(option: re.Match[str]) -> str:
+    value = "True" if option[1] == "sides" else repr(option[2]) if option[2] else ""
+    return f"{option[1].replace('-', '_')}={value}"

@@ -1,3 +1,4 @@
+import random
 from fractions import Fraction
 from itertools import combinations, islice
 
@@ -32,9 +33,20 @@ def test_answers_are_optimal(method, streams):
             assert density(answer) == answer.upper == brute_force_optimum(edges)
 
 
-@pytest.mark.parametrize("method", [Di, ExactFlow])
+@pytest.mark.parametrize("batch", range(5))
+def test_the_four_exact_methods_agree_on_500_hypergraphs(batch):
+    for seed in range(100 * batch, 100 * batch + 100):
+        rng = random.Random(seed)
+        n, largest = rng.choice([8, 40, 150, 450]), rng.choice([2, 5, 25])
+        edges = [rng.sample(range(n), rng.randint(2, min(n, largest))) for _ in range(rng.randint(1, 130))]
+        stream = one_snapshot(n, edges)
+        found = [next(replay(method(stream, ONE), stream))[1] for method in (Di, ExactFlow, Exact, ExactCbc)]
+        assert len({density(answer) for answer in found}) == 1, seed
+
+
+@pytest.mark.parametrize("method", [Di, ExactFlow, ExactCbc])
 @pytest.mark.parametrize("seed", range(4))
-def test_flow_methods_give_the_largest_densest_set(method, seed):
+def test_flow_methods_and_cbc_give_the_largest_densest_set(method, seed):
     stream = random_stream(seed, n=6, length=25)
     for edges, answer in replay(method(stream, ONE), stream):
         best = brute_force_optimum(edges)
@@ -76,9 +88,9 @@ def test_di_takes_edge_sizes_whose_common_multiple_overflows():
 
 
 def test_an_lp_solution_that_misses_its_objective_is_an_error(monkeypatch):
-    monkeypatch.setattr(Exact, "solve", lambda *_: ([0.5, 0.5, 0.0], 2 / 3))
+    monkeypatch.setattr(Exact, "solve", lambda *_: ([0.5, 0.5, 0.0], 3 / 4))
     stream = one_snapshot(3, [[0, 1], [1, 2]])
-    with pytest.raises(RuntimeError, match="1 edges on 2"):
+    with pytest.raises(RuntimeError, match="2 edges on 3"):
         list(answers(Exact(stream, ONE), stream))
 
 

@@ -13,29 +13,12 @@ from pathlib import Path
 import pytest
 
 from cap.files import atomic_path
-from cap_harness.cli import main
 from cap_harness.cli.reproduce_command import snakemake_arguments
 from cap_harness.methods import BUILT_IN
 from cap_harness.project import PROJECT
 
 EVENTS = [str(PROJECT / "examples/events.csv"), "--bin", "month", "--window", "3"]
 CAP = str(Path(sys.executable).with_name("cap"))
-
-
-@pytest.fixture
-def cap(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments, code=0):
-        try:
-            returned = main(arguments)
-        except SystemExit as stop:
-            returned = stop.code
-        out, err = capsys.readouterr()
-        assert returned == code, err
-        return err if code else out
-
-    return run
 
 
 def test_the_table_shows_dates_and_names(cap):
@@ -142,6 +125,13 @@ def test_the_preset_survives_the_users_own_config_option(rest):
 
     parsed = get_argument_parser().parse_args(snakemake_arguments("smoke", ["--cores", "3", *rest]))
     assert (parsed.config, parsed.cores) == (["preset=smoke", *["offline=true"] * bool(rest)], 3)
+
+
+def test_csv_output_is_utf_8_in_any_locale(tmp_path):
+    (tmp_path / "e.csv").write_text("members\nZoë|漢\n", encoding="utf-8")
+    environment = os.environ | {"PYTHONIOENCODING": "latin-1", "LC_ALL": "C"}
+    output = subprocess.check_output([CAP, "solve", tmp_path / "e.csv", "--csv"], env=environment)
+    assert "Zoë | 漢" in output.decode("utf-8")
 
 
 def test_a_closed_pipe_is_silent():

@@ -6,17 +6,21 @@ import os
 import subprocess
 import sys
 import tarfile
+from collections import Counter
 
 import jsonschema
+import numpy as np
 import pytest
 import yaml
 
 from cap import InputError
 from cap_datasets.catalogue import build_dataset, is_at_hand, local_files, table_row
+from cap_datasets.options import INPUT_FORMATS, OPTION_KEYS
 from cap_datasets.recipes.schedules import vertex_sample
 from cap_datasets.streamfiles.export import write_stream
 from cap_harness.cli import main
 from cap_harness.project import PROJECT
+from stream_views import transcript
 
 UDSHP_SHA256 = {
     "AU": "41755e54049e30a55a73124baede9e9803ed5f24bb38805bdac201f1f82a478f",
@@ -46,6 +50,21 @@ def test_real_streams_have_their_published_checksums(real_stream, tmp_path, code
     assert hashlib.sha256((tmp_path / "stream.txt").read_bytes()).hexdigest() == UDSHP_SHA256[code]
 
 
+def test_mo_equals_a_plain_replay_of_its_window(real_stream, catalogue):
+    stream = real_stream("MO")
+    (path,) = local_files(catalogue["MO"], PROJECT / "datasets/raw")
+    rows = sorted((time, min(u, v), max(u, v)) for u, v, time in np.loadtxt(path, int).tolist() if u != v)
+    live, oldest, changes = Counter(), 0, []
+    for now, *pair in rows:
+        while rows[oldest][0] < now - 90 * 86_400:
+            live[old := rows[oldest][1:]] -= 1
+            changes += [("-", frozenset(old))] * (live[old] == 0)
+            oldest += 1
+        live[tuple(pair)] += 1
+        changes += [("+", frozenset(pair))] * (live[tuple(pair)] == 1)
+    assert [line for line in transcript(stream) if line[0] != "="] == changes
+
+
 def test_the_schema_takes_the_catalogue_and_refuses_mistakes(catalogue):
     schema = yaml.safe_load((PROJECT / "workflow/schemas/dataset.schema.yaml").read_text())
     is_valid = jsonschema.Draft202012Validator(schema).is_valid
@@ -57,6 +76,8 @@ def test_the_schema_takes_the_catalogue_and_refuses_mistakes(catalogue):
         catalogue["SYN-A"] | {"bin": 1},
     ]
     assert not any(map(is_valid, mistakes))
+    assert set(OPTION_KEYS) <= set(schema["properties"])
+    assert schema["properties"]["format"]["enum"] == list(INPUT_FORMATS)
 
 
 @pytest.mark.parametrize("code", ["SYN-A", "SYN-B", "SYN-G"])
@@ -168,4 +189,4 @@ def test_the_command_refuses_mistakes(tmp_path, monkeypatch, capsys, no_outside_
 def test_the_catalogue_and_stream_files_need_no_heavy_import():
     code = "import sys, cap_datasets.catalogue, cap_datasets.inputs; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    assert not {"pandas", "requests", "numba"} & set(loaded.stdout.split())
+    assert not {"pandas", "pyarrow", "requests", "numba"} & set(loaded.stdout.split())

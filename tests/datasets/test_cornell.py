@@ -81,10 +81,24 @@ def test_times_may_be_dates(tmp_path):
         ({"nverts": "2\n\n-1\n3\n"}, "nverts.txt, line 3: an edge cannot have -1 vertices"),
         ({"nverts": "2\n1 3\n"}, "nverts.txt, line 2: expected one number"),
         ({"simplices": "9\n4x\n"}, "simplices.txt, line 2: expected a whole number .* '4x'"),
-        ({"node-labels": "4 a\nb\n"}, "labels.txt, line 2: expected 'id label'"),
         ({"times": None}, "also needs NAME-times.txt"),
     ],
 )
 def test_faults_are_named(tmp_path, changes, message):
     with pytest.raises(InputError, match=message):
         read_input(write_parts(tmp_path, **changes), DECADE)
+
+
+@pytest.mark.parametrize(
+    ("labels", "names"),
+    [
+        ("4 Ann\nLee\n5 Bo\n9 Cy\n", {"Ann", "Bo", "Cy"}),
+        ("4 Ann\rLee\n5 Bo\n9 Cy\n", {"Ann", "Bo", "Cy"}),
+        ("4 A\0n\n5 Bo\n9 Cy\n", {"A\\x00n", "Bo", "Cy"}),
+        ("4 Route\n9 North\n5 Bo\n9 Cy\n", {"Route", "Bo", "9"}),
+        ("version https://git-lfs.github.com/spec/v1\n", {4, 5, 9}),
+    ],
+)
+def test_a_fault_in_the_labels_is_a_warning(tmp_path, caplog, labels, names):
+    assert insertions(read_input(write_parts(tmp_path, **{"node-labels": labels}), DECADE))[0] == names
+    assert [record.levelname for record in caplog.records] == ["WARNING"]

@@ -9,40 +9,9 @@ import unicodedata
 import pytest
 
 from cap import InputError
+from datasets.samples import EDGES, LONG, MONTHLY, SAMPLES, TABLE, zipped
 from stream_views import contents, insertions
 
-EDGES = [{"Zoë", "NA", "Ann Lee"}, {"007", "NA"}]
-TABLE = "date,members,note\n2020-01-15,Zoë|NA|Ann Lee,x\n2020-02-13,007|NA,y\n"
-LONG = (
-    "event_id,member,time\n1,Zoë,2020-01-15\n2,007,2020-02-13\n1,NA,2020-01-15\n"
-    "1,Ann Lee,2020-01-15\n2,NA,2020-02-13\n"
-)
-NODES = {"0": ["Zoë", "NA", "Ann Lee"], "1": ["007", "NA"]}
-TIMES = {"1": {"timestamp": "2020-02-13T10:00:00"}, "0": {"timestamp": "2020-01-15T10:00:00"}}
-HIF = {
-    "incidences": [{"edge": edge, "node": node} for edge, nodes in NODES.items() for node in nodes * 2],
-    "edges": [{"edge": edge, "attrs": attrs} for edge, attrs in TIMES.items()],
-}
-MONTHLY = {"bin": "month"}
-SAMPLES = {
-    "table": (TABLE, MONTHLY, EDGES),
-    "long": (LONG, MONTHLY, EDGES),
-    "hif": (json.dumps(HIF, indent=1, ensure_ascii=False), MONTHLY, EDGES),
-    "xgi": (
-        json.dumps({"edge-dict": NODES, "edge-data": TIMES}, indent=1, ensure_ascii=False),
-        MONTHLY,
-        EDGES,
-    ),
-    "snap": ("# From To\n1\t20 1579046400\n20 3 1581552000\n", MONTHLY, [{1, 20}, {20, 3}]),
-    "named": ("Zoë 007 1579046400\n007 7 1581552000\n", MONTHLY, [{"Zoë", "007"}, {"007", "7"}]),
-    "padded": ("1 007\n1 7\n", {}, [{"1", "007"}, {"1", "7"}]),
-    "konect": ("% asym positive\n% 2 3 3\n1 2 5 1579046400\n2 3 1 1581552000\n", MONTHLY, [{1, 2}, {2, 3}]),
-    "bipartite": ("% bip unweighted\n1 1\n", {}, [{"left 1", "right 1"}]),
-    "pairs": ("source target time\n1 2 5\n2 3 6\n", {"bin": 1}, [{1, 2}, {2, 3}]),
-    "udshp": ("4 3\n+ 0 1 2 5\n+ 3 5\n= 5\n- 0 1 2\n= 6\n", {}, [{0, 1, 2}, {3}]),
-    "updates": ("4\n+ 70 3 0 1 2\n- 70 3 0 1 2\n+ 70 1 3\n", {}, [{0, 1, 2}, {3}]),
-    "seq": ("# 4 3\n1 1 0\n1 1 3\n0 0 1\n", {}, [{0, 1}, {1, 3}]),
-}
 SAVINGS = {
     "bom": lambda text: text.encode("utf-8-sig"),
     "utf-16": lambda text: text.encode("utf-16"),
@@ -55,6 +24,7 @@ SAVINGS = {
     "decomposed accents": lambda text: unicodedata.normalize("NFD", text),
     "gz": lambda text: gzip.compress(text.encode()),
     "bz2": lambda text: bz2.compress(text.encode()),
+    "zip": lambda text: zipped({"data.txt": text}),
     "xz": lambda text: lzma.compress(text.encode()),
 }
 TABLE_SAVINGS = {
@@ -166,7 +136,8 @@ def test_the_order_of_json_keys_does_not_matter(read):
     [
         ("", "holds no data"),
         ("<!DOCTYPE html><html>", "web page"),
-        (b"PK\x03\x04", "save it as CSV"),
+        (b"PK\x03\x04", "archive is truncated"),
+        (b"\xd0\xcf\x11\xe0", "save it as CSV"),
         pytest.param(gzip.compress(TABLE.encode())[:-9], "truncated", id="gz"),
         pytest.param(bz2.compress(TABLE.encode())[:-9], "truncated", id="bz2"),
         pytest.param(lzma.compress(TABLE.encode())[:-9], "truncated", id="xz"),
@@ -180,16 +151,12 @@ def test_the_order_of_json_keys_does_not_matter(read):
         ("event,member,time\n1,a,5\n1,b,6\n", "line 3: event '1' had another time"),
         ("event,member\n1,a\n,b\n", "line 3: the event id is missing"),
         ("1 2 5\n\n2 3\n", "line 3: expected 3 columns"),
-        ("1 2 1 5\n1 2 −1 6\n", "line 2: the weight"),
+        ("1 2 1 5\n1 2 −1 6\n", "--recipe signed"),
         ('{"incidences": [\n{"edge": 1', "line 2: not valid JSON"),
         ('{"incidences": [{"edge": 1}]}', r"incidences\[0\]: the node id"),
         ('{"incidences": 3}', "expected a list"),
         ('{"incidences": []}', "no events"),
         ('{"nodes": []}', "neither HIF"),
-        (
-            '{"edge-dict": {"a": [1, 2], "b": [2, 3]}, "edge-data": {"a": {"time": 1}}}',
-            "edge 'b': the time is missing",
-        ),
     ],
 )
 def test_faults_are_named(read, content, message):

@@ -1,9 +1,10 @@
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 
 from cap import InputError
-from cap_datasets.readers.frames import stream_from_frame
+from cap_datasets.windows import stream_from_frame
 from stream_views import contents, insertions
 
 DATES = pd.to_datetime(["2020-01-31 23:30", "2020-03-01 00:30"])
@@ -44,3 +45,24 @@ def test_integer_members_stay_integers_beside_a_missing_one():
 def test_faults_are_named(columns, message):
     with pytest.raises(InputError, match=message):
         stream_from_frame(pd.DataFrame(columns), bin="month")
+
+
+def test_a_polars_frame_gives_the_same_stream(read):
+    frame = pl.DataFrame({"date": list(DATES.to_pydatetime()), "tags": LISTS})
+    assert contents(stream_from_frame(frame, bin="month")) == contents(read(TEXT, bin="month"))
+    with pytest.raises(TypeError, match="collect"):
+        stream_from_frame(frame.lazy(), bin="month")
+
+
+def test_text_and_integers_stay_apart():
+    frame = pd.DataFrame({"tags": [[1, "1", None], ("a", 2.0), None]})
+    assert insertions(stream_from_frame(frame, bin=None)) == [{1, "1"}, {"a", 2}]
+
+
+def test_the_reading_options_are_keywords(caplog):
+    frame = pd.DataFrame({"user": [0, 0, 1], "item": [0, 1, 1], "day": ["2020-01-01", "x", "2020-01-02"]})
+    options = {"bin": "year", "members": [1, 2], "time": "day", "bad_rows": "skip"}
+    found = insertions(stream_from_frame(frame, sides=True, **options))
+    assert found == [{"user 0", "item 0"}, {"user 1", "item 1"}]
+    stream_from_frame(frame, bin=None, members=["user", "item"])
+    assert "give sides=True" in caplog.text

@@ -42,14 +42,17 @@ def test_calendar_window_follows_the_rule(read, seed):
                 expected.append(("+", edge))
         if now >= first + window - 1 or now == last:
             expected.append(("=", now))
-    assert transcript(read(table(rows), bin=width, window=window, first_bin=first_bin)) == expected
+    assert (
+        transcript(read(table(rows), bin=width, window=window, first_bin=first_bin, repeats="skip"))
+        == expected
+    )
 
 
 def test_dropped_rows_are_counted(read, caplog):
     with caplog.at_level("INFO", "cap"):
         read(table([(0, "ab"), (1, "ab"), (1, "ba"), (1, "a"), (1, "cc"), (1, "bc")]), bin=1, first_bin=1)
-    assert "kept 2 of 6 events; dropped 2 with fewer than two members and 1 repeats" in caplog.text
-    assert "1 before bin 1" in caplog.text
+    assert "6 events make 2 edges; 2 had fewer than two members, and 1 repeated" in caplog.text
+    assert "1 came before bin 1" in caplog.text
 
 
 def test_long_rows_that_differ_only_at_one_end_have_different_identities():
@@ -147,7 +150,7 @@ def test_without_a_bin_everything_is_one_window(read):
         ("1 2 3\n", {"bin": 1, "first_bin": 4}, "past the last bin, 3"),
         ("1 2 3\n", {"bin": 1, "recipe": "toggles"}, "--bin does not apply"),
         ("1 2 3\n", {"recipe": "sliding"}, "needs --bin"),
-        ("1 2 7 3\n", {"recipe": "signed"}, r"line 1: the third column must be \+1 or -1"),
+        ("1 2 7 3\n", {"recipe": "signed"}, r"line 1: the sign must be \+1 or -1"),
         ("1 1\n", {"recipe": "toggles"}, "every edge is a loop"),
         ("1 1\n", {}, "no event has two or more members"),
         (table([(0, "abc")]), {"recipe": "toggles"}, "line 2: this recipe takes pairs"),

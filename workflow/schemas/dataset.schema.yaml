@@ -50,10 +50,18 @@ properties:
   first_bin: {type: integer}
   recipe: {enum: [calendar, toggles, sliding, signed]}
   drop_unmatched: {type: boolean}
-  time: {type: [string, integer]}
-  members: {type: [string, array], items: {type: string}, minItems: 1}
-  event: {type: string}
-  separator: {type: string, minLength: 1}
+  repeats: {enum: [renew, skip]}
+  format:
+    enum: [table, edges, sets, konect, mtx, tensor, parquet, xlsx, hif, xgi, cornell, udshp, updates, seq, binary]
+  header: {type: integer, minimum: 0}
+  delimiter: {type: string, minLength: 1}
+  sheet: {type: string}
+  time: &column {type: [string, integer]}
+  members: &columns {type: [string, integer, array], items: *column, minItems: 1}
+  event: *columns
+  sides: {type: boolean}
+  separator: {type: [string, array], minLength: 1, items: {type: string, minLength: 1}, minItems: 1}
+  bad_rows: {enum: [stop, skip]}
   time_unit: {enum: [d, s, ms, us, ns]}
   date_order: {enum: [dmy, mdy, ymd]}
   encoding: {type: string}
@@ -80,4 +88,4 @@ if: {not: {anyOf: [{required: [url]}, {required: [sources]}, {required: [generat
 then: {required: [path]}
 dependentSchemas:
   url: {propertyNames: {not: {enum: [path, generate]}}}
-  generate: {propertyNames: {enum: [title, citation, generate, expected, slice]}}
+  generate: {propertyNames: {enum: [title, citation, generate, repeats, expected, slice]}}

@@ -15,6 +15,7 @@ def input_files(path: Path) -> list[Path]:
     """Every existing file that reading `path` opens."""
     if parts := cornell_files(path):
         return list(parts.values())
+    path = konect_file(path) or path
     companions = [queries_file(path)] if ".updates" in path.suffixes else []
     return [file for file in [path, *companions] if file.is_file()]
 
@@ -32,6 +33,12 @@ def cornell_files(path: Path) -> dict[str, Path]:
     parts = _parts(path.with_name(match[1])) | {match[2]: path} if match else {}
     # A lone file called NAME-times.txt may be anything.
     return parts if "nverts" in parts or "simplices" in parts else {}
+
+
+def konect_file(path: Path) -> Path | None:
+    """The edge list in an unpacked KONECT archive."""
+    found = list(path.glob("out.*")) if path.is_dir() else []
+    return found[0] if len(found) == 1 else None
 
 
 def queries_file(updates_file: Path) -> Path:

@@ -1,10 +1,9 @@
 """Cornell's triples: edge sizes, their vertices end to end, and times, with optional vertex labels."""
 
-import tarfile
+import logging
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from io import BytesIO
-from pathlib import Path, PurePosixPath
 
 import numpy as np
 
@@ -12,66 +11,43 @@ from cap.errors import InputError
 from cap.stream import Label
 from cap_datasets.arrays import Array, Rows, first_true, number_ascending
 from cap_datasets.events import Events, Origin
-from cap_datasets.fetching.locations import CORNELL_FILE, CORNELL_LABELS, CORNELL_PARTS
+from cap_datasets.fetching.locations import CORNELL_LABELS, CORNELL_PARTS
 from cap_datasets.options import Options
 from cap_datasets.readers.integer_text import parse_lines
-from cap_datasets.readers.text import clean_text, quoted, read_bytes
+from cap_datasets.readers.text import DIRT, clean_text, dirt_cause, marked_text, quoted
+
+Parts = Mapping[str, tuple[str, Callable[[], bytes]]]
+"""For each part, its name in messages and a function that reads it."""
+
+_LABEL = re.compile(r"\s*([+-]?[0-9]{1,18})(?:\s+(.*))?", re.DOTALL)
+
+_log = logging.getLogger("cap")
 
 
-def read_cornell_files(files: Mapping[str, Path], source: str, options: Options) -> Events:
-    sources = {part: str(file) for part, file in files.items()}
-    return _read(source, sources, lambda part: read_bytes(files[part]), options)
+def read_cornell(parts: Parts, source: str, options: Options) -> Events:
+    def text(part: str) -> tuple[bytes, str]:
+        name, read = parts[part]
+        return clean_text(read(), name, options.encoding), name
 
-
-def is_archive(data: bytes) -> bool:
-    return data[257:263] in (b"ustar\0", b"ustar ")
-
-
-def read_cornell_archive(data: bytes, source: str, options: Options) -> Events:
-    """Read the expected members of a tar archive in memory; nothing is extracted to disk."""
-    try:
-        with tarfile.open(fileobj=BytesIO(data)) as archive:
-            members = {}
-            for member in archive:
-                match = CORNELL_FILE.fullmatch(PurePosixPath(member.name).name)
-                if match and member.isfile():
-                    if match[2] in members:
-                        raise InputError(
-                            f"{source}: the archive holds several datasets; unpack the one you want"
-                        )
-                    members[match[2]] = member
-    except tarfile.TarError as error:
-        raise InputError(f"{source}: the archive is truncated or damaged ({error})") from None
-
-    def content(part: str) -> bytes:
-        return data[members[part].offset_data : members[part].offset_data + members[part].size]
-
-    return _read(
-        source, {part: f"{source}:{member.name}" for part, member in members.items()}, content, options
-    )
-
-
-def _read(
-    source: str, sources: Mapping[str, str], content: Callable[[str], bytes], options: Options
-) -> Events:
-    def text(part: str) -> bytes:
-        # A stray byte in a label should not stop a run that does not need the labels.
-        return clean_text(content(part), sources[part], options.encoding, lenient=part == CORNELL_LABELS)
-
-    if missing := [f"NAME-{part}.txt" for part in CORNELL_PARTS if part not in sources]:
+    if missing := [f"NAME-{part}.txt" for part in CORNELL_PARTS if part not in parts]:
         raise InputError(f"{source}: a Cornell dataset also needs {' and '.join(missing)}")
-    sizes, origin = _column(text("nverts"), sources["nverts"])
+    sizes, origin = _column(*text("nverts"))
     if (row := first_true((sizes < 1) | (sizes >= 2**31))) is not None:
         raise origin.error(row, f"an edge cannot have {sizes[row]} vertices")
-    vertices, vertex_origin = _column(text("simplices"), sources["simplices"])
+    vertices, vertex_origin = _column(*text("simplices"))
     _check_length(vertex_origin, len(vertices), int(sizes.sum()), "vertices", origin)
     ids, vertices = number_ascending(vertices)
-    times, time_origin = _times(text("times"), sources["times"], options)
+    times, time_origin, kept = _times(*text("times"), options)
     _check_length(time_origin, len(times), len(sizes), "times", origin)
-    names = ids.tolist()
-    if CORNELL_LABELS in sources:
-        names = _labelled(names, text(CORNELL_LABELS), sources[CORNELL_LABELS])
-    return Events(origin=origin, members=Rows.from_sizes(sizes, vertices), names=names, times=times)
+    labels = _labels(*parts[CORNELL_LABELS], options) if CORNELL_LABELS in parts else {}
+    _log.info(
+        "%s: read as Cornell's files of sizes, vertices and times%s", source, ", with labels" * bool(labels)
+    )
+    members = Rows.from_sizes(sizes, vertices)
+    if kept is not None:
+        origin, members, times = origin.take(kept), members.take(kept), times[kept]
+    names = _labelled(ids.tolist(), labels) if labels else ids.tolist()
+    return Events(origin=origin, members=members, names=names, times=times)
 
 
 def _column(text: bytes, source: str) -> tuple[Array, Origin]:
@@ -82,16 +58,21 @@ def _column(text: bytes, source: str) -> tuple[Array, Origin]:
     return lines.values, Origin(source, None if sizes.all() else np.flatnonzero(sizes) + 1)
 
 
-def _times(text: bytes, source: str, options: Options) -> tuple[Array, Origin]:
+def _times(text: bytes, source: str, options: Options) -> tuple[Array, Origin, Array | None]:
+    """The times, where they stand, and the rows to keep if some are left out."""
     try:
-        return _column(text, source)
+        return *_column(text, source), None
     except InputError:  # fractions or dates, or else a fault that the general parser reports too
+        import pyarrow as pa
+
+        from cap_datasets.readers.delimited import split_rows
+        from cap_datasets.readers.table import BadRows
         from cap_datasets.readers.times import parse_times
 
-        lines = np.array([line.strip() for line in text.decode().split("\n")], object)
-        filled = np.flatnonzero(lines != "")
-        origin = Origin(source).take(filled)
-        return parse_times(lines[filled], origin, options), origin
+        blocks = list(split_rows(text, "\n"))
+        cells = pa.concat_arrays([block.column(0) for block in blocks])
+        bad = BadRows(Origin(source, np.concatenate([block.lines for block in blocks])), len(cells), options)
+        return parse_times(cells, bad, options)[0], bad.origin, bad.kept()
 
 
 def _check_length(origin: Origin, found: int, wanted: int, what: str, sizes: Origin) -> None:
@@ -102,15 +83,33 @@ def _check_length(origin: Origin, found: int, wanted: int, what: str, sizes: Ori
         )
 
 
-def _labelled(ids: list[int], text: bytes, source: str) -> Sequence[Label]:
+def _labels(source: str, read: Callable[[], bytes], options: Options) -> dict[int, str]:
+    """No answer depends on the labels, so their faults are warnings."""
+    try:
+        lines = marked_text(read(), source, options.encoding).decode().split("\n")
+    except InputError as error:
+        _log.warning("%s; vertices are named by their ids", error)
+        return {}
+    labels: dict[int, str] = {}
+    faults = []
+    for index, line in enumerate(lines):
+        if DIRT in line:
+            faults.append((index, dirt_cause(line)))
+        if match := _LABEL.fullmatch(line):
+            vertex, label = int(match[1]), (match[2] or "").strip().replace("\r", " ").replace(DIRT, "\\x")
+            if labels.setdefault(vertex, label) != label:  # one of the two is the end of a wrapped label
+                faults.append((index, f"vertex {vertex} has a second label"))
+                labels[vertex] = ""
+        elif line.strip():
+            faults.append((index, f"expected 'id label', found {quoted(line)}"))
+    if faults:
+        first = Origin(source).error(*faults[0])
+        _log.warning("%s; faults in labels change only names (%s in this file)", first, f"{len(faults):,}")
+    return labels
+
+
+def _labelled(ids: list[int], labels: dict[int, str]) -> Sequence[Label]:
     """Each vertex's label, followed by its id where labels alone would not tell vertices apart."""
-    labels = {}
-    for index, line in enumerate(text.decode().split("\n")):
-        if fields := line.split(maxsplit=1):
-            try:
-                labels[int(fields[0])] = "".join(fields[1:]).strip()
-            except ValueError:
-                raise Origin(source).error(index, f"expected 'id label', found {quoted(line)}") from None
     names = [labels.get(vertex) or str(vertex) for vertex in ids]
     uses = Counter(names)
     return [

@@ -1,155 +1,159 @@
-"""Tables of events, from a pandas DataFrame or from the columns of a text file."""
+"""Tables that already have typed columns: DataFrames, and Parquet files."""
 
-import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
 
 from cap.errors import InputError
-from cap.stream import Label, Stream
-from cap_datasets.arrays import Array, Rows, first_true
+from cap.stream import Label
 from cap_datasets.events import Events, Origin
 from cap_datasets.options import Options
-from cap_datasets.readers.columns import Columns, choose_columns
-from cap_datasets.readers.members import member_splitter
+from cap_datasets.readers.arrow import TEXT, Cells
+from cap_datasets.readers.columns import named_roles
+from cap_datasets.readers.table import BadRows, Table
+from cap_datasets.readers.table_events import table_events
 from cap_datasets.readers.text import quoted
-from cap_datasets.readers.times import parse_times
-from cap_datasets.recipes.calendar import calendar_window
+from cap_datasets.readers.unpacking import one_line
+from cap_datasets.readers.vertices import mixed_column
 
-_LIST_MARK = re.compile(r"[|;,\n]|^[\[{<]")
-_OPTION = re.compile(r"(?<!\S)--([a-z-]+)(?: (?=['\d])| ([dmy]{3}|month)\b)?")
-
-
-def stream_from_frame(
-    frame: pd.DataFrame,
-    *,
-    bin: str | float | None,
-    window: int = 1,
-    time: str | None = None,
-    members: str | Sequence[str] | None = None,
-    event: str | None = None,
-    separator: str | None = None,
-    time_unit: str | None = None,
-    date_order: str | None = None,
-) -> Stream:
-    """The calendar-window stream of a table with a row per event, or a row per event and member.
-
-    A members cell is a list, a tuple, a set or delimited text. Columns are found by their usual names
-    unless given. Times with a time zone are binned by their local clock. The last three arguments
-    are needed only when the data is ambiguous, and the error then says so.
-    """
-    try:
-        options = Options(
-            bin=bin,
-            window=window,
-            time=time,
-            members=members,
-            event=event,
-            separator=separator,
-            time_unit=time_unit,
-            date_order=date_order,
-        )
-        return calendar_window(_frame_events(frame, options), options)
-    except InputError as error:  # name the arguments, and not the command line's options
-        raise InputError(_OPTION.sub(_as_argument, str(error))) from None
+_LISTS = (list, tuple, set, frozenset, np.ndarray)
 
 
-def _as_argument(option: re.Match[str]) -> str:
-    return option[1].replace("-", "_") + "=" + (repr(option[2]) if option[2] else "")
+def read_frame(frame: Any, options: Options) -> Events:
+    """A pandas DataFrame, or any table that offers Arrow's stream interface, as polars does."""
+    import pandas as pd
 
-
-def _frame_events(frame: pd.DataFrame, options: Options) -> Events:
-    if frame.empty:
-        raise InputError("the DataFrame has no events")
-    origin = Origin("the DataFrame", frame.index.to_numpy(), "row")
+    source = "the DataFrame"
+    if not isinstance(frame, pd.DataFrame):
+        if not hasattr(frame, "__arrow_c_stream__"):
+            lazy = "; call its collect() first" * hasattr(frame, "collect")
+            raise TypeError(f"the events must be a DataFrame, not {type(frame).__name__}{lazy}")
+        table = pa.table(frame)
+        origin = Origin(source, np.arange(len(table)), "row")
+        return read_columns(table.column_names, table.column, len(table), origin, "a DataFrame", options)
+    origin = Origin(source, frame.index.to_numpy(), "row")
     if isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex) and frame.index.name not in frame.columns:
-        frame = frame.reset_index(names=[frame.index.name or "when"], allow_duplicates=True)
-    columns = choose_columns(list(frame.columns), origin.source, options)
-    return table_events(lambda column: frame.iloc[:, column], columns, origin, options)
+        # Last, so that the other columns keep their numbers.
+        frame = frame.copy(deep=False)
+        frame.insert(frame.shape[1], frame.index.name or "when", frame.index, allow_duplicates=True)
+
+    def column(place: int) -> Cells:
+        series = frame.iloc[:, place]
+        if isinstance(series.dtype, pd.PeriodDtype):
+            series = series.dt.start_time
+        return _from_objects(series.tolist(), origin) if series.dtype == object else pa.array(series)
+
+    return read_columns(list(frame.columns), column, len(frame), origin, "a DataFrame", options)
 
 
-def table_events(
-    cells: "Callable[[int], pd.Series]", columns: Columns, origin: Origin, options: Options
+def read_parquet(data: bytes, source: str, options: Options) -> Events:
+    import pyarrow.parquet as pq
+
+    try:
+        file = pq.ParquetFile(pa.BufferReader(data))
+        names = file.schema_arrow.names
+
+        def column(place: int) -> Cells:
+            table = file.read([names[place]], use_threads=False)
+            table.validate(full=True)
+            if len(table) != file.metadata.num_rows:
+                raise pa.ArrowInvalid("its columns differ in length")
+            return table.column(names[:place].count(names[place]))
+
+        dated = [pa.types.is_timestamp(field.type) for field in file.schema_arrow]
+        shown = [
+            "when" if name == "__index_level_0__" and is_date else name
+            for name, is_date in zip(names, dated, strict=True)
+        ]
+        origin = Origin(source, unit="row")
+        return read_columns(shown, column, file.metadata.num_rows, origin, "a Parquet table", options)
+    except (pa.ArrowException, OSError, UnicodeDecodeError, IndexError) as error:
+        raise InputError(f"{source}: the Parquet file is truncated or damaged ({one_line(error)})") from None
+
+
+def read_columns(
+    names: Sequence[object],
+    column: Callable[[int], Cells],
+    rows: int,
+    origin: Origin,
+    shape: str,
+    options: Options,
+    event: int | None = None,
 ) -> Events:
-    """The events of a table, given a function that returns the column at a position."""
-    times = (
-        None
-        if columns.time is None
-        else parse_times(_with_clock(cells, columns.time, columns.clock), origin, options)
-    )
-    events = None
-    if columns.event is not None:
-        ids = cells(columns.event)
-        if not columns.event_in_doubt or _holds_one_member_a_row(cells(columns.members[0]), ids, origin):
-            events = _event_numbers(ids, origin)
-    places: dict[Label, int] = {}
-    rows: list[int] = []
-    members: list[int] = []
-    for column in columns.members:
-        values = cells(column).tolist()
-        split = None
-        if options.separator or (events is None and len(columns.members) == 1):
-            split = member_splitter(values, origin, options.separator, by_spaces=not columns.singular)
-        for row, cell in enumerate(values):
-            for member in _members(cell, split):
-                if (name := _name(member, origin, row)) is not None:
-                    rows.append(row)
-                    members.append(places.setdefault(name, len(places)))
-    owners, count = np.array(rows, np.int64), len(values)
-    if events is not None:
-        first_rows = np.unique(events, return_index=True)[1]
-        if times is not None:
-            if (odd := first_true(times != times[first_rows][events])) is not None:
-                event = quoted(ids.iloc[odd])
-                raise origin.error(odd, f"event {event} had another time before; check the times and --event")
-            times = times[first_rows]
-        owners, count, origin = events[owners], len(first_rows), origin.take(first_rows)
-    in_order = np.array(members, np.int32)[np.argsort(owners, kind="stable")]
-    edges = Rows.from_sizes(np.bincount(owners, minlength=count), in_order)
-    return Events(origin=origin, members=edges, names=list(places), times=times)
+    """`event` is the column of event ids, where the format fixes it."""
+    if rows <= 0:
+        raise InputError(f"{origin.source}: there are no events")
+    plain = cache(lambda place: _plain(column(place)))
+    roles = named_roles(names, origin.source, options)
+    if event is not None and options.event is None:
+        roles = replace(roles, event=[event])
+    plain(roles.members[0])  # a damaged file may claim more rows than there is memory for
+    table = Table(origin=origin, rows=rows, names=names, column=plain, shape=shape)
+    return table_events(table, roles, BadRows(origin, rows, options), options)
 
 
-def _with_clock(cells: "Callable[[int], pd.Series]", time: int, clock: int | None) -> "pd.Series":
-    """The times, with the time of day added if it has a column of its own."""
-    if clock is None or not cells(clock).astype(str).str.match(r"\d\d?:\d\d").all():
-        return cells(time)
-    return cells(time).astype(str) + " " + cells(clock).astype(str)
+def _plain(cells: Cells) -> Cells:
+    """One array, with one type for all kinds of text and one for all kinds of list."""
+    if isinstance(cells, pa.ChunkedArray):
+        return pa.concat_arrays([_plain(chunk) for chunk in cells.chunks])
+    kind = cells.type
+    if pa.types.is_dictionary(kind):
+        return _plain(cells.dictionary).take(cells.indices)
+    if hasattr(kind, "value_type"):
+        sizes = cells.value_lengths().fill_null(0).to_numpy()
+        offsets = np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
+        return pa.LargeListArray.from_arrays(offsets, _plain(cells.flatten()))
+    if pa.types.is_float16(kind):
+        return cells.cast(pa.float64())
+    return cells.cast(TEXT) if "string" in str(kind) or "binary" in str(kind) else cells
 
 
-def _holds_one_member_a_row(members: "pd.Series", ids: "pd.Series", origin: Origin) -> bool:
-    """Yes if event ids repeat and no cell is a list; if only spaces could make lists, the user must say."""
-    texts = [str(cell).strip() for cell in members]
-    if ids.is_unique or any(map(_LIST_MARK.search, texts)):
-        return False
-    if (row := first_true(np.array([" " in text for text in texts]))) is not None:
-        choices = "give --event with the column of event ids if it is one, or else --separator ' '"
-        raise origin.error(row, f"{quoted(texts[row])} may be one member or several; {choices}")
-    return True
+def _from_objects(values: list[Any], origin: Origin) -> Cells:
+    """A column of Python objects, which may be of any type and of several."""
+    kinds = set(map(type, values))
+    if any(issubclass(kind, _LISTS) for kind in kinds):
+        # A set's own order changes from run to run.
+        cells = [sorted(cell, key=str) if isinstance(cell, set | frozenset) else cell for cell in values]
+        cells = [cell if isinstance(cell, _LISTS) else [cell] for cell in cells]
+        sizes = np.fromiter(map(len, cells), np.int64, len(cells))
+        items = [item for cell in cells for item in cell]
+        items_origin = origin.take(np.repeat(np.arange(len(cells)), sizes))
+        if any(issubclass(kind, _LISTS) for kind in set(map(type, items))):
+            _names(items, items_origin)
+        return pa.LargeListArray.from_arrays(
+            np.append(0, np.cumsum(sizes)), _from_objects(items, items_origin)
+        )
+    try:
+        return pa.array(values, from_pandas=True)
+    except (pa.ArrowException, OverflowError, UnicodeError):
+        if any(hasattr(kind, "isoformat") or kind.__name__ == "Period" for kind in kinds):
+            return pa.array([None if _is_missing(value) else str(value) for value in values], TEXT)
+        return mixed_column(_names(values, origin))
 
 
-def _event_numbers(ids: "pd.Series", origin: Origin) -> Array:
-    numbers, _ = pd.factorize(ids)
-    if (row := first_true((numbers < 0) | (ids == "").to_numpy(bool, na_value=True))) is not None:
-        raise origin.error(row, "the event id is missing")
-    return numbers
+def _is_missing(value: Any) -> bool:
+    import pandas as pd
+
+    return pd.isna(value) is True
 
 
-def _members(cell: Any, split: Callable[[str], list[str]] | None) -> Iterable[Any]:
-    if isinstance(cell, str) and split is not None:
-        return split(cell)
-    if isinstance(cell, set | frozenset):
-        return sorted(cell, key=str)  # a set's own order changes from run to run
-    return cell if isinstance(cell, list | tuple | np.ndarray) else [cell]
-
-
-def _name(member: Any, origin: Origin, row: int) -> Label | None:
-    """A vertex's name, or None for a blank."""
-    if isinstance(member, str):
-        return member.strip() or None
-    if isinstance(member, int | float | np.number) and float(member).is_integer():
-        return int(member)  # one missing value turns a column of integers into floats
-    if pd.isna(member) is True:
-        return None
-    raise origin.error(row, f"a member must be text or an integer, not {quoted(member)}")
+def _names(values: list[Any], origin: Origin) -> list[Label | None]:
+    names: list[Label | None] = []
+    for row, value in enumerate(values):
+        if isinstance(value, str):
+            names.append(value.encode(errors="backslashreplace").decode())
+        elif isinstance(value, int | np.integer) or (
+            isinstance(value, float | np.floating) and value.is_integer()
+        ):
+            names.append(int(value))
+        elif _is_missing(value):
+            names.append(None)
+        elif type(value).__name__ == "UUID":
+            names.append(str(value))
+        else:
+            raise origin.error(row, f"a member must be text or an integer, not {quoted(value)}")
+    return names

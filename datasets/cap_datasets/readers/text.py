@@ -1,25 +1,17 @@
-"""The one place where input is unpacked and decoded: readers see UTF-8 with LF line ends."""
+"""The one place where input is decoded: readers see UTF-8 with LF line ends.
 
-import bz2
+A byte that is not text becomes NUL and its two hex digits, so that it stops a run only where it is used.
+"""
+
 import codecs
-import gzip
-import logging
-import lzma
 import re
 import unicodedata
-import zlib
-from collections.abc import Callable
-from pathlib import Path
 
 from cap.errors import InputError
 
-UNPACKING_ERRORS = (EOFError, OSError, ValueError, lzma.LZMAError, zlib.error)
+DIRT = "\0"
+STRAY_QUOTE = DIRT + "22"
 
-_UNPACKERS: dict[bytes | tuple[bytes, ...], Callable[[bytes], bytes]] = {
-    b"\x1f\x8b": gzip.decompress,
-    tuple(b"BZh%d1AY" % level for level in range(1, 10)): bz2.decompress,
-    b"\xfd7zXZ\x00": lzma.decompress,
-}
 _MARKUP = re.compile(rb"(?:\xef\xbb\xbf)?\s*<(?:!doctype|!--|html|head|body|\?xml)", re.IGNORECASE)
 _MARKS = {
     codecs.BOM_UTF8: "utf-8",
@@ -28,38 +20,58 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_INVISIBLE = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " "}
 
 
-def read_bytes(path: Path) -> bytes:
-    """A file's content, unpacked if it is gzip, bzip2 or xz."""
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    for magic, unpack in _UNPACKERS.items():
-        if data.startswith(magic):
-            try:
-                return unpack(data)
-            except UNPACKING_ERRORS as error:
-                raise InputError(f"{path}: the compressed file is truncated or damaged ({error})") from None
-    return data
+def _mark_undecodable(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return "".join(f"{DIRT}{byte:02x}" for byte in error.object[error.start : error.end]), error.end
 
 
-def clean_text(data: bytes, source: str, encoding: str | None, *, lenient: bool = False) -> bytes:
+codecs.register_error("cap.mark", _mark_undecodable)
+
+
+def marked_text(data: bytes, source: str, encoding: str | None) -> bytes:
     """Decode by the byte-order mark, else by `encoding`, else as UTF-8; a code page is never guessed."""
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{source}: this is a zip archive or a workbook; unpack it, or save it as CSV")
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{source}: this is an old or a locked workbook; save it as CSV or xlsx")
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_encoding(data)
+    if not re.fullmatch(r"utf.?(16|32).*", encoding, re.IGNORECASE):
+        if len(_CONTROL.findall(data[:2000])) > 100:
+            raise InputError(f"{source}, line 1: this is binary data, not text")
+        data = data.replace(b"\0", b"\x0000") if b"\0" in data else data
     if encoding != "utf-8" or not data.isascii():
-        # Differences that nobody can see must not split a vertex in two.
-        text = unicodedata.normalize("NFC", _decode(data, source, encoding, lenient))
-        data = text.replace("\ufeff", "").replace("\xa0", " ").encode()
+        data = _decoded(data, encoding)
     if b"\r" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    if b"\0" in data:
-        raise InputError(f"{source}, line {line_at(data, data.index(0))}: this is binary data, not text")
+        data = _with_line_feeds(data)
     return data.removesuffix(b"\x1a")  # the end-of-file mark of old Windows tools
+
+
+def clean_text(data: bytes, source: str, encoding: str | None) -> bytes:
+    """For formats in which everything is used."""
+    return require_clean(marked_text(data, source, encoding), source)
+
+
+def require_clean(text: bytes, source: str) -> bytes:
+    if (position := text.find(0)) >= 0:
+        cause = dirt_cause(text[position : position + 3].decode(errors="replace"))
+        raise InputError(f"{source}, line {line_at(text, position)}: {cause}")
+    return text
+
+
+def dirt_cause(text: str) -> str:
+    code = text.partition(DIRT)[2][:2]
+    if DIRT + code == STRAY_QUOTE:
+        return "a quote is misplaced or never closed"
+    if code == "00" or not re.fullmatch("[0-9a-f]{2}", code):
+        return "a NUL byte is binary data, not text"
+    return (
+        f"byte 0x{code} is not text in the assumed encoding; "
+        "name the encoding, such as --encoding cp1252 for a Western European Windows file"
+    )
 
 
 def is_web_page(start: bytes) -> bool:
@@ -70,10 +82,25 @@ def line_at(text: bytes, position: int) -> int:
     return text.count(b"\n", 0, position) + 1
 
 
+def after_lines(text: bytes, count: int) -> int:
+    """The position that follows the first `count` lines."""
+    position = 0
+    for _ in range(min(count, len(text))):
+        position = text.find(b"\n", position) + 1 or len(text)
+    return position
+
+
 def quoted(value: object) -> str:
     """A value from the input, short and on one line, for a message."""
     text = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def visible_form(text: str) -> str:
+    """Differences that nobody can see must not split a vertex in two."""
+    for character, replacement in _INVISIBLE.items():
+        text = text.replace(character, replacement)
+    return unicodedata.normalize("NFC", text)
 
 
 def _unmarked_encoding(data: bytes) -> str:
@@ -84,18 +111,26 @@ def _unmarked_encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def _decode(data: bytes, source: str, encoding: str, lenient: bool) -> str:
+def _decoded(data: bytes, encoding: str) -> bytes:
     try:
-        return data.decode(encoding)
-    except LookupError:
+        return visible_form(data.decode(encoding, "cap.mark")).encode(errors="backslashreplace")
+    except (LookupError, UnicodeError):
         raise InputError(f"unknown encoding {encoding!r}; try cp1252, latin-1 or utf-16") from None
-    except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        problem = (
-            f"{source}, line {line}: byte 0x{data[error.start]:02x} is not {encoding} text; "
-            "name the encoding, such as --encoding cp1252 for a Western European Windows file"
-        )
-        if not lenient:
-            raise InputError(problem) from None
-        logging.getLogger("cap").warning("%s", problem)
-        return data.decode(encoding, "backslashreplace")
+
+
+def _with_line_feeds(data: bytes) -> bytes:
+    """A lone CR ends a line too, unless it stands inside what is plainly one row of a table."""
+    data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n")
+    if not 0 < (returns := data.count(b"\r")) < data.count(b"\n") or returns > 10**5:
+        return data.replace(b"\r", b"\n")
+    pieces: list[bytes] = []
+    done = 0
+    while (position := data.find(b"\r", done)) >= 0:
+        start, end = data.rfind(b"\n", 0, position) + 1, data.find(b"\n", position) + 1 or len(data)
+        line, before = data[start:end], data[data.rfind(b"\n", 0, max(start - 1, 0)) + 1 : start]
+        whole = b"\r" not in before or before == pieces[-1]
+        is_row = whole and any(0 < line.count(mark) == before.count(mark) for mark in b",;\t")
+        parts_filled = all(part.strip() for part in line.split(b"\r"))
+        pieces += [data[done:start], line if is_row and parts_filled else line.replace(b"\r", b"\n")]
+        done = end
+    return b"".join([*pieces, data[done:]])

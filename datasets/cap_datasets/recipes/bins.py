@@ -9,7 +9,7 @@ import numpy as np
 
 from cap.errors import InputError
 from cap_datasets.arrays import Array
-from cap_datasets.events import Events
+from cap_datasets.events import clock_unit, readable
 from cap_datasets.options import NANOSECONDS, Options
 
 _DAY = 86_400 * 10**6
@@ -41,9 +41,10 @@ class Bins:
             return (times.view(np.int64) - self.start) // int(width)
         if times.dtype.kind == "i" and width.denominator == 1:
             return times.astype(np.int64, copy=False) // int(width)
-        # Rounding keeps 0.3 in bin 3 of width 0.1.
-        quotients = np.floor(np.round(times / float(width), 9))
-        return np.asarray(quotients.clip(-(2.0**61), 2.0**61), np.int64)
+        quotients = (times / float(width)).clip(-(2.0**61), 2.0**61)
+        # Allowing for the division's rounding keeps 0.3 in bin 3 of width 0.1.
+        slack = np.minimum(np.abs(quotients) * 2.0**-51, 0.25)
+        return np.asarray(np.floor(quotients + slack), np.int64)
 
     def describe(self, firsts: Array, lasts: Array) -> list[tuple[str, str]]:
         """The first and last time of each run of bins, as people read them."""
@@ -59,14 +60,7 @@ class Bins:
         return list(zip(starts.astype(str).tolist(), (ends - 1).astype(str).tolist(), strict=True))
 
 
-def readable(time: object) -> str:
-    if isinstance(time, np.datetime64):
-        return str(np.datetime_as_string(time, unit="auto"))
-    return f"{time:.15g}" if isinstance(time, float) else str(time)
-
-
-def cut_into_bins(events: Events, options: Options) -> Bins:
-    source, times = events.origin.source, events.times
+def cut_into_bins(times: Array | None, source: str, options: Options) -> Bins:
     count, unit = _parse_bin(str(options.bin))
     if times is None:
         raise InputError(f"{source}: found no times to cut into bins; name them with --time, or drop --bin")
@@ -127,13 +121,10 @@ def _compact_dates(times: Array) -> Array:
 
 
 def _evident_unit(times: Array, source: str, options: Options) -> str:
-    """Clock readings of our era have about 10 digits in seconds, 13 in milliseconds, and so on."""
-    largest = float(times.max())
-    if largest < 1e8:
+    if (unit := clock_unit(times)) is None:
         raise InputError(
             f"{source}: the times are numbers of an unknown unit, so --bin {options.bin} is ambiguous; "
             f"give --time-unit ({', '.join(NANOSECONDS)}), or --bin as a plain number"
         )
-    unit = "s" if largest < 1e10 else "ms" if largest < 1e14 else "us" if largest < 1e17 else "ns"
     logging.getLogger("cap").info("%s: reading times as %s; --time-unit overrides this", source, unit)
     return unit

@@ -1,7 +1,7 @@
-"""The calendar window: an edge lives for a fixed number of bins, and every bin ends with a query."""
+"""The calendar window: an event counts for a fixed number of bins, and every bin ends with a query."""
 
 import logging
-from itertools import pairwise
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,9 +9,10 @@ from cap.errors import InputError
 from cap.limits import MAX_RANK
 from cap.stream import Stream
 from cap_datasets.arrays import Array, Rows, first_true, number_by_appearance
-from cap_datasets.events import Events
+from cap_datasets.events import Events, readable
 from cap_datasets.options import Options
-from cap_datasets.recipes.bins import cut_into_bins, readable
+from cap_datasets.recipes.bins import Bins, cut_into_bins
+from cap_datasets.recipes.lifetimes import Lifetimes, Sightings
 
 MAX_BINS = 10**6
 
@@ -21,8 +22,7 @@ _log = logging.getLogger("cap")
 def calendar_window(events: Events, options: Options) -> Stream:
     """Without a bin width, all events fall in one bin."""
     source, window = events.origin.source, int(options.window)
-    cut = None if options.bin is None else cut_into_bins(events, options)
-    bins = np.zeros(len(events.members), np.int64) if cut is None else cut.numbers()
+    cut, bins = _bins(events, options)
     in_range = np.ones(len(bins), bool) if options.first_bin is None else bins >= options.first_bin
     if not in_range.any():
         raise InputError(f"{source}: --first-bin {options.first_bin} is past the last bin, {bins.max()}")
@@ -31,31 +31,16 @@ def calendar_window(events: Events, options: Options) -> Stream:
     # The published streams number vertices twice: over the whole file, then over the rows that are kept.
     file_order, numbers = number_by_appearance(events.members.values)
     edges = Rows(events.members.offsets, numbers).as_sets()
-    if (row := first_true(edges.sizes > MAX_RANK)) is not None:
-        raise events.origin.error(
-            row, f"an edge has {edges.sizes[row]:,} vertices; the limit is {MAX_RANK:,}"
-        )
-    rows = np.flatnonzero(in_range & (edges.sizes >= 2))
-    if not len(rows):
-        raise InputError(
-            f"{source}: no event has two or more members; check --members, --separator and --event"
-        )
+    rows = _usable_rows(events, edges.sizes, in_range)
     rows = rows[np.argsort(bins[rows], kind="stable")]
     edges, bins = edges.take(rows), bins[rows]
     stream_order, numbers = number_by_appearance(edges.values)
     first, last = int(bins[0]), int(bins[-1])
-
-    admitted = _admitted(edges.identities(), bins - first, window)
-    edges, bins = Rows(edges.offsets, numbers).take(admitted).as_sets(), bins[admitted]
-    early = len(in_range) - np.count_nonzero(in_range)
-    _log.info(
-        "%s: kept %s of %s events; dropped %s with fewer than two members and %s repeats of a live edge%s",
-        source,
-        *(f"{n:,}" for n in (len(edges), len(in_range), in_range.sum() - len(rows), len(rows) - len(edges))),
-        f", and {early:,} before bin {options.first_bin}" if early else "",
-    )
-
     labels = np.arange(min(first + window - 1, last), last + 1)
+
+    lives = _lifetimes(Sightings.of(edges.identities(), bins), labels, source, options)
+    edges = Rows(edges.offsets, numbers).take(lives.rows).as_sets()
+    _note_counts(source, len(edges), len(rows), in_range, options)
     if cut is not None:
         windows = cut.describe(np.maximum(labels - window + 1, first), labels)
     elif events.times is not None:
@@ -68,20 +53,37 @@ def calendar_window(events: Events, options: Options) -> Stream:
         rank=int(edges.sizes.max()),
         offsets=edges.offsets,
         endpoints=edges.values,
-        times=bins,
-        updates=_interleave(bins, window, last),
-        query_steps=np.searchsorted(bins, labels, "right") + np.searchsorted(bins, labels - window, "right"),
+        times=lives.starts,
+        updates=lives.updates(last),
+        query_steps=np.add(*lives.begun_and_ended(labels)),
         query_labels=labels.tolist(),
         names=[events.names[vertex] for vertex in file_order[stream_order].tolist()],
         query_windows=windows,
     )
 
 
+def _bins(events: Events, options: Options) -> tuple[Bins | None, Array]:
+    if options.bin is None:
+        return None, np.zeros(len(events.members), np.int64)
+    if events.times is None or events.ends is None:
+        cut = cut_into_bins(events.times, events.origin.source, options)
+        return cut, cut.numbers()
+    cut = cut_into_bins(np.concatenate([events.times, events.ends]), events.origin.source, options)
+    bins, last_bins = np.split(cut.numbers(), 2)
+    if (row := first_true(bins != last_bins)) is not None:
+        raise events.origin.error(
+            row,
+            f"this event's rows run from {readable(events.times[row])} to {readable(events.ends[row])}, "
+            "across bins; if its id is used again, add --event with the column of dates",
+        )
+    return replace(cut, times=cut.times[: len(bins)]), bins
+
+
 def _check_bin_count(events: Events, bins: Array, in_range: Array, options: Options) -> None:
     rows = np.flatnonzero(in_range)
     earliest, latest = rows[bins[rows].argmin()], rows[bins[rows].argmax()]
-    count = int(bins[latest]) - int(bins[earliest]) + 1
-    if events.times is not None and (count > MAX_BINS or abs(int(bins[latest])) == 2**61):
+    first, last = int(bins[earliest]), int(bins[latest])
+    if events.times is not None and (last - first >= MAX_BINS or 2**61 in (abs(first), abs(last))):
         span = " to ".join(readable(events.times[row]) for row in (earliest, latest))
         raise InputError(
             f"{events.origin.source}: --bin {options.bin} is too narrow for times from {span}; "
@@ -89,26 +91,39 @@ def _check_bin_count(events: Events, bins: Array, in_range: Array, options: Opti
         )
 
 
-def _admitted(identities: Array, bins: Array, window: int) -> Array:
-    """The rows, sorted by bin, whose edge is not live when they arrive."""
-    expiry = np.zeros(len(identities), np.int64)
-    first_row = np.full(len(identities), len(identities))
-    admitted = np.zeros(len(identities), bool)
-    for start, end in pairwise([*np.flatnonzero(np.diff(bins, prepend=-1)).tolist(), len(bins)]):
-        rows = start + np.flatnonzero(expiry[identities[start:end]] <= bins[start])
-        fresh = identities[rows]
-        first_row[fresh] = end
-        np.minimum.at(first_row, fresh, rows)
-        admitted[first_row[fresh]] = True
-        expiry[fresh] = bins[start] + window
-    return np.flatnonzero(admitted)
+def _usable_rows(events: Events, sizes: Array, in_range: Array) -> Array:
+    if (row := first_true(sizes > MAX_RANK)) is not None:
+        raise events.origin.error(row, f"an edge has {sizes[row]:,} vertices; the limit is {MAX_RANK:,}")
+    rows = np.flatnonzero(in_range & (sizes >= 2))
+    if not len(rows):
+        raise InputError(
+            f"{events.origin.source}: no event has two or more members; "
+            "check --members, --separator and --event"
+        )
+    return rows
 
 
-def _interleave(bins: Array, window: int, last: int) -> Array:
-    """Each bin's deletions, then its insertions."""
-    edges = np.arange(len(bins), dtype=np.int32)
-    expired = edges[: np.searchsorted(bins, last - window, "right")]
-    updates = np.empty(len(edges) + len(expired), np.int32)
-    updates[edges + np.searchsorted(bins, bins - window, "right")] = edges
-    updates[expired + np.searchsorted(bins, bins[expired] + window, "left")] = ~expired
-    return updates
+def _lifetimes(sightings: Sightings, labels: Array, source: str, options: Options) -> Lifetimes:
+    window = int(options.window)
+    renewed = sightings.renewed(window)
+    if options.repeats != "skip" or window == 1:
+        return renewed
+    skipped = sightings.skipped(window)
+    if changed := np.count_nonzero(skipped.live(labels) != renewed.live(labels)):
+        _log.warning(
+            "%s: %s of %s windows lack edges whose events lie inside them, because a repeat does not renew "
+            "its edge (the paper's rule); --repeats renew keeps them",
+            *(source, f"{changed:,}", f"{len(labels):,}"),
+        )
+    return skipped
+
+
+def _note_counts(source: str, edges: int, usable: int, in_range: Array, options: Options) -> None:
+    events, counted = len(in_range), np.count_nonzero(in_range)
+    repeats = "were dropped" if options.repeats == "skip" else "renewed it"
+    _log.info(
+        f"%s: {events:,} events make {edges:,} edges; {counted - usable:,} had fewer than two members, "
+        f"and {usable - edges:,} repeated a live edge and {repeats}%s",
+        source,
+        f"; {events - counted:,} came before bin {options.first_bin}" if counted < events else "",
+    )

@@ -33,8 +33,10 @@ def random_toggles(events: Events, options: Options) -> Stream:
 
 def sliding_window(events: Events, options: Options) -> Stream:
     """A pair is live while it has a row that is at most `window` bins old."""
-    if options.bin is None or (cut := cut_into_bins(events, options)).by_month:
+    if options.bin is None or (cut := cut_into_bins(events.times, events.origin.source, options)).by_month:
         raise InputError("the sliding recipe needs --bin as a number or a duration, such as 90d")
+    if options.repeats == "skip":
+        raise InputError("in the sliding recipe a repeat always renews its edge; drop --repeats skip")
     pairs, names = _pairs(events)
     rows = _not_loops(events, pairs)
     pairs, times = np.sort(pairs[rows], axis=1), cut.times[rows]
@@ -52,15 +54,13 @@ def sliding_window(events: Events, options: Options) -> Stream:
 
 def signed_events(events: Events, options: Options) -> Stream:
     """A pair is live while its links, in both directions, have been added more often than removed."""
-    if events.weights is None:
+    if events.signs is None:
         raise InputError(f"{events.origin.source}: the signed recipe needs lines of the form 'u v ±1 time'")
-    if (row := first_true(np.abs(events.weights) != 1)) is not None:
-        raise events.origin.error(row, f"the third column must be +1 or -1, not {events.weights[row]}")
     pairs, names = _pairs(events)
     rows = _not_loops(events, pairs)
     if events.times is not None:
         rows = rows[np.argsort(events.times[rows], kind="stable")]
-    links, signs = pairs[rows], events.weights[rows].astype(np.int64)
+    links, signs = pairs[rows], events.signs[rows].astype(np.int64)
     pairs = np.sort(links, axis=1)
     unmatched = running_totals(Rows.from_pairs(links).identities(), signs) < 0
     if (position := first_true(unmatched)) is not None:

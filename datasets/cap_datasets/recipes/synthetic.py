@@ -16,12 +16,15 @@ from cap_datasets.recipes.schedules import regular_steps
 MAX_INCIDENCES = 2**29
 
 
-def generate(*, query_every: int | None = None, window: int = 1, **shape: float) -> Stream:
+def generate(
+    *, query_every: int | None = None, window: int = 1, repeats: str = "skip", **shape: float
+) -> Stream:
     """The calendar-window stream of `random_events(**shape)`.
 
     With `query_every`, queries follow that many updates, as in the graph datasets, and not each bin.
     """
-    stream = calendar_window(random_events(**shape), Options(bin=1, window=window))  # type: ignore[arg-type]
+    events = random_events(**shape)  # type: ignore[arg-type]
+    stream = calendar_window(events, Options(bin=1, window=window, repeats=repeats))
     if query_every is None:
         return stream
     steps = regular_steps(len(stream.updates), query_every)

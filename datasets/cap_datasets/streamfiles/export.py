@@ -11,16 +11,15 @@ from cap.files import atomic_path
 from cap.stream import Stream, updated_edges
 from cap_datasets.arrays import Array, Rows, first_true
 from cap_datasets.fetching.locations import queries_file
+from cap_datasets.options import STREAM_FORMATS
 from cap_datasets.readers.integer_text import format_lines
 from cap_datasets.streamfiles.binary import save_stream
-
-FORMATS = ("udshp", "updates", "seq", "binary")
 
 _BLOCK_UPDATES = 1 << 15
 
 
 def write_stream(stream: Stream, path: str | os.PathLike[str], to: str) -> None:
-    """Write one of FORMATS. "updates" also writes NAME.queries.tsv beside `path`."""
+    """Write one of STREAM_FORMATS. "updates" also writes NAME.queries.tsv beside `path`."""
     if to == "binary":
         save_stream(stream, path)
     elif to == "udshp":
@@ -37,7 +36,7 @@ def write_stream(stream: Stream, path: str | os.PathLike[str], to: str) -> None:
         _write(path, _updates_text(stream))
         _write(queries_file(Path(path)), (f"{step - 1}\t{label}\n".encode() for step, label in queries))
     else:
-        raise InputError(f"unknown stream format {to!r}; choose from {', '.join(FORMATS)}")
+        raise InputError(f"unknown stream format {to!r}; choose from {', '.join(STREAM_FORMATS)}")
 
 
 def _write(path: str | os.PathLike[str], pieces: Iterable[bytes]) -> None:

@@ -15,7 +15,8 @@ from cap_datasets.arrays import Array, Rows, first_true, match_deletions, number
 from cap_datasets.events import Origin, ids_or_names
 from cap_datasets.fetching.locations import queries_file
 from cap_datasets.readers.integer_text import parse_lines
-from cap_datasets.readers.text import clean_text, quoted, read_bytes
+from cap_datasets.readers.text import clean_text, quoted, require_clean
+from cap_datasets.readers.unpacking import read_bytes
 from cap_datasets.recipes.schedules import regular_steps
 
 _NOTES = rb"(?:[ \t]*+(?:[%#][^\n]*+)?\n)*+[ \t]*+"
@@ -28,15 +29,20 @@ _QUERY = re.compile(rb"(?:=|report\b)(.*)")
 _INDENT = re.compile(rb"\n[ \t]+")
 
 
-def read_stream_text(text: bytes, path: Path, encoding: str | None) -> Stream | None:
-    """The stream, or None if the text is in none of these formats."""
-    if _UDSHP.match(text):
-        return _read_udshp(_scan(text, str(path)))
-    if _UPDATES.match(text):
-        return _read_updates(_scan(text, str(path)), queries_file(path), encoding)
-    if header := _SEQ.match(text):
-        return _read_seq(text, str(path), int(header[1]), int(header[2]))
-    return None
+def stream_format(text: bytes) -> str | None:
+    """Which of these formats the text starts like, if any."""
+    forms = {"udshp": _UDSHP, "updates": _UPDATES, "seq": _SEQ}
+    return next((name for name, form in forms.items() if form.match(text)), None)
+
+
+def read_stream_text(text: bytes, name: str, source: str, path: Path, encoding: str | None) -> Stream:
+    if stream_format(require_clean(text, source)) != name:
+        raise InputError(f"{source}, line 1: the file does not start as the {name} format does")
+    logging.getLogger("cap").info("%s: read as a stream in the %s format", source, name)
+    if name == "seq" and (header := _SEQ.match(text)):
+        return _read_seq(text, source, int(header[1]), int(header[2]))
+    scan = _scan(text, source)
+    return _read_udshp(scan) if name == "udshp" else _read_updates(scan, queries_file(path), encoding)
 
 
 @dataclass(frozen=True)

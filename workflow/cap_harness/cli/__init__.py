@@ -56,12 +56,14 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
 @contextmanager
 def _notes_on_stderr() -> Iterator[None]:
     logger, handler = logging.getLogger("cap"), logging.StreamHandler()
+    level = logger.level
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)
     try:
         yield
     finally:
         logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

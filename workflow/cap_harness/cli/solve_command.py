@@ -1,6 +1,7 @@
 """`cap solve`: run one method on one stream, and show its answers."""
 
 import argparse
+import io
 import logging
 import shutil
 import sys
@@ -93,4 +94,6 @@ def run(args: argparse.Namespace) -> None:
             # Without the byte-order mark, spreadsheets guess a code page and garble names.
             write_text(args.output, "\ufeff" * (suffix == ".csv" and not text.isascii()) + text)
         else:
+            if suffix == ".csv" and isinstance(sys.stdout, io.TextIOWrapper):
+                sys.stdout.reconfigure(encoding="utf-8")
             sys.stdout.write(text)

@@ -1,6 +1,8 @@
 """The options that say which stream a command works on."""
 
 import argparse
+import logging
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +10,16 @@ from cap.errors import InputError
 from cap.stream import Stream
 from cap_datasets.catalogue import apply_slice, build_dataset, local_files
 from cap_datasets.fetching.locations import input_files
-from cap_datasets.options import DATE_ORDERS, NANOSECONDS, OPTION_KEYS, RECIPES, Options
+from cap_datasets.options import (
+    BAD_ROWS,
+    DATE_ORDERS,
+    INPUT_FORMATS,
+    NANOSECONDS,
+    OPTION_KEYS,
+    RECIPES,
+    REPEATS,
+    Options,
+)
 from cap_harness.project import RAW_DIR
 
 
@@ -20,7 +31,7 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         type=Path,
         metavar="INPUT",
-        help="CSV or TSV, an edge list, HIF or XGI JSON, Cornell files, or a stream file",
+        help="a table (CSV, Parquet, xlsx), an edge list, a matrix, HIF, Cornell files, or a stream file",
     )
     either.add_argument("--dataset", metavar="CODE", help="a dataset of the catalogue, such as AU or SYN-A")
     add = source.add_argument
@@ -40,6 +51,11 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
     add("--bin", metavar="WIDTH", help="a number, a duration (90d) or month, quarter, year; default: one bin")
     add("--window", type=int, metavar="BINS", help="how many bins an edge lives for (default: 1)")
     add("--first-bin", type=int, metavar="NUMBER", help="drop the events of earlier bins")
+    add(
+        "--repeats",
+        choices=REPEATS,
+        help="an event whose edge is live renews it (default for files), or is skipped (for datasets)",
+    )
     add("--recipe", choices=RECIPES, help="how events become updates (default: calendar)")
     add(
         "--drop-unmatched",
@@ -48,14 +64,32 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
         help="signed recipe: drop pairs deleted while absent",
     )
 
-    add = parser.add_argument_group("reading, where the file does not make it plain").add_argument
+    add_reading_options(parser)
+
+
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "reading, where the file does not make it plain",
+        "A COLUMN is a name or a number from 1. With --time, --event or --separator, 'none' stops a guess.",
+    ).add_argument
+    add("--format", choices=INPUT_FORMATS, metavar="NAME", help=f"one of {', '.join(INPUT_FORMATS)}")
+    add("--header", type=int, metavar="LINE", help="the line of the header, or 0 if there is none")
+    add("--delimiter", metavar="TEXT", help="what separates the columns")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--time", metavar="COLUMN", help="the column of times")
     add("--members", action="append", metavar="COLUMN", help="the column of members; repeatable")
-    add("--event", metavar="COLUMN", help="the column of event ids, when each row holds one member")
-    add("--separator", metavar="TEXT", help="what separates the members within a cell")
+    add("--event", action="append", metavar="COLUMN", help="rows that agree here are one event; repeatable")
+    add(
+        "--sides",
+        action="store_true",
+        default=None,
+        help="members of different columns are different vertices",
+    )
+    add("--separator", action="append", metavar="TEXT", help="what separates members in a cell; repeatable")
     add("--time-unit", choices=list(NANOSECONDS), help="numeric times count this unit from 1970")
     add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 03/04/2020")
     add("--encoding", metavar="NAME", help="for text that is not Unicode, such as cp1252")
+    add("--bad-rows", choices=BAD_ROWS, help="stop at a row that cannot be read (default), or skip such rows")
 
 
 def check_outputs(args: argparse.Namespace, *outputs: Path | None) -> None:
@@ -78,29 +112,43 @@ def _files_read(args: argparse.Namespace) -> list[Path]:
     ]
 
 
+def reading_settings(args: argparse.Namespace) -> dict[str, Any]:
+    return {key: value for key in OPTION_KEYS if (value := getattr(args, key, None)) is not None}
+
+
 def load_source(args: argparse.Namespace) -> Stream:
-    settings = {key: value for key in OPTION_KEYS if (value := getattr(args, key)) is not None}
+    settings = reading_settings(args)
+    slices: list[dict[str, int]] = []
     if args.dataset is None:
         from cap_datasets.inputs import read_input
 
         stream = read_input(args.input, Options(**settings))
     else:
-        stream = _load_dataset(args, settings)
+        stream, slices = _load_dataset(args, settings)
     limits = {"bins": args.slice_bins, "updates": args.slice_updates}
-    return apply_slice(stream, {key: value for key, value in limits.items() if value is not None})
+    for limit in [*slices, {key: value for key, value in limits.items() if value is not None}]:
+        whole, stream = stream, apply_slice(stream, limit)
+        if stream.query_windows and stream.query_steps[-1] not in whole.query_steps:
+            logging.getLogger("cap").info(
+                "The slice ends inside a window, so queries are shown without dates."
+            )
+            stream = replace(stream, query_windows=None)
+    return stream
 
 
-def _load_dataset(args: argparse.Namespace, settings: dict[str, Any]) -> Stream:
+def _load_dataset(args: argparse.Namespace, settings: dict[str, Any]) -> tuple[Stream, list[dict[str, int]]]:
+    """The whole stream, and its entry's slice."""
     from cap_harness.config import load_config
 
     config = load_config(args.configfile)
     if args.dataset not in config["datasets"]:
         raise InputError(f"unknown dataset {args.dataset!r}; choose from {', '.join(config['datasets'])}")
     entry = dict(config["datasets"][args.dataset])
-    if settings and "generate" in entry:
+    if settings.keys() - {"repeats"} and "generate" in entry:
         raise InputError(f"dataset {args.dataset} is generated: change it under 'generate' in a config file")
     if any(str(entry.get(key)) != str(value) for key, value in settings.items()):
         entry.pop("expected", None)  # the figures belong to the entry's own settings
     if "bin" in settings and str(entry.get("bin")) != settings["bin"]:
         entry.pop("first_bin", None)  # it counts bins of the entry's own width
-    return build_dataset(args.dataset, entry | settings, RAW_DIR, args.offline or config["offline"])
+    slices = [entry.pop("slice", {})]
+    return build_dataset(args.dataset, entry | settings, RAW_DIR, args.offline or config["offline"]), slices

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from cap_datasets.catalogue import format_row, table_row
 from cap_datasets.fetching.locations import queries_file
-from cap_datasets.streamfiles.export import FORMATS, write_stream
+from cap_datasets.options import STREAM_FORMATS
+from cap_datasets.streamfiles.export import write_stream
 from cap_harness.cli.source_options import add_source_options, check_outputs, load_source
 from cap_harness.cli.terminal import Commands, add_command, tidy_interrupts
 
@@ -21,7 +22,7 @@ _EXAMPLES = """
 def add_parser(commands: Commands) -> None:
     parser = add_command(commands, "stream", "turn data into a stream of updates and queries", _EXAMPLES, run)
     add_source_options(parser)
-    parser.add_argument("--to", choices=FORMATS, default="udshp", help="the format (default: udshp)")
+    parser.add_argument("--to", choices=STREAM_FORMATS, default="udshp", help="the format (default: udshp)")
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help="the file to write")
 
 

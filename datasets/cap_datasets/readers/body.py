@@ -1,0 +1,110 @@
+"""The rows of a text table, without its comments and headers."""
+
+import logging
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cap.errors import InputError
+from cap_datasets.arrays import Array
+from cap_datasets.events import Origin
+from cap_datasets.options import Options
+from cap_datasets.readers.arrow import Cells, flags, matches, text
+from cap_datasets.readers.delimited import SPACES, Block, split_rows
+from cap_datasets.readers.layout import Layout
+from cap_datasets.readers.table import Table
+from cap_datasets.readers.text import after_lines
+
+_log = logging.getLogger("cap")
+
+
+@dataclass(frozen=True)
+class Body:
+    """The rows below any header."""
+
+    blocks: list[Block]
+
+    def gathered(self, field: str) -> Array:
+        return np.concatenate([getattr(block, field) for block in self.blocks] or [np.zeros(0, np.int64)])
+
+    def table(self, source: str, names: list[str], shape: str, unit: str) -> Table:
+        @lru_cache(maxsize=4)
+        def column(place: int) -> Cells:
+            return pa.concat_arrays([block.column(place) for block in self.blocks])
+
+        origin = Origin(source, self.gathered("lines"), unit)
+        rows = sum(len(block.sizes) for block in self.blocks)
+        return Table(origin=origin, rows=rows, names=names, column=column, shape=shape, untyped=True)
+
+    def as_lists(self) -> Cells:
+        offsets = np.concatenate([[0], np.cumsum(self.gathered("sizes"), dtype=np.int64)])
+        return pa.LargeListArray.from_arrays(
+            offsets, pa.concat_arrays([block.cells() for block in self.blocks])
+        )
+
+    def without_first_row(self) -> "Body":
+        first, *rest = self.blocks
+        blocks = [first.keep(np.arange(1, len(first.sizes))), *rest]
+        return Body([block for block in blocks if len(block.sizes)])
+
+
+def usual_size(sizes: Array) -> int:
+    """The most common size; on a tie, the first row's."""
+    uses = np.bincount(sizes)
+    return int(sizes[0] if uses[sizes[0]] == uses.max() else uses.argmax())
+
+
+def read_body(data: bytes, layout: Layout, source: str, options: Options) -> Body:
+    start = after_lines(data, layout.first_line - 1)
+    commented = any(data.find(mark, start) >= 0 for mark in (b"#", b"%"))
+    blocks, hidden = [], []
+    for block in split_rows(data, layout.delimiter, start, layout.first_line):
+        dropped = (
+            _repeated_headers(block, layout.header) if layout.header else np.zeros(len(block.sizes), bool)
+        )
+        if commented:
+            comments, like_data = _comments(block, layout, options)
+            dropped |= comments
+            hidden += block.lines[like_data].tolist()
+        if not dropped.all():
+            blocks.append(block.keep(np.flatnonzero(~dropped)) if dropped.any() else block)
+    if not blocks:
+        cause = (
+            f", line {layout.header_line}: no rows follow the header"
+            if layout.header
+            else ": the file holds no data"
+        )
+        raise InputError(source + cause)
+    if hidden:
+        note = "%s: took %s lines that start with # or %% for comments; the first is line %d"
+        _log.warning(note, source, f"{len(hidden):,}", hidden[0])
+    return Body(blocks)
+
+
+def _comments(block: Block, layout: Layout, options: Options) -> tuple[Array, Array]:
+    """Which rows are comments, and which of those could be data about hashtags."""
+    first = block.column(0)
+    marked, tag = matches(first, "^[#%]"), matches(first, r"^[#%][\pL\d]")
+    marked &= block.codes[block.bounds[block.firsts] + 1] != ord('"')
+    if options.format == "sets":
+        marked &= ~tag
+    elif (layout.header and layout.first_line > layout.header_line + 1) or layout.delimiter == SPACES:
+        marked &= ~tag | (layout.header is None)
+    elif layout.header:
+        marked &= (block.sizes == 1) & (len(layout.header) > 1)
+    return marked, marked & tag & (block.sizes > 1)
+
+
+def _repeated_headers(block: Block, header: list[str]) -> Array:
+    rows = np.flatnonzero(block.sizes == len(header))
+    lasts = block.firsts[rows] + len(header)
+    rows = rows[block.bounds[lasts] - block.bounds[lasts - 1] > len(header[-1].encode())]
+    for place in reversed(range(len(header))):
+        if len(rows):
+            rows = rows[flags(pc.equal(block.keep(rows).column(place), text(header[place])))]
+    repeated = np.zeros(len(block.sizes), bool)
+    repeated[rows] = True
+    return repeated

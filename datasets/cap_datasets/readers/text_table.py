@@ -1,0 +1,82 @@
+"""Every table in text: CSV, edge lists, one edge per line, KONECT and Matrix Market."""
+
+import logging
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from cap.errors import InputError
+from cap_datasets.events import Events
+from cap_datasets.options import Options, unescaped
+from cap_datasets.readers import edge_lists, matrix_market
+from cap_datasets.readers.body import Body, read_body, usual_size
+from cap_datasets.readers.columns import Roles
+from cap_datasets.readers.delimited import SPACES
+from cap_datasets.readers.headed_tables import read_headed
+from cap_datasets.readers.layout import Layout, find_layout
+from cap_datasets.readers.table import BadRows, Table
+from cap_datasets.readers.table_events import table_events
+from cap_datasets.readers.text import line_at
+
+_KONECT = re.compile(rb"\s*%[ \t]*(sym|asym|bip)\b[ \t]*(\w*)")
+_MATRIX_MARKET = re.compile(rb"\s*%+\s*MatrixMarket", re.IGNORECASE)
+_LONG_DELIMITER = "\x1f"
+
+_log = logging.getLogger("cap")
+
+
+def read_text_table(data: bytes, source: str, options: Options, sheet: str | None = None) -> Events:
+    """`sheet` names the sheet of a workbook that the text was made from."""
+    konect = _KONECT.match(data) if options.format in (None, "konect") else None
+    if konect or (options.format is None and _MATRIX_MARKET.match(data)):
+        options = replace(options, format="konect" if konect else "mtx")
+    shown = options.delimiter and unescaped(options.delimiter)
+    if shown and len(shown.encode()) > 1:
+        data = data.replace(shown.encode(), _LONG_DELIMITER.encode())
+        options = replace(options, delimiter=_LONG_DELIMITER)
+    layout = find_layout(data, source, options)
+    body = read_body(data, layout, source, options)
+    shown = shown or layout.delimiter
+    shape = f"sheet {sheet!r}" if sheet else f"parted by {'spaces' if shown == SPACES else repr(shown)}"
+    unit = "row" if sheet else "line"
+    if options.format == "sets":
+        return _read_sets(body, layout, source, shape, unit, options)
+    if layout.header is not None and not edge_lists.are_counts(layout.header):
+        shape = f"a table, {shape}, with a header on {unit} {layout.header_line}"
+        cut = None if data.endswith(b"\n") else line_at(data, len(data))
+        return read_headed(body, layout, body.table(source, layout.header, shape, unit), cut, options)
+
+    def table(rows: Body) -> Table:
+        sizes = rows.gathered("sizes")
+        if not len(sizes):
+            raise InputError(f"{source}: the file holds no data")
+        widest = options.format == "konect" or options.members is not None
+        return rows.table(source, [""] * int(sizes.max() if widest else usual_size(sizes)), shape, unit)
+
+    if options.format == "mtx":
+        counts = body.blocks[0].keep(np.arange(1)).cells().to_pylist()
+        entries = body.without_first_row()
+        return matrix_market.read_matrix(data, counts, table(entries), entries.gathered("sizes"), options)
+    if options.header is None and options.format != "konect" and len(body.gathered("sizes")) > 1:
+        counts, rest = body.blocks[0].keep(np.arange(1)).cells().to_pylist(), body.without_first_row()
+        if edge_lists.are_counts(counts) and edge_lists.counts_describe(counts, table(rest), options):
+            body, shape = rest, f"{shape}, below a line of counts"
+    kind = (konect[1].decode(), konect[2].decode()) if konect else None
+    spaced = layout.delimiter in (SPACES, "\t")
+    return edge_lists.read_edges(table(body), body.gathered("sizes"), kind, spaced, options)
+
+
+def _read_sets(body: Body, layout: Layout, source: str, shape: str, unit: str, options: Options) -> Events:
+    if given := options.given("members", "time", "event", "sides"):
+        raise InputError(f"{source}: --format sets has no columns; drop --{given[0]}")
+    whole_lines = layout.delimiter == "\n"
+    table = body.table(source, [""], "one edge per line" + f", {shape}" * (not whole_lines), unit)
+    if not whole_lines:
+        lists = body.as_lists()
+        table, options = replace(table, column=lambda _: lists), replace(options, separator=None)
+        if options.header is None and table.rows > 3 and str(table.rows - 1) in (first := lists[0].as_py()):
+            note = "%s: line %d was read as an edge; if it holds counts, give --header %d"
+            if edge_lists.are_counts(first):
+                _log.warning(note, source, *[body.blocks[0].lines[0]] * 2)
+    return table_events(table, Roles(members=[0]), BadRows(table.origin, table.rows, options), options)

@@ -1,0 +1,100 @@
+"""Compressed files and archives, opened in memory: nothing is extracted to disk."""
+
+import bz2
+import gzip
+import lzma
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable
+from functools import partial
+from io import BytesIO
+from pathlib import Path, PurePosixPath
+
+from cap.errors import InputError
+
+Files = dict[str, Callable[[], bytes]]
+"""For each name, a function that reads the file."""
+
+_DAMAGE = (
+    *(EOFError, OSError, ValueError, OverflowError, RuntimeError),
+    *(lzma.LZMAError, zlib.error, zipfile.BadZipFile, tarfile.TarError),
+)
+_DECOMPRESSORS: dict[bytes | tuple[bytes, ...], Callable[[bytes], bytes]] = {
+    b"\x1f\x8b": gzip.decompress,
+    tuple(b"BZh%d1AY" % level for level in range(1, 10)): bz2.decompress,
+    b"\xfd7zXZ\x00": lzma.decompress,
+}
+
+
+def read_bytes(path: Path) -> bytes:
+    """A file's content, decompressed if it is gzip, bzip2 or xz."""
+    try:
+        return _decompressed(path.read_bytes(), str(path))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+
+
+def refuse_lfs_pointer(start: bytes, source: str) -> None:
+    if start.startswith(b"version https://git-lfs."):
+        raise InputError(
+            f"{source}: this is a Git LFS pointer, not the data; "
+            "run 'git lfs pull' in its repository, or download the file itself"
+        )
+
+
+def archive_files(data: bytes, source: str) -> Files | None:
+    """The files of a zip or tar archive, without those that an operating system adds; None for other data."""
+    try:
+        if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+            zipped = zipfile.ZipFile(BytesIO(data))
+            files = {item.filename: partial(zipped.read, item) for item in zipped.infolist()}
+        elif data[257:263] in (b"ustar\0", b"ustar "):
+            with tarfile.open(fileobj=BytesIO(data)) as tar:
+                spans = {item.name: (item.offset_data, item.size) for item in tar if item.isfile()}
+            files = {name: partial(_stretch, data, *span) for name, span in spans.items()}
+        else:
+            return None
+    except _DAMAGE as error:
+        raise _damaged(source, "archive", error) from None
+    return {
+        name: partial(_read_member, read, member_source(source, name))
+        for name, read in files.items()
+        if not name.endswith("/") and not PurePosixPath(name).name.startswith(".")
+    }
+
+
+def member_source(source: str, name: str) -> str:
+    return f"{source}:{name if name.isprintable() else ascii(name)}"
+
+
+def _stretch(data: bytes, start: int, size: int) -> bytes:
+    return data[start : start + size]
+
+
+def _read_member(read: Callable[[], bytes], source: str) -> bytes:
+    try:
+        data = read()
+    except _DAMAGE as error:
+        raise _damaged(source, "archive", error) from None
+    return _decompressed(data, source)
+
+
+def _decompressed(data: bytes, source: str) -> bytes:
+    refuse_lfs_pointer(data, source)
+    for magic, decompress in _DECOMPRESSORS.items():
+        if data.startswith(magic):
+            try:
+                return decompress(data)
+            except _DAMAGE as error:
+                raise _damaged(source, "compressed file", error) from None
+    return data
+
+
+def _damaged(source: str, kind: str, error: Exception) -> InputError:
+    return InputError(f"{source}: the {kind} is truncated, damaged or locked ({one_line(error)})")
+
+
+def one_line(error: Exception) -> str:
+    """A library's message, fit to stand inside ours."""
+    return "".join(filter(str.isprintable, " ".join(str(error).split())))[:120] or type(error).__name__
