@@ -7,26 +7,24 @@ Exits with 1 if a limit is missed, or if the cost does not grow linearly.
 import argparse
 import gzip
 import multiprocessing
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
+
+from processes import CAP, measure
 
 MAX_SECONDS = 120
 MAX_GIGABYTES = 4
 MAX_GROWTH = 15  # for ten times the input; sorting and caches add a little
 BIN_MILLISECONDS = 7_776_000_000
-COMMAND = [sys.executable, "-c", "import sys; from cap_harness.cli import main; sys.exit(main())", "stream"]
 
 
 def write_cornell_files(folder: Path, scale: float) -> None:
     """15M rows in no order of time, with singletons and repeats that leave about 16M updates."""
     import numpy as np
+    import pyarrow as pa
+    from pyarrow import csv
 
-    from cap_datasets.arrays import Rows
-    from cap_datasets.readers.integer_text import format_lines
     from cap_datasets.recipes.synthetic import random_events
 
     rng = np.random.RandomState(0)
@@ -50,29 +48,20 @@ def write_cornell_files(folder: Path, scale: float) -> None:
     times = events.times[chosen[order]] * BIN_MILLISECONDS + rng.randint(BIN_MILLISECONDS, size=rows)
     for part, values in {"nverts": edges.sizes, "simplices": edges.values + 1, "times": times}.items():
         with gzip.open(folder / f"generated-{part}.txt.gz", "wb", compresslevel=1) as file:
-            for block in np.array_split(values, len(values) // 2**17 + 1):
-                text, _ = format_lines(np.full(len(block), ord("#")), Rows(np.arange(len(block) + 1), block))
-                file.write(text.replace(b"# ", b""))
+            csv.write_csv(pa.table({part: values}), file, csv.WriteOptions(include_header=False))
 
 
-def measure(scale: float) -> tuple[float, float]:
+def build(scale: float) -> tuple[float, float]:
     """Seconds and peak gigabytes of one whole process, from the gzip files to Udshp text."""
     with tempfile.TemporaryDirectory() as folder:
-        # A child starts with its parent's peak memory, so this process must stay small.
         writer = multiprocessing.Process(target=write_cornell_files, args=(Path(folder), scale))
         writer.start()
         writer.join()
-        start = time.perf_counter()
-        with subprocess.Popen(
-            [*COMMAND, folder, "--bin", str(BIN_MILLISECONDS), "-o", f"{folder}/out"]
-        ) as run:
-            _, status, usage = os.wait4(run.pid, 0)
-        seconds = time.perf_counter() - start
-    if status or writer.exitcode:
-        sys.exit("building the stream failed")
-    gigabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
-    cpu_seconds = usage.ru_utime + usage.ru_stime
-    print(f"scale {scale:g}: {seconds:.1f} s ({cpu_seconds:.1f} s of CPU), {gigabytes:.2f} GB")
+        if writer.exitcode:
+            sys.exit("writing the input failed")
+        command = [*CAP, "stream", folder, "--bin", str(BIN_MILLISECONDS), "-o", f"{folder}/out"]
+        seconds, gigabytes = measure(command)
+    print(f"scale {scale:g}: {seconds:.1f} s, {gigabytes:.2f} GB")
     return seconds, gigabytes
 
 
@@ -80,7 +69,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scale", type=float, default=1.0, help="the larger input, as a share of SO's size")
     scale = parser.parse_args().scale
-    (small_seconds, small_gigabytes), (seconds, gigabytes) = measure(scale / 10), measure(scale)
+    (small_seconds, small_gigabytes), (seconds, gigabytes) = build(scale / 10), build(scale)
     growth = seconds / small_seconds, gigabytes / small_gigabytes
     print(f"ten times the input takes {growth[0]:.1f} times the time and {growth[1]:.1f} times the memory")
     met = seconds < MAX_SECONDS and gigabytes < MAX_GIGABYTES and max(growth) <= MAX_GROWTH

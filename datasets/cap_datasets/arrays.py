@@ -7,6 +7,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from cap_datasets.threads import in_threads, row_blocks
+
 Array: TypeAlias = NDArray[Any]
 
 
@@ -19,7 +21,7 @@ class Rows:
 
     @classmethod
     def from_sizes(cls, sizes: Array, values: Array) -> "Rows":
-        return cls(np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)]), values)
+        return cls(_offsets(sizes), values)
 
     @classmethod
     def from_pairs(cls, pairs: Array) -> "Rows":
@@ -38,44 +40,59 @@ class Rows:
 
     def spans(self, starts: Array, sizes: Array) -> "Rows":
         """New rows, each a stretch of `values`."""
-        offsets = np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
-        positions = np.repeat(starts - offsets[:-1], sizes)
-        positions += np.arange(len(positions))
-        return Rows(offsets, self.values[positions])
+        offsets = _offsets(sizes)
+        values = np.empty(offsets[-1], self.values.dtype)
+
+        def fill(block: slice) -> None:
+            first, last = offsets[block.start], offsets[block.stop]
+            positions = np.repeat(starts[block] - offsets[block], sizes[block])
+            positions += np.arange(first, last)
+            values[first:last] = self.values.take(positions)
+
+        in_threads(fill, row_blocks(len(sizes)))
+        return Rows(offsets, values)
 
     def take(self, rows: Array) -> "Rows":
-        starts = self.offsets[rows]
-        return self.spans(starts, self.offsets[rows + 1] - starts)
+        return self.spans(self.offsets.take(rows), self.offsets[1:].take(rows) - self.offsets.take(rows))
 
-    def as_sets(self) -> "Rows":
-        """Each row in ascending order, without repeated values."""
-        values = self.values.copy()
-        sizes = self.sizes
-        kept = np.ones(len(values), bool)
-        for rows, positions in self.by_size():
-            block = np.sort(values[positions], axis=1)
-            values[positions] = block
-            repeated = block[:, 1:] == block[:, :-1]
-            if repeated.any():
-                kept[positions[:, 1:][repeated]] = False
-                sizes[rows] -= repeated.sum(axis=1)
-        return Rows.from_sizes(sizes, values[kept])
+    def as_sets(self, numbers: Array | None = None) -> "Rows":
+        """Each row in ascending order and without repeats, after renumbering by `numbers` if given.
+
+        Values must be from 0 to 2**31 - 1.
+        """
+
+        def as_sets(block: slice) -> tuple[Array, Array]:
+            offsets = self.offsets[block.start : block.stop + 1]
+            sizes, values = np.diff(offsets), self.values[offsets[0] : offsets[-1]]
+            keys = np.repeat(np.arange(len(sizes)) << 32, sizes)
+            keys |= values if numbers is None else numbers.take(values)
+            keys.sort()
+            if len(repeats := np.flatnonzero(keys[1:] == keys[:-1])):
+                sizes -= np.bincount(keys[repeats] >> 32, minlength=len(sizes))
+                keys = np.delete(keys, repeats)
+            return sizes, keys.astype(np.int32)
+
+        sizes, values = zip(*in_threads(as_sets, row_blocks(len(self))), strict=True)
+        return Rows.from_sizes(np.concatenate(sizes), np.concatenate(values))
 
     def identities(self) -> Array:
         """A number below len(self) for each row, equal exactly for equal rows. Values must be below 2**31."""
-        base = int(self.values.max(initial=0)) + 1
-        identities = np.zeros(len(self), np.int64)
-        used = 0
-        for rows, positions in self.by_size():
-            keys, bound = np.zeros(len(rows), np.int64), 1
-            for column in positions.T:
+        base, sizes = int(self.values.max(initial=0)) + 1, self.sizes
+        counts = np.bincount(sizes)
+        identities = np.empty(len(self), np.int64)
+
+        def number(size: int) -> None:
+            rows = np.flatnonzero(sizes == size)
+            starts, keys, bound = self.offsets.take(rows), np.zeros(len(rows), np.int64), 1
+            for place in range(size):
                 if bound * base >= 2**63:
-                    distinct, keys = np.unique(keys, return_inverse=True)
-                    bound = len(distinct)
-                keys, bound = keys * base + self.values[column], bound * base
-            distinct, keys = np.unique(keys, return_inverse=True)
-            identities[rows] = used + keys
-            used += len(distinct)
+                    keys, bound = _ranks(keys), len(rows)
+                keys *= base
+                keys += self.values[place:].take(starts)
+                bound *= base
+            identities[rows] = counts[:size].sum() + _ranks(keys)
+
+        in_threads(number, np.flatnonzero(counts)[::-1].tolist())
         return identities
 
     def by_size(self) -> Iterator[tuple[Array, Array]]:
@@ -84,6 +101,20 @@ class Rows:
         for size in np.flatnonzero(np.bincount(sizes)):
             rows = np.flatnonzero(sizes == size)
             yield rows, self.offsets[rows, None] + np.arange(size)
+
+
+def _offsets(sizes: Array) -> Array:
+    offsets = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, out=offsets[1:])
+    return offsets
+
+
+def _ranks(keys: Array) -> Array:
+    """Each key's place among the distinct keys, of which there is at least one."""
+    order = np.argsort(keys)
+    ordered, ranks = keys.take(order), np.zeros(len(keys), np.int64)
+    ranks[order[1:]] = np.cumsum(ordered[1:] != ordered[:-1])
+    return ranks
 
 
 def number_ascending(values: Array) -> tuple[Array, Array]:
@@ -97,13 +128,14 @@ def number_ascending(values: Array) -> tuple[Array, Array]:
 
 
 def number_by_appearance(values: Array) -> tuple[Array, Array]:
-    """The distinct values, which are small and not negative, as they first appear, and each value's place."""
+    """The distinct values, small and not negative, as they first appear; and a table of their places."""
     first = np.full(values.max(initial=0) + 1, len(values))
-    np.minimum.at(first, values, np.arange(len(values)))
+    for block in row_blocks(len(values)):
+        np.minimum.at(first, values[block], np.arange(block.start, block.stop))
     distinct = np.argsort(first)[: np.count_nonzero(first < len(values))]
     places = np.zeros(len(first), np.int32)
     places[distinct] = np.arange(len(distinct))
-    return distinct, places[values]
+    return distinct, places
 
 
 def running_totals(keys: Array, amounts: Array) -> Array:

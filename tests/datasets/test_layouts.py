@@ -28,6 +28,7 @@ def case(name, content, edges, **options):
     return pytest.param(content, options, edges, id=name)
 
 
+@pytest.mark.parametrize("block_rows", [1, 1000])
 @pytest.mark.parametrize(
     ("content", "options", "edges"),
     [
@@ -107,7 +108,9 @@ def case(name, content, edges, **options):
         case("weight unused", "1 2 x 5\n2 3 1 6\n3 4 1 7\n", PATH, bin=1),
     ],
 )
-def test_a_layout_is_read_rightly(read, content, options, edges):
+def test_a_layout_is_read_rightly(read, monkeypatch, block_rows, content, options, edges):
+    monkeypatch.setattr("cap_datasets.threads.BLOCK_ROWS", block_rows)
+    monkeypatch.setattr("cap_datasets.readers.body.BLOCK_BYTES", block_rows)
     assert insertions(read(content, **options)) == edges
 
 
@@ -211,7 +214,7 @@ def test_bad_rows_are_skipped_only_on_request_and_only_a_few(read, caplog):
 
 
 def test_line_numbers_hold_across_blocks_and_quoted_breaks(read, monkeypatch):
-    monkeypatch.setattr("cap_datasets.readers.delimited._BLOCK_BYTES", 7)
+    monkeypatch.setattr("cap_datasets.readers.body.BLOCK_BYTES", 7)
     rows = "".join(f'{row},a|{row},"one\n""two"",\n\nthree"\n\n' for row in range(30))
     assert len(insertions(read("time,tags,note\n" + rows, bin=1))) == 30
     with pytest.raises(InputError, match="line 152: the time 'x'"):

@@ -5,11 +5,9 @@ import numpy as np
 import pytest
 
 from cap import InputError, Stream
-from cap_datasets.arrays import Rows
 from cap_datasets.inputs import read_input
 from cap_datasets.options import Options
 from cap_datasets.readers import integer_text
-from cap_datasets.streamfiles import export
 from cap_datasets.streamfiles.binary import load_stream, save_stream
 from cap_datasets.streamfiles.export import write_stream
 from oracles import random_stream
@@ -26,7 +24,7 @@ SMALL = replace(
 
 @pytest.fixture
 def small_blocks(monkeypatch):
-    monkeypatch.setattr(export, "_BLOCK_UPDATES", 7)
+    monkeypatch.setattr("cap_datasets.threads.BLOCK_ROWS", 3)
     monkeypatch.setattr(integer_text, "_BLOCK_BYTES", 20)
 
 
@@ -85,7 +83,7 @@ def test_integers_of_every_length(small_blocks):
     text = "".join(" ".join([" ", *map(str, row)]) + "\n" for row in rows).encode()
     parsed = integer_text.parse_lines(text, "text")
     assert parsed.values.tolist() == [number for row in rows for number in row]
-    assert integer_text.format_lines(np.full(len(rows), 32), Rows(parsed.offsets, parsed.values))[0] == text
+    assert parsed.sizes.tolist() == list(map(len, rows))
 
 
 def test_a_deletion_takes_the_oldest_copy(read):

@@ -1,8 +1,8 @@
 """The rows of a text table, without its comments and headers."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -10,13 +10,14 @@ import pyarrow.compute as pc
 
 from cap.errors import InputError
 from cap_datasets.arrays import Array
+from cap_datasets.arrow import Cells, flags, lists_of, matches, text
 from cap_datasets.events import Origin
 from cap_datasets.options import Options
-from cap_datasets.readers.arrow import Cells, flags, matches, text
-from cap_datasets.readers.delimited import SPACES, Block, split_rows
+from cap_datasets.readers.delimited import BLOCK_BYTES, SPACES, Block, split_rows
 from cap_datasets.readers.layout import Layout
 from cap_datasets.readers.table import Table
 from cap_datasets.readers.text import after_lines
+from cap_datasets.threads import in_threads
 
 _log = logging.getLogger("cap")
 
@@ -26,29 +27,49 @@ class Body:
     """The rows below any header."""
 
     blocks: list[Block]
+    dirty: bool
 
     def gathered(self, field: str) -> Array:
         return np.concatenate([getattr(block, field) for block in self.blocks] or [np.zeros(0, np.int64)])
 
     def table(self, source: str, names: list[str], shape: str, unit: str) -> Table:
-        @lru_cache(maxsize=4)
-        def column(place: int) -> Cells:
-            return pa.concat_arrays([block.column(place) for block in self.blocks])
+        return Table(
+            origin=Origin(source, self.gathered("lines"), unit),
+            rows=sum(len(block.sizes) for block in self.blocks),
+            names=names,
+            column=self._columns(),
+            of_rows=lambda rows: self._take(rows)._columns(),
+            shape=shape,
+            untyped=True,
+            dirty=self.dirty,
+        )
 
-        origin = Origin(source, self.gathered("lines"), unit)
-        rows = sum(len(block.sizes) for block in self.blocks)
-        return Table(origin=origin, rows=rows, names=names, column=column, shape=shape, untyped=True)
+    def _columns(self) -> Callable[[int], Cells]:
+        def column(place: int) -> Cells:
+            cells = pa.concat_arrays(in_threads(lambda block: block.column(place), self.blocks))
+            pa.default_memory_pool().release_unused()  # or the blocks' copies stay resident
+            return cells
+
+        return column
+
+    def _take(self, rows: Array) -> "Body":
+        starts = np.cumsum([0, *(len(block.sizes) for block in self.blocks)])
+        parts = np.split(rows, np.searchsorted(rows, starts[1:-1]))
+        return Body(
+            [
+                block.keep(part - start)
+                for block, part, start in zip(self.blocks, parts, starts, strict=False)
+            ],
+            self.dirty,
+        )
 
     def as_lists(self) -> Cells:
-        offsets = np.concatenate([[0], np.cumsum(self.gathered("sizes"), dtype=np.int64)])
-        return pa.LargeListArray.from_arrays(
-            offsets, pa.concat_arrays([block.cells() for block in self.blocks])
-        )
+        return lists_of(self.gathered("sizes"), pa.concat_arrays(in_threads(Block.cells, self.blocks)))
 
     def without_first_row(self) -> "Body":
         first, *rest = self.blocks
         blocks = [first.keep(np.arange(1, len(first.sizes))), *rest]
-        return Body([block for block in blocks if len(block.sizes)])
+        return Body([block for block in blocks if len(block.sizes)], self.dirty)
 
 
 def usual_size(sizes: Array) -> int:
@@ -61,7 +82,7 @@ def read_body(data: bytes, layout: Layout, source: str, options: Options) -> Bod
     start = after_lines(data, layout.first_line - 1)
     commented = any(data.find(mark, start) >= 0 for mark in (b"#", b"%"))
     blocks, hidden = [], []
-    for block in split_rows(data, layout.delimiter, start, layout.first_line):
+    for block in split_rows(data, layout.delimiter, start, layout.first_line, BLOCK_BYTES):
         dropped = (
             _repeated_headers(block, layout.header) if layout.header else np.zeros(len(block.sizes), bool)
         )
@@ -81,7 +102,7 @@ def read_body(data: bytes, layout: Layout, source: str, options: Options) -> Bod
     if hidden:
         note = "%s: took %s lines that start with # or %% for comments; the first is line %d"
         _log.warning(note, source, f"{len(hidden):,}", hidden[0])
-    return Body(blocks)
+    return Body(blocks, dirty=b"\0" in data or b'"' in data)
 
 
 def _comments(block: Block, layout: Layout, options: Options) -> tuple[Array, Array]:
@@ -101,7 +122,9 @@ def _comments(block: Block, layout: Layout, options: Options) -> tuple[Array, Ar
 def _repeated_headers(block: Block, header: list[str]) -> Array:
     rows = np.flatnonzero(block.sizes == len(header))
     lasts = block.firsts[rows] + len(header)
-    rows = rows[block.bounds[lasts] - block.bounds[lasts - 1] > len(header[-1].encode())]
+    # Comparing bytes first spares making a column of every row.
+    ends = block.codes[block.bounds[lasts] - 1]
+    rows = rows[(ends == header[-1].encode()[-1]) | (ends <= ord('"'))]
     for place in reversed(range(len(header))):
         if len(rows):
             rows = rows[flags(pc.equal(block.keep(rows).column(place), text(header[place])))]

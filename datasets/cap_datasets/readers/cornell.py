@@ -69,7 +69,7 @@ def _times(text: bytes, source: str, options: Options) -> tuple[Array, Origin, A
         from cap_datasets.readers.table import BadRows
         from cap_datasets.readers.times import parse_times
 
-        blocks = list(split_rows(text, "\n"))
+        blocks = split_rows(text, "\n")
         cells = pa.concat_arrays([block.column(0) for block in blocks])
         bad = BadRows(Origin(source, np.concatenate([block.lines for block in blocks])), len(cells), options)
         return parse_times(cells, bad, options)[0], bad.origin, bad.kept()

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Callable
 from datetime import date
 
 import numpy as np
@@ -10,8 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cap_datasets.arrays import Array
+from cap_datasets.arrow import Cells, as_numpy, encoded, flags, matches, text
 from cap_datasets.options import DATE_ORDERS
-from cap_datasets.readers.arrow import Cells, as_numpy, encoded, flags, matches, text
 from cap_datasets.readers.table import BadRows
 from cap_datasets.readers.text import quoted
 
@@ -40,7 +41,7 @@ def parse_dates(written: Cells, places: Array, bad: BadRows, order: str | None) 
     distinct, hour_places = encoded(hours)
     rows = hour_places[places]
     texts = [_respelled(hour) for hour in distinct.to_pylist()]
-    order = _put_years_first(texts, rows, written.take(places), bad, order)
+    order = _put_years_first(texts, rows, lambda row: written[places[row]], bad, order)
     dates = _parse(texts)[rows] + within_hour[places]
     cause = "is neither a number nor a date; a safe spelling is 2020-03-31 or 2020-03-31T14:30+01:00"
     bad.reject(np.isnat(dates), lambda row: f"the time {quoted(written[places[row]])} {cause}")
@@ -70,7 +71,7 @@ def _respelled(written: str) -> str:
 
 
 def _put_years_first(
-    texts: list[str], rows: Array, cells: Cells, bad: BadRows, order: str | None
+    texts: list[str], rows: Array, cell: Callable[[int], object], bad: BadRows, order: str | None
 ) -> str | None:
     """Respell dates such as 31/03/2020, in the one order of day, month and year that fits them all."""
     orders = [order] if order else list(DATE_ORDERS)
@@ -81,7 +82,7 @@ def _put_years_first(
     }
 
     def unfit(row: int) -> str:
-        return f"{quoted(cells[row])} is not a date in the order {' or '.join(orders)}"
+        return f"{quoted(cell(row))} is not a date in the order {' or '.join(orders)}"
 
     def first_row(place: int) -> int:
         return int(np.argmax(rows == place))
@@ -94,7 +95,7 @@ def _put_years_first(
     for place, days in readings.items():
         if len(choices := {days.get(order) for order in orders}) > 1:
             row, options = first_row(place), " or ".join(f"--date-order {order}" for order in orders)
-            raise bad.origin.error(row, f"the date {quoted(cells[row])} is ambiguous; give {options}")
+            raise bad.origin.error(row, f"the date {quoted(cell(row))} is ambiguous; give {options}")
         texts[place] = f"{choices.pop()}{found[place][4]}" if days else ""
     return orders[0] if found else None
 

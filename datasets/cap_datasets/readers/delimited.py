@@ -4,22 +4,34 @@ pyarrow's CSV reader cannot do this: it wants rows of one length and one-charact
 not say on which line a row stands.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from cap_datasets.arrays import Array, Rows
-from cap_datasets.readers.arrow import TEXT, Cells, as_numpy, flags, has, is_blank, present, text
+from cap_datasets.arrow import (
+    Cells,
+    as_numpy,
+    flags,
+    from_numpy,
+    has,
+    is_blank,
+    picked,
+    present,
+    text,
+    texts_over,
+)
 from cap_datasets.readers.quoting import QUOTE, quoted_stretches
 from cap_datasets.readers.text import STRAY_QUOTE
+from cap_datasets.threads import in_threads
 
 SPACES = " "
 """As a delimiter, any run of spaces and tabs."""
 
-_BLOCK_BYTES = 1 << 21
+BLOCK_BYTES = 1 << 21
 _LONGEST_QUOTE = 1 << 26
 _NEWLINE, _SPACE, _TAB = b"\n \t"
 
@@ -45,8 +57,9 @@ class Block:
     def column(self, place: int) -> Cells:
         """A row that is too short has a blank here."""
         cells = self.firsts + np.minimum(place, self.counts - 1)
-        ends = self.bounds[cells + 1]
-        return self._texts(np.where(place < self.counts, self.bounds[cells] + 1, ends), ends)
+        starts, ends = self.bounds.take(cells) + 1, self.bounds[1:].take(cells)
+        np.copyto(starts, ends, where=self.counts <= place)
+        return self._texts(starts, ends)
 
     def cells(self) -> Cells:
         """Every row's `sizes` cells, end to end."""
@@ -54,46 +67,56 @@ class Block:
         return self._texts(self.bounds[cells] + 1, self.bounds[cells + 1])
 
     def _texts(self, starts: Array, ends: Array) -> Cells:
-        if not len(starts):
-            return pa.array([], TEXT)
-        offsets = np.column_stack([starts, ends]).astype(np.int64).ravel()
+        offsets = np.zeros(2 * len(starts) + 1, np.int64)
+        offsets[0:-1:2], offsets[1::2], offsets[-1] = starts, ends, len(self.codes)
         # Every second string of this view is a cell, and the others are what lies between two of them.
-        view = pa.Array.from_buffers(
-            TEXT, len(offsets) - 1, [None, *map(pa.py_buffer, (offsets, self.codes))]
-        )
-        return _unquoted(view.take(np.arange(0, len(offsets), 2)))
+        return _unquoted(picked(texts_over(self.codes, offsets), np.arange(0, len(offsets) - 1, 2)))
 
 
-def split_rows(data: bytes, delimiter: str, start: int = 0, line: int = 1) -> Iterator[Block]:
+def split_rows(
+    data: bytes, delimiter: str, start: int = 0, line: int = 1, block_bytes: int = BLOCK_BYTES
+) -> list[Block]:
     """The rows from position `start`, which is on `line`, without the blank ones."""
-    length = _BLOCK_BYTES
-    while start < len(data):
-        end = data.find(b"\n", start + length) + 1 or len(data)
-        codes = np.frombuffer(data, np.uint8, end - start, start)
-        if codes[-1] != _NEWLINE:
-            codes = np.append(codes, np.uint8(_NEWLINE))
-        bounds = _separators(codes, delimiter)
-        breaks = bounds[codes[bounds] == _NEWLINE]
-        if data.find(QUOTE, start, end) >= 0:
-            final = end == len(data) or length > _LONGEST_QUOTE
-            stretches = quoted_stretches(codes, bounds, breaks, one_line=delimiter == SPACES, final=final)
-            bounds = bounds[np.searchsorted(stretches, bounds, "right") % 2 == 0]
-        lasts = np.flatnonzero(codes[bounds] == _NEWLINE)
-        if not len(lasts):  # one quoted cell runs through the whole block
-            length *= 4
+    cuts = [start]
+    while cuts[-1] < len(data):
+        cuts.append(data.find(b"\n", cuts[-1] + block_bytes) + 1 or len(data))
+    blocks, done = [], 0
+    for place, part in enumerate(in_threads(lambda span: _split(data, delimiter, *span), pairwise(cuts))):
+        if place < done:
             continue
-        bounds = np.concatenate([[-1], bounds[: lasts[-1] + 1]]).astype(
-            np.min_scalar_type(-len(codes) - 2**16)
+        done = place + 1
+        while part is None:  # the cut fell inside a quoted cell
+            done = min(2 * done - place, len(cuts) - 1)
+            part = _split(data, delimiter, cuts[place], cuts[done])
+        block, line_count = part
+        blocks.append(
+            replace(block, lines=block.lines + np.array(line, np.min_scalar_type(-len(data) - line - 2**16)))
         )
-        firsts = np.concatenate([[0], lasts[:-1] + 1]).astype(bounds.dtype)
-        counts = (lasts + 1 - firsts).astype(bounds.dtype)
-        before = np.arange(len(firsts))
-        if len(breaks) > len(firsts):
-            before = np.searchsorted(breaks, bounds[firsts], "right")
-        block = _with_sizes(Block(codes, bounds, firsts, counts, counts, line + before))
-        yield block if block.sizes.all() else block.keep(np.flatnonzero(block.sizes))
-        line += int(np.searchsorted(breaks, bounds[-1], "right"))
-        start, length = start + int(bounds[-1]) + 1, _BLOCK_BYTES
+        line += line_count
+    return blocks
+
+
+def _split(data: bytes, delimiter: str, start: int, end: int) -> tuple[Block, int] | None:
+    """A block with its lines counted from 0, and their number; None if it ends inside quotes."""
+    codes = np.frombuffer(data, np.uint8, end - start, start)
+    if codes[-1] != _NEWLINE:
+        codes = np.append(codes, np.uint8(_NEWLINE))
+    kind: Any = np.int32 if len(codes) < 2**31 else np.int64
+    bounds = _separators(codes, delimiter)
+    lasts = np.flatnonzero(codes.take(bounds) == _NEWLINE)
+    lines, line_count = np.arange(len(lasts), dtype=kind), len(lasts)
+    if data.find(QUOTE, start, end) >= 0:
+        breaks, final = bounds[lasts], end == len(data) or len(codes) > _LONGEST_QUOTE
+        stretches = quoted_stretches(codes, bounds, breaks, one_line=delimiter == SPACES, final=final)
+        if len(stretches) % 2:
+            return None
+        bounds = bounds[np.searchsorted(stretches, bounds, "right") % 2 == 0]
+        lasts = np.flatnonzero(codes.take(bounds) == _NEWLINE)
+        lines = np.append(0, np.searchsorted(breaks, bounds[lasts[:-1]], "right")).astype(kind)
+    firsts = np.append(0, lasts[:-1] + 1).astype(kind)
+    counts = (lasts + 1 - firsts).astype(kind)
+    block = _with_sizes(Block(codes, np.append(-1, bounds).astype(kind), firsts, counts, counts, lines))
+    return block if block.sizes.all() else block.keep(np.flatnonzero(block.sizes)), line_count
 
 
 def _separators(codes: Array, delimiter: str) -> Array:
@@ -129,7 +152,7 @@ def _unquoted(cells: Cells) -> Cells:
     if '"' not in marks:
         return cells
     opened = flags(pc.starts_with(cells, '"'))
-    enclosed = cells.filter(opened)
+    enclosed = picked(cells, opened)
     sound = flags(pc.ends_with(enclosed, '"')) & (as_numpy(pc.binary_length(enclosed)) > 1)
     inner = pc.utf8_slice_codeunits(enclosed, 1, -1)
     if present(inner, '"'):
@@ -138,4 +161,4 @@ def _unquoted(cells: Cells) -> Cells:
     inner = pc.ascii_trim_whitespace(inner)
     if not sound.all():
         inner = pc.if_else(sound, inner, pc.binary_join_element_wise(enclosed, text(STRAY_QUOTE), text("")))
-    return inner if opened.all() else pc.replace_with_mask(cells, pa.array(opened), inner)
+    return inner if opened.all() else pc.replace_with_mask(cells, from_numpy(opened), inner)

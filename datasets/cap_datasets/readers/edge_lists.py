@@ -10,9 +10,9 @@ import pyarrow.compute as pc
 
 from cap.errors import InputError
 from cap_datasets.arrays import Array
+from cap_datasets.arrow import Cells, as_numpy, is_blank, matches, picked
 from cap_datasets.events import Events
 from cap_datasets.options import Options
-from cap_datasets.readers.arrow import Cells, as_numpy, is_blank, matches
 from cap_datasets.readers.columns import Roles, given_columns, only
 from cap_datasets.readers.layout import DATE
 from cap_datasets.readers.table import BadRows, Table
@@ -81,7 +81,7 @@ def counts_describe(counts: list[str], rest: Table, options: Options) -> bool:
     if len(rest.names) < 2 or (len(rest.names) == 2 and m != rest.rows):
         return False
     ids = pc.unique(pa.concat_arrays([rest.column(0), rest.column(1)]))
-    numbers = as_numpy(ids.filter(matches(ids, "^[0-9]{1,18}$")).cast(pa.int64()))
+    numbers = as_numpy(picked(ids, matches(ids, "^[0-9]{1,18}$")).cast(pa.int64()))
     if len(ids) > n or numbers.max(initial=0) > n:
         return False
     if len(rest.names) > 2:
@@ -103,10 +103,8 @@ class _Sample:
 
     def __init__(self, table: Table) -> None:
         self.table, self.source = table, table.origin.source
-        rows = np.arange(0, table.rows, table.rows // _SAMPLE_ROWS + 1)
-        self.columns = [
-            table.column(place).take(rows) for place in range(min(len(table.names), _MOST_GUESSED))
-        ]
+        sampled = table.take(np.arange(0, table.rows, table.rows // _SAMPLE_ROWS + 1))
+        self.columns = [sampled.column(place) for place in range(min(len(table.names), _MOST_GUESSED))]
         self.kinds = [_kind(cells) for cells in self.columns]
         if "attributes" in self.kinds:  # networkx's {'weight': 2, ...}, which spaces cut into pieces
             self.kinds = self.kinds[: self.kinds.index("attributes") + 1]
@@ -119,7 +117,7 @@ class _Sample:
 
     def numbers(self, column: int) -> Array:
         cells = self.columns[column]
-        return as_numpy(cells.filter(matches(cells, r"^-?\d{1,20}(?:\.\d+)?$")).cast(pa.float64()))
+        return as_numpy(picked(cells, matches(cells, r"^-?\d{1,20}(?:\.\d+)?$")).cast(pa.float64()))
 
     def is_clock_reading(self, column: int) -> bool:
         """Whether the numbers could count seconds or milliseconds from 1970 to our years."""
@@ -134,7 +132,7 @@ class _Sample:
 
 
 def _kind(cells: Cells) -> str:
-    filled = tidied(cells.filter(~is_blank(cells)))
+    filled = tidied(picked(cells, ~is_blank(cells)))
     return next(
         (kind for kind, form in _KINDS.items() if 2 * matches(filled, form).sum() > len(filled)), "text"
     )

@@ -10,9 +10,9 @@ import pyarrow as pa
 
 from cap.errors import InputError
 from cap.stream import Label
+from cap_datasets.arrow import TEXT, Cells
 from cap_datasets.events import Events, Origin
 from cap_datasets.options import Options
-from cap_datasets.readers.arrow import TEXT, Cells
 from cap_datasets.readers.columns import named_roles
 from cap_datasets.readers.table import BadRows, Table
 from cap_datasets.readers.table_events import table_events

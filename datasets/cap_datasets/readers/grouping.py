@@ -6,11 +6,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cap_datasets import arrow
 from cap_datasets.arrays import Array, Rows, first_true, number_by_appearance
+from cap_datasets.arrow import is_text, matches, present
 from cap_datasets.events import clock_unit, readable
 from cap_datasets.options import NANOSECONDS, Options
-from cap_datasets.readers import arrow, members
-from cap_datasets.readers.arrow import is_text, matches, present
+from cap_datasets.readers import members
 from cap_datasets.readers.columns import Roles
 from cap_datasets.readers.table import Table
 from cap_datasets.readers.vertices import shown
@@ -44,7 +45,7 @@ def event_numbers(table: Table, roles: Roles) -> tuple[Array, Array]:
     if others:
         stacked = np.column_stack([numbers, *others])
         identities = Rows(np.arange(table.rows + 1) * len(keys), stacked.ravel()).identities()
-        numbers = number_by_appearance(identities)[1]
+        numbers = number_by_appearance(identities)[1][identities]
     return numbers, np.flatnonzero(np.diff(np.maximum.accumulate(numbers), prepend=-1))
 
 

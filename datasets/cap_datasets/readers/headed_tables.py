@@ -4,14 +4,13 @@ import logging
 from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from cap.errors import InputError
 from cap_datasets.arrays import Array
+from cap_datasets.arrow import TEXT, from_numpy, joined, matches, present
 from cap_datasets.events import Events
 from cap_datasets.options import Options, listed
-from cap_datasets.readers.arrow import TEXT, joined, matches, present
 from cap_datasets.readers.body import Body, usual_size
 from cap_datasets.readers.columns import Roles, named_roles
 from cap_datasets.readers.layout import Layout
@@ -21,12 +20,12 @@ from cap_datasets.readers.table_events import table_events
 _log = logging.getLogger("cap")
 
 
-def read_headed(body: Body, layout: Layout, table: Table, cut_line: int | None, options: Options) -> Events:
+def read_headed(body: Body, layout: Layout, table: Table, cut_line: int, options: Options) -> Events:
     place = f"{table.origin.source}, {table.origin.unit} {layout.header_line}"
     sizes, bad = body.gathered("sizes"), BadRows(table.origin, table.rows, options)
     if len(table.names) == 1 and sizes.max() > 1:  # with one column, the delimiter can only separate members
         whole = joined(sizes, body.as_lists().flatten(), layout.delimiter)
-        table, sizes = replace(table, column=lambda _: whole), np.minimum(sizes, 1)
+        table, sizes = replace(table, column=lambda _: whole, of_rows=None), np.minimum(sizes, 1)
     if (sizes == len(table.names) + 1).all() and _has_row_names(table, place):
         table = replace(table, names=["", *table.names], shape=f"{table.shape} that has no name for column 1")
     if (longest := int(sizes.max())) > len(table.names) and (body.gathered("counts") >= longest).all():
@@ -46,7 +45,7 @@ def read_headed(body: Body, layout: Layout, table: Table, cut_line: int | None, 
 def _has_row_names(table: Table, place: str) -> bool:
     """R writes each row's name, and no name for that column in the header."""
     first = table.column(0)
-    if first.equals(pa.array(np.arange(1, table.rows + 1)).cast(TEXT)) and table.rows > 1:
+    if first.equals(from_numpy(np.arange(1, table.rows + 1)).cast(TEXT)) and table.rows > 1:
         return True
     if table.rows > 2 and len(pc.unique(first)) == table.rows and not matches(first, r"\d[-/]\d").any():
         raise InputError(

@@ -11,9 +11,9 @@ import pyarrow as pa
 from cap.errors import InputError
 from cap.stream import Label
 from cap_datasets.arrays import Rows
+from cap_datasets.arrow import TEXT, Cells
 from cap_datasets.events import Events, Origin
 from cap_datasets.options import NOTHING, Options
-from cap_datasets.readers.arrow import TEXT, Cells
 from cap_datasets.readers.frames import read_columns
 from cap_datasets.readers.text import quoted
 from cap_datasets.readers.vertices import mixed_column

@@ -1,6 +1,6 @@
-"""Lines of integers to arrays and back, a block at a time.
+"""Lines of integers to arrays, a block at a time.
 
-The lines differ in length, which the table readers and writers of numpy and pandas do not allow.
+The lines differ in length, which the table readers of numpy and pandas do not allow.
 """
 
 from collections.abc import Iterator
@@ -13,7 +13,6 @@ from cap_datasets.readers.text import line_at, quoted
 
 _BLOCK_BYTES = 1 << 20
 _MAX_DIGITS = 18
-_POWERS = 10 ** np.arange(1, 19)
 _NEWLINE, _SPACE, _MINUS, _PLUS, _ZERO = b"\n -+0"
 
 
@@ -44,26 +43,6 @@ def parse_lines(text: bytes, source: str) -> Rows:
         tokens_so_far = np.searchsorted(starts, np.flatnonzero(codes == _NEWLINE))
         sizes.append(np.diff(tokens_so_far, prepend=0).astype(np.int32))
     return Rows.from_sizes(np.concatenate(sizes), np.concatenate(values))
-
-
-def format_lines(marks: Array, rows: Rows) -> tuple[bytes, Array]:
-    """A line for each row, its one-byte mark and then its integers; and the offsets of the lines."""
-    magnitudes = np.abs(rows.values.astype(np.int64))
-    negative = rows.values < 0
-    widths = np.searchsorted(_POWERS, magnitudes, side="right") + 2 + negative
-    ends = np.concatenate([[0], np.cumsum(widths)])
-    line_offsets = ends[rows.offsets] + 2 * np.arange(len(rows) + 1)
-    last = ends[1:] + 2 * np.repeat(np.arange(len(rows)), rows.sizes)
-    text = np.full(line_offsets[-1], _SPACE, np.uint8)
-    text[line_offsets[:-1]] = marks
-    text[line_offsets[1:] - 1] = _NEWLINE
-    text[(last - widths + 2)[negative]] = _MINUS
-    while len(last):
-        rest = magnitudes // 10
-        text[last] = magnitudes - 10 * rest + _ZERO
-        more = np.flatnonzero(rest)
-        magnitudes, last = rest[more], last[more] - 1
-    return text.tobytes(), line_offsets
 
 
 def _blocks(text: bytes) -> Iterator[tuple[int, bytes]]:

@@ -69,7 +69,7 @@ def find_layout(text: bytes, source: str, options: Options) -> Layout:
 
 def sample_rows(text: bytes, delimiter: str, line: int = 1) -> list[Row]:
     rows: list[Row] = []
-    for block in islice(split_rows(text, delimiter, line=line), 1):
+    for block in split_rows(text, delimiter, line=line)[:1]:
         block = block.keep(np.arange(min(len(block.sizes), 2 * _HEAD_LINES)))
         cells = iter(block.cells().to_pylist())
         sizes = zip(block.lines.tolist(), block.sizes.tolist(), strict=True)

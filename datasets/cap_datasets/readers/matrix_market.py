@@ -10,9 +10,9 @@ import pyarrow.compute as pc
 
 from cap.errors import InputError
 from cap_datasets.arrays import Array, Rows
+from cap_datasets.arrow import as_numpy, from_numpy, matches, picked, text
 from cap_datasets.events import Events
 from cap_datasets.options import Options
-from cap_datasets.readers.arrow import as_numpy, matches
 from cap_datasets.readers.columns import Roles
 from cap_datasets.readers.table import BadRows, Table
 from cap_datasets.readers.table_events import table_events
@@ -57,8 +57,13 @@ def read_matrix(text: bytes, counts: list[str], entries: Table, sizes: Array, op
         note = "%s: row 1 and column 1 were read as one vertex; if they are different things, give --sides"
         logging.getLogger("cap").warning(note, source)
     table = replace(
-        entries.take(rows),
-        column=lambda place: pa.array(pairs[:, place]) if place < 2 else entries.column(place).take(rows),
+        entries,
+        origin=entries.origin.take(rows),
+        rows=len(rows),
+        of_rows=None,
+        column=lambda place: (
+            from_numpy(pairs[:, place]) if place < 2 else picked(entries.column(place), rows)
+        ),
         shape=f"a {shape[0]:,} × {shape[1]:,} Matrix Market matrix"
         + f", without its {zero.sum():,} zeros" * bool(zero.any()),
     )
@@ -68,7 +73,7 @@ def read_matrix(text: bytes, counts: list[str], entries: Table, sizes: Array, op
 
 def _indexes(entries: Table, column: int, limit: int, bad: BadRows) -> Array:
     cells = entries.column(column)
-    numbers = as_numpy(pc.if_else(matches(cells, "^[0-9]{1,18}$"), cells, "0").cast(pa.int64()))
+    numbers = as_numpy(pc.if_else(matches(cells, "^[0-9]{1,18}$"), cells, text("0")).cast(pa.int64()))
     outside = (numbers < 1) | (numbers > limit)
     bad.reject(outside, lambda row: f"the index {quoted(cells[row])} is not from 1 to {limit:,}")
     return numbers

@@ -7,14 +7,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cap.stream import Label
+from cap_datasets import arrow
 from cap_datasets.arrays import Array, first_true
+from cap_datasets.arrow import is_text
 from cap_datasets.options import Options, listed
-from cap_datasets.readers import arrow, members
-from cap_datasets.readers.arrow import is_text
+from cap_datasets.readers import members
 from cap_datasets.readers.columns import Roles, one_kind
 from cap_datasets.readers.table import Table
 from cap_datasets.readers.text import quoted
-from cap_datasets.readers.vertices import BLANK, column_names, number_vertices
+from cap_datasets.readers.vertices import BLANK, distinct_members, member_names, number_vertices
 
 _log = logging.getLogger("cap")
 
@@ -31,28 +32,33 @@ def row_members(
     for column in roles.members:
         cells, reading = table.column(column), "members"
         rows = np.arange(table.rows, dtype=np.int32)
-        if pa.types.is_large_list(cells.type):
-            rows, cells = arrow.flattened(cells)
-        elif is_text(cells) and (separators or is_list):
+        if is_text(cells) and (separators or is_list):
             cells = cells if table.untyped else pc.utf8_trim_whitespace(cells)
             if separators:
                 splitting = members.given_splitting(cells, separators)
             else:
                 splitting = members.evident_splitting(cells, table.origin, by_spaces=not roles.singular)
-            (rows, cells), reading = splitting.apply(cells), f"members, {splitting}"
-        elif len(roles.members) > 1:
-            reading = "a member each, with " + ("ids of its own" if roles.sides else "shared ids")
+            (rows, distinct, found), reading = splitting.apply(cells), f"members, {splitting}"
         else:
-            reading = "one member"
-        names, found = column_names(cells, rows, table.origin, table.untyped)
-        owners, places, columns = [*owners, rows], [*places, found], [*columns, names]
+            if pa.types.is_large_list(cells.type):
+                rows, cells = arrow.flattened(cells)
+            elif len(roles.members) > 1:
+                reading = "a member each, with " + ("ids of its own" if roles.sides else "shared ids")
+            else:
+                reading = "one member"
+            distinct, found = distinct_members(cells, rows, table.origin)
+        owners.append(rows)
+        places.append(found)
+        columns.append(member_names(distinct, table.untyped))
         readings[column] = reading
     if not separators and not is_list:
         members.check_unsplit([name for names in columns for name in names if isinstance(name, str)], source)
     labels, numbers = number_vertices(columns, roles.sides, source, table.untyped)
     _warn_of_shared_ids(table, roles, numbers, list(labels))
-    vertices = [number[found] for number, found in zip(numbers, places, strict=True)]
-    if not roles.event and all(len(rows) == table.rows and (np.diff(rows) == 1).all() for rows in owners):
+    vertices = [number.take(found) for number, found in zip(numbers, places, strict=True)]
+    if len(owners) == 1:
+        all_rows, all_vertices = owners[0], vertices[0]
+    elif not roles.event and all(len(rows) == table.rows and (np.diff(rows) == 1).all() for rows in owners):
         all_rows, all_vertices = np.repeat(owners[0], len(owners)), np.column_stack(vertices).ravel()
     else:
         all_rows, all_vertices = np.concatenate(owners), np.concatenate(vertices)

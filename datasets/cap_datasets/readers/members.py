@@ -12,10 +12,24 @@ import pyarrow.compute as pc
 
 from cap.errors import InputError
 from cap_datasets.arrays import Array, first_true
+from cap_datasets.arrow import (
+    TEXT,
+    Cells,
+    encoded_block,
+    flags,
+    flattened,
+    has,
+    is_blank,
+    joined,
+    matches,
+    merged,
+    picked,
+    present,
+)
 from cap_datasets.events import Origin
 from cap_datasets.options import NOTHING, unescaped
-from cap_datasets.readers.arrow import TEXT, Cells, flags, flattened, has, is_blank, joined, matches, present
 from cap_datasets.readers.text import quoted
+from cap_datasets.threads import in_threads, row_blocks
 
 LIST_MARK = r"[|;,\n\r]|^[\[{<]"
 
@@ -51,17 +65,26 @@ class Splitting:
             else "not split"
         )
 
-    def apply(self, cells: Cells) -> tuple[Array, Cells]:
-        """The members, each with its row, in order."""
+    def apply(self, cells: Cells) -> tuple[Array, Cells, Array]:
+        """Each member's row, the distinct members, and each member's place among them."""
+
+        def split(block: slice) -> tuple[Array, tuple[Cells, Array]]:
+            rows, parts = self._split(cells[block])
+            return rows + block.start, encoded_block(parts)
+
+        rows, encodings = zip(*in_threads(split, row_blocks(len(cells))), strict=True)
+        return np.concatenate(rows), *merged(list(encodings))
+
+    def _split(self, cells: Cells) -> tuple[Array, Cells]:
         rows, parts = np.arange(len(cells), dtype=np.int32), []
         for wanted, form, split in (
             (self.angled, _ANGLED, _by_angles),
             (self.bracketed, _BRACKETED, _by_items),
         ):
             if wanted and (chosen := matches(cells, form)).any():
-                owners, names = split(cells.filter(chosen))
+                owners, names = split(picked(cells, chosen))
                 parts.append((rows[chosen][owners], names))
-                rows, cells = rows[~chosen], cells.filter(~chosen)
+                rows, cells = rows[~chosen], picked(cells, ~chosen)
         if "\n" in self.marks:
             cells = pc.replace_substring(cells, "\r", "\n")
         for mark in self.marks:
@@ -104,7 +127,7 @@ def evident_splitting(cells: Cells, origin: Origin, *, by_spaces: bool) -> Split
             )
         rest &= ~(chosen & bracketed)
     if not rest.all():
-        cells, origin = cells.filter(rest), origin.take(np.flatnonzero(rest))
+        cells, origin = picked(cells, rest), origin.take(np.flatnonzero(rest))
     marks, initials = _evident_marks(cells, origin, by_spaces)
     return Splitting(marks, angled, bool(bracketed), initials)
 
@@ -147,8 +170,8 @@ def _check_beside_spaces(cells: Cells, origin: Origin, mark: str) -> None:
     if only_spaces.sum() > 4 * marked.sum():
         raise _unclear(cells, origin, marked, [mark, " "])
     if only_spaces.any():
-        names = pc.utf8_trim_whitespace(pc.unique(pc.split_pattern(cells.filter(marked), mark).flatten()))
-        words = pc.utf8_split_whitespace(cells.filter(only_spaces)).flatten()
+        names = pc.utf8_trim_whitespace(pc.unique(pc.split_pattern(picked(cells, marked), mark).flatten()))
+        words = pc.utf8_split_whitespace(picked(cells, only_spaces)).flatten()
         if not present(names, " ") and 2 * flags(pc.is_in(words, names)).sum() > len(words):
             raise _unclear(cells, origin, only_spaces, [mark, " "])
 
@@ -156,7 +179,7 @@ def _check_beside_spaces(cells: Cells, origin: Origin, mark: str) -> None:
 def _check_spaces(cells: Cells, origin: Origin) -> None:
     """In a list a word may stand anywhere; in names such as "Ann Lee", first words are not later words."""
     sample = cells[:_SAMPLE_ROWS]
-    spaced = sample.filter(has(sample, " "))
+    spaced = picked(sample, has(sample, " "))
     phrases = [phrase.split() for phrase in pc.unique(spaced).to_pylist()]
     if 2 * matches(spaced, r"\p{Lu}.*" + _CONJUNCTION).sum() > len(spaced):
         raise _unclear(cells, origin, matches(cells, _CONJUNCTION), [" and ", " "])
@@ -175,7 +198,7 @@ def one_or_several(cells: Cells, origin: Origin) -> InputError:
 
 def _has_initials(cells: Cells, origin: Origin) -> bool:
     sample = cells[:_SAMPLE_ROWS]
-    sample = sample.filter(has(sample, ","))
+    sample = picked(sample, has(sample, ","))
     seconds = pc.utf8_trim_whitespace(pc.list_element(pc.split_pattern(sample, ","), 1))
     if len(sample) > 1 and matches(sample, _BARE_INITIALS).all() and matches(sample, r"^\p{Lu}").all():
         raise origin.error(

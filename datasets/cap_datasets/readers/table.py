@@ -8,9 +8,9 @@ import numpy as np
 
 from cap.errors import InputError
 from cap_datasets.arrays import Array, first_true
+from cap_datasets.arrow import Cells, picked
 from cap_datasets.events import Origin
 from cap_datasets.options import Options
-from cap_datasets.readers.arrow import Cells
 from cap_datasets.readers.text import quoted
 
 
@@ -27,12 +27,18 @@ class Table:
     untyped: bool = False
     """Whether all cells are text, so that a number must be told by its looks."""
 
+    dirty: bool = False
+    """Whether any cell may hold a stray quote or a byte that is not text."""
+    of_rows: Callable[[Array], Callable[[int], Cells]] | None = None
+    """Makes `column` for some rows in ascending order, where that is cheaper than picking them from all."""
+
     def take(self, rows: Array) -> "Table":
         return replace(
             self,
             origin=self.origin.take(rows),
             rows=len(rows),
-            column=lambda place: self.column(place).take(rows),
+            column=self.of_rows(rows) if self.of_rows else lambda place: picked(self.column(place), rows),
+            of_rows=None,
         )
 
     def title(self, column: int) -> str:

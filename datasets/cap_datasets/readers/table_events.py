@@ -8,11 +8,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cap.errors import InputError
+from cap_datasets import arrow
 from cap_datasets.arrays import Array, Rows
+from cap_datasets.arrow import Cells, has, is_blank, is_text, matches, present
 from cap_datasets.events import Events
 from cap_datasets.options import Options
-from cap_datasets.readers import arrow
-from cap_datasets.readers.arrow import Cells, has, is_blank, is_text, matches, present
 from cap_datasets.readers.columns import Roles
 from cap_datasets.readers.grouping import event_numbers, event_times, holds_one_member_a_row
 from cap_datasets.readers.member_columns import row_members
@@ -53,7 +53,7 @@ def table_events(table: Table, roles: Roles, bad: BadRows, options: Options) -> 
         if times is not None:
             times, ends = event_times(table, roles, times, numbers, firsts, options)
         rows, origin, count, signs = numbers[rows], origin.take(firsts), len(firsts), None
-    if (np.diff(rows) < 0).any():
+    if (rows[1:] < rows[:-1]).any():
         vertices = vertices[np.argsort(rows, kind="stable")]
     edges = Rows.from_sizes(np.bincount(rows, minlength=count), vertices)
     return Events(origin=origin, members=edges, names=names, times=times, ends=ends, signs=signs)
@@ -71,13 +71,12 @@ def _described(table: Table, readings: dict[int, str]) -> str:
 
 def _reject_unreadable(table: Table, roles: Roles, bad: BadRows) -> None:
     for column in [*roles.members, *roles.event]:
-        cells = table.column(column)
-        if table.untyped:
-            _reject_dirt(cells, bad)
+        if table.dirty:
+            _reject_dirt(table.column(column), bad)
         if column in roles.event:
-            bad.reject(is_blank(cells), lambda _: "the event id is missing")
+            bad.reject(is_blank(table.column(column)), lambda _: "the event id is missing")
         elif roles.complete:
-            bad.reject(is_blank(cells), lambda _: "a vertex is missing")
+            bad.reject(is_blank(table.column(column)), lambda _: "a vertex is missing")
 
 
 def _reject_dirt(cells: Cells, bad: BadRows) -> None:
@@ -108,7 +107,7 @@ def _times(table: Table, roles: Roles, bad: BadRows, options: Options) -> tuple[
     needed = options.needs_times or bool(roles.event and options.event is None and _may_be_reused(cells))
     judge = bad if needed else BadRows(table.origin, table.rows, Options())
     try:
-        if table.untyped:
+        if table.dirty:
             _reject_dirt(cells, judge)
         times, reading = parse_times(cells, judge, options)
     except InputError as error:

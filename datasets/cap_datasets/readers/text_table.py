@@ -44,7 +44,7 @@ def read_text_table(data: bytes, source: str, options: Options, sheet: str | Non
         return _read_sets(body, layout, source, shape, unit, options)
     if layout.header is not None and not edge_lists.are_counts(layout.header):
         shape = f"a table, {shape}, with a header on {unit} {layout.header_line}"
-        cut = None if data.endswith(b"\n") else line_at(data, len(data))
+        cut = 0 if data.endswith(b"\n") else line_at(data, len(data))
         return read_headed(body, layout, body.table(source, layout.header, shape, unit), cut, options)
 
     def table(rows: Body) -> Table:
@@ -74,7 +74,10 @@ def _read_sets(body: Body, layout: Layout, source: str, shape: str, unit: str, o
     table = body.table(source, [""], "one edge per line" + f", {shape}" * (not whole_lines), unit)
     if not whole_lines:
         lists = body.as_lists()
-        table, options = replace(table, column=lambda _: lists), replace(options, separator=None)
+        table, options = (
+            replace(table, column=lambda _: lists, of_rows=None),
+            replace(options, separator=None),
+        )
         if options.header is None and table.rows > 3 and str(table.rows - 1) in (first := lists[0].as_py()):
             note = "%s: line %d was read as an edge; if it holds counts, give --header %d"
             if edge_lists.are_counts(first):

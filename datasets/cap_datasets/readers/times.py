@@ -5,8 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cap_datasets.arrays import Array, first_true
-from cap_datasets.options import Options
-from cap_datasets.readers.arrow import (
+from cap_datasets.arrow import (
     TEXT,
     Cells,
     as_numpy,
@@ -16,9 +15,12 @@ from cap_datasets.readers.arrow import (
     is_text,
     matches,
     present,
+    text,
 )
+from cap_datasets.options import Options
 from cap_datasets.readers.table import BadRows
 from cap_datasets.readers.text import quoted
+from cap_datasets.threads import in_threads, row_blocks
 
 NUMBER = r"^[+-]?(?:[0-9]+[.,]?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?$"
 GROUPED_NUMBER = r"^[+-]?[1-9][0-9]{0,2}(?:(?:[, '][0-9]{3})+|(?:\.[0-9]{3}){2,})$"
@@ -33,14 +35,14 @@ def parse_times(cells: Cells, bad: BadRows, options: Options) -> tuple[Array, st
     if pa.types.is_timestamp(cells.type) or pa.types.is_date(cells.type):
         zone = getattr(cells.type, "tz", None)
         local = pc.local_timestamp(cells) if zone else cells
-        return as_numpy(local).astype("M8[us]"), f"dates in {zone}" if zone else "dates"
+        return as_numpy(local.cast(_TIMESTAMP, safe=False)), f"dates in {zone}" if zone else "dates"
     if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
-        return _checked_numbers(as_numpy(cells.fill_null(0)), bad), "numbers"
+        return _checked_numbers(as_numpy(cells), bad), "numbers"
     if not is_text(cells):
         if not pa.types.is_decimal(cells.type):
             raise bad.origin.error(0, f"a time must be a number or a date, not of type {cells.type}")
         cells = cells.cast(TEXT)
-    return _parse_text(cells.fill_null(""), bad, options)
+    return _parse_text(cells.fill_null(text("")) if cells.null_count else cells, bad, options)
 
 
 def _parse_text(cells: Cells, bad: BadRows, options: Options) -> tuple[Array, str]:
@@ -69,7 +71,9 @@ def tidied(cells: Cells) -> Cells:
 def _cast(cells: Cells, kind: pa.DataType) -> Array | None:
     try:
         cells[:100].cast(kind)  # a failing cast is slow, as it words an error for every cell
-        return as_numpy(cells.cast(kind))
+        return np.concatenate(
+            in_threads(lambda rows: as_numpy(cells[rows].cast(kind)), row_blocks(len(cells)))
+        )
     except pa.ArrowInvalid:
         return None
 
@@ -85,13 +89,13 @@ def _parse_numbers(written: Cells, places: Array, bad: BadRows) -> Array:
         "is ambiguous; write times with a decimal point and no thousands separators",
     )
     reject(~numeric & ~grouped, "is not a number, as the first time is")
-    plain = pc.if_else(numeric, pc.replace_substring(pc.utf8_ltrim(written, "+"), ",", "."), "0")
+    plain = pc.if_else(numeric, pc.replace_substring(pc.utf8_ltrim(written, "+"), ",", "."), text("0"))
     numbers = _cast(plain, pa.int64())
     return _checked_numbers((as_numpy(plain.cast(pa.float64())) if numbers is None else numbers)[places], bad)
 
 
 def _checked_numbers(numbers: Array, bad: BadRows) -> Array:
-    usable = np.abs(numbers.astype(float)) < _LIMIT
+    usable = (numbers < _LIMIT) & (numbers > -_LIMIT) if numbers.itemsize == 8 else np.isfinite(numbers)
     bad.reject(~usable, lambda row: f"the time {numbers[row]} is out of range")
     numbers = np.where(usable, numbers, 0)
     return numbers.astype(np.int64 if (numbers == np.floor(numbers)).all() else np.float64)

@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 
 from cap.stream import Label
 from cap_datasets.arrays import Array, first_true
+from cap_datasets.arrow import TEXT, Cells, encoded, is_text
 from cap_datasets.events import Origin, ids_or_names
-from cap_datasets.readers.arrow import TEXT, Cells, encoded, is_text
 from cap_datasets.readers.text import quoted, visible_form
 
 BLANK = -1
@@ -33,33 +33,36 @@ def shown(cell: Cells) -> str:
     return quoted(str(cell).removeprefix(_INTEGER_TAG))
 
 
-def column_names(
-    members: Cells, rows: Array, origin: Origin, untyped: bool
-) -> tuple[list[Label | None], Array]:
-    """The distinct names, with None for a blank, and each member's place among them."""
-    if pa.types.is_null(members.type):
-        return [None], np.zeros(len(members), np.int32)
-    if (
-        pa.types.is_nested(members.type)
-        or pa.types.is_boolean(members.type)
-        or pa.types.is_temporal(members.type)
+def distinct_members(members: Cells, rows: Array, origin: Origin) -> tuple[Cells, Array]:
+    """The distinct values, which must be text or whole numbers, and each member's place among them."""
+    kind = members.type
+    if pa.types.is_null(kind):
+        return encoded(members.cast(TEXT))
+    if not (
+        is_text(members)
+        or pa.types.is_integer(kind)
+        or pa.types.is_floating(kind)
+        or pa.types.is_decimal(kind)
     ):
         raise origin.error(
-            int(rows[0]) if len(rows) else 0, f"a member must be text or an integer, not {members.type}"
+            int(rows[0]) if len(rows) else 0, f"a member must be text or an integer, not {kind}"
         )
     distinct, places = encoded(members)
-    if is_text(distinct):
-        texts = pc.utf8_trim_whitespace(distinct).to_pylist()
-        return [text or None for text in texts] if untyped else list(map(_typed_name, texts)), places
-    values = distinct.to_pylist()
-    if pa.types.is_integer(distinct.type):
-        return values, places
-    unfit = np.array([not _is_missing(value) and not _is_whole(value) for value in values], bool)
-    if (member := first_true(unfit[places])) is not None:
-        cause = f"a member must be text or an integer, not {quoted(values[places[member]])}"
-        raise origin.error(int(rows[member]), cause)
-    # One missing value turns a column of integers into floats.
-    return [None if _is_missing(value) else int(value) for value in values], places
+    if not is_text(members) and not pa.types.is_integer(kind):
+        values = distinct.to_pylist()
+        unfit = np.array([not _is_missing(value) and not _is_whole(value) for value in values], bool)
+        if (member := first_true(unfit[places])) is not None:
+            cause = f"a member must be text or an integer, not {quoted(values[places[member]])}"
+            raise origin.error(int(rows[member]), cause)
+    return distinct, places
+
+
+def member_names(distinct: Cells, untyped: bool) -> list[Label | None]:
+    """None stands for a blank."""
+    if not is_text(distinct):  # one missing value turns a column of integers into floats
+        return [None if _is_missing(value) else int(value) for value in distinct.to_pylist()]
+    texts = pc.utf8_trim_whitespace(distinct).to_pylist()
+    return [text or None for text in texts] if untyped else list(map(_typed_name, texts))
 
 
 def _typed_name(text: str | None) -> Label | None:
@@ -74,7 +77,7 @@ def _is_missing(value: Any) -> bool:
 
 def _is_whole(value: Any) -> bool:
     """A float past 2**53 may stand for several ids."""
-    return not isinstance(value, bytes) and abs(value) <= 2**53 and value == int(value)
+    return bool(abs(value) <= 2**53 and value == int(value))
 
 
 def number_vertices(

@@ -11,6 +11,7 @@ from cap.errors import InputError
 from cap_datasets.arrays import Array
 from cap_datasets.events import clock_unit, readable
 from cap_datasets.options import NANOSECONDS, Options
+from cap_datasets.threads import in_threads, row_blocks
 
 _DAY = 86_400 * 10**6
 _MICROSECONDS = {"ms": 10**3, "s": 10**6, "min": 60 * 10**6, "h": 3600 * 10**6, "d": _DAY, "w": 7 * _DAY}
@@ -36,7 +37,8 @@ class Bins:
         """The bin of each time."""
         times, width = self.times, self.width
         if self.by_month:
-            return (times.astype("M8[M]").view(np.int64) + _MONTHS_TO_1970) // int(width)
+            months = in_threads(lambda rows: times[rows].astype("M8[M]"), row_blocks(len(times)))
+            return (np.concatenate(months).view(np.int64) + _MONTHS_TO_1970) // int(width)
         if times.dtype.kind == "M":
             return (times.view(np.int64) - self.start) // int(width)
         if times.dtype.kind == "i" and width.denominator == 1:

@@ -8,7 +8,7 @@ import numpy as np
 from cap.errors import InputError
 from cap.limits import MAX_RANK
 from cap.stream import Stream
-from cap_datasets.arrays import Array, Rows, first_true, number_by_appearance
+from cap_datasets.arrays import Array, first_true, number_by_appearance
 from cap_datasets.events import Events, readable
 from cap_datasets.options import Options
 from cap_datasets.recipes.bins import Bins, cut_into_bins
@@ -30,16 +30,17 @@ def calendar_window(events: Events, options: Options) -> Stream:
 
     # The published streams number vertices twice: over the whole file, then over the rows that are kept.
     file_order, numbers = number_by_appearance(events.members.values)
-    edges = Rows(events.members.offsets, numbers).as_sets()
+    edges = events.members.as_sets(numbers)
     rows = _usable_rows(events, edges.sizes, in_range)
     rows = rows[np.argsort(bins[rows], kind="stable")]
-    edges, bins = edges.take(rows), bins[rows]
-    stream_order, numbers = number_by_appearance(edges.values)
+    bins = bins[rows]
     first, last = int(bins[0]), int(bins[-1])
     labels = np.arange(min(first + window - 1, last), last + 1)
 
-    lives = _lifetimes(Sightings.of(edges.identities(), bins), labels, source, options)
-    edges = Rows(edges.offsets, numbers).take(lives.rows).as_sets()
+    lives = _lifetimes(Sightings.of(edges.identities()[rows], bins), labels, source, options)
+    edges = edges.take(rows[lives.rows])
+    stream_order, numbers = number_by_appearance(edges.values)
+    edges = edges.as_sets(numbers)
     _note_counts(source, len(edges), len(rows), in_range, options)
     if cut is not None:
         windows = cut.describe(np.maximum(labels - window + 1, first), labels)

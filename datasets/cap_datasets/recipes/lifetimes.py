@@ -1,6 +1,7 @@
 """When the edges of a calendar window come and go, under each rule for repeats."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -15,9 +16,14 @@ class Lifetimes:
     starts: Array
     ends: Array
 
+    @cached_property
+    def _by_end(self) -> tuple[Array, Array]:
+        edges = np.argsort(self.ends, kind="stable")  # nearly sorted already
+        return self.ends.take(edges), edges
+
     def begun_and_ended(self, bins: Array) -> tuple[Array, Array]:
         """How many edges have been inserted, and deleted, by the end of each bin."""
-        return np.searchsorted(self.starts, bins, "right"), np.searchsorted(np.sort(self.ends), bins, "right")
+        return np.searchsorted(self.starts, bins, "right"), np.searchsorted(self._by_end[0], bins, "right")
 
     def live(self, bins: Array) -> Array:
         begun, ended = self.begun_and_ended(bins)
@@ -25,11 +31,12 @@ class Lifetimes:
 
     def updates(self, last_bin: int) -> Array:
         """Each bin's deletions, oldest first, and then its insertions."""
-        expired = np.argsort(self.ends, kind="stable")[: np.count_nonzero(self.ends <= last_bin)]
-        ends, edges = self.ends[expired], np.arange(len(self.rows))
-        updates = np.empty(len(edges) + len(expired), np.int32)
-        updates[edges + np.searchsorted(ends, self.starts, "right")] = edges
-        updates[np.arange(len(expired)) + np.searchsorted(self.starts, ends, "left")] = ~expired
+        expired = self._by_end[1][: np.count_nonzero(self.ends <= last_bin)]
+        bins = np.arange(self.starts[0] - 1, last_bin + 1)
+        begun, ended = np.diff(self.begun_and_ended(bins))
+        inserts = np.repeat(np.tile([False, True], len(begun)), np.column_stack([ended, begun]).ravel())
+        updates = np.empty(len(inserts), np.int32)
+        updates[inserts], updates[~inserts] = np.arange(len(self.rows)), ~expired
         return updates
 
 
@@ -40,17 +47,16 @@ class Sightings:
     rows: Array
     bins: Array
     sets: Array
+    event_bins: Array
 
     @classmethod
     def of(cls, identities: Array, bins: Array) -> "Sightings":
         """From events in order of their bins, with a number for each one's member set."""
-        # Sorting one packed key is several times faster than a stable sort of positions.
-        keys = np.sort(identities << 32 | np.arange(len(bins)))
-        sets, rows = keys >> 32, keys & (2**32 - 1)
-        bins = bins[rows]
+        sets, rows = _sorted_with_places(identities)
+        event_bins, bins = bins, bins.take(rows)
         first = np.ones(len(rows), bool)
         first[1:] = (sets[1:] != sets[:-1]) | (bins[1:] != bins[:-1])
-        return cls(rows[first], bins[first], sets[first])
+        return cls(rows[first], bins[first], sets[first], event_bins)
 
     def renewed(self, window: int) -> Lifetimes:
         """An edge lives until `window` bins have passed since its latest event."""
@@ -80,5 +86,15 @@ class Sightings:
         return after_gap
 
     def _lifetimes(self, starts: Array, ends: Array) -> Lifetimes:
-        order = np.sort(self.rows[starts] << 32 | np.arange(len(starts))) & (2**32 - 1)
-        return Lifetimes(self.rows[starts[order]], self.bins[starts[order]], ends[order])
+        rows, order = _sorted_with_places(self.rows[starts].astype(np.int64))
+        return Lifetimes(rows, self.event_bins.take(rows), ends.take(order))
+
+
+def _sorted_with_places(values: Array) -> tuple[Array, Array]:
+    """A stable sort of values below 2**31. One packed key is several times faster than numpy's own."""
+    keys = values << 32
+    keys |= np.arange(len(values))
+    keys.sort()
+    places = keys.astype(np.int32)
+    keys >>= 32
+    return keys, places

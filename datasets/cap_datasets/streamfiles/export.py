@@ -5,17 +5,30 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from cap.errors import InputError
 from cap.files import atomic_path
 from cap.stream import Stream, updated_edges
-from cap_datasets.arrays import Array, Rows, first_true
+from cap_datasets.arrays import Array, first_true
+from cap_datasets.arrow import (
+    TEXT,
+    Cells,
+    as_numpy,
+    encoded_block,
+    from_numpy,
+    picked,
+    text,
+    text_offsets,
+    texts_over,
+)
 from cap_datasets.fetching.locations import queries_file
 from cap_datasets.options import STREAM_FORMATS
-from cap_datasets.readers.integer_text import format_lines
 from cap_datasets.streamfiles.binary import save_stream
+from cap_datasets.threads import in_threads, row_blocks
 
-_BLOCK_UPDATES = 1 << 15
+_BLOCKS_AT_ONCE = 16
 
 
 def write_stream(stream: Stream, path: str | os.PathLike[str], to: str) -> None:
@@ -44,48 +57,73 @@ def _write(path: str | os.PathLike[str], pieces: Iterable[bytes]) -> None:
         file.writelines(pieces)
 
 
-def _update_lines(
-    stream: Stream, marks: bytes, fields: Callable[[Rows, Array, Array], Rows]
-) -> Iterator[tuple[bytes, Array]]:
-    """Blocks of lines. `fields` makes the numbers from the endpoints, edge numbers and insertion flags."""
-    all_edges = Rows(stream.offsets, stream.endpoints)
-    for start in range(0, len(stream.updates), _BLOCK_UPDATES):
-        updates = stream.updates[start : start + _BLOCK_UPDATES]
-        edges, inserts = updated_edges(updates), updates >= 0
-        yield format_lines(
-            np.where(inserts, marks[0], marks[1]), fields(all_edges.take(edges), edges, inserts)
-        )
+def _numbers(values: Array, before: str = " ", after: str = "") -> Cells:
+    return pc.binary_join_element_wise(text(before), from_numpy(values).cast(TEXT), text(after), text(""))
+
+
+def _edge_texts(stream: Stream) -> Cells:
+    """Each edge's vertices, each after a space."""
+    vertices = _numbers(np.arange(stream.endpoints.max(initial=0) + 1))
+
+    def spell(block: slice) -> Cells:
+        offsets = stream.offsets[block.start : block.stop + 1]
+        spelled = picked(vertices, stream.endpoints[offsets[0] : offsets[-1]])
+        return texts_over(spelled.buffers()[2], text_offsets(spelled)[offsets - offsets[0]])
+
+    return pa.concat_arrays(in_threads(spell, row_blocks(stream.edge_count)))
+
+
+def _update_lines(stream: Stream, line: Callable[[Cells, Array, Array], list[Cells]]) -> Iterator[Cells]:
+    """Blocks of lines. `line` makes their pieces from the edges' texts, numbers and insertion flags."""
+    texts = _edge_texts(stream)
+
+    def lines(block: slice) -> Cells:
+        edges, inserts = updated_edges(stream.updates[block]), stream.updates[block] >= 0
+        return pc.binary_join_element_wise(*line(picked(texts, edges), edges, inserts), text(""))
+
+    blocks = row_blocks(len(stream.updates))
+    for start in range(0, len(blocks), _BLOCKS_AT_ONCE):
+        yield from in_threads(lines, blocks[start : start + _BLOCKS_AT_ONCE])
+
+
+def _marks(inserts: Array, marks: bytes) -> Cells:
+    return texts_over(np.where(inserts, *np.frombuffer(marks, np.uint8)), np.arange(len(inserts) + 1))
+
+
+def _content(lines: Cells) -> bytes:
+    start, end = text_offsets(lines)[[0, -1]]
+    return bytes(lines.buffers()[2][start:end]) if end > start else b""
 
 
 def _udshp_text(stream: Stream) -> Iterator[bytes]:
-    def with_times(rows: Rows, edges: Array, inserts: Array) -> Rows:
-        values = np.insert(
-            rows.values.astype(np.int64), rows.offsets[1:][inserts], stream.times[edges[inserts]]
-        )
-        return Rows.from_sizes(rows.sizes + inserts, values)
+    def line(vertices: Cells, edges: Array, inserts: Array) -> list[Cells]:
+        bins, places = encoded_block(from_numpy(stream.times[edges]))
+        endings = pa.concat_arrays([texts_over(b"\n", np.arange(2)), _numbers(as_numpy(bins), after="\n")])
+        return [_marks(inserts, b"+-"), vertices, picked(endings, (places + 1) * inserts)]
 
     yield f"{stream.n} {stream.rank}\n".encode()
     steps, query, done = stream.query_steps.tolist(), 0, 0
-    for text, line_offsets in _update_lines(stream, b"+-", with_times):
-        written, end = 0, done + len(line_offsets) - 1
-        while query < len(steps) and steps[query] < end:
-            cut = line_offsets[steps[query] - done]
-            yield text[written:cut] + f"= {stream.query_labels[query]}\n".encode()
-            written, query = cut, query + 1
-        yield text[written:]
-        done = end
+    for lines in _update_lines(stream, line):
+        written = 0
+        while query < len(steps) and steps[query] < done + len(lines):
+            yield _content(lines[written : steps[query] - done])
+            yield f"= {stream.query_labels[query]}\n".encode()
+            written, query = steps[query] - done, query + 1
+        yield _content(lines[written:])
+        done += len(lines)
     yield from (f"= {label}\n".encode() for label in stream.query_labels[query:])
 
 
 def _updates_text(stream: Stream) -> Iterator[bytes]:
-    def with_id_and_size(rows: Rows, edges: Array, _: Array) -> Rows:
-        heads = np.column_stack([edges, rows.sizes]).ravel()
-        return Rows.from_sizes(rows.sizes + 2, np.insert(rows.values, np.repeat(rows.offsets[:-1], 2), heads))
+    def line(vertices: Cells, edges: Array, inserts: Array) -> list[Cells]:
+        sizes = stream.offsets[edges + 1] - stream.offsets[edges]
+        return [_marks(inserts, b"+-"), _numbers(edges), _numbers(sizes), vertices, text("\n")]
 
     yield f"{stream.n}\n".encode()
-    yield from (text for text, _ in _update_lines(stream, b"+-", with_id_and_size))
+    yield from map(_content, _update_lines(stream, line))
 
 
 def _seq_text(stream: Stream) -> Iterator[bytes]:
     yield f"# {stream.n} {len(stream.updates)}\n".encode()
-    yield from (text for text, _ in _update_lines(stream, b"10", lambda rows, *_: rows))
+    lines = _update_lines(stream, lambda vertices, _, inserts: [_marks(inserts, b"10"), vertices, text("\n")])
+    yield from map(_content, lines)

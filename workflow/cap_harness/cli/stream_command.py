@@ -7,7 +7,6 @@ from pathlib import Path
 from cap_datasets.catalogue import format_row, table_row
 from cap_datasets.fetching.locations import queries_file
 from cap_datasets.options import STREAM_FORMATS
-from cap_datasets.streamfiles.export import write_stream
 from cap_harness.cli.source_options import add_source_options, check_outputs, load_source
 from cap_harness.cli.terminal import Commands, add_command, tidy_interrupts
 
@@ -27,6 +26,8 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from cap_datasets.streamfiles.export import write_stream
+
     check_outputs(args, args.output, queries_file(args.output) if args.to == "updates" else None)
     stream = load_source(args)
     with tidy_interrupts():

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cap.stream import Stream
-from cap_datasets.streamfiles.export import write_stream
 from cap_harness.checks import VerificationError
 from cap_harness.methods import MethodSpec
 from cap_harness.running.answers import Reply
@@ -21,6 +20,8 @@ class Output(NamedTuple):
 
 def prepare_command(spec: MethodSpec, stream: Stream, epsilon: Fraction, folder: Path) -> list[str]:
     """Write the stream into the folder, and return the command with its placeholders filled."""
+    from cap_datasets.streamfiles.export import write_stream
+
     assert spec.command is not None
     path = folder / f"stream.{spec.stream_format}"
     write_stream(stream, path, spec.stream_format)
