@@ -88,7 +88,7 @@ def counts_describe(counts: list[str], rest: Table, options: Options) -> bool:
         if m not in (rest.rows, rest.rows / 2) and options.members is None:
             raise InputError(
                 f"{source}: the first line announces {m:,} edges, but {rest.rows:,} follow; "
-                "if the file is whole, give --header with that line's number"
+                "mend that line if it is an edge, or else pass it over with --header"
             )
         return m in (rest.rows, rest.rows / 2)
     if m >= n or rest.rows >= 20 or (len(ids) == n and n not in numbers):

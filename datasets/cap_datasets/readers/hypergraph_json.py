@@ -32,7 +32,7 @@ def read_json(text: bytes, source: str, options: Options) -> Events:
     if not (kinds := [kind for kind in kinds if options.format in (None, kind)]):
         raise InputError(f"{source}: the JSON has neither HIF's 'incidences' nor XGI's 'edge-dict'")
     incidences, of_edges = (_hif if kinds[0] == "hif" else _xgi)(document, source)
-    network = document.get("network-type", "undirected")
+    network = str(document.get("network-type") or "undirected").strip().lower()
     if network not in ("undirected", "directed", "asc"):
         raise InputError(f"{source}: the network-type {quoted(network)} is not undirected, directed or asc")
     records = [*of_edges.values(), *(facts for _, _, facts in incidences)]

@@ -51,7 +51,8 @@ def read_text_table(data: bytes, source: str, options: Options, sheet: str | Non
         sizes = rows.gathered("sizes")
         if not len(sizes):
             raise InputError(f"{source}: the file holds no data")
-        widest = options.format == "konect" or options.members is not None
+        aligned = layout.delimiter != SPACES and not np.ptp(rows.gathered("counts"))
+        widest = aligned or options.format == "konect" or options.members is not None
         return rows.table(source, [""] * int(sizes.max() if widest else usual_size(sizes)), shape, unit)
 
     if options.format == "mtx":

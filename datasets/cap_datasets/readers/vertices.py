@@ -115,6 +115,10 @@ def _warn_of_odd_names(columns: Sequence[list[Label | None]], source: str) -> No
     if placeholders := sorted(texts & _PLACEHOLDERS):
         note = "%s: %s was read as a member's name; if it marks a missing value, leave such cells blank"
         _log.warning(note, source, quoted(placeholders[0]))
+    words = [text for text in texts if not (text.isascii() and text.lstrip("-").isdigit())]
+    if 0 < len(words) <= len(texts) // 20 and not placeholders:
+        note = "%s: the members are numbers, except for %s such as %s; check for a stray header or note"
+        _log.warning(note, source, len(words), quoted(min(words)))
     if rounded := sorted(text for text in texts if "E+" in text and _ROUNDED.fullmatch(text)):
         note = "%s: the name %s looks like an id that a spreadsheet has rounded, which can merge members"
         _log.warning(note, source, quoted(rounded[0]))
