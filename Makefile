@@ -15,11 +15,10 @@ setup: .venv/.installed
 	touch $@
 
 smoke: setup
-	$(BIN)/snakemake --cores $(CORES) --quiet rules --config preset=smoke
-	@echo "Open results/smoke/report.html"
+	$(BIN)/snakemake --cores $(CORES) --config preset=smoke
 
 slices: setup
-	$(BIN)/snakemake --cores $(CORES) --quiet rules --config preset=slices offline=$(OFFLINE)
+	$(BIN)/snakemake --cores $(CORES) --config preset=slices offline=$(OFFLINE)
 
 lint: setup
 	$(BIN)/ruff check .

@@ -1,8 +1,9 @@
 # The evaluation of CAP. docs/workflow.md lists the presets, targets and settings.
 
-from cap_harness.workflow import plan_or_exit
+from cap_harness.workflow import Session
 
-PLAN = plan_or_exit(config)
+SESSION = Session(workflow, config, logger)
+PLAN, AGENDA = SESSION.plan, SESSION.agenda
 
 
 include: "workflow/rules/common.smk"
@@ -18,5 +19,5 @@ rule all:
     default_target: True
     input:
         OUTPUTS,
-        # Every target names its records too, so that a failed run is tried again.
-        PLAN.files(),
+        # Snakemake makes a missing input only for a target, so every target names its tickets.
+        [tickets_of(name) for name in (None, *PLAN.experiments)],

@@ -14,10 +14,10 @@ from statistics import median
 from cap import Stream
 from cap_datasets.catalogue import build_dataset
 from cap_harness.config import load_config
+from cap_harness.machine import describe_machine
 from cap_harness.methods import BUILT_IN, MethodSpec, load_method
 from cap_harness.project import RAW_DIR
 from cap_harness.running.external import parse_output, prepare_command
-from cap_harness.running.records import describe_machine
 from cap_harness.running.replay import replay, warm_up
 
 Contestant = Callable[[], float]

@@ -3,10 +3,11 @@
 version: 1
 preset: paper
 offline: false         # true: use the datasets at hand, and list the rest as not run
-repetitions: 3
+repetitions: auto      # 3, and more for short runs; or a number
 time_limit: 1800       # seconds for the whole process of one run
 memory_limit_gib: 24
 run_alone: true        # a timed run takes all of --cores
+share_long_runs: false # true: runs of over a minute share the machine, one per physical core
 infer_timeouts: false  # true: skip a cell whose next looser epsilon timed out
 
 methods: {}            # your own; see docs/own-method.md

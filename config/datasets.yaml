@@ -81,6 +81,7 @@ datasets:
     citation: Benson, Abebe, Schaub, Jadbabaie and Kleinberg, PNAS 2018; Sinha et al., WWW 2015
     bin: 1  # times are years
     window: 10
+    sample_seed: 20260928  # the authors'
     expected: {n: 1087111, rank: 25, peak_edges: 409152, updates: 1471530, queries: 210}
     sources:
       - coauth-MAG-Geology.tar.gz:
@@ -105,6 +106,7 @@ datasets:
     bin: 7776000000  # 90 days in milliseconds
     window: 1
     first_bin: 2
+    sample_seed: 20260929  # the authors'
     expected: {n: 49918, rank: 5, peak_edges: 351521, updates: 15897567, queries: 35}
     sources:
       - tags-stack-overflow.tar.gz:

@@ -14,8 +14,8 @@ install() { "$1/bin/pip" install --quiet --no-compile --constraint "$checkout/re
 solves() { "$1/bin/cap" solve events.csv --bin month --window 3 --plot "$1.png" | grep 'dev, eli, fay, gus'; }
 reproduces() {
     mkdir "$1-run"
-    (cd "$1-run" && "../$1/bin/cap" reproduce --preset smoke --quiet rules 2> log || { cat log; exit 1; })
-    test -s "$1-run/results/smoke/report.html" && test -s "$1-run/figures/smoke/ablation.pdf"
+    (cd "$1-run" && "../$1/bin/cap" reproduce --preset smoke "${@:2}" 2> log || { cat log; exit 1; })
+    test -s "$1-run/results/smoke/report.html" && test -s "$1-run/figures/smoke/precision.pdf"
 }
 advises_the_extra() {
     local status=0
@@ -39,13 +39,21 @@ for folder in $(find wheel/lib/*/site-packages/cap{,_baselines,_datasets,_harnes
     rm -rf "$folder/__pycache__" && touch "$folder/__pycache__"
 done
 chmod -R a-w wheel
-reproduces wheel
+reproduces wheel --datasets SYN-A --methods cap-fast,udshp
 solves wheel
 find cache -name '*.nbi' | grep -c .
 
 echo "== a git URL"
+repository=$checkout
+if [ "$(git -C "$checkout" rev-parse --is-shallow-repository)" = true ]; then
+    # pip's partial clone of a shallow repository starts git processes without end.
+    repository=$scratch/whole
+    git init --quiet "$repository"
+    git -C "$checkout" archive HEAD | tar -x -C "$repository"
+    git -C "$repository" add --all
+    git -C "$repository" -c user.name=test -c user.email=test@example.org commit --quiet --message snapshot
+fi
 "$checkout/.venv/bin/python" -m venv git
-install git "cap-densest[workflow] @ git+file://localhost$checkout"
-solves git
-reproduces git
+install git "cap-densest[workflow] @ git+file://localhost$repository"
+reproduces git --datasets SYN-A --methods di
 echo "Both installs work."

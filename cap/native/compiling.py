@@ -12,13 +12,19 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import caching
 
+from cap.errors import InputError
+
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+if numba.config.DISABLE_JIT:
+    raise InputError("NUMBA_DISABLE_JIT is not supported, as CAP's kernels work on raw memory; unset it")
 
 
 @cache
 def _source_digest(folder: Path) -> str:
     digest = hashlib.sha256(repr(numba.config.BOUNDSCHECK).encode())
-    for source in [*sorted(Path(__file__).parent.glob("*.py")), *sorted(folder.glob("*.py"))]:
+    for source in [*sorted(Path(__file__).parent.glob("*.py")), *sorted(folder.rglob("*.py"))]:
         digest.update(source.read_bytes())
     return digest.hexdigest()
 
@@ -39,10 +45,21 @@ class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
     def load_overload(self, signature: Any, context: Any) -> Any:
         # Not the base class's method: that first imports all of numba's compiler, which takes longer than
         # everything else in a short command, and which a kernel that allocates nothing does not need.
-        compiled = self._load_overload(signature, context)
+        compiled = None
+        with self._guard_against_spurious_io_errors():
+            try:
+                compiled = self._load_overload(signature, context)
+            except OSError:
+                raise
+            except Exception:  # an empty or cut file fails in any of many ways
+                self.flush()
         if compiled is None:
             _announce_compilation(self._py_func.__globals__["__package__"])
         return compiled
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):  # a full disk costs only the cache
+            super().save_overload(signature, compiled)
 
 
 # numpy's error model drops the test before each division; no kernel divides by zero.
@@ -51,10 +68,13 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It cannot allocate, and its callees must be in its folder."""
-    compiled = numba.njit(**_OPTIONS)(function)
+    return cast(Function, cached(numba.njit(nogil=True, **_OPTIONS)(function)))
+
+
+def cached(compiled: Any) -> Any:
     with suppress(RuntimeError):  # with no writable folder, each process compiles for itself
-        compiled._cache = _SourceKeyedCache(function)
-    return cast(Function, compiled)
+        compiled._cache = _SourceKeyedCache(compiled.py_func)
+    return compiled
 
 
 def routine(function: Function) -> Function:

@@ -123,7 +123,7 @@ def test_a_users_method_solves_too(cap, monkeypatch, method):
 def test_the_preset_survives_the_users_own_config_option(rest):
     from snakemake.cli import get_argument_parser
 
-    parsed = get_argument_parser().parse_args(snakemake_arguments("smoke", ["--cores", "3", *rest]))
+    parsed = get_argument_parser().parse_args(snakemake_arguments(["preset=smoke"], ["--cores", "3", *rest]))
     assert (parsed.config, parsed.cores) == (["preset=smoke", *["offline=true"] * bool(rest)], 3)
 
 

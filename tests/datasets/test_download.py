@@ -38,6 +38,14 @@ class Handler(BaseHTTPRequestHandler):
                 self.answer(DATA[:-2] + b"1\n")
             case "/labelled.gz":
                 self.answer(PACKED, headers={"Content-Encoding": "gzip"})
+            case "/in-transit":
+                self.answer(PACKED, headers={"Content-Encoding": "gzip"})
+            case "/twice.gz":
+                self.answer(gzip.compress(PACKED), headers={"Content-Encoding": "gzip"})
+            case "/wait" if first_time:
+                self.answer(b"", 429, {"Retry-After": "7"})
+            case "/wait-long":
+                self.answer(b"", 503, {"Retry-After": "Fri, 01 Jan 2100 00:00:00 GMT"})
             case "/busy" if first_time:
                 self.answer(b"", 503)
             case "/silent":
@@ -52,7 +60,7 @@ class Handler(BaseHTTPRequestHandler):
                 self.answer(
                     DATA[start:], 206, {"Content-Range": f"bytes {start}-{len(DATA) - 1}/{len(DATA)}"}
                 )
-            case "/data" | "/busy" | "/cut-no-ranges" | "/confirmed?id=a%26b&confirm=t":
+            case "/data" | "/wait" | "/busy" | "/cut-no-ranges" | "/confirmed?id=a%26b&confirm=t":
                 self.answer(DATA)
             case _:
                 self.answer(b"", 404)
@@ -90,10 +98,24 @@ def files(folder):
     return {path.name: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
-@pytest.mark.parametrize("route", ["/data", "/drive", "/moved", "/busy", "/cut", "/cut-no-ranges"])
+@pytest.mark.parametrize(
+    "route", ["/data", "/drive", "/moved", "/in-transit", "/busy", "/cut", "/cut-no-ranges"]
+)
 def test_the_file_arrives(server, tmp_path, route):
     fetch("X", entry(server.url + route), tmp_path, offline=False)
     assert files(tmp_path) == {"edges.txt": DATA}
+
+
+def test_the_servers_pause_is_kept(server, tmp_path, monkeypatch):
+    monkeypatch.setattr(download.time, "sleep", (pauses := []).append)
+    fetch("X", entry(server.url + "/wait"), tmp_path, offline=False)
+    assert (pauses, files(tmp_path)) == ([7], {"edges.txt": DATA})
+
+
+def test_a_gzip_file_compressed_again_in_transit_arrives(server, tmp_path):
+    mine = {"url": server.url + "/twice.gz", "sha256": hashlib.sha256(PACKED).hexdigest()}
+    fetch("X", mine, tmp_path, offline=False)
+    assert files(tmp_path) == {"twice.gz": PACKED}
 
 
 def test_a_cut_download_resumes(server, tmp_path):
@@ -104,7 +126,13 @@ def test_a_cut_download_resumes(server, tmp_path):
 
 @pytest.mark.parametrize(
     ("route", "cause"),
-    [("/quota", "web page"), ("/wrong", "its SHA-256 is"), ("/gone", "HTTP 404"), ("/silent", "timed out")],
+    [
+        ("/quota", "web page"),
+        ("/wrong", "its SHA-256 is"),
+        ("/gone", "HTTP 404"),
+        ("/wait-long", "asks to wait"),
+        ("/silent", "timed out"),
+    ],
 )
 def test_a_failure_says_what_to_do_and_leaves_nothing(server, tmp_path, monkeypatch, route, cause):
     if route == "/silent":

@@ -50,6 +50,11 @@ def test_vertex_samples_are_nested_and_induced():
     assert vertex_sample(stream, 40, seed=1).names != samples[40].names
 
 
+def test_a_seeded_sample_is_the_authors(real_stream, catalogue):
+    assert (catalogue["GE"]["sample_seed"], catalogue["SO"]["sample_seed"]) == (20260928, 20260929)
+    assert len(vertex_sample(real_stream("AU"), 40, seed=7).updates) == 29_043
+
+
 @pytest.mark.parametrize("k", range(1, 9))
 def test_the_first_bins_are_the_stream_of_those_bins(read, k):
     rows = [f"{row % 5} {row % 7 + 5} {10 + row // 6}\n" for row in range(42)]

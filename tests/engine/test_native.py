@@ -3,6 +3,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 
 def test_the_cache_notices_an_edit_to_a_callee_and_says_when_it_compiles(tmp_path):
     (tmp_path / "top.py").write_text(
@@ -34,3 +36,24 @@ def test_the_engine_never_indexes_out_of_bounds(tmp_path):
     checked = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
     done = subprocess.run([*command, "-k", "not brute_force"], env=checked, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
+
+
+@pytest.mark.parametrize(("pattern", "kept"), [("*.nbi", 0), ("*.nbi", 40), ("*.nbc", 0), ("*.nbc", 900)])
+def test_a_damaged_cache_is_compiled_again(tmp_path, pattern, kept):
+    (tmp_path / "k.py").write_text(
+        "from cap.native import kernel\n@kernel\ndef twice(x):\n    return 2 * x\n"
+    )
+    command = [sys.executable, "-c", "import k; assert k.twice(2) == 4"]
+    subprocess.run(command, cwd=tmp_path, capture_output=True, check=True)
+    (file,) = tmp_path.rglob(pattern)
+    file.write_bytes(file.read_bytes()[:kept])
+    notes = [subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stderr for _ in range(2)]
+    assert (b"Compiling" in notes[0], notes[1]) == (True, b"")
+
+
+def test_disabling_the_compiler_is_refused():
+    command = [sys.executable, "-c", "from cap import densest_set"]
+    done = subprocess.run(
+        command, env={"NUMBA_DISABLE_JIT": "1"}, capture_output=True, text=True, check=False
+    )
+    assert "NUMBA_DISABLE_JIT is not supported" in done.stderr

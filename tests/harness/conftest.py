@@ -31,3 +31,10 @@ def is_gone():
             return True
 
     return gone
+
+
+@pytest.fixture
+def in_awkward_folder(tmp_path, monkeypatch):
+    (folder := tmp_path / "a folder's name").mkdir()
+    monkeypatch.chdir(folder)
+    return folder

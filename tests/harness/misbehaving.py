@@ -84,3 +84,19 @@ class Waiting(Misbehaving):
             Path("pids.part").write_text(f"{os.getpid()} {subprocess.Popen(SLEEPER).pid}")
             Path("pids.part").rename("pids")
             time.sleep(120)
+
+
+class Hoarding(Misbehaving):
+    forks = 0
+
+    def misbehave(self):
+        self.hoard = b"x" * 200 * 2**20
+        for _ in range(self.forks):
+            if os.fork() == 0:
+                time.sleep(120)
+        time.sleep(0.5)
+        self.misbehave = lambda: None
+
+
+class Forking(Hoarding):
+    forks = 4

@@ -1,14 +1,22 @@
+import re
 from fractions import Fraction
 
 import pytest
 
 from cap import InputError
+from cap_harness.agenda import Agenda
 from cap_harness.config import load_config, preset_names, resolve_config
 from cap_harness.forecast import forecast
 from cap_harness.methods import BUILT_IN
 from cap_harness.outputs import TABLES
 from cap_harness.plan import Cell, Plan, Variant
 from cap_harness.rendering.published import paper_results
+from cap_harness.store import Store
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
 
 
 def plan_for(**settings):
@@ -33,10 +41,55 @@ def test_the_paper_preset_has_the_papers_protocol():
         1800,
         300,
     )
-    assert (len(plan.repetitions), len(plan.datasets), plan.looser_cell(shared)) == (3, 11, None)
+    assert (len(plan.datasets), plan.looser_cell(shared)) == (11, None)
     assert not {"hwc", "idh"} & {cell.method for cell in plan.cells}
-    assert f"{3 * len(plan.cells):,} runs" in forecast(plan)
-    assert "preset=quick" in forecast(plan)
+
+
+def agenda_for(**settings):
+    plan = plan_for(**settings)
+    return Agenda(plan, Store(plan))
+
+
+def test_cheap_cells_run_first_and_in_rounds():
+    agenda = agenda_for(repetitions=3)
+    order = sorted(agenda.priorities, key=agenda.priorities.get, reverse=True)
+    runs = [name for name in order if name.startswith("run/")]
+    assert len(runs) == 3 * len(agenda.plan.cells)
+    assert runs.index("run/GE/full/cap/eps1/3") < runs.index("run/AU/full/cq/eps1/1")
+    assert runs.index("run/AU/full/cq/eps1/1") < runs.index("run/AU/full/cq/eps0.1/1")
+    compared = [name[-1] for name in runs if name.startswith(("run/AU/full/cap/", "run/AU/full/di/"))]
+    assert compared == sorted(compared)
+
+
+def test_the_estimate_names_the_sharing_of_long_runs(monkeypatch):
+    monkeypatch.setattr("cap_harness.agenda.physical_cores", lambda: 4)
+    monkeypatch.setattr("cap_harness.agenda.usable_memory", lambda: 13 * 2**30)
+    serial, shared = (forecast(agenda_for(share_long_runs=share), 8) for share in (False, True))
+    assert "one at a time, in" in serial and "long ones 3 at a time" in shared
+    hours = [float(re.search(r"Estimate: (\S+) h", text)[1]) for text in (serial, shared)]
+    assert hours[0] / 3 < hours[1] < hours[0] / 1.5
+
+
+def cells_of(**settings):
+    return {(cell.variant.dataset, cell.method) for cell in plan_for(**settings).cells}
+
+
+def test_a_selection_runs_only_what_it_names():
+    assert cells_of(only_datasets="AU,EM", only_methods=["cap"]) == {("AU", "cap"), ("EM", "cap")}
+    assert cells_of(only_datasets="EN", only_methods="exact-cbc") == {("EN", "exact-cbc")}
+    assert cells_of(only_experiments="excluded-methods", only_datasets="CB") == {
+        ("CB", m) for m in ("cap", "hwc", "idh")
+    }
+    assert list(plan_for(only_experiments="quality,datasets").experiments) == ["datasets", "quality"]
+
+
+def test_a_method_without_a_guarantee_joins_the_quality_table_without_more_runs():
+    plan = plan_for()
+    guests = {cell.method for cell in plan.cells_in("quality") if len(plan.cells[cell]) > 1} - {
+        "cap",
+        "cap-fast",
+    }
+    assert guests == {"udshp", "insdel", "improved-dynopt"}
 
 
 def test_the_smoke_preset_runs_every_method_on_synthetic_data():
@@ -56,7 +109,7 @@ def test_offline_plans_only_the_data_at_hand(preset, tmp_path, monkeypatch):
     monkeypatch.delenv("CAP_DATA", raising=False)
     plan = plan_for(preset=preset, offline="true")
     assert plan.missing == ([] if preset == "smoke" else plan.datasets)
-    assert bool(plan.files()) == (preset == "smoke")
+    assert bool(plan.runnable) == (preset == "smoke")
 
 
 def test_values_from_the_command_line_arrive_as_text():
@@ -77,8 +130,10 @@ def test_a_new_dataset_joins_the_main_tables_unless_it_is_placed():
     [
         ({"preset": "fast"}, "preset: 'fast' is not one of"),
         ({"repetitons": 2}, "'repetitons' was unexpected"),
-        ({"repetitions": 0}, "repetitions: 0 is less than"),
+        ({"repetitions": 0}, "repetitions: 0 is"),
         ({"version": 2}, "version"),
+        ({"only_datasets": "XX"}, "--datasets.: 'XX' is not one of"),
+        ({"only_datasets": "AU", "only_methods": "insdel"}, "no experiment runs"),
         ({"datasets": ["AU"]}, "datasets: .* is not of type 'object'"),
         ({"datasets": {"a/b": {"path": "x"}}}, "'a/b' does not match"),
         ({"experiments": {"quality": {"datasets": ["XX"]}}}, "experiments.quality.datasets: 'XX'"),

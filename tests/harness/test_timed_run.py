@@ -1,88 +1,127 @@
 import json
 import sys
-from dataclasses import asdict
 from pathlib import Path
 
 import pytest
 
 from cap import InputError
-from cap_harness import jobs
-from cap_harness.methods import BUILT_IN, MethodSpec, load_method
+from cap_harness import jobs, machine, steps
+from cap_harness.config import resolve_config
+from cap_harness.methods import BUILT_IN, load_method
+from cap_harness.plan import Plan
 from cap_harness.project import PROJECT
-from cap_harness.running.records import read_record, write_record
+from cap_harness.running.records import failure_path, read_record
 from cap_harness.running.replay import warm_up
-
-STREAM = Path("full.stream")
+from cap_harness.store import Store
 
 
 @pytest.fixture(autouse=True)
-def stream_and_optima(tmp_path, monkeypatch):
+def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(jobs, "end_with_workflow", lambda: None)
     warm_up(load_method(BUILT_IN["cap"]))  # so that no limit is spent on compiling
-    entry = {"generate": {"vertices": 50, "events": 600, "bins": 3}}
-    jobs.stream({"code": "S", "entry": entry}, Path("full.json"))
-    jobs.optima({}, Path("optima.json"), STREAM)
 
 
-def settings_for(spec, **changes):
-    limits = {"time_limit": 60, "memory_limit_gib": 4}
-    return {"method": asdict(spec), "epsilon": "0.5", "query_mode": "sets", **limits, **changes}
+def plan_for(method, experiment="running-time", epsilons=(0.5,), **settings):
+    """`method` is a built-in method's name, or a user's entry."""
+    name, methods = (method, {}) if isinstance(method, str) else ("mine", {"mine": method})
+    settings = {"preset": "smoke", "only_experiments": [experiment], "methods": methods, **settings}
+    settings["datasets"] = {"S": {"generate": {"vertices": 50, "events": 600, "bins": 3}}}
+    settings["experiments"] = {experiment: {"datasets": ["S"], "methods": [name], "epsilons": list(epsilons)}}
+    return Plan(resolve_config(settings))
 
 
-def run(spec, *earlier, output="1.json", **changes):
+def run(method, number=1, **settings):
     """The record, or else the reason why the job failed."""
-    code = jobs.main(
-        "run", json.dumps(settings_for(spec, **changes)), output, str(STREAM), "optima.json", *earlier
-    )
-    assert Path(output).exists() == (code == 0)
-    assert not Path(output).with_suffix(".scratch").exists()
-    return read_record(Path(output)) if code == 0 else Path(output).with_suffix(".failed").read_text()
+    plan = plan_for(method, **settings)
+    task = f"run/{next(iter(plan.runnable))}/{number}"
+    assert jobs.task(plan, "stream/S/full") == jobs.task(plan, "optima/S/full") == 0
+    path, code = jobs.result_of(plan, task), jobs.task(plan, task)
+    assert path.exists() == (code == 0)
+    assert not path.with_suffix(".scratch").exists()
+    return json.loads(path.read_text()) if code == 0 else failure_path(path).read_text()
 
 
 def user(python=None, **fields):
-    return MethodSpec("mine", "Mine", python, **fields)
+    return ({"python": python} if python else {}) | fields
 
 
 def test_a_record_holds_the_run_and_passes_the_observer():
-    record = run(BUILT_IN["cap"])
+    record, plan = run("cap"), plan_for("cap")
     assert (record["status"], record["verification"]) == ("ok", "recounted")
     assert (
         0 < record["seconds"] == record["update_seconds"] + record["query_seconds"] < record["wall_seconds"]
     )
+    assert 0 < record["cpu_seconds"] < record["wall_seconds"]
     assert record["peak_memory_bytes"] > 10**7
     assert record["counters"]["paths"] > 0
     assert len(record["answers"]["queries"]) == 3
     assert record["machine"]["cores"] >= 1
     assert "numba" in record["versions"]
-    jobs.observe(record["settings"], Path("seen.json"), STREAM, Path("1.json"))
-    assert read_record(Path("seen.json"))["rescans"] >= 3
+    (cell,) = plan.cells
+    assert not Store(plan).observed(cell, record)
+    steps.observe(plan, cell)
+    assert Store(plan).observed(cell, record)
 
 
-def test_size_only_answers_must_equal_the_observers():
-    record = run(BUILT_IN["cap-fast"], query_mode="sizes")
-    arguments = ("observe", json.dumps(record["settings"]), "seen.json", str(STREAM), "1.json")
-    assert jobs.main(*arguments) == 0
-    write_record(Path("1.json"), record | {"answers": record["answers"] | {"sha256": "0"}}, STREAM)
-    assert jobs.main(*arguments) == 1
+def test_size_only_answers_must_equal_the_observers_and_each_others():
+    settings = {"experiment": "every-update", "repetitions": 2}
+    record, plan = run("cap-fast", **settings), plan_for("cap-fast", **settings)
+    (cell,) = plan.cells
+    Path(plan.record(cell, 1)).write_text(json.dumps(record | {"outcome": "another"}))
+    assert jobs.task(plan, f"observe/{cell.path}") == 1
+    assert "differ from an earlier repetition's" in run("cap-fast", 2, **settings)
 
 
 def test_a_time_out_is_a_result_that_cancels_repetitions_and_may_stand_for_finer_cells(misbehaving):
     spec = user(misbehaving("Slow"))
-    record = run(spec, time_limit=10)
+    settings = {"time_limit": 7, "repetitions": 2, "epsilons": [0.5, 0.1, 0.01], "infer_timeouts": True}
+    record, plan = run(spec, **settings), plan_for(spec, **settings)
     assert (record["status"], record["updates_done"] >= 100, "seconds" in record) == (
         "time-limit",
         True,
         False,
     )
-    assert run(spec, "1.json", output="2.json")["status"] == "cancelled"
-    assert run(spec, "2.json", output="3.json")["status"] == "cancelled"
-    inferred = run(spec, "1.json", output="finer.json", epsilon="0.1")
-    assert (inferred["status"], "wall_seconds" in inferred) == ("inferred", False)
-    assert (
-        run(spec, "finer.json", output="finest.json", epsilon="0.01")["reason"]
-        == "it timed out at epsilon 0.5"
-    )
+    runs = [run for cell in plan.cells for run in Store(plan).runs(cell)]
+    assert [run["status"] for run in runs] == ["time-limit", "cancelled", *["inferred"] * 4]
+    assert runs[-1]["reason"] == "it timed out at epsilon 0.5"
+
+
+def test_short_runs_are_repeated_more_often_unless_the_config_gives_a_number():
+    run("cap", repetitions="auto")
+    plans = [plan_for("cap", repetitions=count) for count in ("auto", 2)]
+    assert [len(Store(plan).runs(*plan.cells)) for plan in plans] == [15, 2]
+    run("di", repetitions="auto", single_run_above=1e-9)
+    assert len(Store(plan := plan_for("di", repetitions="auto")).runs(*plan.cells)) == 1
+
+
+def test_memory_that_forks_share_counts_once(misbehaving):
+    alone, forked = (run(user(misbehaving(name)))["peak_memory_bytes"] for name in ("Hoarding", "Forking"))
+    assert 200 * 2**20 < forked < alone + 100 * 2**20
+
+
+@pytest.mark.parametrize(
+    ("line", "file"),
+    [("0::/jobs/7", "jobs/memory.max"), ("4:memory:/docker/x", "memory/memory.limit_in_bytes")],
+)
+def test_a_containers_memory_limit_is_respected(tmp_path, line, file):
+    files = {
+        "proc/self/cgroup": line,
+        f"sys/fs/cgroup/{file}": "123456\n",
+        "sys/fs/cgroup/memory.max": "max\n",
+    }
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert machine.total_memory(tmp_path) == 123456
+
+
+def test_a_run_that_outgrows_its_share_of_the_memory_leaves_no_record(misbehaving, monkeypatch):
+    monkeypatch.setattr(steps, "usable_memory", lambda: 2**30)
+    plan = plan_for(user(misbehaving("Greedy")))
+    (cell,) = plan.cells
+    steps.build_stream(plan, cell.variant)
+    assert jobs.task(plan, f"run/{cell.path}/1", "2") == 1
+    assert list(Path(plan.record(cell, 1)).parent.iterdir()) == []
 
 
 @pytest.mark.parametrize("name", ["Greedy", "GreedyChild", "Unallocatable"])
@@ -119,7 +158,7 @@ def test_children_do_not_outlive_their_run(misbehaving, is_gone):
 def test_an_external_program_is_verified_like_any_other():
     command = [sys.executable, str(PROJECT / "examples/own_program.py"), "{stream}"]
     assert run(user(command=command, guarantee="none"))["verification"] == "recounted"
-    assert "is below 1 of the optimum" in run(user(command=command, guarantee="exact"), output="2.json")
+    assert "is below 1 of the optimum" in run(user(command=command, guarantee="exact"))
 
 
 @pytest.mark.parametrize(

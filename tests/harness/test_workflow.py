@@ -1,158 +1,192 @@
-"""The workflow as users run it, on a tiny plan."""
+"""The workflow as users run it, on a tiny plan: steering it, stopping it, and what goes wrong."""
 
-import csv
 import os
 import re
+import resource
 import shutil
 import signal
 import subprocess
 import sys
+import threading
 from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
+import psutil
 import pytest
 import yaml
 
 from cap_harness.config import resolve_config
 from cap_harness.plan import Plan
 from cap_harness.project import PROJECT
+from harness.running import COMMAND, RESULTS, SNAKEMAKE, configure, snakemake, statuses, stored, table
 
-SNAKEMAKE = [sys.executable, "-m", "snakemake", "-s", str(PROJECT / "Snakefile"), "--cores", "2"]
-COMMAND = [*SNAKEMAKE, "--configfile", "mine.yaml"]
-RESULTS = Path("results/smoke")
-
-
-@pytest.fixture(autouse=True)
-def in_empty_folder(tmp_path, monkeypatch):
-    folder = tmp_path / "a folder's name"
-    folder.mkdir()
-    monkeypatch.chdir(folder)
-
-
-def configure(running_time=(), **settings):
-    experiments = {name: {"enabled": False} for name in resolve_config({})["experiments"]}
-    experiments |= {
-        "datasets": {},
-        "running-time": {"methods": ["cap"], "epsilons": [1], **dict(running_time)},
-    }
-    Path("mine.yaml").write_text(yaml.safe_dump({"preset": "smoke", "experiments": experiments, **settings}))
-
-
-def snakemake(expected_code=0):
-    done = subprocess.run(COMMAND, capture_output=True, text=True, check=False)
-    assert done.returncode == expected_code, done.stderr
-    return done.stderr + done.stdout
-
-
-def table(name):
-    with (RESULTS / name).open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
-
-
-def stored():
-    files = [
-        path
-        for part in ("streams", "optima", "runs", "observations")
-        for path in (RESULTS / part).rglob("*.json")
-    ]
-    return {path: path.stat().st_mtime_ns for path in files}
+pytestmark = pytest.mark.usefixtures("in_awkward_folder")
 
 
 def test_adding_a_dataset_and_methods_by_config_reruns_nothing_else():
-    configure(repetitions=2)
-    snakemake()
-    assert "Nothing to be done" in snakemake()
+    configure()
+    snakemake("running-time")
     before = stored()
 
     shutil.copytree(PROJECT / "examples", "examples")
     title = "a_b & <c> 100% {x} '$(touch made)'"
     mine = {"title": title, "path": "examples/events.csv", "bin": "month", "window": 3}
     methods = yaml.safe_load(Path("examples/own_methods.yaml").read_text())["methods"]
-    configure({"methods": ["cap", *methods]}, repetitions=2, datasets={"MINE": mine}, methods=methods)
-    snakemake()
+    configure({"methods": ["cap", *methods]}, datasets={"MINE": mine}, methods=methods)
+    assert len(snakemake().splitlines()) < 10
+    assert "Nothing to be done" in snakemake()
     assert before.items() < stored().items()
-    assert {"Dataset": f"{title} (MINE)", "n": "7", "Queries": "3"}.items() <= table("tables/datasets.csv")[
-        -2
-    ].items()
+    assert {"Dataset": f"{title} (MINE)", "n": "7"}.items() <= table("tables/datasets.csv")[-2].items()
     row = table("tables/running-time.csv")[-1]
     assert row["Data"] == "MINE"
     assert min(float(row[method]) for method in ("CAP", "Peeling", "Every vertex")) > 0
+    assert 0 < float(row["Every vertex: lowest density ÷ optimum"]) < 1
     assert not Path("made").exists()
 
-    before = stored()
-    with Path("examples/events.csv").open("a") as events:
-        events.write("2024-05-20,new;newer\n")
-    snakemake()
-    assert {path for path in before if stored()[path] != before[path]} == {
-        p for p in before if "MINE" in p.parts
-    }
 
-    # A record of an earlier stream must not be shown as one of the present stream.
-    figures = RESULTS / "streams/MINE/full.json"
-    figures.write_text(figures.read_text().replace('"stream_sha256": "', '"stream_sha256": "0'))
-    snakemake()
-    assert {run["status"] for run in table("runs.csv") if run["dataset"] == "MINE"} == {"not-run"}
+def test_entries_added_to_the_projects_own_config_files_join_the_experiments(tmp_path, monkeypatch):
+    shutil.copytree(PROJECT / "config", folder := tmp_path / "config")
+    monkeypatch.setattr("cap_harness.config.PROJECT", tmp_path)
+    with (folder / "datasets.yaml").open("a") as catalogue:
+        catalogue.write("  MINE: {path: mine.csv}\n")
+    defaults = (folder / "config.yaml").read_text().replace("methods: {}", "methods: {mine: {command: [x]}}")
+    (folder / "config.yaml").write_text(defaults + "datasets: {ALSO: {path: also.csv}}\n")
+    for preset in ("paper", "smoke"):
+        cells = {
+            (cell.variant.dataset, cell.method) for cell in Plan(resolve_config({"preset": preset})).cells
+        }
+        assert {("MINE", "mine"), ("ALSO", "cap")} <= cells
+        assert ("EN", "cap") not in cells
+
+
+def test_a_selection_on_the_command_line_runs_only_that():
+    Path("mine.yaml").write_text(f"datasets: {{MINE: {{path: {PROJECT}/examples/events.csv}}}}")
+    command = [
+        Path(sys.executable).with_name("cap"),
+        "reproduce",
+        "running-time",
+        "--configfile",
+        "mine.yaml",
+    ]
+    selection = ["--datasets", "MINE", "--methods", "di,exact", "--experiments", "running-time"]
+    settings = ["--config", "preset=smoke", "--config", "repetitions=2"]
+    subprocess.run([*command, *selection, *settings], capture_output=True, check=True)
+    assert [(run["dataset"], run["method"]) for run in table("experiments/running-time.csv")] == [
+        ("MINE", method) for method in ("exact", "exact", "di", "di")
+    ]
+
+
+@pytest.mark.parametrize(
+    ("settings", "arguments", "problem"),
+    [
+        ({"datasets": {"MINE": {"path": "typo.csv"}}}, [], "datasets.MINE.path: no data at"),
+        ({"methods": {"mine": {"python": "typo.py:X"}}}, [], "methods.mine: there is no file 'typo.py'"),
+        ({"methods": {"mine": {"python": f"{PROJECT}/examples/own_method.py:Typo"}}}, [], "has no 'Typo'"),
+        ({"methods": {"mine": {"command": ["no-such-program"]}}}, [], "there is no program"),
+        ({}, ["--config", "preset=smoke", "--config", "offline=true"], "--config preset=smoke offline=true"),
+        ({}, ["--use-conda"], "--use-conda is not supported"),
+    ],
+)
+def test_a_mistake_is_refused_before_anything_runs(settings, arguments, problem):
+    configure({"methods": ["cap", *settings.get("methods", [])]}, **settings)
+    assert problem in snakemake(options=arguments, code=2).splitlines()[-1]
+    assert not RESULTS.exists()
+
+
+def test_a_copy_of_the_defaults_is_said_to_override_the_preset():
+    shutil.copy(PROJECT / "config/config.yaml", "mine.yaml")
+    output = snakemake(options=["--config", "preset=smoke", "--dry-run"])
+    assert re.search("overrides the preset smoke .* repetitions, time_limit", output)
+
+
+def test_a_failed_download_leaves_a_report_with_rows_that_did_not_run(monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with ThreadingHTTPServer(("127.0.0.1", 0), SimpleHTTPRequestHandler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        gone = {"url": f"http://127.0.0.1:{server.server_port}/gone.csv"}
+        configure({"datasets": ["GONE", "SYN-A"]}, datasets={"GONE": gone}, offline=False)
+        assert "HTTP 404" in snakemake(code=1)
+        server.shutdown()
+    here, gone = table("tables/running-time.csv")
+    assert (gone["CAP"], float(here["CAP"]) > 0) == ("not run", True)
+    assert "HTTP 404" in next(run["reason"] for run in table("runs.csv") if run["dataset"] == "GONE")
+    assert (RESULTS / "report.html").exists()
+
+
+def test_a_full_disk_ends_with_one_plain_line():
+    configure()
+    snakemake("running-time")
+    configure(
+        {"datasets": ["BIG"]}, datasets={"BIG": {"generate": {"vertices": 999, "events": 40_000, "bins": 2}}}
+    )
+    no_room = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (200_000, 200_000))
+    done = subprocess.run(COMMAND, capture_output=True, text=True, preexec_fn=no_room, check=False)
+    assert done.returncode == 1 and "Traceback" not in done.stderr
+    assert done.stderr.splitlines()[-1].startswith("cap: the disk is full")
+
+
+def test_a_job_that_holds_the_gil_ends_with_its_workflow(wait_until, is_gone):
+    start = "from cap_harness.lifetime import *; import re, subprocess; "
+    job = start + "end_with_workflow(); print(flush=True); re.match('(a*)*b', 'a' * 99)"
+    script = start + f"announce_workflow(); subprocess.run([sys.executable, '-c', {job!r}])"
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as workflow:
+        workflow.stdout.readline()
+        (child,) = psutil.Process(workflow.pid).children()
+        workflow.kill()
+    wait_until(lambda: is_gone(child.pid))
 
 
 def test_a_crash_is_reported_beside_the_rest_and_tried_again(misbehaving):
     configure({"methods": ["cap", "mine"]}, methods={"mine": {"python": misbehaving("Raising")}})
-    assert "FAILED results/smoke/runs/SYN-A/full/mine/eps1/1: crash" in snakemake(1)
+    assert "FAILED results/smoke/runs/SYN-A/full/mine/eps1/1: crash" in snakemake(code=1)
     (row,) = table("tables/running-time.csv")
     assert (row["mine"], float(row["CAP"]) > 0) == ("FAIL", True)
     assert "a fault of its own" in (RESULTS / "report.html").read_text(encoding="utf-8")
     Path("mended").touch()
-    subprocess.run([*COMMAND, "--", "table-running-time"], capture_output=True, check=True)
+    snakemake("table-running-time")
     assert float(table("tables/running-time.csv")[0]["mine"]) > 0
-
-
-def test_time_outs_cancel_repetitions_and_are_inferred_as_such():
-    methods = {"slow": {"command": ["sleep", "60"]}}
-    configure(
-        {"methods": ["slow"], "epsilons": [1, 0.5, 0.1]},
-        methods=methods,
-        repetitions=2,
-        time_limit=0.2,
-        infer_timeouts=True,
-    )
-    snakemake()
-    statuses = [run["status"] for run in table("runs.csv") if run["method"]]
-    assert statuses == ["time-limit", "cancelled", *["inferred"] * 4]
-    assert [row["slow"] for row in table("tables/running-time.csv")] == ["TL", "(TL)", "(TL)"]
-
-    measured = {path: time for path, time in stored().items() if "eps1" in path.parts}
-    Path("mine.yaml").write_text(Path("mine.yaml").read_text().replace("infer_timeouts: true", ""))
-    snakemake()
-    assert measured.items() < stored().items()
-    assert [row["slow"] for row in table("tables/running-time.csv")] == ["TL"] * 3
 
 
 @pytest.mark.parametrize(
     ("kill", "how"), [(os.kill, signal.SIGKILL), (os.killpg, signal.SIGKILL), (os.killpg, signal.SIGINT)]
 )
-def test_the_same_command_resumes_after_a_kill(misbehaving, wait_until, is_gone, kill, how):
+def test_the_same_command_resumes_after_a_kill(
+    cap, in_awkward_folder, misbehaving, wait_until, is_gone, kill, how
+):
+    os.chdir(in_awkward_folder)
     configure()
-    subprocess.run([*COMMAND, "--", "running-time"], capture_output=True, check=True)
+    snakemake("running-time")
     finished = stored()
     configure({"methods": ["cap", "mine"]}, methods={"mine": {"python": misbehaving("Waiting")}})
     # A test run started in the background ignores Ctrl-C, and its children would inherit that.
     as_in_a_terminal = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen(
-        COMMAND, stderr=subprocess.DEVNULL, start_new_session=True, preexec_fn=as_in_a_terminal
+        COMMAND, stderr=subprocess.PIPE, text=True, start_new_session=True, preexec_fn=as_in_a_terminal
     ) as workflow:
         wait_until(Path("pids").exists)
-        assert "another workflow is running here" in snakemake(2)
+        assert "another workflow is running here" in snakemake(code=2)
+        if how == signal.SIGINT:
+            cap("report")
+            (row,) = table("tables/running-time.csv")
+            assert (float(row["CAP"]) > 0, row["mine"]) == (True, "not run")
         kill(workflow.pid, how)
+        if how == signal.SIGINT:
+            assert workflow.stderr.read().splitlines()[-1].startswith("Interrupted. Finished runs are kept")
     wait_until(lambda: all(map(is_gone, Path("pids").read_text().split())))
     Path("go").touch()
-    snakemake()
+    snakemake("running-time")
     assert finished.items() < stored().items()
-    assert [run["status"] for run in table("runs.csv") if run["method"]] == ["ok", "ok"]
+    assert statuses() == ["ok", "ok"]
 
 
 def test_the_paper_preset_dry_runs_without_data_or_network(monkeypatch):
     monkeypatch.delenv("CAP_DATA", raising=False)
     done = subprocess.run(
-        [*SNAKEMAKE, "--dry-run", "--quiet", "rules"], capture_output=True, text=True, check=True
+        [*SNAKEMAKE, "--dry-run", "--quiet", "rules", "--config", "repetitions=3"],
+        capture_output=True,
+        text=True,
+        check=True,
     )
     planned = len(Plan(resolve_config({})).cells) * 3
     assert re.search(rf"timed_run +{planned}\n", done.stdout + done.stderr)

@@ -16,7 +16,7 @@ from cap_harness.rendering.published import paper_figures, paper_results, publis
 from cap_harness.rendering.results import Results
 from cap_harness.rendering.runs import read_runs
 from cap_harness.rendering.tables import build_table
-from cap_harness.runs_format import COLUMNS
+from cap_harness.runs_format import COLUMNS, WAITING
 from cap_harness.spreadsheet import csv_text
 
 TITLE = "a_b & <c> 100% $#{}~^\\|[é漢]"
@@ -33,13 +33,14 @@ def run(method, seconds=1, dataset="AU", epsilon="1", experiments="running-time:
     row |= {"dataset": dataset, "dataset_title": dataset, "data_kind": "real", "verification": "recounted"}
     row |= {"method": method, "method_title": method, "epsilon": epsilon, "experiments": experiments}
     row |= {"seconds": seconds, "update_seconds": seconds / 2, "wall_seconds": seconds + 1, "min_ratio": 1}
+    row["guarantee"] = "none" if method == "udshp" else "approximate"
     row |= (paper_figures(dataset) or paper_figures("AU")) | changes
     return {column: str(row.get(column, "")) for column in COLUMNS}
 
 
 def texts(runs, name="running-time"):
     rows = build_table(name, Results.of(runs, name)).rows
-    return [[entry.text + "*" * entry.bold for entry in row] for row in rows]
+    return [[entry.printed + "*" * entry.bold for entry in row] for row in rows]
 
 
 def test_a_mean_needs_every_repetition_complete_and_verified():
@@ -144,6 +145,17 @@ def test_sets_that_were_not_recounted_are_marked_and_never_win():
     assert texts([run("cap", 2), run("theirs", 1, verification="counts only")]) == [
         ["AU", "1", "2.00*", "1.00†"]
     ]
+
+
+def test_a_method_without_a_checked_guarantee_never_wins_and_shows_its_quality():
+    runs = [run("cap", 2), run("empty", 0.1, guarantee="none", min_ratio=0)]
+    assert texts(runs) == [["AU", "1", "2.00*", "0.10 [0.00]"]]
+
+
+def test_runs_that_are_outdated_unfinished_or_shared_are_marked():
+    waiting = run("b", status="not-run", reason=WAITING)
+    runs = [run("a", 2, outdated=1), run("b", 3), waiting, *[run("c", 4, parallel_runs=3)] * 2]
+    assert texts(runs) == [["AU", "1", "2.00‡*", "3.00§", "4.00¶"]]
 
 
 def test_the_papers_own_cells_reproduce_its_claims():

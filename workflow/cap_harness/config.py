@@ -2,18 +2,18 @@
 
 import copy
 from collections.abc import Mapping, Sequence
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from cap.errors import InputError
-from cap_harness.project import PROJECT
+from cap_datasets.options import listed
+from cap_harness.project import PROJECT, Config
+from cap_harness.selection import NEWCOMERS_JOIN
 
-Config = dict[str, Any]
-
-# Where a user's new dataset or method runs when their config does not say.
-_NEWCOMERS_JOIN = {"datasets": ("datasets", "running-time", "quality"), "methods": ("running-time",)}
+_SCHEMAS = PROJECT / "workflow" / "schemas"
 
 
 def read_yaml(path: Path) -> Config:
@@ -41,34 +41,56 @@ def load_config(configfiles: Sequence[Path]) -> Config:
     return resolve_config(settings, ", ".join(map(str, configfiles)) or "config")
 
 
-def resolve_config(settings: Mapping[str, Any], source: str = "config") -> Config:
-    """The whole config for a user's settings; `source` names them in errors."""
+def _layers(settings: Mapping[str, Any], source: str) -> tuple[Config, Config]:
+    """The defaults, and the preset that the settings choose."""
     folder = PROJECT / "config"
-    defaults = _merge(read_yaml(folder / "config.yaml"), read_yaml(folder / "datasets.yaml"))
-    preset = settings.get("preset", defaults["preset"])
+    defaults = _merge(read_yaml(folder / "datasets.yaml"), read_yaml(folder / "config.yaml"))
+    preset = settings.get("preset", defaults.get("preset"))
     if preset not in preset_names():
         raise InputError(f"{source}: preset: {preset!r} is not one of {', '.join(preset_names())}")
-    built_in = _merge(defaults, read_yaml(folder / "presets" / f"{preset}.yaml"))
+    return defaults, read_yaml(folder / "presets" / f"{preset}.yaml")
 
-    schema = read_yaml(PROJECT / "workflow" / "schemas" / "config.schema.yaml")
-    entry_schema = read_yaml(PROJECT / "workflow" / "schemas" / "dataset.schema.yaml")
-    schema["properties"]["datasets"]["additionalProperties"] = entry_schema
-    config: Config = _parse_text_values(_merge(built_in, settings), schema)
+
+def resolve_config(settings: Mapping[str, Any], source: str = "config") -> Config:
+    """The whole config for a user's settings; `source` names them in errors."""
+    schema = read_yaml(_SCHEMAS / "config.schema.yaml")
+    schema["properties"]["datasets"]["additionalProperties"] = read_yaml(_SCHEMAS / "dataset.schema.yaml")
+    # Keys that an older config.yaml lacks.
+    optional = {key: rule["default"] for key, rule in schema["properties"].items() if "default" in rule}
+    merged = reduce(_merge, [optional, *_layers(settings, source), settings])
+    config: Config = _parse_text_values(merged, schema)
     _validate(config, schema, source)
-
-    for kind in ("datasets", "methods"):
-        _place_newcomers(kind, config, built_in, settings.get("experiments", {}))
+    shipped = {"datasets": read_yaml(_SCHEMAS / "shipped.yaml")["datasets"], "methods": []}
+    for kind in NEWCOMERS_JOIN:
+        new = [item for item in config[kind] if item not in shipped[kind]]
+        _place_newcomers(kind, new, config["experiments"], settings.get("experiments", {}))
     return config
 
 
-def _place_newcomers(kind: str, config: Config, built_in: Config, chosen: Mapping[str, Any]) -> None:
+def _place_newcomers(kind: str, new: list[str], experiments: Config, chosen: Mapping[str, Any]) -> None:
     """Add the user's own datasets or methods to the main experiments, unless the user has placed them."""
-    lists = {name: experiment[kind] for name, experiment in chosen.items() if kind in experiment}
-    new = [item for item in config[kind] if item not in built_in[kind]]
-    unplaced = [item for item in new if not any(item in items for items in lists.values())]
-    for name in _NEWCOMERS_JOIN[kind]:
-        if name not in lists:
-            config["experiments"][name][kind] += new if name == "datasets" else unplaced
+    unplaced = [item for item in new if not any(item in e.get(kind, []) for e in experiments.values())]
+    for name in NEWCOMERS_JOIN[kind]:
+        if kind not in chosen.get(name, {}):
+            named = experiments[name][kind]
+            joining = new if name == "datasets" else unplaced
+            experiments[name][kind] = [*named, *(item for item in joining if item not in named)]
+
+
+def undone_preset_keys(settings: Mapping[str, Any]) -> list[str]:
+    """Keys that the preset changes and the settings change back, as a copy of config.yaml does."""
+
+    def undone(defaults: Any, preset: Any, given: Any, path: str) -> list[str]:
+        if not all(isinstance(layer, Mapping) for layer in (defaults, preset, given)):
+            return [path] if given == defaults != preset else []
+        shared = [key for key in preset if key in defaults and key in given]
+        return [
+            found
+            for key in shared
+            for found in undone(defaults[key], preset[key], given[key], f"{path}.{key}")
+        ]
+
+    return [path[1:] for path in undone(*_layers(settings, "config"), settings, "")]
 
 
 def _merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Config:
@@ -87,9 +109,16 @@ def _parse_text_values(value: Any, schema: Any) -> Any:
     if isinstance(value, dict):
         known, other = schema.get("properties", {}), schema.get("additionalProperties")
         return {key: _parse_text_values(item, known.get(key, other)) for key, item in value.items()}
+    if isinstance(value, str) and schema.get("type") == "array" and "default" in schema:
+        return [name for name in map(str.strip, value.split(",")) if name]
     if isinstance(value, list):
         return [_parse_text_values(item, schema.get("items")) for item in value]
-    if isinstance(value, str) and schema.get("type") in ("boolean", "integer", "number"):
+    kinds = listed(schema.get("type"))
+    if (
+        isinstance(value, str)
+        and "string" not in kinds
+        and ({"boolean", "integer", "number"} & set(kinds) or "anyOf" in schema)
+    ):
         try:
             return yaml.safe_load(value)
         except yaml.YAMLError:

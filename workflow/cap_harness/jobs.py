@@ -1,74 +1,77 @@
-"""What the Snakemake rules run: python -m cap_harness.jobs JOB SETTINGS_JSON OUTPUT [INPUT ...].
+"""What the Snakemake rules run: python -m cap_harness.jobs CONFIG_JSON JOB [ARGUMENT ...].
 
-A job that fails prints one line, leaves it beside its output as NAME.failed, and caches nothing.
+A job that fails prints one line, leaves it beside its result as NAME.failed, and caches nothing.
 """
 
 import json
 import logging
+import signal
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 from cap.errors import InputError
-from cap.files import write_text
-from cap_datasets import catalogue
-from cap_datasets.recipes import schedules
-from cap_datasets.streamfiles.binary import load_stream, save_stream
-from cap_harness.checks import VerificationError
-from cap_harness.lifetime import end_with_workflow
-from cap_harness.project import RAW_DIR
-from cap_harness.running.records import failure_path, read_record, write_record
-from cap_harness.running.timed_run import RunCrashed, record_implied_by, timed_run
-
-Settings = dict[str, Any]
+from cap.files import is_disk_full, write_text
+from cap_harness import steps
+from cap_harness.checks import RunCrashed, VerificationError
+from cap_harness.lifetime import end_with_workflow, report_full_disk
+from cap_harness.plan import Plan
+from cap_harness.running.records import failure_path
 
 
-# Neither of these two reaches the network when offline is set: the plan then holds only data at hand.
-def download(settings: Settings, marker: Path) -> None:
-    catalogue.fetch(settings["code"], settings["entry"], RAW_DIR, offline=False)
-    write_text(marker, "")
+def result_of(plan: Plan, task: str) -> Path:
+    """The file that a task of the agenda makes."""
+    kind, _, subject = task.partition("/")
+    if kind == "run":
+        cell, _, number = subject.rpartition("/")
+        return Path(plan.record(plan.runnable[cell], int(number)))
+    if kind in ("stream", "optima"):
+        return Path((plan.stream_figures if kind == "stream" else plan.optima)(plan.variants[subject]))
+    return Path(plan.download(subject) if kind == "download" else plan.observation(plan.runnable[subject]))
 
 
-def stream(settings: Settings, figures: Path, whole: Path | None = None) -> None:
-    if whole is None:
-        built = catalogue.build_dataset(settings["code"], settings["entry"], RAW_DIR, offline=False)
-    else:
-        built = schedules.with_query_frequency(load_stream(whole), settings["query_factor"])
-        built = schedules.vertex_sample(built, settings["vertex_percent"])
-    save_stream(built, figures.with_suffix(".stream"))
-    write_record(figures, catalogue.table_row(built), figures.with_suffix(".stream"))
+def _step(plan: Plan, task: str, parallel_runs: int) -> Callable[[], None]:
+    kind, _, subject = task.partition("/")
+    if kind == "run":
+        cell, _, number = subject.rpartition("/")
+        return partial(steps.run, plan, plan.runnable[cell], int(number), parallel_runs)
+    if kind in ("stream", "optima"):
+        return partial(
+            steps.build_stream if kind == "stream" else steps.find_optima, plan, plan.variants[subject]
+        )
+    return (
+        partial(steps.download, plan, subject)
+        if kind == "download"
+        else partial(steps.observe, plan, plan.runnable[subject])
+    )
 
 
-def optima(_: Settings, output: Path, stream_path: Path) -> None:
-    from cap_harness.checks.optimum import exact_optima
-
-    write_record(output, {"optima": list(map(str, exact_optima(load_stream(stream_path))))}, stream_path)
-
-
-def run(
-    settings: Settings, output: Path, stream_path: Path, optima_path: Path, earlier: Path | None = None
-) -> None:
-    """`earlier` is the cell's last repetition or, for the first, perhaps that of a looser ε."""
-    record = record_implied_by(read_record(earlier), settings) if earlier else None
-    if record is None:
-        exact = [Fraction(optimum) for optimum in read_record(optima_path)["optima"]]
-        record = timed_run(settings, stream_path, exact, output.with_suffix(".scratch"))
-    write_record(output, record, stream_path)
-
-
-def observe(settings: Settings, output: Path, stream_path: Path, *records: Path) -> None:
-    completed = [record for record in map(read_record, records) if record["status"] == "ok"]
-    rescans = 0
-    if completed:
-        from cap_harness.running.observed_run import observed_run
-
-        rescans = observed_run(settings, load_stream(stream_path), completed)
-    write_record(output, {"rescans": rescans}, stream_path)
+def task(plan: Plan, name: str, parallel_runs: str = "1") -> int:
+    failure = failure_path(result_of(plan, name))
+    if failure.exists():  # Snakemake's second attempt is only for a run that needs the whole machine
+        return 1
+    try:
+        _step(plan, name, int(parallel_runs))()
+    except steps.NeedsWholeMachine:
+        return 1
+    except Exception as error:
+        if is_disk_full(error):
+            raise
+        kinds = {InputError: "", VerificationError: "wrong answer: ", RunCrashed: "crash: "}
+        reason = f"{kinds.get(type(error), type(error).__name__ + ': ')}{error}"
+        write_text(failure, reason + "\n")
+        if type(error) not in kinds:
+            raise
+        if not name.startswith("download/"):  # whose messages go to the terminal, as the summary does
+            print(f"{name}: {reason}", file=sys.stderr)
+        return 1
+    return 0
 
 
-def compile_methods(settings: Settings, _: Path) -> None:
+def compile_methods(plan: Plan) -> None:
     """Fill the compile cache once, before jobs fan out and limits apply."""
     from cap.stream import Stream
     from cap.traced import TracedSolver
@@ -76,65 +79,73 @@ def compile_methods(settings: Settings, _: Path) -> None:
     from cap_harness.methods import BUILT_IN, load_method
     from cap_harness.running.replay import warm_up
 
-    for name in BUILT_IN.keys() & settings["methods"]:
-        warm_up(load_method(BUILT_IN[name]))
     tiny = Stream.from_updates(2, [[0, 1]], [0], [1])
-    observer.observe(TracedSolver(tiny, Fraction(1)), tiny, Fraction(1))
+    for name in BUILT_IN.keys() & {cell.method for cell in plan.runnable.values()}:
+        warm_up(load_method(BUILT_IN[name]))
+        if BUILT_IN[name].is_observed:
+            observer.observe(TracedSolver(tiny, Fraction(1), name), tiny, Fraction(1))
 
 
-def collect(settings: Settings, output: Path) -> None:
+def collect(plan: Plan, output: str, experiment: str | None = None) -> None:
     from cap_harness.collect import write_runs
-    from cap_harness.plan import Plan
+    from cap_harness.store import Store
 
-    write_runs(Plan(settings["config"]), output, settings["experiment"])
-
-
-def table(_: Settings, output: Path, runs: Path) -> None:
-    from cap_harness.rendering import runs as rows
-    from cap_harness.rendering import table_files
-
-    table_files.write_table(output.stem, rows.read_runs(runs), output.parent)
+    write_runs(Store(plan), Path(output), experiment)
 
 
-def figure(_: Settings, output: Path, runs: Path | None = None) -> None:
-    from cap_harness.rendering import figures
-    from cap_harness.rendering import runs as rows
+def table(_: Plan, output: str, runs: str) -> None:
+    from cap_harness.rendering.runs import read_runs
+    from cap_harness.rendering.table_files import write_table
 
-    figures.write_figure(output.stem, rows.read_runs(runs) if runs else [], output.parent)
-
-
-def report(_: Settings, output: Path, runs: Path) -> None:
-    from cap_harness.rendering import report as page
-    from cap_harness.rendering import runs as rows
-
-    page.write_report(rows.read_runs(runs), output.parent)
+    write_table(Path(output).stem, read_runs(Path(runs)), Path(output).parent)
 
 
-JOBS: dict[str, Callable[..., None]] = {
-    job.__name__: job
-    for job in (download, stream, optima, run, observe, compile_methods, collect, table, figure, report)
+def figure(_: Plan, output: str, runs: str | None = None) -> None:
+    from cap_harness.rendering.figures import write_figure
+    from cap_harness.rendering.runs import read_runs
+
+    write_figure(Path(output).stem, read_runs(Path(runs)) if runs else [], Path(output).parent)
+
+
+def report(_: Plan, output: str, runs: str) -> None:
+    from cap_harness.rendering.report import write_report
+    from cap_harness.rendering.runs import read_runs
+
+    write_report(read_runs(Path(runs)), Path(output).parent)
+
+
+JOBS: dict[str, Callable[..., int | None]] = {
+    job.__name__: job for job in (task, compile_methods, collect, table, figure, report)
 }
 
 
-def main(job: str, settings: str, output: str, *inputs: str) -> int:
+def main(config: str, job: str, *arguments: str) -> int:
     logging.basicConfig(format="%(message)s")
-    logging.getLogger("cap").setLevel(logging.INFO)
+    logging.getLogger("cap").setLevel(logging.WARNING if "download/" in "".join(arguments) else logging.INFO)
+    # A timed run must end what it has started. Other jobs just die, which works inside a solver too.
+    tidy = job == "task" and arguments[0].startswith("run/")
+    for ending in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(ending, _interrupt if tidy else signal.SIG_DFL)
     end_with_workflow()
-    failure = failure_path(Path(output))
-    failure.unlink(missing_ok=True)
     try:
-        JOBS[job](json.loads(settings), Path(output), *map(Path, inputs))
-    except (InputError, VerificationError, RunCrashed) as error:
-        kind = {VerificationError: "wrong answer: ", RunCrashed: "crash: "}.get(type(error), "")
-        write_text(failure, f"{kind}{error}\n")
-        print(f"{output}: {kind}{error}", file=sys.stderr)
-        return 1
+        return JOBS[job](Plan(json.loads(Path(config).read_bytes())), *arguments) or 0
     except KeyboardInterrupt:
-        return 130
-    except Exception as error:
-        write_text(failure, f"{type(error).__name__}: {error}\n")
-        raise
-    return 0
+        return 128 + signal.SIGINT
+    except InputError as error:
+        print(f"cap: {error}", file=sys.stderr)
+    except OSError as error:
+        if not is_disk_full(error):
+            raise
+        report_full_disk()
+        with suppress(OSError):
+            print(f"cap: {error.strerror}", file=sys.stderr)
+    return 1
+
+
+def _interrupt(*_: object) -> None:
+    for ending in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(ending, signal.SIG_IGN)  # a second signal must not cut the clean-up short
+    raise KeyboardInterrupt
 
 
 if __name__ == "__main__":

@@ -1,18 +1,22 @@
 """Making kill -9 harmless: jobs end with the workflow, and its lock ends with it too."""
 
+import ctypes
 import fcntl
 import os
 import signal
+import sys
 import threading
 import time
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
-
-import psutil
 
 from cap.errors import InputError
 
+DISK_FULL = signal.SIGUSR1
+
 _WORKFLOW_PID = "CAP_WORKFLOW_PID"
+_PR_SET_PDEATHSIG = 1
 
 
 def announce_workflow() -> None:
@@ -21,22 +25,36 @@ def announce_workflow() -> None:
 
 
 def end_with_workflow() -> None:
-    """Stop this job as Ctrl-C would, when the workflow that started it is gone or asks it to end."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    if _WORKFLOW_PID in os.environ:
-        threading.Thread(target=_watch, args=(int(os.environ[_WORKFLOW_PID]),), daemon=True).start()
+    """Have SIGTERM sent to this job when the process that started it is gone."""
+    if _WORKFLOW_PID not in os.environ:
+        return
+    workflow = int(os.environ[_WORKFLOW_PID])
+    if sys.platform == "linux" and os.getppid() == workflow:
+        # The system does this even while a solver holds the GIL, which would starve a thread.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM, 0, 0, 0)
+        if os.getppid() == workflow:
+            return
+    threading.Thread(target=_watch, args=(workflow,), daemon=True).start()
 
 
 def _watch(pid: int) -> None:
+    import psutil
+
     with suppress(psutil.NoSuchProcess):
         workflow = psutil.Process(pid)
         while workflow.is_running() and workflow.status() != psutil.STATUS_ZOMBIE:
             time.sleep(0.2)
     os.kill(os.getpid(), signal.SIGTERM)
-    time.sleep(1)
-    os._exit(1)  # the main thread is deep in compiled code
 
 
+def report_full_disk() -> None:
+    """Stop the workflow: every further run would be made and lost."""
+    with suppress(KeyError, OSError):
+        if os.getppid() == int(os.environ[_WORKFLOW_PID]):
+            os.kill(os.getppid(), DISK_FULL)
+
+
+@cache
 def lock_folder(folder: Path) -> None:
     """Hold a lock until this process ends. Snakemake's own would outlive a kill -9 and block the resume."""
     folder.mkdir(parents=True, exist_ok=True)

@@ -1,7 +1,6 @@
 """The registry of methods: what each is called, where it lives and what it promises."""
 
 import importlib
-import os
 import runpy
 import sys
 from collections.abc import Mapping
@@ -17,6 +16,7 @@ from cap_harness.project import needs_workflow_extra
 
 # "orientation": no promise on the set, but the bound is the optimum rounded up.
 Guarantee = Literal["exact", "approximate", "orientation", "none"]
+CHECKED_GUARANTEES = ("exact", "approximate")
 
 
 @dataclass(frozen=True)
@@ -35,13 +35,10 @@ class MethodSpec:
     def is_cap(self) -> bool:
         return self.name in POLICIES
 
-    def source_files(self) -> list[str]:
-        """The user's files that it names; a change to one of them outdates its runs."""
-        if self.name in BUILT_IN:
-            return []
-        module = (self.python or "").rpartition(":")[0]
-        candidates = [module, module.replace(".", "/") + ".py", *(self.command or [])]
-        return [name for name in candidates if os.path.isfile(name)]  # noqa: PTH113 (never raises)
+    @property
+    def is_observed(self) -> bool:
+        """Whether it has a certificate after every update, for the observer to check."""
+        return self.name in POLICIES
 
 
 def _cap(name: str, title: str) -> MethodSpec:
@@ -100,7 +97,7 @@ def load_method(spec: MethodSpec, deferred: bool = False) -> Method:
         with needs_workflow_extra(f"method {spec.name}"):
             method = getattr(importlib.import_module(module), path)
         return partial(method, policy=spec.name, deferred=deferred) if spec.is_cap else cast(Method, method)
-    sys.path.append(str(Path.cwd()))
+    sys.path += [str(Path.cwd()), *([str(Path(module).resolve().parent)] if module.endswith(".py") else [])]
     try:
         names = runpy.run_path(module) if module.endswith(".py") else vars(importlib.import_module(module))
         first, *rest = path.split(".")

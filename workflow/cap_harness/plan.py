@@ -8,9 +8,9 @@ from typing import Any
 from cap.errors import InputError
 from cap.limits import exact_epsilon
 from cap_datasets.catalogue import is_at_hand
-from cap_harness.config import Config
-from cap_harness.methods import all_methods
-from cap_harness.project import RAW_DIR
+from cap_harness.methods import CHECKED_GUARANTEES, all_methods
+from cap_harness.project import RAW_DIR, Config
+from cap_harness.selection import selected
 
 # The one experiment in which each of these keys means something.
 _OWN_KEYS = {"query_factors": "query-frequency", "vertex_percents": "data-size"}
@@ -64,19 +64,31 @@ class Plan:
         self.results = f"results/{config['preset']}"
         self.figures = f"figures/{config['preset']}"
         self.methods = all_methods(config["methods"])
-        self.experiments = {name: e for name, e in config["experiments"].items() if e.get("enabled", True)}
+        self.experiments = selected(config, self.methods)
         self.cells: dict[Cell, dict[str, float]] = {}
         """For each cell, the experiments that use it, with their time limits."""
         for name, experiment in self.experiments.items():
             self._check(name, experiment)
             for cell in self._cells_of(name, experiment):
-                self.cells.setdefault(cell, {})[name] = experiment.get("time_limit", config["time_limit"])
+                self.cells.setdefault(cell, {})[name] = experiment.get("time_limit") or config["time_limit"]
+        self.guests = self._invite_to_quality_table()
+        """Cells that another experiment runs, with the experiment that shows them too."""
         self.datasets = list(dict.fromkeys(code for e in self.experiments.values() for code in e["datasets"]))
         self.missing = [code for code in self.datasets if config["offline"] and not self._can_build(code)]
         self.runnable = {cell.path: cell for cell in self.cells if cell.variant.dataset not in self.missing}
         variants = [Variant(code) for code in self.datasets] + [cell.variant for cell in self.cells]
         self.variants = {variant.path: variant for variant in variants if variant.dataset not in self.missing}
-        self.repetitions = range(1, config["repetitions"] + 1)
+
+    def _invite_to_quality_table(self) -> set[tuple[Cell, str]]:
+        """A time without a checked guarantee means little until its quality is known."""
+        guests = set()
+        for cell, users in self.cells.items():
+            hosts = [limit for name, limit in users.items() if name in ("running-time", "ordinary-graphs")]
+            unchecked = self.methods[cell.method].guarantee not in CHECKED_GUARANTEES
+            if hosts and unchecked and "quality" in self.experiments.keys() - users.keys():
+                users["quality"] = max(hosts)
+                guests.add((cell, "quality"))
+        return guests
 
     def _can_build(self, code: str) -> bool:
         # A user's own file that is missing is an error to show, not a dataset to pass over.
@@ -84,11 +96,6 @@ class Plan:
         return "path" in entry or is_at_hand(entry, RAW_DIR)
 
     def _check(self, name: str, experiment: dict[str, Any]) -> None:
-        for kind, known in (("datasets", self.config["datasets"]), ("methods", self.methods)):
-            if unknown := [item for item in experiment[kind] if item not in known]:
-                raise InputError(
-                    f"experiments.{name}.{kind}: {unknown[0]!r} is not one of {', '.join(known)}"
-                )
         for key, owner in _OWN_KEYS.items():
             if key in experiment and name != owner:
                 raise InputError(f"experiments.{name}.{key}: only {owner} takes this key")
@@ -120,7 +127,7 @@ class Plan:
         return max(self.cells[cell].values())
 
     def settings(self, cell: Cell) -> dict[str, Any]:
-        """All that a run depends on besides its stream. A change here runs it again."""
+        """All that a run depends on besides its stream and its code."""
         method = asdict(self.methods[cell.method])
         return {
             **asdict(cell.variant),
@@ -146,6 +153,10 @@ class Plan:
         ]
         return min(looser, key=lambda other: other.epsilon or 0, default=None)
 
+    def download(self, dataset: str) -> str:
+        """Never written; a failed download leaves its note beside it."""
+        return f"{self.results}/streams/{dataset}/download"
+
     def stream(self, variant: Variant) -> str:
         return f"{self.results}/streams/{variant.path}.stream"
 
@@ -161,17 +172,17 @@ class Plan:
     def observation(self, cell: Cell) -> str:
         return f"{self.results}/observations/{cell.path}.json"
 
+    def rows(self, experiment: str | None) -> str:
+        return f"{self.results}/experiments/{experiment}.csv" if experiment else f"{self.results}/runs.csv"
+
+    def adopted_code(self, method: str) -> str:
+        return f"{self.results}/adopted/{method}.json"
+
+    @property
+    def saved_config(self) -> str:
+        """The config of the latest run, which its jobs and `cap report` read."""
+        return f"{self.results}/config.json"
+
     def cells_in(self, experiment: str | None) -> list[Cell]:
         """The cells of one experiment, or of all."""
         return [cell for cell, users in self.cells.items() if experiment is None or experiment in users]
-
-    def files(self, experiment: str | None = None) -> list[str]:
-        """What must exist before the rows of one experiment, or of all, can be collected."""
-        cells = [cell for cell in self.cells_in(experiment) if cell.path in self.runnable]
-        codes = self.datasets if experiment is None else self.experiments[experiment]["datasets"]
-        variants = [Variant(code) for code in codes if code not in self.missing] + [c.variant for c in cells]
-        return [
-            *dict.fromkeys(map(self.stream_figures, variants)),
-            *(self.record(cell, repetition) for cell in cells for repetition in self.repetitions),
-            *(self.observation(cell) for cell in cells if self.methods[cell.method].is_cap),
-        ]

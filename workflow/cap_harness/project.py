@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from cap.errors import InputError
 
@@ -10,6 +11,8 @@ _PACKAGE = Path(__file__).resolve().parent
 
 # A wheel carries its own copy; a checkout has them at its top.
 PROJECT = _PACKAGE / "packaged" if (_PACKAGE / "packaged").is_dir() else _PACKAGE.parents[1]
+
+Config = dict[str, Any]
 
 RAW_DIR = Path("datasets/raw")
 

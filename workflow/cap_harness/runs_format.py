@@ -7,14 +7,20 @@ COUNTERS = ("scans", "paths", "moved", "failures", "refreshes")
 TEXT_COLUMNS = (
     *("preset", "dataset", "dataset_title", "data_kind", "method", "method_title", "epsilon", "query_mode"),
     *("status", "reason", "verification", "experiments", "other_counters", "started", "machine", "versions"),
+    *("guarantee", "code"),
 )
-COLUMNS = (
+FIRST_COLUMNS = (
     *("format_version", "preset", "dataset", "query_factor", "vertex_percent", "method", "epsilon"),
     *("query_mode", "repetition", "status", "reason", "verification", "seconds", "update_seconds"),
     *("query_seconds", "wall_seconds", "peak_memory_mib", "updates_done", "min_ratio", *COUNTERS),
     *("other_counters", "experiments", "memory_limit_gib", "run_alone", "dataset_title", "data_kind"),
     *(*STREAM_FIGURES, "method_title", "started", "machine", "versions"),
 )
+ADDED_COLUMNS = ("guarantee", "code", "outdated", "parallel_runs", "cpu_seconds")
+"""A file without these still opens."""
+COLUMNS = (*FIRST_COLUMNS, *ADDED_COLUMNS)
+
+WAITING = "the workflow has not reached it"
 
 # The verification of a run whose program stated its counts but not its sets.
 COUNTS_ONLY = "counts only"

@@ -3,34 +3,33 @@
 
 rule optima:
     input:
-        f"{RESULTS}/streams/{{variant}}.stream",
+        awaited,
     output:
-        f"{RESULTS}/optima/{{variant}}.json",
+        touch(f"{TICKETS}/{{task,optima/.+}}"),
     log:
-        f"{LOGS}/optima/{{variant}}.log",
+        f"{LOGS}/{{session}}/{{task}}.log",
+    priority: urgency
     conda:
         ENVIRONMENT
     resources:
         mem_mb=6000,
         runtime=240,
     shell:
-        job("optima null {output:q} {input:q} 2> {log:q}")
+        job("task {wildcards.task:q} 2> {log:q}")
 
 
 rule observe:
     input:
-        stream=lambda wildcards: PLAN.stream(cell_of(wildcards).variant),
-        records=lambda wildcards: [PLAN.record(cell_of(wildcards), number) for number in PLAN.repetitions],
+        awaited,
     output:
-        f"{RESULTS}/observations/{{cell}}.json",
+        touch(f"{TICKETS}/{{task,observe/.+}}"),
     log:
-        f"{LOGS}/observe/{{cell}}.log",
+        f"{LOGS}/{{session}}/{{task}}.log",
+    priority: urgency
     conda:
         ENVIRONMENT
     resources:
         mem_mb=6000,
         runtime=lambda wildcards: 5 * limit_minutes(wildcards) + 60,
-    params:
-        settings=cell_settings,
     shell:
-        job("observe {params.settings:q} {output:q} {input:q} 2> {log:q}")
+        job("task {wildcards.task:q} 2> {log:q}")

@@ -2,53 +2,33 @@
 
 
 rule download:
+    input:
+        awaited,
     output:
-        f"{RESULTS}/streams/{{dataset}}/downloaded",
+        touch(f"{TICKETS}/{{task,download/.+}}"),
     log:
-        f"{LOGS}/download/{{dataset}}.log",
+        f"{LOGS}/{{session}}/{{task}}.log",
+    priority: urgency
     localrule: True  # compute nodes often have no network
     conda:
         ENVIRONMENT
-    params:
-        settings=dataset_settings,
     shell:
         # Standard error stays on the terminal, for the progress bar.
-        job("download {params.settings:q} {output:q} > {log:q}")
+        job("task {wildcards.task:q} > {log:q}")
 
 
 rule stream:
     input:
-        raw_inputs,
+        awaited,
     output:
-        figures=f"{RESULTS}/streams/{{dataset}}/full.json",
-        stream=f"{RESULTS}/streams/{{dataset}}/full.stream",
+        touch(f"{TICKETS}/{{task,stream/.+}}"),
     log:
-        f"{LOGS}/stream/{{dataset}}.log",
+        f"{LOGS}/{{session}}/{{task}}.log",
+    priority: urgency
     conda:
         ENVIRONMENT
     resources:
         mem_mb=6000,
         runtime=30,
-    params:
-        settings=dataset_settings,
     shell:
-        job("stream {params.settings:q} {output.figures:q} 2> {log:q}")
-
-
-rule derived_stream:
-    input:
-        rules.stream.output.stream,
-    output:
-        figures=f"{RESULTS}/streams/{{dataset}}/{{shape}}.json",
-        stream=f"{RESULTS}/streams/{{dataset}}/{{shape}}.stream",
-    log:
-        f"{LOGS}/stream/{{dataset}}-{{shape}}.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=6000,
-        runtime=15,
-    params:
-        settings=variant_settings,
-    shell:
-        job("stream {params.settings:q} {output.figures:q} {input:q} 2> {log:q}")
+        job("task {wildcards.task:q} 2> {log:q}")

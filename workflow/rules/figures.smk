@@ -13,7 +13,7 @@ rule figure:
     conda:
         ENVIRONMENT
     shell:
-        job("figure null {output.pdf:q} {input:q} 2> {log:q}")
+        job("figure {output.pdf:q} {input:q} 2> {log:q}")
 
 
 for figure in OUR_FIGURES:
@@ -23,4 +23,4 @@ for figure in OUR_FIGURES:
             f"figure-{figure}"
         input:
             multiext(f"{FIGURES}/{figure}", *FIGURE_SUFFIXES),
-            PLAN.files(figure) if figure in MEASURED_FIGURES else [],
+            tickets_of(figure) if figure in MEASURED_FIGURES else [],

@@ -4,7 +4,7 @@
 rule report:
     input:
         runs=f"{RESULTS}/runs.csv",
-        records=PLAN.files(),
+        tickets=tickets_of(None),
         published=str(PROJECT / "config" / "published.yaml"),
     output:
         report=f"{RESULTS}/report.html",
@@ -15,4 +15,4 @@ rule report:
     conda:
         ENVIRONMENT
     shell:
-        job("report null {output.report:q} {input.runs:q} 2> {log:q}")
+        job("report {output.report:q} {input.runs:q} 2> {log:q}")

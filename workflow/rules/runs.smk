@@ -3,53 +3,56 @@
 
 rule timed_run:
     input:
-        stream=lambda wildcards: PLAN.stream(cell_of(wildcards).variant),
-        optima=lambda wildcards: PLAN.optima(cell_of(wildcards).variant),
-        earlier=lambda wildcards: ancient(earlier_record(wildcards)),
-        program=lambda wildcards: PLAN.methods[cell_of(wildcards).method].source_files(),
+        awaited,
     output:
-        f"{RESULTS}/runs/{{cell}}/{{repetition}}.json",
+        touch(f"{TICKETS}/{{task,run/.+}}"),
     log:
-        f"{LOGS}/run/{{cell}}/{{repetition}}.log",
+        f"{LOGS}/{{session}}/{{task}}.log",
+    priority: urgency
+    retries: int(SESSION.parallel_runs > 1)
     conda:
         ENVIRONMENT
     threads: timed_threads
     resources:
-        mem_mb=math.ceil(PLAN.config["memory_limit_gib"] * 1024) + 2000,
+        mem_mb=math.ceil(PLAN.config["memory_limit_gib"] * 1024 / USABLE_SHARE) + 1000,
         runtime=lambda wildcards: limit_minutes(wildcards) + 15,
-    params:
-        settings=cell_settings,
+        at_once=runs_at_once,
     shell:
-        job(
-            "run {params.settings:q} {output:q} {input.stream:q} {input.optima:q} {input.earlier:q} 2> {log:q}"
-        )
+        job("task {wildcards.task:q} {resources.at_once} 2> {log:q}")
+
+
+rule outdated_rows:
+    output:
+        touch(f"{TICKETS}/rows/{{name}}"),
+    localrule: True
 
 
 rule experiment_rows:
     input:
-        lambda wildcards: PLAN.files(wildcards.name),
+        lambda wildcards: SESSION.rows_inputs(wildcards.name),
     output:
-        f"{RESULTS}/experiments/{{name}}.csv",
+        PLAN.rows("{name}"),
     log:
         f"{LOGS}/collect/{{name}}.log",
     localrule: True
     conda:
         ENVIRONMENT
-    params:
-        settings=lambda wildcards: collect_settings(wildcards.name),
     shell:
-        job("collect {params.settings:q} {output:q} 2> {log:q}")
+        job("collect {output:q} {wildcards.name} 2> {log:q}")
 
 
-use rule experiment_rows as all_rows with:
+rule all_rows:
     input:
-        PLAN.files(),
+        tickets_of(None),
     output:
-        f"{RESULTS}/runs.csv",
+        PLAN.rows(None),
     log:
         f"{LOGS}/collect.log",
-    params:
-        settings=lambda wildcards: collect_settings(None),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    shell:
+        job("collect {output:q} 2> {log:q}")
 
 
 for experiment in PLAN.experiments:
@@ -58,5 +61,5 @@ for experiment in PLAN.experiments:
         name:
             experiment
         input:
-            f"{RESULTS}/experiments/{experiment}.csv",
-            PLAN.files(experiment),
+            PLAN.rows(experiment),
+            tickets_of(experiment),

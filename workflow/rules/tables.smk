@@ -14,7 +14,7 @@ rule table:
     conda:
         ENVIRONMENT
     shell:
-        job("table null {output.csv:q} {input:q} 2> {log:q}")
+        job("table {output.csv:q} {input:q} 2> {log:q}")
 
 
 for table in OUR_TABLES:
@@ -24,4 +24,4 @@ for table in OUR_TABLES:
             f"table-{table}"
         input:
             multiext(f"{RESULTS}/tables/{table}", *TABLE_SUFFIXES),
-            PLAN.files(table),
+            tickets_of(table),

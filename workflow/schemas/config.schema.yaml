@@ -6,11 +6,17 @@ properties:
   version: {type: integer, const: 1}
   preset: {type: string}
   offline: {type: boolean}
-  repetitions: {type: integer, minimum: 1, maximum: 100}
+  repetitions: {anyOf: [{type: integer, minimum: 1, maximum: 100}, {const: auto}]}
+  single_run_above: {type: [number, "null"], exclusiveMinimum: 0, default: null}
   time_limit: &seconds {type: number, exclusiveMinimum: 0, maximum: 1.0e+8}
   memory_limit_gib: {type: number, exclusiveMinimum: 0, maximum: 1.0e+6}
   run_alone: {type: boolean}
   infer_timeouts: {type: boolean}
+  share_long_runs: {type: boolean, default: false}
+  repeat_outdated: {type: boolean, default: false}
+  only_datasets: &selection {type: array, items: {type: string}, default: []}
+  only_methods: *selection
+  only_experiments: *selection
   datasets:
     description: Each entry is checked against dataset.schema.yaml.
     type: object

@@ -66,6 +66,7 @@ properties:
   date_order: {enum: [dmy, mdy, ymd]}
   encoding: {type: string}
 
+  sample_seed: {type: integer, minimum: 0}
   expected:
     description: The figures of the whole stream, before any slice.
     type: object
@@ -88,4 +89,4 @@ if: {not: {anyOf: [{required: [url]}, {required: [sources]}, {required: [generat
 then: {required: [path]}
 dependentSchemas:
   url: {propertyNames: {not: {enum: [path, generate]}}}
-  generate: {propertyNames: {enum: [title, citation, generate, repeats, expected, slice]}}
+  generate: {propertyNames: {enum: [title, citation, generate, repeats, sample_seed, expected, slice]}}

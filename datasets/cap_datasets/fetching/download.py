@@ -1,7 +1,10 @@
 """Downloading one raw file. It gets its name only when it is complete and its checksum holds."""
 
+import gzip
 import logging
 import time
+import zlib
+from contextlib import suppress
 from html.parser import HTMLParser
 from http import HTTPStatus
 from itertools import chain
@@ -18,6 +21,7 @@ from cap_datasets.readers.text import is_web_page
 CONNECT_SECONDS = 10.0
 READ_SECONDS = 30.0
 RETRY_PAUSES = (0.5, 2.0)
+LONGEST_PAUSE = 300.0
 
 _CHUNK_BYTES = 1 << 16
 _PAGE_BYTES = 1 << 20
@@ -29,6 +33,9 @@ class DownloadError(Exception):
 
 class _PassingError(DownloadError):
     """A failure that another attempt may get past."""
+
+    pause = 0.0
+    """How long the server asked us to wait."""
 
 
 def download(file: RawFile, target: Path) -> None:
@@ -44,7 +51,7 @@ def download(file: RawFile, target: Path) -> None:
     try:
         for resumed in (partial.exists(), False):
             _transfer_with_retries(file.url, partial, target.name)
-            if (problem := file.mismatch(partial)) is None:
+            if (problem := file.mismatch(partial)) is None or _matches_unwrapped(file, partial):
                 partial.replace(target)
                 return
             partial.unlink()
@@ -55,6 +62,15 @@ def download(file: RawFile, target: Path) -> None:
             partial.unlink(missing_ok=True)
 
 
+def _matches_unwrapped(file: RawFile, partial: Path) -> bool:
+    """A .gz file may have been compressed once more in transit, which only its checksum can tell."""
+    with suppress(OSError, EOFError, zlib.error), gzip.open(partial) as packed:
+        if packed.peek(2).startswith(b"\x1f\x8b"):
+            partial.write_bytes(packed.read())
+            return file.mismatch(partial) is None
+    return False
+
+
 def _transfer_with_retries(url: str, partial: Path, name: str) -> None:
     pauses, furthest = list(RETRY_PAUSES), _size(partial)
     with requests.Session() as session:
@@ -62,12 +78,12 @@ def _transfer_with_retries(url: str, partial: Path, name: str) -> None:
         while True:
             try:
                 return _transfer(session, url, partial, name)
-            except _PassingError:
+            except _PassingError as error:
                 if _size(partial) > furthest:
                     pauses, furthest = list(RETRY_PAUSES), _size(partial)
                 if not pauses:
                     raise
-                time.sleep(pauses.pop(0))
+                time.sleep(max(pauses.pop(0), error.pause))
 
 
 def _transfer(session: requests.Session, url: str, partial: Path, name: str) -> None:
@@ -103,11 +119,15 @@ def _receive(session: requests.Session, url: str, partial: Path, name: str) -> t
             partial.unlink(missing_ok=True)
             raise _PassingError("the server could not resume")
         if not response.ok:
-            passing = status >= HTTPStatus.INTERNAL_SERVER_ERROR or status == HTTPStatus.TOO_MANY_REQUESTS
-            raise (_PassingError if passing else DownloadError)(f"HTTP {status}")
-        # A page may be compressed in transit; a .gz file that is labelled so must stay as it is.
-        labelled_html = "html" in response.headers.get("Content-Type", "")
-        chunks = response.raw.stream(_CHUNK_BYTES, decode_content=labelled_html and not name.endswith("gz"))
+            raise _refusal(response)
+        # Data may be compressed in transit; a .gz file that is labelled so must stay as it is.
+        decoded = response.headers.get("Content-Encoding", "identity") != "identity" and not name.endswith(
+            "gz"
+        )
+        if decoded and resumes:  # the range counts compressed bytes, and we have counted plain ones
+            partial.unlink()
+            raise _PassingError("the server could not resume")
+        chunks = response.raw.stream(_CHUNK_BYTES, decode_content=decoded)
         head = next(chunks, b"")
         if not resumes and is_web_page(head):
             while len(head) < _PAGE_BYTES and (more := next(chunks, b"")):
@@ -116,12 +136,24 @@ def _receive(session: requests.Session, url: str, partial: Path, name: str) -> t
         if not head:
             raise DownloadError("the server sent an empty file")
         start, length = have if resumes else 0, response.headers.get("Content-Length", "")
-        total = start + int(length) if length.isdigit() else None
+        total = start + int(length) if length.isdigit() and not decoded else None
         progress = tqdm(desc=name, initial=start, total=total, unit="B", unit_scale=True, disable=None)
         with progress, partial.open("ab" if resumes else "wb") as output:
             for chunk in chain([head], chunks):
                 progress.update(output.write(chunk))
     return None
+
+
+def _refusal(response: requests.Response) -> DownloadError:
+    status = response.status_code
+    if status < HTTPStatus.INTERNAL_SERVER_ERROR and status != HTTPStatus.TOO_MANY_REQUESTS:
+        return DownloadError(f"HTTP {status}")
+    error = _PassingError(f"HTTP {status}")
+    with suppress(urllib3.exceptions.InvalidHeader, ValueError, OverflowError):
+        error.pause = urllib3.Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
+    if error.pause > LONGEST_PAUSE:
+        return DownloadError(f"HTTP {status}; the server asks to wait {error.pause / 60:.0f} minutes")
+    return error
 
 
 def _size(path: Path) -> int:

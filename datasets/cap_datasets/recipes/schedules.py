@@ -1,5 +1,6 @@
 """Streams derived from a stream: more queries, a sample of the vertices, or only its start."""
 
+import random
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -38,14 +39,19 @@ def with_query_frequency(stream: Stream, factor: int) -> Stream:
     return _with_queries(stream, len(stream.query_steps), added, added)
 
 
-def vertex_sample(stream: Stream, percent: int, seed: int = 0) -> Stream:
-    """The stream induced by a share of the vertices. Samples with one seed are nested."""
+def vertex_sample(stream: Stream, percent: int, seed: int | None = None) -> Stream:
+    """The stream induced by a share of the vertices. Samples with one seed are nested.
+
+    With a seed, the shuffle is the one that the paper's authors use.
+    """
     if not 0 < percent <= 100:
         raise InputError(f"a vertex sample must be above 0 and at most 100 percent, not {percent}")
     if percent == 100:
         return stream
+    order = list(range(stream.n))
     # RandomState, unlike numpy's newer generators, promises the same numbers in every release.
-    sample = np.sort(np.random.RandomState(seed).permutation(stream.n)[: percent * stream.n // 100])
+    (np.random.RandomState(0) if seed is None else random.Random(seed)).shuffle(order)
+    sample = np.sort(np.array(order[: percent * stream.n // 100], np.int64))
     numbers = np.full(stream.n, -1, np.int32)
     numbers[sample] = np.arange(len(sample))
     endpoints = numbers[stream.endpoints]

@@ -3,3 +3,7 @@
 
 class VerificationError(Exception):
     """A method's answer or state is wrong."""
+
+
+class RunCrashed(Exception):
+    """A method's process ended badly."""

@@ -1,6 +1,7 @@
 """The observer's own books, kept from the stream and from a log of changed shares.
 
 Plain numba in one file, on purpose: a fault in the engine's support code cannot hide here too.
+Only the compile cache is shared.
 """
 
 from collections.abc import Callable
@@ -10,6 +11,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from cap.native.compiling import cached
 from cap.stream import Stream
 from cap_harness.checks import VerificationError
 
@@ -61,7 +63,7 @@ def open_ledger(stream: Stream, units: int, numerator: int, denominator: int) ->
 
 # Without reference counts, passing the ledger costs nothing; these functions allocate nothing.
 def _compiled(function: Function) -> Function:
-    return cast(Function, njit(cache=True, _nrt=False)(function))
+    return cast(Function, cached(njit(nogil=True, _nrt=False)(function)))
 
 
 def _inlined(function: Function) -> Function:

@@ -2,37 +2,56 @@
 
 import argparse
 import importlib.util
+import json
 import os
 import sys
 
+from cap.errors import InputError
 from cap_harness.cli.terminal import Commands, add_command
 from cap_harness.project import PROJECT, needs_workflow_extra
 
 _EXAMPLES = """
   cap reproduce --preset smoke
   cap reproduce --preset quick --cores 2 --config offline=true
-  cap reproduce --configfile mine.yaml --dry-run
+  cap reproduce --configfile mine.yaml --datasets MINE --methods cap,cap-fast
+  cap reproduce --experiments quality --dry-run
 
 Every other argument goes to Snakemake. The default is --cores all.
 """
+_SELECTIONS = ("datasets", "methods", "experiments")
 
 
 def add_parser(commands: Commands) -> None:
     parser = add_command(commands, "reproduce", "run the paper's evaluation in this folder", _EXAMPLES, run)
-    parser.add_argument("--preset", metavar="NAME", help="paper (the default; days), quick, smoke or slices")
+    add = parser.add_argument
+    add("--preset", metavar="NAME", help="paper (the default; days), reference, quick, smoke or slices")
+    for kind in _SELECTIONS:
+        add(f"--{kind}", action="append", default=[], metavar="A,B", help=f"run only these {kind}")
+    add("--repeat-outdated", action="store_true", help="repeat runs that another version of a method made")
 
 
-def snakemake_arguments(preset: str | None, rest: list[str]) -> list[str]:
-    arguments = [f"--snakefile={PROJECT / 'Snakefile'}", "--cores=all", *rest]
-    if preset is None:
-        return arguments
-    # Snakemake reads only its last --config, so the preset must join the user's if there is one.
-    for place in reversed(range(len(arguments))):
-        option, _, value = arguments[place].partition("=")
-        if option in ("--config", "-C"):
-            joined = [option, f"preset={preset}", *filter(None, [value])]
-            return [*arguments[:place], *joined, *arguments[place + 1 :]]
-    return [f"--config=preset={preset}", *arguments]
+def snakemake_arguments(settings: list[str], rest: list[str]) -> list[str]:
+    """Snakemake reads only its last --config, so all settings go into one."""
+    from cap_harness.preflight import split_config_options
+
+    groups, others = split_config_options(rest)
+    words = [*settings, *(word for group in groups for word in group)]
+    return [
+        *(["--config", *words] if words else []),
+        f"--snakefile={PROJECT / 'Snakefile'}",
+        "--cores=all",
+        *others,
+    ]
+
+
+def _settings(args: argparse.Namespace) -> list[str]:
+    settings = [f"preset={args.preset}"] * bool(args.preset) + ["repeat_outdated=true"] * args.repeat_outdated
+    for kind in _SELECTIONS:
+        if given := getattr(args, kind):
+            if not (names := ",".join(given).replace(",", " ").split()):
+                raise InputError(f"--{kind} needs at least one name")
+            settings.append(f"only_{kind}={json.dumps(names)}")
+    return settings
 
 
 def run(args: argparse.Namespace) -> None:
@@ -42,5 +61,5 @@ def run(args: argparse.Namespace) -> None:
                 raise ModuleNotFoundError(name=package)
     os.execv(
         sys.executable,
-        [sys.executable, "-P", "-m", "snakemake", *snakemake_arguments(args.preset, args.rest)],
+        [sys.executable, "-P", "-m", "snakemake", *snakemake_arguments(_settings(args), args.rest)],
     )

@@ -2,11 +2,14 @@
 
 from pathlib import Path
 
+from cap_harness.collect import write_runs
 from cap_harness.outputs import MEASURED_FIGURES, TABLES
+from cap_harness.plan import Plan
 from cap_harness.rendering.figures import write_figure
 from cap_harness.rendering.report import shown, write_report
 from cap_harness.rendering.runs import read_runs
 from cap_harness.rendering.table_files import write_table
+from cap_harness.store import Store
 
 
 def render_all(runs_path: Path, results: Path, figures: Path) -> None:
@@ -16,3 +19,11 @@ def render_all(runs_path: Path, results: Path, figures: Path) -> None:
     for name in ["certificate", *shown(MEASURED_FIGURES, runs)]:
         write_figure(name, runs, figures)
     write_report(runs, results)
+
+
+def render_finished(plan: Plan, output: Path | None = None) -> Path:
+    """Render whatever a workflow has stored so far, in its own folders or in `output`. Returns the report."""
+    results, figures = (output, output / "figures") if output else (Path(plan.results), Path(plan.figures))
+    write_runs(Store(plan), results / "runs.csv")
+    render_all(results / "runs.csv", results, figures)
+    return results / "report.html"

@@ -4,9 +4,9 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from cap_harness.config import Config, read_yaml
-from cap_harness.methods import BUILT_IN
-from cap_harness.project import PROJECT
+from cap_harness.config import read_yaml
+from cap_harness.methods import BUILT_IN, CHECKED_GUARANTEES
+from cap_harness.project import PROJECT, Config
 from cap_harness.rendering.results import Key, Result, Results
 from cap_harness.runs_format import STREAM_FIGURES
 
@@ -58,5 +58,6 @@ def _result(key: Key, measure: str, value: Any) -> Result:
         dataset_title=published()["datasets"][key.dataset][0],
         method_title=BUILT_IN[key.method].title,
         figures=figures,
+        guaranteed=BUILT_IN[key.method].guarantee in CHECKED_GUARANTEES,
         measures={} if value == "TL" else measures,
     )

@@ -17,6 +17,7 @@ from cap_harness.rendering.published import paper_results
 from cap_harness.rendering.results import MARKS, Results
 from cap_harness.rendering.runs import Run, experiments_of
 from cap_harness.rendering.tables import build_table
+from cap_harness.runs_format import WAITING
 from cap_harness.spreadsheet import csv_text
 
 
@@ -55,6 +56,7 @@ def write_report(runs: Sequence[Run], folder: Path) -> None:
         figures=figures,
         cells=Results.of(timed).all,
         marks=MARKS,
+        waiting=any(run["reason"] == WAITING for run in runs),
         epsilon_text=epsilon_text,
         statuses=Counter(run["status"] for run in timed),
         checks=Counter(run["verification"] for run in timed if run["status"] == "ok"),

@@ -7,8 +7,9 @@ from statistics import fmean
 from typing import NamedTuple
 
 from cap.engine.policies import POLICIES
+from cap_harness.methods import BUILT_IN, CHECKED_GUARANTEES
 from cap_harness.rendering.runs import Run, experiments_of
-from cap_harness.runs_format import STREAM_FIGURES
+from cap_harness.runs_format import COUNTS_ONLY, STREAM_FIGURES, WAITING
 
 OURS = "cap-fast"
 
@@ -28,6 +29,13 @@ MEANINGS = {
     "inferred": "not measured, but inferred from a time-out at a larger ε",
     "skipped": "the method does not take this input",
     "not-run": "no result; runs.csv says why",
+}
+FOOTNOTES = {
+    "†": "the program gave no vertices, so its sets were not recounted",
+    "‡": "made by another version of the method; `cap reproduce --repeat-outdated` runs it again",
+    "§": "only some of its repetitions are finished",
+    "¶": "timed while other long runs shared the machine",
+    "°": "run only once",
 }
 
 
@@ -55,6 +63,10 @@ class Result:
     verification: str = ""
     times: Sequence[float] = ()
     measures: dict[str, float] = field(default_factory=dict)
+    guaranteed: bool = True
+    """Whether every answer was held to a share of the optimum."""
+    marks: str = ""
+    """Keys of FOOTNOTES."""
 
     @property
     def dataset_label(self) -> str:
@@ -119,7 +131,18 @@ def _status(run: Run, limit: float | None) -> str:
 def _summarize(key: Key, runs: list[Run], experiment: str | None) -> Result:
     first, limits = runs[0], experiments_of(runs[0])
     limit = limits[experiment] if experiment else max(filter(None, limits.values()), default=None)
+    finished = [run for run in runs if run["reason"] != WAITING] or runs
+    partial, runs = len(finished) < len(runs), finished
     statuses = [_status(run, limit) for run in runs]
+    applies = {
+        "†": any(run["verification"] == COUNTS_ONLY for run in runs),
+        "‡": any(run["outdated"] == "1" for run in runs),
+        "§": partial and set(statuses) == {"ok"},
+        "¶": any(float(run["parallel_runs"] or 1) > 1 for run in runs),
+        "°": statuses == ["ok"] and not partial and first["parallel_runs"] != "",
+    }
+    # The first release did not record the guarantee.
+    guarantee = first["guarantee"] or (BUILT_IN[key.method].guarantee if key.method in BUILT_IN else "none")
     status = next((s for s in MARKS if s in statuses), "ok" if set(statuses) == {"ok"} else "not-run")
     figures = {name: int(first[name]) for name in STREAM_FIGURES if first[name]}
     return Result(
@@ -134,6 +157,8 @@ def _summarize(key: Key, runs: list[Run], experiment: str | None) -> Result:
         first["verification"] if status == "ok" else "",
         [float(run["seconds"]) for run in runs] if status == "ok" else (),
         _measures(key, runs, figures) if status == "ok" else {},
+        guarantee in CHECKED_GUARANTEES,
+        "".join(mark for mark in FOOTNOTES if applies[mark]),
     )
 
 

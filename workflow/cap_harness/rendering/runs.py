@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cap.errors import InputError
 from cap.limits import exact_epsilon
-from cap_harness.runs_format import COLUMNS, RUNS_FORMAT_VERSION, STREAM_FIGURES, TEXT_COLUMNS
+from cap_harness.runs_format import COLUMNS, FIRST_COLUMNS, RUNS_FORMAT_VERSION, STREAM_FIGURES, TEXT_COLUMNS
 from cap_harness.spreadsheet import from_text
 
 Run = dict[str, str]
@@ -22,7 +22,7 @@ def read_runs(path: Path) -> list[Run]:
     try:
         with path.open(encoding="utf-8-sig", newline="") as file:
             reader = csv.DictReader(file)
-            if missing := [column for column in COLUMNS if column not in (reader.fieldnames or [])]:
+            if missing := [column for column in FIRST_COLUMNS if column not in (reader.fieldnames or [])]:
                 raise InputError(f"{path}:1: this is not a table of runs; it has no column {missing[0]!r}")
             return [_checked(row, f"{path}:{reader.line_num}") for row in reader]
     except (UnicodeDecodeError, csv.Error) as error:
@@ -34,7 +34,7 @@ def _checked(row: Run, place: str) -> Run:
         raise InputError(f"{place}: the row does not have one value per column")
     if row["format_version"] != str(RUNS_FORMAT_VERSION):
         raise InputError(f"{place}: format version {row['format_version']!r} needs a newer release of CAP")
-    run = {column: from_text(row[column]) for column in COLUMNS}
+    run = {column: from_text(row.get(column, "")) for column in COLUMNS}
     required = ["query_factor", "vertex_percent"]
     if run["status"] == "ok":
         required += ["seconds", "wall_seconds", "updates"]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from cap.files import write_text
-from cap_harness.rendering.results import Results
+from cap_harness.rendering.results import FOOTNOTES, Results
 from cap_harness.rendering.runs import Run
 from cap_harness.rendering.tables import Entry, Table, build_table
 from cap_harness.spreadsheet import csv_text
@@ -25,6 +25,10 @@ _LATEX = {
     "÷": r"$\div$",
     "–": "--",
     "†": r"$^\dagger$",
+    "‡": r"$^\ddagger$",
+    "§": r"\S{}",
+    "¶": r"\P{}",
+    "°": r"$^\circ$",
 }
 
 
@@ -35,10 +39,26 @@ def write_table(name: str, runs: Sequence[Run], folder: Path) -> None:
 
 
 def _csv(table: Table) -> str:
-    def plain(entry: Entry) -> str | float:
-        return entry.text if entry.value is None or entry.text.endswith("†") else round(entry.value, 6)
+    """Numbers stay numbers: what print puts beside them gets columns of its own, at the end."""
+    columns = list(zip(*table.rows, strict=True))
+    lowest = [place for place, column in enumerate(columns) if any(e.lowest is not None for e in column)]
+    marked = [place for place, column in enumerate(columns) if any(set(e.marks) - {"†"} for e in column)]
+    header = [*table.header, *(f"{table.header[place]}: lowest density ÷ optimum" for place in lowest)]
+    header += [f"{table.header[place]}: note" for place in marked]
 
-    return csv_text([table.header, *([plain(entry) for entry in row] for row in table.rows)])
+    def plain(entry: Entry) -> str | float:
+        if "†" in entry.marks:
+            return entry.text + "†"
+        return entry.text if entry.value is None else round(entry.value, 6)
+
+    def notes(entry: Entry) -> str:
+        return "; ".join(FOOTNOTES[mark].partition(";")[0] for mark in entry.marks)
+
+    rows = (
+        [*map(plain, row), *(row[place].lowest for place in lowest), *(notes(row[place]) for place in marked)]
+        for row in table.rows
+    )
+    return csv_text([header, *rows])
 
 
 def _markdown_text(text: str) -> str:
@@ -50,7 +70,7 @@ def _markdown(table: Table) -> str:
         return "| " + " | ".join(cells) + " |"
 
     def cell(entry: Entry) -> str:
-        text = _markdown_text(entry.text)
+        text = _markdown_text(entry.printed)
         return "" if entry.repeated else f"**{text}**" if entry.bold else text
 
     rule = line([":--", *["--:"] * (len(table.header) - 1)])
@@ -80,7 +100,7 @@ def _latex_text(text: str) -> str:
 
 def _latex(table: Table) -> str:
     def cell(entry: Entry) -> str:
-        text = _latex_text(entry.text)
+        text = _latex_text(entry.printed)
         if entry.repeated:
             return ""
         if entry.bold:

@@ -1,5 +1,6 @@
 """The contents of each table, laid out as in the paper."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -7,8 +8,8 @@ from itertools import product
 
 from cap.engine.policies import POLICIES
 from cap_harness.plan import epsilon_text
-from cap_harness.rendering.results import MARKS, MEANINGS, OURS, Key, Result, Results
-from cap_harness.runs_format import COUNTS_ONLY, STREAM_FIGURES
+from cap_harness.rendering.results import FOOTNOTES, MARKS, MEANINGS, OURS, Key, Result, Results
+from cap_harness.runs_format import STREAM_FIGURES
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,13 @@ class Entry:
     repeated: bool = False
     """The same as another row of its block: shown once in print, and on every row in CSV."""
     spread: str = ""
+    marks: str = ""
+    lowest: float | None = None
+    """The lowest density ÷ optimum, beside a time that has no checked guarantee."""
+
+    @property
+    def printed(self) -> str:
+        return self.text + self.marks + ("" if self.lowest is None else f" [{self.lowest:.2f}]")
 
 
 @dataclass(frozen=True)
@@ -43,8 +51,12 @@ def build_table(name: str, results: Results) -> Table:
     limits = {result.time_limit for result in results.all if result.time_limit}
     if limits and statuses & {"time-limit", "inferred"}:
         notes.append(f"The limit is {max(limits):g} s for the whole process.")
-    if any(entry.text.endswith("†") for row in table.rows for entry in row if entry.value is not None):
-        notes.append("†: the program gave no vertices, so its sets were not recounted.")
+    entries = [entry for row in table.rows for entry in row]
+    notes += [f"{mark}: {note}." for mark, note in FOOTNOTES.items() if any(mark in e.marks for e in entries)]
+    if any(entry.lowest is not None for entry in entries):
+        notes.append(
+            "[ ]: the lowest density ÷ optimum of a method with no checked guarantee, which is never in bold."
+        )
     if name != "datasets" and OURS in results.methods():
         notes.append("CAP-Fast is this project's policy; it is not in the paper and is never in bold.")
     return replace(table, notes=table.notes + notes)
@@ -52,7 +64,7 @@ def build_table(name: str, results: Results) -> Table:
 
 def _absent(result: Result) -> Entry:
     status = "not-run" if result.status == "ok" else result.status
-    return Entry(MARKS[status], status=status)
+    return Entry(MARKS[status], status=status, marks=result.marks * (result.status != "ok"))
 
 
 def _measure(result: Result, measure: str = "seconds", decimals: int = 2) -> Entry:
@@ -60,9 +72,15 @@ def _measure(result: Result, measure: str = "seconds", decimals: int = 2) -> Ent
         return _absent(result)
     value, least = result.measures[measure], 10**-decimals
     text = f"<{least:.{decimals}f}" if 0 < value < least / 2 else f"{value:.{decimals}f}"
-    text += "†" * (result.verification == COUNTS_ONLY)
     times = result.times if measure == "seconds" else ()
-    return Entry(text, value, spread=f"{min(times):.3g}–{max(times):.3g}" if len(times) > 1 else "")
+    spread = f"{min(times):.3g}–{max(times):.3g}" if len(times) > 1 else ""
+    if measure == "min_ratio":  # the same in every repetition
+        return Entry(text, value, marks="".join(mark for mark in result.marks if mark in "†‡"))
+    lowest = None if result.guaranteed else result.measures.get("min_ratio")
+    # Rounding down keeps 0.996 from looking exact.
+    return Entry(
+        text, value, spread=spread, marks=result.marks, lowest=lowest and math.floor(100 * lowest) / 100
+    )
 
 
 def _count(result: Result, figure: str) -> Entry:
@@ -74,7 +92,10 @@ def _count(result: Result, figure: str) -> Entry:
 def _times(results: Iterable[Result], measure: str = "seconds") -> list[Entry]:
     """The entries of methods that compete, with the fastest in bold."""
     entries = [
-        (result.key.method != OURS and result.verification != COUNTS_ONLY, _measure(result, measure))
+        (
+            result.key.method != OURS and result.guaranteed and "†" not in result.marks,
+            _measure(result, measure),
+        )
         for result in results
     ]
     best = min((entry.value for rival, entry in entries if rival and entry.value is not None), default=-1)
@@ -128,7 +149,7 @@ def _running_time(results: Results) -> Table:
         )
         for code, result in results.datasets().items()
     ]
-    notes = ["Bold: the fastest. A static method has one time per dataset, in bold if it wins at any ε."]
+    notes = ["Bold: the fastest with a guarantee. A static method has one time, in bold if it wins at any ε."]
     return Table("Mean running time (s).", ["Data", "ε", *methods.values()], blocks, notes)
 
 
@@ -139,9 +160,13 @@ def _quality(results: Results) -> Table:
             [
                 Entry(result.dataset_label),
                 Entry(title),
-                *(_measure(results[Key(code, method, epsilon)], "min_ratio", 4) for epsilon in epsilons),
+                *(
+                    _measure(results[key], "min_ratio", 4) if key in results else Entry("–")
+                    for key in (Key(code, method, epsilon) for epsilon in epsilons)
+                ),
             ]
             for code, result in results.datasets().items()
+            if any(Key(code, method, epsilon) in results for epsilon in epsilons)
         ]
         for method, title in results.methods().items()
     ]
@@ -189,7 +214,7 @@ def _speedup(baseline: Result, cap: Result) -> Entry:
             return _absent(result)
     ratio = baseline.measures["graph_seconds"] / cap.measures["graph_seconds"]
     ratio = baseline.measures.get("printed_speedup", ratio)
-    return Entry(f"{ratio:.1f}×", ratio)
+    return Entry(f"{ratio:.1f}×", ratio, marks="‡" * ("‡" in baseline.marks + cap.marks))
 
 
 def _ordinary_graphs(results: Results) -> Table:

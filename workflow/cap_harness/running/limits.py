@@ -24,6 +24,7 @@ class Outcome(NamedTuple):
     exit_code: int
     wall_seconds: float
     peak_bytes: int
+    cpu_seconds: float | None = None
 
 
 def run_limited(command: Sequence[str], seconds: float, memory_bytes: int, out: Path, err: Path) -> Outcome:
@@ -64,20 +65,23 @@ def _watch(pid: int, begun: float, seconds: float, memory: int, strangers: list[
         if ended and usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss:
             peak = max(peak, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
         elif polls % _POLLS_PER_MEMORY_CHECK == 0:
-            peak = max(peak, sum(map(_resident_bytes, _started(strangers))))
+            peak = max(peak, _resident_bytes(_started(strangers)))
         code = os.waitstatus_to_exitcode(status) if ended else -signal.SIGKILL
         if peak > memory:
             return Outcome("memory-limit", code, wall, peak)
         if wall > seconds:  # a late answer is a time-out too
             return Outcome("time-limit", code, wall, peak)
         if ended:
-            return Outcome(None, code, wall, peak)
+            return Outcome(None, code, wall, peak, usage.ru_utime + usage.ru_stime)
         polls += 1
         time.sleep(_POLL_SECONDS)
 
 
-def _resident_bytes(process: psutil.Process) -> int:
-    try:
-        return process.memory_info().rss
-    except psutil.Error:
-        return 0
+def _resident_bytes(processes: list[psutil.Process]) -> int:
+    """Pages that several of the processes share count once."""
+    total = 0
+    for process in processes:
+        with suppress(psutil.Error):
+            memory = process.memory_full_info() if len(processes) > 1 else process.memory_info()
+            total += getattr(memory, "pss", memory.rss)
+    return total

@@ -3,10 +3,6 @@
 import hashlib
 import json
 import os
-import platform
-import re
-from contextlib import suppress
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -17,52 +13,42 @@ FORMAT_VERSION = 1
 
 Record = dict[str, Any]
 
-
-def write_record(path: Path, record: Record, stream: Path) -> None:
-    """Store what was found on a stream, with its checksum, so that it is never taken for another's."""
-    with stream.open("rb") as file:
-        checksum = hashlib.file_digest(file, "sha256").hexdigest()
-    write_text(
-        path, json.dumps({"format_version": FORMAT_VERSION, "stream_sha256": checksum, **record}) + "\n"
-    )
+_ANSWERS = ',\n"answers": '
 
 
-def read_record(path: Path) -> Record:
+def write_record(path: Path, record: Record, stream_sha256: str) -> None:
+    """Store what was found on a stream, with its checksum, so that it is never taken for another's.
+
+    Any answers go on a second line, so that planning need not parse them.
+    """
+    head = {"format_version": FORMAT_VERSION, "stream_sha256": stream_sha256, **record}
+    answers = _ANSWERS + json.dumps(head.pop("answers")) if "answers" in head else ""
+    write_text(path, json.dumps(head)[:-1] + answers + "}\n")
+
+
+def read_record(path: Path) -> Record | None:
+    """A record without its answers; None if it is missing, cut or damaged, so that it is made again."""
     try:
-        record: Record = json.loads(path.read_bytes())
+        with path.open("rb") as file:
+            line = file.readline()
+            file.seek(-2, os.SEEK_END)
+            has_more = line.endswith(b",\n") and file.read() == b"}\n"
+        record: Record = json.loads(line[:-2] + b"}" if has_more else line)
         version = record["format_version"]
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"{path}: this is not a record of CAP's; delete it to have it made again") from None
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
     if version != FORMAT_VERSION:
         raise InputError(f"{path}: format version {version} needs a newer release of CAP")
-    return record
+    if "answers" in record:
+        record.setdefault("outcome", outcome_digest(record.pop("answers"), record.get("counters", {})))
+    return record if "stream_sha256" in record else None
+
+
+def outcome_digest(answers: Any, counters: dict[str, int]) -> str:
+    """Equal for two runs exactly when they answered and worked alike."""
+    return hashlib.sha256(json.dumps([answers, counters], sort_keys=True).encode()).hexdigest()
 
 
 def failure_path(record_path: Path) -> Path:
     """Where a job that failed leaves its reason, in place of the record that would have been cached."""
     return record_path.with_suffix(".failed")
-
-
-def describe_machine() -> Record:
-    processor = platform.machine()
-    with suppress(OSError):
-        if model := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
-            processor = model[1]
-    return {
-        "processor": processor,
-        "cores": os.cpu_count(),
-        "memory_gib": round(physical_memory() / 2**30, 1),
-        "system": f"{platform.system()} {platform.machine()}",
-    }
-
-
-def physical_memory() -> int:
-    return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-
-
-def describe_versions() -> dict[str, str]:
-    versions = {"python": platform.python_version()}
-    for package in ("cap-densest", "numba", "numpy", "ortools", "pulp", "snakemake"):
-        with suppress(metadata.PackageNotFoundError):
-            versions[package] = metadata.version(package)
-    return versions

@@ -1,10 +1,11 @@
 """Timing a solver on a stream as the paper does: its updates and queries, and nothing else."""
 
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
-from time import perf_counter
+from time import perf_counter, process_time
 
 from cap.errors import InputError
 from cap.method import Answer, Method, Solver
@@ -19,10 +20,16 @@ class Replay:
     answers: list[Answer] = field(default_factory=list)
     update_seconds: float = 0.0
     query_seconds: float = 0.0
+    cpu_seconds: float = 0.0
 
     @property
     def seconds(self) -> float:
         return self.update_seconds + self.query_seconds
+
+
+def _cpu_seconds() -> float:
+    """Of all threads, and of programs that a method has waited for."""
+    return process_time() + os.times().children_user + os.times().children_system
 
 
 def warm_up(method: Method) -> None:
@@ -39,6 +46,7 @@ def replay(
 ) -> Replay:
     """Run all updates, and the scheduled queries unless told not to. `progress` gets the updates done."""
     result, done, chunk = Replay(), 0, 1
+    cpu_before = _cpu_seconds()
     steps = stream.query_steps.tolist() if queries else []
     for number, step in enumerate([*steps, len(stream.updates)]):
         while done < step:
@@ -59,4 +67,5 @@ def replay(
             answer = solver.query()
             result.query_seconds += perf_counter() - begun
             result.answers.append(answer)
+    result.cpu_seconds = _cpu_seconds() - cpu_before
     return result

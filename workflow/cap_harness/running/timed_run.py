@@ -1,6 +1,8 @@
 """One repetition of one cell: start it under limits, verify it afterwards, and make its record."""
 
+import errno
 import json
+import os
 import shutil
 import sys
 from collections.abc import Sequence
@@ -9,73 +11,64 @@ from fractions import Fraction
 from pathlib import Path
 
 from cap_datasets.streamfiles.binary import load_stream
-from cap_harness.checks import VerificationError
+from cap_harness import provenance
+from cap_harness.checks import RunCrashed, VerificationError
 from cap_harness.checks.answers import check_replies
-from cap_harness.methods import MethodSpec
+from cap_harness.machine import describe_machine, describe_versions
+from cap_harness.methods import BUILT_IN, MethodSpec
 from cap_harness.running.answers import pack_replies, unpack_replies
 from cap_harness.running.external import parse_output, prepare_command
 from cap_harness.running.limits import Outcome, run_limited
-from cap_harness.running.records import Record, describe_machine, describe_versions, physical_memory
+from cap_harness.running.records import Record
 from cap_harness.runs_format import COUNTS_ONLY
 
-# Beyond this share of the machine's memory, the system would kill a run before we could record why.
-_USABLE_MEMORY = 0.9
 
-
-class RunCrashed(Exception):
-    """A method's process ended badly."""
-
-
-def timed_run(settings: Record, stream_path: Path, optima: Sequence[Fraction], scratch: Path) -> Record:
-    """The record of a run that ended well or at a limit. Raises RunCrashed or VerificationError otherwise."""
+def timed_run(settings: Record, stream_path: Path, memory: int, scratch: Path) -> Record:
+    """The record of a run that ended well or at a limit, not yet verified. Raises RunCrashed otherwise."""
     shutil.rmtree(scratch, ignore_errors=True)
     scratch.mkdir(parents=True)
     try:
-        record = _measure(settings, stream_path, scratch)
+        return _measure(settings, stream_path, memory, scratch)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
-    if record["status"] == "ok" and settings["query_mode"] == "sets":
-        replies = unpack_replies(record["answers"])
-        epsilon, guarantee = Fraction(settings["epsilon"] or 1), settings["method"]["guarantee"]
-        record["min_ratio"] = str(
-            check_replies(load_stream(stream_path), replies, optima, guarantee, epsilon)
-        )
-        record["verification"] = "recounted" if all(r.vertices is not None for r in replies) else COUNTS_ONLY
-    return record
 
 
-def record_implied_by(earlier: Record, settings: Record) -> Record | None:
-    """The record of a run that need not start, given the last repetition or the cell of a looser ε."""
-    status, reason, epsilon = earlier["status"], earlier.get("reason"), earlier["settings"]["epsilon"]
-    if epsilon != settings["epsilon"]:
-        if status not in ("time-limit", "inferred"):
-            return None
-        status, reason = "inferred", reason if status == "inferred" else f"it timed out at epsilon {epsilon}"
-    elif status in ("time-limit", "memory-limit"):
-        status, reason = "cancelled", "an earlier repetition hit a limit"
-    return None if status == "ok" else {"settings": settings, "status": status, "reason": reason}
+def verified(record: Record, stream_path: Path, optima: Sequence[Fraction]) -> Record:
+    """What recounting a completed run's answers adds to its record. Raises VerificationError."""
+    settings, replies = record["settings"], unpack_replies(record["answers"])
+    epsilon, guarantee = Fraction(settings["epsilon"] or 1), settings["method"]["guarantee"]
+    return {
+        "min_ratio": str(check_replies(load_stream(stream_path), replies, optima, guarantee, epsilon)),
+        "verification": "recounted" if all(reply.vertices is not None for reply in replies) else COUNTS_ONLY,
+    }
 
 
-def _measure(settings: Record, stream_path: Path, scratch: Path) -> Record:
+def _measure(settings: Record, stream_path: Path, memory: int, scratch: Path) -> Record:
     spec = MethodSpec(**settings["method"])
+    code_files = {} if spec.name in BUILT_IN else provenance.code_digests(provenance.named_code(spec))
     if spec.command:
         command = prepare_command(spec, load_stream(stream_path), Fraction(settings["epsilon"] or 1), scratch)
     else:
         worker = [sys.executable, "-P", "-m", "cap_harness.running.worker"]
         command = [*worker, json.dumps(settings), str(stream_path), str(scratch)]
-    memory = int(min(settings["memory_limit_gib"] * 2**30, _USABLE_MEMORY * physical_memory()))
     started = datetime.now(UTC).isoformat(timespec="seconds")
     try:
         outcome = run_limited(command, settings["time_limit"], memory, scratch / "out", scratch / "err")
-    except OSError as error:
+    except (FileNotFoundError, PermissionError) as error:
         raise RunCrashed(f"cannot start {command[0]}: {error.strerror}") from None
+    if (scratch / "code.json").exists():
+        code_files = json.loads((scratch / "code.json").read_bytes()) | code_files
+    is_ours = spec.name in BUILT_IN
     return {
         "settings": settings,
+        "code": provenance.built_in_version(spec.name) if is_ours else provenance.digest(code_files),
+        **({} if is_ours else {"code_files": code_files}),
         "machine": describe_machine(),
         "versions": describe_versions(),
         "started": started,
         "wall_seconds": outcome.wall_seconds,
         "peak_memory_bytes": outcome.peak_bytes,
+        "memory_limit_bytes": memory,
         **_result(spec, outcome, settings["time_limit"], memory, stream_path, scratch),
     }
 
@@ -90,6 +83,8 @@ def _result(
         return {"status": outcome.limit, "reason": f"over {limit}", "updates_done": done}
     if outcome.exit_code != 0 or not (spec.command or (scratch / "result.json").exists()):
         errors = (scratch / "err").read_text(errors="replace").strip()[-4000:]
+        if outcome.exit_code == errno.ENOSPC and not spec.command:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
         print(errors, file=sys.stderr)
         ending = f"signal {-outcome.exit_code}" if outcome.exit_code < 0 else f"exit code {outcome.exit_code}"
         raise RunCrashed(": ".join([f"it ended with {ending}", *errors.splitlines()[-1:]]))
@@ -100,4 +95,5 @@ def _result(
     if output.seconds > outcome.wall_seconds + 0.01:
         raise VerificationError(f"it claims {output.seconds} s, but ran for {outcome.wall_seconds:.2f} s")
     answers = pack_replies(output.replies)
-    return {"status": "ok", "seconds": output.seconds, "counters": output.counters, "answers": answers}
+    times = {"seconds": output.seconds, "cpu_seconds": outcome.cpu_seconds}
+    return {"status": "ok", **times, "counters": output.counters, "answers": answers}

@@ -3,6 +3,7 @@
 It keeps FOLDER/progress up to date, and ends by writing FOLDER/result.json.
 """
 
+import errno
 import json
 import sys
 from fractions import Fraction
@@ -11,27 +12,42 @@ from time import monotonic
 from typing import Any
 
 from cap.errors import InputError
-from cap.files import write_text
+from cap.files import is_disk_full, write_text
 from cap_datasets.streamfiles.binary import load_stream
-from cap_harness.methods import MethodSpec, load_method
+from cap_harness.methods import BUILT_IN, MethodSpec, load_method
+from cap_harness.provenance import code_digests, portable
 from cap_harness.running.answers import pack_replies, pack_sizes, replies_from
+from cap_harness.running.loaded_code import loaded_files
 from cap_harness.running.replay import replay, warm_up
 
 
 class _Progress:
-    def __init__(self, path: Path) -> None:
-        self._path, self._due = path, monotonic() + 0.1
-        self.updates_done = 0
+    """Leaves behind what the supervisor needs to know if a limit ends the run."""
+
+    def __init__(self, folder: Path, spec: MethodSpec) -> None:
+        self._folder, self._spec, self._due = folder, spec, monotonic() + 0.1
+        self._code: dict[str, str | None] = {}
+        self._modules = self.updates_done = 0
 
     def __call__(self, updates_done: int) -> None:
         self.updates_done = updates_done
         if monotonic() > self._due:
-            write_text(self._path, str(updates_done))
+            write_text(self._folder / "progress", str(updates_done))
+            if len(sys.modules) != self._modules:
+                self.note_code()
             self._due = monotonic() + 0.25
+
+    def note_code(self) -> None:
+        self._modules = len(sys.modules)
+        if self._spec.name not in BUILT_IN:
+            names = {portable(Path(file)) for file in loaded_files(str(self._spec.python).rpartition(":")[0])}
+            self._code |= code_digests(names - self._code.keys())
+            write_text(self._folder / "code.json", json.dumps(self._code))
 
 
 def _measure(settings: dict[str, Any], stream_path: Path, progress: _Progress) -> dict[str, Any]:
     method = load_method(MethodSpec(**settings["method"]))
+    progress.note_code()
     warm_up(method)
     stream = load_stream(stream_path)
     try:
@@ -43,6 +59,7 @@ def _measure(settings: dict[str, Any], stream_path: Path, progress: _Progress) -
     return {
         "status": "ok",
         "seconds": result.seconds,
+        "cpu_seconds": result.cpu_seconds,
         "update_seconds": result.update_seconds,
         "query_seconds": result.query_seconds,
         "counters": {name: int(count) for name, count in solver.counters().items()},
@@ -50,14 +67,21 @@ def _measure(settings: dict[str, Any], stream_path: Path, progress: _Progress) -
     }
 
 
-def main(settings: str, stream: str, folder: str) -> None:
-    progress = _Progress(Path(folder, "progress"))
+def main(settings_json: str, stream: str, folder: str) -> None:
+    settings = json.loads(settings_json)
+    progress = _Progress(Path(folder), MethodSpec(**settings["method"]))
     try:
-        result = _measure(json.loads(settings), Path(stream), progress)
-    except MemoryError as error:
-        reason = f"an allocation failed: {error}"
-        result = {"status": "memory-limit", "reason": reason, "updates_done": progress.updates_done}
-    write_text(Path(folder, "result.json"), json.dumps(result))
+        try:
+            result = _measure(settings, Path(stream), progress)
+        except MemoryError as error:
+            reason = f"an allocation failed: {error}"
+            result = {"status": "memory-limit", "reason": reason, "updates_done": progress.updates_done}
+        progress.note_code()
+        write_text(Path(folder, "result.json"), json.dumps(result))
+    except OSError as error:
+        if is_disk_full(error):
+            sys.exit(errno.ENOSPC)  # there is no room to say it in words
+        raise
 
 
 if __name__ == "__main__":

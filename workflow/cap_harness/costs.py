@@ -1,0 +1,99 @@
+"""Rough costs, from the size of a stream alone. They order jobs and make the estimate; no result uses them.
+
+The constants are fitted to results/reference/runs.csv.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from cap_datasets.catalogue import local_files
+from cap_harness.plan import Cell, Plan, Variant
+from cap_harness.project import RAW_DIR
+
+JOB_SECONDS = 0.45
+PROCESS_SECONDS = 0.8
+RENDER_SECONDS = 25
+COMPILE_SECONDS = 70
+
+# Microseconds per update, from ε and the rank ÷ 5.
+_PER_UPDATE: dict[str, Callable[[float, float], float]] = {
+    "cap": lambda epsilon, rank: 0.25 + 0.13 / epsilon,
+    "cap-fast": lambda epsilon, rank: 0.3 + 0.035 / epsilon,
+    "cap-tight": lambda epsilon, rank: 50,
+    "cap-no-refresh": lambda epsilon, rank: 0.25 + 0.4 / epsilon,
+    "cap-unit": lambda epsilon, rank: 0.25 + 0.1 / epsilon**2,
+    "udshp": lambda epsilon, rank: 1.1 * rank**0.5 / epsilon**3.4,
+    "cq": lambda epsilon, rank: 600 * rank**1.5 / epsilon**2.3,
+    "hwc": lambda epsilon, rank: 20 / epsilon,
+    "idh": lambda epsilon, rank: 1000 * rank,
+}
+# Microseconds per query and live edge.
+_PER_QUERIED_EDGE = {
+    "exact": 130,
+    "exact-cbc": 400,
+    "di": 5,
+    "exactflow": 6,
+    "improved-dynopt": 0.015,
+    "insdel": 0.015,
+}
+_OTHER_PER_UPDATE = 0.5
+
+
+class Shape(NamedTuple):
+    rank: float
+    peak_edges: float
+    updates: float
+    queries: float
+
+
+def shape(plan: Plan, variant: Variant) -> Shape:
+    """From the entry alone, so that a plan is the same before and after its streams are built."""
+    entry = plan.config["datasets"][variant.dataset]
+    drawn = entry.get("generate", {})
+    events = drawn.get("events") or sum(path.stat().st_size for path in _own_files(plan, variant)) / 20
+    bins = drawn.get("bins", 30)
+    guess = {
+        "rank": drawn.get("rank", 5),
+        "peak_edges": events * min(drawn.get("window", entry.get("window", 1)) / bins, 1),
+        "updates": 2 * events,
+        "queries": 2 * events / drawn["query_every"] if "query_every" in drawn else bins,
+    }
+    rank, peak, updates, queries = ((guess | entry.get("expected", {}))[key] for key in Shape._fields)
+    limits = entry.get("slice", {})
+    share = min(
+        1, limits.get("updates", updates) / (updates or 1), limits.get("bins", queries) / (queries or 1)
+    )
+    kept = (variant.vertex_percent / 100) ** min(rank, 2.8)
+    edges = min(peak, updates * share)
+    return Shape(rank, edges * kept, updates * share * kept, max(queries * share, 1) * variant.query_factor)
+
+
+def _own_files(plan: Plan, variant: Variant) -> list[Path]:
+    entry = plan.config["datasets"][variant.dataset]
+    return local_files(entry, RAW_DIR) if "path" in entry else []
+
+
+def run_seconds(plan: Plan, cell: Cell) -> float:
+    """Without regard to the time limit."""
+    size, model = shape(plan, cell.variant), _PER_UPDATE.get(cell.method)
+    per_update = model(float(cell.epsilon or 1), size.rank / 5) if model else _OTHER_PER_UPDATE
+    return (
+        size.updates * per_update + size.queries * size.peak_edges * _PER_QUERIED_EDGE.get(cell.method, 0)
+    ) / 1e6
+
+
+def stream_seconds(plan: Plan, variant: Variant) -> float:
+    whole = variant == Variant(variant.dataset)
+    return JOB_SECONDS + shape(plan, Variant(variant.dataset)).updates * (2e-6 if whole else 0.3e-6)
+
+
+def optima_seconds(plan: Plan, variant: Variant) -> float:
+    size = shape(plan, variant)
+    return 2 * JOB_SECONDS + size.queries * size.peak_edges * 0.8e-6
+
+
+def observer_seconds(plan: Plan, cell: Cell) -> float:
+    size = shape(plan, cell.variant)
+    rescans = size.updates / 1024 * size.peak_edges * min(size.rank, 4) * 2e-8
+    return JOB_SECONDS + PROCESS_SECONDS + 3 * min(run_seconds(plan, cell), plan.time_limit(cell)) + rescans

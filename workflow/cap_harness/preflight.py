@@ -1,0 +1,65 @@
+"""Mistakes that are refused, or pointed out, before anything runs."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from cap.errors import InputError
+from cap_datasets.catalogue import is_at_hand
+from cap_datasets.options import Options
+from cap_harness.config import undone_preset_keys
+from cap_harness.methods import BUILT_IN
+from cap_harness.plan import Plan
+from cap_harness.project import RAW_DIR
+from cap_harness.provenance import check_method_exists
+
+
+def split_config_options(arguments: Sequence[str]) -> tuple[list[list[str]], list[str]]:
+    """The KEY=VALUE words of each --config, and the other arguments."""
+    groups: list[list[str]] = []
+    others: list[str] = []
+    inside = False
+    for word in arguments:
+        option, _, value = word.partition("=")
+        if option in ("--config", "-C"):
+            groups.append([value] if value else [])
+            inside = not value
+        elif inside := inside and "=" in word and not word.startswith("-"):
+            groups[-1].append(word)
+        else:
+            others.append(word)
+    return groups, others
+
+
+def check_command_line(arguments: Sequence[str]) -> None:
+    groups, _ = split_config_options(arguments)
+    kept = {word.partition("=")[0] for group in groups[-1:] for word in group}
+    if lost := [word for group in groups[:-1] for word in group if word.partition("=")[0] not in kept]:
+        whole = " ".join([*lost, *groups[-1]])
+        raise InputError(
+            f"Snakemake reads only the last --config, losing {lost[0]}; give one: --config {whole}"
+        )
+
+
+def check_plan(plan: Plan, settings: Mapping[str, Any]) -> None:
+    for code in plan.datasets:
+        entry = plan.config["datasets"][code]
+        if "path" in entry and not is_at_hand(entry, RAW_DIR):
+            raise InputError(
+                f"datasets.{code}.path: no data at {Path(entry['path']).expanduser().absolute()}"
+            )
+        try:
+            Options.from_entry(entry)
+        except InputError as error:
+            raise InputError(f"datasets.{code}: {error}") from None
+    for name in dict.fromkeys(cell.method for cell in plan.runnable.values()):
+        if name not in BUILT_IN:
+            check_method_exists(plan.methods[name])
+    if undone := undone_preset_keys(settings):
+        keys = ", ".join(undone[:4]) + f" and {len(undone) - 4} more" * (len(undone) > 4)
+        print(
+            f"Warning: your config overrides the preset {plan.config['preset']} with the defaults of "
+            f"{keys}. If it is a copy of config.yaml, keep only the keys that you changed.",
+            file=sys.stderr,
+        )

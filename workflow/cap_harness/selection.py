@@ -1,0 +1,65 @@
+"""The experiments that a config runs, cut down by only_datasets, only_methods and only_experiments."""
+
+from collections.abc import Mapping
+
+from cap.errors import InputError
+from cap_harness.methods import MethodSpec
+from cap_harness.project import Config
+
+NEWCOMERS_JOIN = {"datasets": ("datasets", "running-time", "quality"), "methods": ("running-time",)}
+"""Where a dataset or a method runs when the config does not say."""
+
+
+def selected(config: Config, methods: Mapping[str, MethodSpec]) -> dict[str, Config]:
+    known = {"datasets": config["datasets"], "methods": methods, "experiments": config["experiments"]}
+    for kind, names in known.items():
+        _check(f"only_{kind} (--{kind})", config[f"only_{kind}"], names)
+    chosen = config["only_experiments"]
+    experiments = {
+        name: dict(experiment)
+        for name, experiment in config["experiments"].items()
+        if (name in chosen if chosen else experiment.get("enabled", True))
+    }
+    for kind, homes in NEWCOMERS_JOIN.items():
+        for name, experiment in experiments.items():
+            _check(f"experiments.{name}.{kind}", experiment[kind], known[kind])
+        if not (wanted := config[f"only_{kind}"]):
+            continue
+        # What is asked for by name runs even if the preset does not list it.
+        timed = [experiment for name, experiment in experiments.items() if name != "datasets"]
+        homeless = [item for item in wanted if not any(item in experiment[kind] for experiment in timed)]
+        for name, experiment in experiments.items():
+            joining = [
+                item for item in homeless if (chosen or name in homes) and _fits(item, kind, name, methods)
+            ]
+            experiment[kind] = list(
+                dict.fromkeys([*(item for item in experiment[kind] if item in wanted), *joining])
+            )
+    if not config["only_datasets"] and not config["only_methods"]:
+        return experiments
+    left = {
+        name: e for name, e in experiments.items() if e["datasets"] and (e["methods"] or name == "datasets")
+    }
+    for kind in NEWCOMERS_JOIN:
+        used = {
+            item
+            for name, e in left.items()
+            if name != "datasets" or len(experiments) == 1
+            for item in e[kind]
+        }
+        if unused := [item for item in config[f"only_{kind}"] if item not in used]:
+            raise InputError(
+                f"only_{kind} (--{kind}): no experiment runs {unused[0]} with the rest of the selection"
+            )
+    return left
+
+
+def _fits(item: str, kind: str, experiment: str, methods: Mapping[str, MethodSpec]) -> bool:
+    return kind == "datasets" or (
+        experiment != "datasets" and (experiment != "every-update" or methods[item].is_observed)
+    )
+
+
+def _check(place: str, names: list[str], known: Mapping[str, object]) -> None:
+    if unknown := [name for name in names if name not in known]:
+        raise InputError(f"{place}: {unknown[0]!r} is not one of {', '.join(known)}")
