@@ -47,3 +47,30 @@ AWKWARD: dict[str, Callable[[int], Stream]] = {
     make.__name__.replace("_", " "): make
     for make in (star, clique, long_path, last_in_first_out, destroyed_witness)
 }
+
+
+def _at_once(n: int, edges: list[tuple[int, ...]]) -> Stream:
+    return Stream.from_updates(n, edges, range(len(edges)), [len(edges)])
+
+
+def grid(edges: int) -> Stream:
+    side = int((edges / 2) ** 0.5)
+    across = [(v, v + 1) for v in range(side * side) if (v + 1) % side]
+    return _at_once(side * side, across + [(v, v + side) for v in range(side * (side - 1))])
+
+
+def shuffled_path(edges: int) -> Stream:
+    links: list[tuple[int, ...]] = [(v, v + 1) for v in range(edges)]
+    Random(0).shuffle(links)
+    return _at_once(edges + 1, links)
+
+
+def uniform(edges: int) -> Stream:
+    rng, n = Random(0), edges // 5
+    return _at_once(n, [tuple(rng.sample(range(n), 2)) for _ in range(edges)])
+
+
+FLAT: dict[str, Callable[[int], Stream]] = {
+    make.__name__.replace("_", " "): make for make in (grid, long_path, shuffled_path, uniform)
+}
+"""Graphs in which no part stands out, so that an exact solver can prune nothing."""

@@ -3,7 +3,7 @@
 Most of these objects can be iterated, but what comes out is not their edges.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from cap.errors import InputError
 
 _AS_PAIRS = "pass its edges, such as numpy.argwhere(numpy.triu(matrix, 1)) for an undirected graph"
-_ONLY_MEMBERS = "pass only the vertices of each edge"
+_ONLY_MEMBERS = "pass only the vertices of each edge, and any weights apart"
 _PADDING_TYPES = ("NoneType", "NAType", "NaTType")
 _PLAIN_ROWS = {list, tuple, set, frozenset}
 
@@ -54,6 +54,46 @@ def edges_in(container: Any) -> NDArray[np.integer[Any]] | list[Any]:
     return _checked_rows(list(container))
 
 
+def members_of(edge: Iterable[Hashable], place: int | None = None) -> Collection[Hashable]:
+    name = "an edge" if place is None else f"edge {place}"
+    if isinstance(edge, str | bytes | bytearray) or not isinstance(edge, Iterable):
+        raise TypeError(
+            f"{name} must be a collection of vertices, such as [{edge!r}], not {type(edge).__name__}"
+        )
+    members = np.asanyarray(edge).tolist() if hasattr(edge, "__array__") else tuple(edge)
+    if not members:
+        raise InputError(f"{name} must have at least one vertex")
+    return members
+
+
+def checked_edges(edges: list[Any]) -> list[Any]:
+    """Each edge as a collection that is not empty."""
+    if _PLAIN_ROWS.issuperset(map(type, edges)) and all(edges):
+        return edges
+    return [members_of(edge, place) for place, edge in enumerate(edges)]
+
+
+def weights_in(container: Any, key: Hashable) -> list[Any]:
+    """An attribute of each edge, in the order of edges_in."""
+    libraries = {kind.__module__.partition(".")[0] for kind in type(container).__mro__}
+    if hasattr(container, "is_multigraph"):
+        records = [record for *_, record in container.edges(data=True)]
+    elif "xgi" in libraries and hasattr(container, "num_edges"):
+        records = [container.edges[edge] for edge in container.edges]
+    elif "igraph" in libraries:
+        records = [edge.attributes() for edge in container.es]
+    elif "rustworkx" in libraries and hasattr(container, "edge_list"):
+        records = list(container.edges())
+    else:
+        raise TypeError(
+            f"a {type(container).__name__} has no edge attribute {key!r}; give weight= a number per edge"
+        )
+    for place, record in enumerate(records):
+        if not isinstance(record, Mapping) or record.get(key) is None:
+            raise InputError(f"edge {place} has no attribute {key!r}")
+    return [record[key] for record in records]
+
+
 def without_padding(edges: list[Any]) -> list[Any]:
     """Drop the None or NaN that fills rows up to one length."""
     if not _PLAIN_ROWS.issuperset(map(type, edges)):
@@ -71,7 +111,7 @@ def without_padding(edges: list[Any]) -> list[Any]:
             f"edge {place} holds None or NaN, but the rows are not padded to one length; remove it, "
             "or use DensestSubhypergraph.insert if None is a vertex"
         )
-    return [row for row in trimmed if row]
+    return trimmed
 
 
 def _as_row(edge: Any) -> Any:
@@ -122,7 +162,7 @@ def _from_array(array: NDArray[Any]) -> NDArray[np.integer[Any]] | list[Any]:
             f"the array holds fractions, such as weights, and not just vertex numbers; {_ONLY_MEMBERS}"
         )
     rows = ([int(vertex) for vertex in row if vertex == vertex] for row in array.tolist())
-    return [row for row in rows if row]
+    return list(rows)
 
 
 def _refuse_matrix(array: NDArray[Any]) -> None:

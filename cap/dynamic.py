@@ -2,23 +2,23 @@
 
 import copy
 import operator
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Hashable, Iterable
 from fractions import Fraction
 from itertools import chain
 from typing import Any, Literal, SupportsIndex
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cap.containers import edges_in
-from cap.engine.kernels import certify as certify_state
-from cap.engine.kernels import drop_repeated_endpoints, first_dead_id
-from cap.engine.policies import POLICIES
+from cap.containers import checked_edges, edges_in, members_of
+from cap.engine.edges import drop_repeated_endpoints, first_dead_id
+from cap.engine.rooms import Engine
 from cap.engine.state import NONE, Batch
-from cap.engine.storage import apply_batch, check_limits, live_cells, new_state, raise_rank, reserve
+from cap.engine.storage import check_cells
 from cap.errors import InputError
 from cap.limits import Epsilon, exact_epsilon
 from cap.numbering import Numbering
+from cap.weighing import Admission, admit, plan_admission
+from cap.weights import Steps, Weight, exact_weight, in_steps
 
 _POLICY_NAMES = {"fast": "cap-fast", "paper": "cap"}
 _INSERT, _DELETE = 0, 1  # the two steps of the batch that single calls reuse
@@ -27,10 +27,10 @@ _INSERT, _DELETE = 0, 1  # the two steps of the batch that single calls reuse
 class DensestSubhypergraph:
     """Keeps a vertex set whose density is at least the optimum ÷ (1+ε), and a proof of that.
 
-    `policy="paper"` is the paper's algorithm and `"fast"` is ours; both give the same guarantee.
-    With `certify="query"`, repair waits until an answer is read. `rank` is the largest edge size
-    expected; larger edges are still accepted. A call that raises changes nothing. An object must not
-    be used by two threads at once.
+    With ε = 0 it is the largest of the densest sets. Otherwise `policy="paper"` is the paper's algorithm
+    and `"fast"` is ours, with the same guarantee; and with `certify="query"`, repair waits until an answer
+    is read. `rank` is the largest edge size expected; larger edges are still accepted. A call that raises
+    changes nothing. An object must not be used by two threads at once.
 
     >>> dense = DensestSubhypergraph(epsilon=0.1)
     >>> ids = dense.insert_many([["a", "b"], ["b", "c"], ["a", "c"], ["a", "b", "c"], ["c", "d"]])
@@ -53,28 +53,48 @@ class DensestSubhypergraph:
         rank = 2 if rank is None else _integer(rank, "rank")
         if rank < 1:
             raise InputError(f"rank must be at least 1, not {rank}")
-        self._state = new_state(
-            POLICIES[_POLICY_NAMES[policy]], exact_epsilon(epsilon), rank, certify == "query"
+        exact = exact_epsilon(epsilon, or_zero=True)
+        self._engine = Engine(
+            _POLICY_NAMES[policy] if exact else "cap-exact", exact, rank, certify == "query"
         )
-        self._numbering = Numbering(self._state)
+        self._state, self._scale = self._engine.state, 1
+        self._numbering = Numbering(self._engine)
         self._single = Batch(
-            offsets=np.zeros(2, np.int64), updates=np.array([0, ~0], np.int32), ids=np.zeros(1, np.int64)
+            offsets=np.zeros(2, np.int64),
+            updates=np.array([0, ~0], np.int32),
+            weights=np.ones(1, np.int64),
+            ids=np.zeros(1, np.int64),
         )
 
-    def insert(self, vertices: Iterable[Hashable]) -> int:
+    def insert(self, vertices: Iterable[Hashable], weight: Weight = 1) -> int:
         """Add an edge and return its id. A repeated vertex counts once; a repeated edge counts again."""
         s, batch = self._state, self._single
-        labels = dict.fromkeys(_members(vertices))
+        labels = dict.fromkeys(members_of(vertices))
         size = len(labels)
-        check_limits(s, size, size)
-        numbers = self._numbering.of_edge(labels)
-        if size > s.rank:
-            raise_rank(s, size)
+        check_cells(s, size)
+        if size <= s.rank and not s.weighted and type(weight) is int and weight == 1:
+            numbers = self._numbering.of_edge(labels)
+        else:
+            exact = exact_weight(weight)
+            plan = self._plan(size, 1, exact.numerator, exact.numerator, exact.denominator)
+            numbers = self._numbering.of_edge(labels)
+            self._admit(plan)
+            batch.weights[0] = exact.numerator * (self._scale // exact.denominator)
         if size > len(batch.endpoints):
             batch.endpoints = np.zeros(size, np.int32)
         batch.endpoints[:size], batch.offsets[1] = numbers, size
-        apply_batch(s, batch, _INSERT, _INSERT + 1)
+        self._engine.apply(batch, _INSERT, _INSERT + 1)
         return int(batch.ids[0])
+
+    def _plan(self, rank: int, count: int, total: int, lightest: int, scale: int) -> Admission:
+        if not self._state.weighted and scale == 1 and total == count:
+            self._engine.units_for(max(rank, self._state.rank), 1)
+            return Admission(max(rank, self._state.rank), 1, 1, False)
+        return plan_admission(self._engine, self._scale, rank, total, lightest, scale)
+
+    def _admit(self, plan: Admission) -> None:
+        admit(self._engine, self._scale, plan)
+        self._scale = plan.scale
 
     def delete(self, edge: SupportsIndex) -> None:
         """Remove the edge with this id. Raises KeyError if it is not live."""
@@ -82,41 +102,39 @@ class DensestSubhypergraph:
         self._single.ids[0] = edge_id if 0 <= edge_id < 2**63 else NONE
         if first_dead_id(self._state, self._single) != NONE:
             raise _not_live(edge_id)
-        apply_batch(self._state, self._single, _DELETE, _DELETE + 1)
+        self._engine.apply(self._single, _DELETE, _DELETE + 1)
 
-    def insert_many(self, edges: Iterable[Iterable[Hashable]]) -> list[int]:
+    def insert_many(
+        self, edges: Iterable[Iterable[Hashable]], weights: Iterable[Weight] | None = None
+    ) -> list[int]:
         """Add the edges in order, all or none, and return their ids."""
-        rows = edges_in(edges)
-        return self._insert_rows(rows if isinstance(rows, list) else rows.tolist())
-
-    def _insert_rows(self, members: list[Any]) -> list[int]:
-        s = self._state
-        if not {list, tuple, set, frozenset}.issuperset(map(type, members)) or not all(members):
-            members = [_members(edge, place) for place, edge in enumerate(members)]
+        s, rows = self._state, edges_in(edges)
+        members = checked_edges(rows if isinstance(rows, list) else rows.tolist())
         sizes = np.fromiter(map(len, members), np.int64, len(members))
+        steps = Steps(np.ones(len(members), np.int64), 1) if weights is None else in_steps(weights)
+        if len(steps.counts) != len(members):
+            raise InputError(f"there are {len(members):,} edges but {len(steps.counts):,} weights")
+        if not members:
+            return []
         rank = s.rank
-        for place in np.argsort(-sizes, kind="stable") if sizes.max(initial=0) > rank else ():
+        for place in np.argsort(-sizes, kind="stable") if sizes.max() > rank else ():
             if sizes[place] <= rank:
                 break
             rank = max(rank, len(set(members[place])))
-        return self._insert_flat(list(chain.from_iterable(members)), sizes, rank)
-
-    def _insert_flat(self, labels: list[Hashable], sizes: NDArray[np.int64], rank: int) -> list[int]:
-        """Insert edges given end to end; none has more than `rank` distinct vertices."""
-        s = self._state
-        check_limits(s, rank, len(labels))
+        check_cells(s, int(sizes.sum()))
+        plan = self._plan(rank, len(members), steps.total, int(steps.counts.min()), steps.scale)
         batch = Batch(
-            endpoints=self._numbering.of_many(labels),
+            endpoints=self._numbering.of_many(list(chain.from_iterable(members))),
             offsets=np.concatenate([[0], np.cumsum(sizes)]),
             updates=np.arange(len(sizes), dtype=np.int32),
+            weights=steps.counts * (plan.scale // steps.scale),
             ids=np.zeros(len(sizes), np.int64),
         )
-        if rank > s.rank:
-            raise_rank(s, rank)
+        self._admit(plan)
         drop_repeated_endpoints(s, batch)
         if s.live_cells + len(batch.endpoints) > len(s.cells):
-            reserve(s, len(sizes), len(batch.endpoints))
-        apply_batch(s, batch, 0, len(sizes))
+            self._engine.reserve(len(sizes), len(batch.endpoints))
+        self._engine.apply(batch, 0, len(sizes))
         ids: list[int] = batch.ids.tolist()
         return ids
 
@@ -132,7 +150,7 @@ class DensestSubhypergraph:
         batch = Batch(ids=ids, updates=~np.arange(len(ids), dtype=np.int32))
         if (place := first_dead_id(self._state, batch)) != NONE:
             raise _not_live(given[place])
-        apply_batch(self._state, batch, 0, len(ids))
+        self._engine.apply(batch, 0, len(ids))
 
     @property
     def vertices(self) -> frozenset[Hashable]:
@@ -143,33 +161,39 @@ class DensestSubhypergraph:
     @property
     def size(self) -> int:
         """The number of vertices in the current set, without listing them."""
-        certify_state(self._state)
+        self._engine.certify()
         return self._state.witness_size
 
     @property
     def density(self) -> Fraction:
-        """The edges wholly inside the current set, divided by its size."""
+        """The weight of the edges wholly inside the current set, divided by its size."""
         size = self.size
-        return Fraction(self._state.witness_edges, max(size, 1))
+        return Fraction(self._state.witness_edges, max(size, 1) * self._scale)
 
     @property
     def upper_bound(self) -> Fraction:
         """No set is denser than this, and it is at most (1+ε) times `density`."""
-        return Fraction(certify_state(self._state), self._state.units)
+        load, units = self._engine.certify()
+        return Fraction(load, units * self._scale)
 
     def allocation(self) -> dict[int, dict[Hashable, Fraction]]:
         """The proof of `upper_bound`: for each live edge's id, its vertices' shares.
 
-        Each edge's shares sum to 1, and no vertex's shares sum to more than the bound.
+        Each edge's shares sum to its weight, and no vertex's shares sum to more than the bound.
         """
-        s = self._state
-        certify_state(s)
-        live = live_cells(s)
-        columns = s.edge_id[s.cells["slot"][live]], s.ends["vertex"][live], s.cells["share"][live]
-        shares: dict[int, dict[Hashable, Fraction]] = {}
-        for edge, vertex, share in zip(*(column.tolist() for column in columns), strict=True):
-            shares.setdefault(edge, {})[self._numbering.labels[vertex]] = Fraction(share, s.units)
-        return shares
+        s, labels = self._state, self._numbering.labels
+        shares: dict[int, dict[Hashable, int]] = {}
+        for slot, vertex, share in zip(
+            *(column.tolist() for column in self._engine.allocation()), strict=True
+        ):
+            shares.setdefault(slot, {})[labels[vertex]] = share
+        proof = {}
+        for slot, parts in shares.items():
+            steps, whole = int(s.weights[slot]) if s.weighted else 1, sum(parts.values()) * self._scale
+            proof[int(s.edge_id[slot])] = {
+                label: Fraction(part * steps, whole) for label, part in parts.items()
+            }
+        return proof
 
     def __copy__(self) -> "DensestSubhypergraph":
         """An independent copy, as of a set: only the labels themselves are shared."""
@@ -179,18 +203,6 @@ class DensestSubhypergraph:
         s = self._state
         epsilon = Fraction(s.epsilon_numerator, s.epsilon_denominator)
         return f"<DensestSubhypergraph: {s.live_edges} edges, epsilon {epsilon}>"
-
-
-def _members(edge: Iterable[Hashable], place: int | None = None) -> Collection[Hashable]:
-    name = "an edge" if place is None else f"edge {place}"
-    if isinstance(edge, str | bytes | bytearray) or not isinstance(edge, Iterable):
-        raise TypeError(
-            f"{name} must be a collection of vertices, such as [{edge!r}], not {type(edge).__name__}"
-        )
-    members = np.asanyarray(edge).tolist() if hasattr(edge, "__array__") else tuple(edge)
-    if not members:
-        raise InputError(f"{name} must have at least one vertex")
-    return members
 
 
 def _integer(value: SupportsIndex, name: str) -> int:

@@ -17,9 +17,9 @@ class Answer(NamedTuple):
     vertices: NDArray[np.int32]
     """Distinct vertex numbers in any order, in an array that the solver will not change."""
     edges: int
-    """The number of live edges that lie wholly inside `vertices`."""
+    """How many live edges lie wholly inside `vertices`; with weights, their sum in `stream.weights`."""
     upper: Fraction | None = None
-    """The method's bound on the optimum density, if it has one."""
+    """The method's bound on the optimum density, in the same terms, if it has one."""
 
 
 class Solver(ABC):

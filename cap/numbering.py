@@ -6,16 +6,16 @@ from itertools import repeat
 import numpy as np
 from numpy.typing import NDArray
 
-from cap.engine.state import NONE, State
-from cap.engine.storage import add_vertices
+from cap.engine.rooms import Engine
+from cap.engine.state import NONE
 from cap.limits import MAX_VERTICES
 
 
 class Numbering:
     """Numbers of labels that are in no live edge are reused, so ever new labels do not grow the state."""
 
-    def __init__(self, state: State) -> None:
-        self._state = state
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
         self._numbers: dict[Hashable, int] = {}
         self._free: list[int] = []
         self.labels: list[Hashable] = []
@@ -47,12 +47,12 @@ class Numbering:
             self.labels[number] = label
 
     def _make_room(self, needed: int, in_use: NDArray[np.int32]) -> None:
-        s = self._state
+        s = self._engine.state
         idle = (s.vertices["degree"][: s.n] == 0) & (s.vertices["in_witness"][: s.n] == 0)
         idle[in_use[in_use != NONE]] = False
         old, busy = s.n, s.n - int(idle.sum())
         # With a third of the numbers free, the next pass over all vertices is far enough away.
-        add_vertices(s, max(old, busy + needed, min((busy + needed) * 3 // 2 + 8, MAX_VERTICES)))
+        self._engine.add_vertices(max(old, busy + needed, min((busy + needed) * 3 // 2 + 8, MAX_VERTICES)))
         released = np.flatnonzero(idle).tolist()
         for number in set(released).difference(self._free):
             del self._numbers[self.labels[number]]

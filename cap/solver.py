@@ -5,43 +5,48 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from cap.engine.kernels import certify
-from cap.engine.policies import POLICIES
+from cap.engine.rooms import Engine
 from cap.engine.state import Batch
-from cap.engine.storage import add_vertices, apply_batch, new_state, reserve
 from cap.method import Answer, Solver
 from cap.stream import Stream
+from cap.weights import check_total
 
 _COUNTERS = ("scans", "paths", "moved", "failures", "refreshes", "sweeps")
 
 
 class CapSolver(Solver):
-    """One of CAP's policies. With `deferred`, it repairs only when it is queried."""
+    """One of the engine's policies. With `deferred`, it repairs only when it is queried."""
 
     def __init__(
         self, stream: Stream, epsilon: Fraction, policy: str = "cap", deferred: bool = False
     ) -> None:
-        self.state = new_state(POLICIES[policy], epsilon, stream.rank, deferred)
-        add_vertices(self.state, stream.n)
-        reserve(self.state, stream.peak_edges, stream.peak_incidences)
+        self.engine = Engine(policy, epsilon, stream.rank, deferred)
+        self.state = self.engine.state
+        self.engine.add_vertices(stream.n)
         self.batch = Batch(
             offsets=stream.offsets,
             endpoints=stream.endpoints,
             updates=stream.updates,
-            ids=np.zeros(stream.edge_count, np.int64),
+            ids=np.full(stream.edge_count, 0, np.int64),
         )
+        if stream.weights is not None and stream.edge_count:
+            lightest = int(stream.weights.min())
+            self.engine.reweigh(Fraction(1), lightest, stream.rank)
+            check_total(stream.peak_weight, stream.weight_scale, self.state.units)
+            self.batch.weights = stream.weights
+        self.engine.reserve(stream.peak_edges, stream.peak_incidences)
+        self.engine.warm_up()
 
     def record_sizes(self) -> NDArray[np.int32]:
         """Make a size-only query follow every update; the array returned fills with the answers."""
-        sizes = self.batch.sizes = np.zeros(len(self.batch.updates), np.int32)
+        sizes = self.batch.sizes = np.full(len(self.batch.updates), 0, np.int32)
         return sizes
 
     def advance(self, start: int, stop: int) -> None:
-        apply_batch(self.state, self.batch, start, stop)
+        self.engine.apply(self.batch, start, stop)
 
     def query(self) -> Answer:
-        s = self.state
-        upper = Fraction(certify(s), s.units)
+        s, upper = self.state, Fraction(*self.engine.certify())
         return Answer(s.witness[: s.witness_size].copy(), s.witness_edges, upper)
 
     def counters(self) -> dict[str, int]:

@@ -1,15 +1,21 @@
 """The densest set of a hypergraph that does not change."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
 from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from cap.containers import edges_in, without_padding
-from cap.dynamic import DensestSubhypergraph
-from cap.limits import Epsilon
+from cap.containers import checked_edges, edges_in, weights_in, without_padding
+from cap.engine.exact.core import fit, new_core
+from cap.engine.exact.static import copy_edges
+from cap.engine.rooms import solve_in_bulk
+from cap.engine.state import Batch
+from cap.errors import InputError
+from cap.limits import MAX_LIVE_INCIDENCES, Epsilon, exact_epsilon, units_needed
+from cap.weights import Weight, check_total, in_steps
 
 
 class DensestSet(NamedTuple):
@@ -18,21 +24,63 @@ class DensestSet(NamedTuple):
     upper_bound: Fraction
 
 
-def densest_set(hypergraph: Any, epsilon: Epsilon = 0.1) -> DensestSet:
+def densest_set(
+    hypergraph: Any, epsilon: Epsilon = 0.1, *, weight: str | Iterable[Weight] | None = None
+) -> DensestSet:
     """A set within 1+ε of the densest, in an iterable of edges, an m × k array, or another library's graph.
 
-    Weights and directions are ignored, and each of several parallel edges counts.
+    With ε = 0 it is the largest of the densest sets. `weight` is an edge attribute's name, or a number for
+    each edge; without it every edge weighs 1. Directions are ignored, and each of several parallel edges
+    counts.
 
     >>> densest_set([(1, 2), (2, 3), (1, 3), (1, 2, 3), (3, 4)]).vertices
     frozenset({1, 2, 3})
     """
-    # Repair is put off until the answer is read, and then starts by peeling.
-    dense = DensestSubhypergraph(epsilon, certify="query")
+    slack = exact_epsilon(epsilon, or_zero=True)
+    offsets, endpoints, labels = _numbered(hypergraph)
+    batch, edges = Batch(offsets=offsets, endpoints=endpoints), len(offsets) - 1
+    total, lightest, scale = edges, 1, 1
+    if weight is not None:
+        steps = in_steps(weights_in(hypergraph, weight) if isinstance(weight, str) else weight)
+        if len(steps.counts) != edges:
+            raise InputError(f"there are {edges:,} edges but {len(steps.counts):,} weights")
+        batch.weights, total, scale = steps.counts, steps.total, steps.scale
+        lightest = int(steps.counts.min(initial=total))
+    if not edges:
+        return DensestSet(frozenset(), Fraction(0), Fraction(0))
+    if len(endpoints) > MAX_LIVE_INCIDENCES:
+        raise InputError(
+            f"the edges' sizes may sum to at most {MAX_LIVE_INCIDENCES:,}, not {len(endpoints):,}"
+        )
+    check_total(total, scale)
+    core = new_core(slack.numerator, slack.denominator)
+    fit(core, len(labels), edges, len(endpoints), headroom=1)
+    core.units = units_needed(copy_edges(batch, core, len(labels)), slack, lightest)
+    check_total(total, scale, core.units)
+    del batch, offsets, endpoints
+    solve_in_bulk(core)
+
+    found, density = core.found[: core.found_size], Fraction(core.weight, core.size * scale)
+    names = (
+        labels[found].tolist() if isinstance(labels, np.ndarray) else map(labels.__getitem__, found.tolist())
+    )
+    return DensestSet(frozenset(names), density, max(density, Fraction(core.capacity, core.units * scale)))
+
+
+def _numbered(hypergraph: Any) -> tuple[NDArray[np.int64], NDArray[np.int32], Sequence[Any] | NDArray[Any]]:
+    """Where each edge starts, the endpoints' numbers end to end, and each number's label."""
     if hasattr(hypergraph, "is_multigraph"):
         # Keeping a tuple per edge would set the garbage collector walking the whole graph, again and again.
-        labels = list(chain.from_iterable(hypergraph.edges()))
-        dense._insert_flat(labels, np.full(len(labels) // 2, 2, np.int64), rank=2)
+        members = list(chain.from_iterable(hypergraph.edges()))
+        offsets = np.arange(0, len(members) + 1, 2)
+    elif isinstance(edges := edges_in(hypergraph), np.ndarray):
+        offsets, ids = np.arange(0, edges.size + 1, edges.shape[1]), edges.ravel()
+        if ids.min() >= 0 and (largest := int(ids.max())) < min(2 * len(ids) + 1000, 2**31 - 1):
+            return offsets, ids.astype(np.int32), range(largest + 1)
+        distinct, places = np.unique(ids, return_inverse=True)
+        return offsets, places.astype(np.int32), distinct
     else:
-        edges = edges_in(hypergraph)
-        dense._insert_rows(without_padding(edges) if isinstance(edges, list) else edges.tolist())
-    return DensestSet(dense.vertices, dense.density, dense.upper_bound)
+        rows = checked_edges(without_padding(edges))
+        members, offsets = list(chain.from_iterable(rows)), np.cumsum([0, *map(len, rows)])
+    numbers = {label: number for number, label in enumerate(dict.fromkeys(members))}
+    return offsets, np.fromiter(map(numbers.__getitem__, members), np.int32, len(members)), list(numbers)

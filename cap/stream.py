@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cap.errors import InputError
-from cap.limits import MAX_RANK, MAX_VERTICES
+from cap.limits import MAX_LOAD, MAX_RANK, MAX_VERTICES
+from cap.weights import Weight, check_total, in_steps
 
 Label = int | str
 
@@ -18,6 +19,7 @@ _ARRAY_TYPES = {
     "times": np.int64,
     "updates": np.int32,
     "query_steps": np.int64,
+    "weights": np.int64,
 }
 
 
@@ -46,9 +48,14 @@ class Stream:
     """The input's own id or name for each vertex; None if that is its number."""
     query_windows: Sequence[tuple[str, str]] | None = None
     """For each query, the first and the last time that its window covers, as people read them."""
+    weights: NDArray[np.int64] | None = None
+    """Edge e weighs `weights[e] / weight_scale`; None if every edge weighs 1."""
+    weight_scale: int = 1
 
     def __post_init__(self) -> None:
         for field, dtype in _ARRAY_TYPES.items():
+            if getattr(self, field) is None and field == "weights":
+                continue
             given = np.asarray(getattr(self, field))
             array = np.require(given, dtype, ["C", "W"])
             _require(array is given or np.array_equal(array, given), f"{field} do not fit {dtype.__name__}")
@@ -57,14 +64,21 @@ class Stream:
         self._check_edges()
         self._check_updates()
         self._check_queries()
+        self._check_weights()
 
     @classmethod
     def from_updates(
-        cls, n: int, edges: Iterable[Iterable[int]], updates: Iterable[int], query_steps: Iterable[int]
+        cls,
+        n: int,
+        edges: Iterable[Iterable[int]],
+        updates: Iterable[int],
+        query_steps: Iterable[int],
+        weights: Iterable[Weight] | None = None,
     ) -> "Stream":
         """A small stream from Python lists; each query is labelled with its step."""
         members = [sorted(edge) for edge in edges]
         steps = [int(step) for step in query_steps]
+        counts, scale = (None, 1) if weights is None else in_steps(weights)
         return cls(
             n=n,
             rank=max([2, *map(len, members)]),
@@ -74,6 +88,8 @@ class Stream:
             updates=np.array(list(updates)),
             query_steps=np.array(steps),
             query_labels=steps,
+            weights=counts,
+            weight_scale=scale,
         )
 
     @property
@@ -100,6 +116,25 @@ class Stream:
         """The largest total size of the edges that are live at once."""
         sizes = np.diff(self.offsets)[updated_edges(self.updates)]
         return int(np.cumsum(np.where(self.updates >= 0, sizes, -sizes)).max(initial=0))
+
+    @cached_property
+    def peak_weight(self) -> int:
+        """The largest sum of `weights` that is live at once."""
+        if self.weights is None:
+            return self.peak_edges
+        changes = self.weights[updated_edges(self.updates)]
+        # No one weight passes 2**61, so a running sum cannot wrap around before it is seen to pass that.
+        return int(np.cumsum(np.where(self.updates >= 0, changes, -changes)).max(initial=0))
+
+    def _check_weights(self) -> None:
+        _require(
+            1 <= self.weight_scale <= (1 if self.weights is None else MAX_LOAD),
+            "the weight scale is out of range",
+        )
+        if self.weights is not None:
+            _require(len(self.weights) == self.edge_count, "there is not one weight per edge")
+            _require(((self.weights >= 1) & (self.weights <= MAX_LOAD)).all(), "a weight is out of range")
+            check_total(self.peak_weight, self.weight_scale)
 
     def _check_edges(self) -> None:
         offsets, endpoints = self.offsets, self.endpoints

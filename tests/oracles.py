@@ -3,39 +3,65 @@
 import csv
 import os
 import random
+from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, repeat
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from cap import Stream
 
 
-def count_inside(edges, vertices):
+def count_inside(edges, vertices, weights=None):
     chosen = set(vertices)
-    return sum(chosen.issuperset(edge) for edge in edges)
+    return sum(w for edge, w in zip(edges, weights or repeat(1), strict=False) if chosen.issuperset(edge))
 
 
-def brute_force_optimum(edges):
+def brute_force(edges, weights=None):
+    """The optimum, and the largest set that has it."""
     touched = list({vertex for edge in edges for vertex in edge})
-    subsets = (subset for size in range(1, len(touched) + 1) for subset in combinations(touched, size))
-    return max(
-        (Fraction(count_inside(edges, subset), len(subset)) for subset in subsets), default=Fraction(0)
+    subsets = (subset for size in range(len(touched), 0, -1) for subset in combinations(touched, size))
+    scored = (
+        (Fraction(count_inside(edges, subset, weights), len(subset)), set(subset)) for subset in subsets
     )
+    return max(scored, key=lambda pair: pair[0], default=(Fraction(0), set()))
 
 
-def snapshots(stream):
-    """The live edges, as lists of vertices, at each query."""
+def brute_force_optimum(edges, weights=None):
+    return brute_force(edges, weights)[0]
+
+
+def live_numbers(stream):
+    """The numbers of the live edges at each query."""
     live, done = {}, 0
     for step in stream.query_steps:
         for update in stream.updates[done:step].tolist():
             if update >= 0:
-                live[update] = stream.edge(update).tolist()
+                live[update] = None
             else:
                 del live[~update]
         done = step
-        yield list(live.values())
+        yield list(live)
+
+
+def snapshots(stream):
+    """The live edges, as lists of vertices, at each query."""
+    for numbers in live_numbers(stream):
+        yield [stream.edge(number).tolist() for number in numbers]
+
+
+def weighted_snapshots(stream):
+    """The live edges and their weights, in the stream's steps, at each query."""
+    for edges, numbers in zip(snapshots(stream), live_numbers(stream), strict=True):
+        yield edges, [1 if stream.weights is None else int(stream.weights[number]) for number in numbers]
+
+
+def with_random_weights(stream, seed, most=1000, scale=100):
+    rng = random.Random(seed)
+    weights = [round(most ** rng.random()) for _ in range(stream.edge_count)]
+    return replace(stream, weights=np.array(weights), weight_scale=scale)
 
 
 def random_stream(seed, n=7, sizes=(1, 2, 2, 3, 3, 4), length=60, simple=False):

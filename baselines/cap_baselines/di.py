@@ -5,15 +5,15 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from cap_baselines.flow import Arcs, FlowSolver, Network
-from cap_baselines.static import Snapshot
+from cap_baselines.flow import Arcs, Network, improve
+from cap_baselines.static import Snapshot, StaticSolver
 
 
-class Di(FlowSolver):
+class Di(StaticSolver):
     """Starts from the whole vertex universe."""
 
     def densest(self, snapshot: Snapshot) -> tuple[NDArray[np.bool_], int]:
-        return self.improve(snapshot, DiNetwork(snapshot), np.ones(snapshot.n, np.bool_), snapshot.edge_count)
+        return improve(self, snapshot, DiNetwork(snapshot), np.ones(snapshot.n, np.bool_), snapshot.total)
 
 
 class DiNetwork(Network):
@@ -25,6 +25,7 @@ class DiNetwork(Network):
         edge = snapshot.edge_of_member()
         self.members = snapshot.members
         self.sizes = snapshot.sizes[edge]
+        self.weights = None if snapshot.weights is None else snapshot.weights[edge]
         self.positions = np.arange(len(edge), dtype=np.int32) - snapshot.starts[edge]
         self.in_pair = np.flatnonzero(self.sizes == 2)
         self.pair_members = self.members[self.in_pair]
@@ -37,7 +38,8 @@ class DiNetwork(Network):
         price, scale = density.numerator, density.denominator
         # Any split of an edge's weight gives the same cuts. Equal shares would need a scale of
         # lcm(sizes), which overflows 64 bits, so the first endpoints take the remainder.
-        quotients, remainders = np.divmod(scale, self.sizes)
+        quotients, remainders = np.divmod(scale if self.weights is None else scale * self.weights, self.sizes)
+        whole = scale if self.weights is None else scale * self.weights[self.in_larger]
         shares = quotients.astype(np.int64) + (self.positions < remainders)
         supply = np.zeros(self.vertex_count, np.int64)
         np.add.at(supply, self.members, shares)
@@ -47,6 +49,6 @@ class DiNetwork(Network):
             Arcs(drained, self.sink, price - supply[drained]),
             Arcs(self.pair_members, self.partners, shares[self.in_pair]),
             Arcs(self.larger_members, self.nodes, shares[self.in_larger]),
-            Arcs(self.nodes, self.larger_members, scale + 1),
+            Arcs(self.nodes, self.larger_members, whole + 1),
         ]
         return groups, int(np.minimum(supply, price).sum())

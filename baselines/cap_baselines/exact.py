@@ -10,10 +10,10 @@ from cap_baselines.lp import LpSolver
 
 class Exact(LpSolver):
     def solve(
-        self, vertex_count: int, edge_count: int, incidences: Iterable[tuple[int, int]]
+        self, vertex_count: int, worths: Sequence[float], incidences: Iterable[tuple[int, int]]
     ) -> tuple[Sequence[float], float]:
         solver = pywraplp.Solver.CreateSolver("GLOP")
-        z = [solver.NumVar(0, math.inf, "") for _ in range(edge_count)]
+        z = [solver.NumVar(0, math.inf, "") for _ in worths]
         y = [solver.NumVar(0, math.inf, "") for _ in range(vertex_count)]
         for vertex, edge in incidences:
             row = solver.Constraint(0, math.inf)
@@ -22,8 +22,8 @@ class Exact(LpSolver):
         budget, objective = solver.Constraint(0, 1), solver.Objective()
         for variable in y:
             budget.SetCoefficient(variable, 1)
-        for variable in z:
-            objective.SetCoefficient(variable, 1)
+        for variable, worth in zip(z, worths, strict=True):
+            objective.SetCoefficient(variable, worth)
         objective.SetMaximization()
         status = solver.Solve()
         if status != pywraplp.Solver.OPTIMAL:

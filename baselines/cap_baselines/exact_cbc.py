@@ -13,11 +13,11 @@ from cap_baselines.static import Snapshot
 
 class ExactCbc(LpSolver):
     def solve(
-        self, vertex_count: int, edge_count: int, incidences: Iterable[tuple[int, int]]
+        self, vertex_count: int, worths: Sequence[float], incidences: Iterable[tuple[int, int]]
     ) -> tuple[Sequence[float], float]:
-        problem, z, y = self._program = _program(vertex_count, edge_count, incidences)
+        problem, z, y = self._program = _program(vertex_count, len(worths), incidences)
         problem = problem.copy()
-        problem.setObjective(pulp.lpSum(z))
+        problem.setObjective(pulp.LpAffineExpression(zip(z, worths, strict=True)))
         # With this budget each positive y is at least 1, far above CBC's absolute tolerances.
         problem.addConstraint(pulp.lpSum(y) <= vertex_count)
         _run(problem)
@@ -26,6 +26,8 @@ class ExactCbc(LpSolver):
     def densest(self, snapshot: Snapshot) -> tuple[NDArray[np.bool_], int]:
         """Charging each vertex a little less than the optimum gives the largest densest set, and tests it."""
         first, edges = super().densest(snapshot)
+        if snapshot.weights is not None:
+            return first, edges
         (problem, z, y), size = self._program, int(first.sum())
         for variable in y:
             variable.upBound = 1

@@ -5,16 +5,16 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from cap_baselines.flow import Arcs, FlowSolver, Network
-from cap_baselines.static import Snapshot
+from cap_baselines.flow import Arcs, Network, improve
+from cap_baselines.static import Snapshot, StaticSolver
 
 
-class ExactFlow(FlowSolver):
+class ExactFlow(StaticSolver):
     """Starts from the empty set, so its first cut is at λ = 0."""
 
     def densest(self, snapshot: Snapshot) -> tuple[NDArray[np.bool_], int]:
         chosen = np.zeros(snapshot.n, np.bool_)
-        return self.improve(snapshot, ExactFlowNetwork(snapshot), chosen, 0)
+        return improve(self, snapshot, ExactFlowNetwork(snapshot), chosen, 0)
 
 
 class ExactFlowNetwork(Network):

@@ -20,24 +20,31 @@ class Snapshot(NamedTuple):
     starts: NDArray[np.int32]
     sizes: NDArray[np.int32]
     members: NDArray[np.int32]
+    weights: NDArray[np.int64] | None = None
 
     @property
     def edge_count(self) -> int:
         return len(self.sizes)
 
+    @property
+    def total(self) -> int:
+        """The weight of all edges; without weights, their number."""
+        return self.edge_count if self.weights is None else int(self.weights.sum())
+
     def edge_of_member(self) -> NDArray[np.int32]:
         return np.repeat(np.arange(self.edge_count, dtype=np.int32), self.sizes)
 
     def count_inside(self, chosen: NDArray[np.bool_]) -> int:
-        """The number of edges whose vertices are all chosen."""
-        return int(np.count_nonzero(np.logical_and.reduceat(chosen[self.members], self.starts)))
+        """The weight of the edges whose vertices are all chosen."""
+        inside = np.logical_and.reduceat(chosen[self.members], self.starts)
+        return int(np.count_nonzero(inside) if self.weights is None else self.weights[inside].sum())
 
 
 class StaticSolver(Solver):
     """Solves each queried snapshot exactly and from scratch."""
 
     def __init__(self, stream: Stream, epsilon: Fraction) -> None:
-        self.n = stream.n
+        self.n, self.weights = stream.n, stream.weights
         self.edges = live_edges(stream)
         self.work: dict[str, int] = {}
 
@@ -58,7 +65,16 @@ class StaticSolver(Solver):
     def snapshot(self) -> Snapshot:
         starts, sizes = np.empty((2, self.edges.count), np.int32)
         members = np.empty(self.edges.cells_used, np.int32)
-        return Snapshot(self.n, starts, sizes, members[: _pack(self.edges, starts, sizes, members)])
+        members = members[: _pack(self.edges, starts, sizes, members)]
+        if self.weights is None:
+            return Snapshot(self.n, starts, sizes, members)
+        return Snapshot(
+            self.n,
+            starts,
+            sizes,
+            members,
+            self.weights[self.edges.slots["edge"][self.edges.live[: len(sizes)]]],
+        )
 
     def tally(self, **counts: int) -> None:
         for name, count in counts.items():

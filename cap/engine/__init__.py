@@ -1,1 +1,1 @@
-"""The compiled engine that all of CAP's policies share. Internal; docs/algorithm.md is its guide."""
+"""The compiled engine: shared storage, and a folder for each way of solving. See docs/algorithm.md."""

@@ -1,23 +1,19 @@
-"""Adding and removing an edge, with its shares: lines 1 to 6 of Algorithm 1."""
+"""The store of live edges, which all solvers share."""
 
-from cap.engine.incidences import append_cell, give_share, remove_cell, room_to_append
-from cap.engine.loads import raise_load
-from cap.engine.state import NONE, SLOT_BITS, SLOT_MASK, State
-from cap.engine.witness import inside_witness, set_witness_edges
-from cap.native import Vector, inline
+from cap.engine.state import NONE, SLOT_BITS, SLOT_MASK, Batch, State, fresh_stamp
+from cap.native import inline, kernel
 
 
 @inline
-def has_room(s: State, endpoints: Vector, start: int, stop: int) -> bool:
-    """Whether the arrays can take this edge. Nothing but an insertion ever needs more room."""
-    size, lists_end = stop - start, s.lists_end
-    for i in range(start, stop):
-        lists_end += room_to_append(s, endpoints[i])
-    return (
-        lists_end <= len(s.lists)
-        and s.live_edges < len(s.first_cell)
-        and (s.free_blocks[size] != NONE or s.cells_end + size <= len(s.cells))
-    )
+def can_store(s: State, size: int) -> bool:
+    """Nothing but an insertion ever needs more room."""
+    has_block = s.free_blocks[size] != NONE or s.cells_end + size <= len(s.cells)
+    return bool(has_block and s.live_edges < len(s.first_cell))
+
+
+@inline
+def weight_of(s: State, first: int) -> int:
+    return int(s.weights[s.slot_of[first]]) if s.weighted else 1
 
 
 @inline
@@ -43,73 +39,65 @@ def _take_block(s: State, size: int) -> int:
 
 
 @inline
-def _water_level(s: State, first: int, stop: int) -> tuple[int, int]:
-    """The highest level to which b units fill the endpoints' loads, and the units left over."""
-    lowest = s.loads[s.ends[first].vertex]
-    for cell in range(first + 1, stop):
-        lowest = min(lowest, s.loads[s.ends[cell].vertex])
-    # Spreading the units over all endpoints under the level can only lower it, until none drops out.
-    level = lowest + s.units
-    while True:
-        count, water = 0, s.units
-        for cell in range(first, stop):
-            load = s.loads[s.ends[cell].vertex]
-            count += load <= level
-            water += (load - lowest) * (load <= level)
-        lower = lowest + water // count
-        if lower == level:
-            return level, water % count
-        level = lower
-
-
-@inline
-def water_fill(s: State, first: int, stop: int) -> None:
-    """Give a new edge's b units, as if one at a time, to its least loaded endpoint, the first on ties."""
-    level, left_over = _water_level(s, first, stop)
-    for cell in range(first, stop):
-        v = s.ends[cell].vertex
-        share = level - s.loads[v]
-        if share >= 0 and left_over > 0:
-            share += 1
-            left_over -= 1
-        if share > 0:
-            give_share(s, cell, share)
-            raise_load(s, v, share)
-
-
-@inline
-def add_edge(s: State, endpoints: Vector, start: int, stop: int) -> int:
-    """Store the edge `endpoints[start:stop]`, allocate its units and return its id."""
-    size = stop - start
+def store_edge(s: State, batch: Batch, edge: int) -> int:
+    """Store an edge of the batch with no shares, write down its id, and return its first cell."""
+    start = batch.offsets[edge]
+    size = batch.offsets[edge + 1] - start
     slot, first = _take_slot(s), _take_block(s, size)
-    s.first_cell[slot] = first
+    s.first_cell[slot], s.slot_of[first], batch.ids[edge] = first, slot, s.edge_id[slot]
     for offset in range(size):
         end, cell = s.ends[first + offset], s.cells[first + offset]
-        end.vertex, end.offset, end.size = endpoints[start + offset], offset, size
-        cell.share, cell.slot, cell.stamp = 0, slot, 0
-        append_cell(s, first + offset)
+        end.vertex, end.offset, end.size = batch.endpoints[start + offset], offset, size
+        cell.share, cell.stamp = 0, 0
+    if s.weighted:
+        s.weights[slot] = batch.weights[edge]
     s.live_edges += 1
     s.live_cells += size
-    if inside_witness(s, first):
-        set_witness_edges(s, s.witness_edges + 1)
-    water_fill(s, first, first + size)
-    return int(s.edge_id[slot])
+    s.live_weight += weight_of(s, first)
+    return first
 
 
 @inline
-def remove_edge(s: State, edge_id: int) -> None:
-    """Remove a live edge and its shares, and keep its storage for a later edge."""
-    slot = edge_id & SLOT_MASK
-    first = s.first_cell[slot]
-    size = s.ends[first].size
-    if inside_witness(s, first):
-        set_witness_edges(s, s.witness_edges - 1)
-    for cell in range(first, first + size):
-        remove_cell(s, cell)
+def first_cell_of(s: State, edge_id: int) -> int:
+    return int(s.first_cell[edge_id & SLOT_MASK])
+
+
+@inline
+def discard_edge(s: State, first: int) -> None:
+    """Keep a deleted edge's storage for a later edge."""
+    slot, size = s.slot_of[first], s.ends[first].size
     s.live_edges -= 1
     s.live_cells -= size
+    s.live_weight -= weight_of(s, first)
     s.cells[first].position = s.free_blocks[size]
     s.free_blocks[size] = first
     s.first_cell[slot] = ~(1 + s.free_slot)
     s.free_slot = slot
     s.edge_id[slot] += 1 << SLOT_BITS
+
+
+@kernel
+def drop_repeated_endpoints(s: State, batch: Batch) -> None:
+    """Keep only the first of each vertex in each of the batch's edges."""
+    start = kept = 0
+    for edge in range(len(batch.ids)):
+        stamp, stop = fresh_stamp(s), batch.offsets[edge + 1]
+        for i in range(start, stop):
+            v = batch.endpoints[kept] = batch.endpoints[i]
+            kept += s.seen[v] != stamp
+            s.seen[v] = stamp
+        start, batch.offsets[edge + 1] = stop, kept
+
+
+@kernel
+def first_dead_id(s: State, batch: Batch) -> int:
+    """The place of the first id that would not be live when its turn came to be deleted, or NONE."""
+    stamp = fresh_stamp(s)
+    for place in range(len(batch.ids)):
+        slot = batch.ids[place] & SLOT_MASK
+        if slot >= s.slots_end or s.first_cell[slot] < 0 or s.edge_id[slot] != batch.ids[place]:
+            return place
+        if s.cells[s.first_cell[slot]].stamp == stamp:
+            return place
+        s.cells[s.first_cell[slot]].stamp = stamp
+    return NONE

@@ -1,6 +1,7 @@
 """Each vertex's list of cells, kept with the positive shares first."""
 
-from cap.engine.state import State
+from cap.engine.edges import can_store
+from cap.engine.state import Batch, State
 from cap.native import inline, routine
 
 
@@ -53,6 +54,15 @@ def room_to_append(s: State, v: int) -> int:
     """The new list space that one more cell at this vertex takes."""
     vertex = s.vertices[v]
     return int(2 * vertex.degree + 2) if vertex.degree == vertex.room else 0
+
+
+@inline
+def has_room(s: State, batch: Batch, edge: int) -> bool:
+    """Whether the store and the lists can take this edge."""
+    start, stop, lists_end = batch.offsets[edge], batch.offsets[edge + 1], s.lists_end
+    for i in range(start, stop):
+        lists_end += room_to_append(s, batch.endpoints[i])
+    return lists_end <= len(s.lists) and can_store(s, stop - start)
 
 
 @routine

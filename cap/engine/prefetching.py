@@ -10,8 +10,10 @@ DISTANCE = 8
 
 
 @inline
-def prefetch_ahead(s: State, batch: Batch, step: int) -> None:
-    """Needs `step + DISTANCE` to be in the batch, with the endpoints of deleted edges given too."""
+def prefetch_ahead(s: State, batch: Batch, step: int, stop: int) -> None:
+    """Needs the endpoints of deleted edges too, which a batch of ids lacks."""
+    if s.n < FROM_VERTICES or step + DISTANCE >= stop or len(batch.offsets) == 0:
+        return
     edge = max(batch.updates[step + DISTANCE], ~batch.updates[step + DISTANCE])
     for i in range(batch.offsets[edge], batch.offsets[edge + 1]):
         prefetch(s.vertices, batch.endpoints[i])
@@ -24,3 +26,4 @@ def prefetch_ahead(s: State, batch: Batch, step: int) -> None:
     first = s.first_cell[batch.ids[edge] & SLOT_MASK]
     prefetch(s.ends, first)
     prefetch(s.cells, first)
+    prefetch(s.slot_of, first)

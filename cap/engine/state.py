@@ -12,20 +12,30 @@ LAST_STAMP = 2**31 - 1
 SLOT_BITS = 27
 SLOT_MASK = 2**SLOT_BITS - 1
 
+# The three solvers keep different things in the same 40 bytes of a vertex.
+_VERTEX_FIELDS = {
+    "degree": (np.int32, 0),
+    "in_witness": (np.int32, 4),
+    # Its cells are lists[start : start + degree]; the first `owned` are those with a positive share.
+    "start": (np.int32, 8),
+    "owned": (np.int32, 12),
+    "room": (np.int32, 16),
+    # Where in its list the last scan ended. In the same round, no cell before it has an outlet.
+    "cursor": (np.int32, 20),
+    "round": (np.int32, 24),
+    # paper
+    "heap_position": (np.int32, 28),
+    "heap_key": (np.int64, 32),  # at least the load; 0 while the vertex is not in the heap
+    # fast and exact
+    "core_number": (np.int32, 28),  # in the bulk solver's copy, if that names it in turn
+    "gain": (np.int64, 32),  # fast: the weight of its edges whose other endpoints are all in the witness
+    # exact, which has no lists
+    "last_charged": (np.int32, 8),  # 1 + the slot at the head of its chain of edges; 0 for none
+    "in_core": (np.int32, 12),
+}
+_formats, _offsets = zip(*_VERTEX_FIELDS.values(), strict=True)
 VERTEX = np.dtype(
-    [
-        ("heap_key", np.int64),  # at least the load; 0 while the vertex is not in the heap
-        ("heap_position", np.int32),
-        # Its cells are lists[start : start + degree]; the first `owned` are those with a positive share.
-        ("start", np.int32),
-        ("owned", np.int32),
-        ("degree", np.int32),
-        ("room", np.int32),
-        ("in_witness", np.int32),
-        # Where in its list the last scan ended. In the same round, no cell before it has an outlet.
-        ("cursor", np.int32),
-        ("round", np.int32),
-    ],
+    {"names": list(_VERTEX_FIELDS), "formats": list(_formats), "offsets": list(_offsets), "itemsize": 40},
     align=True,
 )
 
@@ -33,9 +43,8 @@ VERTEX = np.dtype(
 END = np.dtype([("vertex", np.int32), ("offset", np.int16), ("size", np.int16)], align=True)
 CELL = np.dtype(
     [
-        ("share", np.int32),  # x_{e,v}
+        ("share", np.int64),  # x_{e,v}
         ("position", np.int32),  # in its vertex's list; in a free block, the next free block
-        ("slot", np.int32),
         ("stamp", np.int32),  # the edge's, kept in its first cell
     ],
     align=True,
@@ -44,6 +53,10 @@ CELL = np.dtype(
 # How a search reached a vertex of its queue: from which place in the queue, and between which cells.
 STEP = np.dtype([("parent", np.int32), ("donor", np.int32), ("receiver", np.int32)], align=True)
 
+# An edge's place in the chain of the vertex that it is charged to, in slots counted from 1.
+# An edge of the core has no owner, and `before` is its place in core_slots.
+LINK = np.dtype([("owner", np.int32), ("before", np.int32), ("after", np.int32)], align=True)
+
 
 class State(Struct):
     """The hypergraph, its allocation and its witness."""
@@ -51,22 +64,26 @@ class State(Struct):
     # Settings
     n: int
     rank: int
-    units: int  # b
+    units: int  # b; with weights, the units in one step of weight
     epsilon_numerator: int
     epsilon_denominator: int
     tight: int
     peeling_budget: int
     unit_steps: int
-    fast: int
     deferred: int
+    weighted: int
+    lightest: int  # no live edge weighs less
 
     # The hypergraph and the allocation
     live_edges: int  # m
     live_cells: int
+    live_weight: int
     vertices: Annotated[Vector, VERTEX]
     loads: Int64s  # q_v
     ends: Annotated[Vector, END]
     cells: Annotated[Vector, CELL]
+    slot_of: Int32s  # by an edge's first cell
+    weights: Int64s  # by slot, if weighted
     cells_end: int
     free_blocks: Int32s  # by edge size, the first cell of a deleted edge
     lists: Int32s
@@ -75,35 +92,56 @@ class State(Struct):
     edge_id: Int64s  # by slot; in a free slot, the id of its next edge
     slots_end: int
     free_slot: int
-    heap: Int32s
-    heap_size: int
+    load_bounds: Int64s  # see load_tree.py
+    first_leaf: int
 
     # The certificate
     witness: Int32s  # C
     witness_size: int  # k
-    witness_edges: int  # M
+    witness_edges: int  # M; with weights, their sum
     witness_version: int
+    unrepaired: int  # updates since the certificate last held
     capacity: int  # c
     threshold: int  # t
 
-    # Scratch space of searches and peeling
+    # Scratch space of searches
     stamp: int
     queue: Int32s
     steps: Annotated[Vector, STEP]
     seen: Int32s
     queue_size: int
     round: int
+
+    # paper
+    heap: Int32s
+    heap_size: int
     buckets: Int32s
     peel_degree: Int32s
     peel_position: Int32s
     scans_at_refresh: int
+
+    # fast
+    roots: Int32s
     search_work: int  # cells read by searches since the last sweep
     sweep_work: int  # and by that sweep
+    polish_due: int  # the scans at which the witness is next polished
+    bulk_work: int  # the cells that the bulk solver last took
 
-    # The cells whose share has changed; these stay empty unless an observer is watching
+    # exact
+    links: Annotated[Vector, LINK]
+    core_slots: Int32s
+    core_cells: int
+    core_edges: int
+    stale: int  # whether an update may have changed the answer
+
+    # The cells whose share has changed, and the log of trace.py; empty unless an observer is watching
     journal: Int32s
     journal_size: int
     in_journal: Int8s
+    log: Int64s
+    log_size: int
+    logged_version: int
+    edge_in_slot: Int32s
 
     # Work counters
     scans: int
@@ -120,6 +158,7 @@ class Batch(Struct):
     offsets: Int64s
     endpoints: Int32s
     updates: Int32s
+    weights: Int64s  # by edge; empty if all are 1
     ids: Int64s  # by edge: written when it is inserted, read when it is deleted
     sizes: Int32s  # unless empty, receives the witness's size after each update
 

@@ -1,11 +1,11 @@
 """The witness C and the two load bounds that its density sets."""
 
-from cap.engine.state import State, fresh_stamp
+from cap.engine.state import State
 from cap.native import inline, routine
 
 
 @inline
-def _floor_product(mass: int, size: int, numerator: int, denominator: int) -> int:
+def floor_product(mass: int, size: int, numerator: int, denominator: int) -> int:
     """⌊mass/size · numerator/denominator⌋, in steps that stay within 64 bits."""
     whole, rest = mass // size, mass % size
     low = (whole % denominator) * numerator + rest * numerator // size
@@ -21,8 +21,8 @@ def set_witness_edges(s: State, edges: int) -> None:
         s.capacity = s.threshold = (mass + size - 1) // size
     else:
         top, bottom = s.epsilon_numerator, s.epsilon_denominator
-        s.capacity = _floor_product(mass, size, bottom + top, bottom)
-        s.threshold = _floor_product(mass, size, 2 * bottom + top, 2 * bottom)
+        s.capacity = floor_product(mass, size, bottom + top, bottom)
+        s.threshold = floor_product(mass, size, 2 * bottom + top, 2 * bottom)
 
 
 @inline
@@ -44,22 +44,4 @@ def install_witness(s: State, start: int, stop: int, edges: int) -> None:
         s.vertices[s.queue[i]].in_witness = 1
     s.witness_size = stop - start
     s.witness_version += 1
-    set_witness_edges(s, edges)
-
-
-@routine
-def normalize(s: State, first: int) -> None:
-    """Make one live edge's endpoints the witness, so that L ≥ 1/r."""
-    size = s.ends[first].size
-    for i in range(size):
-        s.queue[i] = s.ends[first + i].vertex
-    install_witness(s, 0, size, 0)
-    stamp, edges = fresh_stamp(s), 0
-    for i in range(size):
-        vertex = s.vertices[s.witness[i]]
-        for entry in range(vertex.start, vertex.start + vertex.owned):
-            other = s.lists[entry] - s.ends[s.lists[entry]].offset
-            if s.cells[other].stamp != stamp:
-                s.cells[other].stamp = stamp
-                edges += inside_witness(s, other)
     set_witness_edges(s, edges)

@@ -35,11 +35,14 @@ def _announce_compilation(package: str) -> None:
 
 
 class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
-    """numba's own cache goes stale only with the kernel's file; this one does with any file in its folder."""
+    """numba's own cache goes stale only with the kernel's file; this one does with any in its package."""
 
     def __init__(self, function: Any) -> None:
         super().__init__(function)
-        stamp = _source_digest(Path(inspect.getfile(function)).parent)
+        folder = Path(inspect.getfile(function)).parent
+        while (folder.parent.parent / "__init__.py").exists():  # a subpackage's callees may be in its parent
+            folder = folder.parent
+        stamp = _source_digest(folder)
         self._cache_file = caching.IndexDataCacheFile(self._cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -54,7 +57,7 @@ class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
             except Exception:  # an empty or cut file fails in any of many ways
                 self.flush()
         if compiled is None:
-            _announce_compilation(self._py_func.__globals__["__package__"])
+            _announce_compilation(".".join(self._py_func.__globals__["__package__"].split(".")[:2]))
         return compiled
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -67,7 +70,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It cannot allocate, and its callees must be in its folder."""
+    """Compile a function that Python calls. It cannot allocate, and its callees must be in its package."""
     return cast(Function, cached(numba.njit(nogil=True, **_OPTIONS)(function)))
 
 

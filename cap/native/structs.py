@@ -94,6 +94,17 @@ def prefetch(_: Any, vector: Any, index: Any) -> Any:
     return types.none(vector, types.int64), generate
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def ratio_exceeds(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+    """ratio_exceeds(a, b, c, d) is a·d > c·b, which is a/b > c/d, without overflow."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        top, bottom, other_top, other_bottom = (builder.sext(value, ir.IntType(128)) for value in args)
+        return builder.icmp_signed(">", builder.mul(top, other_bottom), builder.mul(other_top, bottom))
+
+    return types.boolean(*[types.int64] * 4), generate
+
+
 class _StructType(types.Record):  # type: ignore[misc]
     """A record that may hold vectors, which numpy has no dtype for."""
 
@@ -152,7 +163,7 @@ class _StructMeta(_UnionType):
         # numba reads a buffer's format on every call. A structure's is long; a union's is one letter.
         cls._anonymous_ = ["_layout"]
         cls._fields_ = [("_layout", type("Layout", (ctypes.Structure,), {"_fields_": layout}))]
-        cls._names = tuple(hints)
+        cls._declared = tuple(hints)
         fields = [
             (field, {"type": member, "offset": getattr(cls, stored_name).offset, "alignment": 8})
             for (field, member), (stored_name, _) in zip(members, layout, strict=True)
@@ -168,7 +179,7 @@ class Struct(ctypes.Union, metaclass=_StructMeta):
     """
 
     def __init__(self, **values: Any) -> None:
-        for name in self._names:
+        for name in self._declared:
             field = getattr(type(self), name)
             if isinstance(field, _VectorField):
                 setattr(self, name, np.zeros(0, field.dtype))
@@ -176,13 +187,13 @@ class Struct(ctypes.Union, metaclass=_StructMeta):
 
     def __setstate__(self, values: dict[str, Any]) -> None:
         for name, value in values.items():
-            if name not in self._names:
+            if name not in self._declared:
                 raise TypeError(f"{type(self).__name__} has no field {name!r}")
             setattr(self, name, value)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A copy must point at its own arrays, so it is rebuilt field by field and not from the bytes.
-        return type(self), (), {name: getattr(self, name) for name in self._names}
+        return type(self), (), {name: getattr(self, name) for name in self._declared}
 
     @property
     def data(self) -> "Struct":

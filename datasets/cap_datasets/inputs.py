@@ -29,6 +29,7 @@ _RECIPES = {
 _OPTIONS_OF_SOME_RECIPES = {
     "bin": ("calendar", "sliding"),
     "repeats": ("calendar", "sliding"),
+    "weight": ("calendar",),
     "first_bin": ("calendar",),
     "drop_unmatched": ("signed",),
 }
@@ -38,7 +39,7 @@ _DOCUMENTATION = re.compile(r"(readme|licen[sc]e|citation)\b.*", re.IGNORECASE)
 
 
 def read_input(path: Path, options: Options, repeats: str = "renew") -> Stream:
-    """`repeats` is the rule of a calendar window whose options give none."""
+    """`repeats` is the rule of a calendar window whose options give neither a rule nor weights."""
     content = _read_path(path, options)
     if isinstance(content, Events):
         return apply_recipe(content, options, repeats)
@@ -57,7 +58,7 @@ def apply_recipe(events: Events, options: Options, repeats: str = "renew") -> St
         if recipe not in _OPTIONS_OF_SOME_RECIPES[key]:
             raise InputError(f"{source}: {flag(key)} does not apply to --recipe {recipe}")
     if recipe == "calendar" and options.repeats is None:
-        options = replace(options, repeats=repeats)
+        options = replace(options, repeats=repeats if options.weight is None else "count")
     return _RECIPES[recipe](events, options)
 
 
@@ -121,7 +122,7 @@ def _read_workbook(data: bytes, source: str, options: Options) -> Events:
 
 
 def _read_cornell(parts: Parts, source: str, options: Options) -> Events:
-    _refuse(options, source, "Cornell files", "sides", *_OPTIONS_OF_TEXT)
+    _refuse(options, source, "Cornell files", "sides", "weight", *_OPTIONS_OF_TEXT)
     _ignore(options, source, "Cornell files", "time", "members", "event", "separator")
     return read_cornell(parts, source, options)
 

@@ -7,7 +7,7 @@ from typing import Any
 from cap.errors import InputError
 
 RECIPES = ("calendar", "toggles", "sliding", "signed")
-REPEATS = ("renew", "skip")
+REPEATS = ("renew", "count", "skip")
 BAD_ROWS = ("stop", "skip")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 NANOSECONDS = {"d": 86_400 * 10**9, "s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
@@ -46,6 +46,7 @@ class Options:
     time: Column | None = None
     members: Column | Sequence[Column] | None = None
     event: Column | Sequence[Column] | None = None
+    weight: Column | None = None
     sides: bool = False
     separator: str | Sequence[str] | None = None
     time_unit: str | None = None

@@ -4,14 +4,16 @@ import logging
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from typing import Any
 
 import pandas as pd
 
 from cap.errors import InputError
-from cap.limits import Epsilon, exact_epsilon
+from cap.limits import Epsilon, exact_epsilon, rounded_up
 from cap.solver import CapSolver
 from cap.stream import Stream
+from cap_datasets.counting import edge_counts
 from cap_datasets.inputs import apply_recipe
 from cap_datasets.options import Options
 from cap_datasets.readers.frames import read_frame
@@ -20,6 +22,7 @@ _KEYWORDS = (
     "time",
     "members",
     "event",
+    "weight",
     "sides",
     "separator",
     "time_unit",
@@ -35,21 +38,28 @@ def densest_per_window(
 ) -> pd.DataFrame:
     """A row per window: its `start` and `end`, and a set within 1+ε of the densest in it.
 
+    With ε = 0 it is the largest of the densest sets. With weights there is a further column, `weight`.
     `events` is a pandas or polars DataFrame. `bin`, `window` and the other keywords (time, members, event,
-    sides, separator, time_unit, date_order, repeats, bad_rows) mean what the options of `cap solve` do.
+    weight, sides, separator, time_unit, date_order, repeats, bad_rows) mean what those of `cap solve` do.
     """
-    exact = exact_epsilon(epsilon)
+    exact = exact_epsilon(epsilon, or_zero=True)
     stream = stream_from_frame(events, bin=bin, window=window, **columns)
-    solver = CapSolver(stream, exact, "cap-fast", deferred=True)
+    solver = CapSolver(stream, exact, "cap-fast-query" if exact else "cap-exact")
     steps = stream.query_steps.tolist()
-    rows = []
+    rows, sets, scale = [], [], stream.weight_scale
     for number, (start, stop) in enumerate(zip([0, *steps], steps, strict=False)):
         solver.advance(start, stop)
-        vertices, edges, upper = solver.query()
+        vertices, inside, upper = solver.query()
         first, last = stream.query_windows[number] if stream.query_windows else (None, None)
-        density = edges / max(len(vertices), 1)
-        rows.append((first, last, density, float(upper or 0), edges, len(vertices), stream.named(vertices)))
-    return pd.DataFrame(rows, columns=["start", "end", "density", "upper_bound", "edges", "size", "vertices"])
+        density, bound = inside / (max(len(vertices), 1) * scale), rounded_up(Fraction(upper or 0, scale))
+        rows.append((first, last, density, bound, inside, len(vertices), stream.named(vertices)))
+        sets.append(vertices.tolist())
+    table = pd.DataFrame(
+        rows, columns=["start", "end", "density", "upper_bound", "edges", "size", "vertices"]
+    )
+    if stream.weights is None:
+        return table
+    return table.assign(weight=table["edges"] / scale, edges=edge_counts(stream, sets))
 
 
 def stream_from_frame(frame: Any, *, bin: str | float | None, window: int = 1, **columns: Any) -> Stream:

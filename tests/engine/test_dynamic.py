@@ -1,9 +1,12 @@
 import copy
+import math
 import pickle
 import subprocess
 import sys
 from collections import Counter
+from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -17,39 +20,53 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 from cap import DensestSubhypergraph, InputError, densest_set
 from cap.limits import MAX_RANK
 from cap_datasets.windows import densest_per_window
-from oracles import brute_force_optimum, count_inside
+from oracles import brute_force, brute_force_optimum, count_inside
 
 LABELS = [0, 1, "1", "a", (1, 2), None, frozenset("x"), 2.5]
 edges = st.lists(st.sampled_from(LABELS), min_size=1, max_size=7)
+# Each weight as it is given, and as it must be taken.
+PLAIN = [(1, 1)]
+WEIGHTS = [
+    *((w, Fraction(str(w))) for w in (1, 2, 7, 10**7, 0.01, 0.1, 2.5, 1234.56, 9999999.99, np.float32(0.3))),
+    *((w, Fraction(w)) for w in (Fraction(1, 3), Fraction(22, 7), Decimal("0.07"), np.int64(40))),
+    (1 / math.log(5), Fraction("0.6213349")),
+]
 
 
 class Machine(RuleBasedStateMachine):
     """A twin gets only the good calls, so any trace of a bad call or a copy shows as a difference."""
 
     @initialize(
-        epsilon=st.sampled_from([1, 0.7, 0.1, Fraction(1, 3), "0.01"]),
+        epsilon=st.sampled_from([0, 0, 1, 0.7, 0.1, Fraction(1, 3), "0.01"]),
         policy=st.sampled_from(["fast", "paper"]),
         certify=st.sampled_from(["update", "query"]),
+        weighted=st.booleans(),
     )
-    def start(self, epsilon, policy, certify):
+    def start(self, epsilon, policy, certify, weighted):
+        policy = "fast" if weighted else policy
+        self.choices, self.weights = st.sampled_from(WEIGHTS if weighted else PLAIN), {}
         self.dense, self.twin = (
             DensestSubhypergraph(epsilon, policy=policy, certify=certify) for _ in range(2)
         )
         self.epsilon, self.live, self.dead = Fraction(str(epsilon)), {}, []
 
-    def note(self, ids, new_edges):
+    def note(self, ids, new_edges, weights):
         assert len({*ids, *self.live, *self.dead}) == len(ids) + len(self.live) + len(self.dead)
         self.live.update(zip(ids, map(set, new_edges), strict=True))
+        self.weights.update(zip(ids, (exact for _, exact in weights), strict=True))
 
-    @rule(edge=edges)
-    def insert(self, edge):
-        self.twin.insert(edge)
-        self.note([self.dense.insert(iter(edge))], [edge])
+    @rule(edge=edges, data=st.data())
+    def insert(self, edge, data):
+        weight = data.draw(self.choices)
+        self.twin.insert(edge, weight[0])
+        self.note([self.dense.insert(iter(edge), weight=weight[0])], [edge], [weight])
 
-    @rule(batch=st.lists(edges, max_size=8))
-    def insert_many(self, batch):
-        self.twin.insert_many(batch)
-        self.note(self.dense.insert_many(batch), batch)
+    @rule(batch=st.lists(edges, max_size=8), data=st.data())
+    def insert_many(self, batch, data):
+        weights = [data.draw(self.choices) for _ in batch]
+        given = [weight for weight, _ in weights]
+        self.twin.insert_many(batch, given)
+        self.note(self.dense.insert_many(batch, weights=iter(given)), batch, weights)
 
     @precondition(lambda self: self.live)
     @rule(data=st.data(), bulk=st.booleans())
@@ -81,6 +98,9 @@ class Machine(RuleBasedStateMachine):
             (KeyError, dense.delete_many, [*some, *(some or [0])]),
             *((KeyError, dense.delete, edge) for edge in [-1, 10**6, 2**70, *self.dead]),
             *((KeyError, dense.delete_many, [*some, edge]) for edge in [-1, 2**70, *self.dead[-2:]]),
+            *((InputError, partial(dense.insert, ["new"]), w) for w in [0, -1, math.nan, math.inf, 10**400]),
+            *((TypeError, partial(dense.insert, ["new"]), w) for w in ["2", None, True]),
+            *((InputError, partial(dense.insert_many, [["new"], [0]]), w) for w in [[0.5], [0.5, 0.0]]),
         ]
         for error, call, argument in calls:
             with pytest.raises(error):
@@ -95,18 +115,16 @@ class Machine(RuleBasedStateMachine):
     @invariant()
     def certified(self):
         dense, live = self.dense, list(self.live.values())
-        assert dense.density == Fraction(count_inside(live, dense.vertices), max(dense.size, 1))
+        weights = [self.weights[edge] for edge in self.live]
+        assert dense.density == Fraction(count_inside(live, dense.vertices, weights), max(dense.size, 1))
         assert dense.size == len(dense.vertices)
-        assert (
-            dense.density
-            <= brute_force_optimum(live)
-            <= dense.upper_bound
-            <= (1 + self.epsilon) * dense.density
-        )
+        optimum, largest = brute_force(live, weights)
+        assert dense.density <= optimum <= dense.upper_bound <= (1 + self.epsilon) * dense.density
+        assert self.epsilon or dense.vertices == largest
         allocation, loads = dense.allocation(), Counter()
         assert {edge: set(shares) for edge, shares in allocation.items()} == self.live
-        for shares in allocation.values():
-            assert sum(shares.values()) == 1
+        for edge, shares in allocation.items():
+            assert sum(shares.values()) == self.weights[edge]
             assert min(shares.values()) >= 0
             loads.update(shares)
         assert max(loads.values(), default=0) == dense.upper_bound
@@ -115,7 +133,7 @@ class Machine(RuleBasedStateMachine):
 
 TestAgainstBruteForce = Machine.TestCase
 TestAgainstBruteForce.settings = settings(
-    max_examples=50, stateful_step_count=25, deadline=None, derandomize=True, database=None
+    max_examples=100, stateful_step_count=25, deadline=None, derandomize=True, database=None
 )
 
 
@@ -135,7 +153,7 @@ def test_ever_new_labels_and_sizes_do_not_grow_the_state(bulk):
 @pytest.mark.parametrize(
     ("error", "arguments"),
     [
-        (InputError, {"epsilon": 0}),
+        (InputError, {"epsilon": -0.1}),
         (TypeError, {"epsilon": None}),
         (InputError, {"rank": 0}),
         (TypeError, {"rank": 2.5}),

@@ -7,11 +7,11 @@ import pytest
 
 from awkward import AWKWARD
 from cap import InputError, Stream
-from cap.engine.peeling import refresh_by_peeling
-from cap.engine.policies import POLICIES
+from cap.engine.paper.peeling import refresh_by_peeling
+from cap.engine.policies import EVERY_UPDATE, POLICIES
 from cap.engine.prefetching import FROM_VERTICES
+from cap.engine.rooms import Engine
 from cap.engine.state import LAST_STAMP
-from cap.engine.storage import new_state
 from cap.engine.witness import set_witness_edges
 from cap.limits import MAX_LIVE_INCIDENCES, MAX_UNITS, exact_epsilon
 from cap.native import kernel
@@ -86,7 +86,7 @@ def test_peeling_removes_a_vertex_of_least_degree_and_keeps_the_best_suffix(seed
     assert Fraction(s.witness_edges, s.witness_size) == max(densities)
 
 
-@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("policy", sorted(EVERY_UPDATE))
 @pytest.mark.parametrize("epsilon", EPSILONS[::2])
 def test_the_observer_passes_and_watching_changes_nothing(policy, epsilon):
     stream = medium_stream()
@@ -147,7 +147,7 @@ def set_edges(state, edges):
 @pytest.mark.parametrize("size", [1, 3, MAX_LIVE_INCIDENCES - 1])
 @pytest.mark.parametrize("epsilon", [Fraction(999_999, 10**6), Fraction(1, 10**6), Fraction(7, 10)])
 def test_thresholds_are_exact_at_the_limits(size, epsilon):
-    state = new_state(POLICIES["cap"], epsilon, 2, False)
+    state = Engine("cap", epsilon, 2).state
     state.units, state.witness_size = MAX_UNITS, size
     set_edges(state, MAX_LIVE_INCIDENCES)
     scale = Fraction(MAX_UNITS * MAX_LIVE_INCIDENCES, size)
@@ -159,7 +159,7 @@ def test_thresholds_are_exact_at_the_limits(size, epsilon):
 
 def test_epsilon_is_the_fraction_that_was_written():
     assert exact_epsilon(0.7) == exact_epsilon("0.7") == exact_epsilon(np.float32(0.7)) == Fraction(7, 10)
-    assert new_state(POLICIES["cap"], exact_epsilon(0.7), 7, False).units == 20
+    assert Engine("cap", exact_epsilon(0.7), 7).state.units == 20
 
 
 @pytest.mark.parametrize(

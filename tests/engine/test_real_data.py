@@ -3,11 +3,13 @@ from functools import cache
 
 import pytest
 
+from cap.solver import CapSolver
 from cap.traced import TracedSolver
 from cap_harness.checks.answers import check_replies
 from cap_harness.checks.observer import observe
 from cap_harness.checks.optimum import exact_optima
 from cap_harness.running.answers import replies_from
+from cap_harness.running.replay import replay
 from oracles import outside_results
 
 # Positive-incidence scans of an independent C++ implementation of the paper's algorithm.
@@ -40,3 +42,18 @@ def test_every_update_is_certified_and_every_answer_is_good(real_stream, code, p
     assert check_replies(stream, replies, optima_of(stream), "none", epsilon) >= 1 / (1 + epsilon)
     if policy == "cap" and (code, text) in REFERENCE_SCANS:
         assert solver.counters()["scans"] == pytest.approx(REFERENCE_SCANS[code, text], rel=0.25)
+
+
+@pytest.mark.parametrize(("code", "name"), [("AU", "AU-largest.tsv"), ("BC", "BC-optimum.tsv")])
+def test_exact_answers_equal_outside_results(real_stream, code, name):
+    stream = real_stream(code)
+    answers = replay(CapSolver(stream, Fraction(1), "cap-exact"), stream).answers
+    for answer, row in zip(answers, outside_results(name), strict=True):
+        assert answer.upper == Fraction(answer.edges, max(len(answer.vertices), 1))
+        if "largest_size" in row:
+            assert (answer.upper, len(answer.vertices)) == (
+                Fraction(row["optimum"]),
+                int(row["largest_size"]),
+            )
+        else:
+            assert answer.upper == Fraction(int(row["numerator"]), int(row["denominator"]))

@@ -19,7 +19,9 @@ COMPILE_SECONDS = 70
 # Microseconds per update, from ε and the rank ÷ 5.
 _PER_UPDATE: dict[str, Callable[[float, float], float]] = {
     "cap": lambda epsilon, rank: 0.25 + 0.13 / epsilon,
-    "cap-fast": lambda epsilon, rank: 0.3 + 0.035 / epsilon,
+    "cap-fast": lambda epsilon, rank: 0.2 + 0.025 / epsilon,
+    "cap-fast-query": lambda epsilon, rank: 0.15,
+    "cap-exact": lambda epsilon, rank: 0.1,
     "cap-tight": lambda epsilon, rank: 50,
     "cap-no-refresh": lambda epsilon, rank: 0.25 + 0.4 / epsilon,
     "cap-unit": lambda epsilon, rank: 0.25 + 0.1 / epsilon**2,
@@ -34,6 +36,7 @@ _PER_QUERIED_EDGE = {
     "exact-cbc": 400,
     "di": 5,
     "exactflow": 6,
+    "cap-exact": 0.04,
     "improved-dynopt": 0.015,
     "insdel": 0.015,
 }

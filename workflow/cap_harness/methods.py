@@ -5,18 +5,21 @@ import runpy
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import partial, reduce
 from pathlib import Path
 from typing import Any, Literal, cast
 
-from cap.engine.policies import POLICIES
+from cap.engine.policies import EVERY_UPDATE, OURS, POLICIES
 from cap.errors import InputError
-from cap.method import Method
+from cap.method import Method, Solver
+from cap.stream import Stream
 from cap_harness.project import needs_workflow_extra
 
 # "orientation": no promise on the set, but the bound is the optimum rounded up.
 Guarantee = Literal["exact", "approximate", "orientation", "none"]
 CHECKED_GUARANTEES = ("exact", "approximate")
+WEIGHTED = (*OURS, "di", "exact", "exact-cbc")
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,11 @@ class MethodSpec:
     stream_format: str = "udshp"
     guarantee: Guarantee = "approximate"
     uses_epsilon: bool = True
+    takes_weights: bool = False
+
+    @property
+    def is_weighted(self) -> bool:
+        return self.takes_weights or self.name in WEIGHTED
 
     @property
     def is_cap(self) -> bool:
@@ -38,7 +46,7 @@ class MethodSpec:
     @property
     def is_observed(self) -> bool:
         """Whether it has a certificate after every update, for the observer to check."""
-        return self.name in POLICIES
+        return self.name in EVERY_UPDATE
 
 
 def _cap(name: str, title: str) -> MethodSpec:
@@ -68,6 +76,10 @@ BUILT_IN = {
         _baseline("improved-dynopt", "ImprovedDynOpt", "improved_dynopt:ImprovedDynOpt", "orientation"),
         _baseline("insdel", "INS/DEL", "insdel:InsDel", "orientation"),
         _cap("cap-fast", "CAP-Fast (ours)"),
+        _cap("cap-fast-query", "CAP-Fast at queries (ours)"),
+        MethodSpec(
+            "cap-exact", "CAP-Exact (ours)", "cap.solver:CapSolver", guarantee="exact", uses_epsilon=False
+        ),
     )
 }
 
@@ -80,6 +92,8 @@ def all_methods(entries: Mapping[str, Mapping[str, Any]]) -> dict[str, MethodSpe
             raise InputError(f"methods.{name}: this is the name of a built-in method; choose another")
         if ("python" in entry) == ("command" in entry):
             raise InputError(f"methods.{name}: give either 'python' or 'command'")
+        if "command" in entry and entry.get("takes_weights"):
+            raise InputError(f"methods.{name}: the stream formats of a command cannot hold weights")
         fields = {"title": name, "uses_epsilon": entry.get("guarantee") != "exact", **entry}
         if not fields["uses_epsilon"] and fields.setdefault("guarantee", "none") == "approximate":
             raise InputError(f"methods.{name}: an approximate guarantee needs uses_epsilon")
@@ -89,8 +103,23 @@ def all_methods(entries: Mapping[str, Mapping[str, Any]]) -> dict[str, MethodSpe
     return specs
 
 
+def check_takes(spec: MethodSpec, stream: Stream) -> None:
+    if stream.weights is not None and not spec.is_weighted:
+        raise InputError(f"{spec.name} takes no weights; {', '.join(WEIGHTED)} do")
+
+
 def load_method(spec: MethodSpec, deferred: bool = False) -> Method:
     """Import a Python method. `deferred` makes CAP certify only at queries."""
+    method = _imported(spec, deferred)
+
+    def make(stream: Stream, epsilon: Fraction) -> Solver:
+        check_takes(spec, stream)
+        return method(stream, epsilon)
+
+    return make
+
+
+def _imported(spec: MethodSpec, deferred: bool) -> Method:
     assert spec.python is not None
     module, _, path = spec.python.rpartition(":")
     if spec.name in BUILT_IN:

@@ -102,9 +102,11 @@ class Plan:
         if name == "datasets" and experiment["methods"]:
             raise InputError("experiments.datasets.methods: this experiment only builds streams")
         if name == "every-update" and not all(
-            self.methods[method].is_cap for method in experiment["methods"]
+            self.methods[method].is_observed for method in experiment["methods"]
         ):
-            raise InputError("experiments.every-update.methods: only CAP's policies have a size-only query")
+            raise InputError(
+                "experiments.every-update.methods: only methods that certify every update have a size-only query"
+            )
 
     def _cells_of(self, name: str, experiment: dict[str, Any]) -> list[Cell]:
         try:
@@ -129,6 +131,8 @@ class Plan:
     def settings(self, cell: Cell) -> dict[str, Any]:
         """All that a run depends on besides its stream and its code."""
         method = asdict(self.methods[cell.method])
+        if not method["takes_weights"]:  # so that records from before this key still match
+            del method["takes_weights"]
         return {
             **asdict(cell.variant),
             "method": method | {"title": cell.method},

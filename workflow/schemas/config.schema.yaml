@@ -34,6 +34,7 @@ properties:
         stream_format: {enum: [udshp, updates, seq]}
         guarantee: {enum: [exact, approximate, none]}
         uses_epsilon: {type: boolean}
+        takes_weights: {type: boolean}
   experiments:
     type: object
     propertyNames:

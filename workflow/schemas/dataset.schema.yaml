@@ -50,7 +50,7 @@ properties:
   first_bin: {type: integer}
   recipe: {enum: [calendar, toggles, sliding, signed]}
   drop_unmatched: {type: boolean}
-  repeats: {enum: [renew, skip]}
+  repeats: {enum: [renew, count, skip]}
   format:
     enum: [table, edges, sets, konect, mtx, tensor, parquet, xlsx, hif, xgi, cornell, udshp, updates, seq, binary]
   header: {type: integer, minimum: 0}
@@ -59,6 +59,7 @@ properties:
   time: &column {type: [string, integer]}
   members: &columns {type: [string, integer, array], items: *column, minItems: 1}
   event: *columns
+  weight: *column
   sides: {type: boolean}
   separator: {type: [string, array], minLength: 1, items: {type: string, minLength: 1}, minItems: 1}
   bad_rows: {enum: [stop, skip]}

@@ -13,6 +13,7 @@ def _with(suffixes: str, names: str) -> list[str]:
     return [name + suffix for name in names.split() for suffix in ("", *suffixes.split())]
 
 
+ROLES = ("members", "time", "event", "weight")
 # Earlier names win. All are in the form that plain_name gives.
 TIME_NAMES = _with("", "timestamp datetime date time createdat creationdate created published when ts t year")
 WEIGHT_NAMES = _with("", "weight w value rating count sign")
@@ -55,10 +56,11 @@ class Roles:
     sides: list[str] | None = None
     """If the members columns hold different vertices, the word to put before each one's names."""
     signs: int | None = None
+    weight: int | None = None
 
     @property
     def used(self) -> list[int]:
-        optional = (self.time, self.clock, self.signs)
+        optional = (self.time, self.clock, self.signs, self.weight)
         return sorted({*self.members, *self.event, *(column for column in optional if column is not None)})
 
 
@@ -72,7 +74,7 @@ def is_usual_name(name: str) -> bool:
 
 def names_asked_for(options: Options) -> list[str]:
     """The columns that the options give by name and not by number."""
-    asked = [*listed(options.members), *listed(options.time), *listed(options.event)]
+    asked = [name for role in ROLES for name in listed(getattr(options, role))]
     return [plain_name(name) for name in asked if _number(name) is None and name != NOTHING]
 
 
@@ -94,13 +96,15 @@ def given_columns(header: Sequence[object], place: str, options: Options) -> dic
     """The columns of each role that an option sets. "none" sets a role to no column."""
     given = {
         role: [found for name in listed(value) for found in _find(header, role, name, place)]
-        for role in ("members", "time", "event")
+        for role in ROLES
         if (value := getattr(options, role)) is not None
     }
     members = given.get("members", [])
-    others = [*given.get("time", []), *given.get("event", [])]
+    others = [*given.get("time", []), *given.get("event", []), *given.get("weight", [])]
     if len(set(members)) < len(members) or set(members) & set(others):
         raise InputError(f"{place}: a column of --members is given twice, or has another role too")
+    if set(given.get("weight", [])) & set(given.get("time", [])):
+        raise InputError(f"{place}: --weight and --time name the same column")
     return given
 
 
@@ -116,7 +120,7 @@ def named_roles(header: Sequence[object], place: str, options: Options) -> Roles
         )
     if "members" not in given and len(rivals := [name for name in free if name in _LIST_NAMES]) > 1:
         raise InputError(f"{place}: {' and '.join(rivals)} could each be the members; choose with --members")
-    times = given.get("time", _first(names, TIME_NAMES, besides=members))
+    times = given.get("time", _first(names, TIME_NAMES, besides=members + given.get("weight", [])))
     guessed = "event" not in given and len(members) == 1 and options.separator in (None, NOTHING, [NOTHING])
     event = _first(names, _EVENT_NAMES, besides=times + members) if guessed else given.get("event", [])
     for role, columns in (("time", times), ("members", members), ("event", event)):
@@ -135,6 +139,7 @@ def named_roles(header: Sequence[object], place: str, options: Options) -> Roles
         singular=singular,
         sides=sides if options.sides else None,
         signs=only(_first(names, WEIGHT_NAMES)) if options.recipe == "signed" else None,
+        weight=only(given.get("weight", [])),
     )
 
 
@@ -149,7 +154,7 @@ def _find(header: Sequence[object], role: str, name: Column, place: str) -> list
         return [number - 1]
     if not found and (plain := plain_name(name)):
         found = [column for column, written in enumerate(header) if plain_name(written) == plain]
-    if not found and name == NOTHING and role != "members":
+    if not found and name == NOTHING and role not in ("members", "weight"):
         return []
     if len(found) != 1:
         problem = "is not among" if not found else "is twice among"

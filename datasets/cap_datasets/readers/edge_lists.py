@@ -40,6 +40,8 @@ def read_edges(
     """`konect` is the two words of a KONECT header; `spaced` says that no comma or the like parts columns."""
     if konect and konect[1] == "dynamic" and options.recipe is None:
         options = replace(options, recipe="signed")
+    if options.format in ("konect", "tensor") and str(options.weight).lower() in ("weight", "value"):
+        options = replace(options, weight=3 if options.format == "konect" else len(table.names))
     sample = _Sample(table)
     roles, third = _roles(sample, spaced, options)
     if options.sides or options.format == "tensor" or (konect and konect[0] == "bip"):
@@ -69,6 +71,10 @@ def read_edges(
     )
     events = table_events(replace(table, shape=f"{kind}, {table.shape}"), roles, bad, options)
     return replace(events, recipe=options.recipe or events.recipe)
+
+
+def unnamed_roles(table: Table, spaced: bool, options: Options) -> Roles:
+    return _roles(_Sample(table), spaced, options)[0]
 
 
 def are_counts(cells: list[str]) -> bool:
@@ -153,7 +159,7 @@ def _roles(sample: _Sample, spaced: bool, options: Options) -> tuple[Roles, int 
     rest = [column for column in free if column not in members]
     numeric = [column for column in rest if kinds[column] == "number"]
     if "members" not in given:
-        _check_members(sample, members, rest, spaced, bool(times or given), options)
+        _check_members(sample, members, rest, spaced, bool(times or given.keys() - {"weight"}), options)
     if not times and "time" not in given and options.format != "tensor":
         times = _time_among(sample, numeric, options)
     roles = Roles(
@@ -161,6 +167,7 @@ def _roles(sample: _Sample, spaced: bool, options: Options) -> tuple[Roles, int 
         time=only(times),
         clock=clock if clock not in members else None,
         event=given.get("event", []),
+        weight=only(given.get("weight", [])),
         complete=len(members) == 2,
     )
     return roles, only([column for column in numeric if column not in times])
@@ -169,7 +176,8 @@ def _roles(sample: _Sample, spaced: bool, options: Options) -> tuple[Roles, int 
 def _time_among(sample: _Sample, numeric: list[int], options: Options) -> list[int]:
     """SNAP's third column is a time; KONECT's is a weight, and its fourth a time."""
     if len(numeric) == 1:
-        return [] if options.format == "konect" or options.recipe == "signed" else numeric
+        is_weight = options.weight is None and (options.format == "konect" or options.recipe == "signed")
+        return [] if is_weight else numeric
     readings = [column for column in numeric if sample.is_clock_reading(column)]
     if len(readings) == 1 and options.format is None:
         return readings
@@ -191,7 +199,7 @@ def _check_members(
     first_row = [sample.columns[column][0].as_py() for column in members]
     # Words with a comma between them are more likely a header than an edge.
     like_header = not spaced and not all(cell.isdigit() for cell in first_row) and options.header is None
-    only_words = not numeric and not has_other_role and "attributes" not in kinds
+    only_words = not numeric and not has_other_role and options.weight is None and "attributes" not in kinds
     if only_words and (like_header or (words and any(kinds[column] == "text" for column in members))):
         raise sample.refusal(unknown)
     if rest and not has_other_role and _time_comes_first(sample):

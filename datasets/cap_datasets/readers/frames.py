@@ -130,7 +130,9 @@ def _from_objects(values: list[Any], origin: Origin) -> Cells:
     try:
         return pa.array(values, from_pandas=True)
     except (pa.ArrowException, OverflowError, UnicodeError):
-        if any(hasattr(kind, "isoformat") or kind.__name__ == "Period" for kind in kinds):
+        if any(
+            hasattr(kind, "isoformat") or kind.__name__ in ("Period", "Fraction", "Decimal") for kind in kinds
+        ):
             return pa.array([None if _is_missing(value) else str(value) for value in values], TEXT)
         return mixed_column(_names(values, origin))
 

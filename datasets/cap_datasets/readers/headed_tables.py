@@ -12,7 +12,7 @@ from cap_datasets.arrow import TEXT, from_numpy, joined, matches, present
 from cap_datasets.events import Events
 from cap_datasets.options import Options, listed
 from cap_datasets.readers.body import Body, usual_size
-from cap_datasets.readers.columns import Roles, named_roles
+from cap_datasets.readers.columns import ROLES, Roles, named_roles
 from cap_datasets.readers.layout import Layout
 from cap_datasets.readers.table import BadRows, Table
 from cap_datasets.readers.table_events import table_events
@@ -58,9 +58,7 @@ def _has_row_names(table: Table, place: str) -> bool:
 def _with_unnamed(table: Table, longest: int, options: Options) -> list[object]:
     """Columns past the header's end can be given by their numbers."""
     numbers = {str(number) for number in range(len(table.names) + 1, longest + 1)}
-    asked = numbers & {
-        str(name) for key in ("members", "time", "event") for name in listed(getattr(options, key))
-    }
+    asked = numbers & {str(name) for key in ROLES for name in listed(getattr(options, key))}
     return [*table.names, *[""] * (longest - len(table.names))] if asked else list(table.names)
 
 

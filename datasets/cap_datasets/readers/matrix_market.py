@@ -40,6 +40,12 @@ def read_matrix(text: bytes, counts: list[str], entries: Table, sizes: Array, op
     if announced != entries.rows:
         raise InputError(f"{source}: the file has {entries.rows:,} entries, but announces {announced:,}")
     width = {"pattern": 2, "complex": 4}.get(words[2], 3 if banner else len(entries.names))
+    if options.weight is not None and (
+        width != 3 or str(options.weight).lower() not in ("3", "weight", "value")
+    ):
+        raise InputError(f"{source}: only a real or integer matrix has weights, and they are --weight 3")
+    if options.weight is not None and words[3] == "skew-symmetric":
+        raise InputError(f"{source}: half of a skew-symmetric matrix is negative, so it cannot give weights")
     bad = BadRows(entries.origin, entries.rows, options)
     bad.reject(sizes < width, lambda row: f"expected {width} numbers, found {sizes[row]}")
     indexes = [_indexes(entries, column, shape[column], bad) for column in (0, 1)]
@@ -67,7 +73,11 @@ def read_matrix(text: bytes, counts: list[str], entries: Table, sizes: Array, op
         shape=f"a {shape[0]:,} × {shape[1]:,} Matrix Market matrix"
         + f", without its {zero.sum():,} zeros" * bool(zero.any()),
     )
-    roles = Roles(members=[0, 1], sides=["row", "column"] if two_sided else None)
+    roles = Roles(
+        members=[0, 1],
+        sides=["row", "column"] if two_sided else None,
+        weight=None if options.weight is None else 2,
+    )
     return table_events(table, roles, BadRows(table.origin, table.rows, options), options)
 
 

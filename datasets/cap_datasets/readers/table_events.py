@@ -19,6 +19,7 @@ from cap_datasets.readers.member_columns import row_members
 from cap_datasets.readers.table import BadRows, Table
 from cap_datasets.readers.text import DIRT, dirt_cause, quoted
 from cap_datasets.readers.times import parse_times, tidied
+from cap_datasets.readers.weights import event_weights, parse_weights, weights_in_steps
 
 CLOCK = r"^\d\d?:\d\d"
 
@@ -37,9 +38,15 @@ def table_events(table: Table, roles: Roles, bad: BadRows, options: Options) -> 
     _reject_unreadable(table, roles, bad)
     signs = None if roles.signs is None else _signs(table.column(roles.signs), bad)
     times, readings = _times(table, roles, bad, options)
+    weights = None if roles.weight is None else parse_weights(table.column(roles.weight), bad)
     if (kept := bad.kept()) is not None:
         table = table.take(kept)
-        times, signs = (None if values is None else values[kept] for values in (times, signs))
+        times, signs, weights = (
+            None if values is None else values[kept] for values in (times, signs, weights)
+        )
+    steps = None
+    if weights is not None and roles.weight is not None:
+        steps, readings[roles.weight] = weights_in_steps(weights, table.origin.source)
 
     rows, vertices, names = row_members(table, roles, readings, options)
     readings |= {
@@ -52,11 +59,15 @@ def table_events(table: Table, roles: Roles, bad: BadRows, options: Options) -> 
         numbers, firsts = event_numbers(table, roles)
         if times is not None:
             times, ends = event_times(table, roles, times, numbers, firsts, options)
+        if steps is not None:
+            steps = event_weights(steps, numbers, firsts, origin)
         rows, origin, count, signs = numbers[rows], origin.take(firsts), len(firsts), None
     if (rows[1:] < rows[:-1]).any():
         vertices = vertices[np.argsort(rows, kind="stable")]
     edges = Rows.from_sizes(np.bincount(rows, minlength=count), vertices)
-    return Events(origin=origin, members=edges, names=names, times=times, ends=ends, signs=signs)
+    return Events(
+        origin=origin, members=edges, names=names, times=times, ends=ends, signs=signs, weights=steps
+    )
 
 
 def _described(table: Table, readings: dict[int, str]) -> str:

@@ -69,7 +69,7 @@ def read_text_table(data: bytes, source: str, options: Options, sheet: str | Non
 
 
 def _read_sets(body: Body, layout: Layout, source: str, shape: str, unit: str, options: Options) -> Events:
-    if given := options.given("members", "time", "event", "sides"):
+    if given := options.given("members", "time", "event", "weight", "sides"):
         raise InputError(f"{source}: --format sets has no columns; drop --{given[0]}")
     whole_lines = layout.delimiter == "\n"
     table = body.table(source, [""], "one edge per line" + f", {shape}" * (not whole_lines), unit)

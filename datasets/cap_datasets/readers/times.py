@@ -56,7 +56,7 @@ def _parse_text(cells: Cells, bad: BadRows, options: Options) -> tuple[Array, st
     written = tidied(distinct)
     first = first_true(matches(written, r"\d"))
     if first is not None and matches(written[first : first + 1], f"{NUMBER}|{GROUPED_NUMBER}")[0]:
-        return _parse_numbers(written, places, bad), "numbers"
+        return _checked_numbers(parse_numbers(written, places, bad), bad), "numbers"
     from cap_datasets.readers.dates import parse_dates
 
     return parse_dates(written, places, bad, options.date_order)
@@ -78,20 +78,22 @@ def _cast(cells: Cells, kind: pa.DataType) -> Array | None:
         return None
 
 
-def _parse_numbers(written: Cells, places: Array, bad: BadRows) -> Array:
+def parse_numbers(written: Cells, places: Array, bad: BadRows, noun: str = "time") -> Array:
+    """The number of each row, whose text is `written[places[row]]`."""
+
     def reject(mask: Array, cause: str) -> None:
-        bad.reject(mask[places], lambda row: f"the time {quoted(written[places[row]])} {cause}")
+        bad.reject(mask[places], lambda row: f"the {noun} {quoted(written[places[row]])} {cause}")
 
     numeric, grouped = matches(written, NUMBER), matches(written, GROUPED_NUMBER)
     decimal_comma = (has(written, ",") & numeric & ~grouped).any()
     reject(
         grouped & ~(numeric & decimal_comma),
-        "is ambiguous; write times with a decimal point and no thousands separators",
+        f"is ambiguous; write {noun}s with a decimal point and no thousands separators",
     )
-    reject(~numeric & ~grouped, "is not a number, as the first time is")
+    reject(~numeric & ~grouped, "is not a number" + ", as the first time is" * (noun == "time"))
     plain = pc.if_else(numeric, pc.replace_substring(pc.utf8_ltrim(written, "+"), ",", "."), text("0"))
     numbers = _cast(plain, pa.int64())
-    return _checked_numbers((as_numpy(plain.cast(pa.float64())) if numbers is None else numbers)[places], bad)
+    return np.asarray((as_numpy(plain.cast(pa.float64())) if numbers is None else numbers)[places])
 
 
 def _checked_numbers(numbers: Array, bad: BadRows) -> Array:

@@ -8,7 +8,8 @@ import numpy as np
 from cap.errors import InputError
 from cap.limits import MAX_RANK
 from cap.stream import Stream
-from cap_datasets.arrays import Array, first_true, number_by_appearance
+from cap.weights import Steps, check_total
+from cap_datasets.arrays import Array, Rows, first_true, number_by_appearance
 from cap_datasets.events import Events, readable
 from cap_datasets.options import Options
 from cap_datasets.recipes.bins import Bins, cut_into_bins
@@ -32,12 +33,19 @@ def calendar_window(events: Events, options: Options) -> Stream:
     file_order, numbers = number_by_appearance(events.members.values)
     edges = events.members.as_sets(numbers)
     rows = _usable_rows(events, edges.sizes, in_range)
+    if events.weights is not None and events.times is not None:  # which event is first or latest matters
+        rows = rows[np.argsort(events.times[rows], kind="stable")]
     rows = rows[np.argsort(bins[rows], kind="stable")]
     bins = bins[rows]
     first, last = int(bins[0]), int(bins[-1])
     labels = np.arange(min(first + window - 1, last), last + 1)
 
-    lives = _lifetimes(Sightings.of(edges.identities()[rows], bins), labels, source, options)
+    sightings = Sightings.of(edges.identities()[rows], bins)
+    weights = events.weights and Steps(events.weights.counts[rows], events.weights.scale)
+    if options.repeats == "count" and 2 * len(sightings.rows) == len(rows):
+        _warn_of_mirrored_pairs(events.members.take(rows[sightings.events]), source)
+    lives = _lifetimes(sightings, weights, labels, source, options)
+    del sightings
     edges = edges.take(rows[lives.rows])
     stream_order, numbers = number_by_appearance(edges.values)
     edges = edges.as_sets(numbers)
@@ -60,6 +68,8 @@ def calendar_window(events: Events, options: Options) -> Stream:
         query_labels=labels.tolist(),
         names=[events.names[vertex] for vertex in file_order[stream_order].tolist()],
         query_windows=windows,
+        weights=lives.weights,
+        weight_scale=weights.scale if weights else 1,
     )
 
 
@@ -104,12 +114,31 @@ def _usable_rows(events: Events, sizes: Array, in_range: Array) -> Array:
     return rows
 
 
-def _lifetimes(sightings: Sightings, labels: Array, source: str, options: Options) -> Lifetimes:
+def _warn_of_mirrored_pairs(rows: Rows, source: str) -> None:
+    if (rows.sizes == 2).all() and np.array_equal(
+        *(rows.values.reshape(-1, 4)[:, part] for part in ([0, 1], [3, 2]))
+    ):
+        _log.warning(
+            "%s: every edge is listed in both directions, and so counts twice; --repeats renew takes it once",
+            source,
+        )
+
+
+def _lifetimes(
+    sightings: Sightings, weights: Steps | None, labels: Array, source: str, options: Options
+) -> Lifetimes:
     window = int(options.window)
+    if weights is not None:
+        _check_live_weight(weights, sightings.event_bins, window, source)
+    if options.repeats == "count":
+        return sightings.counted(window, weights.counts if weights else None, int(labels[-1]))
+    if weights is not None and options.repeats != "skip":
+        return sightings.replaced(window, weights.counts)
     renewed = sightings.renewed(window)
-    if options.repeats != "skip" or window == 1:
+    if options.repeats != "skip" or (window == 1 and weights is None):
         return renewed
     skipped = sightings.skipped(window)
+    skipped = replace(skipped, weights=weights.counts[skipped.rows] if weights else None)
     if changed := np.count_nonzero(skipped.live(labels) != renewed.live(labels)):
         _log.warning(
             "%s: %s of %s windows lack edges whose events lie inside them, because a repeat does not renew "
@@ -119,12 +148,29 @@ def _lifetimes(sightings: Sightings, labels: Array, source: str, options: Option
     return skipped
 
 
+def _check_live_weight(weights: Steps, bins: Array, window: int, source: str) -> None:
+    """In floats, which cannot wrap around."""
+    sums = np.append(0, np.cumsum(weights.counts, dtype=float))
+    try:
+        check_total(
+            int((sums[1:] - sums[np.searchsorted(bins, bins - window, "right")]).max()), weights.scale
+        )
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
 def _note_counts(source: str, edges: int, usable: int, in_range: Array, options: Options) -> None:
     events, counted = len(in_range), np.count_nonzero(in_range)
     repeats = "were dropped" if options.repeats == "skip" else "renewed it"
+    if options.repeats == "count":
+        fate = "the others add to their edge's weight"
+    elif options.weight is not None and options.repeats != "skip":
+        fate = "each of the others sets its edge's weight"
+    else:
+        fate = f"{usable - edges:,} repeated a live edge and {repeats}"
     _log.info(
         f"%s: {events:,} events make {edges:,} edges; {counted - usable:,} had fewer than two members, "
-        f"and {usable - edges:,} repeated a live edge and {repeats}%s",
+        f"and {fate}%s",
         source,
         f"; {events - counted:,} came before bin {options.first_bin}" if counted < events else "",
     )

@@ -35,8 +35,10 @@ def sliding_window(events: Events, options: Options) -> Stream:
     """A pair is live while it has a row that is at most `window` bins old."""
     if options.bin is None or (cut := cut_into_bins(events.times, events.origin.source, options)).by_month:
         raise InputError("the sliding recipe needs --bin as a number or a duration, such as 90d")
-    if options.repeats == "skip":
-        raise InputError("in the sliding recipe a repeat always renews its edge; drop --repeats skip")
+    if options.repeats not in (None, "renew"):
+        raise InputError(
+            f"in the sliding recipe a repeat always renews its edge; drop --repeats {options.repeats}, or give --recipe calendar"
+        )
     pairs, names = _pairs(events)
     rows = _not_loops(events, pairs)
     pairs, times = np.sort(pairs[rows], axis=1), cut.times[rows]

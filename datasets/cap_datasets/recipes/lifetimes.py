@@ -15,6 +15,7 @@ class Lifetimes:
     rows: Array
     starts: Array
     ends: Array
+    weights: Array | None = None
 
     @cached_property
     def _by_end(self) -> tuple[Array, Array]:
@@ -48,6 +49,10 @@ class Sightings:
     bins: Array
     sets: Array
     event_bins: Array
+    events: Array
+    """All events, ordered by set."""
+    places: Array
+    """Where each sighting's events start among them."""
 
     @classmethod
     def of(cls, identities: Array, bins: Array) -> "Sightings":
@@ -56,7 +61,7 @@ class Sightings:
         event_bins, bins = bins, bins.take(rows)
         first = np.ones(len(rows), bool)
         first[1:] = (sets[1:] != sets[:-1]) | (bins[1:] != bins[:-1])
-        return cls(rows[first], bins[first], sets[first], event_bins)
+        return cls(rows[first], bins[first], sets[first], event_bins, rows, np.flatnonzero(first))
 
     def renewed(self, window: int) -> Lifetimes:
         """An edge lives until `window` bins have passed since its latest event."""
@@ -79,15 +84,48 @@ class Sightings:
         starts = np.flatnonzero(admitted)
         return self._lifetimes(starts, self.bins[starts] + window)
 
+    def counted(self, window: int, weights: Array | None, last_bin: int) -> Lifetimes:
+        """An edge weighs the sum of its events in the window, and is replaced whenever that changes."""
+        if weights is None:
+            amounts = np.diff(self.places, append=len(self.events))
+        else:
+            amounts = np.add.reduceat(weights.take(self.events), self.places)
+        sets, bins = np.tile(self.sets, 2), np.append(self.bins, self.bins + window)
+        order = np.lexsort((bins, sets))
+        sets, bins = sets[order], bins[order]
+        totals = np.cumsum(np.append(amounts, -amounts)[order])  # each set's changes sum to 0
+        settled = np.flatnonzero(np.append((sets[1:] != sets[:-1]) | (bins[1:] != bins[:-1]), True))
+        changes = settled[np.diff(totals[settled], prepend=0) != 0]
+        live = np.flatnonzero((totals[changes] > 0) & (bins[changes] <= last_bin))
+        starts, ends = changes[live], changes[live + 1]
+        rows = np.tile(self.rows, 2)[order[starts]]
+        by_start = np.lexsort((rows, bins[starts]))
+        return Lifetimes(*(column[by_start] for column in (rows, bins[starts], bins[ends], totals[starts])))
+
+    def replaced(self, window: int, weights: Array) -> Lifetimes:
+        """As `renewed`, where an edge has the weight of its latest event."""
+        latest = weights[self.events[np.append(self.places[1:], len(self.events)) - 1]]
+        after_gap = self._after_gap(window)
+        starts = np.flatnonzero(after_gap | (np.diff(latest, prepend=0) != 0))
+        nexts = np.append(starts[1:], len(self.rows))
+        ends = np.where(
+            np.append(after_gap, True)[nexts],
+            self.bins[nexts - 1] + window,
+            self.bins.take(nexts, mode="clip"),
+        )
+        return self._lifetimes(starts, ends, latest[starts])
+
     def _after_gap(self, window: int) -> Array:
         """Which sightings find no event of their set in the window before them."""
         after_gap = np.ones(len(self.rows), bool)
         after_gap[1:] = (self.sets[1:] != self.sets[:-1]) | (np.diff(self.bins) >= window)
         return after_gap
 
-    def _lifetimes(self, starts: Array, ends: Array) -> Lifetimes:
+    def _lifetimes(self, starts: Array, ends: Array, weights: Array | None = None) -> Lifetimes:
         rows, order = _sorted_with_places(self.rows[starts].astype(np.int64))
-        return Lifetimes(rows, self.event_bins.take(rows), ends.take(order))
+        return Lifetimes(
+            rows, self.event_bins.take(rows), ends.take(order), None if weights is None else weights[order]
+        )
 
 
 def _sorted_with_places(values: Array) -> tuple[Array, Array]:

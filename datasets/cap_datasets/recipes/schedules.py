@@ -66,6 +66,7 @@ def vertex_sample(stream: Stream, percent: int, seed: int | None = None) -> Stre
         offsets=edges.offsets,
         endpoints=edges.values,
         times=stream.times[inside],
+        weights=None if stream.weights is None else stream.weights[inside],
         updates=np.where(updates >= 0, renumbered, ~renumbered),
         query_steps=np.searchsorted(kept, stream.query_steps),
         names=[vertex if stream.names is None else stream.names[vertex] for vertex in sample.tolist()],
@@ -138,5 +139,6 @@ def _cut(stream: Stream) -> Stream:
         offsets=stream.offsets[: edges + 1],
         endpoints=stream.endpoints[: stream.offsets[edges]],
         times=stream.times[:edges],
+        weights=None if stream.weights is None else stream.weights[:edges],
         updates=updates,
     )

@@ -14,15 +14,18 @@ from cap.files import atomic_path
 from cap.stream import Stream
 
 MAGIC = b"\x89CAPSTRM"
-VERSION = 1
+VERSION = 2
+"""Version 2 adds weights. A stream without them is written as version 1, so that its checksum stays."""
 
 _PREFIX = struct.Struct("<8sIIQ")  # magic, version, CRC-32 of all that follows, length of the description
 _ARRAYS = {"offsets": "<i8", "times": "<i8", "query_steps": "<i8", "endpoints": "<i4", "updates": "<i4"}
+_LAYOUTS = {1: _ARRAYS, 2: {"weights": "<i8", **_ARRAYS}}
 
 
 def save_stream(stream: Stream, path: str | os.PathLike[str]) -> None:
     """Write a stream; the same stream always gives the same bytes."""
-    arrays = [np.ascontiguousarray(getattr(stream, name), dtype) for name, dtype in _ARRAYS.items()]
+    version = 1 if stream.weights is None else 2
+    arrays = [np.ascontiguousarray(getattr(stream, name), dtype) for name, dtype in _LAYOUTS[version].items()]
     description = {
         "n": stream.n,
         "rank": stream.rank,
@@ -30,6 +33,7 @@ def save_stream(stream: Stream, path: str | os.PathLike[str]) -> None:
         "query_labels": list(stream.query_labels),
         "names": None if stream.names is None else list(stream.names),
         "query_windows": None if stream.query_windows is None else list(stream.query_windows),
+        **({} if version == 1 else {"weight_scale": stream.weight_scale}),
     }
     text = json.dumps(description, separators=(",", ":"), default=lambda number: number.item()).encode()
     text += b" " * (-len(text) % 8)  # keeps the arrays aligned
@@ -37,7 +41,7 @@ def save_stream(stream: Stream, path: str | os.PathLike[str]) -> None:
     for array in arrays:
         checksum = zlib.crc32(array.data, checksum)
     with atomic_path(path) as scratch, scratch.open("wb") as file:
-        file.write(_PREFIX.pack(MAGIC, VERSION, checksum, len(text)) + text)
+        file.write(_PREFIX.pack(MAGIC, version, checksum, len(text)) + text)
         for array in arrays:
             file.write(array.data)
 
@@ -56,12 +60,12 @@ def parse_stream(data: memoryview, source: str) -> Stream:
     _, version, checksum, length = _PREFIX.unpack_from(data)
     if version > VERSION:
         raise InputError(f"{source}: stream file version {version} is newer than {VERSION}; upgrade CAP")
-    if version != VERSION or zlib.crc32(data[_PREFIX.size :]) != checksum:
+    if version not in _LAYOUTS or zlib.crc32(data[_PREFIX.size :]) != checksum:
         raise damaged
     try:
         position = _PREFIX.size + length
         fields: dict[str, Any] = json.loads(bytes(data[_PREFIX.size : position]))
-        for (name, dtype), count in zip(_ARRAYS.items(), fields.pop("lengths"), strict=True):
+        for (name, dtype), count in zip(_LAYOUTS[version].items(), fields.pop("lengths"), strict=True):
             fields[name] = np.frombuffer(data, dtype, count, position)
             position += fields[name].nbytes
         if fields["query_windows"] is not None:

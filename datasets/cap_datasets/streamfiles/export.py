@@ -35,6 +35,8 @@ def write_stream(stream: Stream, path: str | os.PathLike[str], to: str) -> None:
     """Write one of STREAM_FORMATS. "updates" also writes NAME.queries.tsv beside `path`."""
     if to == "binary":
         save_stream(stream, path)
+    elif stream.weights is not None and to in STREAM_FORMATS:
+        raise InputError(f"the {to} format cannot hold weights; give --to binary")
     elif to == "udshp":
         _write(path, _udshp_text(stream))
     elif to == "seq":

@@ -44,7 +44,7 @@ def _recount(reply: Reply, vertices: Sequence[int], n: int, timeline: Timeline, 
         raise VerificationError(f"a vertex is outside 0 to {n - 1}")
     if not len(set(vertices)) == len(vertices) == reply.size:
         raise VerificationError(f"the set does not have {reply.size} distinct vertices")
-    edges = timeline.count_inside(np.array(vertices, np.int64), step)
+    edges = timeline.weight_inside(np.array(vertices, np.int64), step)
     if edges != reply.edges:
         raise VerificationError(f"the set holds {edges} edges, not {reply.edges}")
 

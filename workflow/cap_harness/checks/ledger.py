@@ -25,7 +25,8 @@ class Ledger(NamedTuple):
     offsets: Integers
     endpoints: Integers
     updates: Integers
-    units: int
+    weights: Integers
+    units: int  # in one step of weight
     epsilon_numerator: int
     epsilon_denominator: int
     totals: Integers  # indexed by the four constants above
@@ -46,6 +47,7 @@ def open_ledger(stream: Stream, units: int, numerator: int, denominator: int) ->
         stream.offsets,
         stream.endpoints,
         stream.updates,
+        np.ones(stream.edge_count, np.int64) if stream.weights is None else stream.weights,
         units,
         numerator,
         denominator,
@@ -85,10 +87,11 @@ def _set_share(book: Ledger, incidence: int, share: int) -> None:
 
 @_inlined
 def _inside(book: Ledger, edge: int) -> int:
+    """The edge's weight if it lies in the witness, else 0."""
     for incidence in range(book.offsets[edge], book.offsets[edge + 1]):
         if not book.members[book.endpoints[incidence]]:
             return 0
-    return 1
+    return int(book.weights[edge])
 
 
 @_inlined
@@ -96,7 +99,7 @@ def _check_mass(book: Ledger, edge: int) -> None:
     mass = 0
     for incidence in range(book.offsets[edge], book.offsets[edge + 1]):
         mass += book.shares[incidence]
-    if mass != book.units:
+    if mass != book.units * book.weights[edge]:
         raise VerificationError("an edge's shares do not sum to b")
 
 
@@ -155,9 +158,10 @@ def _incidence(book: Ledger, edge: int, place: int) -> int:
 @_inlined
 def _enter_shares(book: Ledger, changes: Integers) -> None:
     for i in range(0, len(changes), 4):
-        if not 0 <= changes[i + 2] <= book.units:
+        incidence = _incidence(book, changes[i], changes[i + 1])
+        if not 0 <= changes[i + 2] <= book.units * book.weights[changes[i]]:
             raise VerificationError("a share is outside 0 to b")
-        _set_share(book, _incidence(book, changes[i], changes[i + 1]), changes[i + 2])
+        _set_share(book, incidence, changes[i + 2])
     for i in range(0, len(changes), 4):
         _check_mass(book, changes[i])
         v = book.endpoints[book.offsets[changes[i]] + changes[i + 1]]

@@ -40,12 +40,20 @@ class Timeline:
         places = np.repeat(np.arange(len(edges)), stops - starts)
         return places, self._stream.endpoints[_ranges(starts, stops)]
 
-    def count_inside(self, vertices: Integers, step: int) -> int:
+    def weights(self, edges: Integers) -> Integers:
+        weights = self._stream.weights
+        return np.ones(len(edges), np.int64) if weights is None else weights[edges]
+
+    def weight_inside(self, vertices: Integers, step: int) -> int:
+        """In the stream's steps of weight; without weights, the number of edges."""
+        return int(self.weights(self.edges_inside(vertices, step)).sum())
+
+    def edges_inside(self, vertices: Integers, step: int) -> Integers:
         """The live edges inside a set of distinct vertices."""
         edges = self._by_last[_ranges(self._by_last_start[vertices], self._by_last_start[vertices + 1])]
         edges = edges[(self._inserted[edges] < step) & (self._deleted[edges] >= step)]
         places, endpoints = self.incidences(edges)
         self._chosen[vertices] = True
-        leaving = np.bincount(places[~self._chosen[endpoints]])
+        leaving = places[~self._chosen[endpoints]]
         self._chosen[vertices] = False
-        return len(edges) - int(np.count_nonzero(leaving))
+        return np.delete(edges, leaving)

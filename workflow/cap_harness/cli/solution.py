@@ -10,9 +10,10 @@ from pathlib import Path
 
 from cap.errors import InputError
 from cap.stream import Label, Stream
+from cap_datasets.counting import edge_counts
 from cap_harness.checks import VerificationError
 from cap_harness.cli.terminal import tidy_interrupts
-from cap_harness.methods import MethodSpec, load_method
+from cap_harness.methods import MethodSpec, check_takes, load_method
 from cap_harness.running.answers import Reply, replies_from
 from cap_harness.running.external import parse_output, prepare_command
 from cap_harness.running.replay import replay, warm_up
@@ -25,13 +26,14 @@ class Group:
     label: Label
     window: tuple[str, str] | None
     edges: int
+    weight: Fraction
     size: int
     upper: Fraction | None
     vertices: list[Label] | None
 
     @property
     def density(self) -> float:
-        return self.edges / max(self.size, 1)
+        return float(self.weight / max(self.size, 1))
 
 
 @dataclass(frozen=True)
@@ -47,20 +49,40 @@ class Solution:
     @property
     def description(self) -> str:
         settings = [self.method.name, *[f"epsilon {float(self.epsilon):g}"] * self.method.uses_epsilon]
-        return ", ".join(settings + ["certified at queries only"] * (self.certify == "query"))
+        return ", ".join(
+            settings + ["certified at queries only"] * (self.certify == "query" and self.method.is_observed)
+        )
 
 
 def solve(spec: MethodSpec, stream: Stream, epsilon: Fraction, certify: str, source: str) -> Solution:
     """`source` names the input in errors."""
+    try:
+        check_takes(spec, stream)
+    except InputError as refusal:
+        raise InputError(f"{source}: {refusal}") from None
     if spec.command:
         replies, seconds, counters = _run_command(spec, stream, epsilon)
     else:
         replies, seconds, counters = _run_python(spec, stream, epsilon, certify == "query", source)
     windows: Sequence[tuple[str, str] | None] = stream.query_windows or [None] * len(replies)
+    step = Fraction(1, stream.weight_scale)
+    counts = (
+        [reply.edges for reply in replies]
+        if stream.weights is None
+        else edge_counts(stream, [reply.vertices or () for reply in replies])
+    )
     groups = [
-        Group(label, window, edges, size, upper, None if vertices is None else stream.named(vertices))
-        for label, window, (edges, size, upper, vertices) in zip(
-            stream.query_labels, windows, replies, strict=True
+        Group(
+            label,
+            window,
+            edges,
+            inside * step,
+            size,
+            upper and upper * step,
+            None if vertices is None else stream.named(vertices),
+        )
+        for label, window, edges, (inside, size, upper, vertices) in zip(
+            stream.query_labels, windows, counts, replies, strict=True
         )
     ]
     return Solution(spec, epsilon, certify, stream, seconds, counters, groups)

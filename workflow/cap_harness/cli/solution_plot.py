@@ -44,7 +44,7 @@ def _draw_density(axes: Axes, solution: Solution) -> None:
     axes.plot(bounds, color="black", linestyle="--", marker="_", linewidth=0.8, label="bound on the optimum")
     axes.plot([group.density for group in solution.groups], color=_COLOR, marker=".", label="density")
     axes.set_title(solution.description, loc="left")
-    axes.set(ylabel="Edges per vertex", ylim=(0, None))
+    axes.set(ylabel=f"{'Edges' if solution.stream.weights is None else 'Weight'} per vertex", ylim=(0, None))
     axes.legend()
 
 

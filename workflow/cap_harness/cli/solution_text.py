@@ -6,16 +6,23 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate
 
+from cap.limits import rounded_up
 from cap.stream import Label
-from cap_harness.cli.solution import Group, Solution
+from cap_harness.cli.solution import Solution
 from cap_harness.spreadsheet import csv_text
 
 
 def _bound(upper: Fraction | None) -> float | None:
-    """Rounded up, so that it is still a bound."""
-    if upper is None:
-        return None
-    return float(upper) if float(upper) >= upper else math.nextafter(float(upper), math.inf)
+    return None if upper is None else rounded_up(upper)
+
+
+def plain_number(value: int | Fraction) -> int | float:
+    return int(value) if value.denominator == 1 else float(value)
+
+
+def shown_bound(upper: Fraction, density: Fraction) -> str:
+    """Rounded up, except that an exact answer's bound is its density."""
+    return f"{float(density) if upper == density else math.ceil(upper * 1000) / 1000:.3f}"
 
 
 def as_json(solution: Solution) -> str:
@@ -24,6 +31,7 @@ def as_json(solution: Solution) -> str:
             "label": group.label,
             "window": group.window,
             "edges": group.edges,
+            "weight": plain_number(group.weight),
             "size": group.size,
             "vertices": group.vertices,
             "upper": _bound(group.upper),
@@ -53,6 +61,10 @@ def as_csv(solution: Solution) -> str:
         ]
         for group in solution.groups
     ]
+    if solution.stream.weights is not None:
+        header.append("weight")
+        for row, group in zip(rows, solution.groups, strict=True):
+            row.append(plain_number(group.weight))
     return csv_text([header, *rows])
 
 
@@ -72,8 +84,8 @@ def has_dates(solution: Solution) -> bool:
     )
 
 
-def _members(group: Group, width: int | None) -> str:
-    names = [printable(name) for name in group.vertices or []]
+def listed_members(vertices: Sequence[Label] | None, width: int | None) -> str:
+    names = [printable(name) for name in vertices or []]
     text = ", ".join(names)
     if width is None or len(text) <= width:
         return text
@@ -89,17 +101,17 @@ def as_table(solution: Solution, width: int | None) -> str:
     rows = [["window" if dated else "query", "density", "bound", "size"]]
     for group in solution.groups:
         when = " to ".join(dict.fromkeys(group.window)) if dated and group.window else printable(group.label)
-        bound = "-" if group.upper is None else f"{math.ceil(group.upper * 1000) / 1000:.3f}"
+        bound = "-" if group.upper is None else shown_bound(group.upper, group.weight / max(group.size, 1))
         rows.append([when, f"{group.density:.3f}", bound, str(group.size)])
     first, *others = (max(map(len, column)) for column in zip(*rows, strict=True))
     starts = ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], others), ""]) for row in rows]
     room = None if width is None else max(width - len(starts[0]), 20)
-    members = [_members(group, room) for group in solution.groups]
+    members = [listed_members(group.vertices, room) for group in solution.groups]
     lines = [(start + names).rstrip() for start, names in zip(starts, ["members", *members], strict=True)]
     lines += [
         "",
         f"{solution.description}: {len(solution.stream.updates):,} updates in {solution.seconds:.4f} s.",
     ]
-    if room is not None and members != [_members(group, None) for group in solution.groups]:
+    if room is not None and members != [listed_members(group.vertices, None) for group in solution.groups]:
         lines.append("For every member, add --csv, --json or -o FILE.")
     return "\n".join(lines) + "\n"

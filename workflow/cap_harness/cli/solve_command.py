@@ -6,10 +6,12 @@ import logging
 import shutil
 import sys
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 
+from cap.engine.policies import OURS
 from cap.errors import InputError
 from cap.files import write_text
 from cap.limits import exact_epsilon
@@ -22,6 +24,7 @@ from cap_harness.methods import BUILT_IN, MethodSpec, all_methods
 _EXAMPLES = """
   cap solve events.csv --bin month --window 3
   cap solve events.csv --bin 90d --epsilon 0.01 -o groups.csv --plot groups.png
+  cap solve payments.csv --bin week --weight amount --epsilon 0
   cap solve --dataset AU --method cap --json
   cap solve graph.txt --method exactflow
 """
@@ -31,8 +34,13 @@ _PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 def add_parser(commands: Commands) -> None:
     parser = add_command(commands, "solve", "find the densest group in each window", _EXAMPLES, run)
     add = parser.add_argument_group("method").add_argument
-    add("--method", default="cap-fast", metavar="NAME", help="see `cap list` (default: cap-fast)")
-    add("--epsilon", default="0.1", metavar="E", help="be within 1+E of the optimum; up to 1 (default: 0.1)")
+    add("--method", metavar="NAME", help="see `cap list` (default: cap-fast)")
+    add(
+        "--epsilon",
+        default="0.1",
+        metavar="E",
+        help="be within 1+E of the optimum; up to 1, or 0 for exact answers (default: 0.1)",
+    )
     add(
         "--certify",
         choices=("update", "query"),
@@ -52,8 +60,10 @@ def add_parser(commands: Commands) -> None:
     add_source_options(parser)
 
 
-def _choose_method(args: argparse.Namespace) -> MethodSpec:
+def _choose_method(args: argparse.Namespace, epsilon: Fraction) -> MethodSpec:
     methods = BUILT_IN
+    if args.method is None or (args.method in OURS and not epsilon):
+        args.method = "cap-fast" if epsilon else "cap-exact"
     if args.configfile:
         from cap_harness.config import load_config
 
@@ -62,11 +72,16 @@ def _choose_method(args: argparse.Namespace) -> MethodSpec:
         raise InputError(f"unknown method {args.method!r}; choose from {', '.join(methods)}")
     if args.certify == "query" and not methods[args.method].is_cap:
         raise InputError(f"--certify query is for CAP's policies, not for {args.method}")
+    if not epsilon and methods[args.method].guarantee != "exact":
+        raise InputError(f"{args.method} is not exact and needs an --epsilon above 0; for 0, drop --method")
     return methods[args.method]
 
 
 def run(args: argparse.Namespace) -> None:
-    spec, epsilon = _choose_method(args), exact_epsilon(args.epsilon)
+    epsilon = exact_epsilon(args.epsilon, or_zero=True)
+    spec = _choose_method(args, epsilon)
+    certify = "query" if spec.is_cap and not spec.is_observed else args.certify
+    epsilon = Fraction(0) if spec.name == "cap-exact" else epsilon
     check_outputs(args, args.output, args.plot)
     if args.plot and args.plot.suffix.lower() not in _PLOT_SUFFIXES:
         raise InputError(f"{args.plot}: a plot's name must end in one of {', '.join(_PLOT_SUFFIXES)}")
@@ -77,7 +92,7 @@ def run(args: argparse.Namespace) -> None:
         logging.getLogger("cap").info("The stream has no queries, so one is made at its end.")
         steps = [len(stream.updates)]
         stream = replace(stream, query_steps=np.array(steps), query_labels=steps)
-    solution = solve(spec, stream, epsilon, args.certify, str(args.input or args.dataset))
+    solution = solve(spec, stream, epsilon, certify, str(args.input or args.dataset))
 
     suffix = ".json" if args.json else ".csv" if args.csv else args.output and args.output.suffix.lower()
     if suffix in (".json", ".csv"):

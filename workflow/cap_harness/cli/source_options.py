@@ -54,7 +54,7 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--repeats",
         choices=REPEATS,
-        help="an event whose edge is live renews it (default for files), or is skipped (for datasets)",
+        help="an event whose edge is live renews it (default for files), adds to its weight (count; default with --weight), or is skipped (default for datasets)",
     )
     add("--recipe", choices=RECIPES, help="how events become updates (default: calendar)")
     add(
@@ -78,6 +78,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--time", metavar="COLUMN", help="the column of times")
     add("--members", action="append", metavar="COLUMN", help="the column of members; repeatable")
+    add("--weight", metavar="COLUMN", help="the column of weights; without it none are used")
     add("--event", action="append", metavar="COLUMN", help="rows that agree here are one event; repeatable")
     add(
         "--sides",

@@ -6,6 +6,7 @@ import os
 import shutil
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from fractions import Fraction
 from pathlib import Path
@@ -46,11 +47,13 @@ def verified(record: Record, stream_path: Path, optima: Sequence[Fraction]) -> R
 def _measure(settings: Record, stream_path: Path, memory: int, scratch: Path) -> Record:
     spec = MethodSpec(**settings["method"])
     code_files = {} if spec.name in BUILT_IN else provenance.code_digests(provenance.named_code(spec))
-    if spec.command:
-        command = prepare_command(spec, load_stream(stream_path), Fraction(settings["epsilon"] or 1), scratch)
-    else:
-        worker = [sys.executable, "-P", "-m", "cap_harness.running.worker"]
-        command = [*worker, json.dumps(settings), str(stream_path), str(scratch)]
+    worker = [sys.executable, "-P", "-m", "cap_harness.running.worker"]
+    command = [*worker, json.dumps(settings), str(stream_path), str(scratch)]
+    if spec.command and (stream := load_stream(stream_path)).weights is None:
+        command = prepare_command(spec, stream, Fraction(settings["epsilon"] or 1), scratch)
+        del stream
+    elif spec.command:
+        spec = replace(spec, command=None)  # the worker records that it takes no weights
     started = datetime.now(UTC).isoformat(timespec="seconds")
     try:
         outcome = run_limited(command, settings["time_limit"], memory, scratch / "out", scratch / "err")

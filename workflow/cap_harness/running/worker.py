@@ -14,7 +14,7 @@ from typing import Any
 from cap.errors import InputError
 from cap.files import is_disk_full, write_text
 from cap_datasets.streamfiles.binary import load_stream
-from cap_harness.methods import BUILT_IN, MethodSpec, load_method
+from cap_harness.methods import BUILT_IN, MethodSpec, check_takes, load_method
 from cap_harness.provenance import code_digests, portable
 from cap_harness.running.answers import pack_replies, pack_sizes, replies_from
 from cap_harness.running.loaded_code import loaded_files
@@ -39,17 +39,21 @@ class _Progress:
 
     def note_code(self) -> None:
         self._modules = len(sys.modules)
-        if self._spec.name not in BUILT_IN:
+        if self._spec.python and self._spec.name not in BUILT_IN:
             names = {portable(Path(file)) for file in loaded_files(str(self._spec.python).rpartition(":")[0])}
             self._code |= code_digests(names - self._code.keys())
             write_text(self._folder / "code.json", json.dumps(self._code))
 
 
 def _measure(settings: dict[str, Any], stream_path: Path, progress: _Progress) -> dict[str, Any]:
-    method = load_method(MethodSpec(**settings["method"]))
+    spec, stream = MethodSpec(**settings["method"]), load_stream(stream_path)
+    try:
+        check_takes(spec, stream)
+    except InputError as refusal:
+        return {"status": "skipped", "reason": str(refusal)}
+    method = load_method(spec)
     progress.note_code()
     warm_up(method)
-    stream = load_stream(stream_path)
     try:
         solver: Any = method(stream, Fraction(settings["epsilon"] or 1))
     except InputError as refusal:

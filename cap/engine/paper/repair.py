@@ -1,26 +1,18 @@
 """Restoring the certificate after an update: Algorithm 1 from line 7 on."""
 
-from cap.engine.leveling import level_loads, share_of_gap
-from cap.engine.loads import most_loaded
-from cap.engine.peeling import refresh_by_peeling
-from cap.engine.search import search, transfer
+from cap.engine.paper.heap import most_loaded, note_load
+from cap.engine.paper.normalization import normalize
+from cap.engine.paper.peeling import refresh_by_peeling
+from cap.engine.paper.search import search
+from cap.engine.shares import transfer
 from cap.engine.state import NONE, State, fresh_stamp
-from cap.engine.witness import install_witness, normalize
+from cap.engine.witness import install_witness
 from cap.native import inline, routine
-
-# Where sweeps do not help, they add only about a quarter to the work of the searches.
-_SEARCH_WORK_PER_SWEEP = 4
 
 
 @inline
 def _amount_wanted(s: State, root: int, destination: int) -> int:
-    if s.unit_steps:
-        return 1
-    high, low = s.loads[root], s.loads[destination]
-    amount = high - s.capacity
-    if s.fast:
-        amount = max(amount, share_of_gap(high - low))
-    return int(min(amount, s.capacity - low))
+    return 1 if s.unit_steps else int(min(s.loads[root] - s.capacity, s.capacity - s.loads[destination]))
 
 
 @inline
@@ -50,12 +42,11 @@ def _repair(s: State) -> None:
         if may_refresh and _refresh_is_due(s):
             refresh_by_peeling(s)
             s.scans_at_refresh, may_refresh = s.scans, False
-        elif s.fast and s.search_work > _SEARCH_WORK_PER_SWEEP * s.sweep_work:
-            s.sweep_work, s.search_work = level_loads(s), 0
         else:
             end = search(s, root)
             if end != NONE:
                 transfer(s, end, _amount_wanted(s, root, s.queue[end]))
+                note_load(s, s.queue[end])
                 continue
             _adopt_reached_set(s)
         s.round = fresh_stamp(s)

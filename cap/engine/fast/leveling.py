@@ -1,11 +1,10 @@
-"""The fast policy's sweep, which spreads spare capacity so that searches find it sooner."""
+"""The sweep, which spreads spare capacity so that searches find it sooner."""
 
+from cap.engine.fast.search import least_loaded_cell
 from cap.engine.incidences import give_share, take_share
-from cap.engine.loads import least_loaded_cell, queue_loaded_vertices, raise_load
+from cap.engine.load_tree import list_loaded, note_load
 from cap.engine.state import State
 from cap.native import inline, routine
-
-_SCANS_PER_HEAP_POP = 8  # about what taking a vertex from the heap and putting it back costs
 
 
 @inline
@@ -32,7 +31,8 @@ def _drain(s: State, v: int, level: int, tolerance: int) -> int:
             take_share(s, donor, amount)
             give_share(s, receiver, amount)
             s.loads[v] -= amount
-            raise_load(s, s.ends[receiver].vertex, amount)
+            s.loads[s.ends[receiver].vertex] += amount
+            note_load(s, s.ends[receiver].vertex)
             s.moved += amount
     vertex.cursor = position
     return scans
@@ -44,8 +44,8 @@ def level_loads(s: State) -> int:
     mean = s.units * s.witness_edges // s.witness_size
     slack = s.capacity - mean
     level, tolerance = max(mean - slack, 0), max(slack // 8, 1)
-    count = queue_loaded_vertices(s, level)
-    work = _SCANS_PER_HEAP_POP * count
+    count = list_loaded(s, level, s.queue)
+    work = 2 * count
     for i in range(count):
         work += _drain(s, s.queue[i], level, tolerance)
     s.scans += work

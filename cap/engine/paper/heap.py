@@ -1,4 +1,4 @@
-"""Vertex loads, and the heap that finds the largest.
+"""The heap that finds the largest load.
 
 A heap key is only an upper bound on its vertex's load: it rises with the load, but falls only when it
 is at the top and too high to ignore. Most changes of load therefore never touch the heap. Ties go to
@@ -57,11 +57,9 @@ def _lower_top(s: State, key: int) -> None:
 
 
 @inline
-def raise_load(s: State, v: int, amount: int) -> None:
-    """Add to a load. Lowering one needs no call."""
-    vertex = s.vertices[v]
-    s.loads[v] += amount
-    if s.loads[v] > vertex.heap_key:
+def note_load(s: State, v: int) -> None:
+    """Call this when a load has risen. One that falls needs no call."""
+    if s.loads[v] > s.vertices[v].heap_key:
         _raise_key(s, v)
 
 
@@ -82,28 +80,3 @@ def most_loaded(s: State, above: int) -> int:
 def largest_load(s: State) -> int:
     v = most_loaded(s, 0)
     return 0 if v == NONE else int(s.loads[v])
-
-
-@inline
-def least_loaded_cell(s: State, own: int) -> int:
-    """The cell of this cell's edge whose vertex has the least load."""
-    first = own - s.ends[own].offset
-    best, lowest = own, s.loads[s.ends[own].vertex]
-    for cell in range(first, first + s.ends[own].size):
-        load = s.loads[s.ends[cell].vertex]
-        best = cell if load < lowest else best
-        lowest = min(lowest, load)
-    return best
-
-
-@inline
-def queue_loaded_vertices(s: State, above: int) -> int:
-    """Put the vertices loaded above a level in the queue, heaviest first; return how many there are."""
-    count = 0
-    while most_loaded(s, above) != NONE:
-        s.queue[count] = s.heap[0]
-        count += 1
-        _lower_top(s, 0)
-    for i in range(count):
-        _raise_key(s, s.queue[i])
-    return count

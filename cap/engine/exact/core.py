@@ -1,0 +1,139 @@
+"""The bulk solver's own compact copy of a hypergraph, or of the part of one that can matter."""
+
+from typing import Annotated
+
+import numpy as np
+
+from cap.engine.state import NONE, State
+from cap.native import Int8s, Int32s, Int64s, Struct, Vector, inline
+
+# A piece is one incidence, and the pieces of an edge lie side by side.
+PIECE = np.dtype(
+    [("share", np.int64), ("vertex", np.int32), ("offset", np.int16), ("size", np.int16)], align=True
+)
+EDGE = np.dtype([("weight", np.int64), ("first", np.int32), ("origin", np.int32)], align=True)
+
+FAR = 2**30
+"""The label of a vertex from which no room can be reached."""
+OUT = -1
+"""The label of a vertex that is in no densest set."""
+LEVELS = 512
+
+_PER_VERTEX = (
+    "names",
+    "degrees",
+    "loads",
+    "labels",
+    "starts",
+    "cursors",
+    "active",
+    "queue",
+    "queued",
+    "label_counts",
+    "found",
+)
+
+
+class Core(Struct):
+    # With a slack, the units are fixed and loads may exceed the density by that share. Without, all is exact.
+    slack_numerator: int
+    slack_denominator: int
+    units: int
+
+    pieces: Annotated[Vector, PIECE]
+    piece_count: int
+    edges: Annotated[Vector, EDGE]
+    edge_count: int
+    new_edges: int  # how many have no shares worth keeping
+    kept_edges: int  # the first so many have not been pruned
+    kept_weight: int
+    kept_pieces: int
+    lists: Int32s  # each vertex's pieces, from starts[v] to starts[v + 1]
+    visited: Int8s  # by first piece, the last labelling that crossed the edge
+
+    vertex_count: int
+    names: Int32s
+    degrees: Int64s  # weighted, in the kept edges
+    loads: Int64s
+    labels: Int32s
+    starts: Int32s
+    cursors: Int32s
+    active: Int32s  # the vertices that are not OUT
+    active_count: int
+    queue: Int32s
+    queued: Int8s
+    label_counts: Int32s
+    has_gap: int
+    level_sizes: Int64s
+    level_weights: Int64s
+
+    # The densest set known. `found` lists it, unless it is the caller's own and found_size is NONE.
+    weight: int
+    size: int
+    found: Int32s
+    found_size: int
+    capacity: int
+
+    labellings: int
+    work: int
+
+
+def new_core(slack_numerator: int = 0, slack_denominator: int = 1) -> Core:
+    levels = {name: np.zeros(LEVELS, np.int64) for name in ("level_sizes", "level_weights")}
+    return Core(slack_numerator=slack_numerator, slack_denominator=slack_denominator, **levels)
+
+
+def fit(c: Core, vertices: int, edges: int, pieces: int, headroom: float = 1.5) -> None:
+    """Make room for a hypergraph of this size. Nothing is kept."""
+    for names, length in (
+        (_PER_VERTEX, vertices + 2),
+        (("edges",), edges),
+        (("pieces", "lists", "visited"), pieces),
+    ):
+        if length > len(getattr(c, names[0])):
+            for name in names:
+                setattr(c, name, np.zeros(int(length * headroom), getattr(c, name).dtype))
+
+
+@inline
+def begin(c: Core, weight: int, size: int) -> None:
+    """Empty the copy. The caller knows a set of this weight and size."""
+    c.piece_count = c.edge_count = c.vertex_count = c.new_edges = c.work = 0
+    c.weight, c.size, c.found_size = weight, max(size, 1), NONE
+
+
+@inline
+def number_of(s: State, c: Core, v: int) -> int:
+    """The copy's number for a vertex of the store, given when the vertex is first met."""
+    vertex = s.vertices[v]
+    if vertex.core_number >= c.vertex_count or c.names[vertex.core_number] != v:
+        vertex.core_number, c.names[c.vertex_count], c.degrees[c.vertex_count] = c.vertex_count, v, 0
+        c.vertex_count += 1
+    return int(vertex.core_number)
+
+
+@inline
+def add_edge(c: Core, origin: int, weight: int) -> None:
+    """Start an edge, whose pieces must follow. `origin` is the caller's own number for it."""
+    edge = c.edges[c.edge_count]
+    edge.weight, edge.first, edge.origin = weight, c.piece_count, origin
+    c.edge_count += 1
+
+
+@inline
+def add_piece(c: Core, v: int, offset: int, size: int, share: int) -> None:
+    """Shares from an earlier solution, on any scale, are the starting point; a new edge has none."""
+    piece = c.pieces[c.piece_count]
+    piece.share, piece.vertex, piece.offset, piece.size = share, v, offset, size
+    c.degrees[v] += c.edges[c.edge_count - 1].weight
+    c.piece_count += 1
+
+
+@inline
+def adopt(c: Core, least_label: int, weight: int) -> None:
+    """Make the active vertices with at least this label, which hold this weight, the densest set known."""
+    size = 0
+    for i in range(c.active_count):
+        c.found[size] = c.active[i]
+        size += c.labels[c.active[i]] >= least_label
+    c.weight, c.size, c.found_size = weight, size, size

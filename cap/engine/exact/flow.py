@@ -1,0 +1,177 @@
+"""Pushing load until none is above the capacity or what is above is stuck: push-relabel on the hypergraph.
+
+A vertex can pass its share of an edge to any other endpoint. Its label is at most its distance to a vertex
+with room, and is 0 exactly if it has room itself.
+"""
+
+from cap.engine.exact.core import FAR, Core
+from cap.native import inline, routine
+
+_LAST_MARK = 127
+_PASSES_PER_LABELLING = 4
+
+
+@routine
+def list_pieces(c: Core) -> None:
+    """Index the kept edges by vertex."""
+    for v in range(c.vertex_count):
+        c.cursors[v] = 0
+    for e in range(c.kept_edges):
+        first = c.edges[e].first
+        c.visited[first] = 0
+        for piece in range(first, first + c.pieces[first].size):
+            c.cursors[c.pieces[piece].vertex] += 1
+    c.starts[0] = c.labellings = 0
+    for v in range(c.vertex_count):
+        c.starts[v + 1] = c.cursors[v] = c.starts[v] + c.cursors[v]
+    for e in range(c.kept_edges):
+        first = c.edges[e].first
+        for piece in range(first, first + c.pieces[first].size):
+            v = c.pieces[piece].vertex
+            c.cursors[v] -= 1
+            c.lists[c.cursors[v]] = piece
+
+
+@inline
+def _fresh_mark(c: Core) -> int:
+    if c.labellings % _LAST_MARK == 0 and c.labellings > 0:
+        for e in range(c.kept_edges):
+            c.visited[c.edges[e].first] = 0
+    c.labellings += 1
+    return (c.labellings - 1) % _LAST_MARK + 1
+
+
+@routine
+def label(c: Core) -> int:
+    """Give every active vertex its true distance.
+
+    Returns how many reach room; the queue lists them by distance.
+    """
+    tail, head, mark = 0, 0, _fresh_mark(c)
+    for i in range(c.active_count):
+        v = c.queue[tail] = c.active[i]
+        has_room = c.loads[v] < c.capacity
+        c.labels[v] = 0 if has_room else FAR
+        tail += has_room
+    while head < tail < c.active_count:
+        v = c.queue[head]
+        head += 1
+        further = c.labels[v] + 1
+        c.work += c.starts[v + 1] - c.starts[v]
+        for entry in range(c.starts[v], c.starts[v + 1]):
+            own = c.pieces[c.lists[entry]]
+            first = c.lists[entry] - own.offset
+            if own.size > 3:
+                if c.visited[first] == mark:
+                    continue
+                c.visited[first] = mark
+            for piece in range(first, first + own.size):
+                u = c.pieces[piece].vertex
+                if (c.labels[u] == FAR) & (c.pieces[piece].share > 0):
+                    c.labels[u], c.queue[tail] = further, u
+                    tail += 1
+    return tail
+
+
+@inline
+def _nearest_piece(c: Core, own: int) -> int:
+    """The other piece of this edge whose vertex has the lowest label; `own` if there is none."""
+    first = own - c.pieces[own].offset
+    best, lowest = own, FAR
+    for piece in range(first, first + c.pieces[own].size):
+        found = FAR if piece == own else c.labels[c.pieces[piece].vertex]
+        best = piece if found < lowest else best
+        lowest = min(lowest, found)
+    return best
+
+
+@inline
+def _enqueue(c: Core, v: int, tail: int) -> int:
+    if c.queued[v]:
+        return tail
+    c.queued[v], c.queue[tail] = 1, v
+    return tail + 1 if tail < c.active_count else 0
+
+
+@inline
+def _relabel(c: Core, v: int, new: int) -> None:
+    """Once no vertex has some label, those above it are stuck, and only a labelling can find them all."""
+    c.label_counts[c.labels[v]] -= 1
+    c.has_gap |= c.label_counts[c.labels[v]] == 0
+    c.label_counts[min(new, c.active_count + 1)] += 1
+    c.labels[v] = new
+
+
+@inline
+def _discharge(c: Core, v: int, tail: int) -> int:
+    """Go once round v's pieces, pushing its excess downhill. If some is left, relabel it and queue it."""
+    start, stop, entry = c.starts[v], c.starts[v + 1], c.cursors[v]
+    height, lowest, excess = c.labels[v], FAR, c.loads[v] - c.capacity
+    for _ in range(stop - start):
+        own = c.lists[entry]
+        c.work += 1
+        while c.pieces[own].share > 0:
+            target = _nearest_piece(c, own)
+            u = c.pieces[target].vertex
+            if target == own or c.labels[u] >= height:
+                lowest = lowest if target == own else min(lowest, c.labels[u])
+                break
+            amount = min(excess, c.pieces[own].share)
+            if c.labels[u] > 0:
+                tail = _enqueue(c, u, tail)
+            elif amount >= c.capacity - c.loads[u]:
+                amount = c.capacity - c.loads[u]
+                _relabel(c, u, 1)
+            c.pieces[own].share -= amount
+            c.pieces[target].share += amount
+            c.loads[u] += amount
+            excess -= amount
+            if excess == 0:
+                c.loads[v], c.cursors[v] = c.capacity, entry
+                return tail
+        entry = entry + 1 if entry + 1 < stop else start
+    c.loads[v] = c.capacity + excess
+    _relabel(c, v, lowest + 1 if lowest < c.active_count else FAR)
+    return _enqueue(c, v, tail) if c.labels[v] != FAR else tail
+
+
+@routine
+def _push(c: Core, count: int) -> None:
+    """Discharge `queue[:count]`, farthest first, and whatever that overloads, until new labels would pay."""
+    for i in range(count // 2):
+        c.queue[i], c.queue[count - 1 - i] = c.queue[count - 1 - i], c.queue[i]
+    for i in range(c.active_count + 2):
+        c.label_counts[i] = c.has_gap = 0
+    for i in range(c.active_count):
+        c.queued[c.active[i]] = 0
+        c.label_counts[min(c.labels[c.active[i]], c.active_count + 1)] += 1
+    for i in range(count):
+        c.queued[c.queue[i]] = 1
+    head, tail, done = 0, count, 0
+    enough = c.work + _PASSES_PER_LABELLING * c.kept_pieces
+    while head != tail and (done < count or (c.work < enough and not c.has_gap)):
+        v = c.queue[head]
+        head, done = head + 1 if head < c.active_count else 0, done + 1
+        c.queued[v] = 0
+        if c.loads[v] > c.capacity and c.labels[v] != FAR:
+            tail = _discharge(c, v, tail)
+
+
+@routine
+def push_excess(c: Core) -> bool:
+    """Returns whether any excess is stuck. The vertices that reach no room are then labelled FAR."""
+    count = 0
+    for i in range(c.active_count):
+        v = c.queue[count] = c.active[i]
+        c.labels[v] = c.loads[v] >= c.capacity
+        count += c.loads[v] > c.capacity
+    while True:
+        _push(c, count)
+        count = label(c)
+        can_move = is_stuck = False
+        for i in range(c.active_count):
+            if c.loads[c.active[i]] > c.capacity:
+                is_stuck |= c.labels[c.active[i]] == FAR
+                can_move |= c.labels[c.active[i]] != FAR
+        if not can_move:
+            return is_stuck

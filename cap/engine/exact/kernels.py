@@ -1,0 +1,111 @@
+"""The dynamic exact method: updates keep the periphery's books, and a query solves the core if it must."""
+
+from cap.engine.edges import can_store, discard_edge, first_cell_of, store_edge, weight_of
+from cap.engine.exact.core import Core, add_edge, add_piece, begin, number_of
+from cap.engine.exact.periphery import chain, charge, promote, unchain
+from cap.engine.load_tree import largest_load, may_exceed
+from cap.engine.prefetching import FROM_VERTICES, prefetch_ahead
+from cap.engine.state import NONE, Batch, State
+from cap.engine.witness import install_witness
+from cap.native import inline, kernel, prefetch
+
+_MOSTLY_OLD = 16
+_AHEAD = 8
+
+
+@inline
+def _count_edge(s: State, first: int, sign: int) -> None:
+    inside = 1
+    for cell in range(first, first + s.ends[first].size):
+        vertex = s.vertices[s.ends[cell].vertex]
+        vertex.degree += sign
+        inside &= vertex.in_witness
+    s.witness_edges += inside * sign * weight_of(s, first)
+    s.stale |= inside
+
+
+@kernel
+def apply_updates(s: State, batch: Batch, start: int, stop: int) -> int:
+    """Returns `stop`, or the first insertion that needs more room."""
+    for step in range(start, stop):
+        prefetch_ahead(s, batch, step, stop)
+        edge = batch.updates[step]
+        if edge < 0:
+            first = first_cell_of(s, batch.ids[~edge])
+            _count_edge(s, first, -1)
+            unchain(s, first)
+            discard_edge(s, first)
+        elif can_store(s, batch.offsets[edge + 1] - batch.offsets[edge]):
+            first = store_edge(s, batch, edge)
+            _count_edge(s, first, 1)
+            charge(s, first)
+        else:
+            return step
+        s.unrepaired += 1
+    return stop
+
+
+@kernel
+def must_solve(s: State, cautious: bool) -> bool:
+    """Enlarge the core as the density known demands, and say whether the answer may have changed.
+
+    After a loss of the answer, `cautious` first tries only the most charged vertices, which spares the rest.
+    """
+    level = max(s.witness_edges - 1, 0) // max(s.witness_size, 1)
+    if may_exceed(s, level):
+        top = largest_load(s) if cautious and _MOSTLY_OLD * s.unrepaired < s.live_edges else 0
+        if top > 2 * level + 1:
+            level, s.stale = top - top // 4 - 1, 1
+        promote(s, level)
+    return bool(s.stale)
+
+
+@inline
+def _prefetch_edges(s: State, place: int) -> None:
+    first = s.first_cell[s.core_slots[place + 2 * _AHEAD]]
+    prefetch(s.ends, first)
+    prefetch(s.cells, first)
+    first = s.first_cell[s.core_slots[place + _AHEAD]]
+    for cell in range(first, first + s.ends[first].size):
+        prefetch(s.vertices, s.ends[cell].vertex)
+
+
+@kernel
+def copy_core(s: State, c: Core) -> None:
+    begin(c, s.witness_edges, s.witness_size)
+    for place in range(s.core_edges):
+        if s.n >= FROM_VERTICES and place + 2 * _AHEAD < s.core_edges:
+            _prefetch_edges(s, place)
+        first = s.first_cell[s.core_slots[place]]
+        size, shares = s.ends[first].size, 0
+        add_edge(c, first, weight_of(s, first))
+        for cell in range(first, first + size):
+            add_piece(c, number_of(s, c, s.ends[cell].vertex), cell - first, size, s.cells[cell].share)
+            shares |= s.cells[cell].share
+        c.new_edges += shares == 0
+
+
+@kernel
+def adopt_solution(s: State, c: Core) -> None:
+    """Keep the shares for the next query and for the proof, and return what was pruned to the periphery."""
+    for e in range(c.edge_count):
+        edge, owner = c.edges[e], NONE
+        for i in range(c.pieces[edge.first].size):
+            piece = c.pieces[edge.first + i]
+            s.cells[edge.origin + i].share = piece.share if e < c.kept_edges else 0
+            owner = piece.vertex if piece.share else owner
+        if e >= c.kept_edges:
+            s.vertices[c.names[owner]].in_core = 0
+            unchain(s, edge.origin)
+            chain(s, edge.origin, c.names[owner])
+    for v in range(c.vertex_count):
+        if c.starts[v] == c.starts[v + 1]:
+            s.vertices[c.names[v]].in_core = 0
+    size = max(c.found_size, 0)
+    for i in range(size):
+        s.queue[i] = c.names[c.found[i]]
+    install_witness(s, 0, size, c.weight)
+    s.stale = s.unrepaired = 0
+    s.scans += c.work
+    s.sweeps += c.labellings
+    s.refreshes += 1

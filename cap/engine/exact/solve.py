@@ -1,0 +1,88 @@
+"""The bulk solver: prune, guess, and then let stuck load point to ever denser sets."""
+
+from cap.engine.exact.core import FAR, OUT, Core, adopt
+from cap.engine.exact.flow import list_pieces, push_excess
+from cap.engine.exact.guessing import allocate, smooth, try_heaviest_vertices
+from cap.engine.exact.pruning import keep_everything, prune
+from cap.engine.witness import floor_product
+from cap.limits import MAX_LOAD
+from cap.native import inline, kernel, routine
+
+_GUESSING_UNITS = 64
+
+
+@routine
+def _set_capacity(c: Core, guessing: bool) -> bool:
+    """For an exact answer the units are the known set's size, so that its density is a whole capacity.
+
+    Returns False if a load could then overflow.
+    """
+    if c.slack_numerator:
+        c.capacity = floor_product(
+            c.weight * c.units, c.size, c.slack_denominator + c.slack_numerator, c.slack_denominator
+        )
+        c.capacity = max(c.capacity, (c.weight * c.units + c.size - 1) // c.size)
+        return True
+    degree = 1
+    for i in range(c.active_count):
+        degree = max(degree, c.degrees[c.active[i]])
+    divisor, rest = c.size, c.weight % c.size
+    while rest:
+        divisor, rest = rest, divisor % rest
+    c.units, c.capacity = c.size // divisor, c.weight // divisor
+    if guessing:
+        c.units = min(_GUESSING_UNITS, MAX_LOAD // max(degree, c.weight))
+        c.capacity = c.weight * c.units // c.size
+    return c.units <= MAX_LOAD // degree
+
+
+@inline
+def _narrow_to_stuck_set(c: Core) -> None:
+    """No load can leave it, so its loads sum to its weight. Every densest set is inside it."""
+    count = weight = rest = 0
+    for i in range(c.active_count):
+        v = c.active[count] = c.active[i]
+        if c.labels[v] == FAR:
+            count += 1
+            weight, rest = weight + c.loads[v] // c.units, rest + c.loads[v] % c.units
+        else:
+            c.labels[v] = OUT
+    c.active_count = count
+    adopt(c, FAR, weight + rest // c.units)
+
+
+@kernel
+def solve(c: Core) -> bool:
+    """Balance the shares until no load exceeds the capacity. Returns False if the numbers are too large.
+
+    Without a slack, `found` is then the largest densest set, unless the caller's own set is denser.
+    """
+    keep_everything(c)
+    prune(c)
+    if 4 * c.new_edges > c.edge_count:
+        _set_capacity(c, True)
+        allocate(c)
+        smooth(c)
+        try_heaviest_vertices(c)
+        prune(c)
+    if not _set_capacity(c, False):
+        return False
+    allocate(c)
+    list_pieces(c)
+    while push_excess(c):
+        _narrow_to_stuck_set(c)
+        if not _set_capacity(c, False):
+            return False
+        if not c.slack_numerator:
+            allocate(c)
+    if not c.slack_numerator and _any_full(c):
+        _narrow_to_stuck_set(c)
+    return True
+
+
+@inline
+def _any_full(c: Core) -> bool:
+    for i in range(c.active_count):
+        if c.labels[c.active[i]] == FAR:
+            return True
+    return False

@@ -1,0 +1,25 @@
+"""Copying a whole hypergraph, given as arrays, into the bulk solver."""
+
+from cap.engine.exact.core import Core, add_edge, add_piece, begin
+from cap.engine.state import Batch
+from cap.native import kernel
+
+
+@kernel
+def copy_edges(batch: Batch, c: Core, n: int) -> int:
+    """A repeated endpoint counts once. Returns the largest edge size."""
+    begin(c, 0, 0)
+    c.vertex_count, c.new_edges, rank = n, len(batch.offsets) - 1, 0
+    for v in range(n):
+        c.degrees[v], c.cursors[v] = 0, -1
+    for e in range(len(batch.offsets) - 1):
+        add_edge(c, e, batch.weights[e] if len(batch.weights) else 1)
+        first = c.piece_count
+        for i in range(batch.offsets[e], batch.offsets[e + 1]):
+            if c.cursors[batch.endpoints[i]] != e:
+                c.cursors[batch.endpoints[i]] = e
+                add_piece(c, batch.endpoints[i], c.piece_count - first, 0, 0)
+        for piece in range(first, c.piece_count):
+            c.pieces[piece].size = c.piece_count - first
+        rank = max(rank, c.piece_count - first)
+    return rank

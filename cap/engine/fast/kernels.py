@@ -1,0 +1,92 @@
+"""The compiled calls of the fast policy."""
+
+from cap.engine.edges import discard_edge, first_cell_of, store_edge, weight_of
+from cap.engine.fast.polishing import count_edge
+from cap.engine.fast.repair import UNLIMITED, restore_certificate
+from cap.engine.incidences import append_cell, has_room, remove_cell
+from cap.engine.load_tree import largest_load, note_load
+from cap.engine.prefetching import prefetch_ahead
+from cap.engine.shares import water_fill
+from cap.engine.state import NONE, Batch, State
+from cap.engine.trace import is_traced, log_update
+from cap.engine.witness import set_witness_edges
+from cap.native import inline, kernel
+
+# Searches may do about as much work as the bulk solver would, before it takes over.
+_SCANS_PER_BULK_CELL = 10
+_LEAST_SCANS = 20_000
+
+
+@inline
+def _spread(s: State, first: int) -> None:
+    stop, weight = first + s.ends[first].size, weight_of(s, first)
+    count_edge(s, first, weight)
+    water_fill(s, first, stop, weight * s.units)
+    for cell in range(first, stop):
+        note_load(s, s.ends[cell].vertex)
+
+
+@inline
+def _insert(s: State, first: int) -> None:
+    for cell in range(first, first + s.ends[first].size):
+        append_cell(s, cell)
+    _spread(s, first)
+
+
+@inline
+def _delete(s: State, first: int) -> None:
+    count_edge(s, first, -weight_of(s, first))
+    for cell in range(first, first + s.ends[first].size):
+        remove_cell(s, cell)
+    discard_edge(s, first)
+
+
+@kernel
+def apply_updates(s: State, batch: Batch, start: int, stop: int) -> int:
+    """Returns `stop`, or the next step if an insertion needs more room or the log is full."""
+    for step in range(start, stop):
+        prefetch_ahead(s, batch, step, stop)
+        edge = batch.updates[step]
+        if edge < 0:
+            _delete(s, first_cell_of(s, batch.ids[~edge]))
+        elif has_room(s, batch, edge):
+            _insert(s, store_edge(s, batch, edge))
+        else:
+            return step
+        if s.deferred:
+            s.unrepaired += 1
+        else:
+            restore_certificate(s, UNLIMITED)
+        if len(batch.sizes) > 0:
+            batch.sizes[step] = s.witness_size
+        if is_traced(s) and log_update(s, batch, step, largest_load(s)):
+            return step + 1
+    return stop
+
+
+@kernel
+def certify(s: State) -> int:
+    """Do any repair that was put off, and return the largest load; or NONE to ask for the bulk solver."""
+    mostly_new = 2 * s.unrepaired > s.live_edges > _LEAST_SCANS // _SCANS_PER_BULK_CELL
+    allowed = -1 if mostly_new else _LEAST_SCANS + _SCANS_PER_BULK_CELL * s.bulk_work
+    if not restore_certificate(s, allowed if s.deferred else UNLIMITED):
+        s.unrepaired *= mostly_new
+        return NONE
+    s.unrepaired = 0
+    return largest_load(s)
+
+
+@kernel
+def spread_again(s: State) -> None:
+    """Start the shares afresh, after the weights or the units have changed. The witness stays."""
+    for v in range(s.n):
+        s.loads[v] = s.vertices[v].owned = s.vertices[v].gain = 0
+    for node in range(len(s.load_bounds)):
+        s.load_bounds[node] = 0
+    for cell in range(s.cells_end):
+        s.cells[cell].share = 0
+    set_witness_edges(s, 0)
+    for slot in range(s.slots_end):
+        if s.first_cell[slot] >= 0:
+            _spread(s, s.first_cell[slot])
+    s.unrepaired = s.live_edges

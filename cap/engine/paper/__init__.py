@@ -1,0 +1,1 @@
+"""The paper's CAP, decision for decision, and its ablations."""
