@@ -5,33 +5,30 @@ import subprocess
 import sys
 import tempfile
 from collections import deque
-from collections.abc import Callable
 from fractions import Fraction
 from itertools import groupby
 from pathlib import Path
-from time import perf_counter
 
 import networkx as nx
 import numpy as np
 import psutil
 
 from cap import DensestSubhypergraph, Stream, densest_set
-from cap_datasets.catalogue import local_files
-from cap_harness.config import load_config
-from cap_harness.project import PROJECT, RAW_DIR
-from timing import Contestant, dataset, exit_code, interleaved, judged, ours, parse_arguments, print_table
+from cap_harness.project import PROJECT
+from timing import (
+    dataset,
+    exit_code,
+    interleaved,
+    judged,
+    ours,
+    parse_arguments,
+    print_table,
+    raw_file,
+    timed,
+)
 
 EPSILON = Fraction(1, 10)
 WIKI_VOTE_OPTIMUM = Fraction(38643, 835)
-
-
-def timed(work: Callable[[], object]) -> Contestant:
-    def run() -> float:
-        begun = perf_counter()
-        work()
-        return perf_counter() - begun
-
-    return run
 
 
 def call_rows(stream: Stream) -> list[list[str]]:
@@ -89,8 +86,7 @@ def memory_row() -> list[str]:
 
 
 def static_row(offline: bool) -> list[str]:
-    dataset("WV", offline)  # fetches the raw file if need be
-    graph = nx.read_edgelist(local_files(load_config([])["datasets"]["WV"], RAW_DIR)[0], nodetype=int)
+    graph = nx.read_edgelist(raw_file("WV", offline), nodetype=int)
     found = densest_set(graph, 0.01)
     if not found.density <= WIKI_VOTE_OPTIMUM <= found.upper_bound <= Fraction(101, 100) * found.density:
         sys.exit(f"densest_set is wrong on wiki-Vote: {found.density}, {found.upper_bound}")

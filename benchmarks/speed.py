@@ -8,7 +8,7 @@ from timing import dataset, exit_code, interleaved, judged, opponent, ours, pars
 
 DATASETS = ("AU", "MA", "TA", "CB")
 ROUNDS = {"1": 5, "0.1": 5, "0.01": 3}
-TARGETS = {"cap": (1.5, 1.5, 1.5), "cap-fast": (2, 5, 12), "cap-fast --certify query": (3, 10, 40)}
+TARGETS = {"cap": (1.5, 1.5, 1.5), "cap-fast": (3.5, 6, 13), "cap-fast-query": (3, 10, 40)}
 
 
 def main() -> None:
@@ -17,7 +17,7 @@ def main() -> None:
     for epsilon, code in product(ROUNDS, DATASETS):
         stream, exact = dataset(code, args.offline), Fraction(epsilon)
         with opponent(args.opponent, stream, exact) as other:
-            contestants = {name: ours(name.split()[0], stream, exact, "query" in name) for name in TARGETS}
+            contestants = {name: ours(name, stream, exact) for name in TARGETS}
             seconds[epsilon, code] = interleaved({"opponent": other, **contestants}, ROUNDS[epsilon])
 
     def ratio(name: str, epsilon: str, code: str) -> float:

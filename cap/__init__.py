@@ -9,12 +9,17 @@ from cap.stream import Stream
 
 if TYPE_CHECKING:
     from cap.dynamic import DensestSubhypergraph
+    from cap.sliding import SlidingWindow
     from cap.static import densest_set
 
-__all__ = ["Answer", "DensestSubhypergraph", "InputError", "Solver", "Stream", "densest_set"]
+__all__ = ["Answer", "DensestSubhypergraph", "InputError", "SlidingWindow", "Solver", "Stream", "densest_set"]
 
 # These load numba, which the many processes that only read a stream should not wait for.
-_LOADED_ON_USE = {"DensestSubhypergraph": "cap.dynamic", "densest_set": "cap.static"}
+_LOADED_ON_USE = {
+    "DensestSubhypergraph": "cap.dynamic",
+    "SlidingWindow": "cap.sliding",
+    "densest_set": "cap.static",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -129,7 +129,7 @@ def _is_padding(vertex: Any) -> bool:
 
 
 def _checked_rows(edges: list[Any]) -> list[Any]:
-    """Lists can hold a matrix or weighted edges too, but are refused only where that is beyond doubt."""
+    """Lists can hold a matrix too, but are refused only where that is beyond doubt."""
     if not edges or not isinstance(edges[0], list | tuple) or len(edges[0]) < 3:
         return edges
     if len(edges[0]) == len(edges) and all(isinstance(row, list) and len(row) == len(edges) for row in edges):
@@ -138,9 +138,16 @@ def _checked_rows(edges: list[Any]) -> list[Any]:
             matrix = np.reshape(entries, (len(edges), -1))
             if (matrix == matrix.T).all() and matrix.any() and not matrix.diagonal().any():
                 raise InputError(f"this looks like an adjacency matrix, not a list of edges; {_AS_PAIRS}")
-    if all(map(_is_weighted_pair, edges)):
-        raise InputError(f"the third item of each edge looks like a weight; {_ONLY_MEMBERS}")
     return edges
+
+
+def doubt_about_weights(edges: list[Any]) -> str:
+    """What to say if the edges seem to be (u, v, weight).
+
+    A float is a legal vertex, so this is not certain.
+    """
+    like_weighted = bool(edges) and all(map(_is_weighted_pair, edges))
+    return f"the third item of each edge looks like a weight; {_ONLY_MEMBERS}" * like_weighted
 
 
 def _is_weighted_pair(edge: Any) -> bool:

@@ -2,6 +2,7 @@
 
 import copy
 import operator
+import warnings
 from collections.abc import Hashable, Iterable
 from fractions import Fraction
 from itertools import chain
@@ -9,7 +10,7 @@ from typing import Any, Literal, SupportsIndex
 
 import numpy as np
 
-from cap.containers import checked_edges, edges_in, members_of
+from cap.containers import checked_edges, doubt_about_weights, edges_in, members_of
 from cap.engine.edges import drop_repeated_endpoints, first_dead_id
 from cap.engine.rooms import Engine
 from cap.engine.state import NONE, Batch
@@ -110,6 +111,8 @@ class DensestSubhypergraph:
         """Add the edges in order, all or none, and return their ids."""
         s, rows = self._state, edges_in(edges)
         members = checked_edges(rows if isinstance(rows, list) else rows.tolist())
+        if weights is None and (doubt := doubt_about_weights(members)):
+            warnings.warn(doubt, stacklevel=2)
         sizes = np.fromiter(map(len, members), np.int64, len(members))
         steps = Steps(np.ones(len(members), np.int64), 1) if weights is None else in_steps(weights)
         if len(steps.counts) != len(members):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cap.containers import checked_edges, edges_in, weights_in, without_padding
+from cap.containers import checked_edges, doubt_about_weights, edges_in, weights_in, without_padding
 from cap.engine.exact.core import fit, new_core
 from cap.engine.exact.static import copy_edges
 from cap.engine.rooms import solve_in_bulk
@@ -79,6 +79,8 @@ def _numbered(hypergraph: Any) -> tuple[NDArray[np.int64], NDArray[np.int32], Se
             return offsets, ids.astype(np.int32), range(largest + 1)
         distinct, places = np.unique(ids, return_inverse=True)
         return offsets, places.astype(np.int32), distinct
+    elif doubt := doubt_about_weights(edges):
+        raise InputError(doubt)
     else:
         rows = checked_edges(without_padding(edges))
         members, offsets = list(chain.from_iterable(rows)), np.cumsum([0, *map(len, rows)])

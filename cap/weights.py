@@ -39,15 +39,14 @@ def exact_weight(value: Any, name: str = "the weight") -> int | Fraction:
     """A weight as it was written: 0.1 is 1/10."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         raise TypeError(f"{name} must be a number, not {type(value).__name__}")
-    given: Any = value
     is_nan = value.is_nan() if isinstance(value, Decimal) else value != value
-    if is_nan or not 0 < given <= MOST_WEIGHT or float(value) < LEAST_WEIGHT:
+    if is_nan or not _is_in_range(value):
         shown = "a larger one" if isinstance(value, int | Fraction) and abs(value) > 1e30 else value
         raise InputError(f"{name} must be positive, {RANGE}, not {shown}")
     if isinstance(value, numbers.Integral):
         return int(value)
     if isinstance(value, Fraction | Decimal):
-        return Fraction(value)
+        return Fraction(*map(int, value.as_integer_ratio()))  # a Fraction may hold numpy integers
     number = float(value) if isinstance(value, float) else float(str(value))
     for decimals in range(_MOST_DECIMALS + 1):
         count = round(number * 10.0**decimals)
@@ -57,6 +56,10 @@ def exact_weight(value: Any, name: str = "the weight") -> int | Fraction:
             return Fraction(count, 10**decimals) if decimals else count
     decimals = max(_DECIMALS, _ROUNDED_DIGITS - 1 - math.floor(math.log10(number)))
     return Fraction(round(number * 10.0**decimals), 10**decimals)
+
+
+def _is_in_range(value: Any) -> bool:
+    return bool(0 < value <= MOST_WEIGHT and float(value) >= LEAST_WEIGHT)
 
 
 def in_steps(weights: Iterable[Any]) -> Steps:

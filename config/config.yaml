@@ -18,7 +18,7 @@ experiments:
     methods: []
   running-time:
     datasets: [DW, MA, AU, GE, SO]
-    methods: [cap, udshp, cq, exact, di, exactflow, cap-fast]
+    methods: [cap, udshp, cq, exact, di, exactflow, cap-fast, cap-fast-query, cap-exact]
     epsilons: [1, 0.7, 0.5, 0.2, 0.1]
   quality:
     datasets: [DW, MA, AU, GE, SO]
@@ -56,4 +56,12 @@ experiments:
     datasets: [DW, MA, AU]
     methods: [cap, hwc, idh]
     epsilons: [1, 0.1]
+    time_limit: 300
+  crossover:             # ours, not the paper's
+    enabled: false
+    datasets: [AU, WV]
+    methods: [cap, di, cap-fast, cap-fast-query, cap-exact]
+    epsilons: [0.1]
+    query_factors: [1, 4, 16, 64]
+    most_queries: 3000
     time_limit: 300

@@ -260,6 +260,20 @@ datasets:
           url: https://raw.githubusercontent.com/USFDataVisualization/Persistent-Homology-On-Time-Varying-Graphs/fb38be6585af192e481bab4efbae227d5b71ed23/data/sx-mathoverflow.txt.gz
           sha256: cdc635fda76dab06ab02ca242563fa333bb83d096571342ef0326d85ff0c04da
 
+  # Network connections, for the tutorial on weights. Its fourth column names the attack that a row is part of.
+  DARPA:
+    title: DARPA 1998 connections
+    citation: 1998 DARPA intrusion detection evaluation, MIT Lincoln Laboratory; the copy of Bhatia et al., AAAI 2020
+    bin: 1h
+    repeats: count
+    bad_rows: skip  # ten rows are dated 32 July
+    date_order: mdy
+    download_megabytes: 3.2
+    sources:
+      - darpa_original.zip:
+          url: https://raw.githubusercontent.com/Stream-AD/MIDAS/8193235187bfd44ff4188721d4be5a913b231edc/data/DARPA/darpa_original.zip
+          sha256: 1137f89e3f20ae9cccf2ba8cd1e0d8790e4accaaaae17c5cdf101a89937cf47f
+
   # Generated data, for runs without the network.
   SYN-A:
     title: Tag-like (synthetic)

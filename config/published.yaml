@@ -1,6 +1,20 @@
 # What the paper reports (Chen, Ma and Zhou, "Scalable Approximate Algorithm for Dynamic Densest
 # Subhypergraphs with Solution-Guided Maintenance"). These numbers are only ever shown as the paper's.
 version: 1
+time_limit: 1800
+
+numbers:  # what the paper calls each experiment's result
+  datasets: Table 1
+  running-time: Table 2
+  quality: Table 3
+  query-frequency: Table 4
+  every-update: Table 5
+  ordinary-graphs: Table 6
+  certificate: Figure 1
+  data-size: Figure 2
+  precision: Figure 3
+  ablation: Figure 4
+  excluded-methods: Evaluation set-up
 
 datasets:  # title, n, rank, peak edges, updates, queries
   DW: [DAWN, 2290, 16, 11544, 529412, 32]
@@ -71,6 +85,7 @@ tables:
 # A claim is about the ratio `over` ÷ `under` in each of its cells; docs/claims.md gives the rule.
 # `cells` maps a dataset to its values of epsilon. A list of methods means the fastest of them.
 # `size` is the paper's range, used for a cell whose two times are not both in the tables above.
+# `statement` is what the paper says, and `derived` what we work out from its numbers.
 claims:
   - id: table-1
     experiment: datasets
@@ -81,48 +96,76 @@ claims:
     statement: CAP's density is at least 1/(1+ε) of the optimum at every query.
     kind: guarantee
     cells: {DW: &six [1, 0.7, 0.5, 0.2, 0.1, 0.01], MA: *six, AU: *six, GE: *six, SO: *six}
+    headline: The guarantee.
+  - id: guarantee-every-update
+    experiment: quality
+    statement: CAP's certificate holds after every update.
+    kind: observed
+    cells: &thirty {DW: *six, MA: *six, AU: *six, GE: *six, SO: *six}
+  - id: quality-values
+    experiment: quality
+    statement: CAP's lowest density ÷ optimum has the values of the quality table.
+    kind: values
+    cells: *thirty
+    caveat: These values depend on how ties are broken, which the paper leaves open.
+  - id: cq-guarantee
+    experiment: running-time
+    statement: CQ meets 1/(1+ε) wherever it finishes.
+    kind: guarantee
+    cells: {DW: [1], MA: [1], AU: [1, 0.7]}
+    over: {method: cq}
   - id: fastest
     experiment: running-time
     statement: CAP is the fastest method in all 25 settings.
     kind: direction
     cells: {DW: &five [1, 0.7, 0.5, 0.2, 0.1], MA: *five, AU: *five, GE: *five, SO: *five}
     over: {method: &baselines [udshp, cq, exact, di, exactflow]}
+    headline: CAP's lead over the best baseline.
   - id: over-udshp
     experiment: running-time
     statement: CAP is 15.5–1,869.2× faster than Udshp where Udshp finishes.
     cells: {DW: &three [1, 0.7, 0.5], MA: *three, AU: &four [1, 0.7, 0.5, 0.2], GE: *four, SO: [1]}
     over: {method: udshp}
+    headline: Its lead over Udshp.
+    pictured: true
     caveat: &udshp Our Udshp gives the released program's answers but is far faster, which lowers this ratio.
   - id: over-cq
     experiment: running-time
     statement: CAP is 2,343.5–5,926.6× faster than CQ where CQ finishes.
     cells: {DW: [1], MA: [1], AU: [1, 0.7]}
     over: {method: cq}
+    headline: Its lead over CQ.
+    pictured: true
     caveat: CQ is a reconstruction both here and in the paper.
   - id: dynamic-time-outs
     experiment: running-time
-    statement: At ε = 0.1, Udshp and CQ time out on every dataset (as a ratio, over 49× CAP's time).
+    statement: At ε = 0.1, Udshp and CQ time out on every dataset.
+    derived: Both take over 49× CAP's time.
     cells: &tenth {DW: [0.1], MA: [0.1], AU: [0.1], GE: [0.1], SO: [0.1]}
     over: {method: [udshp, cq]}
     size: [49, .inf]
     caveat: *udshp
   - id: over-exact
     experiment: running-time
-    statement: At ε = 0.1, CAP is 41.2× faster than Exact on DW (by the table, 34× on MA and 16× on AU).
+    statement: At ε = 0.1, CAP is 41.2× faster than Exact on DW.
+    derived: It is 34× on MA and 16× on AU.
     cells: {DW: [0.1], MA: [0.1], AU: [0.1]}
     over: {method: exact}
+    pictured: true
     caveat: Exact calls the same solver as in the paper while our CAP is faster, which raises this ratio.
   - id: over-di
     experiment: running-time
     statement: At ε = 0.1, CAP is 3.4–259.6× faster than DI.
     cells: *tenth
     over: {method: di}
+    pictured: true
     caveat: &flow Our flow solvers run on OR-Tools and are faster than the Julia originals, which favours them.
   - id: over-exactflow
     experiment: running-time
     statement: At ε = 0.1, CAP is 5.4–246.9× faster than ExactFlow.
     cells: *tenth
     over: {method: exactflow}
+    pictured: true
     caveat: *flow
   - id: cost-of-accuracy
     experiment: running-time
@@ -135,7 +178,6 @@ claims:
     kind: flat
     cells: {DW: [0.5], GE: [0.5]}
     over: {query_factor: 16}
-    caveat: &drift A machine whose speed drifts can exceed the tolerance; benchmarks/queries.py times both sides in turn.
   - id: many-queries-static
     experiment: query-frequency
     statement: With 16× the queries on DW, CAP is at least 113.9× faster than each static method.
@@ -152,19 +194,28 @@ claims:
     caveat: *udshp
   - id: many-queries-alone
     experiment: query-frequency
-    statement: With 16× the queries on GE, only CAP finishes (as a ratio to the limit, a speed-up of over 717×).
+    statement: With 16× the queries on GE, only CAP finishes.
+    derived: The others take over 700× CAP's time.
     cells: {GE: [0.5]}
     over: {method: *baselines, query_factor: 16}
     under: {query_factor: 16}
-    size: [717, .inf]
+    size: [700, .inf]
     caveat: *udshp
   - id: free-size-queries
     experiment: every-update
-    statement: A size-only query after every update adds almost nothing to CAP's time (by the tables, 1–3%).
+    statement: A size-only query after every update takes constant time.
+    derived: Such queries add 1–3% to CAP's time.
     kind: flat
     cells: *tenth
     over: {query_mode: sizes}
-    caveat: *drift
+    also_needs: [running-time]
+  - id: every-update-cost
+    experiment: every-update
+    statement: With a query after every update, ε = 0.01 can cost far more than 0.1, depending on the data.
+    derived: The factor is 1.7–42.6×.
+    cells: {DW: [0.01], MA: [0.01], AU: [0.01], GE: [0.01], SO: [0.01]}
+    over: {query_mode: sizes}
+    under: {query_mode: sizes, epsilon: 0.1}
   - id: grows-with-size
     experiment: data-size
     statement: CAP's time grows from the 20% sample of the vertices to the whole.
@@ -173,7 +224,8 @@ claims:
     under: {vertex_percent: 20}
   - id: grows-less-than-updates
     experiment: data-size
-    statement: From 20% to 100% of SO, updates grow 96.2× and time 38.7×, so an update gets 2.5× cheaper.
+    statement: From 20% to 100% of SO, updates grow 96.2× and time 38.7×.
+    derived: An update gets 2.5× cheaper.
     cells: {SO: [0.1]}
     measure: seconds_per_update
     over: {vertex_percent: 20}
@@ -197,6 +249,7 @@ claims:
     kind: direction
     cells: {DW: [0.01], MA: [0.01], AU: [0.01]}
     under: {method: di}
+    also_needs: [running-time]
     caveat: *flow
   - id: exactflow-wins-when-fine
     experiment: quality
@@ -204,6 +257,7 @@ claims:
     kind: direction
     cells: {MA: [0.01], AU: [0.01]}
     under: {method: exactflow}
+    also_needs: [running-time]
     caveat: *flow
   - id: ablation-time
     experiment: ablation
@@ -220,7 +274,8 @@ claims:
     size: [3.6, 158.0]
   - id: ablation-time-out
     experiment: ablation
-    statement: On SO, CAP-Tight does not finish in 300 s (as a ratio, over 8.2× CAP's time).
+    statement: On SO, CAP-Tight does not finish in 300 s.
+    derived: It takes over 8.2× CAP's time.
     cells: {SO: [0.1]}
     over: {method: cap-tight}
     size: [8.2, .inf]
@@ -230,6 +285,7 @@ claims:
     cells: {EM: [0.1], HT: [0.1], WV: [0.1], BC: [0.1], AS: [0.1], SW: [0.1]}
     measure: graph_seconds
     over: {method: insdel}
+    pictured: true
     caveat: Our INS/DEL uses arrays where the original uses hash tables, which lowers this ratio.
   - id: over-dynopt
     experiment: ordinary-graphs
@@ -237,17 +293,19 @@ claims:
     cells: {EM: [0.1], HT: [0.1], WV: [0.1], BC: [0.1]}
     measure: graph_seconds
     over: {method: improved-dynopt}
+    pictured: true
     caveat: &dynopt Our ImprovedDynOpt is a reconstruction with cheaper queries, which favours it.
   - id: dynopt-wins-on-large
     experiment: ordinary-graphs
-    statement: On AS and SW, ImprovedDynOpt is a little faster than CAP.
+    statement: The table gives CAP a speed-up of 0.9× over ImprovedDynOpt on AS and SW.
     cells: {AS: [0.1], SW: [0.1]}
     measure: graph_seconds
     under: {method: improved-dynopt}
     caveat: *dynopt
   - id: idh-too-slow
     experiment: excluded-methods
-    statement: At ε = 1, IDH does not finish DW, MA or AU in 300 s (as a ratio, over 1,071× CAP's time).
+    statement: At ε = 1, IDH does not finish DW, MA or AU in 300 s.
+    derived: It takes over 1,071× CAP's time.
     cells: {DW: [1], MA: [1], AU: [1]}
     over: {method: idh}
     size: [1071, .inf]

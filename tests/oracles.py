@@ -97,3 +97,12 @@ def outside_results(name, variable="CAP_EXPECTED"):
     """The rows of a table of results from other programs."""
     with outside_file(name, variable).open() as lines:
         return list(csv.DictReader(lines, delimiter="\t"))
+
+
+def recount(events, now, span, repeats):
+    """The edges and weights of the (time, members, weight) events in (now - span, now]."""
+    weights = {}
+    for time, members, weight in sorted(events, key=lambda event: event[0]):
+        if now - span < time <= now and len(edge := frozenset(members)) > 1:
+            weights[edge] = weight + weights.get(edge, 0) * (repeats == "count")
+    return list(weights), list(weights.values())

@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import cap.dynamic
+import cap.sliding
 import cap.static
 from cap_harness.project import PROJECT
 
@@ -36,7 +37,7 @@ def beside_the_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("module", [cap.dynamic, cap.static])
+@pytest.mark.parametrize("module", [cap.dynamic, cap.sliding, cap.static])
 def test_docstrings(module):
     failed, attempted = doctest.testmod(module, optionflags=FLAGS)
     assert failed == 0 < attempted

@@ -10,7 +10,7 @@ experiments:
   datasets: {datasets: [SYN-A, SYN-B, SYN-G]}
   running-time:
     datasets: [SYN-A]
-    methods: [cap, udshp, cq, exact, exact-cbc, di, exactflow, cap-fast]
+    methods: [cap, udshp, cq, exact, exact-cbc, di, exactflow, cap-fast, cap-fast-query, cap-exact]
     epsilons: [1, 0.7]
   quality: {datasets: [SYN-A, SYN-B], epsilons: [1, 0.1]}
   query-frequency:
@@ -24,3 +24,4 @@ experiments:
   precision: {datasets: [SYN-A], methods: [cap, udshp, di, cap-fast], epsilons: [1, 0.7, 0.1]}
   ablation: {datasets: [SYN-A], methods: [cap, cap-tight, cap-no-refresh, cap-unit], time_limit: 60}
   excluded-methods: {enabled: true, datasets: [SYN-A], time_limit: 60}
+  crossover: {enabled: true, datasets: [SYN-A, SYN-G], query_factors: [1, 4], time_limit: 60}

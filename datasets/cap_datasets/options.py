@@ -15,6 +15,7 @@ MAX_WINDOW = 10**9
 TEXT_TABLES = ("table", "edges", "sets", "konect", "mtx", "tensor")
 STREAM_FORMATS = ("udshp", "updates", "seq", "binary")
 INPUT_FORMATS = (*TEXT_TABLES, "parquet", "xlsx", "hif", "xgi", "cornell", *STREAM_FORMATS)
+LIVE_FORMATS = ("table", "edges", "konect", "jsonl")
 NOTHING = "none"
 """As a column or a separator, this turns a guess off."""
 

@@ -7,11 +7,11 @@ import pytest
 
 from baselines.replaying import answers, density, optimum, replay
 from cap import Stream
+from cap_baselines import flow
 from cap_baselines.di import Di, DiNetwork
 from cap_baselines.exact import Exact
 from cap_baselines.exact_cbc import ExactCbc
 from cap_baselines.exactflow import ExactFlow, ExactFlowNetwork
-from cap_baselines.flow import FlowSolver
 from oracles import brute_force_optimum, count_inside, outside_results, random_stream
 
 ONE = Fraction(1)
@@ -74,8 +74,8 @@ def test_the_cut_of_every_vertex_set_has_its_stated_cost(network_type, price):
     ("method", "first_rounds"), [(Di, [Fraction(7, 9)]), (ExactFlow, [0, Fraction(7, 6)])]
 )
 def test_each_flow_method_starts_from_its_own_density(monkeypatch, method, first_rounds):
-    tried, cut = [], FlowSolver._cut
-    monkeypatch.setattr(FlowSolver, "_cut", lambda *arguments: tried.append(arguments[2]) or cut(*arguments))
+    tried, cut = [], flow._cut
+    monkeypatch.setattr(flow, "_cut", lambda *arguments: tried.append(arguments[2]) or cut(*arguments))
     stream = one_snapshot(9, [*combinations(range(4), 2), [4, 5]])
     list(answers(method(stream, ONE), stream))
     assert tried == [*first_rounds, Fraction(3, 2)]

@@ -66,7 +66,8 @@ def test_names_stay_text_in_every_output(cap):
     ("arguments", "problem"),
     [
         (["solve", "absent.csv"], "absent.csv"),
-        (["solve", *EVENTS, "--epsilon", "0"], "epsilon must be above 0"),
+        (["solve", *EVENTS, "--epsilon", "-1"], "epsilon must be from 0"),
+        (["solve", *EVENTS, "--epsilon", "0", "--method", "cap"], "cap is not exact"),
         (["solve", *EVENTS, "--method", "best"], "unknown method 'best'"),
         (["solve", *EVENTS, "--method", "insdel"], "events.csv: "),
         (["solve", *EVENTS, "--method", "di", "--certify", "query"], "CAP's policies"),

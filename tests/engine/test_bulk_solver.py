@@ -38,7 +38,9 @@ def larger_streams():
     yield from (make(3000) for make in (*AWKWARD.values(), *FLAT.values()))
 
 
-@pytest.mark.parametrize("stream", larger_streams(), ids=lambda stream: f"{stream.n}-{stream.edge_count}")
+@pytest.mark.parametrize(
+    "stream", list(larger_streams()), ids=lambda stream: f"{stream.n}-{stream.edge_count}"
+)
 def test_answers_agree_with_the_verifiers_flow(stream):
     optima = exact_optima(stream)
     for policy, guarantee, epsilon in [

@@ -1,5 +1,6 @@
 """Other libraries' objects are read rightly, or refused with what to pass."""
 
+import warnings
 from fractions import Fraction
 
 import igraph
@@ -78,7 +79,11 @@ def test_an_object_is_read_rightly(name):
 @pytest.mark.parametrize("use", [densest_set, DensestSubhypergraph().insert_many])
 def test_an_object_is_refused_with_what_to_pass(use, name):
     container, advice = REFUSED[name]
-    with pytest.raises((InputError, TypeError), match=advice):
+    # insert_many takes floats as vertices and only warns, which is made an error here.
+    with (
+        warnings.catch_warnings(action="error"),
+        pytest.raises((InputError, TypeError, UserWarning), match=advice),
+    ):
         use(container)
 
 

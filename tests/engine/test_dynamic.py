@@ -28,9 +28,12 @@ edges = st.lists(st.sampled_from(LABELS), min_size=1, max_size=7)
 PLAIN = [(1, 1)]
 WEIGHTS = [
     *((w, Fraction(str(w))) for w in (1, 2, 7, 10**7, 0.01, 0.1, 2.5, 1234.56, 9999999.99, np.float32(0.3))),
-    *((w, Fraction(w)) for w in (Fraction(1, 3), Fraction(22, 7), Decimal("0.07"), np.int64(40))),
+    *((w, Fraction(str(w))) for w in (Fraction(1, 3), Fraction(22, 7), Decimal("0.07"), np.int64(40))),
     (1 / math.log(5), Fraction("0.6213349")),
 ]
+
+
+pytestmark = pytest.mark.filterwarnings("ignore:the third item")
 
 
 class Machine(RuleBasedStateMachine):

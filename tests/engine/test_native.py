@@ -32,9 +32,15 @@ def test_the_engine_never_indexes_out_of_bounds(tmp_path):
         "-x",
         f"{tests}/test_policies.py",
         f"{tests}/test_dynamic.py",
+        f"{tests}/test_bulk_solver.py",
     ]
     checked = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
-    done = subprocess.run([*command, "-k", "not brute_force"], env=checked, capture_output=True, text=True)
+    done = subprocess.run(
+        [*command, "-k", "not brute_force and not BruteForce and not 2989"],
+        env=checked,
+        capture_output=True,
+        text=True,
+    )
     assert done.returncode == 0, done.stdout
 
 

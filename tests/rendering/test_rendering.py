@@ -4,38 +4,25 @@ import csv
 import re
 import shutil
 import subprocess
+import warnings
 
 import pytest
+from matplotlib.figure import Figure
 
 from cap import InputError
 from cap_harness.outputs import TABLES
 from cap_harness.project import PROJECT
-from cap_harness.rendering.claims import CONTRADICTED, NOT_TESTED, OTHER_SIZE, REPRODUCED, judge_claims
 from cap_harness.rendering.everything import render_all
-from cap_harness.rendering.published import paper_figures, paper_results, published
+from cap_harness.rendering.plotting import add_legend
+from cap_harness.rendering.published import beside_the_papers
 from cap_harness.rendering.results import Results
 from cap_harness.rendering.runs import read_runs
 from cap_harness.rendering.tables import build_table
 from cap_harness.runs_format import COLUMNS, WAITING
 from cap_harness.spreadsheet import csv_text
+from rendering.made_up import run
 
 TITLE = "a_b & <c> 100% $#{}~^\\|[é漢]"
-
-
-def run(method, seconds=1, dataset="AU", epsilon="1", experiments="running-time:1800", **changes):
-    row = {
-        "format_version": 1,
-        "query_factor": 1,
-        "vertex_percent": 100,
-        "query_mode": "sets",
-        "status": "ok",
-    }
-    row |= {"dataset": dataset, "dataset_title": dataset, "data_kind": "real", "verification": "recounted"}
-    row |= {"method": method, "method_title": method, "epsilon": epsilon, "experiments": experiments}
-    row |= {"seconds": seconds, "update_seconds": seconds / 2, "wall_seconds": seconds + 1, "min_ratio": 1}
-    row["guarantee"] = "none" if method == "udshp" else "approximate"
-    row |= (paper_figures(dataset) or paper_figures("AU")) | changes
-    return {column: str(row.get(column, "")) for column in COLUMNS}
 
 
 def texts(runs, name="running-time"):
@@ -50,7 +37,7 @@ def test_a_mean_needs_every_repetition_complete_and_verified():
     runs += [
         run(status) | {"status": status} for status in ("memory-limit", "inferred", "not-run", "skipped")
     ]
-    assert texts(runs) == [["AU", "1", "1.50*", "TL", "FAIL", "ML", "(TL)", "not run", "n/a", "<0.01"]]
+    assert texts(runs) == [["AU", "1", "1.50*", "TL", "FAIL", "ML", "(TL)", "not run", "n/a", "0.0010"]]
 
 
 def test_a_shared_run_is_held_to_each_experiments_limit():
@@ -70,77 +57,6 @@ def test_on_graphs_only_the_baselines_pay_for_queries():
     ]
 
 
-def verdict(runs, claim):
-    return next(verdict for verdict in judge_claims(runs) if verdict.claim == claim)
-
-
-@pytest.mark.parametrize(
-    ("udshp", "expected"),
-    [
-        (run("udshp", 19), REPRODUCED),  # the paper has 4.03 / 0.21
-        (run("udshp", 10), REPRODUCED),
-        (run("udshp", 9), OTHER_SIZE),
-        (run("udshp", 39), OTHER_SIZE),
-        (run("udshp", 0.9), CONTRADICTED),
-        (run("udshp", status="time-limit"), OTHER_SIZE),
-        (run("udshp", status="time-limit", experiments="running-time:20"), NOT_TESTED),
-        (run("udshp", status="failed"), NOT_TESTED),
-    ],
-)
-def test_a_speed_up_is_judged_on_its_ratio(udshp, expected):
-    assert verdict([run("cap"), udshp], "over-udshp").verdict == expected
-
-
-@pytest.mark.parametrize(
-    "change", [{"data_kind": "synthetic"}, {"data_kind": "slice"}, {"updates": 5}, {"dataset": "CB"}]
-)
-def test_other_data_never_confirms_a_claim(change):
-    runs = [run("cap", 1, **change), run("udshp", 19, **change)]
-    assert REPRODUCED not in {verdict.verdict for verdict in judge_claims(runs)}
-    assert verdict(runs, "over-udshp").cells_run == 0
-
-
-@pytest.mark.parametrize(
-    ("runs", "claim", "expected"),
-    [
-        ([run("cap", status="failed", reason="wrong answer: query 3")], "guarantee", CONTRADICTED),
-        (
-            [
-                run(
-                    "cap",
-                    status="failed",
-                    reason="built n=1, but expected n=2",
-                    n="",
-                    rank="",
-                    peak_edges="",
-                    updates="",
-                    queries="",
-                )
-            ],
-            "table-1",
-            CONTRADICTED,
-        ),
-        ([run("cap", status="time-limit"), run("di", 2, epsilon="")], "fastest", CONTRADICTED),
-        (
-            [run("cap", 3), run("di", 2, epsilon=""), run("cq", status="memory-limit")],
-            "fastest",
-            CONTRADICTED,
-        ),
-        ([run("cap", 1), run("di", 2, epsilon="")], "fastest", NOT_TESTED),
-        (
-            [run("cap", 1, "DW", "0.5"), run("cap", 1, "DW", "0.5", query_factor=16, status="time-limit")],
-            "flat-in-queries",
-            CONTRADICTED,
-        ),
-        ([run("cap", 1, epsilon="0.1"), run("cap-tight", 1.1, epsilon="0.1")], "ablation-time", OTHER_SIZE),
-        ([run("hwc", min_ratio=0.4)], "hwc-too-coarse", REPRODUCED),
-        ([run("hwc", min_ratio=0.6)], "hwc-too-coarse", NOT_TESTED),
-    ],
-)
-def test_cells_that_go_against_the_paper_are_never_dropped(runs, claim, expected):
-    assert verdict(runs, claim).verdict == expected
-
-
 def test_sets_that_were_not_recounted_are_marked_and_never_win():
     assert texts([run("cap", 2), run("theirs", 1, verification="counts only")]) == [
         ["AU", "1", "2.00*", "1.00†"]
@@ -158,23 +74,6 @@ def test_runs_that_are_outdated_unfinished_or_shared_are_marked():
     assert texts(runs) == [["AU", "1", "2.00‡*", "3.00§", "4.00¶"]]
 
 
-def test_the_papers_own_cells_reproduce_its_claims():
-    runs = {}
-    for table in published()["tables"]:
-        for result in paper_results(table).all:
-            key, seconds = result.key, result.measures.get("seconds", 1)
-            fields = {"query_factor": key.query_factor, "query_mode": key.query_mode, "status": result.status}
-            fields |= {"update_seconds": seconds, "min_ratio": result.measures.get("min_ratio", 1)}
-            if table != "quality":
-                runs.setdefault(
-                    key,
-                    run(key.method, seconds, key.dataset, str(key.epsilon or ""), f"{table}:1800", **fields),
-                )
-    verdicts = {verdict.claim: verdict for verdict in judge_claims(list(runs.values()))}
-    assert {verdict.verdict for verdict in verdicts.values() if verdict.cells_run} == {REPRODUCED}
-    assert [verdicts[claim].cells_run for claim in ("fastest", "over-udshp", "over-cq")] == [25, 15, 4]
-
-
 def write_runs(path, runs):
     path.write_text(csv_text([COLUMNS, *(row.values() for row in runs)]), encoding="utf-8")
 
@@ -182,7 +81,9 @@ def write_runs(path, runs):
 @pytest.fixture(scope="module")
 def rendered(tmp_path_factory):
     folder = tmp_path_factory.mktemp("rendered")
-    everywhere = " ".join(f"{name}:60" for name in (*TABLES, "data-size", "precision", "ablation"))
+    everywhere = " ".join(
+        f"{name}:60" for name in (*TABLES, "data-size", "precision", "ablation", "crossover")
+    )
     runs = [run("mine", dataset_title=TITLE, method_title="=" + TITLE, experiments=everywhere)]
     for status in ("ok", "time-limit", "memory-limit", "inferred", "failed", "not-run"):
         runs.append(
@@ -196,7 +97,8 @@ def rendered(tmp_path_factory):
             )
         )
     write_runs(folder / "runs.csv", runs)
-    render_all(folder / "runs.csv", folder, folder / "figures")
+    with warnings.catch_warnings(action="error"):  # as for a letter that the font lacks
+        render_all(folder / "runs.csv", folder, folder / "figures")
     return folder
 
 
@@ -210,7 +112,7 @@ def test_users_text_stays_text(rendered):
     )
     with (rendered / "tables/running-time.csv").open(encoding="utf-8") as file:
         assert next(csv.reader(file))[2] == "'=" + TITLE
-    assert len(list((rendered / "figures").iterdir())) == 8
+    assert len(list((rendered / "figures").iterdir())) == 14
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
@@ -245,3 +147,22 @@ def test_the_reference_tables_and_verdicts_follow_from_the_reference_runs(tmp_pa
     render_all(reference / "runs.csv", tmp_path, tmp_path / "figures")
     for path in [tmp_path / "claims.csv", *(tmp_path / "tables").iterdir()]:
         assert path.read_bytes() == (reference / path.relative_to(tmp_path)).read_bytes()
+
+
+def test_our_cell_and_the_papers_are_in_one_row():
+    runs = [run("cap", 0.1, "MA"), run("cap", 0.2, "AU"), run("cap", 0.3, "DW", data_kind="slice")]
+    rows = build_table("running-time", beside_the_papers(Results.of(runs), "running-time")).rows
+    assert [(row[2].text, row[2].paper) for row in rows] == [("0.10", "0.28"), ("0.20", "0.21"), ("0.30", "")]
+
+
+@pytest.mark.parametrize(
+    "titles", [["CAP", "DI"], [f"A method with the long title number {i} 漢" * 3 for i in range(9)]]
+)
+def test_a_legend_stays_inside_its_figure(titles):
+    figure = Figure(figsize=(3.35, 2), layout="constrained")
+    axes = figure.subplots()
+    add_legend(figure, {title: axes.plot([0, 1])[0] for title in titles})
+    figure.draw_without_rendering()
+    box = figure.legends[0].get_window_extent()
+    assert 0 <= box.x0 < box.x1 <= figure.bbox.width
+    assert axes.bbox.y1 <= box.y0 < box.y1 <= figure.bbox.height

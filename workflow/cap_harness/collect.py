@@ -8,7 +8,14 @@ from typing import Any
 from cap.files import write_text
 from cap_harness.plan import Cell, Variant, epsilon_text
 from cap_harness.running.records import Record, failure_path
-from cap_harness.runs_format import COLUMNS, COUNTERS, RUNS_FORMAT_VERSION, STREAM_FIGURES, WAITING
+from cap_harness.runs_format import (
+    COLUMNS,
+    CONTROL_SUFFIX,
+    COUNTERS,
+    RUNS_FORMAT_VERSION,
+    STREAM_FIGURES,
+    WAITING,
+)
 from cap_harness.spreadsheet import csv_text
 from cap_harness.store import Store
 
@@ -71,8 +78,8 @@ def _cell_rows(store: Store, cell: Cell, listed: bool) -> list[Row]:
     plan, spec = store.plan, store.plan.methods[cell.method]
     users = [f"{name}:{limit:g}" for name, limit in plan.cells[cell].items()]
     shared = _stream_columns(store, cell.variant) | {
-        "method": cell.method,
-        "method_title": spec.title,
+        "method": cell.method + CONTROL_SUFFIX * cell.is_control,
+        "method_title": spec.title + CONTROL_SUFFIX * cell.is_control,
         "guarantee": spec.guarantee,
         "epsilon": epsilon_text(cell.epsilon),
         "query_mode": cell.query_mode,

@@ -11,6 +11,13 @@ TABLES = (
 )
 TABLE_SUFFIXES = (".csv", ".md", ".tex")
 
-# The certificate is a worked example and needs no runs; the others show the experiment of their name.
-MEASURED_FIGURES = ("data-size", "precision", "ablation")
+MEASURED_FIGURES = {
+    "data-size": "data-size",
+    "precision": "precision",
+    "ablation": "ablation",
+    "crossover": "crossover",
+    "tradeoff": "running-time",
+}
+# The certificate is a worked example and needs no runs; the speed-ups come from all experiments.
+OTHER_FIGURES = ("certificate", "speedups")
 FIGURE_SUFFIXES = (".pdf", ".png")

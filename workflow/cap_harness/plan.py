@@ -1,5 +1,6 @@
 """From the config to the cells that the experiments need, each once, and the files that they make."""
 
+import math
 from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
 from itertools import product
@@ -12,8 +13,12 @@ from cap_harness.methods import CHECKED_GUARANTEES, all_methods
 from cap_harness.project import RAW_DIR, Config
 from cap_harness.selection import selected
 
-# The one experiment in which each of these keys means something.
-_OWN_KEYS = {"query_factors": "query-frequency", "vertex_percents": "data-size"}
+# The experiments in which each of these keys means something.
+_OWN_KEYS = {
+    "query_factors": ("query-frequency", "crossover"),
+    "most_queries": ("crossover",),
+    "vertex_percents": ("data-size",),
+}
 
 
 def epsilon_text(epsilon: Fraction | None) -> str:
@@ -49,13 +54,13 @@ class Cell:
     method: str
     epsilon: Fraction | None
     query_mode: str = "sets"  # or "sizes": a size-only query after every update
+    is_control: bool = False
 
     @property
     def path(self) -> str:
         setting = "eps" + epsilon_text(self.epsilon).replace("/", "over") if self.epsilon else "any"
-        return f"{self.variant.path}/{self.method}/{setting}" + (
-            "-sizes" if self.query_mode == "sizes" else ""
-        )
+        setting += "-sizes" * (self.query_mode == "sizes") + "-control" * self.is_control
+        return f"{self.variant.path}/{self.method}/{setting}"
 
 
 class Plan:
@@ -70,11 +75,15 @@ class Plan:
         for name, experiment in self.experiments.items():
             self._check(name, experiment)
             for cell in self._cells_of(name, experiment):
-                self.cells.setdefault(cell, {})[name] = experiment.get("time_limit") or config["time_limit"]
+                limit = experiment.get("time_limit") or config["time_limit"]
+                self.cells.setdefault(cell, {})[name] = min(
+                    limit, config["dataset_time_limits"].get(cell.variant.dataset, limit)
+                )
         self.guests = self._invite_to_quality_table()
         """Cells that another experiment runs, with the experiment that shows them too."""
         self.datasets = list(dict.fromkeys(code for e in self.experiments.values() for code in e["datasets"]))
         self.missing = [code for code in self.datasets if config["offline"] and not self._can_build(code)]
+        self._add_control()
         self.runnable = {cell.path: cell for cell in self.cells if cell.variant.dataset not in self.missing}
         variants = [Variant(code) for code in self.datasets] + [cell.variant for cell in self.cells]
         self.variants = {variant.path: variant for variant in variants if variant.dataset not in self.missing}
@@ -90,22 +99,36 @@ class Plan:
                 guests.add((cell, "quality"))
         return guests
 
+    def _add_control(self) -> None:
+        """Time one cell under a second name: the ratio of the two is what noise alone does."""
+        config = self.config
+        if config["repetitions"] != "auto" or config["only_methods"] or config["only_experiments"]:
+            return
+        cells = [
+            c
+            for c in self.cells_in("running-time")
+            if c.method == "cap" and c.variant.dataset not in self.missing
+        ]
+        if cells := [cell for cell in cells if cell.variant == cells[0].variant]:
+            self.cells[replace(cells[-1], is_control=True)] = {"control": self.time_limit(cells[-1])}
+
     def _can_build(self, code: str) -> bool:
         # A user's own file that is missing is an error to show, not a dataset to pass over.
         entry = self.config["datasets"][code]
         return "path" in entry or is_at_hand(entry, RAW_DIR)
 
     def _check(self, name: str, experiment: dict[str, Any]) -> None:
-        for key, owner in _OWN_KEYS.items():
-            if key in experiment and name != owner:
-                raise InputError(f"experiments.{name}.{key}: only {owner} takes this key")
+        for key, owners in _OWN_KEYS.items():
+            if key in experiment and name not in owners:
+                raise InputError(f"experiments.{name}.{key}: only {' or '.join(owners)} takes this key")
         if name == "datasets" and experiment["methods"]:
             raise InputError("experiments.datasets.methods: this experiment only builds streams")
         if name == "every-update" and not all(
             self.methods[method].is_observed for method in experiment["methods"]
         ):
             raise InputError(
-                "experiments.every-update.methods: only methods that certify every update have a size-only query"
+                "experiments.every-update.methods: only methods that certify every update have a "
+                "size-only query"
             )
 
     def _cells_of(self, name: str, experiment: dict[str, Any]) -> list[Cell]:
@@ -122,7 +145,12 @@ class Plan:
         return [
             Cell(Variant(*shape), method, epsilon if self.methods[method].uses_epsilon else None, mode)
             for shape, method, epsilon in product(product(*shapes), experiment["methods"], epsilons)
+            if shape[1] == 1
+            or shape[1] * self._known_queries(shape[0]) <= experiment.get("most_queries", math.inf)
         ]
+
+    def _known_queries(self, code: str) -> int:
+        return int(self.config["datasets"][code].get("expected", {}).get("queries", 0))
 
     def time_limit(self, cell: Cell) -> float:
         """A shared run gets the longest limit; each table then applies its own."""

@@ -20,6 +20,9 @@ ADDED_COLUMNS = ("guarantee", "code", "outdated", "parallel_runs", "cpu_seconds"
 """A file without these still opens."""
 COLUMNS = (*FIRST_COLUMNS, *ADDED_COLUMNS)
 
+CONTROL_SUFFIX = " (control)"
+"""Ends the second name of the cell that is timed twice. No method can have such a name."""
+
 WAITING = "the workflow has not reached it"
 
 # The verification of a run whose program stated its counts but not its sets.

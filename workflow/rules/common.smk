@@ -4,7 +4,7 @@ import math
 import shlex
 
 from cap_harness.machine import USABLE_SHARE
-from cap_harness.outputs import FIGURE_SUFFIXES, MEASURED_FIGURES, TABLE_SUFFIXES, TABLES
+from cap_harness.outputs import FIGURE_SUFFIXES, MEASURED_FIGURES, OTHER_FIGURES, TABLE_SUFFIXES, TABLES
 from cap_harness.project import PROJECT
 
 RESULTS, FIGURES = PLAN.results, PLAN.figures
@@ -13,7 +13,7 @@ LOGS, TICKETS = f"{RESULTS}/logs", f"{RESULTS}/.pending/{{session}}"
 ENVIRONMENT = str(PROJECT / "environment.yml")
 
 OUR_TABLES = [name for name in TABLES if name in PLAN.experiments]
-OUR_FIGURES = ["certificate", *(name for name in MEASURED_FIGURES if name in PLAN.experiments)]
+OUR_FIGURES = [*OTHER_FIGURES, *(name for name, shown in MEASURED_FIGURES.items() if shown in PLAN.experiments)]
 OUTPUTS = [
     *expand(f"{RESULTS}/tables/{{name}}{{suffix}}", name=OUR_TABLES, suffix=TABLE_SUFFIXES),
     *expand(f"{FIGURES}/{{name}}{{suffix}}", name=OUR_FIGURES, suffix=FIGURE_SUFFIXES),
@@ -74,4 +74,8 @@ def timed_threads(wildcards, attempt):
 
 
 def experiment_rows(wildcards):
-    return [] if wildcards.name == "certificate" else [PLAN.rows(wildcards.name)]
+    return [PLAN.rows(wildcards.name)]
+
+
+def figure_rows(wildcards):
+    return [] if wildcards.name == "certificate" else [PLAN.rows(MEASURED_FIGURES.get(wildcards.name))]

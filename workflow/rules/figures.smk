@@ -3,7 +3,7 @@
 
 rule figure:
     input:
-        experiment_rows,
+        figure_rows,
     output:
         pdf=f"{FIGURES}/{{name}}.pdf",
         png=f"{FIGURES}/{{name}}.png",
@@ -23,4 +23,4 @@ for figure in OUR_FIGURES:
             f"figure-{figure}"
         input:
             multiext(f"{FIGURES}/{figure}", *FIGURE_SUFFIXES),
-            tickets_of(figure) if figure in MEASURED_FIGURES else [],
+            [] if figure == "certificate" else tickets_of(MEASURED_FIGURES.get(figure)),

@@ -9,6 +9,7 @@ properties:
   repetitions: {anyOf: [{type: integer, minimum: 1, maximum: 100}, {const: auto}]}
   single_run_above: {type: [number, "null"], exclusiveMinimum: 0, default: null}
   time_limit: &seconds {type: number, exclusiveMinimum: 0, maximum: 1.0e+8}
+  dataset_time_limits: {type: object, additionalProperties: *seconds, default: {}}
   memory_limit_gib: {type: number, exclusiveMinimum: 0, maximum: 1.0e+6}
   run_alone: {type: boolean}
   infer_timeouts: {type: boolean}
@@ -39,7 +40,7 @@ properties:
     type: object
     propertyNames:
       enum: [datasets, running-time, quality, query-frequency, every-update, ordinary-graphs,
-             data-size, precision, ablation, excluded-methods]
+             data-size, precision, ablation, excluded-methods, crossover]
     additionalProperties:
       type: object
       additionalProperties: false
@@ -49,6 +50,7 @@ properties:
         methods: *names
         epsilons: {type: array, minItems: 1, uniqueItems: true, items: {type: [number, string]}}
         time_limit: *seconds
-        query_factors: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, enum: [1, 4, 16]}}
+        query_factors: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 1}}
+        most_queries: {type: integer, minimum: 1}
         vertex_percents:
           {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 1, maximum: 100}}

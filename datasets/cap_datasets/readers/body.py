@@ -78,11 +78,13 @@ def usual_size(sizes: Array) -> int:
     return int(sizes[0] if uses[sizes[0]] == uses.max() else uses.argmax())
 
 
-def read_body(data: bytes, layout: Layout, source: str, options: Options) -> Body:
-    start = after_lines(data, layout.first_line - 1)
+def data_blocks(
+    data: bytes, layout: Layout, start: int, line: int, options: Options
+) -> tuple[list[Block], list[int]]:
+    """The rows from a position on, and the lines that were taken for comments but could be data."""
     commented = any(data.find(mark, start) >= 0 for mark in (b"#", b"%"))
     blocks, hidden = [], []
-    for block in split_rows(data, layout.delimiter, start, layout.first_line, BLOCK_BYTES):
+    for block in split_rows(data, layout.delimiter, start, line, BLOCK_BYTES):
         dropped = (
             _repeated_headers(block, layout.header) if layout.header else np.zeros(len(block.sizes), bool)
         )
@@ -92,6 +94,13 @@ def read_body(data: bytes, layout: Layout, source: str, options: Options) -> Bod
             hidden += block.lines[like_data].tolist()
         if not dropped.all():
             blocks.append(block.keep(np.flatnonzero(~dropped)) if dropped.any() else block)
+    return blocks, hidden
+
+
+def read_body(data: bytes, layout: Layout, source: str, options: Options) -> Body:
+    blocks, hidden = data_blocks(
+        data, layout, after_lines(data, layout.first_line - 1), layout.first_line, options
+    )
     if not blocks:
         cause = (
             f", line {layout.header_line}: no rows follow the header"

@@ -45,8 +45,7 @@ def read_edges(
     sample = _Sample(table)
     roles, third = _roles(sample, spaced, options)
     if options.sides or options.format == "tensor" or (konect and konect[0] == "bip"):
-        numbered = [f"column{column + 1}" for column in roles.members]
-        roles = replace(roles, sides=["left", "right"] if len(numbered) == 2 else numbered)
+        roles = _with_sides(roles)
     if options.recipe == "signed":
         roles = replace(roles, signs=third)
     elif options.recipe is None and third is not None and not (konect and konect[1] in _KONECT_WEIGHTED):
@@ -74,7 +73,13 @@ def read_edges(
 
 
 def unnamed_roles(table: Table, spaced: bool, options: Options) -> Roles:
-    return _roles(_Sample(table), spaced, options)[0]
+    roles = _roles(_Sample(table), spaced, options)[0]
+    return _with_sides(roles) if options.sides else roles
+
+
+def _with_sides(roles: Roles) -> Roles:
+    numbered = [f"column{column + 1}" for column in roles.members]
+    return replace(roles, sides=["left", "right"] if len(numbered) == 2 else numbered)
 
 
 def are_counts(cells: list[str]) -> bool:

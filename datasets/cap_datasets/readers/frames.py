@@ -45,7 +45,7 @@ def read_frame(frame: Any, options: Options) -> Events:
         series = frame.iloc[:, place]
         if isinstance(series.dtype, pd.PeriodDtype):
             series = series.dt.start_time
-        return _from_objects(series.tolist(), origin) if series.dtype == object else pa.array(series)
+        return from_objects(series.tolist(), origin) if series.dtype == object else pa.array(series)
 
     return read_columns(list(frame.columns), column, len(frame), origin, "a DataFrame", options)
 
@@ -87,7 +87,7 @@ def read_columns(
     """`event` is the column of event ids, where the format fixes it."""
     if rows <= 0:
         raise InputError(f"{origin.source}: there are no events")
-    plain = cache(lambda place: _plain(column(place)))
+    plain = cache(lambda place: plain_column(column(place)))
     roles = named_roles(names, origin.source, options)
     if event is not None and options.event is None:
         roles = replace(roles, event=[event])
@@ -96,23 +96,23 @@ def read_columns(
     return table_events(table, roles, BadRows(origin, rows, options), options)
 
 
-def _plain(cells: Cells) -> Cells:
+def plain_column(cells: Cells) -> Cells:
     """One array, with one type for all kinds of text and one for all kinds of list."""
     if isinstance(cells, pa.ChunkedArray):
-        return pa.concat_arrays([_plain(chunk) for chunk in cells.chunks])
+        return pa.concat_arrays([plain_column(chunk) for chunk in cells.chunks])
     kind = cells.type
     if pa.types.is_dictionary(kind):
-        return _plain(cells.dictionary).take(cells.indices)
+        return plain_column(cells.dictionary).take(cells.indices)
     if hasattr(kind, "value_type"):
         sizes = cells.value_lengths().fill_null(0).to_numpy()
         offsets = np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
-        return pa.LargeListArray.from_arrays(offsets, _plain(cells.flatten()))
+        return pa.LargeListArray.from_arrays(offsets, plain_column(cells.flatten()))
     if pa.types.is_float16(kind):
         return cells.cast(pa.float64())
     return cells.cast(TEXT) if "string" in str(kind) or "binary" in str(kind) else cells
 
 
-def _from_objects(values: list[Any], origin: Origin) -> Cells:
+def from_objects(values: list[Any], origin: Origin) -> Cells:
     """A column of Python objects, which may be of any type and of several."""
     kinds = set(map(type, values))
     if any(issubclass(kind, _LISTS) for kind in kinds):
@@ -125,7 +125,7 @@ def _from_objects(values: list[Any], origin: Origin) -> Cells:
         if any(issubclass(kind, _LISTS) for kind in set(map(type, items))):
             _names(items, items_origin)
         return pa.LargeListArray.from_arrays(
-            np.append(0, np.cumsum(sizes)), _from_objects(items, items_origin)
+            np.append(0, np.cumsum(sizes)), from_objects(items, items_origin)
         )
     try:
         return pa.array(values, from_pandas=True)

@@ -37,7 +37,8 @@ def read_json(text: bytes, source: str, options: Options) -> Events:
         raise InputError(f"{source}: the network-type {quoted(network)} is not undirected, directed or asc")
     if network == "asc" and (options.weight is not None or options.repeats == "count"):
         raise InputError(
-            f"{source}: the faces that network-type asc implies have no weights; change it to undirected to use only the listed edges"
+            f"{source}: the faces that network-type asc implies have no weights; change it to "
+            "undirected to use only the listed edges"
         )
     records = [*of_edges.values(), *(facts for _, _, facts in incidences)]
     names = [

@@ -21,9 +21,16 @@ _log = logging.getLogger("cap")
 
 
 def row_members(
-    table: Table, roles: Roles, readings: dict[int, str], options: Options
+    table: Table,
+    roles: Roles,
+    readings: dict[int, str],
+    options: Options,
+    settled: members.Splitting | None = None,
 ) -> tuple[Array, Array, list[Label]]:
-    """Each member's row and vertex, and the vertices' names. Adds to `readings` how each column was read."""
+    """Each member's row and vertex, and the vertices' names. Adds to `readings` how each column was read.
+
+    `settled` is how earlier rows of the same column were split.
+    """
     source, separators = table.origin.source, listed(options.separator)
     is_list = len(roles.members) == 1 and not roles.event
     owners: list[Array] = []
@@ -36,6 +43,8 @@ def row_members(
             cells = cells if table.untyped else pc.utf8_trim_whitespace(cells)
             if separators:
                 splitting = members.given_splitting(cells, separators)
+            elif settled is not None:
+                splitting = settled
             else:
                 splitting = members.evident_splitting(cells, table.origin, by_spaces=not roles.singular)
             (rows, distinct, found), reading = splitting.apply(cells), f"members, {splitting}"

@@ -35,9 +35,9 @@ def table_events(table: Table, roles: Roles, bad: BadRows, options: Options) -> 
         raise InputError(f"{table.origin.source}: --sides needs two or more columns of --members")
     if roles.event_in_doubt and roles.event and not holds_one_member_a_row(table, roles):
         roles = replace(roles, event=[])
-    _reject_unreadable(table, roles, bad)
+    reject_unreadable(table, roles, bad)
     signs = None if roles.signs is None else _signs(table.column(roles.signs), bad)
-    times, readings = _times(table, roles, bad, options)
+    times, readings = row_times(table, roles, bad, options)
     weights = None if roles.weight is None else parse_weights(table.column(roles.weight), bad)
     if (kept := bad.kept()) is not None:
         table = table.take(kept)
@@ -52,8 +52,8 @@ def table_events(table: Table, roles: Roles, bad: BadRows, options: Options) -> 
     readings |= {
         column: "event id" + f" and {readings.get(column)}" * (column in readings) for column in roles.event
     } | ({} if roles.signs is None else {roles.signs: "sign"})
-    described = "every cell: a member" if options.format == "sets" else _described(table, readings)
-    _log.info("%s: read as %s; %s", table.origin.source, table.shape, described)
+    shown = "every cell: a member" if options.format == "sets" else described(table, readings)
+    _log.info("%s: read as %s; %s", table.origin.source, table.shape, shown)
     origin, ends, count = table.origin, None, table.rows
     if roles.event:
         numbers, firsts = event_numbers(table, roles)
@@ -70,7 +70,7 @@ def table_events(table: Table, roles: Roles, bad: BadRows, options: Options) -> 
     )
 
 
-def _described(table: Table, readings: dict[int, str]) -> str:
+def described(table: Table, readings: dict[int, str]) -> str:
     alike: dict[str, list[str]] = {}
     for column in sorted(readings):
         alike.setdefault(readings[column], []).append(table.title(column))
@@ -80,7 +80,7 @@ def _described(table: Table, readings: dict[int, str]) -> str:
     return "; ".join(f"{', '.join(titles)}: {reading}" for reading, titles in alike.items())
 
 
-def _reject_unreadable(table: Table, roles: Roles, bad: BadRows) -> None:
+def reject_unreadable(table: Table, roles: Roles, bad: BadRows) -> None:
     for column in [*roles.members, *roles.event]:
         if table.dirty:
             _reject_dirt(table.column(column), bad)
@@ -105,7 +105,9 @@ def _signs(cells: Cells, bad: BadRows) -> Array:
     return np.where(has(written, "-"), -1, 1)[places]
 
 
-def _times(table: Table, roles: Roles, bad: BadRows, options: Options) -> tuple[Array | None, dict[int, str]]:
+def row_times(
+    table: Table, roles: Roles, bad: BadRows, options: Options
+) -> tuple[Array | None, dict[int, str]]:
     """The times, and how their columns were read. Times that nothing depends on may be faulty."""
     if roles.time is None:
         return None, {}

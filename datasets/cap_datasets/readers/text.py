@@ -33,12 +33,16 @@ def _mark_undecodable(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("cap.mark", _mark_undecodable)
 
 
+def encoding_of(start: bytes, given: str | None) -> str:
+    marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+    return marked or given or _unmarked_encoding(start)
+
+
 def marked_text(data: bytes, source: str, encoding: str | None) -> bytes:
     """Decode by the byte-order mark, else by `encoding`, else as UTF-8; a code page is never guessed."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{source}: this is an old or a locked workbook; save it as CSV or xlsx")
-    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    encoding = marked or encoding or _unmarked_encoding(data)
+    encoding = encoding_of(data, encoding)
     if not re.fullmatch(r"utf.?(16|32).*", encoding, re.IGNORECASE):
         if len(_CONTROL.findall(data[:2000])) > 100:
             raise InputError(f"{source}, line 1: this is binary data, not text")

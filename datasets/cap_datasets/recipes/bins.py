@@ -2,6 +2,7 @@
 
 import logging
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -80,7 +81,7 @@ def cut_into_bins(times: Array | None, source: str, options: Options) -> Bins:
     if times.dtype.kind != "M" and not options.time_unit:
         if unit == "year" and times.min() >= 1000 and times.max() < 3000:
             return Bins(times, count)
-        times = _compact_dates(times)
+        times = compact_dates(times)
     if times.dtype.kind != "M":
         time_unit = options.time_unit or _evident_unit(times, source, options)
         tick = Fraction(NANOSECONDS[time_unit], 1000)
@@ -98,6 +99,17 @@ def cut_into_bins(times: Array | None, source: str, options: Options) -> Bins:
     return Bins(times, width, by_month=unit in _MONTHS, start=_MONDAY if unit == "w" else 0)
 
 
+def duration(written: str, option: str) -> tuple[Fraction, bool]:
+    """A fixed length of time, and whether it is in microseconds and not a plain number."""
+    with suppress(InputError):
+        count, unit = _parse_bin(written)
+        if unit not in _MONTHS:
+            return count * _MICROSECONDS.get(unit, 1), bool(unit)
+    raise InputError(
+        f"{option} {written!r} is not a positive number or a duration (30s, 15min, 12h, 90d, 2w)"
+    )
+
+
 def _parse_bin(written: str) -> tuple[Fraction, str]:
     if (match := _BIN.fullmatch(written.strip().lower())) and match[0]:
         count = Fraction(match[1] or 1)
@@ -111,7 +123,7 @@ def _parse_bin(written: str) -> tuple[Fraction, str]:
     )
 
 
-def _compact_dates(times: Array) -> Array:
+def compact_dates(times: Array) -> Array:
     """Numbers such as 20200131 as dates, if they all are; otherwise the numbers."""
     if times.dtype.kind != "i" or times.min() < 1000_00_00 or times.max() >= 3000_00_00:
         return times

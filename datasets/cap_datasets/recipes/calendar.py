@@ -115,9 +115,8 @@ def _usable_rows(events: Events, sizes: Array, in_range: Array) -> Array:
 
 
 def _warn_of_mirrored_pairs(rows: Rows, source: str) -> None:
-    if (rows.sizes == 2).all() and np.array_equal(
-        *(rows.values.reshape(-1, 4)[:, part] for part in ([0, 1], [3, 2]))
-    ):
+    """The rows come in twos with the same members."""
+    if (rows.sizes == 2).all() and np.array_equal(rows.values[0::4], rows.values[3::4]):
         _log.warning(
             "%s: every edge is listed in both directions, and so counts twice; --repeats renew takes it once",
             source,

@@ -37,7 +37,8 @@ def sliding_window(events: Events, options: Options) -> Stream:
         raise InputError("the sliding recipe needs --bin as a number or a duration, such as 90d")
     if options.repeats not in (None, "renew"):
         raise InputError(
-            f"in the sliding recipe a repeat always renews its edge; drop --repeats {options.repeats}, or give --recipe calendar"
+            f"in the sliding recipe a repeat always renews its edge; drop --repeats {options.repeats}, "
+            "or give --recipe calendar"
         )
     pairs, names = _pairs(events)
     rows = _not_loops(events, pairs)

@@ -19,12 +19,13 @@ def regular_steps(updates: int, interval: int = GRAPH_QUERY_INTERVAL) -> Array:
 
 
 def with_query_frequency(stream: Stream, factor: int) -> Stream:
-    """The same updates with 1, 4 or 16 times the queries. An added query is labelled with its step."""
+    """The same updates with `factor` times the queries. An added query is labelled with its step."""
     if factor == 1:
         return stream
-    if factor not in (4, 16):
-        raise InputError(f"the query frequency must be 1, 4 or 16, not {factor}")
-    total, intervals = len(stream.updates), 15 * len(stream.query_steps)
+    if factor < 1:
+        raise InputError(f"the query frequency must be at least 1, not {factor}")
+    # The paper's 4× schedule is a part of its 16× one.
+    total, intervals = len(stream.updates), (15 if factor == 4 else factor - 1) * len(stream.query_steps)
     taken = {0, *stream.query_steps.tolist()}
     if intervals > total + 1 - len(taken):
         raise InputError(f"{total:,} updates are too few to add {intervals:,} queries at distinct positions")
@@ -35,7 +36,7 @@ def with_query_frequency(stream: Stream, factor: int) -> Stream:
             step = 2 * middle - step - (step >= middle)  # middle - 1, middle + 1, middle - 2, ...
         taken.add(step)
         added.append(step)
-    added = added if factor == 16 else added[2::5]
+    added = added[2::5] if factor == 4 else added
     return _with_queries(stream, len(stream.query_steps), added, added)
 
 

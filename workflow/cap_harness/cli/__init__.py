@@ -11,12 +11,20 @@ from contextlib import contextmanager
 from typing import NoReturn
 
 from cap.errors import InputError
-from cap_harness.cli import list_command, report_command, reproduce_command, solve_command, stream_command
+from cap_harness.cli import (
+    list_command,
+    report_command,
+    reproduce_command,
+    solve_command,
+    stream_command,
+    watch_command,
+)
 from cap_harness.cli.terminal import on_interrupt
 
 _EXAMPLES = """examples:
   cap solve events.csv --bin month --window 3    the densest group in each three-month window
   cap solve --dataset SYN-A                      the same on built-in synthetic data
+  tail -f log.csv | cap watch - --window 1h      the densest group of the last hour, as it changes
   cap reproduce --preset smoke                   the paper's evaluation, in miniature
   cap COMMAND --help                             options and more examples
 """
@@ -44,7 +52,14 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (solve_command, stream_command, list_command, reproduce_command, report_command):
+    for command in (
+        solve_command,
+        watch_command,
+        stream_command,
+        list_command,
+        reproduce_command,
+        report_command,
+    ):
         command.add_parser(commands)
     args, rest = parser.parse_known_args(argv)
     if rest and args.run is not reproduce_command.run:

@@ -1,7 +1,6 @@
 """A solution as a plot: the density and its bound over time, and who joins and leaves."""
 
 import math
-import warnings
 from collections import Counter
 from pathlib import Path
 
@@ -14,7 +13,7 @@ from cap.files import atomic_path
 from cap.stream import Label
 from cap_harness.cli.solution import Solution
 from cap_harness.cli.solution_text import has_dates, printable
-from cap_harness.rendering.style import RC, look
+from cap_harness.rendering.style import RC, drawable, look
 
 _MOST_NAMES, _MOST_TICKS, _LONGEST_NAME = 30, 12, 28
 _COLOR = look("cap").color
@@ -24,8 +23,7 @@ def write_plot(solution: Solution, path: Path) -> None:
     sets = [set(group.vertices or []) for group in solution.groups]
     presence = Counter(name for group in solution.groups for name in group.vertices or [])
     names = [name for name, _ in presence.most_common(_MOST_NAMES)]
-    with matplotlib.rc_context(RC), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with matplotlib.rc_context(RC):
         heights = [1.7, 1.0, 0.3 + 0.125 * len(names)]
         figure = Figure(figsize=(6.5, sum(heights) + 1.3), layout="constrained")
         density, turnover, members = figure.subplots(3, sharex=True, height_ratios=heights)
@@ -62,13 +60,15 @@ def _draw_members(axes: Axes, sets: list[set[Label]], names: list[Label]) -> Non
     for row, name in enumerate(names):
         spans = [(place - 0.5, 1) for place, members in enumerate(sets) if name in members]
         axes.broken_barh(spans, (row - 0.35, 0.7), color=_COLOR)
-    axes.set_yticks(range(len(names)), [printable(name)[:_LONGEST_NAME] for name in names])
+    axes.set_yticks(range(len(names)), [drawable(printable(name))[:_LONGEST_NAME] for name in names])
     axes.set_ylim(max(len(names), 1) - 0.4, -0.6)
 
 
 def _label_time(axes: Axes, solution: Solution) -> None:
     dated, groups = has_dates(solution), solution.groups
     places = range(0, len(groups), math.ceil(len(groups) / _MOST_TICKS))
-    labels = [group.window[1] if dated and group.window else printable(group.label) for group in groups]
+    labels = [
+        group.window[1] if dated and group.window else drawable(printable(group.label)) for group in groups
+    ]
     axes.set_xticks(places, labels[:: places.step], rotation=30 * dated, ha="right" if dated else "center")
     axes.set_xlabel("End of the window" if dated else "Query")

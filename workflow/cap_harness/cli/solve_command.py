@@ -81,7 +81,6 @@ def run(args: argparse.Namespace) -> None:
     epsilon = exact_epsilon(args.epsilon, or_zero=True)
     spec = _choose_method(args, epsilon)
     certify = "query" if spec.is_cap and not spec.is_observed else args.certify
-    epsilon = Fraction(0) if spec.name == "cap-exact" else epsilon
     check_outputs(args, args.output, args.plot)
     if args.plot and args.plot.suffix.lower() not in _PLOT_SUFFIXES:
         raise InputError(f"{args.plot}: a plot's name must end in one of {', '.join(_PLOT_SUFFIXES)}")

@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -54,7 +55,10 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--repeats",
         choices=REPEATS,
-        help="an event whose edge is live renews it (default for files), adds to its weight (count; default with --weight), or is skipped (default for datasets)",
+        help=(
+            "an event whose edge is live renews it (default for files), adds to its weight (count; "
+            "default with --weight), or is skipped (default for datasets)"
+        ),
     )
     add("--recipe", choices=RECIPES, help="how events become updates (default: calendar)")
     add(
@@ -67,12 +71,12 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
     add_reading_options(parser)
 
 
-def add_reading_options(parser: argparse.ArgumentParser) -> None:
+def add_reading_options(parser: argparse.ArgumentParser, formats: Sequence[str] = INPUT_FORMATS) -> None:
     add = parser.add_argument_group(
         "reading, where the file does not make it plain",
         "A COLUMN is a name or a number from 1. With --time, --event or --separator, 'none' stops a guess.",
     ).add_argument
-    add("--format", choices=INPUT_FORMATS, metavar="NAME", help=f"one of {', '.join(INPUT_FORMATS)}")
+    add("--format", choices=formats, metavar="NAME", help=f"one of {', '.join(formats)}")
     add("--header", type=int, metavar="LINE", help="the line of the header, or 0 if there is none")
     add("--delimiter", metavar="TEXT", help="what separates the columns")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")

@@ -1,23 +1,36 @@
 """Judging the paper's claims from our runs. docs/claims.md states the rule."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
 
-from cap_harness.rendering.published import paper_figures, paper_results, published, with_settings
-from cap_harness.rendering.results import Key, Result, Results
+from cap_harness.rendering.claim_cells import (
+    CONTRADICTED,
+    INCONCLUSIVE,
+    OTHER_SIZE,
+    REPRODUCED,
+    Claim,
+    Finding,
+    examine,
+)
+from cap_harness.rendering.evidence import describe
+from cap_harness.rendering.intervals import noise_floor
+from cap_harness.rendering.published import paper_figures, published
+from cap_harness.rendering.results import Key, Results
 from cap_harness.rendering.runs import Run
 
-REPRODUCED, OTHER_SIZE = "reproduced", "same direction, another size"
-CONTRADICTED, NOT_TESTED = "contradicted", "not tested"
-
-SIZE_FACTOR = 2
-TOLERANCE = 1.25
-_QUALITY_KINDS = ("guarantee", "counterexample")
-
-Claim = dict[str, Any]
+NOT_TESTED = "not tested"
+IN_PART = {REPRODUCED: "holds where run", OTHER_SIZE: "another size where run"}
+"""What a verdict becomes when some of the claim's cells did not run."""
+VERDICTS = (
+    REPRODUCED,
+    IN_PART[REPRODUCED],
+    OTHER_SIZE,
+    IN_PART[OTHER_SIZE],
+    INCONCLUSIVE,
+    CONTRADICTED,
+    NOT_TESTED,
+)
 
 
 @dataclass(frozen=True)
@@ -31,205 +44,129 @@ class Verdict:
     evidence: str
     other_data: str
     caveat: str
+    derived: str
+    """What we work out from the paper's numbers, and it does not say itself."""
+    command: str
+    """What would run the cells that did not."""
 
 
-class _Interval(NamedTuple):
-    low: float
-    high: float
+class Judge:
+    def __init__(self, runs: Sequence[Run]) -> None:
+        self._runs, self._everything = runs, Results.of(runs)
+        self._floor = noise_floor(self._everything)
+        self._real = {
+            result.key.dataset: result.figures
+            for result in self._everything.all
+            if (result.key.query_factor, result.key.vertex_percent, result.data_kind) == (1, 100, "real")
+            and result.figures
+        }
 
+    def findings(self, claim: Claim, cells: Sequence[Key] | None = None) -> dict[Key, Finding]:
+        """By default in the claim's own cells, of which only the paper's own streams count."""
+        if cells is None:
+            cells = [cell for cell in _cells(claim) if self._is_genuine(cell.dataset)]
+        # A cell shared with the claim's experiment is held to that experiment's time limit.
+        results = Results([*self._everything.all, *Results.of(self._runs, claim["experiment"]).all])
+        return {cell: finding for cell in cells if (finding := examine(claim, cell, results, self._floor))}
 
-class _Finding(NamedTuple):
-    """What one cell shows. `verdict` is NOT_TESTED when a limit hides the size but not the direction."""
+    def verdict(self, claim: Claim) -> Verdict:
+        if claim.get("kind") == "datasets":
+            return self._datasets_verdict(claim)
+        cells, found, own = _cells(claim), self.findings(claim), Results.of(self._runs, claim["experiment"])
+        missing = [cell for cell in cells if cell not in found]
+        evidence = [describe(found, claim)]
+        if missing and not own.all:
+            evidence.append(f"The experiment {claim['experiment']} is switched off in this run.")
+        elif absent := dict.fromkeys(cell.dataset for cell in cells if not self._is_genuine(cell.dataset)):
+            evidence.append(f"The paper's {', '.join(absent)} did not run.")
+        if own.all and (unfinished := sum(self._is_genuine(cell.dataset) for cell in missing)):
+            evidence.append(f"Cells with no result, or only an inferred one: {unfinished}.")
+        others = [
+            Key(code, "cap", epsilon)
+            for code in own.datasets()
+            if code in self._real and not paper_figures(code)
+            for epsilon in dict.fromkeys(cell.epsilon for cell in cells)
+        ]
+        elsewhere = {cell: f._replace(verdict="") for cell, f in self.findings(claim, others).items()}
+        other_data = "" if claim.get("kind") == "values" else describe(elsewhere, claim)
+        verdict = _combined(claim, found.values(), whole=not missing)
+        return _verdict(
+            claim,
+            verdict,
+            len(found),
+            len(cells),
+            " ".join(filter(None, evidence)),
+            other_data,
+            [cell.dataset for cell in missing],
+        )
 
-    verdict: str
-    ratio: float | None
-    is_bound: bool = False
-    paper_ratio: float | None = None
+    def _is_genuine(self, code: str) -> bool:
+        return self._real.get(code) == paper_figures(code)
+
+    def _datasets_verdict(self, claim: Claim) -> Verdict:
+        codes = list(published()["datasets"])
+        # A stream with other figures than the catalogue expects stops its job, and says so.
+        stopped = {
+            result.key.dataset for result in self._everything.all if ", but expected " in result.reason
+        }
+        built = [code for code in codes if code in self._real or code in stopped]
+        differing, missing = (
+            [code for code in built if not self._is_genuine(code)],
+            [code for code in codes if code not in built],
+        )
+        findings = [Finding(CONTRADICTED if code in differing else REPRODUCED) for code in built]
+        parts = {
+            "Differ": differing,
+            "Equal": [code for code in built if code not in differing],
+            "Not built from the whole real data": missing,
+        }
+        evidence = " ".join(f"{label}: {', '.join(found)}." for label, found in parts.items() if found)
+        return _verdict(
+            claim,
+            _combined(claim, findings, whole=not missing),
+            len(built),
+            len(codes),
+            evidence,
+            "",
+            missing,
+        )
 
 
 def judge_claims(runs: Sequence[Run]) -> list[Verdict]:
-    everything = Results.of(runs)
-    whole = [
-        r for r in everything.all if (r.key.query_factor, r.key.vertex_percent) == (1, 100) and r.figures
-    ]
-    real = {result.key.dataset: result.figures for result in whole if result.data_kind == "real"}
-    verdicts = []
-    for claim in published()["claims"]:
-        if claim.get("kind") == "datasets":
-            verdicts.append(_judge_datasets(claim, real, everything))
-            continue
-        own = Results.of(runs, claim["experiment"])
-        # A cell shared with the claim's experiment is held to that experiment's time limit.
-        verdicts.append(_judge(claim, Results([*everything.all, *own.all]), own, real))
-    return verdicts
+    return list(map(Judge(runs).verdict, published()["claims"]))
+
+
+def _cells(claim: Claim) -> list[Key]:
+    return [Key(code, "cap", Fraction(str(e))) for code, epsilons in claim["cells"].items() for e in epsilons]
+
+
+def _combined(claim: Claim, findings: Collection[Finding], whole: bool) -> str:
+    verdicts = {finding.verdict for finding in findings}
+    if claim.get("kind") == "counterexample" and REPRODUCED in verdicts:
+        return REPRODUCED  # one is enough
+    if CONTRADICTED not in verdicts and not all(finding.has_direction for finding in findings):
+        return INCONCLUSIVE
+    verdict = next(
+        (v for v in (CONTRADICTED, OTHER_SIZE, INCONCLUSIVE, REPRODUCED) if v in verdicts), NOT_TESTED
+    )
+    return verdict if whole else IN_PART.get(verdict, verdict)
 
 
 def _verdict(
-    claim: Claim, verdict: str, cells_run: int, cells: int, evidence: str, other: str = ""
+    claim: Claim, verdict: str, cells_run: int, cells: int, evidence: str, other: str, missing: Sequence[str]
 ) -> Verdict:
-    caveat = claim.get("caveat", "") if cells_run or other else ""
+    experiments = ",".join([claim["experiment"], *claim.get("also_needs", [])])
     return Verdict(
-        claim["id"],
-        claim["experiment"],
-        claim["statement"],
-        verdict,
-        cells_run,
-        cells,
-        evidence,
-        other,
-        caveat,
+        claim=claim["id"],
+        experiment=claim["experiment"],
+        statement=claim["statement"],
+        verdict=verdict,
+        cells_run=cells_run,
+        cells=cells,
+        evidence=evidence,
+        other_data=other,
+        caveat=claim.get("caveat", "") if cells_run or other else "",
+        derived=claim.get("derived", ""),
+        command=f"cap reproduce --experiments {experiments} --datasets {','.join(dict.fromkeys(missing))}"
+        * bool(missing),
     )
-
-
-def _judge_datasets(claim: Claim, real: dict[str, dict[str, int]], results: Results) -> Verdict:
-    codes = list(published()["datasets"])
-    # A stream with other figures than the catalogue expects stops its job, and says so.
-    stopped = {result.key.dataset for result in results.all if ", but expected " in result.reason}
-    built = [code for code in codes if code in real or code in stopped]
-    differing = [code for code in built if real.get(code) != paper_figures(code)]
-    verdict = CONTRADICTED if differing else REPRODUCED if built else NOT_TESTED
-    parts = {
-        "Differ": differing,
-        "Equal": [code for code in built if code not in differing],
-        "Not built from the whole real data": [code for code in codes if code not in built],
-    }
-    evidence = " ".join(f"{label}: {', '.join(found)}." for label, found in parts.items() if found)
-    return _verdict(claim, verdict, len(built), len(codes), evidence)
-
-
-def _judge(claim: Claim, results: Results, own: Results, real: dict[str, dict[str, int]]) -> Verdict:
-    cells = [
-        Key(code, "cap", Fraction(str(e))) for code, epsilons in claim["cells"].items() for e in epsilons
-    ]
-    # Only the paper's own streams count: the real files, whole, with the paper's figures.
-    genuine = [cell for cell in cells if real.get(cell.dataset) == paper_figures(cell.dataset)]
-    found = {cell: finding for cell in genuine if (finding := _examine(claim, cell, results))}
-    verdicts = {finding.verdict for finding in found.values()}
-    verdict = next((v for v in (CONTRADICTED, OTHER_SIZE, REPRODUCED) if v in verdicts), NOT_TESTED)
-
-    evidence = [_describe(found, claim)] if found else []
-    if against := [cell for cell, finding in found.items() if finding.verdict == CONTRADICTED]:
-        evidence.append(
-            "Against it: " + ", ".join(f"{c.dataset} at ε = {float(c.epsilon or 0):g}" for c in against) + "."
-        )
-    if found and verdict == NOT_TESTED:
-        evidence.append("The direction holds, but the time limit hides the size.")
-    if absent := dict.fromkeys(cell.dataset for cell in cells if cell not in genuine):
-        evidence.append(f"The paper's {', '.join(absent)} did not run.")
-    if unfinished := len(genuine) - len(found):
-        evidence.append(f"Cells that did not run or settle nothing: {unfinished}.")
-
-    epsilons = dict.fromkeys(cell.epsilon for cell in cells)
-    others = [
-        Key(code, "cap", e)
-        for code in own.datasets()
-        if code in real and not paper_figures(code)
-        for e in epsilons
-    ]
-    elsewhere = {cell: finding for cell in others if (finding := _examine(claim, cell, results))}
-    other_data = _describe(elsewhere, claim) if elsewhere else ""
-    return _verdict(claim, verdict, len(found), len(cells), " ".join(evidence), other_data)
-
-
-def _interval(result: Result, measure: str) -> _Interval:
-    if measure in result.measures:
-        return _Interval(result.measures[measure], result.measures[measure])
-    if result.status in ("time-limit", "inferred") and measure in ("seconds", "graph_seconds"):
-        # The limit also covers start-up, which is not timed, so only half of it is taken as certain.
-        return _Interval((result.time_limit or 0) / 2, math.inf)
-    return _Interval(0, math.inf)
-
-
-def _side(claim: Claim, side: str, cell: Key, results: Results) -> list[Result]:
-    settings = dict(claim.get(side, {}))
-    methods = settings.pop("method", "cap")
-    names = [methods] if isinstance(methods, str) else methods
-    return [results[with_settings(cell._replace(method=name), settings)] for name in names]
-
-
-def _ratio(claim: Claim, cell: Key, results: Results) -> _Interval:
-    """What is known of `over` ÷ `under`, where a side with several methods is the fastest of them."""
-
-    def fastest(side: str) -> _Interval:
-        known = [
-            _interval(result, claim.get("measure", "seconds")) for result in _side(claim, side, cell, results)
-        ]
-        return _Interval(min(one.low for one in known), min(one.high for one in known))
-
-    over, under = fastest("over"), fastest("under")
-    return _Interval(
-        over.low / under.high if under.high else 0, over.high / under.low if under.low else math.inf
-    )
-
-
-def _examine_quality(claim: Claim, cell: Key, results: Results) -> _Finding | None:
-    (result,) = _side(claim, "over", cell, results)
-    if "min_ratio" not in result.measures:
-        wrong = claim["kind"] == "guarantee" and result.reason.startswith("wrong answer")
-        return _Finding(CONTRADICTED, None) if wrong else None
-    share = result.measures["min_ratio"] / float(1 / (1 + (cell.epsilon or Fraction(0))))
-    if claim["kind"] == "guarantee":
-        return _Finding(REPRODUCED if share >= 1 else CONTRADICTED, share)
-    return _Finding(REPRODUCED, share) if share < 1 else None  # only a counterexample shows anything
-
-
-def _examine(claim: Claim, cell: Key, results: Results) -> _Finding | None:
-    kind = claim.get("kind", "size")
-    if kind in _QUALITY_KINDS:
-        return _examine_quality(claim, cell, results)
-    low, high = _ratio(claim, cell, results)
-    is_bound, paper = low != high, _paper_ratio(claim, cell)
-    if kind == "flat":
-        if low > TOLERANCE:
-            return _Finding(CONTRADICTED, low, is_bound)
-        return None if is_bound else _Finding(REPRODUCED, low)
-    if high <= 1:
-        return _Finding(CONTRADICTED, None if is_bound else high, paper_ratio=paper)
-    if low <= 1:
-        return None
-    if kind == "direction":
-        return _Finding(REPRODUCED, low, is_bound, paper)
-    least, most = _similar_sizes(claim, paper)
-    if least <= low and high <= most:
-        return _Finding(REPRODUCED, low, is_bound, paper)
-    return _Finding(OTHER_SIZE if low > most or high < least else NOT_TESTED, low, is_bound, paper)
-
-
-def _similar_sizes(claim: Claim, paper: float | None) -> _Interval:
-    low, high = (paper, paper) if paper else claim.get("size", (0, math.inf))
-    # A range over several datasets is already wide.
-    factor = TOLERANCE if low < high < math.inf else SIZE_FACTOR
-    return _Interval(low / factor, high * factor)
-
-
-def _paper_ratio(claim: Claim, cell: Key) -> float | None:
-    paper = paper_results(claim["experiment"])
-    if printed := _side(claim, "over", cell, paper)[0].measures.get("printed_speedup"):
-        return printed
-    low, high = _ratio(claim, cell, paper)
-    return low if low == high else None
-
-
-def _span(ratios: Sequence[float], decimals: int | None = None) -> str:
-    def number(ratio: float) -> str:
-        return f"{ratio:,.{decimals or (0 if ratio >= 100 else 1 if ratio >= 2 else 2)}f}"
-
-    return "–".join(dict.fromkeys([number(min(ratios)), number(max(ratios))])) + "×"
-
-
-def _describe(found: dict[Key, _Finding], claim: Claim) -> str:
-    measured = [(f.ratio, f.paper_ratio) for f in found.values() if f.ratio is not None and not f.is_bound]
-    bounds = [f.ratio for f in found.values() if f.ratio is not None and f.is_bound]
-    ours, papers = [ratio for ratio, _ in measured], [paper for _, paper in measured if paper]
-    parts = []
-    if measured and claim.get("kind") in _QUALITY_KINDS:
-        parts.append(f"the lowest density is {_span(ours, 3)} what 1/(1+ε) requires")
-    elif measured:
-        parts.append(
-            _span(ours) + (f" (the paper, same cells: {_span(papers)})" if len(papers) == len(ours) else "")
-        )
-    if bounds:
-        parts.append(f"over {_span([min(bounds)])} in {len(bounds)} known only from a time-out")
-    if lost := len(found) - len(measured) - len(bounds):
-        parts.append(f"lost by a time-out or a wrong answer in {lost}")
-    return f"On {', '.join(dict.fromkeys(cell.dataset for cell in found))}: {'; '.join(parts)}."

@@ -1,5 +1,6 @@
 """The paper's numbers, in the same form as ours."""
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -26,6 +27,7 @@ def with_settings(key: Key, settings: dict[str, Any]) -> Key:
     return key._replace(**(settings | exact))
 
 
+@cache
 def paper_results(experiment: str) -> Results:
     """The cells that the paper prints for an experiment; none for those that it only plots."""
     if experiment == "datasets":
@@ -48,6 +50,18 @@ def paper_results(experiment: str) -> Results:
     return Results(results)
 
 
+def beside_the_papers(results: Results, experiment: str) -> Results:
+    """Each result on one of the paper's own streams, with the paper's for the same cell."""
+    paper = paper_results(experiment)
+
+    def counterpart(result: Result) -> Result | None:
+        key = Key(result.key.dataset, "cap", None) if experiment == "datasets" else result.key
+        same_stream = experiment == "datasets" or result.figures in ({}, paper[key].figures)
+        return paper[key] if key in paper and result.data_kind == "real" and same_stream else None
+
+    return Results(replace(result, paper=counterpart(result)) for result in results.all)
+
+
 def _result(key: Key, measure: str, value: Any) -> Result:
     figures = paper_figures(key.dataset) or {}
     figures["queries"] *= key.query_factor
@@ -58,6 +72,7 @@ def _result(key: Key, measure: str, value: Any) -> Result:
         dataset_title=published()["datasets"][key.dataset][0],
         method_title=BUILT_IN[key.method].title,
         figures=figures,
+        time_limit=published()["time_limit"],
         guaranteed=BUILT_IN[key.method].guarantee in CHECKED_GUARANTEES,
         measures={} if value == "TL" else measures,
     )

@@ -9,11 +9,11 @@ from pathlib import Path
 import jinja2
 
 from cap.files import write_text
-from cap_harness.outputs import MEASURED_FIGURES, TABLES
+from cap_harness.outputs import MEASURED_FIGURES, OTHER_FIGURES, TABLES
 from cap_harness.plan import epsilon_text
-from cap_harness.rendering import claims
+from cap_harness.rendering import claim_cells, claims, intervals
 from cap_harness.rendering.figures import CAPTIONS, figure_bytes
-from cap_harness.rendering.published import paper_results
+from cap_harness.rendering.published import beside_the_papers, paper_figures, published
 from cap_harness.rendering.results import MARKS, Results
 from cap_harness.rendering.runs import Run, experiments_of
 from cap_harness.rendering.tables import build_table
@@ -27,23 +27,28 @@ def shown(names: Sequence[str], runs: Sequence[Run]) -> list[str]:
     return [name for name in names if name in present]
 
 
+def shown_figures(runs: Sequence[Run]) -> list[str]:
+    return [
+        *OTHER_FIGURES,
+        *(name for name, experiment in MEASURED_FIGURES.items() if shown([experiment], runs)),
+    ]
+
+
 def write_report(runs: Sequence[Run], folder: Path) -> None:
     verdicts = claims.judge_claims(runs)
     header = [field.name for field in fields(claims.Verdict)]
     write_text(folder / "claims.csv", csv_text([header, *map(astuple, verdicts)]))
 
-    tables = {}
-    for name in shown(TABLES, runs):
-        paper = paper_results(name)
-        tables[name] = (
-            build_table(name, Results.of(runs, name)),
-            build_table(name, paper) if paper.all else None,
-        )
+    tables = {
+        name: build_table(name, beside_the_papers(Results.of(runs, name), name))
+        for name in shown(TABLES, runs)
+    }
     figures = {
         name: (CAPTIONS[name], base64.b64encode(figure_bytes(name, runs, "png")).decode())
-        for name in ["certificate", *shown(MEASURED_FIGURES, runs)]
+        for name in shown_figures(runs)
     }
     timed = [run for run in runs if run["method"]]
+    results = Results.of(timed)
     loader = jinja2.PackageLoader("cap_harness.rendering")
     environment = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
@@ -51,10 +56,21 @@ def write_report(runs: Sequence[Run], folder: Path) -> None:
     page = environment.get_template("report.html").render(
         verdicts=verdicts,
         tally=Counter(verdict.verdict for verdict in verdicts),
-        rule=claims,
+        rule=claim_cells,
+        order=claims.VERDICTS,
+        once=intervals.SINGLE_RUN_FACTOR,
+        control=intervals.control(results),
+        headlines={claim["id"]: claim["headline"] for claim in published()["claims"] if "headline" in claim},
+        papers_data=[
+            code
+            for code, result in results.datasets().items()
+            if paper_figures(code) and result.data_kind == "real" and result.figures
+        ],
+        all_papers_data=list(published()["datasets"]),
+        numbers=published()["numbers"],
         tables=tables,
         figures=figures,
-        cells=Results.of(timed).all,
+        cells=results.all,
         marks=MARKS,
         waiting=any(run["reason"] == WAITING for run in runs),
         epsilon_text=epsilon_text,

@@ -6,12 +6,10 @@ from fractions import Fraction
 from statistics import fmean
 from typing import NamedTuple
 
-from cap.engine.policies import POLICIES
+from cap.engine.policies import EVERY_UPDATE, OURS
 from cap_harness.methods import BUILT_IN, CHECKED_GUARANTEES
 from cap_harness.rendering.runs import Run, experiments_of
 from cap_harness.runs_format import COUNTS_ONLY, STREAM_FIGURES, WAITING
-
-OURS = "cap-fast"
 
 # A cell has the first of these states that any of its repetitions has.
 MARKS = {
@@ -63,10 +61,14 @@ class Result:
     verification: str = ""
     times: Sequence[float] = ()
     measures: dict[str, float] = field(default_factory=dict)
+    samples: dict[str, list[float]] = field(default_factory=dict)
+    """What each measure is the mean of."""
     guaranteed: bool = True
     """Whether every answer was held to a share of the optimum."""
     marks: str = ""
     """Keys of FOOTNOTES."""
+    paper: "Result | None" = None
+    """The paper's result for the same cell."""
 
     @property
     def dataset_label(self) -> str:
@@ -101,9 +103,9 @@ class Results:
         return {result.key.dataset: result for result in self.all}
 
     def methods(self) -> dict[str, str]:
-        """Titles by name, with our own policy last."""
+        """Titles by name, with our own methods last."""
         titles = {result.key.method: result.method_title for result in self.all}
-        return dict(sorted(titles.items(), key=lambda item: item[0] == OURS))
+        return dict(sorted(titles.items(), key=lambda item: item[0] in OURS))
 
     def epsilons(self) -> list[Fraction | None]:
         values: list[Fraction | None] = []
@@ -145,6 +147,7 @@ def _summarize(key: Key, runs: list[Run], experiment: str | None) -> Result:
     guarantee = first["guarantee"] or (BUILT_IN[key.method].guarantee if key.method in BUILT_IN else "none")
     status = next((s for s in MARKS if s in statuses), "ok" if set(statuses) == {"ok"} else "not-run")
     figures = {name: int(first[name]) for name in STREAM_FIGURES if first[name]}
+    samples = _samples(key, runs, figures) if status == "ok" else {}
     return Result(
         key,
         status,
@@ -156,20 +159,17 @@ def _summarize(key: Key, runs: list[Run], experiment: str | None) -> Result:
         limit,
         first["verification"] if status == "ok" else "",
         [float(run["seconds"]) for run in runs] if status == "ok" else (),
-        _measures(key, runs, figures) if status == "ok" else {},
+        {name: (min if name == "min_ratio" else fmean)(values) for name, values in samples.items()},
+        samples,
         guarantee in CHECKED_GUARANTEES,
         "".join(mark for mark in FOOTNOTES if applies[mark]),
     )
 
 
-def _measures(key: Key, runs: list[Run], figures: dict[str, int]) -> dict[str, float]:
-    columns = ("seconds", "update_seconds", "query_seconds", "scans", "peak_memory_mib")
-    measures = {
-        name: fmean(float(run[name]) for run in runs) for name in columns if all(run[name] for run in runs)
-    }
-    # On graphs the paper times CAP's updates alone, and the baselines' updates and queries.
-    measures["graph_seconds"] = measures["update_seconds" if key.method in POLICIES else "seconds"]
-    measures["seconds_per_update"] = measures["seconds"] / max(figures["updates"], 1)
-    if runs[0]["min_ratio"]:
-        measures["min_ratio"] = min(float(run["min_ratio"]) for run in runs)
-    return measures
+def _samples(key: Key, runs: list[Run], figures: dict[str, int]) -> dict[str, list[float]]:
+    columns = ("seconds", "update_seconds", "cpu_seconds", "scans", "peak_memory_mib", "min_ratio")
+    samples = {name: [float(run[name]) for run in runs] for name in columns if all(run[name] for run in runs)}
+    # On graphs the paper times CAP's updates alone. Methods that work at queries pay for those too.
+    samples["graph_seconds"] = samples["update_seconds" if key.method in EVERY_UPDATE else "seconds"]
+    samples["seconds_per_update"] = [seconds / max(figures["updates"], 1) for seconds in samples["seconds"]]
+    return samples

@@ -4,6 +4,8 @@ import zlib
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 COLUMN_INCHES = 3.35
@@ -37,6 +39,10 @@ class Look(NamedTuple):
 _LOOKS = {
     "cap": Look("#0072B2", "o", "-", ""),
     "cap-fast": Look("#000000", "*", "-", "oo"),
+    "cap-fast-query": Look("#882255", "X", "--", "OO"),
+    "cap-exact": Look("#E69F00", "d", "-", "xx"),
+    "improved-dynopt": Look("#999933", "<", "--", "//"),
+    "insdel": Look("#44AA99", ">", ":", ".."),
     "cap-tight": Look("#E69F00", "P", "--", "////"),
     "cap-no-refresh": Look("#88CCEE", "X", ":", "...."),
     "cap-unit": Look("#DDCC77", "h", "-.", "xxxx"),
@@ -46,7 +52,7 @@ _LOOKS = {
     "di": Look("#009E73", "v", ":", "||"),
     "exactflow": Look("#332288", "^", "-.", "**"),
 }
-_SPARE_COLORS = ("#882255", "#117733", "#999933", "#AA4499", "#44AA99")
+_SPARE_COLORS = ("#661100", "#117733", "#6699CC", "#AA4499", "#CC6677")
 _SPARE_MARKERS = "<>dH8"
 
 
@@ -56,12 +62,23 @@ def look(method: str) -> Look:
     return _LOOKS.get(method) or Look(_SPARE_COLORS[code % 5], _SPARE_MARKERS[code // 5 % 5], "--", "OO")
 
 
+def drawable(text: str) -> str:
+    """With its code point in place of each letter that the font lacks, and would draw as an empty box."""
+    font = get_font(findfont(FontProperties()))
+    return "".join(
+        letter if font.get_char_index(ord(letter)) else f"[U+{ord(letter):04X}]" for letter in text
+    )
+
+
+def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
+    axis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
 def log_axis(axes: Axes, label: str) -> None:
     """Make the vertical axis logarithmic, with plain numbers. Call it once the data is drawn."""
-    low, high = axes.get_ylim()
-    axes.yaxis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5)))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
-    axes.yaxis.set_minor_formatter(NullFormatter())
+    plain_log_ticks(axes.yaxis, *axes.get_ylim())
     axes.set_ylabel(label)
     axes.grid(axis="y", color="0.9", linewidth=0.5)
     axes.set_axisbelow(True)

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import product
 
-from cap.engine.policies import POLICIES
+from cap.engine.policies import EVERY_UPDATE, OURS, POLICIES
 from cap_harness.plan import epsilon_text
-from cap_harness.rendering.results import FOOTNOTES, MARKS, MEANINGS, OURS, Key, Result, Results
+from cap_harness.rendering import intervals
+from cap_harness.rendering.results import FOOTNOTES, MARKS, MEANINGS, Key, Result, Results
 from cap_harness.runs_format import STREAM_FIGURES
 
 
@@ -25,6 +26,8 @@ class Entry:
     marks: str = ""
     lowest: float | None = None
     """The lowest density ÷ optimum, beside a time that has no checked guarantee."""
+    paper: str = ""
+    """What the paper prints in this cell."""
 
     @property
     def printed(self) -> str:
@@ -50,15 +53,21 @@ def build_table(name: str, results: Results) -> Table:
     notes = [f"{mark}: {MEANINGS[status]}." for status, mark in MARKS.items() if status in statuses]
     limits = {result.time_limit for result in results.all if result.time_limit}
     if limits and statuses & {"time-limit", "inferred"}:
-        notes.append(f"The limit is {max(limits):g} s for the whole process.")
+        shorter = {
+            r.key.dataset: f"{r.time_limit:g} s"
+            for r in results.all
+            if r.time_limit and r.time_limit < max(limits)
+        }
+        others = "".join(f"; on {code}, {limit}" for code, limit in shorter.items())
+        notes.append(f"The limit is {max(limits):g} s for the whole process{others}.")
     entries = [entry for row in table.rows for entry in row]
     notes += [f"{mark}: {note}." for mark, note in FOOTNOTES.items() if any(mark in e.marks for e in entries)]
     if any(entry.lowest is not None for entry in entries):
         notes.append(
             "[ ]: the lowest density ÷ optimum of a method with no checked guarantee, which is never in bold."
         )
-    if name != "datasets" and OURS in results.methods():
-        notes.append("CAP-Fast is this project's policy; it is not in the paper and is never in bold.")
+    if name != "datasets" and results.methods().keys() & OURS:
+        notes.append("Methods marked as ours are not in the paper, and are never in bold.")
     return replace(table, notes=table.notes + notes)
 
 
@@ -68,11 +77,21 @@ def _absent(result: Result) -> Entry:
 
 
 def _measure(result: Result, measure: str = "seconds", decimals: int = 2) -> Entry:
+    entry, paper = _own_measure(result, measure, decimals), result.paper
+    if paper is None:
+        return entry
+    return replace(
+        entry, paper=f"{paper.measures[measure]:.{decimals}f}" if measure in paper.measures else "TL"
+    )
+
+
+def _own_measure(result: Result, measure: str, decimals: int) -> Entry:
     if measure not in result.measures:
         return _absent(result)
-    value, least = result.measures[measure], 10**-decimals
-    text = f"<{least:.{decimals}f}" if 0 < value < least / 2 else f"{value:.{decimals}f}"
-    times = result.times if measure == "seconds" else ()
+    value = result.measures[measure]
+    two_digits = 1 - math.floor(math.log10(value)) if value > 0 and measure != "min_ratio" else 0
+    text = f"{value:.{max(decimals, two_digits)}f}"
+    times = result.samples.get(measure, ())
     spread = f"{min(times):.3g}–{max(times):.3g}" if len(times) > 1 else ""
     if measure == "min_ratio":  # the same in every repetition
         return Entry(text, value, marks="".join(mark for mark in result.marks if mark in "†‡"))
@@ -84,16 +103,16 @@ def _measure(result: Result, measure: str = "seconds", decimals: int = 2) -> Ent
 
 
 def _count(result: Result, figure: str) -> Entry:
-    if figure not in result.figures:
-        return _absent(result)
-    return Entry(f"{result.figures[figure]:,}", result.figures[figure])
+    ours, paper = result.figures.get(figure), result.paper and result.paper.figures[figure]
+    entry = _absent(result) if ours is None else Entry(f"{ours:,}", ours)
+    return replace(entry, paper=f"{paper:,}") if paper and paper != ours else entry
 
 
 def _times(results: Iterable[Result], measure: str = "seconds") -> list[Entry]:
     """The entries of methods that compete, with the fastest in bold."""
     entries = [
         (
-            result.key.method != OURS and result.guaranteed and "†" not in result.marks,
+            result.key.method not in OURS and result.guaranteed and "†" not in result.marks,
             _measure(result, measure),
         )
         for result in results
@@ -212,9 +231,16 @@ def _speedup(baseline: Result, cap: Result) -> Entry:
     for result in (baseline, cap):
         if "graph_seconds" not in result.measures:
             return _absent(result)
-    ratio = baseline.measures["graph_seconds"] / cap.measures["graph_seconds"]
-    ratio = baseline.measures.get("printed_speedup", ratio)
-    return Entry(f"{ratio:.1f}×", ratio, marks="‡" * ("‡" in baseline.marks + cap.marks))
+    over, under = (intervals.estimate(result, "graph_seconds") for result in (baseline, cap))
+    low, high, ratio = intervals.ratio(over, under)
+    printed = baseline.paper.measures.get("printed_speedup") if baseline.paper and cap.paper else None
+    return Entry(
+        f"{intervals.number(ratio or 0)}×",
+        ratio,
+        spread=f"[{intervals.number(low)}, {intervals.number(high)}]",
+        marks="‡" * ("‡" in baseline.marks + cap.marks),
+        paper=f"{printed}×" if printed else "",
+    )
 
 
 def _ordinary_graphs(results: Results) -> Table:
@@ -228,7 +254,7 @@ def _ordinary_graphs(results: Results) -> Table:
         [[Entry(title), *(column[i] for column in by_column)] for i, title in enumerate(methods.values())]
     ]
     baselines = [method for method in methods if method not in POLICIES]
-    for cap in [method for method in methods if method in POLICIES and baselines]:
+    for cap in [method for method in methods if method in EVERY_UPDATE and baselines]:
         blocks.append(
             [
                 [
@@ -242,7 +268,10 @@ def _ordinary_graphs(results: Results) -> Table:
     header = [
         datasets[code].dataset_label + (f", ε = {epsilon_text(e)}" if several else "") for code, e in columns
     ]
-    notes = ["As in the paper, CAP's time is its updates alone, and a baseline's is its updates and queries."]
+    notes = [
+        "As in the paper, a method that certifies every update is timed without its queries, and the "
+        "others with them."
+    ]
     return Table(f"Mean time (s) on ordinary graphs, at {_at(results)}.", ["Method", *header], blocks, notes)
 
 

@@ -1,0 +1,120 @@
+"""Our seconds ÷ those of an earlier release, each in a process of its own. Nothing may get slower."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from fractions import Fraction
+from pathlib import Path
+from statistics import geometric_mean
+
+from awkward import AWKWARD
+from cap import Stream
+from cap_datasets.streamfiles.binary import save_stream
+from cap_harness.project import PROJECT
+from cap_harness.running.answers import unpack_replies
+from shapes import ge_shaped, so_shaped
+from timing import Contestant, checker, dataset, exit_code, interleaved, judged, parse_arguments, print_table
+
+NOISE = 1.1
+CODES = ("AU", "MA", "TA", "CB")
+
+# One replay for each line of input, with names that every release has.
+_WORKER = """
+import json, sys, time
+from fractions import Fraction
+from cap import DensestSubhypergraph
+from cap.solver import CapSolver
+from cap_datasets.streamfiles.binary import load_stream
+from cap_harness.running.answers import pack_replies, replies_from
+from cap_harness.running.replay import replay, warm_up
+for path, policy, epsilon in map(json.loads, sys.stdin):
+    stream, epsilon = load_stream(path), Fraction(epsilon)
+    if policy == "calls":
+        edges, dense, ids = [stream.edge(e).tolist() for e in range(stream.edge_count)], DensestSubhypergraph(epsilon), []
+        dense.delete(dense.insert([0, 1]))
+        begun = time.perf_counter()
+        for update in stream.updates.tolist():
+            ids.append(dense.insert(edges[update])) if update >= 0 else dense.delete(ids[~update])
+        print(json.dumps([time.perf_counter() - begun, None]), flush=True)
+        continue
+    make = lambda *given: CapSolver(*given, policy.removesuffix("-query"), policy.endswith("-query"))
+    warm_up(make)
+    result = replay(make(stream, epsilon), stream)
+    print(json.dumps([result.seconds, pack_replies(replies_from(result.answers))]), flush=True)
+"""
+
+
+@contextmanager
+def worker(checkout: Path) -> Iterator[subprocess.Popen[str]]:
+    path = os.pathsep.join(
+        str(checkout.resolve() / part) for part in ("", "datasets", "baselines", "workflow")
+    )
+    command, environment = [sys.executable, "-P", "-c", _WORKER], os.environ | {"PYTHONPATH": path}
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=environment
+    ) as process:
+        yield process
+
+
+def ratio(workers: dict[str, subprocess.Popen[str]], stream: Stream, policy: str, epsilon: str) -> float:
+    check = checker(stream, "approximate", Fraction(epsilon))
+
+    def contestant(process: subprocess.Popen[str], path: Path) -> Contestant:
+        def run() -> float:
+            print(json.dumps([str(path), policy, epsilon]), file=process.stdin, flush=True)
+            seconds, answers = json.loads(process.stdout.readline())
+            if answers:
+                check(unpack_replies(answers))
+            return seconds
+
+        return run
+
+    with tempfile.TemporaryDirectory() as folder:
+        save_stream(stream, path := Path(folder, "stream"))
+        contestants = {name: contestant(process, path) for name, process in workers.items()}
+        seconds = interleaved(contestants, 1)
+        if max(seconds.values()) < 2:
+            seconds = interleaved(contestants, 7 if max(seconds.values()) < 0.3 else 3)
+    return seconds["now"] / seconds["earlier"]
+
+
+def main() -> None:
+    args = parse_arguments(__doc__, opponent=False, earlier=True)
+    usual, sliding = (
+        {code: dataset(code, args.offline, slides) for code in CODES} for slides in (False, True)
+    )
+    ge, awkward = {"GE": ge_shaped()}, {name: make(20_000) for name, make in AWKWARD.items()}
+    cases = [
+        *(("The paper's windows", usual, policy, "0.1") for policy in ("cap", "cap-fast")),
+        *(("Sliding windows", sliding, "cap-fast", epsilon) for epsilon in ("1", "0.1", "0.01")),
+        *(("Awkward, synthetic", awkward, "cap-fast", epsilon) for epsilon in ("1", "0.1", "0.01")),
+        ("Large, synthetic", ge | {"SO × 0.1": so_shaped(0.1)}, "cap-fast", "0.1"),
+        ("Large, synthetic", ge, "cap-fast-query", "0.1"),
+        ("Graph", {"WV": dataset("WV", args.offline)}, "cap-fast-query", "0.00001"),
+        ("Single Python calls", {"AU": usual["AU"]}, "calls", "0.1"),
+    ]
+    with ExitStack() as stack:
+        workers = {
+            "now": stack.enter_context(worker(PROJECT)),
+            "earlier": stack.enter_context(worker(args.earlier)),
+        }
+
+        def row(title: str, streams: dict[str, Stream], policy: str, epsilon: str) -> list[str]:
+            ratios = {name: ratio(workers, stream, policy, epsilon) for name, stream in streams.items()}
+            each = ", ".join(judged(f"{name} {value:.2f}", value <= NOISE) for name, value in ratios.items())
+            return [title, f"`{policy}`", epsilon, each, f"{geometric_mean(ratios.values()):.2f}"]
+
+        print_table(
+            "Seconds now ÷ earlier",
+            ["Streams", "Method", "ε", "Each", "Geometric mean"],
+            (row(*case) for case in cases),
+        )
+
+
+if __name__ == "__main__":
+    main()
+    raise SystemExit(exit_code())

@@ -1,0 +1,20 @@
+"""Made-up rows of runs.csv."""
+
+from cap_harness.rendering.published import paper_figures
+from cap_harness.runs_format import COLUMNS
+
+
+def run(method, seconds=1, dataset="AU", epsilon="1", experiments="running-time:1800", **changes):
+    row = {
+        "format_version": 1,
+        "query_factor": 1,
+        "vertex_percent": 100,
+        "query_mode": "sets",
+        "status": "ok",
+    }
+    row |= {"dataset": dataset, "dataset_title": dataset, "data_kind": "real", "verification": "recounted"}
+    row |= {"method": method, "method_title": method, "epsilon": epsilon, "experiments": experiments}
+    row |= {"seconds": seconds, "update_seconds": seconds / 2, "wall_seconds": seconds + 1, "min_ratio": 1}
+    row["guarantee"] = "none" if method == "udshp" else "approximate"
+    row |= (paper_figures(dataset) or paper_figures("AU")) | changes
+    return {column: str(row.get(column, "")) for column in COLUMNS}

@@ -1,0 +1,105 @@
+"""What one cell says about one of the paper's claims. docs/claims.md states the rule."""
+
+import math
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from cap_harness.rendering.intervals import Estimate, estimate, fastest, ratio
+from cap_harness.rendering.published import paper_results, with_settings
+from cap_harness.rendering.results import Key, Result, Results
+
+REPRODUCED, OTHER_SIZE = "reproduced", "same direction, another size"
+CONTRADICTED, INCONCLUSIVE = "contradicted", "inconclusive"
+
+SIZE_FACTOR = 2
+TOLERANCE = 1.25
+QUALITY_KINDS = ("guarantee", "observed", "values", "counterexample")
+
+Claim = dict[str, Any]
+
+
+class Finding(NamedTuple):
+    verdict: str
+    ours: Estimate | None = None
+    """The ratio; for a claim on quality, the lowest density ÷ optimum."""
+    paper: float | None = None
+    has_direction: bool = True
+    uses_inference: bool = False
+
+
+def examine(claim: Claim, cell: Key, results: Results, floor: float = 1) -> Finding | None:
+    """None if the cell says nothing."""
+    kind = claim.get("kind", "size")
+    if kind in QUALITY_KINDS:
+        return _examine_quality(claim, cell, results)
+    sides = [side(claim, name, cell, results) for name in ("over", "under")]
+    if any(all(result.status not in ("ok", "time-limit") for result in one) for one in sides):
+        return None  # an inferred time-out alone is no measurement
+    ours = _ratio(claim, cell, results, 1 if claim.get("measure") == "scans" else floor)
+    inferred = any(result.status == "inferred" for one in sides for result in one)
+    paper = _paper_ratio(claim, cell)
+    threshold = TOLERANCE if kind == "flat" else 1
+    if ours.low <= threshold < ours.high:
+        unknown = ours.value is None and any(
+            r.status not in ("ok", "time-limit", "inferred") for one in sides for r in one
+        )
+        return None if unknown else Finding(INCONCLUSIVE, ours, paper.value, False, inferred)
+    if (ours.low > threshold) == (kind == "flat"):
+        verdict = CONTRADICTED
+    else:
+        verdict = _size_verdict(claim, ours, paper) if kind == "size" else REPRODUCED
+    return Finding(verdict, ours, paper.value, True, inferred)
+
+
+def side(claim: Claim, name: str, cell: Key, results: Results) -> list[Result]:
+    settings = dict(claim.get(name, {}))
+    methods = settings.pop("method", "cap")
+    names = [methods] if isinstance(methods, str) else methods
+    return [results[with_settings(cell._replace(method=method), settings)] for method in names]
+
+
+def _ratio(claim: Claim, cell: Key, results: Results, floor: float = 1) -> Estimate:
+    """`over` ÷ `under`, where a side with several methods is the fastest of them."""
+    measure = claim.get("measure", "seconds")
+    over, under = (
+        fastest([estimate(result, measure) for result in side(claim, name, cell, results)])
+        for name in ("over", "under")
+    )
+    return ratio(over, under, floor)
+
+
+def _paper_ratio(claim: Claim, cell: Key) -> Estimate:
+    paper = paper_results(claim["experiment"])
+    if printed := side(claim, "over", cell, paper)[0].measures.get("printed_speedup"):
+        return Estimate(printed, printed, printed)
+    return _ratio(claim, cell, paper)
+
+
+def _size_verdict(claim: Claim, ours: Estimate, paper: Estimate) -> str:
+    least, most = (paper.value, paper.value) if paper.value else claim.get("size", (0, math.inf))
+    if most == math.inf:
+        # The paper has a time-out, so ours must reach its bound. A baseline that finishes must be as far
+        # behind.
+        least = max(least, paper.low if ours.value else 0)
+    else:
+        factor = TOLERANCE if least < most else SIZE_FACTOR  # a range over several datasets is already wide
+        least, most = least / factor, most * factor
+    if least <= ours.low and ours.high <= most:
+        return REPRODUCED
+    return OTHER_SIZE if ours.low > most or ours.high < least else INCONCLUSIVE
+
+
+def _examine_quality(claim: Claim, cell: Key, results: Results) -> Finding | None:
+    (result,), kind = side(claim, "over", cell, results), claim["kind"]
+    if "min_ratio" not in result.measures:
+        wrong = kind != "counterexample" and result.reason.startswith("wrong answer")
+        return Finding(CONTRADICTED) if wrong else None
+    lowest = result.measures["min_ratio"]
+    ours, holds = Estimate(lowest, lowest, lowest), lowest >= float(1 / (1 + (cell.epsilon or Fraction(0))))
+    if kind == "counterexample":
+        return Finding(INCONCLUSIVE if holds else REPRODUCED, ours)
+    if kind == "observed" and "observed" not in result.verification:
+        return None
+    paper = paper_results("quality")[cell].measures.get("min_ratio") if kind == "values" else None
+    differs = paper is not None and round(lowest, 4) != paper
+    return Finding(CONTRADICTED if not holds else OTHER_SIZE if differs else REPRODUCED, ours, paper)

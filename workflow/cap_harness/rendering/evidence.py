@@ -1,0 +1,81 @@
+"""The findings of a claim's cells, in words. Each figure names only the datasets that it comes from."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from cap_harness.plan import epsilon_text
+from cap_harness.rendering.claim_cells import (
+    CONTRADICTED,
+    INCONCLUSIVE,
+    QUALITY_KINDS,
+    REPRODUCED,
+    Claim,
+    Finding,
+)
+from cap_harness.rendering.intervals import number
+from cap_harness.rendering.results import Key
+
+_MOST_NAMED = 4
+
+
+def describe(found: Mapping[Key, Finding], claim: Claim) -> str:
+    measured = {
+        cell: finding for cell, finding in found.items() if finding.ours and finding.ours.value is not None
+    }
+    parts = []
+    if measured:
+        summary = (
+            _quality(measured, claim["kind"])
+            if claim.get("kind") in QUALITY_KINDS
+            else _ratios(list(measured.values()))
+        )
+        parts.append(f"On {_datasets(measured)}: {summary}.")
+    bounds = {cell: f.ours for cell, f in found.items() if f.ours and f.ours.value is None and f.ours.low}
+    if bounds:
+        parts.append(f"On {_datasets(bounds)}, from time-outs: {min(bounds.values())}.")
+    if inferred := sum(finding.uses_inference for finding in found.values()):
+        parts.append(f"Cells in which one rival's time-out is inferred: {inferred}.")
+    for verdict, label in ((CONTRADICTED, "Against it"), (INCONCLUSIVE, "Not settled")):
+        cells = [_named(cell, f, claim) for cell, f in found.items() if f.verdict == verdict]
+        if cells and claim.get("kind") != "counterexample":
+            more = f" and {len(cells) - _MOST_NAMED} more" * (len(cells) > _MOST_NAMED)
+            parts.append(f"{label}: {'; '.join(cells[:_MOST_NAMED])}{more}.")
+    return " ".join(parts)
+
+
+def _datasets(cells: Iterable[Key]) -> str:
+    return ", ".join(dict.fromkeys(cell.dataset for cell in cells))
+
+
+def _named(cell: Key, finding: Finding, claim: Claim) -> str:
+    place = f"{cell.dataset} at ε = {epsilon_text(cell.epsilon)}"
+    if finding.ours is None or claim.get("kind") in QUALITY_KINDS or finding.ours[:2] == (0, float("inf")):
+        return place
+    return f"{place}, {finding.ours}" + (
+        ", which has the paper's direction" * (finding.verdict == INCONCLUSIVE and finding.has_direction)
+    )
+
+
+def _ratios(findings: Sequence[Finding]) -> str:
+    ours = sorted((f.ours for f in findings if f.ours), key=lambda ratio: ratio.value or 0)
+    papers = sorted(f.paper for f in findings if f.paper)
+    text = " to ".join(dict.fromkeys([str(ours[0]), str(ours[-1])]))
+    if len(papers) < len(ours):
+        return text
+    return f"{text}, where the paper has {'–'.join(dict.fromkeys([number(papers[0]), number(papers[-1])]))}×"
+
+
+def _quality(found: Mapping[Key, Finding], kind: str) -> str:
+    lowest = {cell: finding.ours.low for cell, finding in found.items() if finding.ours}
+    if kind == "values":
+        equal = sum(finding.verdict == REPRODUCED for finding in found.values())
+        gap = max(abs(lowest[cell] - (finding.paper or lowest[cell])) for cell, finding in found.items())
+        return (
+            f"{equal} of {len(found)} values equal the paper's to four digits"
+            + f", and the others differ by up to {gap:.4f}" * (equal < len(found))
+        )
+    if kind == "observed":
+        return f"the observer checked every update of {len(found)} runs"
+    least = min(value * float(1 + (cell.epsilon or 0)) for cell, value in lowest.items())
+    return f"the lowest density is {least:.3f}× what 1/(1+ε) requires" + ", so no run is a counterexample" * (
+        kind == "counterexample" and least >= 1
+    )

@@ -1,0 +1,88 @@
+"""How far a ratio of two measured cells can be trusted."""
+
+import math
+from collections.abc import Sequence
+from statistics import fmean, stdev
+from typing import NamedTuple
+
+from cap_harness.rendering.results import Result, Results
+from cap_harness.runs_format import CONTROL_SUFFIX
+
+SINGLE_RUN_FACTOR = 1.25
+"""A time that was measured once is taken to be within this factor of its mean."""
+
+_START_UP_SECONDS = 30
+# Student's t for 95%, by degrees of freedom; one that is not listed takes the next lower.
+_T = {1: 12.71, 2: 4.30, 3: 3.18, 4: 2.78, 5: 2.57, 6: 2.45, 8: 2.31, 10: 2.23, 14: 2.14, 20: 2.09, 30: 2.04}
+
+
+class Estimate(NamedTuple):
+    """A mean with its interval, or only the bounds that a time-out gives."""
+
+    low: float = 0
+    high: float = math.inf
+    value: float | None = None
+
+    def __str__(self) -> str:
+        if self.value is None:
+            return f"over {number(self.low)}×" if self.low else f"under {number(self.high)}×"
+        return f"{number(self.value)}×" + f" [{number(self.low)}, {number(self.high)}]" * (
+            self.low < self.high
+        )
+
+
+def number(ratio: float) -> str:
+    return f"{ratio:,.{0 if ratio >= 100 else 1 if ratio >= 2 else 2}f}" if ratio >= 0.1 else f"{ratio:.2g}"
+
+
+def _around(value: float, log_width: float) -> Estimate:
+    return Estimate(value / math.exp(log_width), value * math.exp(log_width), value)
+
+
+def estimate(result: Result, measure: str) -> Estimate:
+    if value := result.measures.get(measure):
+        samples = result.samples.get(measure, ())
+        if len(samples) < 2:
+            return _around(value, math.log(SINGLE_RUN_FACTOR) * (len(samples) == 1 and measure != "scans"))
+        t = _T[max(freedom for freedom in _T if freedom < len(samples))]
+        return _around(value, t * stdev(samples) / fmean(samples) / math.sqrt(len(samples)))
+    if result.status in ("time-limit", "inferred") and measure in ("seconds", "graph_seconds"):
+        # The limit also covers start-up, which is not timed.
+        limit = result.time_limit or 0
+        return Estimate(max(limit / 2, limit - _START_UP_SECONDS))
+    return Estimate()
+
+
+def fastest(estimates: Sequence[Estimate]) -> Estimate:
+    low, high = min(one.low for one in estimates), min(one.high for one in estimates)
+    best = min((one.value for one in estimates if one.value is not None), default=None)
+    hidden = best is None or any(one.value is None and one.low < best for one in estimates)
+    return Estimate(low, high, None if hidden else best)
+
+
+def ratio(over: Estimate, under: Estimate, floor: float = 1) -> Estimate:
+    """`floor` is the factor by which two names of one cell differed; no interval of times is narrower."""
+    if over.value and under.value:
+        widths = [
+            math.log(max(side.high / value, value / side.low))
+            for side, value in ((over, over.value), (under, under.value))
+        ]
+        return _around(over.value / under.value, max(math.hypot(*widths), math.log(floor)))
+    return Estimate(
+        over.low / under.high if under.high else 0, over.high / under.low if under.low else math.inf
+    )
+
+
+def control(results: Results) -> tuple[Result, Estimate] | None:
+    """The cell that was timed under a second name, and that name's time ÷ its own."""
+    for twin in results.all:
+        if twin.key.method.endswith(CONTROL_SUFFIX):
+            own = results[twin.key._replace(method=twin.key.method.removesuffix(CONTROL_SUFFIX))]
+            if own.status == twin.status == "ok":
+                return own, ratio(estimate(twin, "seconds"), estimate(own, "seconds"))
+    return None
+
+
+def noise_floor(results: Results) -> float:
+    value = (found := control(results)) and found[1].value
+    return max(value, 1 / value) if value else 1

@@ -1,0 +1,118 @@
+"""Figures that the paper does not have."""
+
+import math
+from collections.abc import Sequence
+from itertools import product
+
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from cap_harness.methods import BUILT_IN
+from cap_harness.plan import epsilon_text
+from cap_harness.rendering.claims import Judge
+from cap_harness.rendering.intervals import Estimate
+from cap_harness.rendering.plotting import add_legend, draw_series, finish_times, say_nothing_ran
+from cap_harness.rendering.published import published
+from cap_harness.rendering.results import Key, Results
+from cap_harness.rendering.runs import Run
+from cap_harness.rendering.style import COLUMN_INCHES, log_axis, look, plain_log_ticks
+
+
+def draw_speedups(figure: Figure, runs: Sequence[Run]) -> None:
+    judge, points = Judge(runs), dict[str, list[tuple[float, Estimate]]]()
+    for claim in published()["claims"]:
+        if claim.get("pictured"):
+            found = [
+                (f.paper, f.ours)
+                for f in judge.findings(claim).values()
+                if f.paper and f.ours and f.ours.value
+            ]
+            points |= {claim["over"]["method"]: found} if found else {}
+    if not points:
+        say_nothing_ran(figure, "No speed-up that the paper gives\nwas measured on its data")
+        return
+    figure.set_size_inches(COLUMN_INCHES, 2.9)
+    axes, handles = figure.subplots(subplot_kw={"xscale": "log", "yscale": "log"}), dict[str, Artist]()
+    for method, found in points.items():
+        style = look(method)
+        for paper, ours in found:
+            axes.vlines(paper, ours.low, ours.high, color=style.color, linewidth=0.8)
+            (handles[BUILT_IN[method].title],) = axes.plot(
+                paper, ours.value or 0, style.marker, color=style.color
+            )
+    values = [
+        value for found in points.values() for paper, ours in found for value in (paper, ours.low, ours.high)
+    ]
+    ends = min(*values, 1) / 2, max(values) * 2
+    axes.plot(ends, ends, color="0.5", linewidth=0.6, zorder=1)
+    axes.axhspan(ends[0], 1, color="0.93", zorder=0)
+    axes.text(
+        ends[1] / 1.2, math.sqrt(ends[0]), "CAP is slower", ha="right", va="center", fontsize=7, color="0.35"
+    )
+    axes.set(xlim=ends, ylim=ends, xlabel="CAP's speed-up in the paper")
+    log_axis(axes, "CAP's speed-up here")
+    plain_log_ticks(axes.xaxis, *ends)
+    add_legend(figure, handles)
+
+
+def draw_crossover(figure: Figure, results: Results) -> None:
+    groups, methods = list(product(results.datasets().items(), results.epsilons())), results.methods()
+    figure.set_size_inches(COLUMN_INCHES, 2 * len(groups))
+    panels = figure.subplots(len(groups), squeeze=False, subplot_kw={"xscale": "log", "yscale": "log"})[:, 0]
+    handles = {}
+    for axes, ((code, result), epsilon) in zip(panels, groups, strict=True):
+        counts = {
+            r.key.query_factor: r.figures["queries"]
+            for r in results.all
+            if r.key.dataset == code and r.figures
+        }
+        factors = sorted(counts)
+        series = {
+            method: [results[Key(code, method, epsilon, factor)] for factor in factors] for method in methods
+        }
+        queries = [counts[factor] for factor in factors]
+        for method, cells in series.items():
+            handles[methods[method]] = draw_series(axes, queries, cells, look(method), 0)
+        axes.set_xticks(queries, [f"{count:,}" for count in queries])
+        axes.set_xticks([], minor=True)
+        axes.set_xlim(min(queries, default=1) / 1.2, max(queries, default=1) * 1.2)
+        axes.set_xlabel(
+            f"Queries on {result.dataset_label}" + f", at ε = {epsilon_text(epsilon)}" * bool(epsilon)
+        )
+        finish_times(axes, [cell for cells in series.values() for cell in cells])
+    add_legend(figure, handles)
+
+
+def draw_tradeoff(figure: Figure, results: Results) -> None:
+    datasets, methods = results.datasets(), results.methods()
+    columns = min(len(datasets), 2)
+    rows = math.ceil(len(datasets) / columns)
+    figure.set_size_inches(COLUMN_INCHES * columns, 2 * rows)
+    panels = figure.subplots(rows, columns, squeeze=False, subplot_kw={"xscale": "log"}).ravel()
+    handles: dict[str, Artist] = {}
+    for axes, (code, result) in zip(panels, datasets.items(), strict=False):
+        for method, title in methods.items():
+            cells, style = (
+                [results[Key(code, method, epsilon)] for epsilon in results.epsilons()],
+                look(method),
+            )
+            points = [
+                (c.measures["seconds"], c.measures["min_ratio"]) for c in cells if "min_ratio" in c.measures
+            ]
+            if points:
+                (handles[title],) = axes.plot(
+                    *zip(*points, strict=True),
+                    color=style.color,
+                    marker=style.marker,
+                    linestyle=style.linestyle,
+                )
+        axes.set(
+            xlabel=f"Running time (s) on {result.dataset_label}",
+            ylabel="Lowest density ÷ optimum",
+            ylim=(-0.04, 1.04),
+        )
+        axes.set_xlim(axes.get_xlim() if axes.lines else (0.1, 10))
+        plain_log_ticks(axes.xaxis, *axes.get_xlim())
+    for axes in panels[len(datasets) :]:
+        axes.remove()
+    add_legend(figure, handles)
