@@ -34,7 +34,8 @@ from cap_harness.running.replay import replay, warm_up
 for path, policy, epsilon in map(json.loads, sys.stdin):
     stream, epsilon = load_stream(path), Fraction(epsilon)
     if policy == "calls":
-        edges, dense, ids = [stream.edge(e).tolist() for e in range(stream.edge_count)], DensestSubhypergraph(epsilon), []
+        edges = [stream.edge(e).tolist() for e in range(stream.edge_count)]
+        dense, ids = DensestSubhypergraph(epsilon), []
         dense.delete(dense.insert([0, 1]))
         begun = time.perf_counter()
         for update in stream.updates.tolist():

@@ -119,7 +119,7 @@ def ours(
 def opponent(
     command: list[str] | None, stream: Stream, epsilon: Fraction, default: str = "cap"
 ) -> Iterator[Contestant]:
-    """The program's own seconds, read as the workflow reads them; without a program, those of our `default`."""
+    """The program's own seconds, read as the workflow reads them; without a program, our `default`'s."""
     if command is None:
         yield ours(default, stream, epsilon)
         return

@@ -39,9 +39,10 @@ def exact_weight(value: Any, name: str = "the weight") -> int | Fraction:
     """A weight as it was written: 0.1 is 1/10."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         raise TypeError(f"{name} must be a number, not {type(value).__name__}")
-    is_nan = value.is_nan() if isinstance(value, Decimal) else value != value
-    if is_nan or not _is_in_range(value):
-        shown = "a larger one" if isinstance(value, int | Fraction) and abs(value) > 1e30 else value
+    if not _is_in_range(value):
+        shown = (
+            "a larger one" if isinstance(value, int | Fraction) and len(hex(value.numerator)) > 30 else value
+        )
         raise InputError(f"{name} must be positive, {RANGE}, not {shown}")
     if isinstance(value, numbers.Integral):
         return int(value)
@@ -59,7 +60,8 @@ def exact_weight(value: Any, name: str = "the weight") -> int | Fraction:
 
 
 def _is_in_range(value: Any) -> bool:
-    return bool(0 < value <= MOST_WEIGHT and float(value) >= LEAST_WEIGHT)
+    is_nan = value.is_nan() if isinstance(value, Decimal) else value != value
+    return not is_nan and bool(0 < value <= MOST_WEIGHT and float(value) >= LEAST_WEIGHT)
 
 
 def in_steps(weights: Iterable[Any]) -> Steps:

@@ -1,8 +1,10 @@
 """Dropping what cannot matter: each vertex of a densest set has a degree of at least its density."""
 
 from cap.engine.exact.core import OUT, Core, adopt
-from cap.native import inline, ratio_exceeds, routine
+from cap.engine.prefetching import FROM_VERTICES
+from cap.native import inline, prefetch, ratio_exceeds, routine
 
+_AHEAD = 24
 _WORTHWHILE = 8  # a pass must drop more than this part of the weight or of the vertices
 
 
@@ -28,6 +30,14 @@ def _drop_light_vertices(c: Core) -> None:
 
 
 @inline
+def _prefetch(c: Core, e: int) -> None:
+    first = c.edges[e].first
+    for piece in range(first, first + c.pieces[first].size):
+        prefetch(c.labels, c.pieces[piece].vertex)
+        prefetch(c.degrees, c.pieces[piece].vertex)
+
+
+@inline
 def _drop_their_edges(c: Core) -> None:
     """A dropped edge moves behind the kept ones.
 
@@ -40,6 +50,10 @@ def _drop_their_edges(c: Core) -> None:
         stop, lowest = first + c.pieces[first].size, 0
         for piece in range(first, stop):
             lowest |= c.labels[c.pieces[piece].vertex]
+        if c.vertex_count >= FROM_VERTICES:
+            _prefetch(
+                c, min(e + _AHEAD, c.kept_edges - 1) if lowest != OUT else max(c.kept_edges - _AHEAD, 0)
+            )
         if lowest != OUT:
             e += 1
             continue

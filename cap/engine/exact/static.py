@@ -2,7 +2,23 @@
 
 from cap.engine.exact.core import Core, add_edge, add_piece, begin
 from cap.engine.state import Batch
-from cap.native import kernel
+from cap.native import inline, kernel, prefetch
+
+_AHEAD = 48
+_SMALL_EDGE = 8
+
+
+@inline
+def _is_new(batch: Batch, c: Core, e: int, i: int) -> bool:
+    """A small edge is searched, which spares a cache miss."""
+    v = batch.endpoints[i]
+    if batch.offsets[e + 1] - batch.offsets[e] > _SMALL_EDGE:
+        last, c.cursors[v] = c.cursors[v], e
+        return bool(last != e)
+    for earlier in range(batch.offsets[e], i):
+        if batch.endpoints[earlier] == v:
+            return False
+    return True
 
 
 @kernel
@@ -16,8 +32,8 @@ def copy_edges(batch: Batch, c: Core, n: int) -> int:
         add_edge(c, e, batch.weights[e] if len(batch.weights) else 1)
         first = c.piece_count
         for i in range(batch.offsets[e], batch.offsets[e + 1]):
-            if c.cursors[batch.endpoints[i]] != e:
-                c.cursors[batch.endpoints[i]] = e
+            prefetch(c.degrees, batch.endpoints[min(i + _AHEAD, len(batch.endpoints) - 1)])
+            if _is_new(batch, c, e, i):
                 add_piece(c, batch.endpoints[i], c.piece_count - first, 0, 0)
         for piece in range(first, c.piece_count):
             c.pieces[piece].size = c.piece_count - first
