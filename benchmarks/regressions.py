@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import subprocess
 import sys
 import tempfile
@@ -13,26 +14,25 @@ from statistics import geometric_mean
 
 from awkward import AWKWARD
 from cap import Stream
-from cap_datasets.streamfiles.binary import save_stream
 from cap_harness.project import PROJECT
 from cap_harness.running.answers import unpack_replies
 from shapes import ge_shaped, so_shaped
 from timing import Contestant, checker, dataset, exit_code, interleaved, judged, parse_arguments, print_table
 
+FIELDS = ("n", "rank", "offsets", "endpoints", "times", "updates", "query_steps", "query_labels")
 NOISE = 1.1
 CODES = ("AU", "MA", "TA", "CB")
 
 # One replay for each line of input, with names that every release has.
 _WORKER = """
-import json, sys, time
+import json, pickle, sys, time
 from fractions import Fraction
-from cap import DensestSubhypergraph
+from cap import DensestSubhypergraph, Stream
 from cap.solver import CapSolver
-from cap_datasets.streamfiles.binary import load_stream
 from cap_harness.running.answers import pack_replies, replies_from
 from cap_harness.running.replay import replay, warm_up
 for path, policy, epsilon in map(json.loads, sys.stdin):
-    stream, epsilon = load_stream(path), Fraction(epsilon)
+    stream, epsilon = Stream(**pickle.load(open(path, "rb"))), Fraction(epsilon)
     if policy == "calls":
         edges = [stream.edge(e).tolist() for e in range(stream.edge_count)]
         dense, ids = DensestSubhypergraph(epsilon), []
@@ -75,7 +75,9 @@ def ratio(workers: dict[str, subprocess.Popen[str]], stream: Stream, policy: str
         return run
 
     with tempfile.TemporaryDirectory() as folder:
-        save_stream(stream, path := Path(folder, "stream"))
+        (path := Path(folder, "stream")).write_bytes(
+            pickle.dumps({key: getattr(stream, key) for key in FIELDS})
+        )
         contestants = {name: contestant(process, path) for name, process in workers.items()}
         seconds = interleaved(contestants, 1)
         if max(seconds.values()) < 2:

@@ -5,7 +5,7 @@ Most of these objects can be iterated, but what comes out is not their edges.
 
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from itertools import chain
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,6 +55,8 @@ def edges_in(container: Any) -> NDArray[np.integer[Any]] | list[Any]:
 
 
 def members_of(edge: Iterable[Hashable], place: int | None = None) -> Collection[Hashable]:
+    if type(edge) in _PLAIN_ROWS and edge:
+        return cast(Collection[Hashable], edge)
     name = "an edge" if place is None else f"edge {place}"
     if isinstance(edge, str | bytes | bytearray) or not isinstance(edge, Iterable):
         raise TypeError(

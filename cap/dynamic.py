@@ -59,6 +59,7 @@ class DensestSubhypergraph:
             _POLICY_NAMES[policy] if exact else "cap-exact", exact, rank, certify == "query"
         )
         self._state, self._scale = self._engine.state, 1
+        self._plain_rank = self._state.rank  # an edge of weight 1 up to this size needs no admission
         self._numbering = Numbering(self._engine)
         self._single = Batch(
             offsets=np.zeros(2, np.int64),
@@ -73,7 +74,7 @@ class DensestSubhypergraph:
         labels = dict.fromkeys(members_of(vertices))
         size = len(labels)
         check_cells(s, size)
-        if size <= s.rank and not s.weighted and type(weight) is int and weight == 1:
+        if size <= self._plain_rank and type(weight) is int and weight == 1:
             numbers = self._numbering.of_edge(labels)
         else:
             exact = exact_weight(weight)
@@ -81,9 +82,9 @@ class DensestSubhypergraph:
             numbers = self._numbering.of_edge(labels)
             self._admit(plan)
             batch.weights[0] = exact.numerator * (self._scale // exact.denominator)
-        if size > len(batch.endpoints):
-            batch.endpoints = np.zeros(size, np.int32)
-        batch.endpoints[:size], batch.offsets[1] = numbers, size
+        if size > len(endpoints := batch.endpoints):
+            endpoints = batch.endpoints = np.zeros(size, np.int32)
+        endpoints[:size], batch.offsets[1] = numbers, size
         self._engine.apply(batch, _INSERT, _INSERT + 1)
         return int(batch.ids[0])
 
@@ -95,7 +96,7 @@ class DensestSubhypergraph:
 
     def _admit(self, plan: Admission) -> None:
         admit(self._engine, self._scale, plan)
-        self._scale = plan.scale
+        self._scale, self._plain_rank = plan.scale, 0 if self._state.weighted else self._state.rank
 
     def delete(self, edge: SupportsIndex) -> None:
         """Remove the edge with this id. Raises KeyError if it is not live."""

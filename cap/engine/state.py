@@ -124,6 +124,7 @@ class State(Struct):
     roots: Int32s
     search_work: int  # cells read by searches since the last sweep
     sweep_work: int  # and by that sweep
+    loop_weight: int  # of the live edges with one vertex
     polish_due: int  # the scans at which the witness is next polished
     bulk_work: int  # the cells that the bulk solver last took
 

@@ -85,6 +85,7 @@ def spread_again(s: State) -> None:
         s.load_bounds[node] = 0
     for cell in range(s.cells_end):
         s.cells[cell].share = 0
+    s.loop_weight = 0
     set_witness_edges(s, 0)
     for slot in range(s.slots_end):
         if s.first_cell[slot] >= 0:

@@ -15,6 +15,7 @@ from cap.native import inline, ratio_exceeds, routine
 def count_edge(s: State, first: int, weight: int) -> None:
     """Enter a new edge's weight in the gains and in M; or with a negative weight, take an old one out."""
     stop, outside, outsider = first + s.ends[first].size, 0, 0
+    s.loop_weight += weight * (stop == first + 1)
     for cell in range(first, stop):
         v = s.ends[cell].vertex
         is_outside = 1 - s.vertices[v].in_witness
@@ -66,12 +67,27 @@ def _leave(s: State, place: int) -> None:
     _flip(s, v, -1)
 
 
+@inline
+def _clear(s: State) -> None:
+    """Empty the witness in one pass over the vertices, which is cheaper than many departures."""
+    for v in range(s.n):
+        s.vertices[v].in_witness = s.vertices[v].gain = 0
+    s.witness_edges = s.witness_size = 0
+    s.witness_version += 1
+
+
 @routine
 def replace_witness(s: State, size: int) -> None:
     """Make `queue[:size]` the witness."""
     stamp = fresh_stamp(s)
     for i in range(size):
         s.seen[s.queue[i]] = stamp
+    saved = 0
+    for place in range(s.witness_size):
+        degree = s.vertices[s.witness[place]].degree
+        saved += degree if s.seen[s.witness[place]] != stamp else -degree
+    if 4 * saved > s.n and s.loop_weight == 0:  # a one-vertex edge is a gain with any witness
+        _clear(s)
     for place in range(s.witness_size - 1, -1, -1):
         if s.seen[s.witness[place]] != stamp:
             _leave(s, place)

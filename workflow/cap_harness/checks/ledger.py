@@ -200,7 +200,7 @@ def _check_certificate(book: Ledger, edges: int, size: int, largest_load: int) -
 
 @_compiled
 def follow(book: Ledger, log: Integers) -> None:
-    """Enter and check each update of a log; its layout is in docs/verification.md."""
+    """Enter and check each update of a log; cap.engine.trace gives its layout."""
     at = 0
     while at < len(log):
         step = book.totals[STEP]

@@ -1,0 +1,60 @@
+"""Does an hour's density tell DARPA's attacks? python examples/darpa.py ZIP PLOT; see docs/tutorial.md."""
+
+import sys
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from cap_datasets.windows import densest_per_window
+
+ATTACK_ROWS = 50
+
+
+def area_under_roc(scores: pd.Series, positive: pd.Series) -> float:
+    """The chance that an attack hour scores above another hour."""
+    hits, misses = positive.sum(), (~positive).sum()
+    return (scores.rank()[positive].sum() - hits * (hits + 1) / 2) / (hits * misses)
+
+
+def hourly(path: str) -> pd.DataFrame:
+    rows = pd.read_csv(path, names=["source", "target", "time", "label"], dtype=str)
+    codes, written = pd.factorize(rows["time"])
+    rows["time"] = pd.to_datetime(written, format="%m/%d/%Y-%H:%M", errors="coerce")[codes]
+    rows = rows.dropna(subset="time")
+    attacks = (rows["label"] != "-").groupby(rows["time"].dt.floor("h"))
+    hours = pd.DataFrame({"events": attacks.size(), "attack": attacks.sum() >= ATTACK_ROWS})
+    for repeats in ("renew", "count"):
+        groups = densest_per_window(rows, bin="1h", epsilon=0, repeats=repeats)
+        groups.index = pd.to_datetime(groups["start"])
+        hours[repeats], hours["group"] = groups["density"], groups["vertices"]
+    return hours
+
+
+def plot(hours: pd.DataFrame, path: str) -> None:
+    figure = Figure(figsize=(7, 2.8), layout="constrained")
+    axes = figure.subplots(
+        subplot_kw={"yscale": "log", "ylabel": "Connections per host\nin the densest group"}
+    )
+    for attack, color, label in (
+        (False, "0.6", "other hours"),
+        (True, "#D55E00", f"{ATTACK_ROWS} or more attack rows"),
+    ):
+        axes.plot(
+            hours["count"][hours["attack"] == attack],
+            "x" if attack else ".",
+            color=color,
+            markersize=4,
+            label=label,
+        )
+    axes.tick_params(labelsize=8)
+    figure.legend(loc="outside upper center", ncols=2, frameon=False)
+    figure.savefig(path, dpi=130)
+
+
+if __name__ == "__main__":
+    hours = hourly(sys.argv[1])
+    plot(hours, sys.argv[2])
+    print(f"{hours['attack'].sum()} of {len(hours)} hours have attacks")
+    for score in ("count", "events", "renew"):
+        print(f"area under the ROC curve, by {score}: {area_under_roc(hours[score], hours['attack']):.2f}")
+    print(hours.nlargest(5, "count")[["count", "attack", "group"]].to_string())
