@@ -1,37 +1,40 @@
 """Generated streams with the size and shape of the paper's two largest hypergraphs."""
 
+from typing import Any
+
 from cap import Stream
 from cap_datasets.recipes.synthetic import generate
 
 
-def so_shaped(scale: float = 1.0) -> Stream:
+def so_settings(scale: float = 1.0) -> dict[str, Any]:
     """Like tag data: 50k vertices with skewed degrees, rank 5, 350k peak edges, 16M updates, 35 queries."""
-    return generate(
-        vertices=round(50_000 * scale),
-        events=round(8_900_000 * scale),
-        bins=35,
-        rank=5,
-        size_ratio=0.8,
-        skew=1.1,
-        growth=2.5,
-        groups=20,
-        group_size=40,
-        group_share=0.05,
-    )
+    size = {"vertices": round(50_000 * scale), "events": round(8_900_000 * scale), "bins": 35, "rank": 5}
+    return size | {
+        "size_ratio": 0.8,
+        "skew": 1.1,
+        "growth": 2.5,
+        "groups": 20,
+        "group_size": 40,
+        "group_share": 0.05,
+    }
+
+
+def ge_settings(scale: float = 1.0) -> dict[str, Any]:
+    """Like coauthorship: 1.1M vertices, sparse, rank 25, 410k peak edges, 1.5M updates, 210 queries."""
+    size = {
+        "vertices": round(1_300_000 * scale),
+        "events": round(960_000 * scale),
+        "bins": 219,
+        "window": 10,
+        "rank": 25,
+    }
+    groups = {"groups": max(1, round(1_000 * scale)), "group_size": 12, "group_share": 0.1}
+    return size | groups | {"size_ratio": 0.6, "skew": 0.45, "growth": 2e5}
+
+
+def so_shaped(scale: float = 1.0) -> Stream:
+    return generate(**so_settings(scale))
 
 
 def ge_shaped(scale: float = 1.0) -> Stream:
-    """Like coauthorship: 1.1M vertices, sparse, rank 25, 410k peak edges, 1.5M updates, 210 queries."""
-    return generate(
-        vertices=round(1_300_000 * scale),
-        events=round(960_000 * scale),
-        bins=219,
-        window=10,
-        rank=25,
-        size_ratio=0.6,
-        skew=0.45,
-        growth=2e5,
-        groups=max(1, round(1_000 * scale)),
-        group_size=12,
-        group_share=0.1,
-    )
+    return generate(**ge_settings(scale))

@@ -3,6 +3,7 @@
 import sys
 
 import pandas as pd
+from matplotlib.dates import DateFormatter
 from matplotlib.figure import Figure
 
 from cap_datasets.windows import densest_per_window
@@ -46,7 +47,7 @@ def plot(hours: pd.DataFrame, path: str) -> None:
             markersize=4,
             label=label,
         )
-    axes.tick_params(labelsize=8)
+    axes.xaxis.set_major_formatter(DateFormatter("%d %b"))
     figure.legend(loc="outside upper center", ncols=2, frameon=False)
     figure.savefig(path, dpi=130)
 

@@ -114,7 +114,7 @@ def test_cut_files_are_made_again_and_other_versions_runs_are_kept_until_asked()
 def test_a_folder_of_the_first_release_is_taken_over_whole():
     shutil.copytree(RELEASED / "smoke", RESULTS)
     shutil.copytree(RELEASED / "examples", "examples")
-    shutil.copy(RELEASED / "mine.yaml", ".")
+    Path("mine.yaml").write_text((RELEASED / "mine.yaml").read_text() + "  crossover: {enabled: false}\n")
     before, rows = stored(), table("runs.csv")
     snakemake()
     assert stored() == before

@@ -188,6 +188,6 @@ def test_the_paper_preset_dry_runs_without_data_or_network(monkeypatch):
         text=True,
         check=True,
     )
-    planned = len(Plan(resolve_config({})).cells) * 3
+    planned = len(Plan(resolve_config({"repetitions": 3})).cells) * 3
     assert re.search(rf"timed_run +{planned}\n", done.stdout + done.stderr)
     assert not Path("datasets").exists()

@@ -95,7 +95,10 @@ class LiveReader:
         """Without numbers among dates and the reverse, as one of them could decide how a batch is read."""
         cells, faults = table.column(column), Faults(table)
         numeric = matches(cells, NUMBER)
-        expected = 2 * numeric.sum() >= len(numeric) if self.clock is None else self.clock.is_numeric
+        if self.clock is None:
+            expected = bool(numeric.sum() >= (matches(cells, r"\d\D+\d") & ~numeric).sum())
+        else:
+            expected = self.clock.is_numeric
         kind = "a number" if expected else "a date"
         faults.reject(
             numeric != expected, lambda row: f"the time {quoted(cells[row])} is not {kind}, as the others are"

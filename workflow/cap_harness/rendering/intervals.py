@@ -11,7 +11,7 @@ from cap_harness.runs_format import CONTROL_SUFFIX
 SINGLE_RUN_FACTOR = 1.25
 """A time that was measured once is taken to be within this factor of its mean."""
 
-_START_UP_SECONDS = 30
+_START_UP_SECONDS = 10
 # Student's t for 95%, by degrees of freedom; one that is not listed takes the next lower.
 _T = {1: 12.71, 2: 4.30, 3: 3.18, 4: 2.78, 5: 2.57, 6: 2.45, 8: 2.31, 10: 2.23, 14: 2.14, 20: 2.09, 30: 2.04}
 
