@@ -155,3 +155,20 @@ def test_broken_yaml_names_its_line(tmp_path):
     (tmp_path / "mine.yaml").write_text("offline: true\ndatasets: [a\n")
     with pytest.raises(InputError, match=r"mine.yaml:\d: not valid YAML"):
         load_config([tmp_path / "mine.yaml"])
+
+
+def test_one_cell_is_timed_twice_as_a_control_unless_the_repetitions_are_given():
+    plan = Plan(resolve_config({}))
+    (twin,) = plan.cells_in("control")
+    assert twin.path == "DW/full/cap/eps0.1-control"
+    assert plan.settings(twin) == plan.settings(plan.runnable["DW/full/cap/eps0.1"])
+    assert not Plan(resolve_config({"repetitions": 3})).cells_in("control")
+
+
+def test_the_reference_has_the_papers_limits_on_the_papers_data_and_only_it_plans_the_crossover():
+    plan = Plan(resolve_config({"preset": "reference"}))
+    limits = {code: plan.time_limit(plan.runnable[f"{code}/full/cq/eps1"]) for code in ("AU", "TA")}
+    assert limits == {"AU": 1800, "TA": 20}
+    factors = {(cell.variant.dataset, cell.variant.query_factor) for cell in plan.cells_in("crossover")}
+    assert factors == {("AU", 1), ("AU", 4), ("AU", 16), ("AU", 64), ("WV", 1), ("WV", 4)}
+    assert not Plan(resolve_config({})).cells_in("crossover")

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from cap_datasets.streamfiles.binary import load_stream
+from cap_harness import provenance
 from cap_harness.project import PROJECT
 from harness.running import RESULTS, configure, repeated, snakemake, statuses, stored, table
 
@@ -140,3 +141,15 @@ def test_the_first_releases_other_files_still_open(cap):
         then.items() <= now.items() for then, now in zip(old.pop("queries"), new["queries"], strict=True)
     )
     assert (old | {"seconds": new["seconds"]}).items() <= new.items()
+
+
+@pytest.mark.parametrize(
+    ("method", "file"),
+    [("cap", "paper/search.py"), ("cap-fast", "fast/repair.py"), ("cap-exact", "exact/periphery.py")],
+)
+def test_a_built_in_methods_version_covers_its_room_of_the_engine(monkeypatch, method, file):
+    before, digest = provenance.built_in_version.__wrapped__(method), provenance.file_digest
+    monkeypatch.setattr(
+        provenance, "file_digest", lambda path: "edited" if path.match(file) else digest(path)
+    )
+    assert provenance.built_in_version.__wrapped__(method) != before

@@ -45,6 +45,23 @@ def test_adding_a_dataset_and_methods_by_config_reruns_nothing_else():
     assert not Path("made").exists()
 
 
+def test_a_weighted_dataset_runs_with_the_methods_that_take_weights():
+    Path("paid.csv").write_text("day,source,target,amount\n1,a,b,2.5\n1,b,c,9\n2,a,b,40\n3,c,d,0.01\n")
+    paid = {"path": "paid.csv", "time": "day", "bin": 1, "window": 2, "weight": "amount"}
+    methods = ["cap", "theirs", "di", "cap-fast", "cap-exact"]
+    configure(
+        {"datasets": ["PAID"], "methods": methods},
+        datasets={"PAID": paid},
+        methods={"theirs": {"command": ["true"]}},
+    )
+    snakemake("table-running-time")
+    assert [(run["status"], run["verification"]) for run in table("experiments/running-time.csv")] == [
+        *[("skipped", "")] * 2,
+        *[("ok", checks) for checks in ("recounted", "recounted and observed", "recounted")],
+    ]
+    assert table("tables/running-time.csv")[0]["CAP"] == "n/a"
+
+
 def test_entries_added_to_the_projects_own_config_files_join_the_experiments(tmp_path, monkeypatch):
     shutil.copytree(PROJECT / "config", folder := tmp_path / "config")
     monkeypatch.setattr("cap_harness.config.PROJECT", tmp_path)

@@ -138,7 +138,7 @@ def test_no_interval_is_narrower_than_the_controls_error():
     ("statuses", "limit", "expected"),
     [
         (("inferred", "inferred"), 1800, NOT_TESTED),
-        (("time-limit", "time-limit"), 60, INCONCLUSIVE),  # over 30×, and the claim is 49×
+        (("time-limit", "time-limit"), 40, INCONCLUSIVE),  # over 30×, and the claim is 49×
         (("time-limit", "time-limit"), 1800, HOLDS),
         (("ok", "time-limit"), 1800, ANOTHER_SIZE),  # Udshp finishes, at 100×
     ],

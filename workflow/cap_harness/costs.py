@@ -11,9 +11,9 @@ from cap_datasets.catalogue import local_files
 from cap_harness.plan import Cell, Plan, Variant
 from cap_harness.project import RAW_DIR
 
-JOB_SECONDS = 0.45
-PROCESS_SECONDS = 0.8
-RENDER_SECONDS = 25
+JOB_SECONDS = 0.35
+PROCESS_SECONDS = 0.55
+RENDER_SECONDS = 18
 COMPILE_SECONDS = 70
 
 # Microseconds per update, from ε and the rank ÷ 5.

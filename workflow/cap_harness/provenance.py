@@ -16,6 +16,7 @@ from typing import Any
 import cap
 import cap_baselines
 import cap_datasets
+from cap.engine.policies import POLICIES
 from cap.errors import InputError
 from cap_harness.methods import BUILT_IN, MethodSpec
 
@@ -43,8 +44,11 @@ def reader_version() -> str:
 @cache
 def built_in_version(name: str) -> str:
     roots = [Path(package.__path__[0]).parent for package in (cap, cap_baselines)]
-    module = str(BUILT_IN[name].python).rpartition(":")[0]
-    files = _with_imports(_module_files(module, roots), roots, within=("cap", "cap_baselines"))
+    modules = [str(BUILT_IN[name].python).rpartition(":")[0]]
+    if name in POLICIES:  # the engine imports a room by its name
+        modules.append(f"cap.engine.{POLICIES[name].room}.kernels")
+    files = [file for module in modules for file in _module_files(module, roots)]
+    files = _with_imports(files, roots, within=("cap", "cap_baselines"))
     return digest(sorted(str(file_digest(path)) for path in files))
 
 

@@ -13,7 +13,10 @@ LOGS, TICKETS = f"{RESULTS}/logs", f"{RESULTS}/.pending/{{session}}"
 ENVIRONMENT = str(PROJECT / "environment.yml")
 
 OUR_TABLES = [name for name in TABLES if name in PLAN.experiments]
-OUR_FIGURES = [*OTHER_FIGURES, *(name for name, shown in MEASURED_FIGURES.items() if shown in PLAN.experiments)]
+OUR_FIGURES = [
+    *OTHER_FIGURES,
+    *(name for name, shown in MEASURED_FIGURES.items() if shown in PLAN.experiments),
+]
 OUTPUTS = [
     *expand(f"{RESULTS}/tables/{{name}}{{suffix}}", name=OUR_TABLES, suffix=TABLE_SUFFIXES),
     *expand(f"{FIGURES}/{{name}}{{suffix}}", name=OUR_FIGURES, suffix=FIGURE_SUFFIXES),

@@ -36,6 +36,8 @@ def examine(claim: Claim, cell: Key, results: Results, floor: float = 1) -> Find
     if any(all(result.status not in ("ok", "time-limit") for result in one) for one in sides):
         return None  # an inferred time-out alone is no measurement
     ours = _ratio(claim, cell, results, 1 if claim.get("measure") == "scans" else floor)
+    if ours == Estimate():
+        return None
     inferred = any(result.status == "inferred" for one in sides for result in one)
     paper = _paper_ratio(claim, cell)
     threshold = TOLERANCE if kind == "flat" else 1

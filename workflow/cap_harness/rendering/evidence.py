@@ -48,10 +48,10 @@ def _datasets(cells: Iterable[Key]) -> str:
 
 def _named(cell: Key, finding: Finding, claim: Claim) -> str:
     place = f"{cell.dataset} at ε = {epsilon_text(cell.epsilon)}"
-    if finding.ours is None or claim.get("kind") in QUALITY_KINDS or finding.ours[:2] == (0, float("inf")):
+    if finding.ours is None or claim.get("kind") in QUALITY_KINDS:
         return place
     return f"{place}, {finding.ours}" + (
-        ", which has the paper's direction" * (finding.verdict == INCONCLUSIVE and finding.has_direction)
+        " (size only)" * (finding.verdict == INCONCLUSIVE and finding.has_direction)
     )
 
 

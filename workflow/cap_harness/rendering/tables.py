@@ -269,8 +269,9 @@ def _ordinary_graphs(results: Results) -> Table:
         datasets[code].dataset_label + (f", ε = {epsilon_text(e)}" if several else "") for code, e in columns
     ]
     notes = [
+        "Bold: the fastest with a guarantee.",
         "As in the paper, a method that certifies every update is timed without its queries, and the "
-        "others with them."
+        "others with them.",
     ]
     return Table(f"Mean time (s) on ordinary graphs, at {_at(results)}.", ["Method", *header], blocks, notes)
 
