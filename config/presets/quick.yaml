@@ -1,4 +1,4 @@
-# Every experiment on the smaller real datasets, in about an hour on 2 cores.
+# Every experiment on the smaller real datasets, under short limits.
 # CB (large edges) and TA (many vertices) run where the paper has DW, GE or SO, and MO where it has AS or SW.
 version: 1
 time_limit: 40

@@ -31,6 +31,11 @@ class Task:
     times_out: bool = False
     may_share: bool = False
 
+    @property
+    def is_early(self) -> bool:
+        """Whether it comes before the long runs."""
+        return self.order[0] <= 0
+
 
 def parallel_runs(plan: Plan, cores: int) -> int:
     """How many long runs may share the machine."""

@@ -11,6 +11,7 @@ rule optima:
     priority: urgency
     conda:
         ENVIRONMENT
+    threads: untimed_threads
     resources:
         mem_mb=6000,
         runtime=240,
@@ -28,6 +29,7 @@ rule observe:
     priority: urgency
     conda:
         ENVIRONMENT
+    threads: untimed_threads
     resources:
         mem_mb=6000,
         runtime=lambda wildcards: 5 * limit_minutes(wildcards) + 60,

@@ -76,6 +76,13 @@ def timed_threads(wildcards, attempt):
     return math.ceil(SESSION.cores / runs_at_once(wildcards, attempt)) if PLAN.config["run_alone"] else 1
 
 
+def untimed_threads(wildcards):
+    """A core left free among the short runs would start a long one, and those would then never all stop."""
+    task = AGENDA.tasks.get(wildcards.task)
+    waits = SESSION.parallel_runs > 1 and workflow.local_exec and task and task.is_early
+    return SESSION.cores if waits else 1
+
+
 def experiment_rows(wildcards):
     return [PLAN.rows(wildcards.name)]
 

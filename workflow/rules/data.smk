@@ -27,6 +27,7 @@ rule stream:
     priority: urgency
     conda:
         ENVIRONMENT
+    threads: untimed_threads
     resources:
         mem_mb=6000,
         runtime=30,
