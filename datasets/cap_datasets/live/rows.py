@@ -23,11 +23,11 @@ from cap_datasets.readers.frames import from_objects, plain_column
 from cap_datasets.readers.layout import Layout, find_layout
 from cap_datasets.readers.table import BadRows, Table
 from cap_datasets.readers.text import after_lines
+from cap_datasets.readers.text_table import KONECT_HEADER
 
 _MOST_REPORTS = 100
 _CONTENT = re.compile(rb"(?m)^[ \t]*[^\s#%]")
 _OPEN_QUOTE = re.compile(rb'(?m)^(?:[^"\n]*+"[^"\n]*+")*+[^"\n]*+"[^"\n]*+$')
-_KONECT = re.compile(rb"\s*%[ \t]*(sym|asym|bip)\b")
 
 
 class BadLines:
@@ -81,9 +81,10 @@ class LiveRows:
 
     def _settle_layout(self, head: bytes) -> bytes:
         self._as_json |= self._options.format is None and head.lstrip().startswith(b"{")
-        if self._options.format is None and _KONECT.match(head):
+        konect = KONECT_HEADER.match(head)
+        if konect and self._options.format is None:
             self._options = replace(self._options, format="konect")
-        if (konect := _KONECT.match(head)) and konect[1] == b"bip":
+        if konect and konect[1] == b"bip":
             self._options = replace(self._options, sides=True)
         self._layout = Layout("") if self._as_json else find_layout(head, self._source, self._options)
         if self._layout.header is not None:

@@ -19,7 +19,7 @@ from cap_datasets.readers.table import BadRows, Table
 from cap_datasets.readers.table_events import table_events
 from cap_datasets.readers.text import line_at
 
-_KONECT = re.compile(rb"\s*%[ \t]*(sym|asym|bip)\b[ \t]*(\w*)")
+KONECT_HEADER = re.compile(rb"\s*%[ \t]*(sym|asym|bip)\b[ \t]*(\w*)")
 _MATRIX_MARKET = re.compile(rb"\s*%+\s*MatrixMarket", re.IGNORECASE)
 _LONG_DELIMITER = "\x1f"
 
@@ -28,7 +28,7 @@ _log = logging.getLogger("cap")
 
 def read_text_table(data: bytes, source: str, options: Options, sheet: str | None = None) -> Events:
     """`sheet` names the sheet of a workbook that the text was made from."""
-    konect = _KONECT.match(data) if options.format in (None, "konect") else None
+    konect = KONECT_HEADER.match(data) if options.format in (None, "konect") else None
     if konect or (options.format is None and _MATRIX_MARKET.match(data)):
         options = replace(options, format="konect" if konect else "mtx")
     shown = options.delimiter and unescaped(options.delimiter)

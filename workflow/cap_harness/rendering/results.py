@@ -59,7 +59,6 @@ class Result:
     figures: dict[str, int] = field(default_factory=dict)
     time_limit: float | None = None
     verification: str = ""
-    times: Sequence[float] = ()
     measures: dict[str, float] = field(default_factory=dict)
     samples: dict[str, list[float]] = field(default_factory=dict)
     """What each measure is the mean of."""
@@ -69,6 +68,10 @@ class Result:
     """Keys of FOOTNOTES."""
     paper: "Result | None" = None
     """The paper's result for the same cell."""
+
+    @property
+    def times(self) -> Sequence[float]:
+        return self.samples.get("seconds", ())
 
     @property
     def dataset_label(self) -> str:
@@ -158,7 +161,6 @@ def _summarize(key: Key, runs: list[Run], experiment: str | None) -> Result:
         figures,
         limit,
         first["verification"] if status == "ok" else "",
-        [float(run["seconds"]) for run in runs] if status == "ok" else (),
         {name: (min if name == "min_ratio" else fmean)(values) for name, values in samples.items()},
         samples,
         guarantee in CHECKED_GUARANTEES,
