@@ -85,6 +85,7 @@ tables:
 # A claim is about the ratio `over` ÷ `under` in each of its cells; docs/claims.md gives the rule.
 # `cells` maps a dataset to its values of epsilon. A list of methods means the fastest of them.
 # `size` is the paper's range, used for a cell whose two times are not both in the tables above.
+# `time_limit` marks a claim that `over` does not finish in that many seconds.
 # `statement` is what the paper says, and `derived` what we work out from its numbers.
 claims:
   - id: table-1
@@ -144,6 +145,7 @@ claims:
     cells: &tenth {DW: [0.1], MA: [0.1], AU: [0.1], GE: [0.1], SO: [0.1]}
     over: {method: [udshp, cq]}
     size: [49, .inf]
+    time_limit: 1800
     caveat: *udshp
   - id: over-exact
     experiment: running-time
@@ -200,6 +202,7 @@ claims:
     over: {method: *baselines, query_factor: 16}
     under: {query_factor: 16}
     size: [700, .inf]
+    time_limit: 1800
     caveat: *udshp
   - id: free-size-queries
     experiment: every-update
@@ -279,6 +282,7 @@ claims:
     cells: {SO: [0.1]}
     over: {method: cap-tight}
     size: [8.2, .inf]
+    time_limit: 300
   - id: over-insdel
     experiment: ordinary-graphs
     statement: On all six graphs, CAP is 1.4–63.8× faster than INS/DEL.
@@ -309,6 +313,7 @@ claims:
     cells: {DW: [1], MA: [1], AU: [1]}
     over: {method: idh}
     size: [1071, .inf]
+    time_limit: 300
     caveat: The paper only outlines its IDH; ours is one reading of that outline.
   - id: hwc-too-coarse
     experiment: excluded-methods

@@ -1,5 +1,6 @@
 """The rule for verdicts, on made-up rows of runs.csv."""
 
+import math
 import random
 
 import pytest
@@ -152,6 +153,24 @@ def test_a_time_out_must_be_measured_and_reach_the_claim(statuses, limit, expect
         for name, status in rivals
     ]
     assert verdict([run("cap", epsilon="0.1"), *runs], "dynamic-time-outs").verdict == expected
+
+
+@pytest.mark.parametrize("claim", [c for c in published()["claims"] if math.inf in c.get("size", ())])
+def test_a_method_that_finishes_never_confirms_its_time_out(claim):
+    code, (epsilon,) = next(iter(claim["cells"].items()))
+    over = dict(claim["over"])
+    first, *others = methods if isinstance(methods := over.pop("method"), list) else [methods]
+
+    def judged(seconds):
+        cell = code, str(epsilon), f"{claim['experiment']}:9000"
+        runs = [run("cap", 0.01, *cell), run("cap", 0.01, *cell, **over), run(first, seconds, *cell, **over)]
+        runs += [run(name, 1, *cell, status="time-limit", **over) for name in others]
+        return verdict(runs, claim["id"])
+
+    finished = judged(250)
+    assert finished.verdict in (OTHER_SIZE, ANOTHER_SIZE)
+    assert f"on {code}, 250 s." in finished.evidence
+    assert judged(2000).verdict in (REPRODUCED, HOLDS)
 
 
 def test_a_claim_that_ran_in_part_says_so_and_how_to_run_the_rest():

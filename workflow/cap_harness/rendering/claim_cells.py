@@ -1,6 +1,7 @@
 """What one cell says about one of the paper's claims. docs/claims.md states the rule."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -25,6 +26,8 @@ class Finding(NamedTuple):
     paper: float | None = None
     has_direction: bool = True
     uses_inference: bool = False
+    finishers: Sequence[Result] = ()
+    """The methods that finish, where the claim is that they time out."""
 
 
 def examine(claim: Claim, cell: Key, results: Results, floor: float = 1) -> Finding | None:
@@ -40,17 +43,20 @@ def examine(claim: Claim, cell: Key, results: Results, floor: float = 1) -> Find
         return None
     inferred = any(result.status == "inferred" for one in sides for result in one)
     paper = _paper_ratio(claim, cell)
+    finishers = [r for r in sides[0] if r.measures.get("seconds", math.inf) < claim.get("time_limit", 0)]
     threshold = TOLERANCE if kind == "flat" else 1
     if ours.low <= threshold < ours.high:
         unknown = ours.value is None and any(
             r.status not in ("ok", "time-limit", "inferred") for one in sides for r in one
         )
-        return None if unknown else Finding(INCONCLUSIVE, ours, paper.value, False, inferred)
+        return None if unknown else Finding(INCONCLUSIVE, ours, paper.value, False, inferred, finishers)
     if (ours.low > threshold) == (kind == "flat"):
         verdict = CONTRADICTED
+    elif finishers:
+        verdict = OTHER_SIZE  # however far behind it is, it does not time out
     else:
         verdict = _size_verdict(claim, ours, paper) if kind == "size" else REPRODUCED
-    return Finding(verdict, ours, paper.value, True, inferred)
+    return Finding(verdict, ours, paper.value, True, inferred, finishers)
 
 
 def side(claim: Claim, name: str, cell: Key, results: Results) -> list[Result]:
@@ -79,11 +85,7 @@ def _paper_ratio(claim: Claim, cell: Key) -> Estimate:
 
 def _size_verdict(claim: Claim, ours: Estimate, paper: Estimate) -> str:
     least, most = (paper.value, paper.value) if paper.value else claim.get("size", (0, math.inf))
-    if most == math.inf:
-        # The paper has a time-out, so ours must reach its bound. A baseline that finishes must be as far
-        # behind.
-        least = max(least, paper.low if ours.value else 0)
-    else:
+    if most < math.inf:  # the bound from a time-out must be reached, with no allowance
         factor = TOLERANCE if least < most else SIZE_FACTOR  # a range over several datasets is already wide
         least, most = least / factor, most * factor
     if least <= ours.low and ours.high <= most:

@@ -32,6 +32,9 @@ def describe(found: Mapping[Key, Finding], claim: Claim) -> str:
     bounds = {cell: f.ours for cell, f in found.items() if f.ours and f.ours.value is None and f.ours.low}
     if bounds:
         parts.append(f"On {_datasets(bounds)}, from time-outs: {min(bounds.values())}.")
+    if finishers := [result for finding in found.values() for result in finding.finishers]:
+        times = (f"{r.method_title} on {r.key.dataset}, {number(r.measures['seconds'])} s" for r in finishers)
+        parts.append(f"Finished within the limit: {'; '.join(times)}.")
     if inferred := sum(finding.uses_inference for finding in found.values()):
         parts.append(f"Cells in which one rival's time-out is inferred: {inferred}.")
     for verdict, label in ((CONTRADICTED, "Against it"), (INCONCLUSIVE, "Not settled")):
