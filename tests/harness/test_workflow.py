@@ -45,6 +45,30 @@ def test_adding_a_dataset_and_methods_by_config_reruns_nothing_else():
     assert not Path("made").exists()
 
 
+def test_long_runs_that_share_the_machine_wait_for_the_short_ones():
+    experiment = {"methods": ["cap", "di", "udshp"], "datasets": ["SYN-A"]}
+    configure(experiment, run_alone=True, share_long_runs=True, time_limit=99)
+    udshp_looks_long = """
+from cap_harness import agenda, costs
+from snakemake.cli import main
+costs._PER_UPDATE["udshp"] = lambda *_: 1e9
+agenda.physical_cores, agenda.usable_memory = lambda: 2, lambda: 2**40
+main()"""
+    options = COMMAND[COMMAND.index("-s") :]
+    command = [sys.executable, "-c", udshp_looks_long, "running-time", *options, "--config", "repetitions=2"]
+    subprocess.run(command, capture_output=True, check=True)
+    written = stored()
+    assert [path.parts[-3] for path in sorted(written, key=written.get)][-2:] == ["udshp"] * 2
+    shared = {(run["method"], run["parallel_runs"]) for run in table("experiments/running-time.csv")}
+    assert shared == {("cap", "1"), ("di", "1"), ("udshp", "2")}
+
+
+def test_the_scheduler_sleeps_while_a_run_is_timed():
+    configure({"methods": ["cap", "di", "udshp"], "datasets": ["SYN-A"]})
+    said = snakemake("running-time", options=["--verbose"])
+    assert 0 < said.count("Resources before job selection") <= said.count("Finished jobid")
+
+
 def test_a_weighted_dataset_runs_with_the_methods_that_take_weights():
     Path("paid.csv").write_text("day,source,target,amount\n1,a,b,2.5\n1,b,c,9\n2,a,b,40\n3,c,d,0.01\n")
     paid = {"path": "paid.csv", "time": "day", "bin": 1, "window": 2, "weight": "amount"}

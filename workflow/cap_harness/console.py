@@ -82,6 +82,8 @@ class Console(logging.Handler):
             on_terminal or not self._shown or now > self._shown + _SECONDS_BETWEEN_LINES
         ):
             return
+        if not self._shown:
+            self._begun = now  # compiling says nothing about the pace of the jobs
         self._shown, left = now, self._seconds_left()
         pace = (now - self._begun + _TRUSTED_SECONDS) / (self._estimate - left + _TRUSTED_SECONDS)
         # A time-out takes its limit on any machine.

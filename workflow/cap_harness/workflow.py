@@ -40,6 +40,17 @@ def _plain_errors() -> Iterator[None]:
         raise SystemExit(2) from None
 
 
+def _keep_scheduler_asleep(scheduler: Any) -> None:
+    """Drop Snakemake's default limit of 100 jobs a second, which we never reach.
+
+    Under any limit, each finished job leaves a timer that wakes the scheduler every second from then on.
+    After a few hundred jobs that fills a core, and slows the runs that are being timed.
+    """
+    limit = scheduler.job_rate_limiter
+    if limit and limit.max_jobs >= 100 * limit.timespan:
+        scheduler.job_rate_limiter = None
+
+
 class Session:
     """One call of Snakemake, given its `workflow`, `config` and `logger`."""
 
@@ -87,6 +98,7 @@ class Session:
         return [f"{self.agenda.folder}/rows/{experiment or 'all'}"]
 
     def start(self) -> None:
+        _keep_scheduler_asleep(self._workflow.scheduler)
         plan, prefix = self.plan, f"{self.agenda.folder}/"
         outputs = [str(file) for job in self._workflow.dag.needrun_jobs() for file in job.output]
         tasks = [name for file in outputs if (name := file.removeprefix(prefix)) in self.agenda.tasks]
