@@ -7,16 +7,17 @@ import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import psutil
 import yaml
 
 from cap_harness.project import PROJECT
+from cap_harness.rendering.runs import read_runs
 from shapes import ge_settings, so_settings
 from timing import exit_code, judged, parse_arguments, print_table
 
 CODES = ["GE-like", "SO-like"]
-RULES = {"stream": "stream", "optima": "optima", "run": "timed_run", "observe": "observe"}
 CONFIG = {
     "repetitions": 1,
     "run_alone": False,
@@ -30,55 +31,50 @@ CONFIG = {
         "data-size": {"datasets": CODES, "vertex_percents": [20, 60, 100]},
     },
 }
-COMMAND = [
-    sys.executable,
-    "-m",
-    "snakemake",
-    "-s",
-    PROJECT / "Snakefile",
-    "--cores",
-    "2",
-    "--configfile",
-    "config.yaml",
-]
+SNAKEMAKE = [sys.executable, "-m", "snakemake", "-s", str(PROJECT / "Snakefile")]
+COMMAND = [*SNAKEMAKE, "--cores", "2", "--configfile", "config.yaml"]
 
 
-def allowances(folder: str) -> dict[str, tuple[float, float]]:
-    """For each rule, its seconds and gigabytes."""
+class Cost(NamedTuple):
+    seconds: float
+    gigabytes: float
+
+
+def allowances(folder: str) -> dict[str, Cost]:
+    """What each job asks for, by its task. Jobs on the submitting host ask for nothing."""
     done = subprocess.run([*COMMAND, "--dry-run"], cwd=folder, capture_output=True, text=True, check=True)
-    jobs = re.findall(r"rule (\w+):\n(?: .*\n)*? +resources: (.*mem_mb.*)", done.stdout + done.stderr)
-    numbers = {rule: dict(re.findall(r"(\w+)=(\d+)", text)) for rule, text in jobs}
-    return {
-        rule: (60 * int(asked["runtime"]), int(asked["mem_mb"]) / 1000) for rule, asked in numbers.items()
-    }
+    jobs = re.findall(r"task=([^\s,]+).*\n(?: .*\n)*? +resources: (.*)", done.stdout + done.stderr)
+    asked = {task: dict(re.findall(r"(\w+)=(\d+)", text)) for task, text in jobs}
+    return {task: Cost(60 * int(a["runtime"]), int(a["mem_mb"]) / 1000) for task, a in asked.items()}
 
 
 def peak_gigabytes(process: psutil.Process) -> float:
     return int(Path(f"/proc/{process.pid}/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e9
 
 
-def follow(folder: str) -> dict[tuple[str, str], tuple[float, float]]:
-    """For each stage and dataset, the most seconds and gigabytes of any job."""
-    most: dict[tuple[str, str], tuple[float, float]] = {}
+def follow(folder: str) -> dict[str, Cost]:
+    """What each task took, and the costliest job of each other kind, adding up its processes' peaks."""
+    most: dict[str, Cost] = {}
     with psutil.Popen(COMMAND, cwd=folder) as workflow:
         while workflow.poll() is None:
-            with suppress(psutil.Error, OSError, IndexError):
-                for job in workflow.children():
-                    kind = job.cmdline()[5]
-                    stage = (
-                        tuple(job.cmdline()[6].split("/")[:2])
-                        if kind == "task"
-                        else ("tables, figures, report", "")
+            for job in workflow.children():
+                with suppress(psutil.Error, OSError, IndexError):  # it is just starting or ending
+                    arguments = job.cmdline()[5:]
+                    name = arguments[1] if arguments[0] == "task" else arguments[0]
+                    now = Cost(
+                        time.time() - job.create_time(), sum(map(peak_gigabytes, [job, *job.children(True)]))
                     )
-                    now = (
-                        time.time() - job.create_time(),
-                        sum(map(peak_gigabytes, [job, *job.children(True)])),
-                    )
-                    most[stage] = tuple(map(max, most.get(stage, now), now))
-            time.sleep(0.2)
-    if workflow.returncode:
-        sys.exit("the workflow failed")
+                    most[name] = Cost(*map(max, most.get(name, now), now))
+            time.sleep(0.1)
     return most
+
+
+def row(name: str, used: Cost, allowed: Cost | None) -> list[str]:
+    cells = [name, f"{used.seconds:,.0f}", f"{used.gigabytes:.1f}"]
+    if allowed is None:
+        return [*cells, ""]
+    fits = used.seconds < allowed.seconds and used.gigabytes < allowed.gigabytes
+    return [*cells, judged(f"{allowed.seconds:,.0f} s, {allowed.gigabytes:.0f} GB", fits)]
 
 
 def main() -> None:
@@ -86,18 +82,14 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "config.yaml").write_text(yaml.safe_dump(CONFIG))
         allowed, used = allowances(folder), follow(folder)
-    rows = []
-    for (stage, code), (seconds, gigabytes) in sorted(used.items()):
-        limits = allowed[RULES[stage]] if stage in RULES else None
-        asked = (
-            judged("{:,.0f} s, {:.0f} GB".format(*limits), seconds < limits[0] and gigabytes < limits[1])
-            if limits
-            else ""
-        )
-        rows.append([stage, code, f"{seconds:.0f}", f"{gigabytes:.1f}", asked])
-    print_table(
-        "The longest and the largest job of each stage", ["Stage", "Data", "Seconds", "GB", "Asked for"], rows
-    )
+        rows = [
+            row(name, cost, allowed[name] if "/" in name else None) for name, cost in sorted(used.items())
+        ]
+        print_table("Jobs, two at a time", ["Job", "Seconds", "GB", "Asked for"], rows)
+        runs = read_runs(Path(folder, "results/paper/runs.csv"))
+        checked = [run for run in runs if run["verification"] == "recounted and observed"]
+        whole = len(checked) == len(runs) and Path(folder, "results/paper/report.html").exists()
+        print(judged(f"\n{len(checked)} of {len(runs)} runs were recounted and observed.", whole))
 
 
 if __name__ == "__main__":
