@@ -45,11 +45,7 @@ def allowances(folder: str) -> dict[str, Cost]:
     done = subprocess.run([*COMMAND, "--dry-run"], cwd=folder, capture_output=True, text=True, check=True)
     jobs = re.findall(r"task=([^\s,]+).*\n(?: .*\n)*? +resources: (.*)", done.stdout + done.stderr)
     asked = {task: dict(re.findall(r"(\w+)=(\d+)", text)) for task, text in jobs}
-    return {
-        task: Cost(60 * int(resources["runtime"]), int(resources["mem_mb"]) / 1000)
-        for task, resources in asked.items()
-        if "runtime" in resources
-    }
+    return {task: Cost(60 * int(a["runtime"]), int(a["mem_mb"]) / 1000) for task, a in asked.items()}
 
 
 def peak_gigabytes(process: psutil.Process) -> float:
