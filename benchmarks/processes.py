@@ -6,7 +6,7 @@ import sys
 import time
 from typing import IO, NamedTuple
 
-CAP = [sys.executable, "-c", "import sys; from cap_harness.cli import main; sys.exit(main())"]
+CAP = [sys.executable, "-c", "import sys; from cap_cli import main; sys.exit(main())"]
 
 
 class Cost(NamedTuple):

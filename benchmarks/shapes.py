@@ -3,7 +3,7 @@
 from typing import Any
 
 from cap import Stream
-from cap_datasets.recipes.synthetic import generate
+from cap_datasets.synthetic import generate
 
 
 def so_settings(scale: float = 1.0) -> dict[str, Any]:

@@ -25,7 +25,7 @@ def write_cornell_files(folder: Path, scale: float) -> None:
     import pyarrow as pa
     from pyarrow import csv
 
-    from cap_datasets.recipes.synthetic import random_events
+    from cap_datasets.synthetic import random_events
 
     rng = np.random.RandomState(0)
     distinct, rows = round(8_800_000 * scale), round(15_000_000 * scale)

@@ -28,7 +28,7 @@ def write_table(path: Path, rows: int) -> None:
     import numpy as np
     import pandas as pd
 
-    from cap_datasets.recipes.synthetic import random_events
+    from cap_datasets.synthetic import random_events
 
     events = random_events(vertices=50_000, events=rows, bins=3650, rank=5, skew=1.0)
     tags = np.char.add("tag-", np.arange(50_000).astype(str))[events.members.values].tolist()

@@ -3,8 +3,8 @@ from functools import cache
 import pytest
 import yaml
 
+from cap_cli import main
 from cap_datasets.catalogue import build_dataset, is_at_hand
-from cap_harness.cli import main
 from cap_harness.project import PROJECT
 
 

@@ -35,7 +35,7 @@ advises_the_extra wheel/bin/cap solve events.csv --method exactflow
 echo "== the wheel with the extra, read-only"
 install wheel "$wheel[workflow]"
 # Permissions do not bind root, so a file stands where numba would make its cache folder.
-for folder in $(find wheel/lib/*/site-packages/cap{,_baselines,_datasets,_harness} -type d ! -name __pycache__); do
+for folder in $(find wheel/lib/*/site-packages/cap{,_baselines,_cli,_datasets,_harness} -type d ! -name __pycache__); do
     rm -rf "$folder/__pycache__" && touch "$folder/__pycache__"
 done
 chmod -R a-w wheel

@@ -1,1 +1,1 @@
-"""Data sources, readers, stream recipes and query schedules."""
+"""The paper's data: the catalogue, fetching, and synthetic streams."""

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from cap.errors import InputError
+from cap.io.base.locations import input_files
+from cap.io.base.options import Options
+from cap.io.base.unpacking import refuse_lfs_pointer
+from cap.io.recipes.schedules import first_bins, first_updates
 from cap.stream import Stream
-from cap_datasets.fetching.locations import input_files
 from cap_datasets.fetching.sources import Entry, RawFile, find_files, sources
-from cap_datasets.options import Options
-from cap_datasets.readers.unpacking import refuse_lfs_pointer
-from cap_datasets.recipes.schedules import first_bins, first_updates
 
 ENTRY_REPEATS = "skip"
 """An entry follows the paper's recipe unless it says otherwise, so that its stream never changes."""
@@ -52,11 +52,11 @@ def fetch(code: str, entry: Entry, raw_dir: Path, offline: bool) -> None:
 def build_dataset(code: str, entry: Entry, raw_dir: Path, offline: bool) -> Stream:
     """Fetch, verify and build a dataset, compare it with its expected figures, and apply its slice."""
     if "generate" in entry:
-        from cap_datasets.recipes.synthetic import generate
+        from cap_datasets.synthetic import generate
 
         stream = generate(**entry["generate"], repeats=entry.get("repeats", ENTRY_REPEATS))
     else:
-        from cap_datasets.inputs import read_input
+        from cap.io.inputs import read_input
 
         options = Options.from_entry(entry)
         fetch(code, entry, raw_dir, offline)

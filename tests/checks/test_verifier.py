@@ -4,7 +4,7 @@ import pytest
 
 from cap.solver import CapSolver
 from cap.traced import TracedSolver
-from cap_datasets.recipes.synthetic import generate
+from cap_datasets.synthetic import generate
 from cap_harness.checks import VerificationError
 from cap_harness.checks.answers import check_replies
 from cap_harness.checks.observer import observe

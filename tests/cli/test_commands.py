@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from cap.files import atomic_path
-from cap_harness.cli.reproduce_command import snakemake_arguments
+from cap_cli.reproduce_command import snakemake_arguments
 from cap_harness.methods import BUILT_IN
 from cap_harness.project import PROJECT
 

@@ -1,7 +1,7 @@
 import pytest
 
-from cap_datasets.inputs import read_input
-from cap_datasets.options import Options
+from cap.io.base.options import Options
+from cap.io.inputs import read_input
 
 
 @pytest.fixture

@@ -14,11 +14,11 @@ import pytest
 import yaml
 
 from cap import InputError
+from cap.io.base.options import INPUT_FORMATS, OPTION_KEYS
+from cap.io.recipes.schedules import vertex_sample
+from cap.io.streamfiles.export import write_stream
+from cap_cli import main
 from cap_datasets.catalogue import build_dataset, is_at_hand, local_files, table_row
-from cap_datasets.options import INPUT_FORMATS, OPTION_KEYS
-from cap_datasets.recipes.schedules import vertex_sample
-from cap_datasets.streamfiles.export import write_stream
-from cap_harness.cli import main
 from cap_harness.project import PROJECT
 from stream_views import transcript
 
@@ -187,6 +187,6 @@ def test_the_command_refuses_mistakes(tmp_path, monkeypatch, capsys, no_outside_
 
 
 def test_the_catalogue_and_stream_files_need_no_heavy_import():
-    code = "import sys, cap_datasets.catalogue, cap_datasets.inputs; print(*sys.modules)"
+    code = "import sys, cap_datasets.catalogue, cap.io.inputs; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert not {"pandas", "pyarrow", "requests", "numba"} & set(loaded.stdout.split())

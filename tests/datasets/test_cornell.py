@@ -5,8 +5,8 @@ import tarfile
 import pytest
 
 from cap import InputError
-from cap_datasets.inputs import read_input
-from cap_datasets.options import Options
+from cap.io.base.options import Options
+from cap.io.inputs import read_input
 from stream_views import contents, insertions
 
 PARTS = {"nverts": "2\n1\n3\n", "simplices": "9\n4\n7\n5\n4\n9\n", "times": "1815\n1700\n1800\n"}

@@ -13,8 +13,8 @@ import pandas as pd
 import pytest
 
 from cap import InputError
-from cap_datasets.inputs import read_input
-from cap_datasets.options import Options
+from cap.io.base.options import Options
+from cap.io.inputs import read_input
 from datasets.samples import workbook, zipped
 from stream_views import contents, insertions
 
@@ -110,8 +110,8 @@ def case(name, content, edges, **options):
     ],
 )
 def test_a_layout_is_read_rightly(read, monkeypatch, block_rows, content, options, edges):
-    monkeypatch.setattr("cap_datasets.threads.BLOCK_ROWS", block_rows)
-    monkeypatch.setattr("cap_datasets.readers.body.BLOCK_BYTES", block_rows)
+    monkeypatch.setattr("cap.io.base.threads.BLOCK_ROWS", block_rows)
+    monkeypatch.setattr("cap.io.table.body.BLOCK_BYTES", block_rows)
     assert insertions(read(content, **options)) == edges
 
 
@@ -216,7 +216,7 @@ def test_bad_rows_are_skipped_only_on_request_and_only_a_few(read, caplog):
 
 
 def test_line_numbers_hold_across_blocks_and_quoted_breaks(read, monkeypatch):
-    monkeypatch.setattr("cap_datasets.readers.body.BLOCK_BYTES", 7)
+    monkeypatch.setattr("cap.io.table.body.BLOCK_BYTES", 7)
     rows = "".join(f'{row},a|{row},"one\n""two"",\n\nthree"\n\n' for row in range(30))
     assert len(insertions(read("time,tags,note\n" + rows, bin=1))) == 30
     with pytest.raises(InputError, match="line 152: the time 'x'"):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from cap import InputError
-from cap_datasets.arrays import Rows
+from cap.io.base.arrays import Rows
 from stream_views import insertions, transcript
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from cap import InputError
-from cap_datasets.recipes.schedules import first_bins, first_updates, vertex_sample, with_query_frequency
-from cap_datasets.recipes.synthetic import generate
+from cap.io.recipes.schedules import first_bins, first_updates, vertex_sample, with_query_frequency
+from cap_datasets.synthetic import generate
 from oracles import random_stream
 from stream_views import contents, transcript
 

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from cap import InputError, Stream
-from cap_datasets.inputs import read_input
-from cap_datasets.options import Options
-from cap_datasets.readers import integer_text
-from cap_datasets.streamfiles.binary import load_stream, save_stream
-from cap_datasets.streamfiles.export import write_stream
+from cap.io.base.options import Options
+from cap.io.inputs import read_input
+from cap.io.streamfiles.binary import load_stream, save_stream
+from cap.io.streamfiles.export import write_stream
+from cap.io.text import integer_text
 from oracles import random_stream
 from stream_views import contents, transcript
 
@@ -24,7 +24,7 @@ SMALL = replace(
 
 @pytest.fixture
 def small_blocks(monkeypatch):
-    monkeypatch.setattr("cap_datasets.threads.BLOCK_ROWS", 3)
+    monkeypatch.setattr("cap.io.base.threads.BLOCK_ROWS", 3)
     monkeypatch.setattr(integer_text, "_BLOCK_BYTES", 20)
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cap_datasets.inputs import read_input
-from cap_datasets.options import Options
-from cap_datasets.recipes.schedules import first_updates, vertex_sample
-from cap_datasets.streamfiles.binary import load_stream, save_stream
+from cap.io.base.options import Options
+from cap.io.inputs import read_input
+from cap.io.recipes.schedules import first_updates, vertex_sample
+from cap.io.streamfiles.binary import load_stream, save_stream
 from cap_datasets.windows import densest_per_window
 from oracles import (
     brute_force,

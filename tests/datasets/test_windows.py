@@ -97,7 +97,7 @@ def test_real_files_have_the_optima_that_another_program_found(cap, name, option
 
 
 def test_outside_cases(capsys):
-    from cap_harness.cli import main
+    from cap_cli import main
 
     for case in outside_results("cases.tsv", "CAP_CASES"):
         path = outside_file(case["file"], "CAP_CASES")

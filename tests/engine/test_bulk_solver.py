@@ -9,9 +9,9 @@ import pytest
 
 from awkward import AWKWARD, FLAT
 from cap import DensestSubhypergraph, densest_set
+from cap.io.recipes.schedules import with_query_frequency
 from cap.solver import CapSolver
-from cap_datasets.recipes.schedules import with_query_frequency
-from cap_datasets.recipes.synthetic import generate
+from cap_datasets.synthetic import generate
 from cap_harness.checks.answers import check_replies
 from cap_harness.checks.optimum import exact_optima
 from cap_harness.running.answers import replies_from

@@ -17,7 +17,7 @@ from cap.limits import MAX_LIVE_INCIDENCES, MAX_UNITS, exact_epsilon
 from cap.native import kernel
 from cap.solver import CapSolver
 from cap.traced import TracedSolver
-from cap_datasets.recipes.synthetic import generate
+from cap_datasets.synthetic import generate
 from cap_harness.checks.observer import observe
 from cap_harness.running.replay import replay
 from oracles import brute_force_optimum, count_inside, random_stream, snapshots

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from cap_datasets.streamfiles.binary import load_stream
+from cap.io.streamfiles.binary import load_stream
 from cap_harness import provenance
 from cap_harness.project import PROJECT
 from harness.running import RESULTS, configure, repeated, snakemake, statuses, stored, table

@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from cap.errors import InputError
-from cap_datasets.options import listed
+from cap.io.base.options import listed
 from cap_harness.project import PROJECT, Config
 from cap_harness.selection import NEWCOMERS_JOIN
 

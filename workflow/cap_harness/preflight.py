@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from cap.errors import InputError
+from cap.io.base.options import Options
 from cap_datasets.catalogue import is_at_hand
-from cap_datasets.options import Options
 from cap_harness.config import undone_preset_keys
 from cap_harness.methods import BUILT_IN
 from cap_harness.plan import Plan

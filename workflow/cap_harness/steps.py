@@ -3,9 +3,9 @@
 from fractions import Fraction
 from pathlib import Path
 
+from cap.io.recipes import schedules
+from cap.io.streamfiles.binary import load_stream, save_stream
 from cap_datasets import catalogue
-from cap_datasets.recipes import schedules
-from cap_datasets.streamfiles.binary import load_stream, save_stream
 from cap_harness import provenance
 from cap_harness.checks import VerificationError
 from cap_harness.machine import usable_memory

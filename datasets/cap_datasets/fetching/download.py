@@ -15,8 +15,8 @@ import requests
 import urllib3
 from tqdm import tqdm
 
+from cap.io.text.decoding import is_web_page
 from cap_datasets.fetching.sources import RawFile
-from cap_datasets.readers.text import is_web_page
 
 CONNECT_SECONDS = 10.0
 READ_SECONDS = 30.0

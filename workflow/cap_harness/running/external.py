@@ -20,7 +20,7 @@ class Output(NamedTuple):
 
 def prepare_command(spec: MethodSpec, stream: Stream, epsilon: Fraction, folder: Path) -> list[str]:
     """Write the stream into the folder, and return the command with its placeholders filled."""
-    from cap_datasets.streamfiles.export import write_stream
+    from cap.io.streamfiles.export import write_stream
 
     assert spec.command is not None
     path = folder / f"stream.{spec.stream_format}"

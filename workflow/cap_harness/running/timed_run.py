@@ -11,7 +11,7 @@ from datetime import UTC, datetime
 from fractions import Fraction
 from pathlib import Path
 
-from cap_datasets.streamfiles.binary import load_stream
+from cap.io.streamfiles.binary import load_stream
 from cap_harness import provenance
 from cap_harness.checks import RunCrashed, VerificationError
 from cap_harness.checks.answers import check_replies

@@ -13,7 +13,7 @@ from typing import Any
 
 from cap.errors import InputError
 from cap.files import is_disk_full, write_text
-from cap_datasets.streamfiles.binary import load_stream
+from cap.io.streamfiles.binary import load_stream
 from cap_harness.methods import BUILT_IN, MethodSpec, check_takes, load_method
 from cap_harness.provenance import code_digests, portable
 from cap_harness.running.answers import pack_replies, pack_sizes, replies_from

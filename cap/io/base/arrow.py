@@ -1,0 +1,127 @@
+"""Small steps between pyarrow's columns and numpy.
+
+pyarrow imports pandas whenever it converts a Python or numpy value, which takes longer than reading a small
+file. These go through buffers instead.
+"""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cap.io.base.arrays import Array, Rows
+from cap.io.base.threads import in_threads, row_blocks
+
+Cells: TypeAlias = Any
+"""A pyarrow array: one column of a table."""
+
+TEXT = pa.large_string()
+
+
+def as_numpy(cells: Cells) -> Array:
+    """Numbers or timestamps. What stands in place of a missing one is undefined."""
+    name = str(cells.type)
+    kind = np.dtype(f"M8[{cells.type.unit}]" if name.startswith("timestamp") else name.replace("float", "f4"))
+    if not len(cells):
+        return np.zeros(0, kind)
+    return np.frombuffer(cells.buffers()[1], kind, len(cells), cells.offset * kind.itemsize)
+
+
+def from_numpy(values: Array) -> Cells:
+    if values.dtype == bool:
+        return from_numpy(values.view(np.uint8)).cast(pa.bool_())
+    buffer = pa.py_buffer(np.ascontiguousarray(values))
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, buffer])
+
+
+def texts_over(data: bytes | Array | pa.Buffer, offsets: Array) -> Cells:
+    """The stretches of `data` between each offset and the next, without a copy."""
+    buffers = [None, pa.py_buffer(np.ascontiguousarray(offsets, np.int64)), pa.py_buffer(data)]
+    return pa.Array.from_buffers(TEXT, len(offsets) - 1, buffers)
+
+
+def text_offsets(cells: Cells) -> Array:
+    return np.frombuffer(cells.buffers()[1], np.int64, len(cells) + 1, 8 * cells.offset)
+
+
+def text(value: str) -> Cells:
+    data = value.encode()
+    return texts_over(data, np.array([0, len(data)]))[0]
+
+
+def picked(cells: Cells, rows: Array) -> Cells:
+    """The cells at these positions, or where this mask is true."""
+    return cells.filter(from_numpy(rows)) if rows.dtype == bool else cells.take(from_numpy(rows))
+
+
+def flags(cells: Cells) -> Array:
+    """Booleans, with false for a missing value."""
+    known = pc.and_kleene(cells, cells.is_valid()) if cells.null_count else cells
+    return as_numpy(known.cast(pa.uint8())).astype(bool)
+
+
+def is_text(cells: Cells) -> bool:
+    return bool(cells.type == TEXT)
+
+
+def is_blank(cells: Cells) -> Array:
+    missing = flags(pc.is_null(cells, nan_is_null=True))
+    return missing | flags(pc.equal(cells, text(""))) if is_text(cells) else missing
+
+
+def has(cells: Cells, part: str) -> Array:
+    return flags(pc.match_substring(cells, part))
+
+
+def matches(cells: Cells, pattern: str) -> Array:
+    """Which cells hold a match of an RE2 pattern, which takes linear time whatever the input."""
+    return flags(pc.match_substring_regex(cells, pattern))
+
+
+def present(cells: Cells, marks: str) -> str:
+    """Those of these ASCII characters that any cell holds. This is far faster than asking each cell."""
+    data = cells.buffers()[2]
+    found: set[str] = set()
+    if len(cells) and data is not None:
+        start, end = text_offsets(cells)[[0, -1]]
+        for block in range(start, end, 1 << 20):
+            content = data[block : min(block + (1 << 20), end)].to_pybytes()
+            found.update(mark for mark in marks if ord(mark) in content)
+    return "".join(mark for mark in marks if mark in found)
+
+
+def encoded(cells: Cells) -> tuple[Cells, Array]:
+    """The distinct values as they first appear, and each cell's place among them."""
+    return merged(in_threads(lambda rows: encoded_block(cells[rows]), row_blocks(len(cells))))
+
+
+def encoded_block(cells: Cells) -> tuple[Cells, Array]:
+    coded = pc.dictionary_encode(cells, null_encoding="encode")
+    return coded.dictionary, as_numpy(coded.indices)
+
+
+def merged(blocks: list[tuple[Cells, Array]]) -> tuple[Cells, Array]:
+    """One encoding from those of consecutive blocks."""
+    if len(blocks) == 1:
+        return blocks[0]
+    distinct, numbers = encoded_block(pa.concat_arrays([values for values, _ in blocks]))
+    starts = np.cumsum([0, *(len(values) for values, _ in blocks)])
+    return distinct, np.concatenate(
+        [numbers[start:].take(places) for start, (_, places) in zip(starts, blocks, strict=False)]
+    )
+
+
+def lists_of(sizes: Array, items: Cells) -> Cells:
+    return pa.LargeListArray.from_arrays(from_numpy(Rows.from_sizes(sizes, sizes).offsets), items)
+
+
+def joined(sizes: Array, parts: Cells, separator: str) -> Cells:
+    """Runs of `sizes` parts, each joined into one text."""
+    return pc.binary_join(lists_of(sizes, parts), text(separator))
+
+
+def flattened(lists: Cells) -> tuple[Array, Cells]:
+    """The items of a column of lists, each with its row."""
+    sizes = np.where(flags(lists.is_valid()), as_numpy(pc.list_value_length(lists)), 0)
+    return np.repeat(np.arange(len(sizes), dtype=np.int32), sizes), lists.flatten()

@@ -1,0 +1,70 @@
+"""What readers hand to recipes."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cap.errors import InputError
+from cap.io.base.arrays import Array, Rows
+from cap.stream import Label
+from cap.weights import Steps
+
+_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a list of records came from, for messages."""
+
+    source: str
+    numbers: Array | None = None
+    """Each record's line (or other unit), if not simply 1, 2, 3, ..."""
+    unit: str = "line"
+
+    def place(self, record: int) -> str:
+        return f"{self.unit} {record + 1 if self.numbers is None else self.numbers[record]}"
+
+    def error(self, record: int, cause: str) -> InputError:
+        return InputError(f"{self.source}, {self.place(record)}: {cause}")
+
+    def take(self, records: Array) -> "Origin":
+        return Origin(self.source, records + 1 if self.numbers is None else self.numbers[records], self.unit)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Events:
+    """Groups of vertices in the order of the input, with any repeats and one-vertex groups still in."""
+
+    origin: Origin
+    members: Rows
+    """Indexes into `names`."""
+    names: Sequence[Label]
+    times: Array | None
+    """Integers, floats or datetime64[us]."""
+    ends: Array | None = None
+    """Where some events' rows span a long time: for each event, a time that must be in its bin too."""
+    signs: Array | None = None
+    """For the signed recipe, +1 to add a link and -1 to remove it."""
+    weights: Steps | None = None
+    recipe: str = "calendar"
+    """The recipe that the input itself suggests."""
+
+
+def ids_or_names(written: list[str]) -> Sequence[Label]:
+    """Integers if every name is one and would be written back the same, so that 007 stays text."""
+    return [int(name) for name in written] if all(map(_PLAIN_INTEGER.fullmatch, written)) else written
+
+
+def readable(time: object) -> str:
+    if isinstance(time, np.datetime64):
+        return str(np.datetime_as_string(time, unit="auto"))
+    return f"{time:.15g}" if isinstance(time, float) else str(time)
+
+
+def clock_unit(times: Array) -> str | None:
+    """Clock readings of our era have about 10 digits in seconds, 13 in milliseconds, and so on."""
+    largest = float(times.max())
+    limits = {None: 1e8, "s": 1e10, "ms": 1e14, "us": 1e17}
+    return next((unit for unit, limit in limits.items() if largest < limit), "ns")

@@ -1,0 +1,117 @@
+"""Cornell's triples: edge sizes, their vertices end to end, and times, with optional vertex labels."""
+
+import logging
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from cap.errors import InputError
+from cap.io.base.arrays import Array, Rows, first_true, number_ascending
+from cap.io.base.events import Events, Origin
+from cap.io.base.locations import CORNELL_LABELS, CORNELL_PARTS
+from cap.io.base.options import Options
+from cap.io.text.decoding import DIRT, clean_text, dirt_cause, marked_text, quoted
+from cap.io.text.integer_text import parse_lines
+from cap.stream import Label
+
+Parts = Mapping[str, tuple[str, Callable[[], bytes]]]
+"""For each part, its name in messages and a function that reads it."""
+
+_LABEL = re.compile(r"\s*([+-]?[0-9]{1,18})(?:\s+(.*))?", re.DOTALL)
+
+_log = logging.getLogger("cap")
+
+
+def read_cornell(parts: Parts, source: str, options: Options) -> Events:
+    def text(part: str) -> tuple[bytes, str]:
+        name, read = parts[part]
+        return clean_text(read(), name, options.encoding), name
+
+    if missing := [f"NAME-{part}.txt" for part in CORNELL_PARTS if part not in parts]:
+        raise InputError(f"{source}: a Cornell dataset also needs {' and '.join(missing)}")
+    sizes, origin = _column(*text("nverts"))
+    if (row := first_true((sizes < 1) | (sizes >= 2**31))) is not None:
+        raise origin.error(row, f"an edge cannot have {sizes[row]} vertices")
+    vertices, vertex_origin = _column(*text("simplices"))
+    _check_length(vertex_origin, len(vertices), int(sizes.sum()), "vertices", origin)
+    ids, vertices = number_ascending(vertices)
+    times, time_origin, kept = _times(*text("times"), options)
+    _check_length(time_origin, len(times), len(sizes), "times", origin)
+    labels = _labels(*parts[CORNELL_LABELS], options) if CORNELL_LABELS in parts else {}
+    _log.info(
+        "%s: read as Cornell's files of sizes, vertices and times%s", source, ", with labels" * bool(labels)
+    )
+    members = Rows.from_sizes(sizes, vertices)
+    if kept is not None:
+        origin, members, times = origin.take(kept), members.take(kept), times[kept]
+    names = _labelled(ids.tolist(), labels) if labels else ids.tolist()
+    return Events(origin=origin, members=members, names=names, times=times)
+
+
+def _column(text: bytes, source: str) -> tuple[Array, Origin]:
+    lines = parse_lines(text, source)
+    sizes = lines.sizes
+    if (line := first_true(sizes > 1)) is not None:
+        raise Origin(source).error(line, f"expected one number, found {sizes[line]}")
+    return lines.values, Origin(source, None if sizes.all() else np.flatnonzero(sizes) + 1)
+
+
+def _times(text: bytes, source: str, options: Options) -> tuple[Array, Origin, Array | None]:
+    """The times, where they stand, and the rows to keep if some are left out."""
+    try:
+        return *_column(text, source), None
+    except InputError:  # fractions or dates, or else a fault that the general parser reports too
+        import pyarrow as pa
+
+        from cap.io.table.table import BadRows
+        from cap.io.text.delimited import split_rows
+        from cap.io.values.times import parse_times
+
+        blocks = split_rows(text, "\n")
+        cells = pa.concat_arrays([block.column(0) for block in blocks])
+        bad = BadRows(Origin(source, np.concatenate([block.lines for block in blocks])), len(cells), options)
+        return parse_times(cells, bad, options)[0], bad.origin, bad.kept()
+
+
+def _check_length(origin: Origin, found: int, wanted: int, what: str, sizes: Origin) -> None:
+    cause = f"the file has {found:,} {what}, but {sizes.source} calls for {wanted:,}"
+    if found != wanted:
+        raise (
+            origin.error(min(found - 1, wanted), cause) if found else InputError(f"{origin.source}: {cause}")
+        )
+
+
+def _labels(source: str, read: Callable[[], bytes], options: Options) -> dict[int, str]:
+    """No answer depends on the labels, so their faults are warnings."""
+    try:
+        lines = marked_text(read(), source, options.encoding).decode().split("\n")
+    except InputError as error:
+        _log.warning("%s; vertices are named by their ids", error)
+        return {}
+    labels: dict[int, str] = {}
+    faults = []
+    for index, line in enumerate(lines):
+        if DIRT in line:
+            faults.append((index, dirt_cause(line)))
+        if match := _LABEL.fullmatch(line):
+            vertex, label = int(match[1]), (match[2] or "").strip().replace("\r", " ").replace(DIRT, "\\x")
+            if labels.setdefault(vertex, label) != label:  # one of the two is the end of a wrapped label
+                faults.append((index, f"vertex {vertex} has a second label"))
+                labels[vertex] = ""
+        elif line.strip():
+            faults.append((index, f"expected 'id label', found {quoted(line)}"))
+    if faults:
+        first = Origin(source).error(*faults[0])
+        _log.warning("%s; faults in labels change only names (%s in this file)", first, f"{len(faults):,}")
+    return labels
+
+
+def _labelled(ids: list[int], labels: dict[int, str]) -> Sequence[Label]:
+    """Each vertex's label, followed by its id where labels alone would not tell vertices apart."""
+    names = [labels.get(vertex) or str(vertex) for vertex in ids]
+    uses = Counter(names)
+    return [
+        name if uses[name] == 1 else f"{name} ({vertex})" for name, vertex in zip(names, ids, strict=True)
+    ]

@@ -1,0 +1,175 @@
+"""The calendar window: an event counts for a fixed number of bins, and every bin ends with a query."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+
+from cap.errors import InputError
+from cap.io.base.arrays import Array, Rows, first_true, number_by_appearance
+from cap.io.base.events import Events, readable
+from cap.io.base.options import Options
+from cap.io.recipes.bins import Bins, cut_into_bins
+from cap.io.recipes.lifetimes import Lifetimes, Sightings
+from cap.limits import MAX_RANK
+from cap.stream import Stream
+from cap.weights import Steps, check_total
+
+MAX_BINS = 10**6
+
+_log = logging.getLogger("cap")
+
+
+def calendar_window(events: Events, options: Options) -> Stream:
+    """Without a bin width, all events fall in one bin."""
+    source, window = events.origin.source, int(options.window)
+    cut, bins = _bins(events, options)
+    in_range = np.ones(len(bins), bool) if options.first_bin is None else bins >= options.first_bin
+    if not in_range.any():
+        raise InputError(f"{source}: --first-bin {options.first_bin} is past the last bin, {bins.max()}")
+    _check_bin_count(events, bins, in_range, options)
+
+    # The published streams number vertices twice: over the whole file, then over the rows that are kept.
+    file_order, numbers = number_by_appearance(events.members.values)
+    edges = events.members.as_sets(numbers)
+    rows = _usable_rows(events, edges.sizes, in_range)
+    if events.weights is not None and events.times is not None:  # which event is first or latest matters
+        rows = rows[np.argsort(events.times[rows], kind="stable")]
+    rows = rows[np.argsort(bins[rows], kind="stable")]
+    bins = bins[rows]
+    first, last = int(bins[0]), int(bins[-1])
+    labels = np.arange(min(first + window - 1, last), last + 1)
+
+    sightings = Sightings.of(edges.identities()[rows], bins)
+    weights = events.weights and Steps(events.weights.counts[rows], events.weights.scale)
+    if options.repeats == "count" and 2 * len(sightings.rows) == len(rows):
+        _warn_of_mirrored_pairs(events.members.take(rows[sightings.events]), source)
+    lives = _lifetimes(sightings, weights, labels, source, options)
+    del sightings
+    edges = edges.take(rows[lives.rows])
+    stream_order, numbers = number_by_appearance(edges.values)
+    edges = edges.as_sets(numbers)
+    _note_counts(source, len(edges), len(rows), in_range, options)
+    if cut is not None:
+        windows = cut.describe(np.maximum(labels - window + 1, first), labels)
+    elif events.times is not None:
+        _log.info("%s: with no --bin, all events form one window", source)
+        windows = [(readable(events.times.min()), readable(events.times.max()))]
+    else:
+        windows = None
+    return Stream(
+        n=len(stream_order),
+        rank=int(edges.sizes.max()),
+        offsets=edges.offsets,
+        endpoints=edges.values,
+        times=lives.starts,
+        updates=lives.updates(last),
+        query_steps=np.add(*lives.begun_and_ended(labels)),
+        query_labels=labels.tolist(),
+        names=[events.names[vertex] for vertex in file_order[stream_order].tolist()],
+        query_windows=windows,
+        weights=lives.weights,
+        weight_scale=weights.scale if weights else 1,
+    )
+
+
+def _bins(events: Events, options: Options) -> tuple[Bins | None, Array]:
+    if options.bin is None:
+        return None, np.zeros(len(events.members), np.int64)
+    if events.times is None or events.ends is None:
+        cut = cut_into_bins(events.times, events.origin.source, options)
+        return cut, cut.numbers()
+    cut = cut_into_bins(np.concatenate([events.times, events.ends]), events.origin.source, options)
+    bins, last_bins = np.split(cut.numbers(), 2)
+    if (row := first_true(bins != last_bins)) is not None:
+        raise events.origin.error(
+            row,
+            f"this event's rows run from {readable(events.times[row])} to {readable(events.ends[row])}, "
+            "across bins; if its id is used again, add --event with the column of dates",
+        )
+    return replace(cut, times=cut.times[: len(bins)]), bins
+
+
+def _check_bin_count(events: Events, bins: Array, in_range: Array, options: Options) -> None:
+    rows = np.flatnonzero(in_range)
+    earliest, latest = rows[bins[rows].argmin()], rows[bins[rows].argmax()]
+    first, last = int(bins[earliest]), int(bins[latest])
+    if events.times is not None and (last - first >= MAX_BINS or 2**61 in (abs(first), abs(last))):
+        span = " to ".join(readable(events.times[row]) for row in (earliest, latest))
+        raise InputError(
+            f"{events.origin.source}: --bin {options.bin} is too narrow for times from {span}; "
+            f"the limit is {MAX_BINS:,} bins"
+        )
+
+
+def _usable_rows(events: Events, sizes: Array, in_range: Array) -> Array:
+    if (row := first_true(sizes > MAX_RANK)) is not None:
+        raise events.origin.error(row, f"an edge has {sizes[row]:,} vertices; the limit is {MAX_RANK:,}")
+    rows = np.flatnonzero(in_range & (sizes >= 2))
+    if not len(rows):
+        raise InputError(
+            f"{events.origin.source}: no event has two or more members; "
+            "check --members, --separator and --event"
+        )
+    return rows
+
+
+def _warn_of_mirrored_pairs(rows: Rows, source: str) -> None:
+    """The rows come in twos with the same members."""
+    if (rows.sizes == 2).all() and np.array_equal(rows.values[0::4], rows.values[3::4]):
+        _log.warning(
+            "%s: every edge is listed in both directions, and so counts twice; --repeats renew takes it once",
+            source,
+        )
+
+
+def _lifetimes(
+    sightings: Sightings, weights: Steps | None, labels: Array, source: str, options: Options
+) -> Lifetimes:
+    window = int(options.window)
+    if weights is not None:
+        _check_live_weight(weights, sightings.event_bins, window, source)
+    if options.repeats == "count":
+        return sightings.counted(window, weights.counts if weights else None, int(labels[-1]))
+    if weights is not None and options.repeats != "skip":
+        return sightings.replaced(window, weights.counts)
+    renewed = sightings.renewed(window)
+    if options.repeats != "skip" or (window == 1 and weights is None):
+        return renewed
+    skipped = sightings.skipped(window)
+    skipped = replace(skipped, weights=weights.counts[skipped.rows] if weights else None)
+    if changed := np.count_nonzero(skipped.live(labels) != renewed.live(labels)):
+        _log.warning(
+            "%s: %s of %s windows lack edges whose events lie inside them, because a repeat does not renew "
+            "its edge (the paper's rule); --repeats renew keeps them",
+            *(source, f"{changed:,}", f"{len(labels):,}"),
+        )
+    return skipped
+
+
+def _check_live_weight(weights: Steps, bins: Array, window: int, source: str) -> None:
+    """In floats, which cannot wrap around."""
+    sums = np.append(0, np.cumsum(weights.counts, dtype=float))
+    try:
+        check_total(
+            int((sums[1:] - sums[np.searchsorted(bins, bins - window, "right")]).max()), weights.scale
+        )
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def _note_counts(source: str, edges: int, usable: int, in_range: Array, options: Options) -> None:
+    events, counted = len(in_range), np.count_nonzero(in_range)
+    repeats = "were dropped" if options.repeats == "skip" else "renewed it"
+    if options.repeats == "count":
+        fate = "the others add to their edge's weight"
+    elif options.weight is not None and options.repeats != "skip":
+        fate = "each of the others sets its edge's weight"
+    else:
+        fate = f"{usable - edges:,} repeated a live edge and {repeats}"
+    _log.info(
+        f"%s: {events:,} events make {edges:,} edges; {counted - usable:,} had fewer than two members, "
+        f"and {fate}%s",
+        source,
+        f"; {events - counted:,} came before bin {options.first_bin}" if counted < events else "",
+    )

@@ -1,0 +1,138 @@
+"""When the edges of a calendar window come and go, under each rule for repeats."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cap.io.base.arrays import Array
+
+
+@dataclass(frozen=True)
+class Lifetimes:
+    """For each edge in order of insertion: its event, its first bin, and the bin at whose start it goes."""
+
+    rows: Array
+    starts: Array
+    ends: Array
+    weights: Array | None = None
+
+    @cached_property
+    def _by_end(self) -> tuple[Array, Array]:
+        edges = np.argsort(self.ends, kind="stable")  # nearly sorted already
+        return self.ends.take(edges), edges
+
+    def begun_and_ended(self, bins: Array) -> tuple[Array, Array]:
+        """How many edges have been inserted, and deleted, by the end of each bin."""
+        return np.searchsorted(self.starts, bins, "right"), np.searchsorted(self._by_end[0], bins, "right")
+
+    def live(self, bins: Array) -> Array:
+        begun, ended = self.begun_and_ended(bins)
+        return np.asarray(begun - ended)
+
+    def updates(self, last_bin: int) -> Array:
+        """Each bin's deletions, oldest first, and then its insertions."""
+        expired = self._by_end[1][: np.count_nonzero(self.ends <= last_bin)]
+        bins = np.arange(self.starts[0] - 1, last_bin + 1)
+        begun, ended = np.diff(self.begun_and_ended(bins))
+        inserts = np.repeat(np.tile([False, True], len(begun)), np.column_stack([ended, begun]).ravel())
+        updates = np.empty(len(inserts), np.int32)
+        updates[inserts], updates[~inserts] = np.arange(len(self.rows)), ~expired
+        return updates
+
+
+@dataclass(frozen=True)
+class Sightings:
+    """The first event of each member set in each bin, ordered by set and then by bin."""
+
+    rows: Array
+    bins: Array
+    sets: Array
+    event_bins: Array
+    events: Array
+    """All events, ordered by set."""
+    places: Array
+    """Where each sighting's events start among them."""
+
+    @classmethod
+    def of(cls, identities: Array, bins: Array) -> "Sightings":
+        """From events in order of their bins, with a number for each one's member set."""
+        sets, rows = _sorted_with_places(identities)
+        event_bins, bins = bins, bins.take(rows)
+        first = np.ones(len(rows), bool)
+        first[1:] = (sets[1:] != sets[:-1]) | (bins[1:] != bins[:-1])
+        return cls(rows[first], bins[first], sets[first], event_bins, rows, np.flatnonzero(first))
+
+    def renewed(self, window: int) -> Lifetimes:
+        """An edge lives until `window` bins have passed since its latest event."""
+        starts = np.flatnonzero(self._after_gap(window))
+        return self._lifetimes(starts, self.bins[np.append(starts[1:], len(self.rows)) - 1] + window)
+
+    def skipped(self, window: int) -> Lifetimes:
+        """An edge lives for `window` bins from the event that inserted it."""
+        certain = self._after_gap(window)
+        lowest = int(self.bins.min())
+        span = int(self.bins.max()) - lowest + 1
+        keys = self.sets * 2 * span + (self.bins - lowest)
+        # Between two long gaps, each insertion decides which sighting makes the next.
+        admitted, latest = certain.copy(), np.flatnonzero(certain)
+        while len(latest):
+            latest = np.searchsorted(keys, keys[latest] + min(window, span))
+            latest = latest[latest < len(keys)]
+            latest = latest[~certain[latest]]
+            admitted[latest] = True
+        starts = np.flatnonzero(admitted)
+        return self._lifetimes(starts, self.bins[starts] + window)
+
+    def counted(self, window: int, weights: Array | None, last_bin: int) -> Lifetimes:
+        """An edge weighs the sum of its events in the window, and is replaced whenever that changes."""
+        if weights is None:
+            amounts = np.diff(self.places, append=len(self.events))
+        else:
+            amounts = np.add.reduceat(weights.take(self.events), self.places)
+        sets, bins = np.tile(self.sets, 2), np.append(self.bins, self.bins + window)
+        order = np.lexsort((bins, sets))
+        sets, bins = sets[order], bins[order]
+        totals = np.cumsum(np.append(amounts, -amounts)[order])  # each set's changes sum to 0
+        settled = np.flatnonzero(np.append((sets[1:] != sets[:-1]) | (bins[1:] != bins[:-1]), True))
+        changes = settled[np.diff(totals[settled], prepend=0) != 0]
+        live = np.flatnonzero((totals[changes] > 0) & (bins[changes] <= last_bin))
+        starts, ends = changes[live], changes[live + 1]
+        rows = np.tile(self.rows, 2)[order[starts]]
+        by_start = np.lexsort((rows, bins[starts]))
+        return Lifetimes(*(column[by_start] for column in (rows, bins[starts], bins[ends], totals[starts])))
+
+    def replaced(self, window: int, weights: Array) -> Lifetimes:
+        """As `renewed`, where an edge has the weight of its latest event."""
+        latest = weights[self.events[np.append(self.places[1:], len(self.events)) - 1]]
+        after_gap = self._after_gap(window)
+        starts = np.flatnonzero(after_gap | (np.diff(latest, prepend=0) != 0))
+        nexts = np.append(starts[1:], len(self.rows))
+        ends = np.where(
+            np.append(after_gap, True)[nexts],
+            self.bins[nexts - 1] + window,
+            self.bins.take(nexts, mode="clip"),
+        )
+        return self._lifetimes(starts, ends, latest[starts])
+
+    def _after_gap(self, window: int) -> Array:
+        """Which sightings find no event of their set in the window before them."""
+        after_gap = np.ones(len(self.rows), bool)
+        after_gap[1:] = (self.sets[1:] != self.sets[:-1]) | (np.diff(self.bins) >= window)
+        return after_gap
+
+    def _lifetimes(self, starts: Array, ends: Array, weights: Array | None = None) -> Lifetimes:
+        rows, order = _sorted_with_places(self.rows[starts].astype(np.int64))
+        return Lifetimes(
+            rows, self.event_bins.take(rows), ends.take(order), None if weights is None else weights[order]
+        )
+
+
+def _sorted_with_places(values: Array) -> tuple[Array, Array]:
+    """A stable sort of values below 2**31. One packed key is several times faster than numpy's own."""
+    keys = values << 32
+    keys |= np.arange(len(values))
+    keys.sort()
+    places = keys.astype(np.int32)
+    keys >>= 32
+    return keys, places

@@ -1,0 +1,1 @@
+"""From rows and columns to events. Every kind of table takes this one path."""

@@ -1,0 +1,81 @@
+"""Tables with a row per member, whose rows must be gathered into events."""
+
+import logging
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cap.io.base import arrow
+from cap.io.base.arrays import Array, Rows, first_true, number_by_appearance
+from cap.io.base.arrow import is_text, matches, present
+from cap.io.base.events import clock_unit, readable
+from cap.io.base.options import NANOSECONDS, Options
+from cap.io.table.columns import Roles
+from cap.io.table.table import Table
+from cap.io.values import members
+from cap.io.values.vertices import shown
+
+_BRIEF_SECONDS = 3600
+
+_log = logging.getLogger("cap")
+
+
+def holds_one_member_a_row(table: Table, roles: Roles) -> bool:
+    """Yes if event ids repeat and no cell is a list; if only spaces could make lists, the user must say."""
+    cells, ids = table.column(roles.members[0]), table.column(roles.event[0])
+    if pa.types.is_nested(cells.type) or pa.types.is_nested(ids.type) or len(pc.unique(ids)) == len(ids):
+        return False
+    if not is_text(cells):
+        return True
+    lists = matches(cells, members.LIST_MARK)
+    if lists.any() and (lists.mean() > 0.05 or not present(cells, " ")):
+        return False
+    if present(pc.utf8_trim_whitespace(cells), " "):
+        raise members.one_or_several(cells, table.origin)
+    return True
+
+
+def event_numbers(table: Table, roles: Roles) -> tuple[Array, Array]:
+    """Each row's event, numbered as they first appear, and each event's first row."""
+    keys = [table.column(column) for column in roles.event]
+    if any(pa.types.is_nested(cells.type) for cells in keys):
+        raise table.origin.error(0, "an event id must be one value, not a list; check --event")
+    numbers, *others = (arrow.encoded(cells)[1] for cells in keys)
+    if others:
+        stacked = np.column_stack([numbers, *others])
+        identities = Rows(np.arange(table.rows + 1) * len(keys), stacked.ravel()).identities()
+        numbers = number_by_appearance(identities)[1][identities]
+    return numbers, np.flatnonzero(np.diff(np.maximum.accumulate(numbers), prepend=-1))
+
+
+def event_times(
+    table: Table, roles: Roles, times: Array, numbers: Array, firsts: Array, options: Options
+) -> tuple[Array, Array | None]:
+    """An event happens at its earliest row. Rows far apart suggest that one id stands for several events."""
+    earliest, latest = times[firsts], times[firsts]
+    if np.array_equal(earliest[numbers], times):
+        return earliest, None
+    np.minimum.at(earliest, numbers, times)
+    np.maximum.at(latest, numbers, times)
+    spans, source = latest - earliest, table.origin.source
+    if times.dtype.kind == "M":
+        long = spans > np.timedelta64(_BRIEF_SECONDS, "s")
+    else:
+        unit = options.time_unit or clock_unit(times)
+        long = spans > (_BRIEF_SECONDS * 10**9 / NANOSECONDS[unit] if unit else 0)
+    if (event := first_true(long)) is None:
+        note = "%s: the rows of %s events differ in time by up to an hour; each happens at its earliest"
+        _log.info(note, source, f"{np.count_nonzero(latest != earliest):,}")
+        return earliest, None
+    row = int(np.argmax((numbers == event) & (times != times[firsts[event]])))
+    name, ids = shown(table.column(roles.event[0])[row]), table.title(roles.event[0])
+    span = f"{readable(earliest[event])} to {readable(latest[event])}"
+    cause = f"event {name} had another time before (its rows run from {span})"
+    both = f"--event {ids} --event {table.title(roles.time or 0)}"
+    if options.event is None:
+        raise table.origin.error(row, f"{cause}; give {both} if ids are used again, or else --event {ids}")
+    _log.warning(
+        "%s; if ids are used again, add --event with the column of dates", table.origin.error(row, cause)
+    )
+    return earliest, np.where(long, latest, earliest)

@@ -1,0 +1,164 @@
+"""Delimited text to rows of cells, as pyarrow columns over the text itself.
+
+pyarrow's CSV reader cannot do this: it wants rows of one length and one-character delimiters, and it does
+not say on which line a row stands.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyarrow.compute as pc
+
+from cap.io.base.arrays import Array, Rows
+from cap.io.base.arrow import (
+    Cells,
+    as_numpy,
+    flags,
+    from_numpy,
+    has,
+    is_blank,
+    picked,
+    present,
+    text,
+    texts_over,
+)
+from cap.io.base.threads import in_threads
+from cap.io.text.decoding import STRAY_QUOTE
+from cap.io.text.quoting import QUOTE, quoted_stretches
+
+SPACES = " "
+"""As a delimiter, any run of spaces and tabs."""
+
+BLOCK_BYTES = 1 << 21
+_LONGEST_QUOTE = 1 << 26
+_NEWLINE, _SPACE, _TAB = b"\n \t"
+
+
+@dataclass(frozen=True)
+class Block:
+    """Whole rows of the text. Cell c lies between the positions `bounds[c]` and `bounds[c + 1]`."""
+
+    codes: Array
+    bounds: Array
+    firsts: Array
+    """Each row's first cell."""
+    counts: Array
+    """Each row's number of cells."""
+    sizes: Array
+    """The same without the blank cells at its end."""
+    lines: Array
+
+    def keep(self, rows: Array) -> "Block":
+        kept = {name: getattr(self, name)[rows] for name in ("firsts", "counts", "sizes", "lines")}
+        return replace(self, **kept)
+
+    def column(self, place: int) -> Cells:
+        """A row that is too short has a blank here."""
+        cells = self.firsts + np.minimum(place, self.counts - 1)
+        starts, ends = self.bounds.take(cells) + 1, self.bounds[1:].take(cells)
+        np.copyto(starts, ends, where=self.counts <= place)
+        return self._texts(starts, ends)
+
+    def cells(self) -> Cells:
+        """Every row's `sizes` cells, end to end."""
+        cells = Rows(self.firsts, np.arange(len(self.bounds))).spans(self.firsts, self.sizes).values
+        return self._texts(self.bounds[cells] + 1, self.bounds[cells + 1])
+
+    def _texts(self, starts: Array, ends: Array) -> Cells:
+        offsets = np.zeros(2 * len(starts) + 1, np.int64)
+        offsets[0:-1:2], offsets[1::2], offsets[-1] = starts, ends, len(self.codes)
+        # Every second string of this view is a cell, and the others are what lies between two of them.
+        return _unquoted(picked(texts_over(self.codes, offsets), np.arange(0, len(offsets) - 1, 2)))
+
+
+def split_rows(
+    data: bytes, delimiter: str, start: int = 0, line: int = 1, block_bytes: int = BLOCK_BYTES
+) -> list[Block]:
+    """The rows from position `start`, which is on `line`, without the blank ones."""
+    cuts = [start]
+    while cuts[-1] < len(data):
+        cuts.append(data.find(b"\n", cuts[-1] + block_bytes) + 1 or len(data))
+    blocks, done = [], 0
+    for place, part in enumerate(in_threads(lambda span: _split(data, delimiter, *span), pairwise(cuts))):
+        if place < done:
+            continue
+        done = place + 1
+        while part is None:  # the cut fell inside a quoted cell
+            done = min(2 * done - place, len(cuts) - 1)
+            part = _split(data, delimiter, cuts[place], cuts[done])
+        block, line_count = part
+        blocks.append(
+            replace(block, lines=block.lines + np.array(line, np.min_scalar_type(-len(data) - line - 2**16)))
+        )
+        line += line_count
+    return blocks
+
+
+def _split(data: bytes, delimiter: str, start: int, end: int) -> tuple[Block, int] | None:
+    """A block with its lines counted from 0, and their number; None if it ends inside quotes."""
+    codes = np.frombuffer(data, np.uint8, end - start, start)
+    if codes[-1] != _NEWLINE:
+        codes = np.append(codes, np.uint8(_NEWLINE))
+    kind: Any = np.int32 if len(codes) < 2**31 else np.int64
+    bounds = _separators(codes, delimiter)
+    lasts = np.flatnonzero(codes.take(bounds) == _NEWLINE)
+    lines, line_count = np.arange(len(lasts), dtype=kind), len(lasts)
+    if data.find(QUOTE, start, end) >= 0:
+        breaks, final = bounds[lasts], end == len(data) or len(codes) > _LONGEST_QUOTE
+        stretches = quoted_stretches(codes, bounds, breaks, one_line=delimiter == SPACES, final=final)
+        if len(stretches) % 2:
+            return None
+        bounds = bounds[np.searchsorted(stretches, bounds, "right") % 2 == 0]
+        lasts = np.flatnonzero(codes.take(bounds) == _NEWLINE)
+        lines = np.append(0, np.searchsorted(breaks, bounds[lasts[:-1]], "right")).astype(kind)
+    firsts = np.append(0, lasts[:-1] + 1).astype(kind)
+    counts = (lasts + 1 - firsts).astype(kind)
+    block = _with_sizes(Block(codes, np.append(-1, bounds).astype(kind), firsts, counts, counts, lines))
+    return block if block.sizes.all() else block.keep(np.flatnonzero(block.sizes)), line_count
+
+
+def _separators(codes: Array, delimiter: str) -> Array:
+    if delimiter != SPACES:
+        return np.flatnonzero((codes == ord(delimiter)) | (codes == _NEWLINE))
+    marks = (codes == _SPACE) | (codes == _TAB)
+    marks[1:] &= codes[:-1] > _SPACE
+    marks[0] = False
+    return np.flatnonzero(marks | (codes == _NEWLINE))
+
+
+def _with_sizes(block: Block) -> Block:
+    lasts = block.firsts + block.counts
+    ends = block.bounds[lasts]
+    last, before = block.codes[ends - 1], block.codes.take(ends - 2, mode="clip")
+    maybe_blank = (last <= _SPACE) | ((last == QUOTE) & ((before <= _SPACE) | (before == QUOTE)))
+    rows = np.flatnonzero(maybe_blank | (ends - block.bounds[lasts - 1] == 1))
+    if not len(rows):
+        return block
+    doubtful = block.keep(rows)
+    starts = np.cumsum(doubtful.counts) - doubtful.counts
+    filled = ~is_blank(doubtful.cells())
+    reach = np.maximum.reduceat(np.where(filled, np.arange(len(filled)) + 1, 0), starts)
+    sizes = block.sizes.copy()
+    sizes[rows] = np.maximum(reach - starts, 0)
+    return replace(block, sizes=sizes)
+
+
+def _unquoted(cells: Cells) -> Cells:
+    """Without outer spaces and quotes. A cell whose quotes make no sense is marked as dirt."""
+    marks = present(cells, '" \t\r\n')
+    cells = pc.ascii_trim_whitespace(cells) if marks else cells
+    if '"' not in marks:
+        return cells
+    opened = flags(pc.starts_with(cells, '"'))
+    enclosed = picked(cells, opened)
+    sound = flags(pc.ends_with(enclosed, '"')) & (as_numpy(pc.binary_length(enclosed)) > 1)
+    inner = pc.utf8_slice_codeunits(enclosed, 1, -1)
+    if present(inner, '"'):
+        sound &= ~has(pc.replace_substring(inner, '""', ""), '"')
+        inner = pc.replace_substring(inner, '""', '"')
+    inner = pc.ascii_trim_whitespace(inner)
+    if not sound.all():
+        inner = pc.if_else(sound, inner, pc.binary_join_element_wise(enclosed, text(STRAY_QUOTE), text("")))
+    return inner if opened.all() else pc.replace_with_mask(cells, from_numpy(opened), inner)

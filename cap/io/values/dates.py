@@ -1,0 +1,122 @@
+"""Dates in spellings other than ISO 8601."""
+
+import re
+import warnings
+from collections.abc import Callable
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cap.io.base.arrays import Array
+from cap.io.base.arrow import Cells, as_numpy, encoded, flags, matches, text
+from cap.io.base.options import DATE_ORDERS
+from cap.io.table.table import BadRows
+from cap.io.text.decoding import quoted
+
+_THREE_NUMBERS = re.compile(r"(\d{1,2})[./-] ?(\d{1,2})[./-] ?(\d{4}|\d{1,2})(?!\d)\.?,?(.*)")
+# The general parser guesses the order of numbers and fills in what is missing, so it sees only these.
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+_UNAMBIGUOUS = re.compile(
+    r"\d{4}(?:[-/.](?:0?[1-9]|1[0-2])(?!\d)|[- ]?Q[1-4]$|$)"  # 2020-03-31, 2020Q1, 2020
+    r"|\d{4}(?:0[1-9]|1[0-2])\d\dT|\d\d?/\d{4}$"  # 20200331T1430, 03/2020
+    rf"|(?=.*{_MONTH}).*(?<![\d:.+])\d{{4}}(?!\d)"  # 31 March 2020
+    rf"|\d\d?[ -]{_MONTH}[ -]\d\d(?![\d:])",  # 31-Mar-20
+    re.IGNORECASE,
+)
+_CJK_DATE = re.compile(r"(\d{4})[年년] ?(\d\d?)[月월] ?(\d\d?)[日일]")
+_CLOCK = r"^(?P<hour>.*?\D\d\d?):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?(?P<rest>$|[^\d:].*)"
+_OFFSET_HOUR = r"(?:\+|[T ][\d:.]{2,}\s?-)\d\d?$"
+# In 07/30/1998-05:31 the dash joins a time of day; the general parser would take it for a UTC offset.
+_JOINED_CLOCK = re.compile(r"^([^\s:T]{6,11})[-_:@](?=\d\d?:\d\d)")
+_OFFSET = r"\d:\d\d.*(?:[+-]\d\d|Z$|GMT|UTC)"
+_LONGEST_DATE = 80
+
+
+def parse_dates(written: Cells, places: Array, bad: BadRows, order: str | None) -> tuple[Array, str]:
+    """The date of each row, whose text is `written[places[row]]`, and how they were read."""
+    hours, within_hour = _without_minutes(written)
+    distinct, hour_places = encoded(hours)
+    rows = hour_places[places]
+    texts = [_respelled(hour) for hour in distinct.to_pylist()]
+    order = _put_years_first(texts, rows, lambda row: written[places[row]], bad, order)
+    dates = _parse(texts)[rows] + within_hour[places]
+    cause = "is neither a number nor a date; a safe spelling is 2020-03-31 or 2020-03-31T14:30+01:00"
+    bad.reject(np.isnat(dates), lambda row: f"the time {quoted(written[places[row]])} {cause}")
+    return dates, "dates" + f" in the order {order}" * bool(order) + " in UTC" * bool(
+        matches(distinct, _OFFSET).any()
+    )
+
+
+def _without_minutes(written: Cells) -> tuple[Cells, Array]:
+    """Each text at its full hour, and the rest. Years of data have few enough hours for a slow parser."""
+    parts = pc.extract_regex(written, _CLOCK)
+    hour, minute, second, rest = (parts.field(place) for place in range(4))
+    split = flags(parts.is_valid()) & ~matches(hour, _OFFSET_HOUR)
+    minutes, seconds = (
+        as_numpy(pc.replace_substring(pc.utf8_lpad(part, 1, "0"), ",", ".").cast(pa.float64()))
+        for part in (minute, second)
+    )
+    microseconds = np.where(split, np.floor((minutes * 60 + seconds) * 1e6 + 1e-4), 0)
+    hours = pc.if_else(split, pc.binary_join_element_wise(hour, rest, text(":00")), written)
+    return hours, microseconds.astype(np.int64).view("m8[us]")
+
+
+def _respelled(written: str) -> str:
+    if len(written) > _LONGEST_DATE:
+        return ""
+    return _JOINED_CLOCK.sub(r"\1 ", written if written.isascii() else _CJK_DATE.sub(r"\1-\2-\3", written))
+
+
+def _put_years_first(
+    texts: list[str], rows: Array, cell: Callable[[int], object], bad: BadRows, order: str | None
+) -> str | None:
+    """Respell dates such as 31/03/2020, in the one order of day, month and year that fits them all."""
+    orders = [order] if order else list(DATE_ORDERS)
+    found = {place: match for place, text in enumerate(texts) if (match := _THREE_NUMBERS.fullmatch(text))}
+    readings = {
+        place: {order: day for order in orders if (day := _as_date(match, order))}
+        for place, match in found.items()
+    }
+
+    def unfit(row: int) -> str:
+        return f"{quoted(cell(row))} is not a date in the order {' or '.join(orders)}"
+
+    def first_row(place: int) -> int:
+        return int(np.argmax(rows == place))
+
+    for place, days in readings.items():
+        if days and not days.keys() & orders:
+            raise bad.origin.error(first_row(place), f"{unfit(first_row(place))}; check it and --date-order")
+        orders = [order for order in orders if order in days or not days]
+    bad.reject(np.isin(rows, [place for place, days in readings.items() if not days]), unfit)
+    for place, days in readings.items():
+        if len(choices := {days.get(order) for order in orders}) > 1:
+            row, options = first_row(place), " or ".join(f"--date-order {order}" for order in orders)
+            raise bad.origin.error(row, f"the date {quoted(cell(row))} is ambiguous; give {options}")
+        texts[place] = f"{choices.pop()}{found[place][4]}" if days else ""
+    return orders[0] if found else None
+
+
+def _as_date(match: re.Match[str], order: str) -> date | None:
+    day, month, year = (match[order.index(part) + 1] for part in "dmy")
+    if len(year) == 1:
+        return None
+    century = 0 if len(year) == 4 else 1900 if int(year) >= 69 else 2000  # as POSIX reads two-digit years
+    try:
+        return date(century + int(year), int(month), int(day))
+    except ValueError:
+        return None
+
+
+def _parse(written: list[str]) -> Array:
+    texts = pd.Series([text if _UNAMBIGUOUS.match(text) else None for text in written], dtype=object)
+    dates = np.full(len(texts), "NaT", "M8[us]")
+    for spelling in ("ISO8601", "mixed"):
+        rest = np.isnat(dates)
+        with warnings.catch_warnings(action="ignore"):
+            parsed = pd.to_datetime(texts[rest], format=spelling, utc=True, errors="coerce")
+        dates[rest] = parsed.dt.tz_localize(None).to_numpy("M8[us]")
+    return dates

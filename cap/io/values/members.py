@@ -1,0 +1,257 @@
+"""Splitting a column of text into members. Where two readings are plausible, the user must choose."""
+
+import ast
+import logging
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cap.errors import InputError
+from cap.io.base.arrays import Array, first_true
+from cap.io.base.arrow import (
+    TEXT,
+    Cells,
+    encoded_block,
+    flags,
+    flattened,
+    has,
+    is_blank,
+    joined,
+    matches,
+    merged,
+    picked,
+    present,
+)
+from cap.io.base.events import Origin
+from cap.io.base.options import NOTHING, unescaped
+from cap.io.base.threads import in_threads, row_blocks
+from cap.io.text.decoding import quoted
+
+LIST_MARK = r"[|;,\n\r]|^[\[{<]"
+
+_SEPARATORS = "|;,\n"
+_BREAK = "\x1f"
+_ANGLED = r"^(?:<[^<>]+>\s*)+$"
+_BRACKETED = r"(?s)^(?:\[.*\]|\{.*\}|\(.*,.*\))$"
+_STRING = r"""'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)\""""
+_INITIALS = r"^(?:(?:\p{Lu}\p{Ll}?\.[ -]?)+\p{Lu}?|[JS]r\.?|II|III)$"
+_BARE_INITIALS = r"^(?:[^,]*\p{Ll}, ?\p{Lu}{1,3}(?:, ?|$))+$"
+_CONJUNCTION = r" (?:and|&) "
+_SAMPLE_ROWS = 20_000
+
+
+@dataclass(frozen=True)
+class Splitting:
+    """How one column's cells become members."""
+
+    marks: Sequence[str] = ()
+    angled: bool = False
+    """Whether cells such as <a><b> occur."""
+    bracketed: bool = False
+    """Whether cells such as ["a", "b"] occur."""
+    initials: bool = False
+    """Whether initials after a comma belong to the name before it."""
+
+    def __str__(self) -> str:
+        ways = ["spaces" if mark == " " else repr(mark) for mark in self.marks]
+        ways += ["angle brackets"] * self.angled + ["the items of a list"] * self.bracketed
+        return (
+            f"split at {' and '.join(ways)}{' but not before initials' * self.initials}"
+            if ways
+            else "not split"
+        )
+
+    def apply(self, cells: Cells) -> tuple[Array, Cells, Array]:
+        """Each member's row, the distinct members, and each member's place among them."""
+
+        def split(block: slice) -> tuple[Array, tuple[Cells, Array]]:
+            rows, parts = self._split(cells[block])
+            return rows + block.start, encoded_block(parts)
+
+        rows, encodings = zip(*in_threads(split, row_blocks(len(cells))), strict=True)
+        return np.concatenate(rows), *merged(list(encodings))
+
+    def _split(self, cells: Cells) -> tuple[Array, Cells]:
+        rows, parts = np.arange(len(cells), dtype=np.int32), []
+        for wanted, form, split in (
+            (self.angled, _ANGLED, _by_angles),
+            (self.bracketed, _BRACKETED, _by_items),
+        ):
+            if wanted and (chosen := matches(cells, form)).any():
+                owners, names = split(picked(cells, chosen))
+                parts.append((rows[chosen][owners], names))
+                rows, cells = rows[~chosen], picked(cells, ~chosen)
+        if "\n" in self.marks:
+            cells = pc.replace_substring(cells, "\r", "\n")
+        for mark in self.marks:
+            lists = pc.utf8_split_whitespace(cells) if mark == " " else pc.split_pattern(cells, mark)
+            owners, cells = flattened(lists)
+            rows = rows[owners]
+        if self.initials:
+            rows, cells = _rejoin_initials(rows, cells)
+        if not parts:
+            return rows, cells
+        rows = np.concatenate([rows, *(owners for owners, _ in parts)])
+        order = np.argsort(rows, kind="stable")
+        return rows[order], pa.concat_arrays([cells, *(names for _, names in parts)]).take(order)
+
+
+def given_splitting(cells: Cells, separators: Sequence[str]) -> Splitting:
+    marks = [unescaped(mark) for mark in separators if mark != NOTHING]
+    return Splitting(marks, angled=bool(marks) and _has_angled_lists(cells))
+
+
+def evident_splitting(cells: Cells, origin: Origin, *, by_spaces: bool) -> Splitting:
+    """With `by_spaces`, spaces separate if nothing else does."""
+    rest, angled, bracketed = ~is_blank(cells), False, False
+    if present(cells, "<"):
+        chosen = matches(cells, _ANGLED)
+        angled = bool(chosen[rest].all()) or _has_angled_lists(cells)
+        rest &= ~(chosen & angled)
+    if present(cells, "[{("):
+        chosen = matches(cells, _BRACKETED)
+        lists = chosen & matches(cells, """^.\\s*['"]|,""")
+        bracketed = bool(chosen[rest].all()) or 2 * lists.sum() > matches(cells, LIST_MARK).sum()
+        bracketed |= bool((chosen & matches(cells, """^.\\s*['"]""")).any())
+        if (
+            bracketed
+            and (row := first_true(matches(cells, r"^[\[(]\s*[\[{(]|^\{\s*(?:'[^']*'|\"[^\"]*\")\s*:")))
+            is not None
+        ):
+            raise origin.error(
+                row, f"{quoted(cells[row])} holds lists or records, not names; keep only the names"
+            )
+        rest &= ~(chosen & bracketed)
+    if not rest.all():
+        cells, origin = picked(cells, rest), origin.take(np.flatnonzero(rest))
+    marks, initials = _evident_marks(cells, origin, by_spaces)
+    return Splitting(marks, angled, bool(bracketed), initials)
+
+
+def _has_angled_lists(cells: Cells) -> bool:
+    return bool(present(cells, "<")) and bool((matches(cells, _ANGLED) & matches(cells, r">\s*<")).any())
+
+
+def _evident_marks(cells: Cells, origin: Origin, by_spaces: bool) -> tuple[list[str], bool]:
+    found = present(cells, _SEPARATORS + "\r \t")
+    cells = pc.replace_substring(cells, "\r", "\n") if "\r" in found else cells
+    marks = [mark for mark in _SEPARATORS if mark in found.replace("\r", "\n")]
+    spaced = " " in found or "\t" in found
+    if not marks:
+        if spaced and by_spaces:
+            _check_spaces(cells, origin)
+        return [" "] * (spaced and by_spaces), False
+    if len(marks) > 1:
+        uses = {mark: has(cells, mark) for mark in marks}
+        marks.sort(key=lambda mark: -uses[mark].sum())
+        raise _unclear(cells, origin, uses[marks[-1]], marks)
+    if spaced:
+        _check_beside_spaces(cells, origin, marks[0])
+    return marks, marks == [","] and _has_initials(cells, origin)
+
+
+def _unclear(cells: Cells, origin: Origin, rows: Array, marks: Sequence[str]) -> InputError:
+    row, choices = int(rows.argmax()), " or ".join(f"--separator {mark!r}" for mark in marks)
+    cause = f"it is unclear what separates the members in {quoted(cells[row])}"
+    return origin.error(row, f"{cause}; give {choices}, or both")
+
+
+def _check_beside_spaces(cells: Cells, origin: Origin, mark: str) -> None:
+    """Spaces are part of names only if the column does not use them as a second separator."""
+    marked = has(cells, mark)
+    only_spaces = has(cells, " ") & ~marked
+    joining = matches(cells, _CONJUNCTION)
+    if mark == "," and 2 * (joining & marked).sum() > marked.sum():
+        raise _unclear(cells, origin, joining, [mark, " & " if has(cells, " & ").any() else " and "])
+    if only_spaces.sum() > 4 * marked.sum():
+        raise _unclear(cells, origin, marked, [mark, " "])
+    if only_spaces.any():
+        names = pc.utf8_trim_whitespace(pc.unique(pc.split_pattern(picked(cells, marked), mark).flatten()))
+        words = pc.utf8_split_whitespace(picked(cells, only_spaces)).flatten()
+        if not present(names, " ") and 2 * flags(pc.is_in(words, names)).sum() > len(words):
+            raise _unclear(cells, origin, only_spaces, [mark, " "])
+
+
+def _check_spaces(cells: Cells, origin: Origin) -> None:
+    """In a list a word may stand anywhere; in names such as "Ann Lee", first words are not later words."""
+    sample = cells[:_SAMPLE_ROWS]
+    spaced = picked(sample, has(sample, " "))
+    phrases = [phrase.split() for phrase in pc.unique(spaced).to_pylist()]
+    if 2 * matches(spaced, r"\p{Lu}.*" + _CONJUNCTION).sum() > len(spaced):
+        raise _unclear(cells, origin, matches(cells, _CONJUNCTION), [" and ", " "])
+    firsts, laters = {words[0] for words in phrases}, {word for words in phrases for word in words[1:]}
+    recurring = len(spaced) >= 1.5 * len(phrases) and not matches(spaced, r"\d").all()
+    capitalised = 2 * matches(spaced, r"^\p{Lu}\S*\p{Ll}\S* \p{Lu}").sum() > len(spaced)
+    if len(phrases) >= 3 and (recurring or capitalised) and len(firsts & laters) <= len(firsts) / 5:
+        raise one_or_several(cells, origin)
+
+
+def one_or_several(cells: Cells, origin: Origin) -> InputError:
+    row = int(has(cells, " ").argmax())
+    choices = "give --event with the column of event ids if it is one, or else --separator ' '"
+    return origin.error(row, f"{quoted(cells[row])} may be one member or several; {choices}")
+
+
+def _has_initials(cells: Cells, origin: Origin) -> bool:
+    sample = cells[:_SAMPLE_ROWS]
+    sample = picked(sample, has(sample, ","))
+    seconds = pc.utf8_trim_whitespace(pc.list_element(pc.split_pattern(sample, ","), 1))
+    if len(sample) > 1 and matches(sample, _BARE_INITIALS).all() and matches(sample, r"^\p{Lu}").all():
+        raise origin.error(
+            int(has(cells, ",").argmax()),
+            f"{quoted(sample[0])} may hold initials; put ';' between people, or give --separator ','",
+        )
+    suffixes = matches(sample, r"\p{Ll}, ?[JS]r\.?(?:,|$)").any()
+    return bool(suffixes or 10 * matches(seconds, _INITIALS).sum() > len(sample))
+
+
+def _rejoin_initials(rows: Array, parts: Cells) -> tuple[Array, Cells]:
+    parts = pc.utf8_trim_whitespace(parts)
+    starts = np.flatnonzero(~matches(parts, _INITIALS) | (np.diff(rows, prepend=-1) > 0))
+    return rows[starts], joined(np.diff(starts, append=len(rows)), parts, ", ")
+
+
+def _by_angles(cells: Cells) -> tuple[Array, Cells]:
+    return flattened(pc.split_pattern(pc.replace_substring(cells, "<", ""), ">"))
+
+
+def _by_items(cells: Cells) -> tuple[Array, Cells]:
+    """Lists as Python, JSON, numpy or PostgreSQL write them."""
+    inside = pc.utf8_slice_codeunits(cells, 1, -1)
+    spaced = pc.replace_substring_regex(inside, r"\s+", ",")
+    inside = pc.if_else(matches(inside, """[,'"]"""), inside, spaced)
+    items = pc.replace_substring_regex(inside, rf"\s*(?:{_STRING}|([^,]+))\s*,?|\s*,", rf"\1\2\3{_BREAK}")
+    rows, names = flattened(pc.split_pattern(items, _BREAK))
+    if present(names, "\\"):
+        coded = pc.dictionary_encode(names)
+        names = pa.array(map(_unescaped_name, coded.dictionary.to_pylist()), TEXT).take(coded.indices)
+    return rows, names
+
+
+def _unescaped_name(name: str) -> str:
+    def character(escape: re.Match[str]) -> str:
+        try:
+            return str(ast.literal_eval(f'"{escape[0]}"'))
+        except (SyntaxError, ValueError):
+            return escape[0]
+
+    plain = re.sub(r"""\\(?:u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|x[0-9a-fA-F]{2}|[\\'"nrt])""", character, name)
+    return plain.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
+def check_unsplit(names: Sequence[str], source: str) -> None:
+    """Cells that were taken whole must not be lists of the other members."""
+    lists = {name: parts for name in names if len(parts := re.split(r"\s*[|;,\n]\s*", name)) > 1}
+    known = set(names)
+    found = {name: sum(part in known for part in parts) / len(parts) for name, parts in lists.items()}
+    if 2 * sum(share > 0 for share in found.values()) > len(found):
+        name = max(found, key=found.__getitem__)
+        mark = next(mark for mark in _SEPARATORS if mark in name)
+        advice = f"{quoted(name)} may be several members; give --separator {mark!r} or --separator none"
+        if 2 * sum(share == 1 for share in found.values()) > len(found):
+            raise InputError(f"{source}: {advice}")
+        logging.getLogger("cap").warning("%s: %s", source, advice)

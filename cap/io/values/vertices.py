@@ -1,0 +1,124 @@
+"""From the members in a table's columns to numbered vertices and their names."""
+
+import logging
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cap.io.base.arrays import Array, first_true
+from cap.io.base.arrow import TEXT, Cells, encoded, is_text
+from cap.io.base.events import Origin, ids_or_names
+from cap.io.text.decoding import quoted, visible_form
+from cap.stream import Label
+
+BLANK = -1
+_INTEGER_TAG = "\x01"
+_PLACEHOLDERS = frozenset(["NA", "N/A", "#N/A", "NULL", "null", "NaN", "nan", "None", r"\N"])
+_WHOLE_NUMBER = re.compile(r"(-?[0-9]+)(?:\.0+)?")
+_ROUNDED = re.compile(r"[1-9][.,][0-9]{1,5}E\+[0-9]{2}")
+
+_log = logging.getLogger("cap")
+
+
+def mixed_column(values: Sequence[Label | None]) -> Cells:
+    """Text and integers as one column, in which 1 and "1" stay different members."""
+    return pa.array([f"{_INTEGER_TAG}{value}" if isinstance(value, int) else value for value in values], TEXT)
+
+
+def shown(cell: Cells) -> str:
+    return quoted(str(cell).removeprefix(_INTEGER_TAG))
+
+
+def distinct_members(members: Cells, rows: Array, origin: Origin) -> tuple[Cells, Array]:
+    """The distinct values, which must be text or whole numbers, and each member's place among them."""
+    kind = members.type
+    if pa.types.is_null(kind):
+        return encoded(members.cast(TEXT))
+    if not (
+        is_text(members)
+        or pa.types.is_integer(kind)
+        or pa.types.is_floating(kind)
+        or pa.types.is_decimal(kind)
+    ):
+        raise origin.error(
+            int(rows[0]) if len(rows) else 0, f"a member must be text or an integer, not {kind}"
+        )
+    distinct, places = encoded(members)
+    if not is_text(members) and not pa.types.is_integer(kind):
+        values = distinct.to_pylist()
+        unfit = np.array([not _is_missing(value) and not _is_whole(value) for value in values], bool)
+        if (member := first_true(unfit[places])) is not None:
+            cause = f"a member must be text or an integer, not {quoted(values[places[member]])}"
+            raise origin.error(int(rows[member]), cause)
+    return distinct, places
+
+
+def member_names(distinct: Cells, untyped: bool) -> list[Label | None]:
+    """None stands for a blank."""
+    if not is_text(distinct):  # one missing value turns a column of integers into floats
+        return [None if _is_missing(value) else int(value) for value in distinct.to_pylist()]
+    texts = pc.utf8_trim_whitespace(distinct).to_pylist()
+    return [text or None for text in texts] if untyped else list(map(_typed_name, texts))
+
+
+def _typed_name(text: str | None) -> Label | None:
+    if text and text.startswith(_INTEGER_TAG) and text[1:].lstrip("-").isdecimal():
+        return int(text[1:])
+    return (text if text.isascii() else visible_form(text).strip()) or None if text else None
+
+
+def _is_missing(value: Any) -> bool:
+    return value is None or value != value
+
+
+def _is_whole(value: Any) -> bool:
+    """A float past 2**53 may stand for several ids."""
+    return bool(abs(value) <= 2**53 and value == int(value))
+
+
+def number_vertices(
+    columns: Sequence[list[Label | None]], sides: Sequence[str] | None, source: str, untyped: bool
+) -> tuple[Sequence[Label], list[Array]]:
+    """All names, and for each column the vertex of each of its names, or BLANK."""
+    if untyped:
+        columns = _without_decimal_points(columns)
+        _warn_of_odd_names(columns, source)
+    vertices: dict[Any, int] = {}
+    numbers = []
+    for side, names in enumerate(columns):
+        keys = names if sides is None else [None if name is None else (side, name) for name in names]
+        found = [BLANK if key is None else vertices.setdefault(key, len(vertices)) for key in keys]
+        numbers.append(np.array(found, np.int32))
+    if sides is not None:
+        return [f"{sides[side]} {name}" for side, name in vertices], numbers
+    return ids_or_names([str(name) for name in vertices]) if untyped else list(vertices), numbers
+
+
+def _without_decimal_points(columns: Sequence[list[Label | None]]) -> Sequence[list[Label | None]]:
+    """A column of ids with a gap in it is often saved as 1.0, 2.0, beside another saved as 1, 2."""
+    texts = [str(name) for names in columns for name in names if name is not None]
+    if (
+        len(columns) == 1
+        or not any("." in text for text in texts)
+        or not all(map(_WHOLE_NUMBER.fullmatch, texts))
+    ):
+        return columns
+    return [[name and str(name).partition(".")[0] for name in names] for names in columns]
+
+
+def _warn_of_odd_names(columns: Sequence[list[Label | None]], source: str) -> None:
+    texts = {name for names in columns for name in names if isinstance(name, str)}
+    if placeholders := sorted(texts & _PLACEHOLDERS):
+        note = "%s: %s was read as a member's name; if it marks a missing value, leave such cells blank"
+        _log.warning(note, source, quoted(placeholders[0]))
+    words = [text for text in texts if not (text.isascii() and text.lstrip("-").isdigit())]
+    if 0 < len(words) <= len(texts) // 20 and not placeholders:
+        note = "%s: the members are numbers, except for %s such as %s; check for a stray header or note"
+        _log.warning(note, source, len(words), quoted(min(words)))
+    if rounded := sorted(text for text in texts if "E+" in text and _ROUNDED.fullmatch(text)):
+        note = "%s: the name %s looks like an id that a spreadsheet has rounded, which can merge members"
+        _log.warning(note, source, quoted(rounded[0]))

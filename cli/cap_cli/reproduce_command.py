@@ -1,0 +1,65 @@
+"""`cap reproduce`: run the packaged workflow in the current folder."""
+
+import argparse
+import importlib.util
+import json
+import os
+import sys
+
+from cap.errors import InputError
+from cap_cli.terminal import Commands, add_command
+from cap_harness.project import PROJECT, needs_workflow_extra
+
+_EXAMPLES = """
+  cap reproduce --preset smoke
+  cap reproduce --preset quick --cores 2 --config offline=true
+  cap reproduce --configfile mine.yaml --datasets MINE --methods cap,cap-fast
+  cap reproduce --experiments quality --dry-run
+
+Every other argument goes to Snakemake. The default is --cores all.
+"""
+_SELECTIONS = ("datasets", "methods", "experiments")
+
+
+def add_parser(commands: Commands) -> None:
+    parser = add_command(commands, "reproduce", "run the paper's evaluation in this folder", _EXAMPLES, run)
+    add = parser.add_argument
+    add("--preset", metavar="NAME", help="paper (the default; days), reference, quick, smoke or slices")
+    for kind in _SELECTIONS:
+        add(f"--{kind}", action="append", default=[], metavar="A,B", help=f"run only these {kind}")
+    add("--repeat-outdated", action="store_true", help="repeat runs that another version of a method made")
+
+
+def snakemake_arguments(settings: list[str], rest: list[str]) -> list[str]:
+    """Snakemake reads only its last --config, so all settings go into one."""
+    from cap_harness.preflight import split_config_options
+
+    groups, others = split_config_options(rest)
+    words = [*settings, *(word for group in groups for word in group)]
+    return [
+        *(["--config", *words] if words else []),
+        f"--snakefile={PROJECT / 'Snakefile'}",
+        "--cores=all",
+        *others,
+    ]
+
+
+def _settings(args: argparse.Namespace) -> list[str]:
+    settings = [f"preset={args.preset}"] * bool(args.preset) + ["repeat_outdated=true"] * args.repeat_outdated
+    for kind in _SELECTIONS:
+        if given := getattr(args, kind):
+            if not (names := ",".join(given).replace(",", " ").split()):
+                raise InputError(f"--{kind} needs at least one name")
+            settings.append(f"only_{kind}={json.dumps(names)}")
+    return settings
+
+
+def run(args: argparse.Namespace) -> None:
+    with needs_workflow_extra("cap reproduce"):
+        for package in ("snakemake", "ortools"):
+            if importlib.util.find_spec(package) is None:
+                raise ModuleNotFoundError(name=package)
+    os.execv(
+        sys.executable,
+        [sys.executable, "-P", "-m", "snakemake", *snakemake_arguments(_settings(args), args.rest)],
+    )

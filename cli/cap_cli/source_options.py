@@ -1,0 +1,159 @@
+"""The options that say which stream a command works on."""
+
+import argparse
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from cap.errors import InputError
+from cap.io.base.locations import input_files
+from cap.io.base.options import (
+    BAD_ROWS,
+    DATE_ORDERS,
+    INPUT_FORMATS,
+    NANOSECONDS,
+    OPTION_KEYS,
+    RECIPES,
+    REPEATS,
+    Options,
+)
+from cap.stream import Stream
+from cap_datasets.catalogue import apply_slice, build_dataset, local_files
+from cap_harness.project import RAW_DIR
+
+
+def add_source_options(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_argument_group("data")
+    either = source.add_mutually_exclusive_group(required=True)
+    either.add_argument(
+        "input",
+        nargs="?",
+        type=Path,
+        metavar="INPUT",
+        help="a table (CSV, Parquet, xlsx), an edge list, a matrix, HIF, Cornell files, or a stream file",
+    )
+    either.add_argument("--dataset", metavar="CODE", help="a dataset of the catalogue, such as AU or SYN-A")
+    add = source.add_argument
+    add(
+        "--configfile",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="YAML",
+        help="adds datasets; repeatable",
+    )
+    add("--offline", action="store_true", help="never download")
+    add("--slice-bins", type=int, metavar="K", help="keep only the first K bins")
+    add("--slice-updates", type=int, metavar="K", help="keep only the first K updates")
+
+    add = parser.add_argument_group("windows").add_argument
+    add("--bin", metavar="WIDTH", help="a number, a duration (90d) or month, quarter, year; default: one bin")
+    add("--window", type=int, metavar="BINS", help="how many bins an edge lives for (default: 1)")
+    add("--first-bin", type=int, metavar="NUMBER", help="drop the events of earlier bins")
+    add(
+        "--repeats",
+        choices=REPEATS,
+        help=(
+            "an event whose edge is live renews it (default for files), adds to its weight (count; "
+            "default with --weight), or is skipped (default for datasets)"
+        ),
+    )
+    add("--recipe", choices=RECIPES, help="how events become updates (default: calendar)")
+    add(
+        "--drop-unmatched",
+        action="store_true",
+        default=None,
+        help="signed recipe: drop pairs deleted while absent",
+    )
+
+    add_reading_options(parser)
+
+
+def add_reading_options(parser: argparse.ArgumentParser, formats: Sequence[str] = INPUT_FORMATS) -> None:
+    add = parser.add_argument_group(
+        "reading, where the file does not make it plain",
+        "A COLUMN is a name or a number from 1. With --time, --event or --separator, 'none' stops a guess.",
+    ).add_argument
+    add("--format", choices=formats, metavar="NAME", help=f"one of {', '.join(formats)}")
+    add("--header", type=int, metavar="LINE", help="the line of the header, or 0 if there is none")
+    add("--delimiter", metavar="TEXT", help="what separates the columns")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--time", metavar="COLUMN", help="the column of times")
+    add("--members", action="append", metavar="COLUMN", help="the column of members; repeatable")
+    add("--weight", metavar="COLUMN", help="the column of weights; without it none are used")
+    add("--event", action="append", metavar="COLUMN", help="rows that agree here are one event; repeatable")
+    add(
+        "--sides",
+        action="store_true",
+        default=None,
+        help="members of different columns are different vertices",
+    )
+    add("--separator", action="append", metavar="TEXT", help="what separates members in a cell; repeatable")
+    add("--time-unit", choices=list(NANOSECONDS), help="numeric times count this unit from 1970")
+    add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 03/04/2020")
+    add("--encoding", metavar="NAME", help="for text that is not Unicode, such as cp1252")
+    add("--bad-rows", choices=BAD_ROWS, help="stop at a row that cannot be read (default), or skip such rows")
+
+
+def check_outputs(args: argparse.Namespace, *outputs: Path | None) -> None:
+    """Refuse, before any work, to write to a folder or over anything that the command reads."""
+    for output in filter(None, outputs):
+        if output.is_dir():
+            raise InputError(f"{output}: this is a folder; give a file name")
+        if output.is_file() and any(path.exists() and output.samefile(path) for path in _files_read(args)):
+            raise InputError(f"{output}: the output would replace the input")
+
+
+def _files_read(args: argparse.Namespace) -> list[Path]:
+    if args.dataset is None:
+        return [*args.configfile, *input_files(args.input)]
+    from cap_harness.config import load_config
+
+    return [
+        *args.configfile,
+        *local_files(load_config(args.configfile)["datasets"].get(args.dataset, {}), RAW_DIR),
+    ]
+
+
+def reading_settings(args: argparse.Namespace) -> dict[str, Any]:
+    return {key: value for key in OPTION_KEYS if (value := getattr(args, key, None)) is not None}
+
+
+def load_source(args: argparse.Namespace) -> Stream:
+    settings = reading_settings(args)
+    slices: list[dict[str, int]] = []
+    if args.dataset is None:
+        from cap.io.inputs import read_input
+
+        stream = read_input(args.input, Options(**settings))
+    else:
+        stream, slices = _load_dataset(args, settings)
+    limits = {"bins": args.slice_bins, "updates": args.slice_updates}
+    for limit in [*slices, {key: value for key, value in limits.items() if value is not None}]:
+        whole, stream = stream, apply_slice(stream, limit)
+        if stream.query_windows and stream.query_steps[-1] not in whole.query_steps:
+            logging.getLogger("cap").info(
+                "The slice ends inside a window, so queries are shown without dates."
+            )
+            stream = replace(stream, query_windows=None)
+    return stream
+
+
+def _load_dataset(args: argparse.Namespace, settings: dict[str, Any]) -> tuple[Stream, list[dict[str, int]]]:
+    """The whole stream, and its entry's slice."""
+    from cap_harness.config import load_config
+
+    config = load_config(args.configfile)
+    if args.dataset not in config["datasets"]:
+        raise InputError(f"unknown dataset {args.dataset!r}; choose from {', '.join(config['datasets'])}")
+    entry = dict(config["datasets"][args.dataset])
+    if settings.keys() - {"repeats"} and "generate" in entry:
+        raise InputError(f"dataset {args.dataset} is generated: change it under 'generate' in a config file")
+    if any(str(entry.get(key)) != str(value) for key, value in settings.items()):
+        entry.pop("expected", None)  # the figures belong to the entry's own settings
+    if "bin" in settings and str(entry.get("bin")) != settings["bin"]:
+        entry.pop("first_bin", None)  # it counts bins of the entry's own width
+    slices = [entry.pop("slice", {})]
+    return build_dataset(args.dataset, entry | settings, RAW_DIR, args.offline or config["offline"]), slices

@@ -1,1 +1,0 @@
-"""From bytes to text, to columns, to events. Every kind of table takes the same path from its columns on."""
