@@ -1,6 +1,6 @@
 # The evaluation of CAP. docs/workflow.md lists the presets, targets and settings.
 
-from cap_harness.workflow import Session
+from cap_harness.scheduling.workflow import Session
 
 SESSION = Session(workflow, config, logger)
 PLAN, AGENDA = SESSION.plan, SESSION.agenda

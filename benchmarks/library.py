@@ -14,7 +14,7 @@ import numpy as np
 import psutil
 
 from cap import DensestSubhypergraph, Stream, densest_set
-from cap_harness.project import PROJECT
+from cap_harness.settings.project import PROJECT
 from timing import (
     dataset,
     exit_code,

@@ -14,8 +14,8 @@ from statistics import geometric_mean
 
 from awkward import AWKWARD
 from cap import Stream
-from cap_harness.project import PROJECT
 from cap_harness.running.answers import unpack_replies
+from cap_harness.settings.project import PROJECT
 from shapes import ge_shaped, so_shaped
 from timing import Contestant, checker, dataset, exit_code, interleaved, judged, parse_arguments, print_table
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import psutil
 import yaml
 
-from cap_harness.project import PROJECT
 from cap_harness.rendering.runs import read_runs
+from cap_harness.settings.project import PROJECT
 from shapes import ge_settings, so_settings
 from timing import exit_code, judged, parse_arguments, print_table
 

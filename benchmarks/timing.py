@@ -17,13 +17,13 @@ from cap import Stream
 from cap_datasets.catalogue import build_dataset, fetch, local_files
 from cap_harness.checks.answers import check_replies
 from cap_harness.checks.optimum import exact_optima
-from cap_harness.config import load_config
-from cap_harness.machine import describe_machine
-from cap_harness.methods import BUILT_IN, Guarantee, MethodSpec, load_method
-from cap_harness.project import RAW_DIR
+from cap_harness.planning.machine import describe_machine
 from cap_harness.running.answers import Reply, replies_from
 from cap_harness.running.external import parse_output, prepare_command
 from cap_harness.running.replay import replay, warm_up
+from cap_harness.settings.config import load_config
+from cap_harness.settings.methods import BUILT_IN, Guarantee, MethodSpec, load_method
+from cap_harness.settings.project import RAW_DIR
 
 Contestant = Callable[[], float]
 

@@ -14,7 +14,7 @@ import pytest
 import cap.dynamic
 import cap.sliding
 import cap.static
-from cap_harness.project import PROJECT
+from cap_harness.settings.project import PROJECT
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE

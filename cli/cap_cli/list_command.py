@@ -5,8 +5,8 @@ from pathlib import Path
 
 from cap_cli.terminal import Commands, add_command
 from cap_datasets.catalogue import is_at_hand
-from cap_harness.methods import all_methods
-from cap_harness.project import RAW_DIR
+from cap_harness.settings.methods import all_methods
+from cap_harness.settings.project import RAW_DIR
 
 _EXAMPLES = """
   cap list
@@ -29,7 +29,7 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from cap_harness.config import load_config
+    from cap_harness.settings.config import load_config
 
     config, tables = load_config(args.configfile), []
     if args.what != "methods":

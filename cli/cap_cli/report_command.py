@@ -7,7 +7,7 @@ from pathlib import Path
 
 from cap.errors import InputError
 from cap_cli.terminal import Commands, add_command, tidy_interrupts
-from cap_harness.project import needs_workflow_extra
+from cap_harness.settings.project import needs_workflow_extra
 
 _EXAMPLES = """
   cap report                  what the latest workflow in this folder has finished, even while it runs
@@ -28,7 +28,7 @@ def add_parser(commands: Commands) -> None:
 
 def run(args: argparse.Namespace) -> None:
     with needs_workflow_extra("cap report"):
-        from cap_harness.plan import Plan
+        from cap_harness.planning.plan import Plan
         from cap_harness.rendering.everything import render_all, render_finished
     with tidy_interrupts():
         if args.runs and not args.runs.is_dir():

@@ -8,7 +8,7 @@ import sys
 
 from cap.errors import InputError
 from cap_cli.terminal import Commands, add_command
-from cap_harness.project import PROJECT, needs_workflow_extra
+from cap_harness.settings.project import PROJECT, needs_workflow_extra
 
 _EXAMPLES = """
   cap reproduce --preset smoke
@@ -32,7 +32,7 @@ def add_parser(commands: Commands) -> None:
 
 def snakemake_arguments(settings: list[str], rest: list[str]) -> list[str]:
     """Snakemake reads only its last --config, so all settings go into one."""
-    from cap_harness.preflight import split_config_options
+    from cap_harness.scheduling.preflight import split_config_options
 
     groups, others = split_config_options(rest)
     words = [*settings, *(word for group in groups for word in group)]

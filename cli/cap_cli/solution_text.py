@@ -9,7 +9,7 @@ from itertools import accumulate
 from cap.limits import rounded_up
 from cap.stream import Label
 from cap_cli.solution import Solution
-from cap_harness.spreadsheet import csv_text
+from cap_harness.results.spreadsheet import csv_text
 
 
 def _bound(upper: Fraction | None) -> float | None:

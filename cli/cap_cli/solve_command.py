@@ -19,7 +19,7 @@ from cap_cli.solution import solve
 from cap_cli.solution_text import as_csv, as_json, as_table
 from cap_cli.source_options import add_source_options, check_outputs, load_source
 from cap_cli.terminal import Commands, add_command, tidy_interrupts
-from cap_harness.methods import BUILT_IN, MethodSpec, all_methods
+from cap_harness.settings.methods import BUILT_IN, MethodSpec, all_methods
 
 _EXAMPLES = """
   cap solve events.csv --bin month --window 3
@@ -65,7 +65,7 @@ def _choose_method(args: argparse.Namespace, epsilon: Fraction) -> MethodSpec:
     if args.method is None or (args.method in OURS and not epsilon):
         args.method = "cap-fast" if epsilon else "cap-exact"
     if args.configfile:
-        from cap_harness.config import load_config
+        from cap_harness.settings.config import load_config
 
         methods = all_methods(load_config(args.configfile)["methods"])
     if args.method not in methods:

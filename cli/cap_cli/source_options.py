@@ -21,7 +21,7 @@ from cap.io.base.options import (
 )
 from cap.stream import Stream
 from cap_datasets.catalogue import apply_slice, build_dataset, local_files
-from cap_harness.project import RAW_DIR
+from cap_harness.settings.project import RAW_DIR
 
 
 def add_source_options(parser: argparse.ArgumentParser) -> None:
@@ -109,7 +109,7 @@ def check_outputs(args: argparse.Namespace, *outputs: Path | None) -> None:
 def _files_read(args: argparse.Namespace) -> list[Path]:
     if args.dataset is None:
         return [*args.configfile, *input_files(args.input)]
-    from cap_harness.config import load_config
+    from cap_harness.settings.config import load_config
 
     return [
         *args.configfile,
@@ -143,7 +143,7 @@ def load_source(args: argparse.Namespace) -> Stream:
 
 def _load_dataset(args: argparse.Namespace, settings: dict[str, Any]) -> tuple[Stream, list[dict[str, int]]]:
     """The whole stream, and its entry's slice."""
-    from cap_harness.config import load_config
+    from cap_harness.settings.config import load_config
 
     config = load_config(args.configfile)
     if args.dataset not in config["datasets"]:

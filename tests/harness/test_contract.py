@@ -6,8 +6,8 @@ from functools import cache
 import pytest
 
 from cap import InputError, Stream
-from cap_harness.methods import BUILT_IN, load_method
 from cap_harness.running.replay import replay
+from cap_harness.settings.methods import BUILT_IN, load_method
 from oracles import brute_force_optimum, count_inside, random_stream, snapshots
 
 GRAPH_ONLY = {"improved-dynopt", "insdel"}

@@ -4,14 +4,14 @@ from fractions import Fraction
 import pytest
 
 from cap import InputError
-from cap_harness.agenda import Agenda
-from cap_harness.config import load_config, preset_names, resolve_config
-from cap_harness.forecast import forecast
-from cap_harness.methods import BUILT_IN
-from cap_harness.outputs import TABLES
-from cap_harness.plan import Cell, Plan, Variant
+from cap_harness.planning.plan import Cell, Plan, Variant
+from cap_harness.rendering.outputs import TABLES
 from cap_harness.rendering.published import paper_results
-from cap_harness.store import Store
+from cap_harness.results.store import Store
+from cap_harness.scheduling.agenda import Agenda
+from cap_harness.scheduling.forecast import forecast
+from cap_harness.settings.config import load_config, preset_names, resolve_config
+from cap_harness.settings.methods import BUILT_IN
 
 
 @pytest.fixture(autouse=True)
@@ -62,8 +62,8 @@ def test_cheap_cells_run_first_and_in_rounds():
 
 
 def test_the_estimate_names_the_sharing_of_long_runs(monkeypatch):
-    monkeypatch.setattr("cap_harness.agenda.physical_cores", lambda: 4)
-    monkeypatch.setattr("cap_harness.agenda.usable_memory", lambda: 13 * 2**30)
+    monkeypatch.setattr("cap_harness.scheduling.agenda.physical_cores", lambda: 4)
+    monkeypatch.setattr("cap_harness.scheduling.agenda.usable_memory", lambda: 13 * 2**30)
     serial, shared = (forecast(agenda_for(share_long_runs=share), 8) for share in (False, True))
     assert "one at a time, in" in serial and "long ones 3 at a time" in shared
     hours = [float(re.search(r"Estimate: (\S+) h", text)[1]) for text in (serial, shared)]

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from cap.io.streamfiles.binary import load_stream
-from cap_harness import provenance
-from cap_harness.project import PROJECT
+from cap_harness.results import provenance
+from cap_harness.settings.project import PROJECT
 from harness.running import RESULTS, configure, repeated, snakemake, statuses, stored, table
 
 pytestmark = pytest.mark.usefixtures("in_awkward_folder")

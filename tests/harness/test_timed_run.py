@@ -5,14 +5,15 @@ from pathlib import Path
 import pytest
 
 from cap import InputError
-from cap_harness import jobs, machine, steps
-from cap_harness.config import resolve_config
-from cap_harness.methods import BUILT_IN, load_method
-from cap_harness.plan import Plan
-from cap_harness.project import PROJECT
-from cap_harness.running.records import failure_path, read_record
+from cap_harness.planning import machine
+from cap_harness.planning.plan import Plan
+from cap_harness.results.records import failure_path, read_record
+from cap_harness.results.store import Store
 from cap_harness.running.replay import warm_up
-from cap_harness.store import Store
+from cap_harness.scheduling import jobs, steps
+from cap_harness.settings.config import resolve_config
+from cap_harness.settings.methods import BUILT_IN, load_method
+from cap_harness.settings.project import PROJECT
 
 
 @pytest.fixture(autouse=True)

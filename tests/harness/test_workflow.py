@@ -16,9 +16,9 @@ import psutil
 import pytest
 import yaml
 
-from cap_harness.config import resolve_config
-from cap_harness.plan import Plan
-from cap_harness.project import PROJECT
+from cap_harness.planning.plan import Plan
+from cap_harness.settings.config import resolve_config
+from cap_harness.settings.project import PROJECT
 from harness.running import COMMAND, RESULTS, SNAKEMAKE, configure, snakemake, statuses, stored, table
 
 pytestmark = pytest.mark.usefixtures("in_awkward_folder")
@@ -49,7 +49,8 @@ def test_long_runs_that_share_the_machine_wait_for_the_short_ones():
     experiment = {"methods": ["cap", "di", "udshp"], "datasets": ["SYN-A"]}
     configure(experiment, run_alone=True, share_long_runs=True, time_limit=99)
     udshp_looks_long = """
-from cap_harness import agenda, costs
+from cap_harness.planning import costs
+from cap_harness.scheduling import agenda
 from snakemake.cli import main
 costs._PER_UPDATE["udshp"] = lambda *_: 1e9
 agenda.physical_cores, agenda.usable_memory = lambda: 2, lambda: 2**40
@@ -88,7 +89,7 @@ def test_a_weighted_dataset_runs_with_the_methods_that_take_weights():
 
 def test_entries_added_to_the_projects_own_config_files_join_the_experiments(tmp_path, monkeypatch):
     shutil.copytree(PROJECT / "config", folder := tmp_path / "config")
-    monkeypatch.setattr("cap_harness.config.PROJECT", tmp_path)
+    monkeypatch.setattr("cap_harness.settings.config.PROJECT", tmp_path)
     with (folder / "datasets.yaml").open("a") as catalogue:
         catalogue.write("  MINE: {path: mine.csv}\n")
     defaults = (folder / "config.yaml").read_text().replace("methods: {}", "methods: {mine: {command: [x]}}")
@@ -168,7 +169,7 @@ def test_a_full_disk_ends_with_one_plain_line():
 
 
 def test_a_job_that_holds_the_gil_ends_with_its_workflow(wait_until, is_gone):
-    start = "from cap_harness.lifetime import *; import re, subprocess; "
+    start = "from cap_harness.scheduling.lifetime import *; import re, subprocess; "
     job = start + "end_with_workflow(); print(flush=True); re.match('(a*)*b', 'a' * 99)"
     script = start + f"announce_workflow(); subprocess.run([sys.executable, '-c', {job!r}])"
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as workflow:

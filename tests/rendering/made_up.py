@@ -1,7 +1,7 @@
 """Made-up rows of runs.csv."""
 
 from cap_harness.rendering.published import paper_figures
-from cap_harness.runs_format import COLUMNS
+from cap_harness.results.runs_format import COLUMNS
 
 
 def run(method, seconds=1, dataset="AU", epsilon="1", experiments="running-time:1800", **changes):

@@ -8,7 +8,7 @@ import pytest
 from cap_harness.rendering.claim_cells import CONTRADICTED, INCONCLUSIVE, OTHER_SIZE, REPRODUCED
 from cap_harness.rendering.claims import IN_PART, NOT_TESTED, judge_claims
 from cap_harness.rendering.published import paper_results, published
-from cap_harness.runs_format import CONTROL_SUFFIX
+from cap_harness.results.runs_format import CONTROL_SUFFIX
 from rendering.made_up import run
 
 HOLDS, ANOTHER_SIZE = IN_PART[REPRODUCED], IN_PART[OTHER_SIZE]

@@ -10,16 +10,16 @@ import pytest
 from matplotlib.figure import Figure
 
 from cap import InputError
-from cap_harness.outputs import TABLES
-from cap_harness.project import PROJECT
 from cap_harness.rendering.everything import render_all
+from cap_harness.rendering.outputs import TABLES
 from cap_harness.rendering.plotting import add_legend
 from cap_harness.rendering.published import beside_the_papers
 from cap_harness.rendering.results import Results
 from cap_harness.rendering.runs import read_runs
 from cap_harness.rendering.tables import build_table
-from cap_harness.runs_format import COLUMNS, WAITING
-from cap_harness.spreadsheet import csv_text
+from cap_harness.results.runs_format import COLUMNS, WAITING
+from cap_harness.results.spreadsheet import csv_text
+from cap_harness.settings.project import PROJECT
 from rendering.made_up import run
 
 TITLE = "a_b & <c> 100% $#{}~^\\|[é漢]"

@@ -3,9 +3,9 @@
 import math
 import shlex
 
-from cap_harness.machine import USABLE_SHARE
-from cap_harness.outputs import FIGURE_SUFFIXES, MEASURED_FIGURES, OTHER_FIGURES, TABLE_SUFFIXES, TABLES
-from cap_harness.project import PROJECT
+from cap_harness.planning.machine import USABLE_SHARE
+from cap_harness.rendering.outputs import FIGURE_SUFFIXES, MEASURED_FIGURES, OTHER_FIGURES, TABLE_SUFFIXES, TABLES
+from cap_harness.settings.project import PROJECT
 
 RESULTS, FIGURES = PLAN.results, PLAN.figures
 LOGS, TICKETS = f"{RESULTS}/logs", f"{RESULTS}/.pending/{{session}}"
@@ -42,7 +42,7 @@ onerror:
 
 
 def job(arguments):
-    """The shell command of a job of cap_harness.jobs. With exec, the job is Snakemake's own child."""
+    """The shell command of a job of cap_harness.scheduling.jobs. With exec, the job is Snakemake's own child."""
     program = shlex.join(SESSION.job_command).replace("{", "{{").replace("}", "}}")
     return f"exec {program} {arguments}"
 

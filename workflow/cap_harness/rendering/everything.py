@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from cap_harness.collect import write_runs
-from cap_harness.outputs import TABLES
-from cap_harness.plan import Plan
+from cap_harness.planning.plan import Plan
 from cap_harness.rendering.figures import write_figure
+from cap_harness.rendering.outputs import TABLES
 from cap_harness.rendering.report import shown, shown_figures, write_report
 from cap_harness.rendering.runs import read_runs
 from cap_harness.rendering.table_files import write_table
-from cap_harness.store import Store
+from cap_harness.results.collect import write_runs
+from cap_harness.results.store import Store
 
 
 def render_all(runs_path: Path, results: Path, figures: Path) -> None:

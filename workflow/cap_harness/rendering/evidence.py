@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from cap_harness.plan import epsilon_text
+from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering.claim_cells import (
     CONTRADICTED,
     INCONCLUSIVE,

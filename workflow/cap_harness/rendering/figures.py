@@ -8,9 +8,9 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from cap.files import atomic_path
-from cap_harness.outputs import FIGURE_SUFFIXES, MEASURED_FIGURES
 from cap_harness.rendering.certificate import draw_certificate
 from cap_harness.rendering.our_figures import draw_crossover, draw_speedups, draw_tradeoff
+from cap_harness.rendering.outputs import FIGURE_SUFFIXES, MEASURED_FIGURES
 from cap_harness.rendering.paper_figures import draw_ablation, draw_data_size, draw_precision
 from cap_harness.rendering.plotting import say_nothing_ran
 from cap_harness.rendering.results import Results

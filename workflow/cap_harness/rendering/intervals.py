@@ -6,7 +6,7 @@ from statistics import fmean, stdev
 from typing import NamedTuple
 
 from cap_harness.rendering.results import Result, Results
-from cap_harness.runs_format import CONTROL_SUFFIX
+from cap_harness.results.runs_format import CONTROL_SUFFIX
 
 SINGLE_RUN_FACTOR = 1.25
 """A time that was measured once is taken to be within this factor of its mean."""

@@ -7,8 +7,7 @@ from itertools import product
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from cap_harness.methods import BUILT_IN
-from cap_harness.plan import epsilon_text
+from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering.claims import Judge
 from cap_harness.rendering.intervals import Estimate
 from cap_harness.rendering.plotting import add_legend, draw_series, finish_times, say_nothing_ran
@@ -16,6 +15,7 @@ from cap_harness.rendering.published import published
 from cap_harness.rendering.results import Key, Results
 from cap_harness.rendering.runs import Run
 from cap_harness.rendering.style import COLUMN_INCHES, log_axis, look, plain_log_ticks
+from cap_harness.settings.methods import BUILT_IN
 
 
 def draw_speedups(figure: Figure, runs: Sequence[Run]) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from cap_harness.plan import epsilon_text
+from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering.plotting import add_legend, draw_series, finish_times, mark_state
 from cap_harness.rendering.results import MARKS, Key, Results
 from cap_harness.rendering.style import COLUMN_INCHES, Look, log_axis, look

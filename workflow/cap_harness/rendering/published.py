@@ -5,11 +5,11 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from cap_harness.config import read_yaml
-from cap_harness.methods import BUILT_IN, CHECKED_GUARANTEES
-from cap_harness.project import PROJECT, Config
 from cap_harness.rendering.results import Key, Result, Results
-from cap_harness.runs_format import STREAM_FIGURES
+from cap_harness.results.runs_format import STREAM_FIGURES
+from cap_harness.settings.config import read_yaml
+from cap_harness.settings.methods import BUILT_IN, CHECKED_GUARANTEES
+from cap_harness.settings.project import PROJECT, Config
 
 
 @cache

@@ -9,16 +9,16 @@ from pathlib import Path
 import jinja2
 
 from cap.files import write_text
-from cap_harness.outputs import MEASURED_FIGURES, OTHER_FIGURES, TABLES
-from cap_harness.plan import epsilon_text
+from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering import claim_cells, claims, intervals
 from cap_harness.rendering.figures import CAPTIONS, figure_bytes
+from cap_harness.rendering.outputs import MEASURED_FIGURES, OTHER_FIGURES, TABLES
 from cap_harness.rendering.published import beside_the_papers, paper_figures, published
 from cap_harness.rendering.results import MARKS, Results
 from cap_harness.rendering.runs import Run, experiments_of
 from cap_harness.rendering.tables import build_table
-from cap_harness.runs_format import WAITING
-from cap_harness.spreadsheet import csv_text
+from cap_harness.results.runs_format import WAITING
+from cap_harness.results.spreadsheet import csv_text
 
 
 def shown(names: Sequence[str], runs: Sequence[Run]) -> list[str]:

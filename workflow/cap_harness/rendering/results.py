@@ -7,9 +7,9 @@ from statistics import fmean
 from typing import NamedTuple
 
 from cap.engine.policies import EVERY_UPDATE, OURS
-from cap_harness.methods import BUILT_IN, CHECKED_GUARANTEES
 from cap_harness.rendering.runs import Run, experiments_of
-from cap_harness.runs_format import COUNTS_ONLY, STREAM_FIGURES, WAITING
+from cap_harness.results.runs_format import COUNTS_ONLY, STREAM_FIGURES, WAITING
+from cap_harness.settings.methods import BUILT_IN, CHECKED_GUARANTEES
 
 # A cell has the first of these states that any of its repetitions has.
 MARKS = {

@@ -6,8 +6,14 @@ from pathlib import Path
 
 from cap.errors import InputError
 from cap.limits import exact_epsilon
-from cap_harness.runs_format import COLUMNS, FIRST_COLUMNS, RUNS_FORMAT_VERSION, STREAM_FIGURES, TEXT_COLUMNS
-from cap_harness.spreadsheet import from_text
+from cap_harness.results.runs_format import (
+    COLUMNS,
+    FIRST_COLUMNS,
+    RUNS_FORMAT_VERSION,
+    STREAM_FIGURES,
+    TEXT_COLUMNS,
+)
+from cap_harness.results.spreadsheet import from_text
 
 Run = dict[str, str]
 

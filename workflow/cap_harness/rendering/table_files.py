@@ -9,7 +9,7 @@ from cap.files import write_text
 from cap_harness.rendering.results import FOOTNOTES, Results
 from cap_harness.rendering.runs import Run
 from cap_harness.rendering.tables import Entry, Table, build_table
-from cap_harness.spreadsheet import csv_text
+from cap_harness.results.spreadsheet import csv_text
 
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},

@@ -7,10 +7,10 @@ from fractions import Fraction
 from itertools import product
 
 from cap.engine.policies import EVERY_UPDATE, OURS, POLICIES
-from cap_harness.plan import epsilon_text
+from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering import intervals
 from cap_harness.rendering.results import FOOTNOTES, MARKS, MEANINGS, Key, Result, Results
-from cap_harness.runs_format import STREAM_FIGURES
+from cap_harness.results.runs_format import STREAM_FIGURES
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from cap.stream import Stream
 from cap_harness.checks import VerificationError
-from cap_harness.methods import MethodSpec
 from cap_harness.running.answers import Reply
+from cap_harness.settings.methods import MethodSpec
 
 
 class Output(NamedTuple):

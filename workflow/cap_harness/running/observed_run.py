@@ -5,8 +5,8 @@ from fractions import Fraction
 from cap.stream import Stream
 from cap.traced import TracedSolver
 from cap_harness.checks.observer import observe
+from cap_harness.results.records import Record, outcome_digest
 from cap_harness.running.answers import pack_replies, pack_sizes, replies_from
-from cap_harness.running.records import Record, outcome_digest
 
 
 def observed_outcome(settings: Record, stream: Stream) -> tuple[str, int]:

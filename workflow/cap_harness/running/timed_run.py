@@ -12,16 +12,16 @@ from fractions import Fraction
 from pathlib import Path
 
 from cap.io.streamfiles.binary import load_stream
-from cap_harness import provenance
 from cap_harness.checks import RunCrashed, VerificationError
 from cap_harness.checks.answers import check_replies
-from cap_harness.machine import describe_machine, describe_versions
-from cap_harness.methods import BUILT_IN, MethodSpec
+from cap_harness.planning.machine import describe_machine, describe_versions
+from cap_harness.results import provenance
+from cap_harness.results.records import Record
+from cap_harness.results.runs_format import COUNTS_ONLY
 from cap_harness.running.answers import pack_replies, unpack_replies
 from cap_harness.running.external import parse_output, prepare_command
 from cap_harness.running.limits import Outcome, run_limited
-from cap_harness.running.records import Record
-from cap_harness.runs_format import COUNTS_ONLY
+from cap_harness.settings.methods import BUILT_IN, MethodSpec
 
 
 def timed_run(settings: Record, stream_path: Path, memory: int, scratch: Path) -> Record:

@@ -14,11 +14,11 @@ from typing import Any
 from cap.errors import InputError
 from cap.files import is_disk_full, write_text
 from cap.io.streamfiles.binary import load_stream
-from cap_harness.methods import BUILT_IN, MethodSpec, check_takes, load_method
-from cap_harness.provenance import code_digests, portable
+from cap_harness.results.provenance import code_digests, portable
 from cap_harness.running.answers import pack_replies, pack_sizes, replies_from
 from cap_harness.running.loaded_code import loaded_files
 from cap_harness.running.replay import replay, warm_up
+from cap_harness.settings.methods import BUILT_IN, MethodSpec, check_takes, load_method
 
 
 class _Progress:

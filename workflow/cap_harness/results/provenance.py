@@ -18,7 +18,7 @@ import cap_baselines
 import cap_datasets
 from cap.engine.policies import POLICIES
 from cap.errors import InputError
-from cap_harness.methods import BUILT_IN, MethodSpec
+from cap_harness.settings.methods import BUILT_IN, MethodSpec
 
 _LAUNCHERS = ("sh", "bash", "env", "nice", "taskset", "numactl", "timeout", "time", "stdbuf")
 _SCRIPT_SUFFIXES = (".py", ".sh", ".jl", ".R", ".jar", ".pl", ".js")

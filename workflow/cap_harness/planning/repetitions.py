@@ -1,7 +1,7 @@
 """How often a cell is run under `repetitions: auto`. Short runs are the noisiest and the cheapest."""
 
-from cap_harness.costs import run_seconds
-from cap_harness.plan import Cell, Plan
+from cap_harness.planning.costs import run_seconds
+from cap_harness.planning.plan import Cell, Plan
 
 USUAL_REPETITIONS = 3
 

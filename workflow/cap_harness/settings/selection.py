@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from cap.errors import InputError
-from cap_harness.methods import MethodSpec
-from cap_harness.project import Config
+from cap_harness.settings.methods import MethodSpec
+from cap_harness.settings.project import Config
 
 NEWCOMERS_JOIN = {"datasets": ("datasets", "running-time", "quality"), "methods": ("running-time",)}
 """Where a dataset or a method runs when the config does not say."""

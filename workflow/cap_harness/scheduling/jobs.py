@@ -1,4 +1,4 @@
-"""What the Snakemake rules run: python -m cap_harness.jobs CONFIG_JSON JOB [ARGUMENT ...].
+"""What the Snakemake rules run: python -m cap_harness.scheduling.jobs CONFIG_JSON JOB [ARGUMENT ...].
 
 A job that fails prints one line, leaves it beside its result as NAME.failed, and caches nothing.
 """
@@ -15,11 +15,11 @@ from pathlib import Path
 
 from cap.errors import InputError
 from cap.files import is_disk_full, write_text
-from cap_harness import steps
 from cap_harness.checks import RunCrashed, VerificationError
-from cap_harness.lifetime import end_with_workflow, report_full_disk
-from cap_harness.plan import Plan
-from cap_harness.running.records import failure_path
+from cap_harness.planning.plan import Plan
+from cap_harness.results.records import failure_path
+from cap_harness.scheduling import steps
+from cap_harness.scheduling.lifetime import end_with_workflow, report_full_disk
 
 
 def result_of(plan: Plan, task: str) -> Path:
@@ -76,8 +76,8 @@ def compile_methods(plan: Plan) -> None:
     from cap.stream import Stream
     from cap.traced import TracedSolver
     from cap_harness.checks import observer
-    from cap_harness.methods import BUILT_IN, load_method
     from cap_harness.running.replay import warm_up
+    from cap_harness.settings.methods import BUILT_IN, load_method
 
     tiny = Stream.from_updates(2, [[0, 1]], [0], [1])
     for name in BUILT_IN.keys() & {cell.method for cell in plan.runnable.values()}:
@@ -87,8 +87,8 @@ def compile_methods(plan: Plan) -> None:
 
 
 def collect(plan: Plan, output: str, experiment: str | None = None) -> None:
-    from cap_harness.collect import write_runs
-    from cap_harness.store import Store
+    from cap_harness.results.collect import write_runs
+    from cap_harness.results.store import Store
 
     write_runs(Store(plan), Path(output), experiment)
 

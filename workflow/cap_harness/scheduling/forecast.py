@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import cap
-from cap_harness import costs
-from cap_harness.agenda import Agenda, Task, parallel_runs
-from cap_harness.plan import Plan
+from cap_harness.planning import costs
+from cap_harness.planning.plan import Plan
+from cap_harness.scheduling.agenda import Agenda, Task, parallel_runs
 
 _ARCHIVE_MEGABYTES = 100  # for a download whose size the catalogue does not give
 _BYTES_PER_UPDATE, _BYTES_PER_QUERY = 22, 20_000

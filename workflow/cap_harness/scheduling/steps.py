@@ -6,14 +6,14 @@ from pathlib import Path
 from cap.io.recipes import schedules
 from cap.io.streamfiles.binary import load_stream, save_stream
 from cap_datasets import catalogue
-from cap_harness import provenance
 from cap_harness.checks import VerificationError
-from cap_harness.machine import usable_memory
-from cap_harness.plan import Cell, Plan, Variant
-from cap_harness.project import RAW_DIR
-from cap_harness.repetitions import most_repetitions, repetitions_for
-from cap_harness.running.records import Record, outcome_digest, write_record
-from cap_harness.store import Store
+from cap_harness.planning.machine import usable_memory
+from cap_harness.planning.plan import Cell, Plan, Variant
+from cap_harness.planning.repetitions import most_repetitions, repetitions_for
+from cap_harness.results import provenance
+from cap_harness.results.records import Record, outcome_digest, write_record
+from cap_harness.results.store import Store
+from cap_harness.settings.project import RAW_DIR
 
 
 class NeedsWholeMachine(Exception):

@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from cap_datasets.catalogue import local_files
-from cap_harness import provenance
-from cap_harness.machine import usable_memory
-from cap_harness.methods import BUILT_IN
-from cap_harness.plan import Cell, Plan, Variant
-from cap_harness.project import RAW_DIR
-from cap_harness.repetitions import USUAL_REPETITIONS, most_repetitions
-from cap_harness.running.records import Record, read_record
+from cap_harness.planning.machine import usable_memory
+from cap_harness.planning.plan import Cell, Plan, Variant
+from cap_harness.planning.repetitions import USUAL_REPETITIONS, most_repetitions
+from cap_harness.results import provenance
+from cap_harness.results.records import Record, read_record
+from cap_harness.settings.methods import BUILT_IN
+from cap_harness.settings.project import RAW_DIR
 
 _MEASURED = ("ok", "time-limit", "memory-limit", "skipped")
 _LIMITS = ("time_limit", "memory_limit_gib", "run_alone")

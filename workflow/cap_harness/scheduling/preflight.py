@@ -8,11 +8,11 @@ from typing import Any
 from cap.errors import InputError
 from cap.io.base.options import Options
 from cap_datasets.catalogue import is_at_hand
-from cap_harness.config import undone_preset_keys
-from cap_harness.methods import BUILT_IN
-from cap_harness.plan import Plan
-from cap_harness.project import RAW_DIR
-from cap_harness.provenance import check_method_exists
+from cap_harness.planning.plan import Plan
+from cap_harness.results.provenance import check_method_exists
+from cap_harness.settings.config import undone_preset_keys
+from cap_harness.settings.methods import BUILT_IN
+from cap_harness.settings.project import RAW_DIR
 
 
 def split_config_options(arguments: Sequence[str]) -> tuple[list[list[str]], list[str]]:

@@ -9,9 +9,9 @@ from typing import Any
 from cap.errors import InputError
 from cap.limits import exact_epsilon
 from cap_datasets.catalogue import is_at_hand
-from cap_harness.methods import CHECKED_GUARANTEES, all_methods
-from cap_harness.project import RAW_DIR, Config
-from cap_harness.selection import selected
+from cap_harness.settings.methods import CHECKED_GUARANTEES, all_methods
+from cap_harness.settings.project import RAW_DIR, Config
+from cap_harness.settings.selection import selected
 
 # The experiments in which each of these keys means something.
 _OWN_KEYS = {

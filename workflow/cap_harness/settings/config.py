@@ -10,8 +10,8 @@ import yaml
 
 from cap.errors import InputError
 from cap.io.base.options import listed
-from cap_harness.project import PROJECT, Config
-from cap_harness.selection import NEWCOMERS_JOIN
+from cap_harness.settings.project import PROJECT, Config
+from cap_harness.settings.selection import NEWCOMERS_JOIN
 
 _SCHEMAS = PROJECT / "workflow" / "schemas"
 

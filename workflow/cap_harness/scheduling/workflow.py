@@ -13,19 +13,19 @@ from typing import Any
 from cap.errors import InputError
 from cap.files import is_disk_full, write_text
 from cap_datasets.catalogue import is_at_hand
-from cap_harness import preflight, steps
-from cap_harness.agenda import Agenda, parallel_runs
-from cap_harness.collect import runs_text
-from cap_harness.config import resolve_config
-from cap_harness.console import Console
-from cap_harness.forecast import forecast
-from cap_harness.jobs import result_of
-from cap_harness.lifetime import announce_workflow, lock_folder
-from cap_harness.methods import BUILT_IN
-from cap_harness.plan import Plan, Variant
-from cap_harness.project import RAW_DIR
-from cap_harness.running.records import failure_path, write_record
-from cap_harness.store import Store
+from cap_harness.planning.plan import Plan, Variant
+from cap_harness.results.collect import runs_text
+from cap_harness.results.records import failure_path, write_record
+from cap_harness.results.store import Store
+from cap_harness.scheduling import preflight, steps
+from cap_harness.scheduling.agenda import Agenda, parallel_runs
+from cap_harness.scheduling.console import Console
+from cap_harness.scheduling.forecast import forecast
+from cap_harness.scheduling.jobs import result_of
+from cap_harness.scheduling.lifetime import announce_workflow, lock_folder
+from cap_harness.settings.config import resolve_config
+from cap_harness.settings.methods import BUILT_IN
+from cap_harness.settings.project import RAW_DIR
 
 
 @contextmanager
@@ -64,7 +64,7 @@ class Session:
             self.agenda = Agenda(self.plan, self._store)
         self.parallel_runs = parallel_runs(self.plan, self.cores)
         # -P keeps the user's folder, which may hold a `cap` or a `numpy.py` of its own, off the import path.
-        self.job_command = [sys.executable, "-P", "-m", "cap_harness.jobs", self.plan.saved_config]
+        self.job_command = [sys.executable, "-P", "-m", "cap_harness.scheduling.jobs", self.plan.saved_config]
         self._console = None
         if workflow.is_main_process:
             print(forecast(self.agenda, self.cores), file=sys.stderr)

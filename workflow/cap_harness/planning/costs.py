@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cap_datasets.catalogue import local_files
-from cap_harness.plan import Cell, Plan, Variant
-from cap_harness.project import RAW_DIR
+from cap_harness.planning.plan import Cell, Plan, Variant
+from cap_harness.settings.project import RAW_DIR
 
 JOB_SECONDS = 0.35
 PROCESS_SECONDS = 0.55

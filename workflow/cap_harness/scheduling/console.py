@@ -8,9 +8,9 @@ import time
 from contextlib import suppress
 from typing import NoReturn
 
-from cap_harness.agenda import Agenda
-from cap_harness.forecast import duration, wall_seconds
-from cap_harness.lifetime import DISK_FULL
+from cap_harness.scheduling.agenda import Agenda
+from cap_harness.scheduling.forecast import duration, wall_seconds
+from cap_harness.scheduling.lifetime import DISK_FULL
 
 _PREAMBLE_EVENTS = ("run_info", "resources_info", "workflow_started")
 _PREAMBLE = (

@@ -14,7 +14,7 @@ from cap.engine.policies import EVERY_UPDATE, OURS, POLICIES
 from cap.errors import InputError
 from cap.method import Method, Solver
 from cap.stream import Stream
-from cap_harness.project import needs_workflow_extra
+from cap_harness.settings.project import needs_workflow_extra
 
 # "orientation": no promise on the set, but the bound is the optimum rounded up.
 Guarantee = Literal["exact", "approximate", "orientation", "none"]

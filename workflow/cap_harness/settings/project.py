@@ -7,7 +7,7 @@ from typing import Any
 
 from cap.errors import InputError
 
-_PACKAGE = Path(__file__).resolve().parent
+_PACKAGE = Path(__file__).resolve().parents[1]
 
 # A wheel carries its own copy; a checkout has them at its top.
 PROJECT = _PACKAGE / "packaged" if (_PACKAGE / "packaged").is_dir() else _PACKAGE.parents[1]

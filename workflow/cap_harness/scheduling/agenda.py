@@ -8,11 +8,11 @@ import os
 import zlib
 from dataclasses import dataclass, field
 
-from cap_harness import costs
-from cap_harness.machine import physical_cores, usable_memory
-from cap_harness.plan import Cell, Plan, Variant
-from cap_harness.repetitions import likely_repetitions, most_repetitions
-from cap_harness.store import Store
+from cap_harness.planning import costs
+from cap_harness.planning.machine import physical_cores, usable_memory
+from cap_harness.planning.plan import Cell, Plan, Variant
+from cap_harness.planning.repetitions import likely_repetitions, most_repetitions
+from cap_harness.results.store import Store
 
 LONG_SECONDS = 60
 _LEAST_SHARE_BYTES = 4 * 2**30

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from cap.files import write_text
-from cap_harness.plan import Cell, Variant, epsilon_text
-from cap_harness.running.records import Record, failure_path
-from cap_harness.runs_format import (
+from cap_harness.planning.plan import Cell, Variant, epsilon_text
+from cap_harness.results.records import Record, failure_path
+from cap_harness.results.runs_format import (
     COLUMNS,
     CONTROL_SUFFIX,
     COUNTERS,
@@ -16,8 +16,8 @@ from cap_harness.runs_format import (
     STREAM_FIGURES,
     WAITING,
 )
-from cap_harness.spreadsheet import csv_text
-from cap_harness.store import Store
+from cap_harness.results.spreadsheet import csv_text
+from cap_harness.results.store import Store
 
 Row = dict[str, Any]
 

@@ -1,0 +1,1 @@
+"""What the Snakemake rules call, and what the terminal shows of a workflow."""

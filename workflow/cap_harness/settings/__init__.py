@@ -1,0 +1,1 @@
+"""The config, and the methods that it can name."""
