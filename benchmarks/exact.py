@@ -32,6 +32,7 @@ from timing import (
 
 ONE = Fraction(1)
 GROUPS = {("AU", "MA", "TA", "CB"): 1, ("EM", "HT", "WV", "BC"): 2, ("GE shape",): 2}
+ROUNDS = {"AU": 9, "MA": 9, "TA": 9, "CB": 9, "WV": 1}  # more for the short runs
 FLAT_EDGES = 180_000
 
 
@@ -40,7 +41,7 @@ def stream_row(codes: tuple[str, ...], target: float, command: list[str] | None,
     for code in codes:
         stream = ge_shaped() if code == "GE shape" else dataset(code, offline)
         with opponent(command, stream, ONE, "di") as other:
-            rounds = 9 if target == 1 else 1 if code == "WV" else 3
+            rounds = ROUNDS.get(code, 3)
             seconds = interleaved({"other": other, "ours": ours("cap-exact", stream, ONE)}, rounds)
         ratios[code] = seconds["other"] / seconds["ours"]
     mean = geometric_mean(ratios.values())

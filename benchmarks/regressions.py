@@ -39,7 +39,10 @@ for path, policy, epsilon in map(json.loads, sys.stdin):
         dense.delete(dense.insert([0, 1]))
         begun = time.perf_counter()
         for update in stream.updates.tolist():
-            ids.append(dense.insert(edges[update])) if update >= 0 else dense.delete(ids[~update])
+            if update >= 0:
+                ids.append(dense.insert(edges[update]))
+            else:
+                dense.delete(ids[~update])
         print(json.dumps([time.perf_counter() - begun, None]), flush=True)
         continue
     make = lambda *given: CapSolver(*given, policy.removesuffix("-query"), policy.endswith("-query"))

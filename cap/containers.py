@@ -48,7 +48,9 @@ def edges_in(container: Any) -> NDArray[np.integer[Any]] | list[Any]:
     if name == "WeightedEdgeList":
         return [edge[:2] for edge in container]
     if (edges := getattr(container, "edges", None)) is not None:
-        return list(edges.members() if hasattr(edges, "members") else edges() if callable(edges) else edges)
+        if hasattr(edges, "members"):
+            return list(edges.members())
+        return list(edges() if callable(edges) else edges)
     if hasattr(container, "__array__"):
         return _from_array(np.asanyarray(container))
     return _checked_rows(list(container))
@@ -119,9 +121,9 @@ def without_padding(edges: list[Any]) -> list[Any]:
 def _as_row(edge: Any) -> Any:
     if hasattr(edge, "__array__") and np.ndim(edge):
         return np.asanyarray(edge).tolist()
-    return (
-        tuple(edge) if isinstance(edge, Iterable) and not isinstance(edge, str | bytes | bytearray) else edge
-    )
+    if isinstance(edge, Iterable) and not isinstance(edge, str | bytes | bytearray):
+        return tuple(edge)
+    return edge
 
 
 def _is_padding(vertex: Any) -> bool:
@@ -148,8 +150,9 @@ def doubt_about_weights(edges: list[Any]) -> str:
 
     A float is a legal vertex, so this is not certain.
     """
-    like_weighted = bool(edges) and all(map(_is_weighted_pair, edges))
-    return f"the third item of each edge looks like a weight; {_ONLY_MEMBERS}" * like_weighted
+    if edges and all(map(_is_weighted_pair, edges)):
+        return f"the third item of each edge looks like a weight; {_ONLY_MEMBERS}"
+    return ""
 
 
 def _is_weighted_pair(edge: Any) -> bool:
@@ -174,15 +177,21 @@ def _from_array(array: NDArray[Any]) -> NDArray[np.integer[Any]] | list[Any]:
     return list(rows)
 
 
+def _is_like_adjacency(square: NDArray[Any]) -> bool:
+    has_zero_diagonal = not square.diagonal().any()
+    if len(square) == 2:
+        return has_zero_diagonal and bool((square == square.T).all())
+    zeros_per_row = np.count_nonzero(square == 0, axis=1)
+    rows_repeating_zero = np.count_nonzero(zeros_per_row > 1)
+    return has_zero_diagonal or bool(2 * rows_repeating_zero > len(square))
+
+
 def _refuse_matrix(array: NDArray[Any]) -> None:
     """Real edges seldom name a vertex twice, as the rows of a matrix do."""
     rows, columns = array.shape
     way_out = "if its rows are edges, pass [set(row) for row in array.tolist()]"
-    if rows == columns > 1:
-        hollow = not array.diagonal().any()
-        zeros = np.count_nonzero(array == 0, axis=1)
-        if (hollow and (rows > 2 or (array == array.T).all())) or (rows > 2 and 2 * (zeros > 1).sum() > rows):
-            raise InputError(f"this square array looks like an adjacency matrix; {_AS_PAIRS}; {way_out}")
+    if rows == columns > 1 and _is_like_adjacency(array):
+        raise InputError(f"this square array looks like an adjacency matrix; {_AS_PAIRS}; {way_out}")
     if array.dtype.kind == "b" or (columns > 2 and array.max() <= 1 and array.min() >= 0):
         raise InputError(
             "an array of 0 and 1 looks like an adjacency or incidence matrix; pass a list of edges, "

@@ -9,12 +9,13 @@ from itertools import chain
 from typing import Any, Literal, SupportsIndex
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cap.containers import checked_edges, doubt_about_weights, edges_in, members_of
 from cap.engine.edges import drop_repeated_endpoints, first_dead_id
-from cap.engine.rooms import Engine
+from cap.engine.engine import Engine
 from cap.engine.state import NONE, Batch
-from cap.engine.storage import check_cells
+from cap.engine.storage import check_incidences
 from cap.errors import InputError
 from cap.limits import Epsilon, exact_epsilon
 from cap.numbering import Numbering
@@ -28,11 +29,28 @@ _INSERT, _DELETE = 0, 1  # the two steps of the batch that single calls reuse
 class DensestSubhypergraph:
     """Keeps a vertex set whose density is at least the optimum ÷ (1+ε), and a proof of that.
 
-    With ε = 0 it is the largest of the densest sets. Otherwise `policy="paper"` is the paper's algorithm
-    and `"fast"` is ours, with the same guarantee; and with `certify="query"`, repair waits until an answer
-    is read. `rank` is the largest edge size expected; larger edges are still accepted. A call that raises
-    changes nothing. An object must not be used by two threads at once.
+    A call that is refused changes nothing. An object must not be used by two threads at once.
 
+    Parameters
+    ----------
+    epsilon : float, Fraction, Decimal or str, default 0.1
+        From 0 to 1, taken as written. With 0, the set is the largest of the densest sets.
+    rank : int, optional
+        The largest edge size expected. Larger edges are still accepted.
+    policy : {"fast", "paper"}, default "fast"
+        Our algorithm, or the paper's, which has the same guarantee but takes no weights.
+    certify : {"update", "query"}, default "update"
+        With "query", repair waits until an answer is read, which is faster when reads are rare.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of range.
+    TypeError
+        If `epsilon` is not a number, or `rank` not an integer.
+
+    Examples
+    --------
     >>> dense = DensestSubhypergraph(epsilon=0.1)
     >>> ids = dense.insert_many([["a", "b"], ["b", "c"], ["a", "c"], ["a", "b", "c"], ["c", "d"]])
     >>> sorted(dense.vertices), dense.density
@@ -69,11 +87,38 @@ class DensestSubhypergraph:
         )
 
     def insert(self, vertices: Iterable[Hashable], weight: Weight = 1) -> int:
-        """Add an edge and return its id. A repeated vertex counts once; a repeated edge counts again."""
+        """Add an edge. A repeated edge counts again.
+
+        Parameters
+        ----------
+        vertices : iterable of hashables
+            The edge's vertices. A repeated one counts once.
+        weight : int, float, Fraction or Decimal, default 1
+            A positive number, taken as written.
+
+        Returns
+        -------
+        int
+            The edge's id, which this object never gives out again.
+
+        Raises
+        ------
+        InputError
+            If the edge is empty, or its size or weight is past the limits.
+        TypeError
+            If `vertices` is a bare string, a vertex is not hashable, or the weight is not a number.
+
+        Examples
+        --------
+        >>> dense = DensestSubhypergraph()
+        >>> edge = dense.insert(["a", "b"], weight=3)
+        >>> dense.density
+        Fraction(3, 2)
+        """
         s, batch = self._state, self._single
         labels = dict.fromkeys(members_of(vertices))
         size = len(labels)
-        check_cells(s, size)
+        check_incidences(s, size)
         if size <= self._plain_rank and type(weight) is int and weight == 1:
             numbers = self._numbering.of_edge(labels)
         else:
@@ -96,10 +141,31 @@ class DensestSubhypergraph:
 
     def _admit(self, plan: Admission) -> None:
         admit(self._engine, self._scale, plan)
-        self._scale, self._plain_rank = plan.scale, 0 if self._state.weighted else self._state.rank
+        self._scale = plan.scale
+        self._plain_rank = 0 if self._state.weighted else self._state.rank
 
     def delete(self, edge: SupportsIndex) -> None:
-        """Remove the edge with this id. Raises KeyError if it is not live."""
+        """Remove an edge.
+
+        Parameters
+        ----------
+        edge : int
+            The id that its insertion returned.
+
+        Raises
+        ------
+        KeyError
+            If no live edge has this id.
+        TypeError
+            If the id is not an integer.
+
+        Examples
+        --------
+        >>> dense = DensestSubhypergraph()
+        >>> dense.delete(dense.insert(["a", "b"]))
+        >>> dense.size
+        0
+        """
         edge_id = _integer(edge, "an edge id")
         self._single.ids[0] = edge_id if 0 <= edge_id < 2**63 else NONE
         if first_dead_id(self._state, self._single) != NONE:
@@ -109,7 +175,30 @@ class DensestSubhypergraph:
     def insert_many(
         self, edges: Iterable[Iterable[Hashable]], weights: Iterable[Weight] | None = None
     ) -> list[int]:
-        """Add the edges in order, all or none, and return their ids."""
+        """Add edges in order, all or none.
+
+        Parameters
+        ----------
+        edges : iterable of edges, array or graph
+            Anything that `densest_set` takes.
+        weights : iterable of numbers, optional
+            One for each edge. Without them, each weighs 1.
+
+        Returns
+        -------
+        list of int
+            The edges' ids.
+
+        Raises
+        ------
+        InputError, TypeError
+            As `insert` does, and if there is not one weight per edge.
+
+        Examples
+        --------
+        >>> DensestSubhypergraph().insert_many([["a", "b"], ["b", "c", "d"]], weights=[2, 0.5])
+        [0, 1]
+        """
         s, rows = self._state, edges_in(edges)
         members = checked_edges(rows if isinstance(rows, list) else rows.tolist())
         if weights is None and (doubt := doubt_about_weights(members)):
@@ -120,12 +209,8 @@ class DensestSubhypergraph:
             raise InputError(f"there are {len(members):,} edges but {len(steps.counts):,} weights")
         if not members:
             return []
-        rank = s.rank
-        for place in np.argsort(-sizes, kind="stable") if sizes.max() > rank else ():
-            if sizes[place] <= rank:
-                break
-            rank = max(rank, len(set(members[place])))
-        check_cells(s, int(sizes.sum()))
+        rank = _largest_size(members, sizes, s.rank)
+        check_incidences(s, int(sizes.sum()))
         plan = self._plan(rank, len(members), steps.total, int(steps.counts.min()), steps.scale)
         batch = Batch(
             endpoints=self._numbering.of_many(list(chain.from_iterable(members))),
@@ -136,14 +221,35 @@ class DensestSubhypergraph:
         )
         self._admit(plan)
         drop_repeated_endpoints(s, batch)
-        if s.live_cells + len(batch.endpoints) > len(s.cells):
+        if s.live_incidences + len(batch.endpoints) > len(s.incidences):
             self._engine.reserve(len(sizes), len(batch.endpoints))
         self._engine.apply(batch, 0, len(sizes))
         ids: list[int] = batch.ids.tolist()
         return ids
 
     def delete_many(self, edges: Iterable[SupportsIndex]) -> None:
-        """Remove the edges with these ids in order, all or none."""
+        """Remove edges in order, all or none.
+
+        Parameters
+        ----------
+        edges : iterable of int
+            Their ids.
+
+        Raises
+        ------
+        KeyError
+            If an id is not that of a live edge, or is given twice.
+        TypeError
+            If an id is not an integer.
+
+        Examples
+        --------
+        >>> dense = DensestSubhypergraph(epsilon=0)
+        >>> ids = dense.insert_many([["a", "b"], ["b", "c"], ["x", "y"]])
+        >>> dense.delete_many(ids[:2])
+        >>> sorted(dense.vertices)
+        ['x', 'y']
+        """
         given: list[Any] = edges.tolist() if isinstance(edges, np.ndarray) else list(edges)
         if not {int}.issuperset(map(type, given)):
             given = [_integer(edge, "an edge id") for edge in given]
@@ -158,42 +264,85 @@ class DensestSubhypergraph:
 
     @property
     def vertices(self) -> frozenset[Hashable]:
-        """The current set; empty when there are no edges."""
+        """The current set, as a frozenset; empty when there are no edges.
+
+        Examples
+        --------
+        >>> dense = DensestSubhypergraph(epsilon=0)
+        >>> ids = dense.insert_many([["a", "b"], ["b", "c"], ["x", "y"]])
+        >>> sorted(dense.vertices)
+        ['a', 'b', 'c']
+        """
         numbers = self._state.witness[: self.size].tolist()
         return frozenset(map(self._numbering.labels.__getitem__, numbers))
 
     @property
     def size(self) -> int:
-        """The number of vertices in the current set, without listing them."""
+        """The number of vertices in the current set, without listing them.
+
+        Examples
+        --------
+        >>> dense = DensestSubhypergraph(epsilon=0)
+        >>> ids = dense.insert_many([["a", "b"], ["b", "c"], ["x", "y"]])
+        >>> dense.size
+        3
+        """
         self._engine.certify()
         return self._state.witness_size
 
     @property
     def density(self) -> Fraction:
-        """The weight of the edges wholly inside the current set, divided by its size."""
+        """The weight of the edges wholly inside the current set divided by its size, as a Fraction.
+
+        Examples
+        --------
+        >>> dense = DensestSubhypergraph(epsilon=0)
+        >>> ids = dense.insert_many([["a", "b"], ["b", "c"], ["x", "y"]])
+        >>> dense.density
+        Fraction(2, 3)
+        """
         size = self.size
         return Fraction(self._state.witness_edges, max(size, 1) * self._scale)
 
     @property
     def upper_bound(self) -> Fraction:
-        """No set is denser than this, and it is at most (1+ε) times `density`."""
+        """A Fraction that no set's density exceeds. It is at most (1+ε) times `density`.
+
+        Examples
+        --------
+        >>> dense = DensestSubhypergraph(epsilon=0)
+        >>> ids = dense.insert_many([["a", "b"], ["b", "c"], ["x", "y"]])
+        >>> dense.upper_bound
+        Fraction(2, 3)
+        """
         load, units = self._engine.certify()
         return Fraction(load, units * self._scale)
 
     def allocation(self) -> dict[int, dict[Hashable, Fraction]]:
-        """The proof of `upper_bound`: for each live edge's id, its vertices' shares.
+        """The proof of `upper_bound`.
 
-        Each edge's shares sum to its weight, and no vertex's shares sum to more than the bound.
+        Returns
+        -------
+        dict
+            For each live edge's id, a dict of its vertices' shares. Each edge's shares sum to its weight, and
+            no vertex's shares sum to more than the bound.
+
+        Examples
+        --------
+        >>> dense = DensestSubhypergraph(epsilon=0)
+        >>> ids = dense.insert_many([["a", "b"], ["b", "c"], ["x", "y"]])
+        >>> dense.allocation()[ids[0]]
+        {'a': Fraction(2, 3), 'b': Fraction(1, 3)}
         """
         s, labels = self._state, self._numbering.labels
         shares: dict[int, dict[Hashable, int]] = {}
-        for slot, vertex, share in zip(
-            *(column.tolist() for column in self._engine.allocation()), strict=True
-        ):
+        slots, vertices, amounts = self._engine.allocation()
+        for slot, vertex, share in zip(slots.tolist(), vertices.tolist(), amounts.tolist(), strict=True):
             shares.setdefault(slot, {})[labels[vertex]] = share
         proof = {}
         for slot, parts in shares.items():
-            steps, whole = int(s.weights[slot]) if s.weighted else 1, sum(parts.values()) * self._scale
+            steps = int(s.weights[slot]) if s.weighted else 1
+            whole = sum(parts.values()) * self._scale
             proof[int(s.edge_id[slot])] = {
                 label: Fraction(part * steps, whole) for label, part in parts.items()
             }
@@ -207,6 +356,17 @@ class DensestSubhypergraph:
         s = self._state
         epsilon = Fraction(s.epsilon_numerator, s.epsilon_denominator)
         return f"<DensestSubhypergraph: {s.live_edges} edges, epsilon {epsilon}>"
+
+
+def _largest_size(edges: list[Any], lengths: NDArray[np.int64], at_least: int) -> int:
+    """An edge's length may count a vertex twice, so the longest edges are counted again."""
+    largest = at_least
+    if lengths.max() > largest:
+        for place in np.argsort(-lengths, kind="stable"):
+            if lengths[place] <= largest:
+                break
+            largest = max(largest, len(set(edges[place])))
+    return largest
 
 
 def _integer(value: SupportsIndex, name: str) -> int:

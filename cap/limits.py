@@ -23,8 +23,12 @@ def exact_epsilon(value: Epsilon, *, or_zero: bool = False) -> Fraction:
         raise TypeError(f"epsilon must be a number, not {type(value).__name__}")
     try:
         # Fraction would expand an exponent such as 1e-999999999 digit by digit.
-        in_range = "/" in str(value) or 0 < float(value) <= 1
-        epsilon = Fraction(str(value)) if in_range else Fraction(0 if Decimal(str(value)) == 0 else -1)
+        if "/" in str(value) or 0 < float(value) <= 1:
+            epsilon = Fraction(str(value))
+        elif Decimal(str(value)) == 0:
+            epsilon = Fraction(0)
+        else:
+            epsilon = Fraction(-1)  # refused below
     except (ValueError, ArithmeticError):
         raise InputError(f"epsilon must be a number such as 0.1 or 1/3, not {value!r}") from None
     if not (0 < epsilon <= 1 or (or_zero and epsilon == 0)):

@@ -12,29 +12,79 @@ from cap.stream import Stream
 
 
 class Answer(NamedTuple):
-    """What a method says at a query."""
+    """What a method says at a query.
+
+    Parameters
+    ----------
+    vertices : numpy.ndarray of int32
+        Distinct vertex numbers in any order, in an array that the solver will not change.
+    edges : int
+        How many live edges lie wholly inside `vertices`; with weights, their sum in `stream.weights`.
+    upper : Fraction, optional
+        The method's bound on the optimum density, in the same terms, if it has one.
+
+    Examples
+    --------
+    >>> triangle = Answer(np.array([0, 1, 2], np.int32), edges=3)
+    >>> Fraction(triangle.edges, len(triangle.vertices))
+    Fraction(1, 1)
+    """
 
     vertices: NDArray[np.int32]
-    """Distinct vertex numbers in any order, in an array that the solver will not change."""
     edges: int
-    """How many live edges lie wholly inside `vertices`; with weights, their sum in `stream.weights`."""
     upper: Fraction | None = None
-    """The method's bound on the optimum density, in the same terms, if it has one."""
 
 
 class Solver(ABC):
-    """One method at work on one stream. Making it is not timed; `advance` and `query` are."""
+    """One method at work on one stream. Making it is not timed; `advance` and `query` are.
+
+    A subclass is made from a Stream and ε, a Fraction. It raises InputError to refuse the stream.
+
+    Examples
+    --------
+    >>> class AllVertices(Solver):
+    ...     def __init__(self, stream, epsilon):
+    ...         self.stream, self.live_edges = stream, 0
+    ...
+    ...     def advance(self, start, stop):
+    ...         for update in self.stream.updates[start:stop]:
+    ...             self.live_edges += 1 if update >= 0 else -1
+    ...
+    ...     def query(self):
+    ...         return Answer(np.arange(self.stream.n, dtype=np.int32), self.live_edges)
+    >>> solver = AllVertices(Stream.from_updates(3, [[0, 1], [1, 2]], [0, 1], [2]), Fraction(1))
+    >>> solver.advance(0, 2)
+    >>> solver.query().edges, solver.counters()
+    (2, {})
+    """
 
     @abstractmethod
     def advance(self, start: int, stop: int) -> None:
-        """Apply `stream.updates[start:stop]`. Each call starts where the last one stopped."""
+        """Apply `stream.updates[start:stop]`.
+
+        Parameters
+        ----------
+        start, stop : int
+            Each call starts where the last one stopped.
+        """
 
     @abstractmethod
     def query(self) -> Answer:
-        """Answer for the edges that are live now."""
+        """Answer for the edges that are live now.
+
+        Returns
+        -------
+        Answer
+        """
 
     def counters(self) -> dict[str, int]:
-        """Work counts that do not depend on the machine."""
+        """Work counts that do not depend on the machine.
+
+        Returns
+        -------
+        dict of str to int
+            Empty, unless a subclass counts something.
+        """
         return {}
 
 

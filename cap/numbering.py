@@ -6,7 +6,7 @@ from itertools import repeat
 import numpy as np
 from numpy.typing import NDArray
 
-from cap.engine.rooms import Engine
+from cap.engine.engine import Engine
 from cap.engine.state import NONE
 from cap.limits import MAX_VERTICES
 
@@ -41,12 +41,12 @@ class Numbering:
 
     def _admit(self, labels: Collection[Hashable], in_use: Sequence[int] | NDArray[np.int32]) -> None:
         if len(labels) > len(self._free):
-            self._make_room(len(labels), np.asarray(in_use))
+            self._free_numbers(len(labels), np.asarray(in_use))
         for label in labels:
             number = self._numbers[label] = self._free.pop()
             self.labels[number] = label
 
-    def _make_room(self, needed: int, in_use: NDArray[np.int32]) -> None:
+    def _free_numbers(self, needed: int, in_use: NDArray[np.int32]) -> None:
         s = self._engine.state
         idle = (s.vertices["degree"][: s.n] == 0) & (s.vertices["in_witness"][: s.n] == 0)
         idle[in_use[in_use != NONE]] = False

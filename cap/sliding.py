@@ -24,12 +24,29 @@ _FEW = 12  # below this many changes, single calls beat the bulk ones
 class SlidingWindow:
     """Keeps a set within 1+ε of the densest among the events of (now − span, now].
 
-    `now` is the latest time given. Times are numbers, or dates with a timedelta as the span. Events with
-    the same members are one edge: with `repeats="count"` it weighs their sum, and with "renew" as much as
-    the latest. The default is "count" if the first event has a weight. An event with fewer than two members
-    only moves the clock. A late event counts if it is still inside the window; otherwise it is dropped and
-    counted in `too_late`. A call that raises changes nothing.
+    `now` is the latest time given. Events with the same members are one edge. An event with fewer than two
+    members only moves the clock. A late event counts if it is still inside the window; otherwise it is
+    dropped and counted in `too_late`. A call that is refused changes nothing.
 
+    Parameters
+    ----------
+    span : number or timedelta
+        The window's length. With a timedelta, the times are dates.
+    epsilon : float, Fraction, Decimal or str, default 0.1
+        From 0 to 1, taken as written. With 0, the set is the largest of the densest sets.
+    repeats : {"renew", "count"}, optional
+        An edge weighs as much as its latest event, or as all its events together. The default is "count"
+        if the first event has a weight.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of range.
+    TypeError
+        If the span is neither a number nor a timedelta, or `epsilon` is not a number.
+
+    Examples
+    --------
     >>> window = SlidingWindow(10, epsilon=0, repeats="count")
     >>> window.add_many([1, 2, 3], [["a", "b"], ["b", "c"], ["b", "c"]])
     >>> sorted(window.vertices), window.density
@@ -61,12 +78,37 @@ class SlidingWindow:
         self._stored: dict[_Edge, tuple[int, _Amount]] = {}
         self._changed: dict[_Edge, None] = {}
         self._total: _Amount = 0
-        self._rank, self._scale, self._room = 2, 1, 0  # so much weight is sure to fit
+        self._rank, self._scale = 2, 1
+        self._safe_total = 0  # at this rank and scale, so much weight is sure to fit
         self._vertices: frozenset[Hashable] | None = frozenset()
         self._too_late = 0
 
     def add(self, time: Any, vertices: Iterable[Hashable], weight: Weight | None = None) -> None:
-        """Add one event."""
+        """Add one event.
+
+        Parameters
+        ----------
+        time : number or date
+            When it happened.
+        vertices : iterable of hashables
+            Its members.
+        weight : int, float, Fraction or Decimal, optional
+            A positive number, taken as written; 1 if not given.
+
+        Raises
+        ------
+        InputError
+            If there are no members, the time is not finite, or the event is past the limits.
+        TypeError
+            If the time does not go with the span and the other times, or another argument has a wrong type.
+
+        Examples
+        --------
+        >>> window = SlidingWindow(10)
+        >>> window.add(1, ["a", "b"], weight=3)
+        >>> window.density
+        Fraction(3, 2)
+        """
         event = _exact_time(time), frozenset(members_of(vertices))
         self._add({event: 1 if weight is None else exact_weight(weight)}, [event[0]], weight is not None)
 
@@ -76,11 +118,34 @@ class SlidingWindow:
         edges: Iterable[Iterable[Hashable]],
         weights: Iterable[Weight] | None = None,
     ) -> None:
-        """Add events in order, all or none."""
+        """Add events in order, all or none.
+
+        Parameters
+        ----------
+        times : iterable of numbers or dates
+            One for each event.
+        edges : iterable of edges, or array
+            The members of each.
+        weights : iterable of numbers, optional
+            One for each event.
+
+        Raises
+        ------
+        InputError, TypeError
+            As `add` does, and if the arguments differ in length.
+
+        Examples
+        --------
+        >>> window = SlidingWindow(10, epsilon=0)
+        >>> window.add_many([20, 21, 5], [["a", "b"], ["b", "c"], ["a", "c"]])
+        >>> sorted(window.vertices)
+        ['a', 'b', 'c']
+        """
         rows = edges_in(edges)
         members = list(map(frozenset, checked_edges(rows if isinstance(rows, list) else rows.tolist())))
         when = list(times)
-        when = when if {int}.issuperset(map(type, when)) else list(map(_exact_time, when))
+        if not {int}.issuperset(map(type, when)):
+            when = list(map(_exact_time, when))
         given = None if weights is None else [exact_weight(w, f"weight {i}") for i, w in enumerate(weights)]
         for name, values in (("times", when), ("weights", given)):
             if values is not None and len(values) != len(members):
@@ -98,22 +163,65 @@ class SlidingWindow:
         self._add(events, when, given is not None)
 
     def advance(self, time: Any) -> None:
-        """Let time pass without an event. An earlier time than `now` does nothing."""
+        """Let time pass without an event.
+
+        Parameters
+        ----------
+        time : number or date
+            The new `now`. An earlier time does nothing.
+
+        Raises
+        ------
+        InputError, TypeError
+            As `add` does for its time.
+
+        Examples
+        --------
+        >>> window = SlidingWindow(10, epsilon=0)
+        >>> window.add_many([20, 21, 5], [["a", "b"], ["b", "c"], ["a", "c"]])
+        >>> window.advance(30)
+        >>> sorted(window.vertices)
+        ['b', 'c']
+        """
         self._add({}, [_exact_time(time)], None)
 
     @property
     def now(self) -> Any:
-        """The latest time given, exactly: a float as a Fraction, and a datetime64 as a datetime."""
+        """The latest time given, exactly: a float as a Fraction, and a datetime64 as a datetime.
+
+        Examples
+        --------
+        >>> window = SlidingWindow(10, epsilon=0)
+        >>> window.add_many([20, 21, 5], [["a", "b"], ["b", "c"], ["a", "c"]])
+        >>> window.now
+        21
+        """
         return self._now
 
     @property
     def too_late(self) -> int:
-        """How many events had already left the window when they came."""
+        """How many events had already left the window when they came.
+
+        Examples
+        --------
+        >>> window = SlidingWindow(10, epsilon=0)
+        >>> window.add_many([20, 21, 5], [["a", "b"], ["b", "c"], ["a", "c"]])
+        >>> window.too_late
+        1
+        """
         return self._too_late
 
     @property
     def vertices(self) -> frozenset[Hashable]:
-        """The current set; empty when the window is."""
+        """The current set, as a frozenset; empty when the window is.
+
+        Examples
+        --------
+        >>> window = SlidingWindow(10, epsilon=0)
+        >>> window.add_many([20, 21, 5], [["a", "b"], ["b", "c"], ["a", "c"]])
+        >>> sorted(window.vertices)
+        ['a', 'b', 'c']
+        """
         dense = self._caught_up()
         if self._vertices is None:
             self._vertices = dense.vertices
@@ -121,12 +229,28 @@ class SlidingWindow:
 
     @property
     def density(self) -> Fraction:
-        """The weight inside the current set, divided by its size."""
+        """The weight inside the current set divided by its size, as a Fraction.
+
+        Examples
+        --------
+        >>> window = SlidingWindow(10, epsilon=0)
+        >>> window.add_many([20, 21, 5], [["a", "b"], ["b", "c"], ["a", "c"]])
+        >>> window.density
+        Fraction(2, 3)
+        """
         return self._caught_up().density
 
     @property
     def upper_bound(self) -> Fraction:
-        """No set is denser than this."""
+        """A Fraction that no set's density exceeds. It is at most (1+ε) times `density`.
+
+        Examples
+        --------
+        >>> window = SlidingWindow(10, epsilon=0)
+        >>> window.add_many([20, 21, 5], [["a", "b"], ["b", "c"], ["a", "c"]])
+        >>> window.upper_bound
+        Fraction(2, 3)
+        """
         return self._caught_up().upper_bound
 
     def _rule(self, weighted: bool) -> Literal["renew", "count"]:
@@ -144,7 +268,7 @@ class SlidingWindow:
         inside = [
             (time, edge, amount) for (time, edge), amount in events.items() if time > start and len(edge) > 1
         ]
-        self._check_room(inside, start)
+        self._check_limits(inside, start)
         if events and min(times) <= start:
             self._count_late(times)
         self._now = now
@@ -160,14 +284,14 @@ class SlidingWindow:
             now = max(now, time)
             self._too_late += time <= now - self._span
 
-    def _check_room(self, events: list[tuple[Any, _Edge, _Amount]], start: Any) -> None:
+    def _check_limits(self, events: list[tuple[Any, _Edge, _Amount]], start: Any) -> None:
         """Refuse now what the hypergraph would refuse when it catches up."""
         if not events:
             return
         _, edges, amounts = zip(*events, strict=True)
         rank = max(self._rank, max(map(len, edges)))
         scale = math.lcm(self._scale, *{amount.denominator for amount in amounts})
-        if (rank, scale) == (self._rank, self._scale) and self._total + sum(amounts) <= self._room:
+        if (rank, scale) == (self._rank, self._scale) and self._total + sum(amounts) <= self._safe_total:
             return
         # Events that are gone, or about to go, may be all that stands in the way.
         staying = (amount for time, held in self._events.items() if time > start for amount in held.values())
@@ -179,7 +303,8 @@ class SlidingWindow:
         check_total(total * scale, scale, units_needed(rank, self._epsilon, int(min(amounts) * scale)))
         if total > MOST_WEIGHT:
             raise InputError(f"the weights in a window may sum to at most {MOST_WEIGHT:.0e}")
-        self._rank, self._scale, self._room = rank, scale, min(MAX_LOAD // (units * scale), int(MOST_WEIGHT))
+        self._rank, self._scale = rank, scale
+        self._safe_total = min(MAX_LOAD // (units * scale), int(MOST_WEIGHT))
 
     def _enter(self, time: Any, edge: _Edge, amount: _Amount) -> None:
         if (held := self._events.get(time)) is None:
@@ -206,10 +331,12 @@ class SlidingWindow:
                 self._set_weight(edge, self._weights[edge] - amount)
 
     def _set_weight(self, edge: _Edge, weight: _Amount) -> None:
-        self._total += weight - self._weights.pop(edge, 0)
+        before = self._weights.pop(edge, 0)
+        self._total += weight - before
         if weight:
             self._weights[edge] = weight
-        if weight == self._stored.get(edge, (0, 0))[1]:
+        _, stored_weight = self._stored.get(edge, (None, 0))
+        if weight == stored_weight:
             self._changed.pop(edge, None)
         else:
             self._changed[edge] = None

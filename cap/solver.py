@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from cap.engine.rooms import Engine
+from cap.engine.engine import Engine
 from cap.engine.state import Batch
 from cap.method import Answer, Solver
 from cap.stream import Stream
@@ -35,7 +35,7 @@ class CapSolver(Solver):
             check_total(stream.peak_weight, stream.weight_scale, self.state.units)
             self.batch.weights = stream.weights
         self.engine.reserve(stream.peak_edges, stream.peak_incidences)
-        self.engine.warm_up()
+        self.engine.backend.warm_up()
 
     def record_sizes(self) -> NDArray[np.int32]:
         """Make a size-only query follow every update; the array returned fills with the answers."""

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from cap.containers import checked_edges, doubt_about_weights, edges_in, weights_in, without_padding
 from cap.engine.exact.core import fit, new_core
+from cap.engine.exact.solve import solve_in_bulk
 from cap.engine.exact.static import copy_edges
-from cap.engine.rooms import solve_in_bulk
 from cap.engine.state import Batch
 from cap.errors import InputError
 from cap.limits import MAX_LIVE_INCIDENCES, Epsilon, exact_epsilon, units_needed
@@ -19,6 +19,8 @@ from cap.weights import Weight, check_total, in_steps
 
 
 class DensestSet(NamedTuple):
+    """A set, its density, and a bound that no set's density exceeds."""
+
     vertices: frozenset[Hashable]
     density: Fraction
     upper_bound: Fraction
@@ -27,12 +29,31 @@ class DensestSet(NamedTuple):
 def densest_set(
     hypergraph: Any, epsilon: Epsilon = 0.1, *, weight: str | Iterable[Weight] | None = None
 ) -> DensestSet:
-    """A set within 1+ε of the densest, in an iterable of edges, an m × k array, or another library's graph.
+    """A set within 1+ε of the densest, in a hypergraph that does not change.
 
-    With ε = 0 it is the largest of the densest sets. `weight` is an edge attribute's name, or a number for
-    each edge; without it every edge weighs 1. Directions are ignored, and each of several parallel edges
-    counts.
+    Parameters
+    ----------
+    hypergraph : iterable of edges, m × k array, or another library's graph
+        Directions are ignored, and each of several parallel edges counts.
+    epsilon : float, Fraction, Decimal or str, default 0.1
+        From 0 to 1, taken as written. With 0, the set is the largest of the densest sets.
+    weight : str or iterable of numbers, optional
+        An edge attribute's name, or a number for each edge. Without it, every edge weighs 1.
 
+    Returns
+    -------
+    DensestSet
+        `vertices`, a frozenset, and `density` and `upper_bound`, which are Fractions.
+
+    Raises
+    ------
+    InputError
+        If an edge is empty, the input looks like a matrix, or a size or weight is past the limits.
+    TypeError
+        If the input is no collection of edges, or a weight is not a number.
+
+    Examples
+    --------
     >>> densest_set([(1, 2), (2, 3), (1, 3), (1, 2, 3), (3, 4)]).vertices
     frozenset({1, 2, 3})
     """

@@ -29,28 +29,59 @@ class Stream:
 
     Edges are numbered in order of insertion, so an edge that returns has a new number.
     Compiled code trusts these arrays: they are checked here and must not be changed afterwards.
+
+    Parameters
+    ----------
+    n : int
+        The number of vertices.
+    rank : int
+        An upper bound on the size of every edge.
+    offsets, endpoints : arrays of int
+        Edge e is `endpoints[offsets[e]:offsets[e + 1]]`, strictly ascending.
+    times : array of int
+        The bin in which each edge is inserted.
+    updates : array of int
+        `e` inserts edge e, and `~e` deletes it.
+    query_steps : array of int
+        For each query, the number of updates that come before it.
+    query_labels : sequence of int or str
+        A name for each query.
+    names : sequence of int or str, optional
+        The input's own id or name for each vertex, if that is not its number.
+    query_windows : sequence of (str, str), optional
+        For each query, the first and the last time that its window covers, as people read them.
+    weights : array of int, optional
+        Edge e weighs `weights[e] / weight_scale`. Without them, every edge weighs 1.
+    weight_scale : int or Fraction, default 1
+        The steps of `weights` in a weight of 1.
+    unrounded_weights : array of float, optional
+        If `weights` had to be rounded up to fit, each edge's weight as the input gave it.
+
+    Raises
+    ------
+    InputError
+        If the arrays contradict each other, or are past the limits.
+
+    Examples
+    --------
+    >>> stream = Stream.from_updates(3, [[1, 0], [0, 1, 2]], updates=[0, 1, ~0], query_steps=[2, 3])
+    >>> stream.edge_count, stream.peak_edges, stream.peak_incidences
+    (2, 2, 5)
     """
 
     n: int
     rank: int
-    """An upper bound on the size of every edge."""
     offsets: NDArray[np.int64]
     endpoints: NDArray[np.int32]
-    """Edge e is `endpoints[offsets[e]:offsets[e + 1]]`, strictly ascending."""
     times: NDArray[np.int64]
-    """The bin in which each edge is inserted."""
     updates: NDArray[np.int32]
-    """`e` inserts edge e, and `~e` deletes it."""
     query_steps: NDArray[np.int64]
-    """For each query, the number of updates that come before it."""
     query_labels: Sequence[Label]
     names: Sequence[Label] | None = None
-    """The input's own id or name for each vertex; None if that is its number."""
     query_windows: Sequence[tuple[str, str]] | None = None
-    """For each query, the first and the last time that its window covers, as people read them."""
     weights: NDArray[np.int64] | None = None
-    """Edge e weighs `weights[e] / weight_scale`; None if every edge weighs 1."""
     weight_scale: int = 1
+    unrounded_weights: NDArray[np.float64] | None = None
 
     def __post_init__(self) -> None:
         for field, dtype in _ARRAY_TYPES.items():
@@ -75,7 +106,34 @@ class Stream:
         query_steps: Iterable[int],
         weights: Iterable[Weight] | None = None,
     ) -> "Stream":
-        """A small stream from Python lists; each query is labelled with its step."""
+        """A small stream from Python lists.
+
+        Parameters
+        ----------
+        n : int
+            The number of vertices.
+        edges : iterable of iterables of int
+            Each edge's distinct vertices, in any order.
+        updates, query_steps : iterables of int
+            As in `Stream`. Each query is labelled with its step.
+        weights : iterable of numbers, optional
+            One for each edge.
+
+        Returns
+        -------
+        Stream
+
+        Raises
+        ------
+        InputError
+            If the lists contradict each other, or are past the limits.
+
+        Examples
+        --------
+        >>> stream = Stream.from_updates(3, [[1, 0], [0, 1, 2]], updates=[0, 1, ~0], query_steps=[2, 3])
+        >>> stream.rank, stream.query_labels
+        (3, [2, 3])
+        """
         members = [sorted(edge) for edge in edges]
         steps = [int(step) for step in query_steps]
         counts, scale = (None, 1) if weights is None else in_steps(weights)
@@ -98,13 +156,57 @@ class Stream:
         return len(self.offsets) - 1
 
     def edge(self, number: int) -> NDArray[np.int32]:
-        """The endpoints of one edge."""
+        """The endpoints of one edge.
+
+        Parameters
+        ----------
+        number : int
+            From 0 to `edge_count` - 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            Its vertices, ascending, as a view that must not be changed.
+
+        Raises
+        ------
+        IndexError
+            If the number is too large.
+
+        Examples
+        --------
+        >>> stream = Stream.from_updates(3, [[1, 0], [0, 1, 2]], updates=[0, 1, ~0], query_steps=[2, 3])
+        >>> stream.edge(0).tolist()
+        [0, 1]
+        """
         return self.endpoints[self.offsets[number] : self.offsets[number + 1]]
 
     def named(self, vertices: Iterable[int]) -> list[Label]:
-        """The input's own ids or names of these vertices, sorted."""
+        """The input's own ids or names of some vertices.
+
+        Parameters
+        ----------
+        vertices : iterable of int
+            Vertex numbers, such as those of an Answer.
+
+        Returns
+        -------
+        list of int or str
+            Sorted: numbers first, then names.
+
+        Raises
+        ------
+        IndexError
+            If the stream has names, but none for a vertex.
+
+        Examples
+        --------
+        >>> stream = Stream.from_updates(3, [[1, 0], [0, 1, 2]], updates=[0, 1, ~0], query_steps=[2, 3])
+        >>> stream.named([2, 0])
+        [0, 2]
+        """
         labels = [int(v) if self.names is None else self.names[v] for v in vertices]
-        return sorted(labels, key=lambda label: (isinstance(label, str), label))
+        return sorted(labels, key=label_order)
 
     @cached_property
     def peak_edges(self) -> int:
@@ -127,10 +229,11 @@ class Stream:
         return int(np.cumsum(np.where(self.updates >= 0, changes, -changes)).max(initial=0))
 
     def _check_weights(self) -> None:
-        _require(
-            1 <= self.weight_scale <= (1 if self.weights is None else MAX_LOAD),
-            "the weight scale is out of range",
-        )
+        is_valid_scale = self.weight_scale == 1 if self.weights is None else self.weight_scale > 0
+        _require(is_valid_scale, "the weight scale is out of range")
+        if self.unrounded_weights is not None:
+            one_each = len(self.unrounded_weights) == self.edge_count
+            _require(one_each, "there is not one unrounded weight per edge")
         if self.weights is not None:
             _require(len(self.weights) == self.edge_count, "there is not one weight per edge")
             _require(((self.weights >= 1) & (self.weights <= MAX_LOAD)).all(), "a weight is out of range")
@@ -167,6 +270,11 @@ class Stream:
         _require(len(self.query_labels) == count, "there is not one label per query")
         windows = self.query_windows
         _require(windows is None or len(windows) == count, "there is not one window per query")
+
+
+def label_order(label: Label) -> tuple[bool, Label]:
+    """The sort key of vertices' labels: numbers by value, then names."""
+    return isinstance(label, str), label
 
 
 def updated_edges(updates: NDArray[np.int32]) -> NDArray[np.int32]:

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from cap.engine.storage import live_cells, reserve_for, resized
+from cap.engine.storage import live_incidences, resized
 from cap.engine.trace import LOG_WORDS, longest_entry
 from cap.solver import CapSolver
 from cap.stream import Stream
@@ -21,23 +21,24 @@ class TracedSolver(CapSolver):
         self._fit_logs()
 
     def trace(self, start: int, stop: int) -> Iterator[NDArray[np.int64]]:
-        """Apply the updates, and yield their log (see cap.engine.trace) in pieces of whole updates."""
+        """Apply the updates, and yield their log (see cap.engine.trace) in parts of whole updates."""
         s = self.state
         while start < stop:
             s.log_size = 0
-            start = self.engine.apply_some(self.batch, start, stop)
+            start = self.engine.backend.apply_updates(self.batch, start, stop)
             yield s.log[: s.log_size]
-            if start < stop and s.log_size < LOG_WORDS:
-                reserve_for(s, self.engine.room, self.batch, start)
+            if s.out_of_space:
+                self.engine.reserve_for(self.batch, start)
                 self._fit_logs()
 
     def shares(self) -> NDArray[np.int64]:
         """Four rows, with a column per live incidence: its edge, place in the edge, vertex and share."""
         s = self.state
-        cells, slots = live_cells(s)
-        ends = s.ends.take(cells)
+        incidences, slots = live_incidences(s)
+        ends = s.ends.take(incidences)
         return np.array(
-            [s.edge_in_slot[slots], ends["offset"], ends["vertex"], s.cells["share"][cells]], np.int64
+            [s.edge_in_slot[slots], ends["offset"], ends["vertex"], s.incidences["share"][incidences]],
+            np.int64,
         )
 
     def loads(self) -> NDArray[np.int64]:
@@ -45,6 +46,6 @@ class TracedSolver(CapSolver):
 
     def _fit_logs(self) -> None:
         s = self.state
-        s.journal, s.in_journal = np.zeros(len(s.cells), np.int32), np.zeros(len(s.cells), np.int8)
+        s.journal, s.in_journal = np.zeros(len(s.incidences), np.int32), np.zeros(len(s.incidences), np.int8)
         s.log = np.zeros(LOG_WORDS + longest_entry(s), np.int64)
-        s.edge_in_slot = resized(s.edge_in_slot, len(s.first_cell))
+        s.edge_in_slot = resized(s.edge_in_slot, len(s.first_incidence))

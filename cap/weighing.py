@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cap.engine.rooms import Engine
+from cap.engine.engine import Engine
 from cap.errors import InputError
 from cap.limits import MAX_LOAD, units_needed
 from cap.weights import check_total
@@ -33,12 +33,14 @@ def plan_admission(
         units = s.units if (rank, least) == (s.rank, s.lightest) else engine.units_for(rank, least)
         if (s.live_weight + total * factor) * units <= MAX_LOAD:
             return Admission(rank, scale, least, False)
-    if engine.room == "paper":
+    if not engine.backend.takes_weights:
         raise InputError("the paper's algorithm takes no weights; use the default policy")
     # Edges that are gone may have been all that needed the present step.
     live = engine.live_weights()
     common = math.lcm(scale // math.gcd(scale, int(np.gcd.reduce(live))), new_scale)
-    least = min([lightest * common // new_scale, *([int(live.min()) * common // scale] if len(live) else [])])
+    least = lightest * common // new_scale
+    if len(live):
+        least = min(least, int(live.min()) * common // scale)
     steps = s.live_weight * common // scale + total * common // new_scale
     check_total(steps, common, units_needed(rank, engine.epsilon, least))
     return Admission(rank, common, least, True)

@@ -100,14 +100,16 @@ def _floats_in_steps(numbers: NDArray[np.float64]) -> Steps:
     return Steps(counts // common, scale // common)
 
 
-def check_total(steps: int | Fraction, scale: int, units: int = 1) -> None:
-    """Refuse weights that sum to this many steps, if a load could then overflow."""
+def check_total(steps: int | Fraction, scale: int | Fraction, units: int = 1) -> None:
+    """Refuse weights that sum to this many steps of 1/scale, if a load could then overflow."""
+    if steps * units <= MAX_LOAD:
+        return
     if scale > MAX_LOAD:
         raise InputError("the weights have too many different denominators; round them, or give floats")
-    if steps * units > MAX_LOAD:
-        remedy = "round them to fewer decimals" if scale > 1 else "divide them by a common factor"
-        remedy += ", or use a larger epsilon" * (units > 1)
-        raise InputError(
-            f"the live weights would sum to {float(steps / scale):.3g}, but in steps of 1/{scale:,} "
-            f"they may sum to at most {MAX_LOAD / units / scale:.3g}; {remedy}"
-        )
+    remedy = "round them to fewer decimals" if scale > 1 else "divide them by a common factor"
+    if units > 1:
+        remedy += ", or use a larger epsilon"
+    raise InputError(
+        f"the live weights would sum to {float(steps / scale):.3g}, but in steps of {float(1 / scale):.3g} "
+        f"they may sum to at most {float(MAX_LOAD / units / scale):.3g}; {remedy}"
+    )

@@ -104,5 +104,6 @@ def recount(events, now, span, repeats):
     weights = {}
     for time, members, weight in sorted(events, key=lambda event: event[0]):
         if now - span < time <= now and len(edge := frozenset(members)) > 1:
-            weights[edge] = weight + weights.get(edge, 0) * (repeats == "count")
+            earlier = weights.get(edge, 0) if repeats == "count" else 0
+            weights[edge] = earlier + weight
     return list(weights), list(weights.values())

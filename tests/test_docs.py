@@ -12,8 +12,10 @@ from pathlib import Path
 import pytest
 
 import cap.dynamic
+import cap.method
 import cap.sliding
 import cap.static
+import cap.stream
 from cap_harness.settings.project import PROJECT
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
@@ -37,7 +39,7 @@ def beside_the_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("module", [cap.dynamic, cap.sliding, cap.static])
+@pytest.mark.parametrize("module", [cap.dynamic, cap.method, cap.sliding, cap.static, cap.stream])
 def test_docstrings(module):
     failed, attempted = doctest.testmod(module, optionflags=FLAGS)
     assert failed == 0 < attempted

@@ -1,7 +1,7 @@
 """CQ (Chekuri and Quanrud 2022), as the paper's appendix reconstructs it for hypergraphs.
 
 Each edge is K copies that move one at a time. The copies of an edge with one head form a group,
-numbered by the head's cell. A group is filed at each endpoint under that endpoint's load when the
+numbered by the head's incidence. A group is filed at each endpoint under that endpoint's load when the
 group was last stamped, and is repaired when a load has drifted too far from such a label.
 """
 
@@ -25,7 +25,7 @@ from cap_baselines.live import (
     largest,
     list_at_least,
     live_edges,
-    lowest_cell,
+    lowest_incidence,
     retire,
 )
 from cap_baselines.storage import record, reserve
@@ -33,7 +33,7 @@ from cap_baselines.storage import record, reserve
 # Vertex v files the groups it heads in index 2v + UP, and its other groups in index 2v + DOWN.
 # The task that checks an index, after v's load has gone that way, has the index's number.
 UP, DOWN = 0, 1
-# `start` and `size` are the edge's cells; the group's entry for cell c is `entries` + c.
+# `start` and `size` are the edge's incidences; the group's entry for incidence c is `entries` + c.
 GROUP = record(count=np.int64, start=np.int32, size=np.int32, entries=np.int32)
 
 
@@ -83,7 +83,7 @@ class Cq(Solver):
         if constants.copies >= TOP_LABEL:
             raise InputError(f"cq needs {constants.copies:,} copies of each edge; choose a larger epsilon")
         self.edges = live_edges(stream)
-        self.indexes = label_buckets.empty_indexes(2 * n, self.edges.cell_pairs)
+        self.indexes = label_buckets.empty_indexes(2 * n, self.edges.incidence_pairs)
         self.balance = Balance(
             **constants._asdict(),
             members=self.edges.members,
@@ -113,13 +113,13 @@ def _stamp(balance: Balance, indexes: Indexes, group: int, filed: bool) -> None:
     """Label a group with the current loads."""
     members, load, held = balance.members, balance.load, balance.groups[group]
     entries = held.entries
-    for cell in range(held.start, held.start + held.size):
-        vertex = members[cell]
-        index = 2 * vertex + (cell != group)
+    for incidence in range(held.start, held.start + held.size):
+        vertex = members[incidence]
+        index = 2 * vertex + (incidence != group)
         if filed:
-            label_buckets.refile(indexes, index, entries + cell, load[vertex])
+            label_buckets.refile(indexes, index, entries + incidence, load[vertex])
         else:
-            label_buckets.file(indexes, index, entries + cell, load[vertex])
+            label_buckets.file(indexes, index, entries + incidence, load[vertex])
 
 
 @inline
@@ -149,8 +149,10 @@ def _take(balance: Balance, indexes: Indexes, group: int) -> None:
     head, held = balance.members[group], balance.groups[group]
     held.count -= 1
     if held.count == 0:
-        for cell in range(held.start, held.start + held.size):
-            label_buckets.unfile(indexes, 2 * balance.members[cell] + (cell != group), held.entries + cell)
+        for incidence in range(held.start, held.start + held.size):
+            label_buckets.unfile(
+                indexes, 2 * balance.members[incidence] + (incidence != group), held.entries + incidence
+            )
     load = balance.load[head] - 1
     balance.load[head] = load
     label_buckets.follow_fall(indexes, 2 * head + UP, load)
@@ -161,7 +163,7 @@ def _take(balance: Balance, indexes: Indexes, group: int) -> None:
 @inline
 def _repair(balance: Balance, indexes: Indexes, group: int) -> None:
     members, load, held = balance.members, balance.load, balance.groups[group]
-    low = lowest_cell(members, load, held.start, held.size)
+    low = lowest_incidence(members, load, held.start, held.size)
     if load[members[low]] < load[members[group]]:
         _take(balance, indexes, group)
         _give(balance, indexes, low)
@@ -205,8 +207,8 @@ def _create_groups(balance: Balance, indexes: Indexes, start: int, size: int) ->
         held = balance.groups[group]
         held.start, held.size, held.entries = start, size, balance.entries_used + 1 - start
         balance.entries_used += size
-        for cell in range(start, start + size):
-            indexes.entries[held.entries + cell].group = group
+        for incidence in range(start, start + size):
+            indexes.entries[held.entries + incidence].group = group
 
 
 @routine
@@ -214,7 +216,7 @@ def _insert(balance: Balance, indexes: Indexes, start: int, size: int) -> None:
     if balance.groups[start].size == 0:  # a reused slot already has its groups
         _create_groups(balance, indexes, start, size)
     for _ in range(balance.copies):
-        _give(balance, indexes, lowest_cell(balance.members, balance.load, start, size))
+        _give(balance, indexes, lowest_incidence(balance.members, balance.load, start, size))
         _empty_worklist(balance, indexes)
 
 

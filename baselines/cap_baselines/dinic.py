@@ -17,7 +17,7 @@ class Layers(Struct):
 
 @inline
 def _build_layers(graph: Orientation, layers: Layers) -> bool:
-    """Find each vertex's distance from load D, as far as the nearest with room; say if there is one."""
+    """Find each vertex's distance from load D, up to the nearest that can take more; say if there is one."""
     orientation.begin_search_from_top(graph)
     found = orientation.search(graph, orientation.OUTWARD, graph.top, graph.top - 2, False)
     for position in range(graph.reached):
@@ -42,7 +42,7 @@ def _step_down(graph: Orientation, layers: Layers, vertex: int) -> int:
 
 @inline
 def _augment(graph: Orientation, layers: Layers, source: int) -> None:
-    """Send one unit from a source down the layers to a vertex with room, if it can get there."""
+    """Send one unit from a source down the layers to a vertex with spare capacity, if it can get there."""
     path, length = layers.path, 0
     path[0] = source
     while graph.load[path[length]] > graph.top - 2:

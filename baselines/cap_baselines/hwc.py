@@ -32,9 +32,9 @@ class Structures(Struct):
     edge_level: Int32s
     """Per guess, by slot."""
     incident: Annotated[Vector, rings.RING]
-    """Per guess, for each level and vertex, the vertex's cells in edges of that level."""
+    """Per guess, for each level and vertex, the vertex's incidences in edges of that level."""
     links: Annotated[Vector, rings.LINK]
-    """Per guess, by cell."""
+    """Per guess, by incidence."""
     census: Annotated[Vector, CENSUS]
     """Per guess, by level. Its count of the vertices at level 0 is not used."""
     degree: Int32s
@@ -106,8 +106,8 @@ def _direction(state: Structures, guess: int, vertex: int) -> int:
 @inline
 def _lowest_level(state: Structures, edges: LiveEdges, guess: int, slot: int) -> int:
     held, level = edges.slots[slot], state.level_count
-    for cell in range(held.start, held.start + held.size):
-        level = min(level, state.vertex_level[guess * state.n + edges.members[cell]])
+    for incidence in range(held.start, held.start + held.size):
+        level = min(level, state.vertex_level[guess * state.n + edges.members[incidence]])
     return level
 
 
@@ -115,8 +115,8 @@ def _lowest_level(state: Structures, edges: LiveEdges, guess: int, slot: int) ->
 def _relevel(state: Structures, edges: LiveEdges, guess: int, slot: int, old: int, new: int) -> None:
     """Move an edge between levels, where -1 means absent, and stack the endpoints that must then move."""
     held = edges.slots[slot]
-    for cell in range(held.start, held.start + held.size):
-        vertex, link = edges.members[cell], guess * len(edges.members) + cell
+    for incidence in range(held.start, held.start + held.size):
+        vertex, link = edges.members[incidence], guess * len(edges.members) + incidence
         if old >= 0:
             rings.remove(_incident(state, guess, old, vertex), state.links, link)
         if new >= 0:
@@ -141,7 +141,7 @@ def _move_vertex(state: Structures, edges: LiveEdges, guess: int, vertex: int, d
     ring = _incident(state, guess, old, vertex)
     link = ring.first
     for _ in range(ring.length):
-        slot, link = edges.slot_of_cell[link - guess * len(edges.members)], state.links[link].next
+        slot, link = edges.slot_of_incidence[link - guess * len(edges.members)], state.links[link].next
         new = old - 1 if direction < 0 else _lowest_level(state, edges, guess, slot)
         if new != old:
             _relevel(state, edges, guess, slot, old, new)
@@ -164,9 +164,9 @@ def _settle(state: Structures, edges: LiveEdges, guess: int) -> None:
 @inline
 def _count_degrees(state: Structures, edges: LiveEdges, slot: int, change: int) -> None:
     held = edges.slots[slot]
-    for cell in range(held.start, held.start + held.size):
-        degree = state.degree[edges.members[cell]]
-        state.degree[edges.members[cell]] = degree + change
+    for incidence in range(held.start, held.start + held.size):
+        degree = state.degree[edges.members[incidence]]
+        state.degree[edges.members[incidence]] = degree + change
         if degree == 0 or degree + change == 0:
             state.touched += change
 

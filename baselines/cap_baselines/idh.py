@@ -20,7 +20,7 @@ from cap_baselines.live import (
     count_inside,
     largest,
     live_edges,
-    lowest_cell,
+    lowest_incidence,
     retire,
 )
 from cap_baselines.storage import record, reserve
@@ -36,8 +36,8 @@ class Assignment(Struct):
     load: Int32s
     owned: Annotated[Vector, rings.RING]
     incident: Annotated[Vector, rings.RING]
-    """For each vertex, its cells in live edges."""
-    cell_links: Annotated[Vector, rings.LINK]
+    """For each vertex, its incidences in live edges."""
+    incidence_links: Annotated[Vector, rings.LINK]
     queue: Int32s
     reached: int
     visited: Int64s
@@ -60,7 +60,7 @@ class Idh(Solver):
             load=reserve(n, np.int32),
             owned=reserve(n, rings.RING),
             incident=reserve(n, rings.RING),
-            cell_links=reserve(len(self.edges.members), rings.LINK),
+            incidence_links=reserve(len(self.edges.members), rings.LINK),
             queue=reserve(n, np.int32),
             visited=reserve(n, np.int64),
             steps=reserve(n, STEP),
@@ -127,8 +127,8 @@ def _search_forward(state: Assignment, edges: LiveEdges, bound: int, goal: int) 
         for _ in range(load[vertex]):
             state.copies_scanned += 1
             held = edges.slots[copies[copy].slot]
-            for cell in range(held.start, held.start + held.size):
-                other: int = members[cell]
+            for incidence in range(held.start, held.start + held.size):
+                other: int = members[incidence]
                 if (visited[other] != stamp) & (load[other] <= bound):
                     _reach(state, other, vertex, copy)
                     if load[other] <= goal:
@@ -145,9 +145,9 @@ def _search_backward(state: Assignment, edges: LiveEdges, bound: int) -> int:
     while done < state.reached:
         vertex = state.queue[done]
         done += 1
-        cell = state.incident[vertex].first
+        incidence = state.incident[vertex].first
         for _ in range(state.incident[vertex].length):
-            first = edges.slot_of_cell[cell] * state.copies_per_edge
+            first = edges.slot_of_incidence[incidence] * state.copies_per_edge
             state.copies_scanned += state.copies_per_edge
             for copy in range(first, first + state.copies_per_edge):
                 head: int = copies[copy].head
@@ -155,7 +155,7 @@ def _search_backward(state: Assignment, edges: LiveEdges, bound: int) -> int:
                     _reach(state, head, vertex, copy)
                     if load[head] > bound:
                         return head
-            cell = state.cell_links[cell].next
+            incidence = state.incidence_links[incidence].next
     return -1
 
 
@@ -172,10 +172,10 @@ def _reverse_path(state: Assignment, vertex: int) -> None:
 @inline
 def _insert(state: Assignment, edges: LiveEdges, slot: int) -> None:
     held, first = edges.slots[slot], slot * state.copies_per_edge
-    for cell in range(held.start, held.start + held.size):
-        rings.append(state.incident[edges.members[cell]], state.cell_links, cell)
+    for incidence in range(held.start, held.start + held.size):
+        rings.append(state.incident[edges.members[incidence]], state.incidence_links, incidence)
     for copy in range(first, first + state.copies_per_edge):
-        head = edges.members[lowest_cell(edges.members, state.load, held.start, held.size)]
+        head = edges.members[lowest_incidence(edges.members, state.load, held.start, held.size)]
         state.copies[copy].slot = slot
         _attach(state, copy, head)
         _begin_search(state)
@@ -192,8 +192,8 @@ def _delete(state: Assignment, edges: LiveEdges, slot: int) -> None:
         _begin_search(state)
         _reach(state, head, -1, -1)
         _reverse_path(state, _search_backward(state, edges, state.load[head] + 1))
-    for cell in range(held.start, held.start + held.size):
-        rings.remove(state.incident[edges.members[cell]], state.cell_links, cell)
+    for incidence in range(held.start, held.start + held.size):
+        rings.remove(state.incident[edges.members[incidence]], state.incidence_links, incidence)
 
 
 @kernel

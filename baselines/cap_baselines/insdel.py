@@ -32,7 +32,7 @@ class InsDel(CachedSetSolver):
 
 
 @inline
-def _make_room(graph: Orientation, first: int, second: int, load: int) -> int:
+def _find_spare_capacity(graph: Orientation, first: int, second: int, load: int) -> int:
     """Move a unit from an endpoint with this load to a lower load; return that endpoint, or -1."""
     orientation.begin_search(graph)
     for vertex in (first, second):
@@ -51,7 +51,7 @@ def _choose_owner(graph: Orientation, first: int, second: int) -> int:
     if graph.load[second] <= top - 2:
         return second
     least = min(graph.load[first], graph.load[second])
-    root = _make_room(graph, first, second, least)
+    root = _find_spare_capacity(graph, first, second, least)
     if root >= 0:
         graph.top_count += least == top
         return root

@@ -17,42 +17,42 @@ SLOT = record(start=np.int32, size=np.int32, edge=np.int32, place=np.int32)
 
 
 class LiveEdges(Struct):
-    """A slot has one cell per endpoint, from `start` on. It keeps its size and its cells when reused."""
+    """A slot has one incidence per endpoint, from `start` on. It keeps them when it is reused."""
 
     offsets: Int64s
     endpoints: Int32s
     updates: Int32s
     slots: Annotated[Vector, SLOT]
     slot_of_edge: Int32s
-    slot_of_cell: Int32s
+    slot_of_incidence: Int32s
     members: Int32s
-    """The vertex in each cell."""
+    """The vertex in each incidence."""
     free: Int32s
     """For each size, the first free slot or -1."""
     live: Int32s
     count: int
     slots_used: int
-    cells_used: int
-    cell_pairs: int
+    incidences_used: int
+    incidence_pairs: int
     """The sum of the squared sizes of all the slots that the stream will use."""
 
 
 def live_edges(stream: Stream) -> LiveEdges:
-    """An empty set of edges with room for the whole stream."""
+    """An empty set of edges with space for the whole stream."""
     peaks = peak_edges_by_size(stream)
     sizes = np.arange(len(peaks))
-    cells = int(peaks @ sizes)
+    incidences = int(peaks @ sizes)
     return LiveEdges(
         offsets=stream.offsets,
         endpoints=stream.endpoints,
         updates=stream.updates,
         slots=reserve(int(peaks.sum()), SLOT),
         slot_of_edge=reserve(stream.edge_count, np.int32),
-        slot_of_cell=reserve(cells, np.int32),
-        members=reserve(cells, np.int32),
+        slot_of_incidence=reserve(incidences, np.int32),
+        members=reserve(incidences, np.int32),
         free=np.full(len(peaks), -1, np.int32),
         live=reserve(stream.peak_edges, np.int32),
-        cell_pairs=int(peaks @ sizes**2),
+        incidence_pairs=int(peaks @ sizes**2),
     )
 
 
@@ -62,12 +62,12 @@ def _take_slot(edges: LiveEdges, size: int) -> int:
     if slot >= 0:
         edges.free[size] = edges.slots[slot].place
         return slot
-    slot, start = edges.slots_used, edges.cells_used
+    slot, start = edges.slots_used, edges.incidences_used
     edges.slots[slot].start, edges.slots[slot].size = start, size
-    for cell in range(start, start + size):
-        edges.slot_of_cell[cell] = slot
+    for incidence in range(start, start + size):
+        edges.slot_of_incidence[incidence] = slot
     edges.slots_used += 1
-    edges.cells_used += size
+    edges.incidences_used += size
     return slot
 
 
@@ -88,7 +88,7 @@ def admit(edges: LiveEdges, edge: int) -> int:
 
 @routine
 def retire(edges: LiveEdges, edge: int) -> int:
-    """Free an edge's slot and return it. Its cells stay readable until the next `admit`."""
+    """Free an edge's slot and return it. Its incidences stay readable until the next `admit`."""
     slot: int = edges.slot_of_edge[edge]
     held = edges.slots[slot]
     edges.count -= 1
@@ -101,13 +101,13 @@ def retire(edges: LiveEdges, edge: int) -> int:
 
 
 @inline
-def lowest_cell(members: Vector, values: Vector, start: int, size: int) -> int:
-    """The cell of an edge whose vertex has the least value, the first on ties."""
+def lowest_incidence(members: Vector, values: Vector, start: int, size: int) -> int:
+    """The incidence of an edge whose vertex has the least value, the first on ties."""
     best, least = start, values[members[start]]
-    for cell in range(start + 1, start + size):
-        value = values[members[cell]]
+    for incidence in range(start + 1, start + size):
+        value = values[members[incidence]]
         if value < least:
-            best, least = cell, value
+            best, least = incidence, value
     return best
 
 
@@ -126,10 +126,10 @@ def count_inside(edges: LiveEdges, values: Vector, threshold: int) -> int:
     members, inside = edges.members, 0
     for place in range(edges.count):
         held = edges.slots[edges.live[place]]
-        cell, stop = held.start, held.start + held.size
-        while cell < stop and values[members[cell]] >= threshold:
-            cell += 1
-        inside += cell == stop
+        incidence, stop = held.start, held.start + held.size
+        while incidence < stop and values[members[incidence]] >= threshold:
+            incidence += 1
+        inside += incidence == stop
     return inside
 
 

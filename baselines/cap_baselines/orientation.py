@@ -46,7 +46,7 @@ class Orientation(Struct):
 
 
 def empty_orientation(stream: Stream, method: str) -> Orientation:
-    """A graph without edges, with room for the whole stream."""
+    """A graph without edges, with space for the whole stream."""
     sizes = np.diff(stream.offsets)
     if (sizes != 2).any():
         size = sizes[sizes != 2][0]

@@ -64,7 +64,7 @@ class StaticSolver(Solver):
 
     def snapshot(self) -> Snapshot:
         starts, sizes = np.empty((2, self.edges.count), np.int32)
-        members = np.empty(self.edges.cells_used, np.int32)
+        members = np.empty(self.edges.incidences_used, np.int32)
         members = members[: _pack(self.edges, starts, sizes, members)]
         if self.weights is None:
             return Snapshot(self.n, starts, sizes, members)
@@ -100,7 +100,7 @@ def _pack(edges: LiveEdges, starts: Vector, sizes: Vector, members: Vector) -> i
     for place in range(edges.count):
         held = edges.slots[edges.live[place]]
         starts[place], sizes[place] = packed, held.size
-        for cell in range(held.start, held.start + held.size):
-            members[packed] = edges.members[cell]
+        for incidence in range(held.start, held.start + held.size):
+            members[packed] = edges.members[incidence]
             packed += 1
     return packed

@@ -14,10 +14,19 @@ from cap.method import Answer, Solver
 from cap.native import Int32s, Struct, Vector, inline, kernel, routine
 from cap.stream import Stream
 from cap_baselines import heaps, rings
-from cap_baselines.live import EMPTY_ANSWER, LiveEdges, admit, count_inside, live_edges, lowest_cell, retire
+from cap_baselines.live import (
+    EMPTY_ANSWER,
+    LiveEdges,
+    admit,
+    count_inside,
+    live_edges,
+    lowest_incidence,
+    retire,
+)
 from cap_baselines.storage import peak_degrees, record, reserve
 
-# `start` and `size` are the edge's cells. The copy is in its endpoints' queues as `items`, `items` + 1, ...
+# `start` and `size` are the edge's incidences.
+# The copy is in its endpoints' queues as `items`, `items` + 1, ...
 COPY = record(
     next=np.int32,
     previous=np.int32,
@@ -162,7 +171,7 @@ def _find_tight_copy(engine: Engine, members: Vector, head: int) -> tuple[int, i
     budget = min(4 * limit, engine.owned[head].length)
     for probed in range(budget):
         held = copies[copy]
-        low = members[lowest_cell(members, load, held.start, held.size)]
+        low = members[lowest_incidence(members, load, held.start, held.size)]
         if load[low] < limit:
             engine.probe[head] = held.next
             engine.probes += probed + 1
@@ -175,7 +184,7 @@ def _find_tight_copy(engine: Engine, members: Vector, head: int) -> tuple[int, i
 @inline
 def _insert_copy(engine: Engine, members: Vector, copy: int) -> None:
     held = engine.copies[copy]
-    head = members[lowest_cell(members, engine.load, held.start, held.size)]
+    head = members[lowest_incidence(members, engine.load, held.start, held.size)]
     while True:
         _attach(engine, members, copy, head)
         copy, low = _find_tight_copy(engine, members, head)

@@ -1,14 +1,15 @@
-"""The store of live edges, which all solvers share."""
+"""The storage of live edges, which all backends share."""
 
 from cap.engine.state import NONE, SLOT_BITS, SLOT_MASK, Batch, State, fresh_stamp
 from cap.native import inline, kernel
 
 
 @inline
-def can_store(s: State, size: int) -> bool:
-    """Nothing but an insertion ever needs more room."""
-    has_block = s.free_blocks[size] != NONE or s.cells_end + size <= len(s.cells)
-    return bool(has_block and s.live_edges < len(s.first_cell))
+def can_store(s: State, batch: Batch, edge: int) -> bool:
+    """Nothing but an insertion ever needs more space."""
+    size = batch.offsets[edge + 1] - batch.offsets[edge]
+    has_block = s.free_blocks[size] != NONE or s.incidences_end + size <= len(s.incidences)
+    return bool(has_block and s.live_edges < len(s.first_incidence))
 
 
 @inline
@@ -20,10 +21,11 @@ def weight_of(s: State, first: int) -> int:
 def _take_slot(s: State) -> int:
     slot = s.free_slot
     if slot == NONE:
-        slot = s.edge_id[s.slots_end] = s.slots_end
+        slot = s.slots_end
+        s.edge_id[slot] = slot
         s.slots_end += 1
     else:
-        s.free_slot = ~s.first_cell[slot] - 1
+        s.free_slot = ~s.first_incidence[slot] - 1
     return slot
 
 
@@ -31,35 +33,35 @@ def _take_slot(s: State) -> int:
 def _take_block(s: State, size: int) -> int:
     first: int = s.free_blocks[size]
     if first == NONE:
-        first = s.cells_end
-        s.cells_end += size
+        first = s.incidences_end
+        s.incidences_end += size
     else:
-        s.free_blocks[size] = s.cells[first].position
+        s.free_blocks[size] = s.incidences[first].position
     return first
 
 
 @inline
 def store_edge(s: State, batch: Batch, edge: int) -> int:
-    """Store an edge of the batch with no shares, write down its id, and return its first cell."""
+    """Store an edge of the batch with no shares, write down its id, and return its first incidence."""
     start = batch.offsets[edge]
     size = batch.offsets[edge + 1] - start
     slot, first = _take_slot(s), _take_block(s, size)
-    s.first_cell[slot], s.slot_of[first], batch.ids[edge] = first, slot, s.edge_id[slot]
+    s.first_incidence[slot], s.slot_of[first], batch.ids[edge] = first, slot, s.edge_id[slot]
     for offset in range(size):
-        end, cell = s.ends[first + offset], s.cells[first + offset]
+        end, incidence = s.ends[first + offset], s.incidences[first + offset]
         end.vertex, end.offset, end.size = batch.endpoints[start + offset], offset, size
-        cell.share, cell.stamp = 0, 0
+        incidence.share, incidence.stamp = 0, 0
     if s.weighted:
         s.weights[slot] = batch.weights[edge]
     s.live_edges += 1
-    s.live_cells += size
+    s.live_incidences += size
     s.live_weight += weight_of(s, first)
     return first
 
 
 @inline
-def first_cell_of(s: State, edge_id: int) -> int:
-    return int(s.first_cell[edge_id & SLOT_MASK])
+def first_incidence_of(s: State, edge_id: int) -> int:
+    return int(s.first_incidence[edge_id & SLOT_MASK])
 
 
 @inline
@@ -67,11 +69,11 @@ def discard_edge(s: State, first: int) -> None:
     """Keep a deleted edge's storage for a later edge."""
     slot, size = s.slot_of[first], s.ends[first].size
     s.live_edges -= 1
-    s.live_cells -= size
+    s.live_incidences -= size
     s.live_weight -= weight_of(s, first)
-    s.cells[first].position = s.free_blocks[size]
+    s.incidences[first].position = s.free_blocks[size]
     s.free_blocks[size] = first
-    s.first_cell[slot] = ~(1 + s.free_slot)
+    s.first_incidence[slot] = ~(1 + s.free_slot)
     s.free_slot = slot
     s.edge_id[slot] += 1 << SLOT_BITS
 
@@ -95,9 +97,9 @@ def first_dead_id(s: State, batch: Batch) -> int:
     stamp = fresh_stamp(s)
     for place in range(len(batch.ids)):
         slot = batch.ids[place] & SLOT_MASK
-        if slot >= s.slots_end or s.first_cell[slot] < 0 or s.edge_id[slot] != batch.ids[place]:
+        if slot >= s.slots_end or s.first_incidence[slot] < 0 or s.edge_id[slot] != batch.ids[place]:
             return place
-        if s.cells[s.first_cell[slot]].stamp == stamp:
+        if s.incidences[s.first_incidence[slot]].stamp == stamp:
             return place
-        s.cells[s.first_cell[slot]].stamp = stamp
+        s.incidences[s.first_incidence[slot]].stamp = stamp
     return NONE

@@ -69,7 +69,8 @@ def most_loaded(s: State) -> int:
     while True:
         is_leaf = node >= s.first_leaf
         values = s.loads if is_leaf else s.load_bounds
-        best = first = (node - s.first_leaf) << FAN_BITS if is_leaf else FAN * node + 1
+        first = (node - s.first_leaf) << FAN_BITS if is_leaf else FAN * node + 1
+        best = first
         for item in range(first + 1, first + FAN):
             best = item if values[item] > values[best] else best
         if values[best] == s.load_bounds[0] or node == 0:

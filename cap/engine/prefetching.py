@@ -10,20 +10,26 @@ DISTANCE = 8
 
 
 @inline
+def _edge_at(batch: Batch, step: int) -> int:
+    update: int = batch.updates[step]
+    return update if update >= 0 else ~update
+
+
+@inline
 def prefetch_ahead(s: State, batch: Batch, step: int, stop: int) -> None:
     """Needs the endpoints of deleted edges too, which a batch of ids lacks."""
     if s.n < FROM_VERTICES or step + DISTANCE >= stop or len(batch.offsets) == 0:
         return
-    edge = max(batch.updates[step + DISTANCE], ~batch.updates[step + DISTANCE])
+    edge = _edge_at(batch, step + DISTANCE)
     for i in range(batch.offsets[edge], batch.offsets[edge + 1]):
         prefetch(s.vertices, batch.endpoints[i])
         prefetch(s.loads, batch.endpoints[i])
-    prefetch(s.first_cell, batch.ids[edge] & SLOT_MASK)
-    edge = max(batch.updates[step + DISTANCE // 2], ~batch.updates[step + DISTANCE // 2])
+    prefetch(s.first_incidence, batch.ids[edge] & SLOT_MASK)
+    edge = _edge_at(batch, step + DISTANCE // 2)
     for i in range(batch.offsets[edge], batch.offsets[edge + 1]):
         vertex = s.vertices[batch.endpoints[i]]
         prefetch(s.lists, vertex.start + vertex.owned)
-    first = s.first_cell[batch.ids[edge] & SLOT_MASK]
+    first = s.first_incidence[batch.ids[edge] & SLOT_MASK]
     prefetch(s.ends, first)
-    prefetch(s.cells, first)
+    prefetch(s.incidences, first)
     prefetch(s.slot_of, first)

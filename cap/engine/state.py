@@ -12,15 +12,15 @@ LAST_STAMP = 2**31 - 1
 SLOT_BITS = 27
 SLOT_MASK = 2**SLOT_BITS - 1
 
-# The three solvers keep different things in the same 40 bytes of a vertex.
+# The backends keep different things in the same 40 bytes of a vertex.
 _VERTEX_FIELDS = {
     "degree": (np.int32, 0),
     "in_witness": (np.int32, 4),
-    # Its cells are lists[start : start + degree]; the first `owned` are those with a positive share.
+    # Its incidences are lists[start : start + degree]; the first `owned` are those with a positive share.
     "start": (np.int32, 8),
     "owned": (np.int32, 12),
-    "room": (np.int32, 16),
-    # Where in its list the last scan ended. In the same round, no cell before it has an outlet.
+    "list_capacity": (np.int32, 16),
+    # Where in its list the last scan ended. In the same round, no incidence before it has an outlet.
     "cursor": (np.int32, 20),
     "round": (np.int32, 24),
     # paper
@@ -39,18 +39,18 @@ VERTEX = np.dtype(
     align=True,
 )
 
-# A cell is one incidence, and the cells of an edge lie side by side. Searches read only this half.
+# The incidences of an edge lie side by side. Each is an END, which is all that searches read, and the rest.
 END = np.dtype([("vertex", np.int32), ("offset", np.int16), ("size", np.int16)], align=True)
-CELL = np.dtype(
+INCIDENCE = np.dtype(
     [
         ("share", np.int64),  # x_{e,v}
         ("position", np.int32),  # in its vertex's list; in a free block, the next free block
-        ("stamp", np.int32),  # the edge's, kept in its first cell
+        ("stamp", np.int32),  # the edge's, kept in its first incidence
     ],
     align=True,
 )
 
-# How a search reached a vertex of its queue: from which place in the queue, and between which cells.
+# How a search reached a vertex of its queue: from which place in the queue, and between which incidences.
 STEP = np.dtype([("parent", np.int32), ("donor", np.int32), ("receiver", np.int32)], align=True)
 
 # An edge's place in the chain of the vertex that it is charged to, in slots counted from 1.
@@ -76,22 +76,23 @@ class State(Struct):
 
     # The hypergraph and the allocation
     live_edges: int  # m
-    live_cells: int
+    live_incidences: int
     live_weight: int
     vertices: Annotated[Vector, VERTEX]
     loads: Int64s  # q_v
     ends: Annotated[Vector, END]
-    cells: Annotated[Vector, CELL]
-    slot_of: Int32s  # by an edge's first cell
+    incidences: Annotated[Vector, INCIDENCE]
+    slot_of: Int32s  # by an edge's first incidence
     weights: Int64s  # by slot, if weighted
-    cells_end: int
-    free_blocks: Int32s  # by edge size, the first cell of a deleted edge
+    incidences_end: int
+    free_blocks: Int32s  # by edge size, the first incidence of a deleted edge
     lists: Int32s
     lists_end: int
-    first_cell: Int32s  # by slot; in a free slot, ~(1 + the next free slot)
+    first_incidence: Int32s  # by slot; in a free slot, ~(1 + the next free slot)
     edge_id: Int64s  # by slot; in a free slot, the id of its next edge
     slots_end: int
     free_slot: int
+    out_of_space: int  # whether the last kernel stopped at an insertion that did not fit
     load_bounds: Int64s  # see load_tree.py
     first_leaf: int
 
@@ -122,20 +123,20 @@ class State(Struct):
 
     # fast
     roots: Int32s
-    search_work: int  # cells read by searches since the last sweep
+    search_work: int  # incidences read by searches since the last sweep
     sweep_work: int  # and by that sweep
     loop_weight: int  # of the live edges with one vertex
-    polish_due: int  # the scans at which the witness is next polished
-    bulk_work: int  # the cells that the bulk solver last took
+    local_search_due: int  # the scans at which the local search is next due
+    bulk_work: int  # the incidences that the bulk solver last took
 
     # exact
     links: Annotated[Vector, LINK]
     core_slots: Int32s
-    core_cells: int
+    core_incidences: int
     core_edges: int
     stale: int  # whether an update may have changed the answer
 
-    # The cells whose share has changed, and the log of trace.py; empty unless an observer is watching
+    # The incidences whose share has changed, and the log of trace.py; empty unless an observer is watching
     journal: Int32s
     journal_size: int
     in_journal: Int8s
@@ -168,8 +169,8 @@ class Batch(Struct):
 def _clear_stamps(s: State) -> None:
     for v in range(s.n):
         s.seen[v] = s.vertices[v].round = 0
-    for cell in range(s.cells_end):
-        s.cells[cell].stamp = 0
+    for incidence in range(s.incidences_end):
+        s.incidences[incidence].stamp = 0
     s.stamp = s.round = 1
 
 

@@ -1,24 +1,27 @@
-"""Making a State, and giving it more room between kernel calls."""
+"""Making a State, and giving it more space between kernel calls."""
 
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cap.engine.load_tree import FAN, tree_shape
 from cap.engine.policies import Policy
-from cap.engine.state import CELL, END, NONE, Batch, State
+from cap.engine.state import END, INCIDENCE, NONE, State
 from cap.errors import InputError
 from cap.limits import MAX_LIVE_INCIDENCES, MAX_VERTICES
 from cap.native import Vector, kernel
 
 _HEADROOM = 1.25
-_PER_VERTEX = {
-    "paper": ("heap", "steps", "peel_degree", "peel_position"),
-    "fast": ("steps", "roots"),
-    "exact": (),
-}
-_PER_SLOT = {"paper": ("buckets",), "fast": (), "exact": ("links", "core_slots")}
+
+
+class Layout(NamedTuple):
+    """The arrays of a State that a backend needs, beyond those that all share."""
+
+    per_vertex: tuple[str, ...]
+    per_slot: tuple[str, ...]
+    has_lists: bool
+    """Whether each vertex lists its incidences; see incidences.py."""
 
 
 def new_state(policy: Policy, epsilon: Fraction, deferred: bool) -> State:
@@ -35,22 +38,26 @@ def new_state(policy: Policy, epsilon: Fraction, deferred: bool) -> State:
     )
 
 
-def check_cells(s: State, cells: int) -> None:
-    if s.live_cells + cells > MAX_LIVE_INCIDENCES:
-        total = s.live_cells + cells
+def check_incidences(s: State, incidences: int) -> None:
+    if s.live_incidences + incidences > MAX_LIVE_INCIDENCES:
+        total = s.live_incidences + incidences
         raise InputError(f"the live edges' sizes may sum to at most {MAX_LIVE_INCIDENCES:,}, not {total:,}")
 
 
-def add_vertices(s: State, room: str, n: int) -> None:
+def add_vertices(s: State, layout: Layout, n: int) -> None:
     """Extend the vertices to 0 to n - 1."""
     if n > MAX_VERTICES:
         raise InputError(f"there may be at most {MAX_VERTICES:,} vertices, not {n:,}")
-    for field in ("vertices", "loads", "witness", "queue", "seen", *_PER_VERTEX[room]):
+    for field in ("vertices", "loads", "witness", "queue", "seen", *layout.per_vertex):
         setattr(s, field, resized(getattr(s, field), n + FAN))  # the last leaf of the tree is whole
     s.n = n
-    s.first_leaf, nodes = tree_shape(n)
+    rebuild_load_tree(s)
+
+
+def rebuild_load_tree(s: State) -> None:
+    s.first_leaf, nodes = tree_shape(s.n)
     bounds = s.load_bounds = np.zeros(nodes, np.int64)
-    first, level = s.first_leaf, s.loads[: (n // FAN + 1) * FAN]
+    first, level = s.first_leaf, s.loads[: (s.n // FAN + 1) * FAN]
     while True:
         level = np.maximum.reduceat(level, np.arange(0, len(level), FAN))
         bounds[first : first + len(level)] = level
@@ -59,44 +66,49 @@ def add_vertices(s: State, room: str, n: int) -> None:
         first = (first - 1) // FAN
 
 
-def reserve(s: State, room: str, edges: int, cells: int) -> None:
-    """Make room for this many more edges and incidences, and reclaim the space that deleted ones left."""
-    check_cells(s, cells)
-    edges, cells = s.live_edges + edges, s.live_cells + cells
-    if edges > len(s.first_cell):
+def reserve(s: State, layout: Layout, edges: int, incidences: int) -> None:
+    """Make space for this many more edges and incidences, and reclaim the space that deleted ones left."""
+    check_incidences(s, incidences)
+    edges, incidences = s.live_edges + edges, s.live_incidences + incidences
+    if edges > len(s.first_incidence):
         slots = min(int(edges * _HEADROOM) + 8, MAX_LIVE_INCIDENCES)
-        s.edge_id, s.first_cell = resized(s.edge_id, slots), resized(s.first_cell, slots)
-        for field in (*_PER_SLOT[room], *["weights"] * s.weighted):
+        s.edge_id, s.first_incidence = resized(s.edge_id, slots), resized(s.first_incidence, slots)
+        fields = (*layout.per_slot, "weights") if s.weighted else layout.per_slot
+        for field in fields:
             setattr(s, field, resized(getattr(s, field), slots + 1))
-    # Repacking visits every vertex and slot, so it must leave room for at least that much more work.
-    spare = (s.n * (room != "exact") + s.slots_end) // 8 + 16
-    length = max(len(s.cells), int(cells * _HEADROOM) + spare)
-    list_length = 0 if room == "exact" else max(len(s.lists), 3 * cells + 8 * spare + 4 * s.rank)
+    # Repacking visits every list and slot, so it must leave space for at least that much more work.
+    visited = s.slots_end + s.n if layout.has_lists else s.slots_end
+    spare = visited // 8 + 16
+    length = max(len(s.incidences), int(incidences * _HEADROOM) + spare)
+    list_length = max(len(s.lists), 3 * incidences + 8 * spare + 4 * s.rank) if layout.has_lists else 0
     packed = State(
         ends=_zeros(length, END),
-        cells=_zeros(length, CELL),
+        incidences=_zeros(length, INCIDENCE),
         slot_of=_zeros(length, np.int32),
         lists=_zeros(list_length, np.int32),
     )
     _repack(s, packed)
-    s.ends, s.cells, s.slot_of, s.lists = packed.ends, packed.cells, packed.slot_of, packed.lists
+    s.ends, s.incidences, s.slot_of, s.lists = packed.ends, packed.incidences, packed.slot_of, packed.lists
     s.free_blocks[:] = NONE
 
 
-def reserve_for(s: State, room: str, batch: Batch, step: int) -> None:
-    """Make room for the insertion at which a kernel stopped."""
-    edge = batch.updates[step]
-    reserve(s, room, 1, int(batch.offsets[edge + 1] - batch.offsets[edge]))
+def live_slots(s: State) -> Vector:
+    return np.flatnonzero(s.first_incidence[: s.slots_end] >= 0)
 
 
-def live_cells(s: State) -> tuple[Vector, Vector]:
-    """The numbers of the cells that belong to live edges, and the slot of each."""
-    slots = np.flatnonzero(s.first_cell[: s.slots_end] >= 0)
-    firsts = s.first_cell[slots]
+def live_incidences(s: State) -> tuple[Vector, Vector]:
+    """The numbers of the incidences that belong to live edges, and the slot of each."""
+    slots = live_slots(s)
+    firsts = s.first_incidence[slots]
     sizes = s.ends["size"][firsts].astype(np.int64)
-    return np.repeat(firsts - np.cumsum(sizes) + sizes, sizes) + np.arange(s.live_cells), np.repeat(
-        slots, sizes
-    )
+    starts_if_packed = np.cumsum(sizes) - sizes
+    shifts = np.repeat(firsts - starts_if_packed, sizes)
+    return np.arange(s.live_incidences) + shifts, np.repeat(slots, sizes)
+
+
+def multiplied(values: Vector, factor: Fraction) -> Vector:
+    """For values that stay whole. If all are 0, the factor need not fit 64 bits."""
+    return values // factor.denominator * factor.numerator if values.any() else values
 
 
 def _zeros(length: int, dtype: Any) -> Vector:
@@ -115,20 +127,25 @@ def resized(array: Vector, length: int) -> Vector:
 
 @kernel
 def _repack(s: State, packed: State) -> None:
-    """Copy the live cells and any lists into `packed` without gaps. Ids and list orders do not change."""
-    s.lists_end = s.cells_end = 0
+    """Copy the live incidences and any lists into `packed` without gaps. Ids and list orders stay."""
+    s.lists_end = s.incidences_end = 0
     has_lists = len(packed.lists) > 0
-    for v in range(s.n * has_lists):
+    for v in range(s.n if has_lists else 0):
         vertex = s.vertices[v]
-        vertex.start, vertex.room = s.lists_end, vertex.degree + vertex.degree // 2
-        s.lists_end += vertex.room
+        vertex.start, vertex.list_capacity = s.lists_end, vertex.degree + vertex.degree // 2
+        s.lists_end += vertex.list_capacity
     for slot in range(s.slots_end):
-        first = s.first_cell[slot]
+        first = s.first_incidence[slot]
         if first < 0:
             continue
-        s.first_cell[slot], packed.slot_of[s.cells_end] = s.cells_end, slot
-        for cell in range(first, first + s.ends[first].size):
-            packed.ends[s.cells_end], packed.cells[s.cells_end] = s.ends[cell], s.cells[cell]
+        s.first_incidence[slot], packed.slot_of[s.incidences_end] = s.incidences_end, slot
+        for incidence in range(first, first + s.ends[first].size):
+            packed.ends[s.incidences_end], packed.incidences[s.incidences_end] = (
+                s.ends[incidence],
+                s.incidences[incidence],
+            )
             if has_lists:
-                packed.lists[s.vertices[s.ends[cell].vertex].start + s.cells[cell].position] = s.cells_end
-            s.cells_end += 1
+                packed.lists[
+                    s.vertices[s.ends[incidence].vertex].start + s.incidences[incidence].position
+                ] = s.incidences_end
+            s.incidences_end += 1

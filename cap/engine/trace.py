@@ -28,11 +28,11 @@ def log_update(s: State, batch: Batch, step: int, largest_load: int) -> bool:
         s.edge_in_slot[batch.ids[batch.updates[step]] & SLOT_MASK] = batch.updates[step]
     _write(s, s.journal_size)
     for i in range(s.journal_size):
-        cell = s.journal[i]
-        s.in_journal[cell], end = 0, s.ends[cell]
-        _write(s, s.edge_in_slot[s.slot_of[cell - end.offset]])
+        incidence = s.journal[i]
+        s.in_journal[incidence], end = 0, s.ends[incidence]
+        _write(s, s.edge_in_slot[s.slot_of[incidence - end.offset]])
         _write(s, end.offset)
-        _write(s, s.cells[cell].share)
+        _write(s, s.incidences[incidence].share)
         _write(s, s.loads[end.vertex])
     s.journal_size = 0
     if s.logged_version == s.witness_version:
@@ -49,4 +49,4 @@ def log_update(s: State, batch: Batch, step: int, largest_load: int) -> bool:
 
 def longest_entry(s: State) -> int:
     """The most words that one update can log."""
-    return 4 * len(s.cells) + s.n + 5
+    return 4 * len(s.incidences) + s.n + 5

@@ -1,7 +1,7 @@
 """The witness C and the two load bounds that its density sets."""
 
 from cap.engine.state import State
-from cap.native import inline, routine
+from cap.native import inline, kernel, routine
 
 
 @inline
@@ -25,12 +25,18 @@ def set_witness_edges(s: State, edges: int) -> None:
         s.threshold = floor_product(mass, size, 2 * bottom + top, 2 * bottom)
 
 
+@kernel
+def reset_bounds(s: State) -> None:
+    """Call this when the units have changed."""
+    set_witness_edges(s, s.witness_edges)
+
+
 @inline
 def inside_witness(s: State, first: int) -> bool:
-    """Whether the edge with this first cell lies inside the witness."""
+    """Whether the edge with this first incidence lies inside the witness."""
     inside = 1
-    for cell in range(first, first + s.ends[first].size):
-        inside &= s.vertices[s.ends[cell].vertex].in_witness
+    for incidence in range(first, first + s.ends[first].size):
+        inside &= s.vertices[s.ends[incidence].vertex].in_witness
     return inside != 0
 
 

@@ -46,11 +46,11 @@ def ring_items(ring, links):
 
 
 def live_slots(edges):
-    """The vertices of each live edge, by slot and then by cell."""
+    """The vertices of each live edge, by slot and then by incidence."""
     slots = {}
     for slot in edges.live[: edges.count].tolist():
         start, size = int(edges.slots[slot]["start"]), int(edges.slots[slot]["size"])
-        slots[slot] = {cell: int(edges.members[cell]) for cell in range(start, start + size)}
+        slots[slot] = {incidence: int(edges.members[incidence]) for incidence in range(start, start + size)}
     return slots
 
 

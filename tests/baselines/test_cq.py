@@ -125,12 +125,12 @@ def test_invariants_and_guarantee(seed, epsilon):
     for edges, answer in replay(solver, stream):
         assert brute_force_optimum(edges) <= min(answer.upper, (1 + epsilon) * density(answer))
         labels, recount = read_labels(solver), Counter()
-        for cells in live_slots(solver.edges).values():
-            assert counts[list(cells)].sum() == copies
-            for group in filter(counts.__getitem__, cells):
-                head, label = cells[group], labels.pop(group)
+        for incidences in live_slots(solver.edges).values():
+            assert counts[list(incidences)].sum() == copies
+            for group in filter(counts.__getitem__, incidences):
+                head, label = incidences[group], labels.pop(group)
                 recount[head] += counts[group]
-                assert label.keys() == set(cells.values())
+                assert label.keys() == set(incidences.values())
                 assert load[head] <= drift * label[head] + 1
                 for other in label.keys() - {head}:
                     assert label[head] <= label[other] + 1

@@ -46,7 +46,7 @@ def test_without_a_fault_the_observer_passes():
 
 
 def corrupt_share(s):
-    s.cells["share"][s.lists[s.vertices["start"][s.witness[0]]]] += 1
+    s.incidences["share"][s.lists[s.vertices["start"][s.witness[0]]]] += 1
 
 
 def corrupt_load(s):

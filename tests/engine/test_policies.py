@@ -7,10 +7,10 @@ import pytest
 
 from awkward import AWKWARD
 from cap import InputError, Stream
+from cap.engine.engine import Engine
 from cap.engine.paper.peeling import refresh_by_peeling
 from cap.engine.policies import EVERY_UPDATE, POLICIES
 from cap.engine.prefetching import FROM_VERTICES
-from cap.engine.rooms import Engine
 from cap.engine.state import LAST_STAMP
 from cap.engine.witness import set_witness_edges
 from cap.limits import MAX_LIVE_INCIDENCES, MAX_UNITS, exact_epsilon

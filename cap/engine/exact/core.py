@@ -1,20 +1,20 @@
 """The bulk solver's own compact copy of a hypergraph, or of the part of one that can matter."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
 from cap.engine.state import NONE, State
 from cap.native import Int8s, Int32s, Int64s, Struct, Vector, inline
 
-# A piece is one incidence, and the pieces of an edge lie side by side.
-PIECE = np.dtype(
+# The incidences of an edge lie side by side.
+INCIDENCE = np.dtype(
     [("share", np.int64), ("vertex", np.int32), ("offset", np.int16), ("size", np.int16)], align=True
 )
 EDGE = np.dtype([("weight", np.int64), ("first", np.int32), ("origin", np.int32)], align=True)
 
 FAR = 2**30
-"""The label of a vertex from which no room can be reached."""
+"""The label of a vertex from which no spare capacity can be reached."""
 OUT = -1
 """The label of a vertex that is in no densest set."""
 LEVELS = 512
@@ -40,16 +40,16 @@ class Core(Struct):
     slack_denominator: int
     units: int
 
-    pieces: Annotated[Vector, PIECE]
-    piece_count: int
+    incidences: Annotated[Vector, INCIDENCE]
+    incidence_count: int
     edges: Annotated[Vector, EDGE]
     edge_count: int
     new_edges: int  # how many have no shares worth keeping
     kept_edges: int  # the first so many have not been pruned
     kept_weight: int
-    kept_pieces: int
-    lists: Int32s  # each vertex's pieces, from starts[v] to starts[v + 1]
-    visited: Int8s  # by first piece, the last labelling that crossed the edge
+    kept_incidences: int
+    lists: Int32s  # each vertex's incidences, from starts[v] to starts[v + 1]
+    visited: Int8s  # by first incidence, the last labelling that crossed the edge
 
     vertex_count: int
     names: Int32s
@@ -83,28 +83,45 @@ def new_core(slack_numerator: int = 0, slack_denominator: int = 1) -> Core:
     return Core(slack_numerator=slack_numerator, slack_denominator=slack_denominator, **levels)
 
 
-def fit(c: Core, vertices: int, edges: int, pieces: int, headroom: float = 1.5) -> None:
-    """Make room for a hypergraph of this size. Nothing is kept."""
+def fit(c: Core, vertices: int, edges: int, incidences: int, headroom: float = 1.5) -> None:
+    """Make space for a hypergraph of this size. Nothing is kept."""
     for names, length in (
         (_PER_VERTEX, vertices + 2),
         (("edges",), edges),
-        (("pieces", "lists", "visited"), pieces),
+        (("incidences", "lists", "visited"), incidences),
     ):
         if length > len(getattr(c, names[0])):
             for name in names:
                 setattr(c, name, np.zeros(int(length * headroom), getattr(c, name).dtype))
 
 
+class ReusedCore:
+    """One Core for solve after solve. It holds nothing between them, so a copy starts empty."""
+
+    def __init__(self, slack_numerator: int, slack_denominator: int) -> None:
+        self._slack = slack_numerator, slack_denominator
+        self._core: Core | None = None
+
+    def fitted(self, vertices: int, edges: int, incidences: int) -> Core:
+        if self._core is None:
+            self._core = new_core(*self._slack)
+        fit(self._core, vertices, edges, incidences)
+        return self._core
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ReusedCore, self._slack
+
+
 @inline
 def begin(c: Core, weight: int, size: int) -> None:
     """Empty the copy. The caller knows a set of this weight and size."""
-    c.piece_count = c.edge_count = c.vertex_count = c.new_edges = c.work = 0
+    c.incidence_count = c.edge_count = c.vertex_count = c.new_edges = c.work = 0
     c.weight, c.size, c.found_size = weight, max(size, 1), NONE
 
 
 @inline
 def number_of(s: State, c: Core, v: int) -> int:
-    """The copy's number for a vertex of the store, given when the vertex is first met."""
+    """The copy's number for a vertex of the State, given when the vertex is first met."""
     vertex = s.vertices[v]
     if vertex.core_number >= c.vertex_count or c.names[vertex.core_number] != v:
         vertex.core_number, c.names[c.vertex_count], c.degrees[c.vertex_count] = c.vertex_count, v, 0
@@ -114,19 +131,19 @@ def number_of(s: State, c: Core, v: int) -> int:
 
 @inline
 def add_edge(c: Core, origin: int, weight: int) -> None:
-    """Start an edge, whose pieces must follow. `origin` is the caller's own number for it."""
+    """Start an edge, whose incidences must follow. `origin` is the caller's own number for it."""
     edge = c.edges[c.edge_count]
-    edge.weight, edge.first, edge.origin = weight, c.piece_count, origin
+    edge.weight, edge.first, edge.origin = weight, c.incidence_count, origin
     c.edge_count += 1
 
 
 @inline
-def add_piece(c: Core, v: int, offset: int, size: int, share: int) -> None:
+def add_incidence(c: Core, v: int, offset: int, size: int, share: int) -> None:
     """Shares from an earlier solution, on any scale, are the starting point; a new edge has none."""
-    piece = c.pieces[c.piece_count]
-    piece.share, piece.vertex, piece.offset, piece.size = share, v, offset, size
+    incidence = c.incidences[c.incidence_count]
+    incidence.share, incidence.vertex, incidence.offset, incidence.size = share, v, offset, size
     c.degrees[v] += c.edges[c.edge_count - 1].weight
-    c.piece_count += 1
+    c.incidence_count += 1
 
 
 @inline

@@ -1,7 +1,7 @@
 """Pushing load until none is above the capacity or what is above is stuck: push-relabel on the hypergraph.
 
 A vertex can pass its share of an edge to any other endpoint. Its label is at most its distance to a vertex
-with room, and is 0 exactly if it has room itself.
+with spare capacity, and is 0 exactly if it has spare capacity itself.
 """
 
 from cap.engine.exact.core import FAR, Core
@@ -12,24 +12,24 @@ _PASSES_PER_LABELLING = 4
 
 
 @routine
-def list_pieces(c: Core) -> None:
+def list_incidences(c: Core) -> None:
     """Index the kept edges by vertex."""
     for v in range(c.vertex_count):
         c.cursors[v] = 0
     for e in range(c.kept_edges):
         first = c.edges[e].first
         c.visited[first] = 0
-        for piece in range(first, first + c.pieces[first].size):
-            c.cursors[c.pieces[piece].vertex] += 1
+        for incidence in range(first, first + c.incidences[first].size):
+            c.cursors[c.incidences[incidence].vertex] += 1
     c.starts[0] = c.labellings = 0
     for v in range(c.vertex_count):
         c.starts[v + 1] = c.cursors[v] = c.starts[v] + c.cursors[v]
     for e in range(c.kept_edges):
         first = c.edges[e].first
-        for piece in range(first, first + c.pieces[first].size):
-            v = c.pieces[piece].vertex
+        for incidence in range(first, first + c.incidences[first].size):
+            v = c.incidences[incidence].vertex
             c.cursors[v] -= 1
-            c.lists[c.cursors[v]] = piece
+            c.lists[c.cursors[v]] = incidence
 
 
 @inline
@@ -45,42 +45,42 @@ def _fresh_mark(c: Core) -> int:
 def label(c: Core) -> int:
     """Give every active vertex its true distance.
 
-    Returns how many reach room; the queue lists them by distance.
+    Returns how many reach spare capacity; the queue lists them by distance.
     """
     tail, head, mark = 0, 0, _fresh_mark(c)
     for i in range(c.active_count):
         v = c.queue[tail] = c.active[i]
-        has_room = c.loads[v] < c.capacity
-        c.labels[v] = 0 if has_room else FAR
-        tail += has_room
+        has_spare = c.loads[v] < c.capacity
+        c.labels[v] = 0 if has_spare else FAR
+        tail += has_spare
     while head < tail < c.active_count:
         v = c.queue[head]
         head += 1
         further = c.labels[v] + 1
         c.work += c.starts[v + 1] - c.starts[v]
         for entry in range(c.starts[v], c.starts[v + 1]):
-            own = c.pieces[c.lists[entry]]
+            own = c.incidences[c.lists[entry]]
             first = c.lists[entry] - own.offset
             if own.size > 3:
                 if c.visited[first] == mark:
                     continue
                 c.visited[first] = mark
-            for piece in range(first, first + own.size):
-                u = c.pieces[piece].vertex
-                if (c.labels[u] == FAR) & (c.pieces[piece].share > 0):
+            for incidence in range(first, first + own.size):
+                u = c.incidences[incidence].vertex
+                if (c.labels[u] == FAR) & (c.incidences[incidence].share > 0):
                     c.labels[u], c.queue[tail] = further, u
                     tail += 1
     return tail
 
 
 @inline
-def _nearest_piece(c: Core, own: int) -> int:
-    """The other piece of this edge whose vertex has the lowest label; `own` if there is none."""
-    first = own - c.pieces[own].offset
+def _nearest_incidence(c: Core, own: int) -> int:
+    """The other incidence of this edge whose vertex has the lowest label; `own` if there is none."""
+    first = own - c.incidences[own].offset
     best, lowest = own, FAR
-    for piece in range(first, first + c.pieces[own].size):
-        found = FAR if piece == own else c.labels[c.pieces[piece].vertex]
-        best = piece if found < lowest else best
+    for incidence in range(first, first + c.incidences[own].size):
+        found = FAR if incidence == own else c.labels[c.incidences[incidence].vertex]
+        best = incidence if found < lowest else best
         lowest = min(lowest, found)
     return best
 
@@ -104,26 +104,26 @@ def _relabel(c: Core, v: int, new: int) -> None:
 
 @inline
 def _discharge(c: Core, v: int, tail: int) -> int:
-    """Go once round v's pieces, pushing its excess downhill. If some is left, relabel it and queue it."""
+    """Go once round v's incidences, pushing its excess downhill. If some is left, relabel it and queue it."""
     start, stop, entry = c.starts[v], c.starts[v + 1], c.cursors[v]
     height, lowest, excess = c.labels[v], FAR, c.loads[v] - c.capacity
     for _ in range(stop - start):
         own = c.lists[entry]
         c.work += 1
-        while c.pieces[own].share > 0:
-            target = _nearest_piece(c, own)
-            u = c.pieces[target].vertex
+        while c.incidences[own].share > 0:
+            target = _nearest_incidence(c, own)
+            u = c.incidences[target].vertex
             if target == own or c.labels[u] >= height:
                 lowest = lowest if target == own else min(lowest, c.labels[u])
                 break
-            amount = min(excess, c.pieces[own].share)
+            amount = min(excess, c.incidences[own].share)
             if c.labels[u] > 0:
                 tail = _enqueue(c, u, tail)
             elif amount >= c.capacity - c.loads[u]:
                 amount = c.capacity - c.loads[u]
                 _relabel(c, u, 1)
-            c.pieces[own].share -= amount
-            c.pieces[target].share += amount
+            c.incidences[own].share -= amount
+            c.incidences[target].share += amount
             c.loads[u] += amount
             excess -= amount
             if excess == 0:
@@ -148,7 +148,7 @@ def _push(c: Core, count: int) -> None:
     for i in range(count):
         c.queued[c.queue[i]] = 1
     head, tail, done = 0, count, 0
-    enough = c.work + _PASSES_PER_LABELLING * c.kept_pieces
+    enough = c.work + _PASSES_PER_LABELLING * c.kept_incidences
     while head != tail and (done < count or (c.work < enough and not c.has_gap)):
         v = c.queue[head]
         head, done = head + 1 if head < c.active_count else 0, done + 1
@@ -159,7 +159,7 @@ def _push(c: Core, count: int) -> None:
 
 @routine
 def push_excess(c: Core) -> bool:
-    """Returns whether any excess is stuck. The vertices that reach no room are then labelled FAR."""
+    """Returns whether any excess is stuck. Vertices that reach no spare capacity are then labelled FAR."""
     count = 0
     for i in range(c.active_count):
         v = c.queue[count] = c.active[i]

@@ -8,13 +8,13 @@ _HEAVY_SHARE = 4  # an edge above this part of the capacity is heavy
 
 @inline
 def _give_to_lightest(c: Core, first: int, stop: int, units: int) -> None:
-    best, lowest = first, c.loads[c.pieces[first].vertex]
-    for piece in range(first + 1, stop):
-        load = c.loads[c.pieces[piece].vertex]
-        best = piece if load < lowest else best
+    best, lowest = first, c.loads[c.incidences[first].vertex]
+    for incidence in range(first + 1, stop):
+        load = c.loads[c.incidences[incidence].vertex]
+        best = incidence if load < lowest else best
         lowest = min(lowest, load)
-    c.pieces[best].share += units
-    c.loads[c.pieces[best].vertex] += units
+    c.incidences[best].share += units
+    c.loads[c.incidences[best].vertex] += units
 
 
 @inline
@@ -31,11 +31,11 @@ def _place(c: Core, first: int, stop: int, units: int) -> None:
 def _rescale(c: Core, first: int, stop: int, total: int, units: int) -> None:
     """Keep the proportions as nearly as whole numbers can. The sum is exact; the rest is only a guess."""
     ratio, old, given = units / total, 0, 0
-    for piece in range(first, stop):
-        old += c.pieces[piece].share
+    for incidence in range(first, stop):
+        old += c.incidences[incidence].share
         due = units if old == total else min(int(old * ratio + 0.5), units)
-        c.pieces[piece].share = due - given
-        c.loads[c.pieces[piece].vertex] += due - given
+        c.incidences[incidence].share = due - given
+        c.loads[c.incidences[incidence].vertex] += due - given
         given = due
 
 
@@ -47,10 +47,10 @@ def allocate(c: Core) -> None:
     new = 0
     for e in range(c.kept_edges):
         first, units = c.edges[e].first, c.edges[e].weight * c.units
-        stop, total, lowest = first + c.pieces[first].size, 0, 0
-        for piece in range(first, stop):
-            total += c.pieces[piece].share
-            lowest |= c.labels[c.pieces[piece].vertex]
+        stop, total, lowest = first + c.incidences[first].size, 0, 0
+        for incidence in range(first, stop):
+            total += c.incidences[incidence].share
+            lowest |= c.labels[c.incidences[incidence].vertex]
         if total == 0:
             c.lists[new] = e
             new += 1
@@ -58,8 +58,8 @@ def allocate(c: Core) -> None:
             _rescale(c, first, stop, total, units)
     for i in range(new):
         edge = c.edges[c.lists[i]]
-        _place(c, edge.first, edge.first + c.pieces[edge.first].size, edge.weight * c.units)
-    c.work += c.kept_pieces
+        _place(c, edge.first, edge.first + c.incidences[edge.first].size, edge.weight * c.units)
+    c.work += c.kept_incidences
 
 
 @routine
@@ -67,12 +67,12 @@ def smooth(c: Core) -> None:
     """Place every edge again, now that the others are known."""
     for e in range(c.kept_edges):
         first = c.edges[e].first
-        stop = first + c.pieces[first].size
-        for piece in range(first, stop):
-            c.loads[c.pieces[piece].vertex] -= c.pieces[piece].share
-            c.pieces[piece].share = 0
+        stop = first + c.incidences[first].size
+        for incidence in range(first, stop):
+            c.loads[c.incidences[incidence].vertex] -= c.incidences[incidence].share
+            c.incidences[incidence].share = 0
         _place(c, first, stop, c.edges[e].weight * c.units)
-    c.work += c.kept_pieces
+    c.work += c.kept_incidences
 
 
 @routine
@@ -89,8 +89,8 @@ def try_heaviest_vertices(c: Core) -> None:
         c.level_sizes[level] += 1
     for e in range(c.kept_edges):
         first, level = c.edges[e].first, levels - 1
-        for piece in range(first, first + c.pieces[first].size):
-            level = min(level, c.labels[c.pieces[piece].vertex])
+        for incidence in range(first, first + c.incidences[first].size):
+            level = min(level, c.labels[c.incidences[incidence].vertex])
         c.level_weights[level] += c.edges[e].weight
     best, best_weight, best_size, weight, size = -1, c.weight, c.size, 0, 0
     for level in range(levels - 1, -1, -1):

@@ -1,11 +1,12 @@
-"""The dynamic exact method: updates keep the periphery's books, and a query solves the core if it must."""
+"""The dynamic exact method: updates keep the periphery's charges, and a query solves the core if it must."""
 
-from cap.engine.edges import can_store, discard_edge, first_cell_of, store_edge, weight_of
-from cap.engine.exact.core import Core, add_edge, add_piece, begin, number_of
+from cap.engine.edges import can_store, discard_edge, weight_of
+from cap.engine.exact.core import Core, add_edge, add_incidence, begin, number_of
 from cap.engine.exact.periphery import chain, charge, promote, unchain
 from cap.engine.load_tree import largest_load, may_exceed
-from cap.engine.prefetching import FROM_VERTICES, prefetch_ahead
+from cap.engine.prefetching import FROM_VERTICES
 from cap.engine.state import NONE, Batch, State
+from cap.engine.updates import run_updates
 from cap.engine.witness import install_witness
 from cap.native import inline, kernel, prefetch
 
@@ -16,33 +17,36 @@ _AHEAD = 8
 @inline
 def _count_edge(s: State, first: int, sign: int) -> None:
     inside = 1
-    for cell in range(first, first + s.ends[first].size):
-        vertex = s.vertices[s.ends[cell].vertex]
+    for incidence in range(first, first + s.ends[first].size):
+        vertex = s.vertices[s.ends[incidence].vertex]
         vertex.degree += sign
         inside &= vertex.in_witness
     s.witness_edges += inside * sign * weight_of(s, first)
     s.stale |= inside
 
 
+@inline
+def _insert(s: State, first: int) -> None:
+    _count_edge(s, first, 1)
+    charge(s, first)
+
+
+@inline
+def _delete(s: State, first: int) -> None:
+    _count_edge(s, first, -1)
+    unchain(s, first)
+    discard_edge(s, first)
+
+
+@inline
+def _conclude(s: State, batch: Batch, step: int) -> bool:
+    s.unrepaired += 1
+    return False
+
+
 @kernel
 def apply_updates(s: State, batch: Batch, start: int, stop: int) -> int:
-    """Returns `stop`, or the first insertion that needs more room."""
-    for step in range(start, stop):
-        prefetch_ahead(s, batch, step, stop)
-        edge = batch.updates[step]
-        if edge < 0:
-            first = first_cell_of(s, batch.ids[~edge])
-            _count_edge(s, first, -1)
-            unchain(s, first)
-            discard_edge(s, first)
-        elif can_store(s, batch.offsets[edge + 1] - batch.offsets[edge]):
-            first = store_edge(s, batch, edge)
-            _count_edge(s, first, 1)
-            charge(s, first)
-        else:
-            return step
-        s.unrepaired += 1
-    return stop
+    return run_updates(s, batch, start, stop, can_store, _insert, _delete, _conclude)
 
 
 @kernel
@@ -62,12 +66,12 @@ def must_solve(s: State, cautious: bool) -> bool:
 
 @inline
 def _prefetch_edges(s: State, place: int) -> None:
-    first = s.first_cell[s.core_slots[place + 2 * _AHEAD]]
+    first = s.first_incidence[s.core_slots[place + 2 * _AHEAD]]
     prefetch(s.ends, first)
-    prefetch(s.cells, first)
-    first = s.first_cell[s.core_slots[place + _AHEAD]]
-    for cell in range(first, first + s.ends[first].size):
-        prefetch(s.vertices, s.ends[cell].vertex)
+    prefetch(s.incidences, first)
+    first = s.first_incidence[s.core_slots[place + _AHEAD]]
+    for incidence in range(first, first + s.ends[first].size):
+        prefetch(s.vertices, s.ends[incidence].vertex)
 
 
 @kernel
@@ -76,12 +80,18 @@ def copy_core(s: State, c: Core) -> None:
     for place in range(s.core_edges):
         if s.n >= FROM_VERTICES and place + 2 * _AHEAD < s.core_edges:
             _prefetch_edges(s, place)
-        first = s.first_cell[s.core_slots[place]]
+        first = s.first_incidence[s.core_slots[place]]
         size, shares = s.ends[first].size, 0
         add_edge(c, first, weight_of(s, first))
-        for cell in range(first, first + size):
-            add_piece(c, number_of(s, c, s.ends[cell].vertex), cell - first, size, s.cells[cell].share)
-            shares |= s.cells[cell].share
+        for incidence in range(first, first + size):
+            add_incidence(
+                c,
+                number_of(s, c, s.ends[incidence].vertex),
+                incidence - first,
+                size,
+                s.incidences[incidence].share,
+            )
+            shares |= s.incidences[incidence].share
         c.new_edges += shares == 0
 
 
@@ -90,10 +100,10 @@ def adopt_solution(s: State, c: Core) -> None:
     """Keep the shares for the next query and for the proof, and return what was pruned to the periphery."""
     for e in range(c.edge_count):
         edge, owner = c.edges[e], NONE
-        for i in range(c.pieces[edge.first].size):
-            piece = c.pieces[edge.first + i]
-            s.cells[edge.origin + i].share = piece.share if e < c.kept_edges else 0
-            owner = piece.vertex if piece.share else owner
+        for i in range(c.incidences[edge.first].size):
+            incidence = c.incidences[edge.first + i]
+            s.incidences[edge.origin + i].share = incidence.share if e < c.kept_edges else 0
+            owner = incidence.vertex if incidence.share else owner
         if e >= c.kept_edges:
             s.vertices[c.names[owner]].in_core = 0
             unchain(s, edge.origin)

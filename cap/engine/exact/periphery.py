@@ -20,7 +20,7 @@ def chain(s: State, first: int, owner: int) -> None:
     if owner == NONE:
         link.before, s.core_slots[s.core_edges] = s.core_edges, entry - 1
         s.core_edges += 1
-        s.core_cells += s.ends[first].size
+        s.core_incidences += s.ends[first].size
     else:
         link.before, s.vertices[owner].last_charged = s.vertices[owner].last_charged, entry
         s.links[link.before].after = entry  # entry 0 takes what has no place
@@ -33,7 +33,7 @@ def unchain(s: State, first: int) -> None:
     link = s.links[s.slot_of[first] + 1]
     if link.owner == NONE:
         s.core_edges -= 1
-        s.core_cells -= s.ends[first].size
+        s.core_incidences -= s.ends[first].size
         moved = s.core_slots[link.before] = s.core_slots[s.core_edges]
         s.links[moved + 1].before = link.before
     else:
@@ -47,8 +47,8 @@ def unchain(s: State, first: int) -> None:
 def charge(s: State, first: int) -> int:
     """Charge an edge to its lightest peripheral endpoint, and return that; with none, it joins the core."""
     owner, lowest = NONE, 2**62
-    for cell in range(first, first + s.ends[first].size):
-        v = s.ends[cell].vertex
+    for incidence in range(first, first + s.ends[first].size):
+        v = s.ends[incidence].vertex
         load = s.loads[v] | (s.vertices[v].in_core << 62)
         owner = v if load < lowest else owner
         lowest = min(lowest, load)
@@ -68,7 +68,7 @@ def promote(s: State, level: int) -> None:
         v = s.queue[count]
         entry, s.vertices[v].last_charged, s.loads[v] = s.vertices[v].last_charged, 0, 0
         while entry:
-            first, entry = s.first_cell[entry - 1], s.links[entry].before
+            first, entry = s.first_incidence[entry - 1], s.links[entry].before
             owner = charge(s, first)
             s.scans += 1
             if owner != NONE and s.loads[owner] > level:

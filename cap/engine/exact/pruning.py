@@ -10,7 +10,7 @@ _WORTHWHILE = 8  # a pass must drop more than this part of the weight or of the 
 
 @routine
 def keep_everything(c: Core) -> None:
-    c.kept_edges, c.kept_pieces, c.kept_weight = c.edge_count, c.piece_count, 0
+    c.kept_edges, c.kept_incidences, c.kept_weight = c.edge_count, c.incidence_count, 0
     c.active_count = c.vertex_count
     for e in range(c.edge_count):
         c.kept_weight += c.edges[e].weight
@@ -32,9 +32,9 @@ def _drop_light_vertices(c: Core) -> None:
 @inline
 def _prefetch(c: Core, e: int) -> None:
     first = c.edges[e].first
-    for piece in range(first, first + c.pieces[first].size):
-        prefetch(c.labels, c.pieces[piece].vertex)
-        prefetch(c.degrees, c.pieces[piece].vertex)
+    for incidence in range(first, first + c.incidences[first].size):
+        prefetch(c.labels, c.incidences[incidence].vertex)
+        prefetch(c.degrees, c.incidences[incidence].vertex)
 
 
 @inline
@@ -47,25 +47,25 @@ def _drop_their_edges(c: Core) -> None:
     while e < c.kept_edges:
         edge = c.edges[e]
         first, weight, origin = edge.first, edge.weight, edge.origin
-        stop, lowest = first + c.pieces[first].size, 0
-        for piece in range(first, stop):
-            lowest |= c.labels[c.pieces[piece].vertex]
+        stop, lowest = first + c.incidences[first].size, 0
+        for incidence in range(first, stop):
+            lowest |= c.labels[c.incidences[incidence].vertex]
         if c.vertex_count >= FROM_VERTICES:
-            _prefetch(
-                c, min(e + _AHEAD, c.kept_edges - 1) if lowest != OUT else max(c.kept_edges - _AHEAD, 0)
-            )
+            # After a kept edge comes the next, and after a dropped one the last.
+            coming = c.kept_edges - _AHEAD if lowest == OUT else e + _AHEAD
+            _prefetch(c, min(max(coming, 0), c.kept_edges - 1))
         if lowest != OUT:
             e += 1
             continue
-        units = weight * max(c.units * (c.slack_numerator > 0), 1)
-        for piece in range(first, stop):
-            v = c.pieces[piece].vertex
+        units = weight * c.units if c.slack_numerator else weight
+        for incidence in range(first, stop):
+            v = c.incidences[incidence].vertex
             c.degrees[v] -= weight
-            c.pieces[piece].share = share = units & c.labels[v]  # OUT is all ones
+            c.incidences[incidence].share = share = units & c.labels[v]  # OUT is all ones
             units -= share
         c.kept_edges -= 1
         c.kept_weight -= weight
-        c.kept_pieces -= stop - first
+        c.kept_incidences -= stop - first
         last = c.edges[c.kept_edges]
         edge.first, edge.weight, edge.origin = last.first, last.weight, last.origin
         last.first, last.weight, last.origin = first, weight, origin
@@ -84,6 +84,6 @@ def prune(c: Core) -> None:
                 light_degrees += c.degrees[c.active[i]]
         if light_degrees * _WORTHWHILE <= c.kept_weight and light * _WORTHWHILE <= c.active_count:
             return
-        c.work += c.kept_pieces
+        c.work += c.kept_incidences
         _drop_light_vertices(c)
         _drop_their_edges(c)

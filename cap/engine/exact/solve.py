@@ -1,10 +1,11 @@
 """The bulk solver: prune, guess, and then let stuck load point to ever denser sets."""
 
 from cap.engine.exact.core import FAR, OUT, Core, adopt
-from cap.engine.exact.flow import list_pieces, push_excess
+from cap.engine.exact.flow import list_incidences, push_excess
 from cap.engine.exact.guessing import allocate, smooth, try_heaviest_vertices
 from cap.engine.exact.pruning import keep_everything, prune
 from cap.engine.witness import floor_product
+from cap.errors import InputError
 from cap.limits import MAX_LOAD
 from cap.native import inline, kernel, routine
 
@@ -68,7 +69,7 @@ def solve(c: Core) -> bool:
     if not _set_capacity(c, False):
         return False
     allocate(c)
-    list_pieces(c)
+    list_incidences(c)
     while push_excess(c):
         _narrow_to_stuck_set(c)
         if not _set_capacity(c, False):
@@ -86,3 +87,11 @@ def _any_full(c: Core) -> bool:
         if c.labels[c.active[i]] == FAR:
             return True
     return False
+
+
+def solve_in_bulk(core: Core) -> None:
+    if not solve(core):
+        raise InputError(
+            f"an exact answer needs the weight at a vertex, times the size of a dense set, to be at most "
+            f"{MAX_LOAD:.1e} steps of weight; round the weights, or give an epsilon above 0"
+        )

@@ -1,6 +1,6 @@
 """Copying a whole hypergraph, given as arrays, into the bulk solver."""
 
-from cap.engine.exact.core import Core, add_edge, add_piece, begin
+from cap.engine.exact.core import Core, add_edge, add_incidence, begin
 from cap.engine.state import Batch
 from cap.native import inline, kernel, prefetch
 
@@ -30,12 +30,12 @@ def copy_edges(batch: Batch, c: Core, n: int) -> int:
         c.degrees[v], c.cursors[v] = 0, -1
     for e in range(len(batch.offsets) - 1):
         add_edge(c, e, batch.weights[e] if len(batch.weights) else 1)
-        first = c.piece_count
+        first = c.incidence_count
         for i in range(batch.offsets[e], batch.offsets[e + 1]):
             prefetch(c.degrees, batch.endpoints[min(i + _AHEAD, len(batch.endpoints) - 1)])
             if _is_new(batch, c, e, i):
-                add_piece(c, batch.endpoints[i], c.piece_count - first, 0, 0)
-        for piece in range(first, c.piece_count):
-            c.pieces[piece].size = c.piece_count - first
-        rank = max(rank, c.piece_count - first)
+                add_incidence(c, batch.endpoints[i], c.incidence_count - first, 0, 0)
+        for incidence in range(first, c.incidence_count):
+            c.incidences[incidence].size = c.incidence_count - first
+        rank = max(rank, c.incidence_count - first)
     return rank

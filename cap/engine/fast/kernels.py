@@ -1,19 +1,19 @@
 """The compiled calls of the fast policy."""
 
-from cap.engine.edges import discard_edge, first_cell_of, store_edge, weight_of
-from cap.engine.fast.polishing import count_edge
+from cap.engine.edges import discard_edge, weight_of
+from cap.engine.fast.local_search import count_edge
 from cap.engine.fast.repair import UNLIMITED, restore_certificate
-from cap.engine.incidences import append_cell, has_room, remove_cell
+from cap.engine.incidences import append_incidence, has_space, remove_incidence
 from cap.engine.load_tree import largest_load, note_load
-from cap.engine.prefetching import prefetch_ahead
 from cap.engine.shares import water_fill
 from cap.engine.state import NONE, Batch, State
 from cap.engine.trace import is_traced, log_update
+from cap.engine.updates import run_updates
 from cap.engine.witness import set_witness_edges
 from cap.native import inline, kernel
 
 # Searches may do about as much work as the bulk solver would, before it takes over.
-_SCANS_PER_BULK_CELL = 10
+_SCANS_PER_BULK_INCIDENCE = 10
 _LEAST_SCANS = 20_000
 
 
@@ -22,55 +22,47 @@ def _spread(s: State, first: int) -> None:
     stop, weight = first + s.ends[first].size, weight_of(s, first)
     count_edge(s, first, weight)
     water_fill(s, first, stop, weight * s.units)
-    for cell in range(first, stop):
-        note_load(s, s.ends[cell].vertex)
+    for incidence in range(first, stop):
+        note_load(s, s.ends[incidence].vertex)
 
 
 @inline
 def _insert(s: State, first: int) -> None:
-    for cell in range(first, first + s.ends[first].size):
-        append_cell(s, cell)
+    for incidence in range(first, first + s.ends[first].size):
+        append_incidence(s, incidence)
     _spread(s, first)
 
 
 @inline
 def _delete(s: State, first: int) -> None:
     count_edge(s, first, -weight_of(s, first))
-    for cell in range(first, first + s.ends[first].size):
-        remove_cell(s, cell)
+    for incidence in range(first, first + s.ends[first].size):
+        remove_incidence(s, incidence)
     discard_edge(s, first)
+
+
+@inline
+def _conclude(s: State, batch: Batch, step: int) -> bool:
+    if s.deferred:
+        s.unrepaired += 1
+    else:
+        restore_certificate(s, UNLIMITED)
+    return is_traced(s) and log_update(s, batch, step, largest_load(s))
 
 
 @kernel
 def apply_updates(s: State, batch: Batch, start: int, stop: int) -> int:
-    """Returns `stop`, or the next step if an insertion needs more room or the log is full."""
-    for step in range(start, stop):
-        prefetch_ahead(s, batch, step, stop)
-        edge = batch.updates[step]
-        if edge < 0:
-            _delete(s, first_cell_of(s, batch.ids[~edge]))
-        elif has_room(s, batch, edge):
-            _insert(s, store_edge(s, batch, edge))
-        else:
-            return step
-        if s.deferred:
-            s.unrepaired += 1
-        else:
-            restore_certificate(s, UNLIMITED)
-        if len(batch.sizes) > 0:
-            batch.sizes[step] = s.witness_size
-        if is_traced(s) and log_update(s, batch, step, largest_load(s)):
-            return step + 1
-    return stop
+    return run_updates(s, batch, start, stop, has_space, _insert, _delete, _conclude)
 
 
 @kernel
 def certify(s: State) -> int:
     """Do any repair that was put off, and return the largest load; or NONE to ask for the bulk solver."""
-    mostly_new = 2 * s.unrepaired > s.live_edges > _LEAST_SCANS // _SCANS_PER_BULK_CELL
-    allowed = -1 if mostly_new else _LEAST_SCANS + _SCANS_PER_BULK_CELL * s.bulk_work
+    mostly_new = 2 * s.unrepaired > s.live_edges > _LEAST_SCANS // _SCANS_PER_BULK_INCIDENCE
+    allowed = -1 if mostly_new else _LEAST_SCANS + _SCANS_PER_BULK_INCIDENCE * s.bulk_work
     if not restore_certificate(s, allowed if s.deferred else UNLIMITED):
-        s.unrepaired *= mostly_new
+        if not mostly_new:
+            s.unrepaired = 0  # the bulk solver is to start from the present shares
         return NONE
     s.unrepaired = 0
     return largest_load(s)
@@ -83,11 +75,11 @@ def spread_again(s: State) -> None:
         s.loads[v] = s.vertices[v].owned = s.vertices[v].gain = 0
     for node in range(len(s.load_bounds)):
         s.load_bounds[node] = 0
-    for cell in range(s.cells_end):
-        s.cells[cell].share = 0
+    for incidence in range(s.incidences_end):
+        s.incidences[incidence].share = 0
     s.loop_weight = 0
     set_witness_edges(s, 0)
     for slot in range(s.slots_end):
-        if s.first_cell[slot] >= 0:
-            _spread(s, s.first_cell[slot])
+        if s.first_incidence[slot] >= 0:
+            _spread(s, s.first_incidence[slot])
     s.unrepaired = s.live_edges

@@ -1,6 +1,6 @@
 """The sweep, which spreads spare capacity so that searches find it sooner."""
 
-from cap.engine.fast.search import least_loaded_cell
+from cap.engine.fast.search import least_loaded_incidence
 from cap.engine.incidences import give_share, take_share
 from cap.engine.load_tree import list_loaded, note_load
 from cap.engine.state import State
@@ -15,7 +15,7 @@ def share_of_gap(gap: int) -> int:
 
 @inline
 def _drain(s: State, v: int, level: int, tolerance: int) -> int:
-    """Pass load from v to clearly lighter neighbours until it is down to `level`; return the cells read."""
+    """Pass load from v to clearly lighter neighbours until it is down to `level`; return the scans."""
     vertex = s.vertices[v]
     position, scans = min(vertex.cursor, vertex.owned), 0
     for _ in range(vertex.owned):
@@ -24,10 +24,10 @@ def _drain(s: State, v: int, level: int, tolerance: int) -> int:
         position = (position if position > 0 else vertex.owned) - 1
         scans += 1
         donor = s.lists[vertex.start + position]
-        receiver = least_loaded_cell(s, donor)
+        receiver = least_loaded_incidence(s, donor)
         gap = s.loads[v] - s.loads[s.ends[receiver].vertex]
         if gap > tolerance:
-            amount = min(s.cells[donor].share, share_of_gap(gap))
+            amount = min(s.incidences[donor].share, share_of_gap(gap))
             take_share(s, donor, amount)
             give_share(s, receiver, amount)
             s.loads[v] -= amount

@@ -1,7 +1,7 @@
 """Restoring the paper's certificate with less work. docs/algorithm.md says why a repair ends."""
 
 from cap.engine.fast.leveling import level_loads, share_of_gap
-from cap.engine.fast.polishing import polish, replace_witness
+from cap.engine.fast.local_search import improve_witness, replace_witness
 from cap.engine.fast.search import search
 from cap.engine.load_tree import list_loaded, may_exceed, most_loaded, note_load
 from cap.engine.shares import transfer
@@ -11,14 +11,14 @@ from cap.native import inline, ratio_exceeds, routine
 UNLIMITED = 2**62
 
 _SEARCH_WORK_PER_SWEEP = 2
-_SCANS_PER_POLISHED_VERTEX = 24
+_SCANS_PER_VERTEX_TRIED = 24
 
 
 @inline
 def _relieve(s: State, root: int) -> None:
     """One step towards taking the excess off a vertex."""
-    if s.scans > s.polish_due:
-        s.polish_due = s.scans + _SCANS_PER_POLISHED_VERTEX * polish(s)
+    if s.scans > s.local_search_due:
+        s.local_search_due = s.scans + _SCANS_PER_VERTEX_TRIED * improve_witness(s)
     elif s.search_work > _SEARCH_WORK_PER_SWEEP * s.sweep_work:
         s.sweep_work, s.search_work = level_loads(s), 0
     else:
@@ -32,7 +32,7 @@ def _relieve(s: State, root: int) -> None:
             return
         replace_witness(s, s.queue_size)
         s.failures += 1
-        s.polish_due = 0
+        s.local_search_due = 0
     s.round = fresh_stamp(s)
 
 

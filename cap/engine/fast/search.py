@@ -6,13 +6,13 @@ from cap.native import inline
 
 
 @inline
-def least_loaded_cell(s: State, own: int) -> int:
-    """The cell of this cell's edge whose vertex has the least load."""
+def least_loaded_incidence(s: State, own: int) -> int:
+    """The incidence of this incidence's edge whose vertex has the least load."""
     first = own - s.ends[own].offset
     best, lowest = own, s.loads[s.ends[own].vertex]
-    for cell in range(first, first + s.ends[own].size):
-        load = s.loads[s.ends[cell].vertex]
-        best = cell if load < lowest else best
+    for incidence in range(first, first + s.ends[own].size):
+        load = s.loads[s.ends[incidence].vertex]
+        best = incidence if load < lowest else best
         lowest = min(lowest, load)
     return best
 
@@ -20,8 +20,8 @@ def least_loaded_cell(s: State, own: int) -> int:
 @inline
 def _is_outlet(s: State, own: int) -> bool:
     first = own - s.ends[own].offset
-    for cell in range(first, first + s.ends[own].size):
-        if s.loads[s.ends[cell].vertex] < s.threshold:
+    for incidence in range(first, first + s.ends[own].size):
+        if s.loads[s.ends[incidence].vertex] < s.threshold:
             return True
     return False
 
@@ -38,7 +38,7 @@ def _scan(s: State, start: int, begin: int, stop: int) -> int:
 
 @inline
 def _find_outlet(s: State, v: int) -> int:
-    """A positive cell of v whose edge has an endpoint below the threshold. A round wraps around only once."""
+    """A positive incidence of v with an endpoint below the threshold. A round wraps around only once."""
     vertex = s.vertices[v]
     start, owned = vertex.start, vertex.owned
     resume = min(vertex.cursor, owned)
@@ -62,7 +62,7 @@ def search(s: State, root: int) -> int:
             return head  # a transfer lowered it after its neighbours were scanned
         outlet = _find_outlet(s, s.queue[head])
         if outlet != NONE:
-            note_step(s, tail, head, outlet, least_loaded_cell(s, outlet))
+            note_step(s, tail, head, outlet, least_loaded_incidence(s, outlet))
             return tail
         head += 1
         while head == tail and parent < head:

@@ -17,7 +17,7 @@ def normalize(s: State, first: int) -> None:
         vertex = s.vertices[s.witness[i]]
         for entry in range(vertex.start, vertex.start + vertex.owned):
             other = s.lists[entry] - s.ends[s.lists[entry]].offset
-            if s.cells[other].stamp != stamp:
-                s.cells[other].stamp = stamp
+            if s.incidences[other].stamp != stamp:
+                s.incidences[other].stamp = stamp
                 edges += inside_witness(s, other)
     set_witness_edges(s, edges)

@@ -13,8 +13,8 @@ from cap.native import inline, routine
 @inline
 def _all_above(s: State, first: int, floor: int) -> bool:
     above = True
-    for cell in range(first, first + s.ends[first].size):
-        above &= s.vertices[s.ends[cell].vertex].degree > floor
+    for incidence in range(first, first + s.ends[first].size):
+        above &= s.vertices[s.ends[incidence].vertex].degree > floor
     return above
 
 
@@ -28,11 +28,11 @@ def _count_candidate_edges(s: State, floor: int, standing: int) -> int:
             continue
         for entry in range(vertex.start, vertex.start + vertex.owned):
             first = s.lists[entry] - s.ends[s.lists[entry]].offset
-            if s.cells[first].stamp != standing and _all_above(s, first, floor):
-                s.cells[first].stamp = standing
+            if s.incidences[first].stamp != standing and _all_above(s, first, floor):
+                s.incidences[first].stamp = standing
                 edges += 1
-                for cell in range(first, first + s.ends[first].size):
-                    s.peel_degree[s.ends[cell].vertex] += 1
+                for incidence in range(first, first + s.ends[first].size):
+                    s.peel_degree[s.ends[incidence].vertex] += 1
     return edges
 
 
@@ -73,12 +73,12 @@ def _peel_vertex(s: State, place: int, standing: int) -> None:
         own = s.lists[entry]
         entry += 1
         first = own - s.ends[own].offset
-        if s.cells[first].stamp == standing:
-            s.cells[first].stamp = 0
+        if s.incidences[first].stamp == standing:
+            s.incidences[first].stamp = 0
             s.peel_degree[v] -= 1
-            for cell in range(first, first + s.ends[first].size):
-                if cell != own:
-                    _lower_degree(s, s.ends[cell].vertex, place + 1)
+            for incidence in range(first, first + s.ends[first].size):
+                if incidence != own:
+                    _lower_degree(s, s.ends[incidence].vertex, place + 1)
 
 
 @routine

@@ -54,8 +54,8 @@ def _repair(s: State) -> None:
 
 @routine
 def _normalize_at_top(s: State) -> None:
-    cell = s.lists[s.vertices[most_loaded(s, 0)].start]
-    normalize(s, cell - s.ends[cell].offset)
+    incidence = s.lists[s.vertices[most_loaded(s, 0)].start]
+    normalize(s, incidence - s.ends[incidence].offset)
 
 
 @inline

@@ -1,7 +1,7 @@
 """Algorithm 2, the residual search.
 
-An outlet of a vertex is a positive cell whose edge has an endpoint below the threshold. A round is a run
-of searches under one threshold. Transfers take no load below the threshold, so a cell found
+An outlet of a vertex is a positive incidence whose edge has an endpoint below the threshold. A round is a run
+of searches under one threshold. Transfers take no load below the threshold, so an incidence found
 to be no outlet stays so for the round and is not read again; `scans` still counts it, as the paper does.
 """
 
@@ -11,12 +11,12 @@ from cap.native import inline
 
 
 @inline
-def _first_low_cell(s: State, own: int) -> int:
-    """The first cell of this cell's edge whose vertex is below the threshold, or NONE."""
+def _first_low_incidence(s: State, own: int) -> int:
+    """The first incidence of this incidence's edge whose vertex is below the threshold, or NONE."""
     first = own - s.ends[own].offset
-    for cell in range(first, first + s.ends[own].size):
-        if s.loads[s.ends[cell].vertex] < s.threshold:
-            return cell
+    for incidence in range(first, first + s.ends[own].size):
+        if s.loads[s.ends[incidence].vertex] < s.threshold:
+            return incidence
     return NONE
 
 
@@ -25,7 +25,7 @@ def _find_outlet(s: State, v: int) -> int:
     """The first outlet of v, or NONE."""
     vertex = s.vertices[v]
     position = vertex.cursor if vertex.round == s.round else 0
-    while position < vertex.owned and _first_low_cell(s, s.lists[vertex.start + position]) == NONE:
+    while position < vertex.owned and _first_low_incidence(s, s.lists[vertex.start + position]) == NONE:
         position += 1
     vertex.cursor, vertex.round = position, s.round
     s.scans += min(position + 1, vertex.owned)
@@ -46,7 +46,7 @@ def search(s: State, root: int) -> int:
     while head < tail:
         outlet = _find_outlet(s, s.queue[head])
         if outlet != NONE:
-            note_step(s, tail, head, outlet, _first_low_cell(s, outlet))
+            note_step(s, tail, head, outlet, _first_low_incidence(s, outlet))
             return tail
         head += 1
         while head == tail and parent < head:

@@ -18,7 +18,7 @@ from cap_harness.checks import VerificationError
 Integers = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-STEP, LIVE_CELLS, WITNESS_SIZE, WITNESS_EDGES = range(4)
+STEP, LIVE_INCIDENCES, WITNESS_SIZE, WITNESS_EDGES = range(4)
 
 
 class Ledger(NamedTuple):
@@ -73,49 +73,49 @@ def _inlined(function: Function) -> Function:
 
 
 @_inlined
-def _set_share(book: Ledger, incidence: int, share: int) -> None:
-    node = len(book.members) + book.endpoints[incidence]
-    book.loads[node] += share - book.shares[incidence]
-    book.shares[incidence] = share
+def _set_share(ledger: Ledger, incidence: int, share: int) -> None:
+    node = len(ledger.members) + ledger.endpoints[incidence]
+    ledger.loads[node] += share - ledger.shares[incidence]
+    ledger.shares[incidence] = share
     while node > 1:
         node //= 2
-        largest = max(book.loads[2 * node], book.loads[2 * node + 1])
-        if book.loads[node] == largest:
+        largest = max(ledger.loads[2 * node], ledger.loads[2 * node + 1])
+        if ledger.loads[node] == largest:
             break
-        book.loads[node] = largest
+        ledger.loads[node] = largest
 
 
 @_inlined
-def _inside(book: Ledger, edge: int) -> int:
+def _inside(ledger: Ledger, edge: int) -> int:
     """The edge's weight if it lies in the witness, else 0."""
-    for incidence in range(book.offsets[edge], book.offsets[edge + 1]):
-        if not book.members[book.endpoints[incidence]]:
+    for incidence in range(ledger.offsets[edge], ledger.offsets[edge + 1]):
+        if not ledger.members[ledger.endpoints[incidence]]:
             return 0
-    return int(book.weights[edge])
+    return int(ledger.weights[edge])
 
 
 @_inlined
-def _check_mass(book: Ledger, edge: int) -> None:
+def _check_mass(ledger: Ledger, edge: int) -> None:
     mass = 0
-    for incidence in range(book.offsets[edge], book.offsets[edge + 1]):
-        mass += book.shares[incidence]
-    if mass != book.units * book.weights[edge]:
+    for incidence in range(ledger.offsets[edge], ledger.offsets[edge + 1]):
+        mass += ledger.shares[incidence]
+    if mass != ledger.units * ledger.weights[edge]:
         raise VerificationError("an edge's shares do not sum to b")
 
 
 @_inlined
-def _count_witness_edges(book: Ledger) -> int:
+def _count_witness_edges(ledger: Ledger) -> int:
     count = 0
-    for v in book.witness[: book.totals[WITNESS_SIZE]]:
-        while book.chain_head[v] >= 0 and not book.live[book.chain_head[v]]:
-            book.chain_head[v] = book.chain_next[book.chain_head[v]]
-        edge = book.chain_head[v]
+    for v in ledger.witness[: ledger.totals[WITNESS_SIZE]]:
+        while ledger.chain_head[v] >= 0 and not ledger.live[ledger.chain_head[v]]:
+            ledger.chain_head[v] = ledger.chain_next[ledger.chain_head[v]]
+        edge = ledger.chain_head[v]
         while edge >= 0:
-            count += _inside(book, edge)
-            after = book.chain_next[edge]
-            while after >= 0 and not book.live[after]:
-                after = book.chain_next[after]
-            book.chain_next[edge] = after
+            count += _inside(ledger, edge)
+            after = ledger.chain_next[edge]
+            while after >= 0 and not ledger.live[after]:
+                after = ledger.chain_next[after]
+            ledger.chain_next[edge] = after
             edge = after
     return count
 
@@ -132,117 +132,117 @@ def _at_most(a: int, b: int, c: int, d: int) -> bool:
 
 
 @_inlined
-def _enter_update(book: Ledger, update: int) -> None:
+def _enter_update(ledger: Ledger, update: int) -> None:
     edge, sign = (update, 1) if update >= 0 else (~update, -1)
-    begin, end = book.offsets[edge], book.offsets[edge + 1]
-    book.live[edge] = update >= 0
-    book.totals[LIVE_CELLS] += sign * (end - begin)
-    book.totals[WITNESS_EDGES] += sign * _inside(book, edge)
+    begin, end = ledger.offsets[edge], ledger.offsets[edge + 1]
+    ledger.live[edge] = update >= 0
+    ledger.totals[LIVE_INCIDENCES] += sign * (end - begin)
+    ledger.totals[WITNESS_EDGES] += sign * _inside(ledger, edge)
     if update >= 0:
-        last = book.endpoints[end - 1]
-        book.chain_next[edge], book.chain_head[last] = book.chain_head[last], edge
+        last = ledger.endpoints[end - 1]
+        ledger.chain_next[edge], ledger.chain_head[last] = ledger.chain_head[last], edge
     else:
         for incidence in range(begin, end):
-            _set_share(book, incidence, 0)
+            _set_share(ledger, incidence, 0)
 
 
 @_inlined
-def _incidence(book: Ledger, edge: int, place: int) -> int:
-    if not (0 <= edge < len(book.live) and book.live[edge]):
+def _incidence(ledger: Ledger, edge: int, place: int) -> int:
+    if not (0 <= edge < len(ledger.live) and ledger.live[edge]):
         raise VerificationError("an edge that is not live holds a share")
-    if not 0 <= place < book.offsets[edge + 1] - book.offsets[edge]:
+    if not 0 <= place < ledger.offsets[edge + 1] - ledger.offsets[edge]:
         raise VerificationError("a share lies outside its edge")
-    return int(book.offsets[edge] + place)
+    return int(ledger.offsets[edge] + place)
 
 
 @_inlined
-def _enter_shares(book: Ledger, changes: Integers) -> None:
+def _enter_shares(ledger: Ledger, changes: Integers) -> None:
     for i in range(0, len(changes), 4):
-        incidence = _incidence(book, changes[i], changes[i + 1])
-        if not 0 <= changes[i + 2] <= book.units * book.weights[changes[i]]:
+        incidence = _incidence(ledger, changes[i], changes[i + 1])
+        if not 0 <= changes[i + 2] <= ledger.units * ledger.weights[changes[i]]:
             raise VerificationError("a share is outside 0 to b")
-        _set_share(book, incidence, changes[i + 2])
+        _set_share(ledger, incidence, changes[i + 2])
     for i in range(0, len(changes), 4):
-        _check_mass(book, changes[i])
-        v = book.endpoints[book.offsets[changes[i]] + changes[i + 1]]
-        if book.loads[len(book.members) + v] != changes[i + 3]:
+        _check_mass(ledger, changes[i])
+        v = ledger.endpoints[ledger.offsets[changes[i]] + changes[i + 1]]
+        if ledger.loads[len(ledger.members) + v] != changes[i + 3]:
             raise VerificationError("a load is not the sum of its shares")
 
 
 @_inlined
-def _enter_witness(book: Ledger, vertices: Integers) -> None:
-    for v in book.witness[: book.totals[WITNESS_SIZE]]:
-        book.members[v] = False
+def _enter_witness(ledger: Ledger, vertices: Integers) -> None:
+    for v in ledger.witness[: ledger.totals[WITNESS_SIZE]]:
+        ledger.members[v] = False
     for i, v in enumerate(vertices):
-        if not 0 <= v < len(book.members) or book.members[v]:
+        if not 0 <= v < len(ledger.members) or ledger.members[v]:
             raise VerificationError("the witness has an unknown or repeated vertex")
-        book.members[v], book.witness[i] = True, v
-    book.totals[WITNESS_SIZE] = len(vertices)
-    book.totals[WITNESS_EDGES] = _count_witness_edges(book)
+        ledger.members[v], ledger.witness[i] = True, v
+    ledger.totals[WITNESS_SIZE] = len(vertices)
+    ledger.totals[WITNESS_EDGES] = _count_witness_edges(ledger)
 
 
 @_inlined
-def _check_certificate(book: Ledger, edges: int, size: int, largest_load: int) -> None:
-    if edges != book.totals[WITNESS_EDGES] or size != book.totals[WITNESS_SIZE]:
+def _check_certificate(ledger: Ledger, edges: int, size: int, largest_load: int) -> None:
+    if edges != ledger.totals[WITNESS_EDGES] or size != ledger.totals[WITNESS_SIZE]:
         raise VerificationError("the witness's edge count or size is wrong")
-    if largest_load != book.loads[1]:
+    if largest_load != ledger.loads[1]:
         raise VerificationError("the largest load is wrong")
-    if (size == 0) != (book.totals[LIVE_CELLS] == 0):
+    if (size == 0) != (ledger.totals[LIVE_INCIDENCES] == 0):
         raise VerificationError("the witness must be empty exactly when there are no edges")
     if size == 0:
         return
-    top, bottom = book.epsilon_numerator, book.epsilon_denominator
-    if not _at_most(edges, size, largest_load, book.units):
+    top, bottom = ledger.epsilon_numerator, ledger.epsilon_denominator
+    if not _at_most(edges, size, largest_load, ledger.units):
         raise VerificationError("L is above U")
-    if not _at_most(largest_load, book.units * (bottom + top), edges, size * bottom):
+    if not _at_most(largest_load, ledger.units * (bottom + top), edges, size * bottom):
         raise VerificationError("U is above (1+epsilon)L")
 
 
 @_compiled
-def follow(book: Ledger, log: Integers) -> None:
+def follow(ledger: Ledger, log: Integers) -> None:
     """Enter and check each update of a log; cap.engine.trace gives its layout."""
     at = 0
     while at < len(log):
-        step = book.totals[STEP]
-        if step == len(book.updates) or not 0 <= log[at] <= (len(log) - at - 5) // 4:
+        step = ledger.totals[STEP]
+        if step == len(ledger.updates) or not 0 <= log[at] <= (len(log) - at - 5) // 4:
             raise VerificationError("the log is malformed")
-        book.totals[STEP] += 1
-        update = int(book.updates[step])
-        _enter_update(book, update)
-        _enter_shares(book, log[at + 1 : at + 1 + 4 * log[at]])
+        ledger.totals[STEP] += 1
+        update = int(ledger.updates[step])
+        _enter_update(ledger, update)
+        _enter_shares(ledger, log[at + 1 : at + 1 + 4 * log[at]])
         if update >= 0:
-            _check_mass(book, update)
+            _check_mass(ledger, update)
         at += 1 + 4 * log[at]
         if log[at] > len(log) - at - 4:
             raise VerificationError("the log is malformed")
         if log[at] >= 0:
-            _enter_witness(book, log[at + 1 : at + 1 + log[at]])
+            _enter_witness(ledger, log[at + 1 : at + 1 + log[at]])
         at += 1 + max(log[at], 0)
-        _check_certificate(book, log[at], log[at + 1], log[at + 2])
-        book.sizes[step] = book.totals[WITNESS_SIZE]
+        _check_certificate(ledger, log[at], log[at + 1], log[at + 2])
+        ledger.sizes[step] = ledger.totals[WITNESS_SIZE]
         at += 3
 
 
 @_compiled
-def rescan(book: Ledger, shares: Integers, loads: Integers) -> None:
+def rescan(ledger: Ledger, shares: Integers, loads: Integers) -> None:
     """Recompute everything from the method's whole allocation, and compare. Overwrites `loads`."""
-    if shares.shape[1] != book.totals[LIVE_CELLS]:
+    if shares.shape[1] != ledger.totals[LIVE_INCIDENCES]:
         raise VerificationError("the allocation does not cover exactly the live edges")
     for v in range(len(loads)):
-        if loads[v] != book.loads[len(book.members) + v]:
+        if loads[v] != ledger.loads[len(ledger.members) + v]:
             raise VerificationError("a load differs from the ledger")
     inside = 0
     for i in range(shares.shape[1]):
         edge, place, v, share = shares[0, i], shares[1, i], shares[2, i], shares[3, i]
-        incidence = _incidence(book, edge, place)
-        if book.endpoints[incidence] != v or book.shares[incidence] != share:
+        incidence = _incidence(ledger, edge, place)
+        if ledger.endpoints[incidence] != v or ledger.shares[incidence] != share:
             raise VerificationError("a share differs from the ledger")
         loads[v] -= share
         if place == 0:
-            _check_mass(book, edge)
-            inside += _inside(book, edge)
+            _check_mass(ledger, edge)
+            inside += _inside(ledger, edge)
     for load in loads:
         if load != 0:
             raise VerificationError("a load is not the sum of its shares")
-    if inside != book.totals[WITNESS_EDGES]:
+    if inside != ledger.totals[WITNESS_EDGES]:
         raise VerificationError("the witness's edge count differs from a full recount")

@@ -35,7 +35,7 @@ class Observation(NamedTuple):
 
 def observe(subject: Subject, stream: Stream, epsilon: Fraction) -> Observation:
     """Replay the stream, raising VerificationError at the first update that leaves anything wrong."""
-    book = open_ledger(stream, subject.units, epsilon.numerator, epsilon.denominator)
+    ledger = open_ledger(stream, subject.units, epsilon.numerator, epsilon.denominator)
     total = len(stream.updates)
     queries_at = Counter(stream.query_steps.tolist())
     stops = sorted({*queries_at, *range(RESCAN_INTERVAL, total, RESCAN_INTERVAL), total})
@@ -43,19 +43,22 @@ def observe(subject: Subject, stream: Stream, epsilon: Fraction) -> Observation:
     try:
         for start, stop in zip([0, *stops], stops, strict=False):
             for log in subject.trace(start, stop):
-                follow(book, log)
-            if book.totals[STEP] != stop:
+                follow(ledger, log)
+            if ledger.totals[STEP] != stop:
                 raise VerificationError("the log does not cover exactly the updates made")
-            rescan(book, subject.shares(), subject.loads())
-            answers += [_checked(subject.query(), book) for _ in range(queries_at[stop])]
+            rescan(ledger, subject.shares(), subject.loads())
+            answers += [_checked(subject.query(), ledger) for _ in range(queries_at[stop])]
     except VerificationError as error:
-        raise VerificationError(f"after {book.totals[STEP]:,} updates: {error}") from None
-    return Observation(answers, book.sizes, len(stops))
+        raise VerificationError(f"after {ledger.totals[STEP]:,} updates: {error}") from None
+    return Observation(answers, ledger.sizes, len(stops))
 
 
-def _checked(answer: Answer, book: Ledger) -> Answer:
-    if not np.array_equal(np.sort(answer.vertices), np.flatnonzero(book.members)):
+def _checked(answer: Answer, ledger: Ledger) -> Answer:
+    if not np.array_equal(np.sort(answer.vertices), np.flatnonzero(ledger.members)):
         raise VerificationError("the answer is not the witness")
-    if (answer.edges, answer.upper) != (book.totals[WITNESS_EDGES], Fraction(int(book.loads[1]), book.units)):
+    if (answer.edges, answer.upper) != (
+        ledger.totals[WITNESS_EDGES],
+        Fraction(int(ledger.loads[1]), ledger.units),
+    ):
         raise VerificationError("the answer's edge count or bound differs from the ledger")
     return answer

@@ -45,8 +45,8 @@ def reader_version() -> str:
 def built_in_version(name: str) -> str:
     roots = [Path(package.__path__[0]).parent for package in (cap, cap_baselines)]
     modules = [str(BUILT_IN[name].python).rpartition(":")[0]]
-    if name in POLICIES:  # the engine imports a room by its name
-        modules.append(f"cap.engine.{POLICIES[name].room}.kernels")
+    if name in POLICIES:  # the engine imports a backend by its name
+        modules.append(POLICIES[name].backend_module)
     files = [file for module in modules for file in _module_files(module, roots)]
     files = _with_imports(files, roots, within=("cap", "cap_baselines"))
     return digest(sorted(str(file_digest(path)) for path in files))

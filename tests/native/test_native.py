@@ -23,16 +23,16 @@ def test_the_cache_notices_an_edit_to_a_callee_and_says_when_it_compiles(tmp_pat
 
 
 def test_the_engine_never_indexes_out_of_bounds(tmp_path):
-    tests = Path(__file__).parent
+    tests = Path(__file__).parents[1]
     command = [
         sys.executable,
         "-m",
         "pytest",
         "-q",
         "-x",
-        f"{tests}/test_policies.py",
-        f"{tests}/test_dynamic.py",
-        f"{tests}/test_bulk_solver.py",
+        f"{tests}/engine/test_policies.py",
+        f"{tests}/library/test_dynamic.py",
+        f"{tests}/engine/test_bulk_solver.py",
     ]
     checked = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
     done = subprocess.run(

@@ -24,7 +24,10 @@ def test_every_answer_is_right_for_exactly_the_events_of_the_window(seed):
             batch.append(
                 (time, rng.sample(range(6), rng.choice([1, 2, 2, 3])), rng.choice(WEIGHTS) if seed % 3 else 1)
             )
-        window.add(*batch[0]) if len(batch) == 1 else window.add_many(*zip(*batch, strict=True))
+        if len(batch) == 1:
+            window.add(*batch[0])
+        else:
+            window.add_many(*zip(*batch, strict=True))
         events += [(time, members, Fraction(str(weight))) for time, members, weight in batch]
         edges, weights = recount(events, clock, 8, repeats)
         optimum, largest = brute_force(edges, weights)

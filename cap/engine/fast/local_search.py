@@ -15,17 +15,18 @@ from cap.native import inline, ratio_exceeds, routine
 def count_edge(s: State, first: int, weight: int) -> None:
     """Enter a new edge's weight in the gains and in M; or with a negative weight, take an old one out."""
     stop, outside, outsider = first + s.ends[first].size, 0, 0
-    s.loop_weight += weight * (stop == first + 1)
-    for cell in range(first, stop):
-        v = s.ends[cell].vertex
+    if stop == first + 1:
+        s.loop_weight += weight
+    for incidence in range(first, stop):
+        v = s.ends[incidence].vertex
         is_outside = 1 - s.vertices[v].in_witness
         outside += is_outside
         outsider += v * is_outside
     if outside == 1:
         s.vertices[outsider].gain += weight
     elif outside == 0:
-        for cell in range(first, stop):
-            s.vertices[s.ends[cell].vertex].gain += weight
+        for incidence in range(first, stop):
+            s.vertices[s.ends[incidence].vertex].gain += weight
         set_witness_edges(s, s.witness_edges + weight)
 
 
@@ -38,16 +39,18 @@ def _flip(s: State, v: int, sign: int) -> None:
         own = s.lists[entry]
         first = own - s.ends[own].offset
         stop, outside, outsider = first + s.ends[own].size, 0, 0
-        for cell in range(first, stop):
-            u = s.ends[cell].vertex
+        for incidence in range(first, stop):
+            u = s.ends[incidence].vertex
             is_outside = 1 - s.vertices[u].in_witness
             outside += is_outside
             outsider += u * is_outside
         if outside == 1:
             s.vertices[outsider].gain += sign * weight_of(s, first)
         elif outside == 0:
-            for cell in range(first, stop):
-                s.vertices[s.ends[cell].vertex].gain += sign * weight_of(s, first) * (cell != own)
+            for incidence in range(first, stop):
+                s.vertices[s.ends[incidence].vertex].gain += (
+                    0 if incidence == own else sign * weight_of(s, first)
+                )
     vertex.in_witness = sign > 0
     s.witness_edges += sign * vertex.gain
     s.witness_size += sign
@@ -98,7 +101,7 @@ def replace_witness(s: State, size: int) -> None:
 
 
 @routine
-def polish(s: State) -> int:
+def improve_witness(s: State) -> int:
     """One pass over the members and the well-loaded outsiders. Returns how many it looked at."""
     members = s.witness_size
     for place in range(members - 1, -1, -1):

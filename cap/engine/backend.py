@@ -1,0 +1,51 @@
+"""What the engine asks of a way of solving."""
+
+from abc import ABC, abstractmethod
+from fractions import Fraction
+
+from cap.engine import storage
+from cap.engine.state import Batch, State
+from cap.engine.witness import reset_bounds
+from cap.native import Vector
+
+
+class Backend(ABC):
+    """Keeps the witness of a State and the proof of it. The defaults suit a proof by shares and loads."""
+
+    layout: storage.Layout
+    takes_weights = True
+
+    def __init__(self, state: State) -> None:
+        self.state = state
+
+    @abstractmethod
+    def apply_updates(self, batch: Batch, start: int, stop: int) -> int:
+        """Apply some of these updates, and return the first that is left; see updates.run_updates."""
+
+    @abstractmethod
+    def certify(self) -> tuple[int, int]:
+        """Do any work that was put off, and return the bound on the optimum as numerator and denominator."""
+
+    def reweigh(self, factor: Fraction) -> None:
+        """The live weights have been multiplied by the factor, and the units set anew."""
+        raise NotImplementedError
+
+    def scale_units(self, factor: int) -> None:
+        """The units have been multiplied by the factor. Scaling every share alike keeps the certificate."""
+        s = self.state
+        for amounts in (s.incidences["share"], s.loads, s.load_bounds):
+            amounts *= factor
+        reset_bounds(s)
+
+    def shares(self, incidences: Vector, slots: Vector) -> Vector:
+        """The shares of these incidences, whose edges are in these slots; each edge has its own scale."""
+        return self.state.incidences["share"][incidences]
+
+    def add_vertices(self, n: int) -> None:
+        storage.add_vertices(self.state, self.layout, n)
+
+    def reserve(self, edges: int, incidences: int) -> None:
+        storage.reserve(self.state, self.layout, edges, incidences)
+
+    def warm_up(self) -> None:  # noqa: B027
+        """Load now what only a large input would load later."""

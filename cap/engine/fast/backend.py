@@ -1,0 +1,48 @@
+"""Our repair as a backend."""
+
+from fractions import Fraction
+
+from cap.engine.backend import Backend
+from cap.engine.exact.core import ReusedCore
+from cap.engine.fast import kernels
+from cap.engine.state import NONE, Batch, State
+from cap.engine.storage import Layout
+
+
+class FastBackend(Backend):
+    layout = Layout(("steps", "roots"), (), has_lists=True)
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        # Half the slack is left for the updates to come.
+        self._core = ReusedCore(state.epsilon_numerator, 2 * state.epsilon_denominator)
+
+    def apply_updates(self, batch: Batch, start: int, stop: int) -> int:
+        return kernels.apply_updates(self.state, batch, start, stop)
+
+    def certify(self) -> tuple[int, int]:
+        while (largest_load := kernels.certify(self.state)) == NONE:
+            self._repair_in_bulk()
+        return largest_load, self.state.units
+
+    def reweigh(self, factor: Fraction) -> None:
+        kernels.spread_again(self.state)
+        if not self.state.deferred:
+            self.certify()
+
+    def warm_up(self) -> None:
+        if self.state.deferred:
+            self._repair_in_bulk()
+
+    def _repair_in_bulk(self) -> None:
+        # Imported late, as most uses never need them.
+        from cap.engine.exact.solve import solve_in_bulk
+        from cap.engine.fast import bulk
+
+        s = self.state
+        incidences = bulk.find_region(s)
+        core = self._core.fitted(s.queue_size, min(incidences, s.live_edges), incidences)
+        bulk.copy_region(s, core)
+        core.units = s.units
+        solve_in_bulk(core)
+        bulk.adopt_solution(s, core)
