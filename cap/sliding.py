@@ -4,7 +4,7 @@ import heapq
 import math
 from collections import Counter
 from collections.abc import Hashable, Iterable
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from fractions import Fraction
 from typing import Any, Literal
 
@@ -26,7 +26,8 @@ class SlidingWindow:
 
     `now` is the latest time given. Events with the same members are one edge. An event with fewer than two
     members only moves the clock. A late event counts if it is still inside the window; otherwise it is
-    dropped and counted in `too_late`. A call that is refused changes nothing.
+    dropped and counted in `too_late`. Dates with a time zone are compared by elapsed time, whatever their
+    clocks show. A call that is refused changes nothing.
 
     Parameters
     ----------
@@ -69,10 +70,12 @@ class SlidingWindow:
         self._epsilon = exact_epsilon(epsilon, or_zero=True)
         self._dense = DensestSubhypergraph(self._epsilon, certify="query")
         self._repeats = repeats
-        self._now: Any = None
+        self._now: Any = None  # like all times that are kept, in UTC if it has a zone
+        self._now_as_given: Any = None
         self._times: list[Any] = []  # a heap of the keys of _events
         self._events: dict[Any, dict[_Edge, _Amount]] = {}
         self._latest: dict[_Edge, Any] = {}
+        self._times_of: dict[_Edge, set[Any]] | None = None  # for counted events, once `discard` needs it
         self._weights: dict[_Edge, _Amount] = {}
         # The hypergraph catches up when an answer is read, so a burst of repeats costs it one update.
         self._stored: dict[_Edge, tuple[int, _Amount]] = {}
@@ -109,8 +112,9 @@ class SlidingWindow:
         >>> window.density
         Fraction(3, 2)
         """
-        event = _exact_time(time), frozenset(members_of(vertices))
-        self._add({event: 1 if weight is None else exact_weight(weight)}, [event[0]], weight is not None)
+        when, edge = _exact_time(time), frozenset(members_of(vertices))
+        amount = 1 if weight is None else exact_weight(weight)
+        self._add({(when, edge): amount}, [when], [time], weight is not None)
 
     def add_many(
         self,
@@ -143,9 +147,9 @@ class SlidingWindow:
         """
         rows = edges_in(edges)
         members = list(map(frozenset, checked_edges(rows if isinstance(rows, list) else rows.tolist())))
-        when = list(times)
-        if not {int}.issuperset(map(type, when)):
-            when = list(map(_exact_time, when))
+        given_times = list(times)
+        are_plain = {int}.issuperset(map(type, given_times))
+        when = given_times if are_plain else list(map(_exact_time, given_times))
         given = None if weights is None else [exact_weight(w, f"weight {i}") for i, w in enumerate(weights)]
         for name, values in (("times", when), ("weights", given)):
             if values is not None and len(values) != len(members):
@@ -160,7 +164,7 @@ class SlidingWindow:
         else:
             for event, weight in zip(zip(when, members, strict=True), given, strict=True):
                 events[event] = events.get(event, 0) + weight
-        self._add(events, when, given is not None)
+        self._add(events, when, given_times, given is not None)
 
     def advance(self, time: Any) -> None:
         """Let time pass without an event.
@@ -183,7 +187,34 @@ class SlidingWindow:
         >>> sorted(window.vertices)
         ['b', 'c']
         """
-        self._add({}, [_exact_time(time)], None)
+        self._add({}, [_exact_time(time)], [time], None)
+
+    def discard(self, vertices: Iterable[Hashable]) -> None:
+        """Take an edge out of the window now, with all its events. Nothing happens if it is not there.
+
+        Parameters
+        ----------
+        vertices : iterable of hashables
+            Its members, in any order.
+
+        Raises
+        ------
+        InputError, TypeError
+            As `add` does for its members.
+
+        Examples
+        --------
+        >>> window = SlidingWindow(10, epsilon=0)
+        >>> window.add_many([20, 21], [["a", "b"], ["b", "c"]])
+        >>> window.discard(["b", "a"])
+        >>> sorted(window.vertices)
+        ['b', 'c']
+        """
+        edge = frozenset(members_of(vertices))
+        if edge in self._weights:
+            for time in self._forget_times(edge):
+                del self._events[time][edge]
+            self._set_weight(edge, 0)
 
     @property
     def now(self) -> Any:
@@ -196,7 +227,7 @@ class SlidingWindow:
         >>> window.now
         21
         """
-        return self._now
+        return self._now_as_given
 
     @property
     def too_late(self) -> int:
@@ -256,7 +287,13 @@ class SlidingWindow:
     def _rule(self, weighted: bool) -> Literal["renew", "count"]:
         return self._repeats or ("count" if weighted else "renew")
 
-    def _add(self, events: dict[tuple[Any, _Edge], _Amount], times: list[Any], weighted: bool | None) -> None:
+    def _add(
+        self,
+        events: dict[tuple[Any, _Edge], _Amount],
+        times: list[Any],
+        given_times: list[Any],
+        weighted: bool | None,
+    ) -> None:
         try:
             now = max(times) if self._now is None else max(self._now, max(times))
             start = now - self._span
@@ -271,7 +308,9 @@ class SlidingWindow:
         self._check_limits(inside, start)
         if events and min(times) <= start:
             self._count_late(times)
-        self._now = now
+        if self._now is None or now > self._now:
+            self._now = now
+            self._now_as_given = given_times[times.index(now)] if _has_zone(now) else now
         if weighted is not None:
             self._repeats = self._rule(weighted)
         self._expire(start)
@@ -313,6 +352,8 @@ class SlidingWindow:
         before = self._weights.get(edge, 0)
         if self._repeats == "count":
             held[edge] = held.get(edge, 0) + amount
+            if self._times_of is not None:
+                self._times_of.setdefault(edge, set()).add(time)
             self._set_weight(edge, before + amount)
         elif not before or self._latest[edge] <= time:
             if before:
@@ -320,14 +361,34 @@ class SlidingWindow:
             held[edge], self._latest[edge] = amount, time
             if amount != before:
                 self._set_weight(edge, amount)
+            self._drop_empty_times()
+
+    def _forget_times(self, edge: _Edge) -> Iterable[Any]:
+        """The times of an edge's events, which the caller is about to remove."""
+        if self._repeats == "renew":
+            return [self._latest.pop(edge)]
+        if self._times_of is None:
+            self._times_of = {}
+            for time, held in self._events.items():
+                for other in held:
+                    self._times_of.setdefault(other, set()).add(time)
+        return self._times_of.pop(edge)
+
+    def _drop_empty_times(self) -> None:
+        """Renewed edges leave their earlier times empty."""
         if len(self._times) > 2 * len(self._latest) + 1000 and self._repeats == "renew":
             self._events = {time: held for time, held in self._events.items() if held}
             self._times = sorted(self._events)
 
     def _expire(self, start: Any) -> None:
         while self._times and self._times[0] <= start:
-            for edge, amount in self._events.pop(heapq.heappop(self._times)).items():
+            time = heapq.heappop(self._times)
+            for edge, amount in self._events.pop(time).items():
                 self._latest.pop(edge, None)
+                if self._times_of is not None:
+                    self._times_of[edge].remove(time)
+                    if not self._times_of[edge]:
+                        del self._times_of[edge]
                 self._set_weight(edge, self._weights[edge] - amount)
 
     def _set_weight(self, edge: _Edge, weight: _Amount) -> None:
@@ -360,12 +421,18 @@ class SlidingWindow:
         return dense
 
 
+def _has_zone(time: Any) -> bool:
+    return isinstance(time, datetime) and time.utcoffset() is not None
+
+
 def _exact_time(time: Any) -> Any:
     """Floats are taken as written, so that 0.3 is exactly 0.1 after 0.2."""
     if type(time) is int:
         return time
     if time is None or time != time or (isinstance(time, float | np.floating) and math.isinf(time)):
         raise InputError(f"a time must be a finite number or a date, not {time}")
+    if _has_zone(time):
+        return time.astimezone(UTC)  # within one zone, Python subtracts and compares what the clocks show
     if isinstance(time, np.datetime64 | np.timedelta64):
         return time.astype(f"{time.dtype.kind}8[us]").item()
     if isinstance(time, float | np.floating) or type(time).__name__ == "Decimal":

@@ -1,7 +1,8 @@
 import random
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -78,3 +79,34 @@ def test_repeats_of_a_few_pairs_cost_memory_for_the_pairs():
     window.add_many(range(50_000), [[time % 5, 9] for time in range(50_000)])
     assert window.density == Fraction(5, 6)
     assert len(window._events) < 1100
+
+
+@pytest.mark.parametrize("repeats", ["renew", "count"])
+@pytest.mark.parametrize("midnight", [datetime(2025, 3, 30, tzinfo=UTC), datetime(2025, 10, 26, tzinfo=UTC)])
+def test_a_change_of_the_clocks_changes_no_answer(midnight, repeats):
+    rng, window = random.Random(0), SlidingWindow(timedelta(minutes=45), 0, repeats=repeats)
+    events = [(minute, rng.sample(range(5), 2), rng.randint(1, 9)) for minute in range(0, 180, 10)]
+    for count, (minute, members, weight) in enumerate(events, 1):
+        local = (midnight + timedelta(minutes=minute)).astimezone(ZoneInfo("Europe/Berlin"))
+        if count % 2:
+            window.add(local, members, weight)
+        else:
+            window.advance(local)
+            window.add_many([local], [members], [weight])
+        assert (window.density, window.vertices) == brute_force(*recount(events[:count], minute, 45, repeats))
+        assert (window.now.isoformat(), window.too_late) == (local.isoformat(), 0)
+
+
+@pytest.mark.parametrize("repeats", ["renew", "count"])
+def test_a_discarded_edge_takes_all_its_events_with_it(repeats):
+    rng, window, events = random.Random(0), SlidingWindow(12, 0, repeats=repeats), []
+    for step in range(300):
+        time, members = step // 2, rng.sample(range(4), rng.choice([2, 2, 3]))
+        if step > 30 and rng.random() < 0.3:
+            window.advance(time)
+            window.discard(members)
+            events = [event for event in events if set(event[1]) != set(members)]
+        else:
+            events.append((time, members, rng.randint(1, 5)))
+            window.add(*events[-1])
+        assert (window.density, window.vertices) == brute_force(*recount(events, time, 12, repeats))
