@@ -9,15 +9,26 @@ from cap.stream import Stream
 
 if TYPE_CHECKING:
     from cap.dynamic import DensestSubhypergraph
+    from cap.io.windows import densest_per_window
     from cap.sliding import SlidingWindow
     from cap.static import densest_set
 
-__all__ = ["Answer", "DensestSubhypergraph", "InputError", "SlidingWindow", "Solver", "Stream", "densest_set"]
+__all__ = [
+    "Answer",
+    "DensestSubhypergraph",
+    "InputError",
+    "SlidingWindow",
+    "Solver",
+    "Stream",
+    "densest_per_window",
+    "densest_set",
+]
 
-# These load numba, which the many processes that only read a stream should not wait for.
+# These load numba or pandas, which the many processes that only read a stream should not wait for.
 _LOADED_ON_USE = {
     "DensestSubhypergraph": "cap.dynamic",
     "SlidingWindow": "cap.sliding",
+    "densest_per_window": "cap.io.windows",
     "densest_set": "cap.static",
 }
 

@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.dates import DateFormatter
 from matplotlib.figure import Figure
 
-from cap_datasets.windows import densest_per_window
+from cap import densest_per_window
 
 ATTACK_ROWS = 50
 

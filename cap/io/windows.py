@@ -1,18 +1,13 @@
 """The densest group in each window of a DataFrame of events."""
 
-import logging
-import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
 import pandas as pd
 
-from cap.errors import InputError
-from cap.io.base.options import Options
-from cap.io.counting import edge_counts
-from cap.io.inputs import apply_recipe
+from cap.io.answers import edge_counts
+from cap.io.base.options import Options, options_as_keywords
+from cap.io.recipes.choice import apply_recipe
 from cap.io.table.frames import read_frame
 from cap.limits import Epsilon, exact_epsilon, rounded_up
 from cap.solver import CapSolver
@@ -30,17 +25,49 @@ _KEYWORDS = (
     "repeats",
     "bad_rows",
 )
-_OPTION = re.compile(r"(?<!\S)--([a-z-]+)(?: (?=['\d])| ([dmy]{3}|month|none|skip|renew|count)\b)?")
 
 
 def densest_per_window(
     events: Any, *, bin: str | float | None, window: int = 1, epsilon: Epsilon = 0.1, **columns: Any
 ) -> pd.DataFrame:
-    """A row per window: its `start` and `end`, and a set within 1+ε of the densest in it.
+    """Find a densest group in each window of a table of events.
 
-    With ε = 0 it is the largest of the densest sets. With weights there is a further column, `weight`.
-    `events` is a pandas or polars DataFrame. `bin`, `window` and the other keywords (time, members, event,
-    weight, sides, separator, time_unit, date_order, repeats, bad_rows) mean what those of `cap solve` do.
+    Parameters
+    ----------
+    events
+        A pandas or polars DataFrame. Cells of members may be lists, and the times may be the index.
+    bin
+        The width of a bin: a number, a duration such as "90d", or "day", "week", "month", "quarter" or
+        "year". With None, all events form one window.
+    window
+        The number of bins in a window.
+    epsilon
+        Each group is within 1+ε of the densest. With 0 it is the largest of the densest sets.
+    **columns
+        time, members, event, weight, sides, separator, time_unit, date_order, repeats and bad_rows, which
+        mean what the options of `cap solve` do.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per window, with `start`, `end`, `density`, `upper_bound`, `edges`, `size`, `vertices` and,
+        with weights, `weight`.
+
+    Raises
+    ------
+    InputError
+        If a row cannot be read, the columns are unclear, or a setting is out of range.
+    TypeError
+        If `events` is not a DataFrame, or a keyword is unknown.
+
+    Examples
+    --------
+    >>> import pandas
+    >>> from cap import densest_per_window
+    >>> events = pandas.DataFrame({"date": ["2024-01-05", "2024-02-09"], "tags": ["a|b", "b|c"]})
+    >>> densest_per_window(events, bin="month", window=2, epsilon=0)[["start", "end", "vertices"]]
+            start         end   vertices
+    0  2024-01-01  2024-02-29  [a, b, c]
     """
     exact = exact_epsilon(epsilon, or_zero=True)
     stream = stream_from_frame(events, bin=bin, window=window, **columns)
@@ -65,28 +92,6 @@ def densest_per_window(
 def stream_from_frame(frame: Any, *, bin: str | float | None, window: int = 1, **columns: Any) -> Stream:
     if unknown := [key for key in columns if key not in _KEYWORDS]:
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}; choose from {', '.join(_KEYWORDS)}")
-    with _naming_arguments():
+    with options_as_keywords():
         options = Options(bin=bin, window=window, **columns)
         return apply_recipe(read_frame(frame, options), options)
-
-
-@contextmanager
-def _naming_arguments() -> Iterator[None]:
-    """Make errors and warnings name the function's arguments, and not the command line's options."""
-
-    def reword(record: logging.LogRecord) -> bool:
-        record.msg, record.args = _OPTION.sub(_as_argument, record.getMessage()), None
-        return True
-
-    logging.getLogger("cap").addFilter(reword)
-    try:
-        yield
-    except InputError as error:
-        raise InputError(_OPTION.sub(_as_argument, str(error))) from None
-    finally:
-        logging.getLogger("cap").removeFilter(reword)
-
-
-def _as_argument(option: re.Match[str]) -> str:
-    value = "True" if option[1] == "sides" else repr(option[2]) if option[2] else ""
-    return f"{option[1].replace('-', '_')}={value}"

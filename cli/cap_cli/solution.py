@@ -9,7 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from cap.errors import InputError
-from cap.io.counting import edge_counts
+from cap.io.answers import edge_counts
 from cap.stream import Label, Stream
 from cap_cli.terminal import tidy_interrupts
 from cap_harness.checks import VerificationError
@@ -48,10 +48,12 @@ class Solution:
 
     @property
     def description(self) -> str:
-        settings = [self.method.name, *[f"epsilon {float(self.epsilon):g}"] * self.method.uses_epsilon]
-        return ", ".join(
-            settings + ["certified at queries only"] * (self.certify == "query" and self.method.is_observed)
-        )
+        settings = [self.method.name]
+        if self.method.uses_epsilon:
+            settings.append(f"epsilon {float(self.epsilon):g}")
+        if self.certify == "query" and self.method.is_observed:
+            settings.append("certified at queries only")
+        return ", ".join(settings)
 
 
 def solve(spec: MethodSpec, stream: Stream, epsilon: Fraction, certify: str, source: str) -> Solution:

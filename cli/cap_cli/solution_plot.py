@@ -70,5 +70,7 @@ def _label_time(axes: Axes, solution: Solution) -> None:
     labels = [
         group.window[1] if dated and group.window else drawable(printable(group.label)) for group in groups
     ]
-    axes.set_xticks(places, labels[:: places.step], rotation=30 * dated, ha="right" if dated else "center")
+    axes.set_xticks(
+        places, labels[:: places.step], rotation=30 if dated else 0, ha="right" if dated else "center"
+    )
     axes.set_xlabel("End of the window" if dated else "Query")

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate
@@ -10,6 +11,8 @@ from cap.limits import rounded_up
 from cap.stream import Label
 from cap_cli.solution import Solution
 from cap_harness.results.spreadsheet import csv_text
+
+_DATE = re.compile(r"-?\d+-\d")
 
 
 def _bound(upper: Fraction | None) -> float | None:
@@ -22,7 +25,8 @@ def plain_number(value: int | Fraction) -> int | float:
 
 def shown_bound(upper: Fraction, density: Fraction) -> str:
     """Rounded up, except that an exact answer's bound is its density."""
-    return f"{float(density) if upper == density else math.ceil(upper * 1000) / 1000:.3f}"
+    bound = float(density) if upper == density else math.ceil(upper * 1000) / 1000
+    return f"{bound:.3f}"
 
 
 def as_json(solution: Solution) -> str:
@@ -79,9 +83,7 @@ def printable(name: Label) -> str:
 
 
 def has_dates(solution: Solution) -> bool:
-    return all(
-        group.window and "-" in group.window[0].lstrip("-").partition("e")[0] for group in solution.groups
-    )
+    return all(group.window and _DATE.match(group.window[0]) for group in solution.groups)
 
 
 def listed_members(vertices: Sequence[Label] | None, width: int | None) -> str:
@@ -89,9 +91,8 @@ def listed_members(vertices: Sequence[Label] | None, width: int | None) -> str:
     text = ", ".join(names)
     if width is None or len(text) <= width:
         return text
-    shown = sum(
-        total <= width - len(f"+{len(names)} more") for total in accumulate(len(n) + 2 for n in names)
-    )
+    space = width - len(f"+{len(names)} more")
+    shown = sum(total <= space for total in accumulate(len(name) + 2 for name in names))
     return ", ".join([*names[:shown], f"+{len(names) - shown} more"])
 
 
@@ -105,13 +106,13 @@ def as_table(solution: Solution, width: int | None) -> str:
         rows.append([when, f"{group.density:.3f}", bound, str(group.size)])
     first, *others = (max(map(len, column)) for column in zip(*rows, strict=True))
     starts = ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], others), ""]) for row in rows]
-    room = None if width is None else max(width - len(starts[0]), 20)
-    members = [listed_members(group.vertices, room) for group in solution.groups]
+    space = None if width is None else max(width - len(starts[0]), 20)
+    members = [listed_members(group.vertices, space) for group in solution.groups]
     lines = [(start + names).rstrip() for start, names in zip(starts, ["members", *members], strict=True)]
     lines += [
         "",
         f"{solution.description}: {len(solution.stream.updates):,} updates in {solution.seconds:.4f} s.",
     ]
-    if room is not None and members != [listed_members(group.vertices, None) for group in solution.groups]:
+    if space is not None and members != [listed_members(group.vertices, None) for group in solution.groups]:
         lines.append("For every member, add --csv, --json or -o FILE.")
     return "\n".join(lines) + "\n"

@@ -18,8 +18,8 @@ from cap.limits import exact_epsilon
 from cap_cli.solution import solve
 from cap_cli.solution_text import as_csv, as_json, as_table
 from cap_cli.source_options import add_source_options, check_outputs, load_source
-from cap_cli.terminal import Commands, add_command, tidy_interrupts
 from cap_harness.settings.methods import BUILT_IN, MethodSpec, all_methods
+from cap_cli.terminal import Commands, add_command, add_epsilon_option, tidy_interrupts
 
 _EXAMPLES = """
   cap solve events.csv --bin month --window 3
@@ -33,14 +33,10 @@ _PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 
 def add_parser(commands: Commands) -> None:
     parser = add_command(commands, "solve", "find the densest group in each window", _EXAMPLES, run)
-    add = parser.add_argument_group("method").add_argument
+    method = parser.add_argument_group("method")
+    add = method.add_argument
     add("--method", metavar="NAME", help="see `cap list` (default: cap-fast)")
-    add(
-        "--epsilon",
-        default="0.1",
-        metavar="E",
-        help="be within 1+E of the optimum; up to 1, or 0 for exact answers (default: 0.1)",
-    )
+    add_epsilon_option(method)
     add(
         "--certify",
         choices=("update", "query"),
@@ -77,6 +73,14 @@ def _choose_method(args: argparse.Namespace, epsilon: Fraction) -> MethodSpec:
     return methods[args.method]
 
 
+def _output_suffix(args: argparse.Namespace) -> str:
+    if args.json:
+        return ".json"
+    if args.csv:
+        return ".csv"
+    return str(args.output.suffix.lower()) if args.output else ""
+
+
 def run(args: argparse.Namespace) -> None:
     epsilon = exact_epsilon(args.epsilon, or_zero=True)
     spec = _choose_method(args, epsilon)
@@ -93,7 +97,7 @@ def run(args: argparse.Namespace) -> None:
         stream = replace(stream, query_steps=np.array(steps), query_labels=steps)
     solution = solve(spec, stream, epsilon, certify, str(args.input or args.dataset))
 
-    suffix = ".json" if args.json else ".csv" if args.csv else args.output and args.output.suffix.lower()
+    suffix = _output_suffix(args)
     if suffix in (".json", ".csv"):
         text = as_json(solution) if suffix == ".json" else as_csv(solution)
     else:
@@ -106,7 +110,8 @@ def run(args: argparse.Namespace) -> None:
             write_plot(solution, args.plot)
         if args.output:
             # Without the byte-order mark, spreadsheets guess a code page and garble names.
-            write_text(args.output, "\ufeff" * (suffix == ".csv" and not text.isascii()) + text)
+            needs_mark = suffix == ".csv" and not text.isascii()
+            write_text(args.output, f"\ufeff{text}" if needs_mark else text)
         else:
             if suffix == ".csv" and isinstance(sys.stdout, io.TextIOWrapper):
                 sys.stdout.reconfigure(encoding="utf-8")

@@ -2,7 +2,6 @@
 
 import argparse
 import logging
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,16 +9,15 @@ from typing import Any
 from cap.errors import InputError
 from cap.io.base.locations import input_files
 from cap.io.base.options import (
-    BAD_ROWS,
-    DATE_ORDERS,
-    INPUT_FORMATS,
-    NANOSECONDS,
-    OPTION_KEYS,
-    RECIPES,
-    REPEATS,
     Options,
 )
 from cap.stream import Stream
+from cap_cli.reading_options import (
+    add_reading_options,
+    add_recipe_option,
+    add_repeats_option,
+    reading_settings,
+)
 from cap_datasets.catalogue import apply_slice, build_dataset, local_files
 from cap_harness.settings.project import RAW_DIR
 
@@ -48,19 +46,13 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
     add("--slice-bins", type=int, metavar="K", help="keep only the first K bins")
     add("--slice-updates", type=int, metavar="K", help="keep only the first K updates")
 
-    add = parser.add_argument_group("windows").add_argument
+    windows = parser.add_argument_group("windows")
+    add = windows.add_argument
     add("--bin", metavar="WIDTH", help="a number, a duration (90d) or month, quarter, year; default: one bin")
     add("--window", type=int, metavar="BINS", help="how many bins an edge lives for (default: 1)")
     add("--first-bin", type=int, metavar="NUMBER", help="drop the events of earlier bins")
-    add(
-        "--repeats",
-        choices=REPEATS,
-        help=(
-            "an event whose edge is live renews it (default for files), adds to its weight (count; "
-            "default with --weight), or is skipped (default for datasets)"
-        ),
-    )
-    add("--recipe", choices=RECIPES, help="how events become updates (default: calendar)")
+    add_repeats_option(windows, live=False)
+    add_recipe_option(windows, live=False)
     add(
         "--drop-unmatched",
         action="store_true",
@@ -68,33 +60,7 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
         help="signed recipe: drop pairs deleted while absent",
     )
 
-    add_reading_options(parser)
-
-
-def add_reading_options(parser: argparse.ArgumentParser, formats: Sequence[str] = INPUT_FORMATS) -> None:
-    add = parser.add_argument_group(
-        "reading, where the file does not make it plain",
-        "A COLUMN is a name or a number from 1. With --time, --event or --separator, 'none' stops a guess.",
-    ).add_argument
-    add("--format", choices=formats, metavar="NAME", help=f"one of {', '.join(formats)}")
-    add("--header", type=int, metavar="LINE", help="the line of the header, or 0 if there is none")
-    add("--delimiter", metavar="TEXT", help="what separates the columns")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
-    add("--time", metavar="COLUMN", help="the column of times")
-    add("--members", action="append", metavar="COLUMN", help="the column of members; repeatable")
-    add("--weight", metavar="COLUMN", help="the column of weights; without it none are used")
-    add("--event", action="append", metavar="COLUMN", help="rows that agree here are one event; repeatable")
-    add(
-        "--sides",
-        action="store_true",
-        default=None,
-        help="members of different columns are different vertices",
-    )
-    add("--separator", action="append", metavar="TEXT", help="what separates members in a cell; repeatable")
-    add("--time-unit", choices=list(NANOSECONDS), help="numeric times count this unit from 1970")
-    add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 03/04/2020")
-    add("--encoding", metavar="NAME", help="for text that is not Unicode, such as cp1252")
-    add("--bad-rows", choices=BAD_ROWS, help="stop at a row that cannot be read (default), or skip such rows")
+    add_reading_options(parser, live=False)
 
 
 def check_outputs(args: argparse.Namespace, *outputs: Path | None) -> None:
@@ -115,10 +81,6 @@ def _files_read(args: argparse.Namespace) -> list[Path]:
         *args.configfile,
         *local_files(load_config(args.configfile)["datasets"].get(args.dataset, {}), RAW_DIR),
     ]
-
-
-def reading_settings(args: argparse.Namespace) -> dict[str, Any]:
-    return {key: value for key in OPTION_KEYS if (value := getattr(args, key, None)) is not None}
 
 
 def load_source(args: argparse.Namespace) -> Stream:
@@ -152,7 +114,7 @@ def _load_dataset(args: argparse.Namespace, settings: dict[str, Any]) -> tuple[S
     if settings.keys() - {"repeats"} and "generate" in entry:
         raise InputError(f"dataset {args.dataset} is generated: change it under 'generate' in a config file")
     if any(str(entry.get(key)) != str(value) for key, value in settings.items()):
-        entry.pop("expected", None)  # the figures belong to the entry's own settings
+        entry.pop("expected", None)  # the statistics belong to the entry's own settings
     if "bin" in settings and str(entry.get("bin")) != settings["bin"]:
         entry.pop("first_bin", None)  # it counts bins of the entry's own width
     slices = [entry.pop("slice", {})]

@@ -1,4 +1,4 @@
-"""What the subcommands share: help pages and Ctrl-C."""
+"""What the subcommands share: help pages, --epsilon and Ctrl-C."""
 
 import argparse
 import signal
@@ -23,6 +23,11 @@ def add_command(
     )
     parser.set_defaults(run=run)
     return parser
+
+
+def add_epsilon_option(group: argparse._ActionsContainer) -> None:
+    meaning = "be within 1+E of the optimum; up to 1, or 0 for exact answers (default: 0.1)"
+    group.add_argument("--epsilon", default="0.1", metavar="E", help=meaning)
 
 
 @contextmanager

@@ -7,10 +7,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cap.errors import InputError
-from cap.io.base.options import LIVE_FORMATS, Options, unescaped
+from cap.io.base.options import Options
 from cap.limits import exact_epsilon
-from cap_cli.source_options import add_reading_options, reading_settings
-from cap_cli.terminal import Commands, add_command, on_interrupt
+from cap_cli.reading_options import (
+    add_reading_options,
+    add_recipe_option,
+    add_repeats_option,
+    reading_settings,
+)
+from cap_cli.terminal import Commands, add_command, add_epsilon_option, on_interrupt
 
 if TYPE_CHECKING:
     from cap_cli.watching import Watch
@@ -40,19 +45,11 @@ def add_parser(commands: Commands) -> None:
         help="a duration (1h) or a number, in event time",
     )
     add("--every", metavar="WIDTH", help="print at each such step, and not whenever the group changes")
-    add(
-        "--epsilon",
-        default="0.1",
-        metavar="E",
-        help="be within 1+E of the optimum; 0 is exact (default: 0.1)",
-    )
-    add(
-        "--repeats",
-        choices=("renew", "count"),
-        help="a repeated event renews its edge, or adds to its weight (default with --weight)",
-    )
+    add_epsilon_option(parser)
+    add_repeats_option(parser, live=True)
+    add_recipe_option(parser, live=True)
     add("--json", action="store_true", help="one JSON object a line")
-    add_reading_options(parser, LIVE_FORMATS)
+    add_reading_options(parser, live=True)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -74,25 +71,23 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _watch(args: argparse.Namespace, interrupts: list[int]) -> None:
+    from cap.io.live.bad_lines import BadLines
+    from cap.io.live.batch import Batch
     from cap.io.live.following import follow
-    from cap.io.live.reader import Batch, LiveReader
-    from cap.io.live.rows import BadLines, LiveRows
+    from cap.io.live.reader import LiveReader
     from cap.io.recipes.bins import duration
     from cap.sliding import SlidingWindow
     from cap_cli.watching import Watch
 
-    epsilon, as_json = exact_epsilon(args.epsilon, or_zero=True), args.format == "jsonl"
-    options = Options(
-        **{key: value for key, value in reading_settings(args).items() if (key, value) != ("format", "jsonl")}
-    )
+    epsilon, options = exact_epsilon(args.epsilon, or_zero=True), Options(**reading_settings(args))
     lengths = {"--window": args.span} | ({} if args.every is None else {"--every": args.every})
     for option, written in lengths.items():
         duration(written, option)
-    if options.sheet or len(unescaped(options.delimiter or " ").encode()) > 1:
-        raise InputError("cap watch reads text whose columns are parted by one ASCII character")
+    if options.sheet:
+        raise InputError("cap watch reads text, which has no --sheet")
     path, source = (None, "stdin") if args.input == "-" else (Path(args.input), args.input)
     bad = BadLines(stop=options.bad_rows == "stop")
-    rows, reader = LiveRows(source, options, as_json, bad), LiveReader(options, lengths, bad)
+    reader = LiveReader(source, options, lengths, bad)
     watch: Watch | None = None
 
     def feed(batch: Batch) -> None:
@@ -104,10 +99,10 @@ def _watch(args: argparse.Namespace, interrupts: list[int]) -> None:
             watch.feed(batch)
 
     for text in follow(path, source, options.encoding):
-        if text and (table := rows.table(text)) and rows.roles:
-            for batch in reader.events(table, rows.roles):
+        if text:
+            for batch in reader.events(text):
                 feed(batch)
-        elif watch and not text:
+        elif watch:
             watch.pause()
         if interrupts:
             break

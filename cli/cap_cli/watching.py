@@ -8,9 +8,9 @@ from itertools import accumulate, groupby
 from typing import Any
 
 from cap.errors import InputError
+from cap.io.live.bad_lines import BadLines
+from cap.io.live.batch import Batch
 from cap.io.live.clock import Clock, Time
-from cap.io.live.reader import Batch
-from cap.io.live.rows import BadLines
 from cap.limits import rounded_up
 from cap.sliding import SlidingWindow
 from cap_cli.solution_text import listed_members, shown_bound
@@ -67,6 +67,8 @@ class Watch:
         self._due = -(-now // self._every) * self._every
 
     def _add(self, batch: Batch, now: Time) -> None:
+        if batch.signs is not None:
+            raise InputError(f"{self._source}: cap watch cannot follow deletions; use cap solve")
         dropped_before = self.window.too_late
         try:
             self.window.add_many(batch.times, batch.edges, batch.weights)
@@ -107,11 +109,11 @@ class Watch:
 
     def _as_text(self, line: dict[str, Any], upper: Fraction, density: Fraction) -> str:
         changes = [f"{key}: {listed_members(line[key], _WIDTH)}" for key in ("joined", "left") if line[key]]
-        figures = (
+        numbers = (
             f"density {line['density']:.3f}  bound {shown_bound(upper, density)}  size "
             f"{len(line['vertices'])}"
         )
-        return "  ".join([str(line["time"]), figures, *changes])
+        return "  ".join([str(line["time"]), numbers, *changes])
 
 
 def _in_order(names: Iterable[Any]) -> list[Any]:

@@ -50,7 +50,7 @@ def fetch(code: str, entry: Entry, raw_dir: Path, offline: bool) -> None:
 
 
 def build_dataset(code: str, entry: Entry, raw_dir: Path, offline: bool) -> Stream:
-    """Fetch, verify and build a dataset, compare it with its expected figures, and apply its slice."""
+    """Fetch, verify and build a dataset, compare it with its expected statistics, and apply its slice."""
     if "generate" in entry:
         from cap_datasets.synthetic import generate
 
@@ -74,7 +74,7 @@ def apply_slice(stream: Stream, limits: Mapping[str, int]) -> Stream:
 
 
 def table_row(stream: Stream) -> dict[str, int]:
-    """The stream's figures as the paper's Table 1 gives them."""
+    """The stream's statistics as the paper's Table 1 gives them."""
     return {
         "n": stream.n,
         "rank": stream.rank,
@@ -111,7 +111,7 @@ def _verified_input(entry: Entry, raw_dir: Path) -> Path:
     else:
         found = find_files(entry, raw_dir)
     for file, path in found.items():
-        # An unpacked copy has no published checksum; the expected figures still check it.
+        # An unpacked copy has no published checksum; the expected statistics still check it.
         if path.name == Path(file.name).name and (problem := file.mismatch(path)):
             with path.open("rb") as content:
                 refuse_lfs_pointer(content.read(100), str(path))

@@ -147,7 +147,7 @@ def test_files_are_found_in_any_folder_of_cap_data(tmp_path, monkeypatch, name):
     assert build_dataset("X", ENTRY, tmp_path / "raw", offline=True).n == 4
 
 
-def test_expected_figures_are_compared_before_the_slice(tmp_path):
+def test_expected_statistics_are_compared_before_the_slice(tmp_path):
     (tmp_path / "edges.txt").write_bytes(EDGES)
     entry = {"path": str(tmp_path / "edges.txt"), "bin": 1, "expected": {"updates": 5}, "slice": {"bins": 2}}
     assert table_row(build_dataset("X", entry, tmp_path, offline=True))["updates"] == 3

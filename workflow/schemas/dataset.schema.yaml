@@ -52,7 +52,7 @@ properties:
   drop_unmatched: {type: boolean}
   repeats: {enum: [renew, count, skip]}
   format:
-    enum: [table, edges, sets, konect, mtx, tensor, parquet, xlsx, hif, xgi, cornell, udshp, updates, seq, binary]
+    enum: [table, edges, konect, jsonl, sets, mtx, tensor, parquet, xlsx, hif, xgi, cornell, udshp, updates, seq, binary]
   header: {type: integer, minimum: 0}
   delimiter: {type: string, minLength: 1}
   sheet: {type: string}
@@ -69,15 +69,15 @@ properties:
 
   sample_seed: {type: integer, minimum: 0}
   expected:
-    description: The figures of the whole stream, before any slice.
+    description: The statistics of the whole stream, before any slice.
     type: object
     additionalProperties: false
     properties:
-      n: &figure {type: integer, minimum: 0}
-      rank: *figure
-      peak_edges: *figure
-      updates: *figure
-      queries: *figure
+      n: &statistic {type: integer, minimum: 0}
+      rank: *statistic
+      peak_edges: *statistic
+      updates: *statistic
+      queries: *statistic
   slice:
     type: object
     additionalProperties: false

@@ -27,6 +27,13 @@ class Rows:
     def from_pairs(cls, pairs: Array) -> "Rows":
         return cls(np.arange(len(pairs) + 1) * 2, pairs.reshape(-1))
 
+    @classmethod
+    def from_owners(cls, owners: Array, values: Array, count: int) -> "Rows":
+        """`count` rows, where `values[i]` belongs to row `owners[i]`."""
+        if (owners[1:] < owners[:-1]).any():
+            values = values[np.argsort(owners, kind="stable")]
+        return cls.from_sizes(np.bincount(owners, minlength=count), values)
+
     def __len__(self) -> int:
         return len(self.offsets) - 1
 

@@ -21,8 +21,10 @@ TEXT = pa.large_string()
 
 def as_numpy(cells: Cells) -> Array:
     """Numbers or timestamps. What stands in place of a missing one is undefined."""
-    name = str(cells.type)
-    kind = np.dtype(f"M8[{cells.type.unit}]" if name.startswith("timestamp") else name.replace("float", "f4"))
+    if pa.types.is_timestamp(cells.type):
+        kind = np.dtype(f"M8[{cells.type.unit}]")
+    else:
+        kind = np.dtype("float32" if pa.types.is_float32(cells.type) else str(cells.type))
     if not len(cells):
         return np.zeros(0, kind)
     return np.frombuffer(cells.buffers()[1], kind, len(cells), cells.offset * kind.itemsize)
@@ -89,6 +91,21 @@ def present(cells: Cells, marks: str) -> str:
             content = data[block : min(block + (1 << 20), end)].to_pybytes()
             found.update(mark for mark in marks if ord(mark) in content)
     return "".join(mark for mark in marks if mark in found)
+
+
+def cast_or_none(cells: Cells, kind: pa.DataType) -> Array | None:
+    try:
+        cells[:100].cast(kind)  # a failing cast is slow, as it words an error for every cell
+        blocks = in_threads(lambda rows: as_numpy(cells[rows].cast(kind)), row_blocks(len(cells)))
+    except pa.ArrowInvalid:
+        return None
+    return np.concatenate(blocks)
+
+
+def whole_numbers(cells: Cells) -> Array | None:
+    """Text as integers, if every cell is one in decimal digits."""
+    numbers = cast_or_none(cells, pa.int64())
+    return None if numbers is None or present(cells, "xX") else numbers
 
 
 def encoded(cells: Cells) -> tuple[Cells, Array]:

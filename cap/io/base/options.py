@@ -1,6 +1,8 @@
 """How to read an input. Each field is a key of a dataset entry and, with dashes, a command-line option."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -12,16 +14,20 @@ BAD_ROWS = ("stop", "skip")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 NANOSECONDS = {"d": 86_400 * 10**9, "s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 MAX_WINDOW = 10**9
-TEXT_TABLES = ("table", "edges", "sets", "konect", "mtx", "tensor")
 STREAM_FORMATS = ("udshp", "updates", "seq", "binary")
-INPUT_FORMATS = (*TEXT_TABLES, "parquet", "xlsx", "hif", "xgi", "cornell", *STREAM_FORMATS)
 LIVE_FORMATS = ("table", "edges", "konect", "jsonl")
+INPUT_FORMATS = (
+    *LIVE_FORMATS,
+    *("sets", "mtx", "tensor", "parquet", "xlsx", "hif", "xgi", "cornell"),
+    *STREAM_FORMATS,
+)
 NOTHING = "none"
 """As a column or a separator, this turns a guess off."""
 
 Column = str | int
 """A name, or a number from 1."""
 
+_AS_KEYWORDS = ContextVar("options_as_keywords", default=False)
 _CHOICES = {
     "recipe": RECIPES,
     "repeats": REPEATS,
@@ -61,7 +67,10 @@ class Options:
                 f"the window must be a number of bins from 1 to {MAX_WINDOW:,}, not {self.window}"
             )
         if self.bin is None and (self.window != 1 or self.first_bin is not None):
-            raise InputError("--window and --first-bin count bins: give --bin too, such as --bin month")
+            raise InputError(
+                f"{flag('window')} and {flag('first_bin')} count bins: "
+                f"give {flag('bin')} too, such as {flag('bin', 'month')}"
+            )
         for key, choices in _CHOICES.items():
             if getattr(self, key) not in (None, *choices):
                 raise InputError(f"{flag(key)} must be one of {', '.join(choices)}")
@@ -89,13 +98,31 @@ class Options:
 OPTION_KEYS = tuple(field.name for field in fields(Options))
 
 
-def flag(key: str) -> str:
-    return "--" + key.replace("_", "-")
+def flag(key: str, value: object = None, *, quote: bool = False) -> str:
+    """An option as the user would write it: `--bad-rows skip`, or in Python `bad_rows='skip'`."""
+    if _AS_KEYWORDS.get():
+        return f"{key}=" if value is None else f"{key}={value!r}"
+    name = "--" + key.replace("_", "-")
+    if value is None or value is True:
+        return name
+    return f"{name} {value!r}" if quote else f"{name} {value}"
+
+
+@contextmanager
+def options_as_keywords() -> Iterator[None]:
+    """Within this block, messages name keyword arguments in place of command-line options."""
+    token = _AS_KEYWORDS.set(True)
+    try:
+        yield
+    finally:
+        _AS_KEYWORDS.reset(token)
 
 
 def listed(value: Any) -> list[Any]:
     """An option that may be repeated, as a list."""
-    return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+    if value is None:
+        return []
+    return list(value) if isinstance(value, list | tuple) else [value]
 
 
 def unescaped(mark: str) -> str:

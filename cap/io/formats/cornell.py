@@ -4,15 +4,18 @@ import logging
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import PurePosixPath
 
 import numpy as np
 
 from cap.errors import InputError
 from cap.io.base.arrays import Array, Rows, first_true, number_ascending
+from cap.io.base.document import COLUMN_OPTIONS, TEXT_OPTIONS, Document, ignore_options, refuse_options
 from cap.io.base.events import Events, Origin
-from cap.io.base.locations import CORNELL_LABELS, CORNELL_PARTS
+from cap.io.base.locations import CORNELL_FILE, CORNELL_LABELS, CORNELL_PARTS
 from cap.io.base.options import Options
-from cap.io.text.decoding import DIRT, clean_text, dirt_cause, marked_text, quoted
+from cap.io.base.unpacking import Files, member_source
+from cap.io.text.decoding import UNREADABLE, clean_text, marked_text, quoted, unreadable_cause
 from cap.io.text.integer_text import parse_lines
 from cap.stream import Label
 
@@ -24,7 +27,29 @@ _LABEL = re.compile(r"\s*([+-]?[0-9]{1,18})(?:\s+(.*))?", re.DOTALL)
 _log = logging.getLogger("cap")
 
 
-def read_cornell(parts: Parts, source: str, options: Options) -> Events:
+def recognises(document: Document, options: Options) -> bool:
+    """One file never shows it; `cornell_files` and `archived_parts` know the parts by their names."""
+    return False
+
+
+def read(document: Document, options: Options) -> Events:
+    return read_parts({}, document.source, options)
+
+
+def archived_parts(files: Files, source: str) -> Parts:
+    found = [
+        (match[2], name) for name in files if (match := CORNELL_FILE.fullmatch(PurePosixPath(name).name))
+    ]
+    if len(dict(found)) < len(found):
+        raise InputError(f"{source}: the archive holds several datasets; unpack the one you want")
+    parts = {part: (member_source(source, name), files[name]) for part, name in found}
+    return parts if parts.keys() & {"nverts", "simplices"} else {}
+
+
+def read_parts(parts: Parts, source: str, options: Options) -> Events:
+    refuse_options(options, source, "Cornell files", "sides", "weight", *TEXT_OPTIONS)
+    ignore_options(options, source, "Cornell files", *COLUMN_OPTIONS)
+
     def text(part: str) -> tuple[bytes, str]:
         name, read = parts[part]
         return clean_text(read(), name, options.encoding), name
@@ -40,9 +65,8 @@ def read_cornell(parts: Parts, source: str, options: Options) -> Events:
     times, time_origin, kept = _times(*text("times"), options)
     _check_length(time_origin, len(times), len(sizes), "times", origin)
     labels = _labels(*parts[CORNELL_LABELS], options) if CORNELL_LABELS in parts else {}
-    _log.info(
-        "%s: read as Cornell's files of sizes, vertices and times%s", source, ", with labels" * bool(labels)
-    )
+    note = "%s: read as Cornell's files of sizes, vertices and times%s"
+    _log.info(note, source, ", with labels" if labels else "")
     members = Rows.from_sizes(sizes, vertices)
     if kept is not None:
         origin, members, times = origin.take(kept), members.take(kept), times[kept]
@@ -65,22 +89,23 @@ def _times(text: bytes, source: str, options: Options) -> tuple[Array, Origin, A
     except InputError:  # fractions or dates, or else a fault that the general parser reports too
         import pyarrow as pa
 
-        from cap.io.table.table import BadRows
+        from cap.io.base.bad_rows import BadRows
         from cap.io.text.delimited import split_rows
         from cap.io.values.times import parse_times
 
         blocks = split_rows(text, "\n")
         cells = pa.concat_arrays([block.column(0) for block in blocks])
         bad = BadRows(Origin(source, np.concatenate([block.lines for block in blocks])), len(cells), options)
-        return parse_times(cells, bad, options)[0], bad.origin, bad.kept()
+        return parse_times(cells, bad, options.date_order).values, bad.origin, bad.kept()
 
 
 def _check_length(origin: Origin, found: int, wanted: int, what: str, sizes: Origin) -> None:
     cause = f"the file has {found:,} {what}, but {sizes.source} calls for {wanted:,}"
-    if found != wanted:
-        raise (
-            origin.error(min(found - 1, wanted), cause) if found else InputError(f"{origin.source}: {cause}")
-        )
+    if found == wanted:
+        return
+    if not found:
+        raise InputError(f"{origin.source}: {cause}")
+    raise origin.error(min(found - 1, wanted), cause)
 
 
 def _labels(source: str, read: Callable[[], bytes], options: Options) -> dict[int, str]:
@@ -93,10 +118,13 @@ def _labels(source: str, read: Callable[[], bytes], options: Options) -> dict[in
     labels: dict[int, str] = {}
     faults = []
     for index, line in enumerate(lines):
-        if DIRT in line:
-            faults.append((index, dirt_cause(line)))
+        if UNREADABLE in line:
+            faults.append((index, unreadable_cause(line)))
         if match := _LABEL.fullmatch(line):
-            vertex, label = int(match[1]), (match[2] or "").strip().replace("\r", " ").replace(DIRT, "\\x")
+            vertex, label = (
+                int(match[1]),
+                (match[2] or "").strip().replace("\r", " ").replace(UNREADABLE, "\\x"),
+            )
             if labels.setdefault(vertex, label) != label:  # one of the two is the end of a wrapped label
                 faults.append((index, f"vertex {vertex} has a second label"))
                 labels[vertex] = ""

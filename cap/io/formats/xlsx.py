@@ -1,51 +1,31 @@
-"""One sheet of an xlsx workbook as CSV, so that titles and headers are found as in any table."""
+"""One sheet of an xlsx workbook."""
 
-import csv
-import io
-import warnings
-from datetime import datetime, time
-from typing import Any
+from dataclasses import replace
 
-import openpyxl
-
-from cap.errors import InputError
-from cap.io.base.unpacking import one_line
-from cap.io.text.decoding import quoted, visible_form
+from cap.io.base.document import Document, refuse_options
+from cap.io.base.events import Events
+from cap.io.base.options import Options
+from cap.io.base.unpacking import archive_files
 
 
-def sheet_as_csv(data: bytes, source: str, wanted: str | None) -> tuple[str, bytes]:
-    """The sheet's name, and a line of text for each of its rows."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # many writers state them wrongly
-            sheet = _chosen(book.worksheets, source, wanted)
-            text = io.StringIO()
-            rows = (map(_cell_text, row) for row in sheet.iter_rows(values_only=True))
-            csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL).writerows(rows)
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # openpyxl lets the errors of its zip and XML parsers through
-        raise InputError(f"{source}: the workbook is damaged, or is not xlsx ({one_line(error)})") from None
-    return sheet.title, visible_form(text.getvalue()).encode(errors="backslashreplace")
+def recognises(document: Document, options: Options) -> bool:
+    """Other office files too, so that they are refused as such and not as archives."""
+    files = archive_files(document.data, document.source) or {}
+    return "[Content_Types].xml" in files or "mimetype" in files
 
 
-def _chosen(sheets: list[Any], source: str, wanted: str | None) -> Any:
-    if wanted is None:
-        found = [sheet for sheet in sheets if any(map(any, sheet.iter_rows(values_only=True)))] or sheets[:1]
-    else:
-        found = [sheet for sheet in sheets if sheet.title == str(wanted)]
-    if len(found) != 1:
-        titles = ", ".join(quoted(sheet.title) for sheet in sheets)
-        raise InputError(f"{source}: choose one of the sheets {titles} with --sheet")
-    return found[0]
+def read(document: Document, options: Options) -> Events:
+    from cap.io.formats.sets import set_records
+    from cap.io.table.body import DelimitedText
+    from cap.io.table.edge_lists import delimited_reader
+    from cap.io.table.table_events import all_records, table_events
+    from cap.io.text.sheets import sheet_as_csv
 
-
-def _cell_text(value: object) -> str:
-    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
-        return str(int(value))
-    if isinstance(value, datetime) and value.time() == time():
-        return value.date().isoformat()
-    # A break inside a cell becomes CR, so that line numbers stay the sheet's row numbers.
-    return "" if value is None else str(value).replace("\r\n", "\r").replace("\n", "\r")
+    refuse_options(options, document.source, "a workbook", "delimiter")
+    sheet, data = sheet_as_csv(document.data, document.source, options.sheet)
+    document = replace(document, data=data)
+    layout = None if options.format == "xlsx" else options.format
+    text = DelimitedText(document, replace(options, format=layout, delimiter=","), sheet)
+    if layout == "sets":
+        return table_events(set_records(text, document))
+    return table_events(all_records(delimited_reader(text), document))

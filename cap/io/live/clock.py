@@ -6,9 +6,8 @@ import numpy as np
 
 from cap.errors import InputError
 from cap.io.base.arrays import Array
-from cap.io.base.events import clock_unit
 from cap.io.base.options import NANOSECONDS
-from cap.io.recipes.bins import compact_dates, duration
+from cap.io.recipes.bins import compact_dates, duration, evident_unit
 
 Time = int | Fraction
 """Microseconds from 1970 for dates, and otherwise the input's own number."""
@@ -20,21 +19,15 @@ class Clock:
         parsed = {option: duration(written, option) for option, written in lengths.items()}
         timed = [option for option, (_, has_unit) in parsed.items() if has_unit]
         self._compact = bool(timed) and not time_unit and first.dtype.kind != compact_dates(first).dtype.kind
-        self.is_numeric = first.dtype.kind != "M"
         self._dated = first.dtype.kind == "M" or self._compact
-        self.reading, tick = "", Fraction(1)
+        tick = Fraction(1)
         if self._dated and (plain := [option for option in lengths if option not in timed]):
             raise InputError(
                 f"{source}: the times are dates, so {plain[0]} needs a unit, such as {lengths[plain[0]]}h"
             )
         if timed and not self._dated:
-            if not (unit := time_unit or clock_unit(first)):
-                raise InputError(
-                    f"{source}: the times are numbers of an unknown unit, so {timed[0]} "
-                    f"{lengths[timed[0]]} is ambiguous; "
-                    f"give --time-unit ({', '.join(NANOSECONDS)}), or a plain number"
-                )
-            self.reading, tick = f", in {unit}", Fraction(NANOSECONDS[unit], 1000)
+            unit = time_unit or evident_unit(first, source, f"{timed[0]} {lengths[timed[0]]}")
+            tick = Fraction(NANOSECONDS[unit], 1000)
         self.lengths = {
             option: _whole(length / (tick if has_unit else 1))
             for option, (length, has_unit) in parsed.items()
@@ -51,7 +44,8 @@ class Clock:
 
     def shown(self, time: Time) -> str | int | float:
         if self._dated:
-            return str(np.datetime_as_string(np.datetime64(int(time), "us"), "us" if time % 10**6 else "s"))
+            moment = np.datetime64(int(time), "us")
+            return str(np.datetime_as_string(moment, "us" if time % 10**6 else "s"))
         return int(time) if time.denominator == 1 else float(time)
 
 

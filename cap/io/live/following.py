@@ -34,7 +34,7 @@ def follow(path: Path | None, source: str, encoding: str | None) -> Iterator[byt
             continue
         decoder = decoder or _decoder(data, source, encoding)
         text = rest + decoder.decode(data)
-        held = "\r" * text.endswith("\r")  # its line feed may be yet to come
+        held = "\r" if text.endswith("\r") else ""  # its line feed may be yet to come
         text = text.removesuffix("\r").replace("\r\n", "\n").replace("\r", "\n")
         lines, end, rest = text.rpartition("\n")
         rest = (rest if len(rest) <= _LONGEST_LINE else "\0") + held

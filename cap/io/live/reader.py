@@ -1,212 +1,111 @@
-"""From batches of rows to events. What the first rows show is guessed once, and then held to."""
+"""From lines to events, by the same readers as for files. What the first rows show is then held to."""
 
-import logging
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
+from typing import cast
 
 import numpy as np
 
 from cap.errors import InputError
-from cap.io.base.arrays import Rows
-from cap.io.base.arrow import is_text, matches
+from cap.io.base.arrays import Array, Rows
+from cap.io.base.bad_rows import CollectedBadRows
 from cap.io.base.events import ids_or_names
 from cap.io.base.options import Options
-from cap.io.live.clock import Clock, Time
-from cap.io.live.rows import BadLines, Faults
-from cap.io.table.columns import Roles
-from cap.io.table.member_columns import row_members
-from cap.io.table.table import Table
-from cap.io.table.table_events import described, reject_unreadable, row_times
-from cap.io.text.decoding import quoted
-from cap.io.values import members
-from cap.io.values.times import NUMBER
-from cap.io.values.weights import parse_weights, weights_in_steps
-from cap.stream import Label
-
-_REMEMBERED_EVENTS = 100_000
-
-
-class Batch(NamedTuple):
-    lines: list[int]
-    times: list[Time]
-    edges: list[frozenset[Label]]
-    weights: list[int | Fraction] | None
-
-    def part(self, rows: slice) -> "Batch":
-        return Batch(
-            self.lines[rows], self.times[rows], self.edges[rows], self.weights and self.weights[rows]
-        )
-
-
-class _Gathered(NamedTuple):
-    """The rows so far of one event."""
-
-    key: tuple[object, ...]
-    line: int
-    time: Time
-    members: set[Label]
-    weight: int | Fraction
+from cap.io.live.bad_lines import BadLines
+from cap.io.live.batch import NO_EDGE, Batch, Edge
+from cap.io.live.clock import Clock
+from cap.io.live.gathering import Gatherer
+from cap.io.live.rows import LiveRows
+from cap.io.table.records import Records
+from cap.io.table.row_values import RowValues, read_values
+from cap.io.values.conventions import Conventions
 
 
 class LiveReader:
-    def __init__(self, options: Options, lengths: dict[str, str], bad: BadLines) -> None:
-        # Any bin makes the times a column that must be read.
-        self._options, self._lengths, self._bad = replace(options, bin=1), lengths, bad
-        self._splitting: members.Splitting | None = None
-        self._open: _Gathered | None = None
-        self._closed: dict[tuple[object, ...], None] = {}
+    """An error before the first event lies in the options, and is raised; later ones are bad lines."""
+
+    def __init__(self, source: str, options: Options, lengths: dict[str, str], bad: BadLines) -> None:
+        """`lengths` are the options that give a length of time."""
+        self._source, self._lengths, self._bad = source, lengths, bad
+        self._rows = LiveRows(source, replace(options, bin=1))  # any bin makes the times necessary
+        self._conventions = Conventions()
+        self._gatherer = Gatherer(bad)
         self.clock: Clock | None = None
 
-    def events(self, table: Table, roles: Roles) -> Iterator[Batch]:
-        """An error before the first event is in the options or the layout, and is raised; later ones are bad
-        lines.
-        """
-        if roles.time is None:
-            raise InputError(f"{table.origin.source}: found no times; name their column with --time")
-        if roles.sides is not None and len(roles.members) < 2:
-            raise InputError(f"{table.origin.source}: --sides needs two or more columns of --members")
-        if not table.rows or not (table := self._with_times_alike(table, roles.time)).rows:
+    def events(self, text: bytes) -> Iterator[Batch]:
+        """The events of the next whole lines."""
+        if (records := self._rows.records(text)) is None:
             return
-        roles = replace(roles, event=[]) if roles.event_in_doubt else roles
-        faults = Faults(table)
-        try:
-            batch = self._read(table, roles, faults)
-        except InputError as error:
-            if self.clock is None:
-                raise
-            if table.rows == 1:
-                self._bad.report(error)
-                return
-            for half in np.array_split(np.arange(table.rows), 2):
-                yield from self.events(table.take(half), roles)
-            return
-        for _, fault in sorted(faults.errors.items()):
-            self._bad.report(fault)
-        if batch is not None:
-            yield (
-                self._gather(batch, table.take(np.flatnonzero(~faults.mask)), roles) if roles.event else batch
-            )
-
-    def _with_times_alike(self, table: Table, column: int) -> Table:
-        """Without numbers among dates and the reverse, as one of them could decide how a batch is read."""
-        cells, faults = table.column(column), Faults(table)
-        numeric = matches(cells, NUMBER)
-        if self.clock is None:
-            expected = bool(numeric.sum() >= (matches(cells, r"\d\D+\d") & ~numeric).sum())
-        else:
-            expected = self.clock.is_numeric
-        kind = "a number" if expected else "a date"
-        faults.reject(
-            numeric != expected, lambda row: f"the time {quoted(cells[row])} is not {kind}, as the others are"
-        )
-        for fault in faults.errors.values():
-            self._bad.report(fault)
-        return table.take(np.flatnonzero(~faults.mask)) if faults.errors else table
-
-    def _read(self, table: Table, roles: Roles, faults: Faults) -> Batch | None:
-        reject_unreadable(table, roles, faults)
-        times, readings = row_times(table, roles, faults, self._options)
-        numbers = None if roles.weight is None else parse_weights(table.column(roles.weight), faults)
-        splitting = self._split(table, roles, faults)
-        if times is None or roles.time is None or faults.mask.all():
-            return None
-        if faults.errors:
-            kept = np.flatnonzero(~faults.mask)
-            table, times, numbers = table.take(kept), times[kept], None if numbers is None else numbers[kept]
-        clock = self.clock or Clock(times, self._lengths, self._options.time_unit, table.origin.source)
-        if (when := clock.read(times)) is None:
-            raise table.origin.error(
-                0, f"the time {quoted(table.column(roles.time)[0])} is not like the first ones"
-            )
-        weights: list[int | Fraction] | None = None
-        if numbers is not None and roles.weight is not None:
-            (counts, scale), readings[roles.weight] = weights_in_steps(numbers, table.origin.source)
-            weights = [count if scale == 1 else Fraction(count, scale) for count in counts.tolist()]
-        edges = self._edges(table, roles, readings, splitting)
-        if self.clock is None:
-            readings[roles.time] = readings[roles.time][:-1] + clock.reading + ")"
-            readings |= dict.fromkeys(roles.event, "event id")
-            logging.getLogger("cap").info(
-                "%s: read as %s; %s", table.origin.source, table.shape, described(table, readings)
-            )
-        if order := re.search("in the order (...)", readings[roles.time]):
-            self._options = replace(self._options, date_order=order[1])
-        self.clock, self._splitting = clock, splitting if splitting != members.Splitting([]) else None
-        return Batch(np.asarray(table.origin.numbers).tolist(), when, edges, weights)
-
-    def _split(self, table: Table, roles: Roles, faults: Faults) -> members.Splitting | None:
-        """How a lone column of text is split. A row that seems to be split in another way is a bad one."""
-        if len(roles.members) > 1 or roles.event or self._options.separator:
-            return None
-        if not is_text(cells := table.column(roles.members[0])):
-            return None
-        if (settled := self._splitting) is None:
-            sound = table.take(np.flatnonzero(~faults.mask))
-            return members.evident_splitting(
-                sound.column(roles.members[0]), sound.origin, by_spaces=not roles.singular
-            )
-        own = {*settled.marks} - {" "}
-        foreign = matches(cells, f"[{''.join(sorted({*'|;,'} - own))}]") & ~matches(
-            cells, r"^[\[{(<]" if settled.angled or settled.bracketed else "^$"
-        )
-        if own:
-            foreign &= ~matches(cells, f"[{''.join(own)}]")
-        faults.reject(
-            foreign,
-            lambda row: f"{quoted(cells[row])} is not {settled} like the first rows; give --separator",
-        )
-        return settled
-
-    def _edges(
-        self, table: Table, roles: Roles, readings: dict[int, str], splitting: members.Splitting | None
-    ) -> list[frozenset[Label]]:
-        rows, vertices, names = row_members(table, roles, readings, self._options, splitting)
-        if table.untyped:  # each name for itself, as the other names of a batch are chance
-            names = [ids_or_names([str(name)])[0] for name in names]
-        edges = Rows.from_sizes(
-            np.bincount(rows, minlength=table.rows), vertices[np.argsort(rows, kind="stable")]
-        )
-        _, firsts, places = np.unique(edges.identities(), return_index=True, return_inverse=True)
-        distinct = edges.take(firsts)
-        labels, bounds = [names[vertex] for vertex in distinct.values.tolist()], distinct.offsets.tolist()
-        # An event with no member still moves the clock, as one with a single member does.
-        sets = [frozenset(labels[start:stop] or [""]) for start, stop in pairwise(bounds)]
-        return list(map(sets.__getitem__, places.tolist()))
-
-    def _gather(self, batch: Batch, table: Table, roles: Roles) -> Batch:
-        """Rows that follow each other with one event id are one event, which is whole once another begins."""
-        done: list[_Gathered] = []
-        keys = zip(*(map(str, table.column(column).to_pylist()) for column in roles.event), strict=True)
-        for row, key in enumerate(keys):
-            weight = batch.weights[row] if batch.weights else 1
-            if key in self._closed:
-                self._bad.report(table.origin.error(row, "the rows of this event do not follow each other"))
-            elif self._open is None or self._open.key != key:
-                if self._open is not None:
-                    done.append(self._open)
-                    self._closed[self._open.key] = None
-                self._open = _Gathered(key, batch.lines[row], batch.times[row], set(batch.edges[row]), weight)
-            elif weight != self._open.weight:
-                self._bad.report(table.origin.error(row, "the rows of this event differ in weight"))
-            else:
-                self._open.members.update(batch.edges[row])
-                self._open = self._open._replace(time=min(self._open.time, batch.times[row]))
-        if len(self._closed) > 2 * _REMEMBERED_EVENTS:
-            self._closed = dict.fromkeys(list(self._closed)[-_REMEMBERED_EVENTS:])
-        return self._as_batch(done)
+        if records.roles.time is None:
+            raise InputError(f"{self._source}: found no times; name their column with --time")
+        self._report(records)
+        yield from self._events_of(_afresh(records, records.bad.kept()))
 
     def rest(self) -> Batch:
         """At the end of the input, the event whose rows were still being gathered."""
-        return self._as_batch([self._open] if self._open else [])
+        return self._gatherer.rest()
 
-    def _as_batch(self, events: list[_Gathered]) -> Batch:
-        return Batch(
-            [event.line for event in events],
-            [event.time for event in events],
-            [frozenset(event.members - {""} or [""]) for event in events],
-            None if self._options.weight is None else [event.weight for event in events],
-        )
+    def _events_of(self, records: Records) -> Iterator[Batch]:
+        if not (rows := records.table.rows):
+            return
+        try:
+            values = read_values(records, self._conventions)
+            batch = None if values is None else self._as_batch(values, records.options)
+        except InputError as error:
+            if self.clock is None:
+                raise
+            if rows == 1:
+                self._bad.report(error)
+            else:  # halving finds the rows at fault
+                for half in np.array_split(np.arange(rows), 2):
+                    yield from self._events_of(_afresh(records, half))
+            return
+        self._report(records)
+        if values is None or batch is None:
+            return
+        self._conventions = values.conventions
+        if values.roles.event:
+            yield self._gatherer.events(batch, values.table, values.roles.event)
+        else:
+            yield self._gatherer.rest()
+            yield batch
+
+    def _report(self, records: Records) -> None:
+        for error in cast(CollectedBadRows, records.bad).errors:
+            self._bad.report(error)
+
+    def _as_batch(self, values: RowValues, options: Options) -> Batch:
+        assert values.times is not None
+        origin = values.table.origin
+        if self.clock is None:
+            values.say_how_read()
+            self.clock = Clock(values.times, self._lengths, options.time_unit, self._source)
+        if (times := self.clock.read(values.times)) is None:
+            raise origin.error(0, "the time is not like the first ones")
+        weights: list[int | Fraction] | None = None
+        if values.weights is not None:
+            counts, scale = values.weights
+            weights = [count if scale == 1 else Fraction(count, scale) for count in counts.tolist()]
+        signs = None if values.signs is None else values.signs.tolist()
+        return Batch(np.asarray(origin.numbers).tolist(), times, _edges(values), weights, signs)
+
+
+def _afresh(records: Records, rows: Array | None) -> Records:
+    """Some rows, or with None all, with none yet known to be bad."""
+    table = records.table if rows is None else records.table.take(rows)
+    return records._replace(table=table, bad=CollectedBadRows(table.origin, table.rows, records.options))
+
+
+def _edges(values: RowValues) -> list[Edge]:
+    """Equal rows share one set, which saves making and hashing it again."""
+    members, names = values.members, values.members.names
+    if values.table.untyped:  # each name for itself, as the other names of a batch are chance
+        names = [ids_or_names([str(name)])[0] for name in names]
+    edges = Rows.from_owners(members.rows, members.vertices, values.table.rows)
+    _, firsts, places = np.unique(edges.identities(), return_index=True, return_inverse=True)
+    distinct = edges.take(firsts)
+    labels = [names[vertex] for vertex in distinct.values.tolist()]
+    sets = [frozenset(labels[start:stop]) or NO_EDGE for start, stop in pairwise(distinct.offsets.tolist())]
+    return list(map(sets.__getitem__, places.tolist()))

@@ -11,7 +11,7 @@ import numpy as np
 from cap.errors import InputError
 from cap.io.base.arrays import Array
 from cap.io.base.events import clock_unit, readable
-from cap.io.base.options import NANOSECONDS, Options
+from cap.io.base.options import NANOSECONDS, Options, flag
 from cap.io.base.threads import in_threads, row_blocks
 
 _DAY = 86_400 * 10**6
@@ -54,11 +54,17 @@ class Bins:
         if self.times.dtype.kind != "M":
             whole = self.times.dtype.kind == "i" and self.width.denominator == 1
             width = int(self.width) if whole else float(self.width)
+            tick = 1 if whole else 0  # with fractions there is no last time, and the end is not in the bin
             spans = zip(firsts.tolist(), lasts.tolist(), strict=True)
-            return [(readable(first * width), readable((last + 1) * width - whole)) for first, last in spans]
+            return [(readable(first * width), readable((last + 1) * width - tick)) for first, last in spans]
         bounds = np.array([firsts, lasts + 1]) * int(self.width) + self.start
         dates = (bounds - _MONTHS_TO_1970).astype("M8[M]") if self.by_month else bounds.astype("M8[us]")
-        unit = "D" if self.by_month or self.width % _DAY == 0 else "s" if self.width % 10**6 == 0 else "us"
+        if self.by_month or self.width % _DAY == 0:
+            unit = "D"
+        elif self.width % 10**6 == 0:
+            unit = "s"
+        else:
+            unit = "us"
         starts, ends = dates.astype(f"M8[{unit}]")
         return list(zip(starts.astype(str).tolist(), (ends - 1).astype(str).tolist(), strict=True))
 
@@ -66,24 +72,26 @@ class Bins:
 def cut_into_bins(times: Array | None, source: str, options: Options) -> Bins:
     count, unit = _parse_bin(str(options.bin))
     if times is None:
-        raise InputError(f"{source}: found no times to cut into bins; name them with --time, or drop --bin")
+        raise InputError(
+            f"{source}: found no times to cut into bins; name them with {flag('time')}, or drop {flag('bin')}"
+        )
     if not unit:
         if times.dtype.kind == "M":
             raise InputError(
-                f"{source}: the times are dates, so --bin needs a unit: {options.bin}d, month, ..."
+                f"{source}: the times are dates, so {flag('bin')} needs a unit: {options.bin}d, month, ..."
             )
         return Bins(times, count)
     width = count * (_MONTHS.get(unit) or _MICROSECONDS[unit])
     if width.denominator != 1 or width > (12 * 10**4 if unit in _MONTHS else 10**18):
         raise InputError(
-            f"--bin {options.bin} is not a whole number of months or microseconds, or is too long"
+            f"{flag('bin', options.bin)} is not a whole number of months or microseconds, or is too long"
         )
     if times.dtype.kind != "M" and not options.time_unit:
         if unit == "year" and times.min() >= 1000 and times.max() < 3000:
             return Bins(times, count)
         times = compact_dates(times)
     if times.dtype.kind != "M":
-        time_unit = options.time_unit or _evident_unit(times, source, options)
+        time_unit = options.time_unit or evident_unit(times, source, flag("bin", options.bin))
         tick = Fraction(NANOSECONDS[time_unit], 1000)
         years = [1970 + float(time) * float(tick) / (365.25 * _DAY) for time in (times.min(), times.max())]
         earliest, latest = (1, 10_000) if options.time_unit else (1971, 2300)
@@ -91,7 +99,7 @@ def cut_into_bins(times: Array | None, source: str, options: Options) -> Bins:
             if unit in _MONTHS:
                 raise InputError(
                     f"{source}: the times do not seem to count {time_unit} from 1970, so their {unit} is "
-                    "unknown; give --time-unit, or a duration such as --bin 90d"
+                    f"unknown; give {flag('time_unit')}, or a duration such as {flag('bin', '90d')}"
                 )
             return Bins(times, width / tick)
         scaled = times.astype(np.result_type(times, np.int64)) * tick.numerator // tick.denominator
@@ -118,7 +126,7 @@ def _parse_bin(written: str) -> tuple[Fraction, str]:
         if 0 < count < 2**62 and unit in ("", *_MICROSECONDS, *_MONTHS):
             return count, unit
     raise InputError(
-        f"--bin {written!r} is not a positive number, a duration (30s, 15min, 12h, 90d, 2w) "
+        f"{flag('bin', written, quote=True)} is not a positive number, a duration (30s, 15min, 12h, 90d, 2w) "
         "or a calendar unit (day, week, month, quarter, year)"
     )
 
@@ -134,11 +142,14 @@ def compact_dates(times: Array) -> Array:
     return dates.astype("M8[us]") if valid.all() else times
 
 
-def _evident_unit(times: Array, source: str, options: Options) -> str:
+def evident_unit(times: Array, source: str, length: str) -> str:
+    """The unit of numeric times, which `length`, an option that gives a duration, needs."""
     if (unit := clock_unit(times)) is None:
         raise InputError(
-            f"{source}: the times are numbers of an unknown unit, so --bin {options.bin} is ambiguous; "
-            f"give --time-unit ({', '.join(NANOSECONDS)}), or --bin as a plain number"
+            f"{source}: the times are numbers of an unknown unit, so {length} is ambiguous; "
+            f"give {flag('time_unit')} ({', '.join(NANOSECONDS)}), or a plain number"
         )
-    logging.getLogger("cap").info("%s: reading times as %s; --time-unit overrides this", source, unit)
+    logging.getLogger("cap").info(
+        "%s: reading times as %s; %s overrides this", source, unit, flag("time_unit")
+    )
     return unit

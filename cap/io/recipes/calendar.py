@@ -8,7 +8,7 @@ import numpy as np
 from cap.errors import InputError
 from cap.io.base.arrays import Array, Rows, first_true, number_by_appearance
 from cap.io.base.events import Events, readable
-from cap.io.base.options import Options
+from cap.io.base.options import Options, flag
 from cap.io.recipes.bins import Bins, cut_into_bins
 from cap.io.recipes.lifetimes import Lifetimes, Sightings
 from cap.limits import MAX_RANK
@@ -53,7 +53,7 @@ def calendar_window(events: Events, options: Options) -> Stream:
     if cut is not None:
         windows = cut.describe(np.maximum(labels - window + 1, first), labels)
     elif events.times is not None:
-        _log.info("%s: with no --bin, all events form one window", source)
+        _log.info("%s: with no %s, all events form one window", source, flag("bin"))
         windows = [(readable(events.times.min()), readable(events.times.max()))]
     else:
         windows = None
@@ -85,7 +85,7 @@ def _bins(events: Events, options: Options) -> tuple[Bins | None, Array]:
         raise events.origin.error(
             row,
             f"this event's rows run from {readable(events.times[row])} to {readable(events.ends[row])}, "
-            "across bins; if its id is used again, add --event with the column of dates",
+            f"across bins; if its id is used again, add {flag('event')} with the column of dates",
         )
     return replace(cut, times=cut.times[: len(bins)]), bins
 
@@ -97,7 +97,7 @@ def _check_bin_count(events: Events, bins: Array, in_range: Array, options: Opti
     if events.times is not None and (last - first >= MAX_BINS or 2**61 in (abs(first), abs(last))):
         span = " to ".join(readable(events.times[row]) for row in (earliest, latest))
         raise InputError(
-            f"{events.origin.source}: --bin {options.bin} is too narrow for times from {span}; "
+            f"{events.origin.source}: {flag('bin', options.bin)} is too narrow for times from {span}; "
             f"the limit is {MAX_BINS:,} bins"
         )
 
@@ -109,7 +109,7 @@ def _usable_rows(events: Events, sizes: Array, in_range: Array) -> Array:
     if not len(rows):
         raise InputError(
             f"{events.origin.source}: no event has two or more members; "
-            "check --members, --separator and --event"
+            f"check {flag('members')}, {flag('separator')} and {flag('event')}"
         )
     return rows
 
@@ -118,8 +118,9 @@ def _warn_of_mirrored_pairs(rows: Rows, source: str) -> None:
     """The rows come in twos with the same members."""
     if (rows.sizes == 2).all() and np.array_equal(rows.values[0::4], rows.values[3::4]):
         _log.warning(
-            "%s: every edge is listed in both directions, and so counts twice; --repeats renew takes it once",
+            "%s: every edge is listed in both directions, and so counts twice; %s takes it once",
             source,
+            flag("repeats", "renew"),
         )
 
 
@@ -141,8 +142,11 @@ def _lifetimes(
     if changed := np.count_nonzero(skipped.live(labels) != renewed.live(labels)):
         _log.warning(
             "%s: %s of %s windows lack edges whose events lie inside them, because a repeat does not renew "
-            "its edge (the paper's rule); --repeats renew keeps them",
-            *(source, f"{changed:,}", f"{len(labels):,}"),
+            "its edge (the paper's rule); %s keeps them",
+            source,
+            f"{changed:,}",
+            f"{len(labels):,}",
+            flag("repeats", "renew"),
         )
     return skipped
 
@@ -167,9 +171,7 @@ def _note_counts(source: str, edges: int, usable: int, in_range: Array, options:
         fate = "each of the others sets its edge's weight"
     else:
         fate = f"{usable - edges:,} repeated a live edge and {repeats}"
-    _log.info(
-        f"%s: {events:,} events make {edges:,} edges; {counted - usable:,} had fewer than two members, "
-        f"and {fate}%s",
-        source,
-        f"; {events - counted:,} came before bin {options.first_bin}" if counted < events else "",
-    )
+    if counted < events:
+        fate += f"; {events - counted:,} came before bin {options.first_bin}"
+    counts = f"{events:,} events make {edges:,} edges; {counted - usable:,} had fewer than two members"
+    _log.info("%s: %s, and %s", source, counts, fate)

@@ -33,7 +33,8 @@ def random_toggles(events: Events, options: Options) -> Stream:
 
 def sliding_window(events: Events, options: Options) -> Stream:
     """A pair is live while it has a row that is at most `window` bins old."""
-    if options.bin is None or (cut := cut_into_bins(events.times, events.origin.source, options)).by_month:
+    cut = None if options.bin is None else cut_into_bins(events.times, events.origin.source, options)
+    if cut is None or cut.by_month:
         raise InputError("the sliding recipe needs --bin as a number or a duration, such as 90d")
     if options.repeats not in (None, "renew"):
         raise InputError(

@@ -1,8 +1,8 @@
 """The rows of a text table, without its comments and headers."""
 
 import logging
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -11,13 +11,17 @@ import pyarrow.compute as pc
 from cap.errors import InputError
 from cap.io.base.arrays import Array
 from cap.io.base.arrow import Cells, flags, lists_of, matches, text
+from cap.io.base.document import Document
 from cap.io.base.events import Origin
-from cap.io.base.options import Options
+from cap.io.base.options import Options, unescaped
 from cap.io.base.threads import in_threads
-from cap.io.table.layout import Layout
+from cap.io.table.layout import Layout, find_layout
 from cap.io.table.table import Table
 from cap.io.text.decoding import after_lines
 from cap.io.text.delimited import BLOCK_BYTES, SPACES, Block, split_rows
+
+_STAND_IN = b"\x1f"
+"""Takes the place of a delimiter of several bytes."""
 
 _log = logging.getLogger("cap")
 
@@ -27,12 +31,12 @@ class Body:
     """The rows below any header."""
 
     blocks: list[Block]
-    dirty: bool
+    may_be_unreadable: bool
 
     def gathered(self, field: str) -> Array:
         return np.concatenate([getattr(block, field) for block in self.blocks] or [np.zeros(0, np.int64)])
 
-    def table(self, source: str, names: list[str], shape: str, unit: str) -> Table:
+    def table(self, source: str, names: Sequence[object], shape: str, unit: str) -> Table:
         return Table(
             origin=Origin(source, self.gathered("lines"), unit),
             rows=sum(len(block.sizes) for block in self.blocks),
@@ -41,7 +45,7 @@ class Body:
             of_rows=lambda rows: self._take(rows)._columns(),
             shape=shape,
             untyped=True,
-            dirty=self.dirty,
+            may_be_unreadable=self.may_be_unreadable,
         )
 
     def _columns(self) -> Callable[[int], Cells]:
@@ -60,16 +64,19 @@ class Body:
                 block.keep(part - start)
                 for block, part, start in zip(self.blocks, parts, starts, strict=False)
             ],
-            self.dirty,
+            self.may_be_unreadable,
         )
 
     def as_lists(self) -> Cells:
         return lists_of(self.gathered("sizes"), pa.concat_arrays(in_threads(Block.cells, self.blocks)))
 
+    def first_row(self) -> list[str]:
+        return list(self.blocks[0].keep(np.arange(1)).cells().to_pylist())
+
     def without_first_row(self) -> "Body":
         first, *rest = self.blocks
         blocks = [first.keep(np.arange(1, len(first.sizes))), *rest]
-        return Body([block for block in blocks if len(block.sizes)], self.dirty)
+        return Body([block for block in blocks if len(block.sizes)], self.may_be_unreadable)
 
 
 def usual_size(sizes: Array) -> int:
@@ -78,40 +85,65 @@ def usual_size(sizes: Array) -> int:
     return int(sizes[0] if uses[sizes[0]] == uses.max() else uses.argmax())
 
 
-def data_blocks(
-    data: bytes, layout: Layout, start: int, line: int, options: Options
-) -> tuple[list[Block], list[int]]:
-    """The rows from a position on, and the lines that were taken for comments but could be data."""
-    commented = any(data.find(mark, start) >= 0 for mark in (b"#", b"%"))
-    blocks, hidden = [], []
-    for block in split_rows(data, layout.delimiter, start, line, BLOCK_BYTES):
-        dropped = (
-            _repeated_headers(block, layout.header) if layout.header else np.zeros(len(block.sizes), bool)
-        )
-        if commented:
-            comments, like_data = _comments(block, layout, options)
-            dropped |= comments
-            hidden += block.lines[like_data].tolist()
-        if not dropped.all():
-            blocks.append(block.keep(np.flatnonzero(~dropped)) if dropped.any() else block)
-    return blocks, hidden
+class DelimitedText:
+    """Parts text into rows by the layout that its first lines show."""
+
+    def __init__(self, document: Document, options: Options, sheet: str | None = None) -> None:
+        """`sheet` names the sheet of a workbook that the text was made from."""
+        self.source, self.options, self.is_live = document.source, options, document.is_live
+        self.unit = "row" if sheet else "line"
+        given = unescaped(options.delimiter or "")
+        self._long_delimiter = given.encode() if len(given.encode()) > 1 else None
+        if self._long_delimiter:
+            options = replace(options, delimiter=_STAND_IN.decode())
+        self.layout = find_layout(self._with_short_delimiter(document.data), self.source, options)
+        delimiter = given or self.layout.delimiter
+        if sheet:
+            self.shape = f"sheet {sheet!r}"
+        else:
+            self.shape = "parted by spaces" if delimiter == SPACES else f"parted by {delimiter!r}"
+
+    def body(self, text: bytes, first_line: int = 1) -> Body:
+        """The rows among the next lines. In live input, a stray quote cannot swallow the lines after it."""
+        text, layout = self._with_short_delimiter(text), self.layout
+        line = max(first_line, layout.first_line)
+        start = after_lines(text, line - first_line)
+        commented = any(text.find(mark, start) >= 0 for mark in (b"#", b"%"))
+        blocks, hidden = [], []
+        for block in split_rows(text, layout.delimiter, start, line, BLOCK_BYTES, one_line=self.is_live):
+            dropped = np.zeros(len(block.sizes), bool)
+            if layout.header:
+                dropped |= _repeated_headers(block, layout.header)
+            if commented:
+                comments, like_data = _comments(block, layout, self.options)
+                dropped |= comments
+                hidden += block.lines[like_data].tolist()
+            if not dropped.all():
+                blocks.append(block.keep(np.flatnonzero(~dropped)) if dropped.any() else block)
+        if not blocks and not self.is_live:
+            if layout.header:
+                raise InputError(f"{self.source}, line {layout.header_line}: no rows follow the header")
+            raise InputError(f"{self.source}: the file holds no data")
+        if hidden:
+            note = "%s: took %s lines that start with # or %% for comments; the first is line %d"
+            _log.warning(note, self.source, f"{len(hidden):,}", hidden[0])
+        return Body(blocks, may_be_unreadable=b"\0" in text or b'"' in text)
+
+    def unnamed_table(self, body: Body, widest: bool = False) -> Table:
+        """As many columns as most rows have or, if all rows are aligned or `widest` is set, as any has."""
+        sizes = body.gathered("sizes")
+        if not len(sizes):
+            raise InputError(f"{self.source}: the file holds no data")
+        aligned = self.layout.delimiter != SPACES and not np.ptp(body.gathered("counts"))
+        width = int(sizes.max()) if aligned or widest else usual_size(sizes)
+        return body.table(self.source, blank_names(width), self.shape, self.unit)
+
+    def _with_short_delimiter(self, text: bytes) -> bytes:
+        return text.replace(self._long_delimiter, _STAND_IN) if self._long_delimiter else text
 
 
-def read_body(data: bytes, layout: Layout, source: str, options: Options) -> Body:
-    blocks, hidden = data_blocks(
-        data, layout, after_lines(data, layout.first_line - 1), layout.first_line, options
-    )
-    if not blocks:
-        cause = (
-            f", line {layout.header_line}: no rows follow the header"
-            if layout.header
-            else ": the file holds no data"
-        )
-        raise InputError(source + cause)
-    if hidden:
-        note = "%s: took %s lines that start with # or %% for comments; the first is line %d"
-        _log.warning(note, source, f"{len(hidden):,}", hidden[0])
-    return Body(blocks, dirty=b"\0" in data or b'"' in data)
+def blank_names(count: int) -> list[str]:
+    return ["" for _ in range(count)]
 
 
 def _comments(block: Block, layout: Layout, options: Options) -> tuple[Array, Array]:

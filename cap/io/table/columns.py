@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from cap.errors import InputError
-from cap.io.base.options import NOTHING, Column, Options, listed
-from cap.io.text.decoding import quoted
+from cap.io.base.options import NOTHING, Column, Options, flag, listed
+from cap.io.text.decoding import listing, quoted
 
 
 def _with(suffixes: str, names: str) -> list[str]:
@@ -102,9 +102,9 @@ def given_columns(header: Sequence[object], place: str, options: Options) -> dic
     members = given.get("members", [])
     others = [*given.get("time", []), *given.get("event", []), *given.get("weight", [])]
     if len(set(members)) < len(members) or set(members) & set(others):
-        raise InputError(f"{place}: a column of --members is given twice, or has another role too")
+        raise InputError(f"{place}: a column of {flag('members')} is given twice, or has another role too")
     if set(given.get("weight", [])) & set(given.get("time", [])):
-        raise InputError(f"{place}: --weight and --time name the same column")
+        raise InputError(f"{place}: {flag('weight')} and {flag('time')} name the same column")
     return given
 
 
@@ -116,24 +116,28 @@ def named_roles(header: Sequence[object], place: str, options: Options) -> Roles
     members = given.get("members") or usual_members(free)
     if not members:
         raise InputError(
-            f"{place}: name the members column with --members; the columns are {_listing(header)}"
+            f"{place}: name the members column with {flag('members')}; the columns are {_listing(header)}"
         )
     if "members" not in given and len(rivals := [name for name in free if name in _LIST_NAMES]) > 1:
-        raise InputError(f"{place}: {' and '.join(rivals)} could each be the members; choose with --members")
+        raise InputError(
+            f"{place}: {' and '.join(rivals)} could each be the members; choose with {flag('members')}"
+        )
     times = given.get("time", _first(names, TIME_NAMES, besides=members + given.get("weight", [])))
     guessed = "event" not in given and len(members) == 1 and options.separator in (None, NOTHING, [NOTHING])
     event = _first(names, _EVENT_NAMES, besides=times + members) if guessed else given.get("event", [])
     for role, columns in (("time", times), ("members", members), ("event", event)):
         if role not in given and columns and names.count(names[columns[0]]) > 1:
             twice = quoted(header[columns[0]])
-            raise InputError(f"{place}: two columns are called {twice}; give --{role} with a column's number")
-    dated = "time" not in given and times == _first(names, ["date"])
+            raise InputError(
+                f"{place}: two columns are called {twice}; give {flag(role)} with a column's number"
+            )
+    has_date_column = "time" not in given and times == _first(names, ["date"])
     singular = names[members[0]] in _MEMBER_NAMES or options.separator is not None
     sides = [str(header[column]) or f"column{column + 1}" for column in members]
     return Roles(
         members=members,
         time=only(times),
-        clock=only(_first(names, ["time"], besides=members)) if dated else None,
+        clock=only(_first(names, ["time"], besides=members)) if has_date_column else None,
         event=event,
         event_in_doubt=guessed and not singular,
         singular=singular,
@@ -158,7 +162,9 @@ def _find(header: Sequence[object], role: str, name: Column, place: str) -> list
         return []
     if len(found) != 1:
         problem = "is not among" if not found else "is twice among"
-        raise InputError(f"{place}: --{role} {quoted(name)} {problem} the columns {_listing(header)}")
+        raise InputError(
+            f"{place}: {flag(role, str(name), quote=True)} {problem} the columns {_listing(header)}"
+        )
     return found
 
 
@@ -170,7 +176,7 @@ def _listing(header: Sequence[object]) -> str:
     named = [quoted(name) for name in header if str(name)]
     if not named:
         return f"1 to {len(header)}, which have no header"
-    return ", ".join(named[:12]) + ", ..." * (len(named) > 12)
+    return listing(named, 12)
 
 
 def _first(names: list[str], wanted: Sequence[str], besides: Sequence[int] = ()) -> list[int]:

@@ -10,7 +10,7 @@ from cap.io.base import arrow
 from cap.io.base.arrays import Array, Rows, first_true, number_by_appearance
 from cap.io.base.arrow import is_text, matches, present
 from cap.io.base.events import clock_unit, readable
-from cap.io.base.options import NANOSECONDS, Options
+from cap.io.base.options import NANOSECONDS, Options, flag
 from cap.io.table.columns import Roles
 from cap.io.table.table import Table
 from cap.io.values import members
@@ -21,13 +21,19 @@ _BRIEF_SECONDS = 3600
 _log = logging.getLogger("cap")
 
 
-def holds_one_member_a_row(table: Table, roles: Roles) -> bool:
-    """Yes if event ids repeat and no cell is a list; if only spaces could make lists, the user must say."""
+def holds_one_member_a_row(table: Table, roles: Roles) -> bool | None:
+    """Yes if event ids repeat and no cell is a list; if only spaces could make lists, the user must say.
+
+    None if no id repeats and no cell could be a list, so that only further rows can tell.
+    """
     cells, ids = table.column(roles.members[0]), table.column(roles.event[0])
-    if pa.types.is_nested(cells.type) or pa.types.is_nested(ids.type) or len(pc.unique(ids)) == len(ids):
+    if pa.types.is_nested(cells.type) or pa.types.is_nested(ids.type):
         return False
+    ids_repeat = len(pc.unique(ids)) < len(ids)
     if not is_text(cells):
-        return True
+        return ids_repeat or None
+    if not ids_repeat:
+        return False if present(cells, "|;,\n\r[{<( \t") else None
     lists = matches(cells, members.LIST_MARK)
     if lists.any() and (lists.mean() > 0.05 or not present(cells, " ")):
         return False
@@ -40,13 +46,17 @@ def event_numbers(table: Table, roles: Roles) -> tuple[Array, Array]:
     """Each row's event, numbered as they first appear, and each event's first row."""
     keys = [table.column(column) for column in roles.event]
     if any(pa.types.is_nested(cells.type) for cells in keys):
-        raise table.origin.error(0, "an event id must be one value, not a list; check --event")
+        raise table.origin.error(0, f"an event id must be one value, not a list; check {flag('event')}")
     numbers, *others = (arrow.encoded(cells)[1] for cells in keys)
     if others:
         stacked = np.column_stack([numbers, *others])
         identities = Rows(np.arange(table.rows + 1) * len(keys), stacked.ravel()).identities()
         numbers = number_by_appearance(identities)[1][identities]
     return numbers, np.flatnonzero(np.diff(np.maximum.accumulate(numbers), prepend=-1))
+
+
+def _event_option(table: Table, column: int) -> str:
+    return flag("event", table.names[column] or column + 1, quote=True)
 
 
 def event_times(
@@ -69,13 +79,14 @@ def event_times(
         _log.info(note, source, f"{np.count_nonzero(latest != earliest):,}")
         return earliest, None
     row = int(np.argmax((numbers == event) & (times != times[firsts[event]])))
-    name, ids = shown(table.column(roles.event[0])[row]), table.title(roles.event[0])
+    name = shown(table.column(roles.event[0])[row])
     span = f"{readable(earliest[event])} to {readable(latest[event])}"
     cause = f"event {name} had another time before (its rows run from {span})"
-    both = f"--event {ids} --event {table.title(roles.time or 0)}"
     if options.event is None:
-        raise table.origin.error(row, f"{cause}; give {both} if ids are used again, or else --event {ids}")
-    _log.warning(
-        "%s; if ids are used again, add --event with the column of dates", table.origin.error(row, cause)
-    )
+        by_id, by_time = (_event_option(table, column) for column in (roles.event[0], roles.time or 0))
+        raise table.origin.error(
+            row, f"{cause}; give {by_id} {by_time} if ids are used again, or else {by_id}"
+        )
+    note = "%s; if ids are used again, add %s with the column of dates"
+    _log.warning(note, table.origin.error(row, cause), flag("event"))
     return earliest, np.where(long, latest, earliest)

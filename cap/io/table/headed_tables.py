@@ -1,6 +1,7 @@
 """Text tables with a header, and rows that do not fit it."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,37 +10,65 @@ import pyarrow.compute as pc
 from cap.errors import InputError
 from cap.io.base.arrays import Array
 from cap.io.base.arrow import TEXT, from_numpy, joined, matches, present
-from cap.io.base.events import Events
+from cap.io.base.bad_rows import BadRows
 from cap.io.base.options import Options, listed
-from cap.io.table.body import Body, usual_size
+from cap.io.table.body import Body, DelimitedText, blank_names, usual_size
 from cap.io.table.columns import ROLES, Roles, named_roles
-from cap.io.table.layout import Layout
-from cap.io.table.table import BadRows, Table
-from cap.io.table.table_events import table_events
+from cap.io.table.records import Records
+from cap.io.table.table import Table
 
 _log = logging.getLogger("cap")
 
 
-def read_headed(body: Body, layout: Layout, table: Table, cut_line: int, options: Options) -> Events:
-    place = f"{table.origin.source}, {table.origin.unit} {layout.header_line}"
-    sizes, bad = body.gathered("sizes"), BadRows(table.origin, table.rows, options)
-    if len(table.names) == 1 and sizes.max() > 1:  # with one column, the delimiter can only separate members
-        whole = joined(sizes, body.as_lists().flatten(), layout.delimiter)
-        table, sizes = replace(table, column=lambda _: whole, of_rows=None), np.minimum(sizes, 1)
-    if (sizes == len(table.names) + 1).all() and _has_row_names(table, place):
-        table = replace(table, names=["", *table.names], shape=f"{table.shape} that has no name for column 1")
-    if (longest := int(sizes.max())) > len(table.names) and (body.gathered("counts") >= longest).all():
-        table = replace(table, names=_with_unnamed(table, longest, options))
-    roles = named_roles(table.names, place, options)
-    width, counts, lines = len(table.names), body.gathered("counts"), body.gathered("lines")
-    needed = max([*roles.members, *roles.event, *roles.used * options.needs_times]) + 1
-    bad.reject(
-        counts < np.where(lines == cut_line, width, needed),
-        lambda row: f"expected {width} cells, found {counts[row]}",
-    )
-    _check_long_rows(table, roles, sizes, layout.delimiter, bad)
-    _warn_of_swallowed_rows(body, layout.delimiter, table)
-    return table_events(table, roles, bad, options)
+class HeadedTable:
+    """The LineReader of delimited text with a header."""
+
+    def __init__(self, text: DelimitedText, header: list[str]) -> None:
+        self._text, self._options = text, text.options
+        self._names: Sequence[object] = header
+        self._place = f"{text.source}, {text.unit} {text.layout.header_line}"
+        self._shape = f"a table, {text.shape}, with a header on {text.unit} {text.layout.header_line}"
+        self._roles: Roles | None = None
+
+    def read(self, text: bytes, first_line: int, new_bad_rows: type[BadRows]) -> Records | None:
+        body, delimiter, options = (
+            self._text.body(text, first_line),
+            self._text.layout.delimiter,
+            self._options,
+        )
+        if not body.blocks:
+            return None
+        sizes, counts = body.gathered("sizes"), body.gathered("counts")
+        if self._roles is None:
+            self._add_unnamed_columns(body, sizes, counts)
+            self._roles = named_roles(self._names, self._place, options)
+        table, roles, width = self._table(body), self._roles, len(self._names)
+        if width == 1 and sizes.max() > 1:  # with one column, the delimiter can only separate members
+            whole = joined(sizes, body.as_lists().flatten(), delimiter)
+            table, sizes = replace(table, column=lambda _: whole, of_rows=None), np.minimum(sizes, 1)
+
+        bad = new_bad_rows(table.origin, table.rows, options)
+        needed = roles.used if options.needs_times else [*roles.members, *roles.event]
+        short = counts <= max(needed)
+        if not text.endswith(b"\n"):  # the last line may have been cut off
+            short |= (body.gathered("lines") == first_line + text.count(b"\n")) & (counts < width)
+        bad.reject(short, lambda row: f"expected {width} cells, found {counts[row]}")
+        _check_long_rows(table, roles, sizes, delimiter, bad)
+        _warn_of_swallowed_rows(body, delimiter, table)
+        return Records(table, roles, bad, options)
+
+    def _table(self, body: Body) -> Table:
+        return body.table(self._text.source, self._names, self._shape, self._text.unit)
+
+    def _add_unnamed_columns(self, body: Body, sizes: Array, counts: Array) -> None:
+        if len(self._names) == 1:
+            return
+        if (sizes == len(self._names) + 1).all() and _has_row_names(self._table(body), self._place):
+            self._names = ["", *self._names]
+            self._shape += " that has no name for column 1"
+        longest = int(sizes.max())
+        if longest > len(self._names) and (counts >= longest).all():
+            self._names = _with_unnamed(self._names, longest, self._options)
 
 
 def _has_row_names(table: Table, place: str) -> bool:
@@ -55,11 +84,12 @@ def _has_row_names(table: Table, place: str) -> bool:
     return False
 
 
-def _with_unnamed(table: Table, longest: int, options: Options) -> list[object]:
+def _with_unnamed(names: Sequence[object], longest: int, options: Options) -> Sequence[object]:
     """Columns past the header's end can be given by their numbers."""
-    numbers = {str(number) for number in range(len(table.names) + 1, longest + 1)}
-    asked = numbers & {str(name) for key in ROLES for name in listed(getattr(options, key))}
-    return [*table.names, *[""] * (longest - len(table.names))] if asked else list(table.names)
+    asked = {str(name) for key in ROLES for name in listed(getattr(options, key))}
+    if any(str(number) in asked for number in range(len(names) + 1, longest + 1)):
+        return [*names, *blank_names(longest - len(names))]
+    return names
 
 
 def _check_long_rows(table: Table, roles: Roles, sizes: Array, delimiter: str, bad: BadRows) -> None:

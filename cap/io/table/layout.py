@@ -82,7 +82,8 @@ class _Head:
 
     def __init__(self, text: bytes, options: Options) -> None:
         self._text, self._options = text, options
-        start = match.end() if options.format != "sets" and (match := _NOTES.match(text)) else 0
+        notes = None if options.format == "sets" else _NOTES.match(text)
+        start = notes.end() if notes else 0
         self._comments = text[:start].decode().split("\n")
         self.first_line = len(self._comments)
         self._start = text[start : text.find(b"\n", start + _HEAD_BYTES) + 1 or len(text)]
@@ -99,9 +100,8 @@ class _Head:
     def rows(self, delimiter: str) -> list[Row]:
         if delimiter not in self._rows:
             rows = sample_rows(self._start, delimiter, self.first_line)
-            self._rows[delimiter] = (
-                [row for row in rows if not _COMMENT.match(row[1][0])] or rows or [(1, [""])]
-            )
+            uncommented = [(line, cells) for line, cells in rows if not _COMMENT.match(cells[0])]
+            self._rows[delimiter] = uncommented or rows or [(1, [""])]
         return self._rows[delimiter]
 
     def at_line(self, number: int, source: str) -> Layout:
@@ -135,7 +135,8 @@ class _Head:
         best, best_merit, data_line = None, (False, False, False), 0
         for line, place, mark in sorted(candidates, key=lambda candidate: candidate[0]):
             (_, cells), *below = self.rows(mark)[place:]
-            fits = len(cells) > 1 and _usual_size(below) in (0, *range(len(cells) // 2 + 1, len(cells) + 1))
+            size_below = _usual_size(below) or len(cells)
+            fits = len(cells) > 1 and len(cells) // 2 < size_below <= len(cells)
             merit = (fits, any(plain_name(cell) in TIME_NAMES for cell in cells), len(cells) > 1)
             if best is not None and line > data_line:
                 break
@@ -170,15 +171,16 @@ class _Head:
     def commented_header(self, plain: Layout) -> Layout | None:
         """A last comment such as "# t i j" is the header if it says more than the order of columns does."""
         comments = [(number, line) for number, line in enumerate(self._comments, 1) if line.strip()]
-        if not comments or not (
-            rows := sample_rows(comments[-1][1].lstrip("#% \t").encode(), plain.delimiter)
-        ):
+        if not comments:
+            return None
+        number, last_comment = comments[-1]
+        if not (rows := sample_rows(last_comment.lstrip("#% \t").encode(), plain.delimiter)):
             return None
         cells, asked = rows[0][1], set(names_asked_for(self._options))
         names = [plain_name(cell) for cell in cells]
         telling = usual_members(names) and set(names) & {*TIME_NAMES, *WEIGHT_NAMES}
         if len(cells) == _usual_size(self.rows(plain.delimiter)) and (asked & set(names) or telling):
-            return Layout(plain.delimiter, cells, comments[-1][0], plain.first_line)
+            return Layout(plain.delimiter, cells, number, plain.first_line)
         return None
 
     def plain_delimiter(self, source: str) -> str:
@@ -194,7 +196,8 @@ class _Head:
         lines = lines[1:] if len(lines) > 2 and re.fullmatch(r"\d+ +\d+", lines[0]) else lines
         marks = [mark for mark in "\t;,|" if mark in lines[0].strip()]
         steady = [mark for mark in marks if len({line.count(mark) for line in lines}) == 1]
-        mark = next(iter(steady or [mark for mark in marks if mark != "|" or " " not in lines[0]]), SPACES)
+        plausible = steady or [mark for mark in marks if mark != "|" or " " not in lines[0]]
+        mark = plausible[0] if plausible else SPACES
         if mark == "\t" and _NUMBERS.fullmatch(lines[0]):  # KONECT mixes tabs and spaces
             aligned = "\t\t" in lines[0] or lines[0].startswith("\t")
             return SPACES if aligned or any(" " in line.strip() for line in lines) else mark
@@ -209,9 +212,8 @@ class _Head:
 
     def _set_delimiter(self, source: str) -> str:
         if separators := listed(self._options.separator):
-            return (
-                "\n" if len(separators) > 1 or len(unescaped(separators[0])) > 1 else unescaped(separators[0])
-            )
+            first = unescaped(separators[0])
+            return first if len(separators) == 1 and len(first) == 1 else "\n"
         if all(re.fullmatch(r"[\[{(<].*[\]})>]", line) for line in self.lines):
             return "\n"
         bare = re.sub(rb'"[^"\n]*"|(?m:^[ \t]*[#%]\W.*)', b"", self._text[: 1 << 24])

@@ -1,6 +1,7 @@
 """From the members columns of a table to each row's vertices."""
 
 import logging
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -9,7 +10,7 @@ import pyarrow.compute as pc
 from cap.io.base import arrow
 from cap.io.base.arrays import Array, first_true
 from cap.io.base.arrow import is_text
-from cap.io.base.options import Options, listed
+from cap.io.base.options import Options, flag, listed
 from cap.io.table.columns import Roles, one_kind
 from cap.io.table.table import Table
 from cap.io.text.decoding import quoted
@@ -20,17 +21,20 @@ from cap.stream import Label
 _log = logging.getLogger("cap")
 
 
-def row_members(
-    table: Table,
-    roles: Roles,
-    readings: dict[int, str],
-    options: Options,
-    settled: members.Splitting | None = None,
-) -> tuple[Array, Array, list[Label]]:
-    """Each member's row and vertex, and the vertices' names. Adds to `readings` how each column was read.
+class Members(NamedTuple):
+    rows: Array
+    """Each member's row."""
+    vertices: Array
+    names: list[Label]
+    readings: dict[int, str]
+    """How each column was read, in words."""
+    splitting: members.Splitting | None
+    """How a lone column of text is split, once its cells have shown that."""
 
-    `settled` is how earlier rows of the same column were split.
-    """
+
+def row_members(table: Table, roles: Roles, options: Options, settled: members.Splitting | None) -> Members:
+    """`settled` is how earlier rows of the same column were split."""
+    readings: dict[int, str] = {}
     source, separators = table.origin.source, listed(options.separator)
     is_list = len(roles.members) == 1 and not roles.event
     owners: list[Array] = []
@@ -47,7 +51,9 @@ def row_members(
                 splitting = settled
             else:
                 splitting = members.evident_splitting(cells, table.origin, by_spaces=not roles.singular)
-            (rows, distinct, found), reading = splitting.apply(cells), f"members, {splitting}"
+                settled = splitting if splitting.splits else None
+            rows, distinct, found = splitting.apply(cells)
+            reading = f"members, {splitting}"
         else:
             if pa.types.is_large_list(cells.type):
                 rows, cells = arrow.flattened(cells)
@@ -65,15 +71,19 @@ def row_members(
     labels, numbers = number_vertices(columns, roles.sides, source, table.untyped)
     _warn_of_shared_ids(table, roles, numbers, list(labels))
     vertices = [number.take(found) for number, found in zip(numbers, places, strict=True)]
-    if len(owners) == 1:
-        all_rows, all_vertices = owners[0], vertices[0]
-    elif not roles.event and all(len(rows) == table.rows and (np.diff(rows) == 1).all() for rows in owners):
-        all_rows, all_vertices = np.repeat(owners[0], len(owners)), np.column_stack(vertices).ravel()
-    else:
-        all_rows, all_vertices = np.concatenate(owners), np.concatenate(vertices)
+    all_rows, all_vertices = _end_to_end(owners, vertices, table.rows, by_row=not roles.event)
     if not (named := all_vertices != BLANK).all():
         all_rows, all_vertices = all_rows[named], all_vertices[named]
-    return all_rows, all_vertices, list(labels)
+    return Members(all_rows, all_vertices, list(labels), readings, settled)
+
+
+def _end_to_end(owners: list[Array], vertices: list[Array], rows: int, by_row: bool) -> tuple[Array, Array]:
+    """The members of all columns. Putting them in order `by_row` here spares a sort later."""
+    if len(owners) == 1:
+        return owners[0], vertices[0]
+    if by_row and all(len(owner) == rows and (np.diff(owner) == 1).all() for owner in owners):
+        return np.repeat(owners[0], len(owners)), np.column_stack(vertices).ravel()
+    return np.concatenate(owners), np.concatenate(vertices)
 
 
 def _warn_of_shared_ids(table: Table, roles: Roles, numbers: list[Array], names: list[Label]) -> None:
@@ -86,6 +96,9 @@ def _warn_of_shared_ids(table: Table, roles: Roles, numbers: list[Array], names:
     uses = np.bincount(np.concatenate([np.unique(found[found != BLANK]) for found in numbers]))
     if (shared := first_true(uses > 1)) is not None:
         _log.warning(
-            "%s: %s share ids such as %s, each read as one vertex; if they are not, give --sides",
-            *(table.origin.source, " and ".join(map(table.title, roles.members)), quoted(names[shared])),
+            "%s: %s share ids such as %s, each read as one vertex; if they are not, give %s",
+            table.origin.source,
+            " and ".join(map(table.title, roles.members)),
+            quoted(names[shared]),
+            flag("sides", True),
         )

@@ -6,11 +6,12 @@ A byte that is not text becomes NUL and its two hex digits, so that it stops a r
 import codecs
 import re
 import unicodedata
+from collections.abc import Sequence
 
 from cap.errors import InputError
 
-DIRT = "\0"
-STRAY_QUOTE = DIRT + "22"
+UNREADABLE = "\0"
+STRAY_QUOTE = UNREADABLE + "22"
 
 _MARKUP = re.compile(rb"(?:\xef\xbb\xbf)?\s*<(?:!doctype|!--|html|head|body|\?xml)", re.IGNORECASE)
 _MARKS = {
@@ -27,7 +28,7 @@ _INVISIBLE = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " "}
 def _mark_undecodable(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeDecodeError):
         raise error
-    return "".join(f"{DIRT}{byte:02x}" for byte in error.object[error.start : error.end]), error.end
+    return "".join(f"{UNREADABLE}{byte:02x}" for byte in error.object[error.start : error.end]), error.end
 
 
 codecs.register_error("cap.mark", _mark_undecodable)
@@ -61,14 +62,14 @@ def clean_text(data: bytes, source: str, encoding: str | None) -> bytes:
 
 def require_clean(text: bytes, source: str) -> bytes:
     if (position := text.find(0)) >= 0:
-        cause = dirt_cause(text[position : position + 3].decode(errors="replace"))
+        cause = unreadable_cause(text[position : position + 3].decode(errors="replace"))
         raise InputError(f"{source}, line {line_at(text, position)}: {cause}")
     return text
 
 
-def dirt_cause(text: str) -> str:
-    code = text.partition(DIRT)[2][:2]
-    if DIRT + code == STRAY_QUOTE:
+def unreadable_cause(text: str) -> str:
+    code = text.partition(UNREADABLE)[2][:2]
+    if UNREADABLE + code == STRAY_QUOTE:
         return "a quote is misplaced or never closed"
     if code == "00" or not re.fullmatch("[0-9a-f]{2}", code):
         return "a NUL byte is binary data, not text"
@@ -98,6 +99,11 @@ def quoted(value: object) -> str:
     """A value from the input, short and on one line, for a message."""
     text = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listing(items: Sequence[str], most: int) -> str:
+    """The first few, for a message."""
+    return ", ".join(items if len(items) <= most else [*items[:most], "..."])
 
 
 def visible_form(text: str) -> str:

@@ -5,6 +5,7 @@ not say on which line a row stands.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -74,29 +75,38 @@ class Block:
 
 
 def split_rows(
-    data: bytes, delimiter: str, start: int = 0, line: int = 1, block_bytes: int = BLOCK_BYTES
+    data: bytes,
+    delimiter: str,
+    start: int = 0,
+    line: int = 1,
+    block_bytes: int = BLOCK_BYTES,
+    *,
+    one_line: bool = False,
 ) -> list[Block]:
-    """The rows from position `start`, which is on `line`, without the blank ones."""
+    """The rows from position `start`, which is on `line`, without the blank ones.
+
+    With `one_line`, no quoted cell goes on past the end of its line.
+    """
+    split = partial(_split, data, delimiter, one_line or delimiter == SPACES)
     cuts = [start]
     while cuts[-1] < len(data):
         cuts.append(data.find(b"\n", cuts[-1] + block_bytes) + 1 or len(data))
     blocks, done = [], 0
-    for place, part in enumerate(in_threads(lambda span: _split(data, delimiter, *span), pairwise(cuts))):
+    for place, part in enumerate(in_threads(lambda span: split(*span), pairwise(cuts))):
         if place < done:
             continue
         done = place + 1
         while part is None:  # the cut fell inside a quoted cell
             done = min(2 * done - place, len(cuts) - 1)
-            part = _split(data, delimiter, cuts[place], cuts[done])
+            part = split(cuts[place], cuts[done])
         block, line_count = part
-        blocks.append(
-            replace(block, lines=block.lines + np.array(line, np.min_scalar_type(-len(data) - line - 2**16)))
-        )
+        wide_enough = np.min_scalar_type(-len(data) - line - 2**16)
+        blocks.append(replace(block, lines=block.lines + np.array(line, wide_enough)))
         line += line_count
     return blocks
 
 
-def _split(data: bytes, delimiter: str, start: int, end: int) -> tuple[Block, int] | None:
+def _split(data: bytes, delimiter: str, one_line: bool, start: int, end: int) -> tuple[Block, int] | None:
     """A block with its lines counted from 0, and their number; None if it ends inside quotes."""
     codes = np.frombuffer(data, np.uint8, end - start, start)
     if codes[-1] != _NEWLINE:
@@ -107,7 +117,7 @@ def _split(data: bytes, delimiter: str, start: int, end: int) -> tuple[Block, in
     lines, line_count = np.arange(len(lasts), dtype=kind), len(lasts)
     if data.find(QUOTE, start, end) >= 0:
         breaks, final = bounds[lasts], end == len(data) or len(codes) > _LONGEST_QUOTE
-        stretches = quoted_stretches(codes, bounds, breaks, one_line=delimiter == SPACES, final=final)
+        stretches = quoted_stretches(codes, bounds, breaks, one_line=one_line, final=final)
         if len(stretches) % 2:
             return None
         bounds = bounds[np.searchsorted(stretches, bounds, "right") % 2 == 0]
@@ -116,7 +126,9 @@ def _split(data: bytes, delimiter: str, start: int, end: int) -> tuple[Block, in
     firsts = np.append(0, lasts[:-1] + 1).astype(kind)
     counts = (lasts + 1 - firsts).astype(kind)
     block = _with_sizes(Block(codes, np.append(-1, bounds).astype(kind), firsts, counts, counts, lines))
-    return block if block.sizes.all() else block.keep(np.flatnonzero(block.sizes)), line_count
+    if not block.sizes.all():
+        block = block.keep(np.flatnonzero(block.sizes))
+    return block, line_count
 
 
 def _separators(codes: Array, delimiter: str) -> Array:
@@ -146,7 +158,7 @@ def _with_sizes(block: Block) -> Block:
 
 
 def _unquoted(cells: Cells) -> Cells:
-    """Without outer spaces and quotes. A cell whose quotes make no sense is marked as dirt."""
+    """Without outer spaces and quotes. A cell whose quotes make no sense is marked as unreadable."""
     marks = present(cells, '" \t\r\n')
     cells = pc.ascii_trim_whitespace(cells) if marks else cells
     if '"' not in marks:

@@ -12,8 +12,8 @@ import pyarrow.compute as pc
 
 from cap.io.base.arrays import Array
 from cap.io.base.arrow import Cells, as_numpy, encoded, flags, matches, text
-from cap.io.base.options import DATE_ORDERS
-from cap.io.table.table import BadRows
+from cap.io.base.bad_rows import BadRows
+from cap.io.base.options import DATE_ORDERS, flag
 from cap.io.text.decoding import quoted
 
 _THREE_NUMBERS = re.compile(r"(\d{1,2})[./-] ?(\d{1,2})[./-] ?(\d{4}|\d{1,2})(?!\d)\.?,?(.*)")
@@ -35,8 +35,10 @@ _OFFSET = r"\d:\d\d.*(?:[+-]\d\d|Z$|GMT|UTC)"
 _LONGEST_DATE = 80
 
 
-def parse_dates(written: Cells, places: Array, bad: BadRows, order: str | None) -> tuple[Array, str]:
-    """The date of each row, whose text is `written[places[row]]`, and how they were read."""
+def parse_dates(
+    written: Cells, places: Array, bad: BadRows, order: str | None
+) -> tuple[Array, str, str | None]:
+    """The date of each row, whose text is `written[places[row]]`; how they were read; and their order."""
     hours, within_hour = _without_minutes(written)
     distinct, hour_places = encoded(hours)
     rows = hour_places[places]
@@ -45,9 +47,10 @@ def parse_dates(written: Cells, places: Array, bad: BadRows, order: str | None) 
     dates = _parse(texts)[rows] + within_hour[places]
     cause = "is neither a number nor a date; a safe spelling is 2020-03-31 or 2020-03-31T14:30+01:00"
     bad.reject(np.isnat(dates), lambda row: f"the time {quoted(written[places[row]])} {cause}")
-    return dates, "dates" + f" in the order {order}" * bool(order) + " in UTC" * bool(
-        matches(distinct, _OFFSET).any()
-    )
+    reading = f"dates in the order {order}" if order else "dates"
+    if matches(distinct, _OFFSET).any():
+        reading += " in UTC"
+    return dates, reading, order
 
 
 def _without_minutes(written: Cells) -> tuple[Cells, Array]:
@@ -89,12 +92,15 @@ def _put_years_first(
 
     for place, days in readings.items():
         if days and not days.keys() & orders:
-            raise bad.origin.error(first_row(place), f"{unfit(first_row(place))}; check it and --date-order")
+            raise bad.origin.error(
+                first_row(place), f"{unfit(first_row(place))}; check it and {flag('date_order')}"
+            )
         orders = [order for order in orders if order in days or not days]
     bad.reject(np.isin(rows, [place for place, days in readings.items() if not days]), unfit)
     for place, days in readings.items():
         if len(choices := {days.get(order) for order in orders}) > 1:
-            row, options = first_row(place), " or ".join(f"--date-order {order}" for order in orders)
+            row = first_row(place)
+            options = " or ".join(flag("date_order", order) for order in orders)
             raise bad.origin.error(row, f"the date {quoted(cell(row))} is ambiguous; give {options}")
         texts[place] = f"{choices.pop()}{found[place][4]}" if days else ""
     return orders[0] if found else None
@@ -104,7 +110,9 @@ def _as_date(match: re.Match[str], order: str) -> date | None:
     day, month, year = (match[order.index(part) + 1] for part in "dmy")
     if len(year) == 1:
         return None
-    century = 0 if len(year) == 4 else 1900 if int(year) >= 69 else 2000  # as POSIX reads two-digit years
+    century = 0
+    if len(year) == 2:
+        century = 1900 if int(year) >= 69 else 2000  # as POSIX reads two-digit years
     try:
         return date(century + int(year), int(month), int(day))
     except ValueError:

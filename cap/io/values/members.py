@@ -27,7 +27,7 @@ from cap.io.base.arrow import (
     present,
 )
 from cap.io.base.events import Origin
-from cap.io.base.options import NOTHING, unescaped
+from cap.io.base.options import NOTHING, flag, unescaped
 from cap.io.base.threads import in_threads, row_blocks
 from cap.io.text.decoding import quoted
 
@@ -37,6 +37,7 @@ _SEPARATORS = "|;,\n"
 _BREAK = "\x1f"
 _ANGLED = r"^(?:<[^<>]+>\s*)+$"
 _BRACKETED = r"(?s)^(?:\[.*\]|\{.*\}|\(.*,.*\))$"
+_NESTED = r"""^[\[(]\s*[\[{(]|^\{\s*(?:'[^']*'|"[^"]*")\s*:"""
 _STRING = r"""'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)\""""
 _INITIALS = r"^(?:(?:\p{Lu}\p{Ll}?\.[ -]?)+\p{Lu}?|[JS]r\.?|II|III)$"
 _BARE_INITIALS = r"^(?:[^,]*\p{Ll}, ?\p{Lu}{1,3}(?:, ?|$))+$"
@@ -58,12 +59,28 @@ class Splitting:
 
     def __str__(self) -> str:
         ways = ["spaces" if mark == " " else repr(mark) for mark in self.marks]
-        ways += ["angle brackets"] * self.angled + ["the items of a list"] * self.bracketed
-        return (
-            f"split at {' and '.join(ways)}{' but not before initials' * self.initials}"
-            if ways
-            else "not split"
-        )
+        if self.angled:
+            ways.append("angle brackets")
+        if self.bracketed:
+            ways.append("the items of a list")
+        if not ways:
+            return "not split"
+        reading = f"split at {' and '.join(ways)}"
+        return f"{reading} but not before initials" if self.initials else reading
+
+    @property
+    def splits(self) -> bool:
+        return bool(self.marks or self.angled or self.bracketed)
+
+    def misfits(self, cells: Cells) -> Array:
+        """Which cells seem to be split in another way."""
+        own = "".join(mark for mark in self.marks if mark != " ")
+        foreign = matches(cells, f"[{''.join(mark for mark in '|;,' if mark not in own)}]")
+        if self.angled or self.bracketed:
+            foreign &= ~matches(cells, r"^[\[{(<]")
+        if own:
+            foreign &= ~matches(cells, f"[{own}]")
+        return foreign
 
     def apply(self, cells: Cells) -> tuple[Array, Cells, Array]:
         """Each member's row, the distinct members, and each member's place among them."""
@@ -117,11 +134,7 @@ def evident_splitting(cells: Cells, origin: Origin, *, by_spaces: bool) -> Split
         lists = chosen & matches(cells, """^.\\s*['"]|,""")
         bracketed = bool(chosen[rest].all()) or 2 * lists.sum() > matches(cells, LIST_MARK).sum()
         bracketed |= bool((chosen & matches(cells, """^.\\s*['"]""")).any())
-        if (
-            bracketed
-            and (row := first_true(matches(cells, r"^[\[(]\s*[\[{(]|^\{\s*(?:'[^']*'|\"[^\"]*\")\s*:")))
-            is not None
-        ):
+        if bracketed and (row := first_true(matches(cells, _NESTED))) is not None:
             raise origin.error(
                 row, f"{quoted(cells[row])} holds lists or records, not names; keep only the names"
             )
@@ -144,7 +157,8 @@ def _evident_marks(cells: Cells, origin: Origin, by_spaces: bool) -> tuple[list[
     if not marks:
         if spaced and by_spaces:
             _check_spaces(cells, origin)
-        return [" "] * (spaced and by_spaces), False
+            return [" "], False
+        return [], False
     if len(marks) > 1:
         uses = {mark: has(cells, mark) for mark in marks}
         marks.sort(key=lambda mark: -uses[mark].sum())
@@ -154,8 +168,13 @@ def _evident_marks(cells: Cells, origin: Origin, by_spaces: bool) -> tuple[list[
     return marks, marks == [","] and _has_initials(cells, origin)
 
 
+def _separator(mark: str) -> str:
+    return flag("separator", mark, quote=True)
+
+
 def _unclear(cells: Cells, origin: Origin, rows: Array, marks: Sequence[str]) -> InputError:
-    row, choices = int(rows.argmax()), " or ".join(f"--separator {mark!r}" for mark in marks)
+    row = int(rows.argmax())
+    choices = " or ".join(map(_separator, marks))
     cause = f"it is unclear what separates the members in {quoted(cells[row])}"
     return origin.error(row, f"{cause}; give {choices}, or both")
 
@@ -192,7 +211,7 @@ def _check_spaces(cells: Cells, origin: Origin) -> None:
 
 def one_or_several(cells: Cells, origin: Origin) -> InputError:
     row = int(has(cells, " ").argmax())
-    choices = "give --event with the column of event ids if it is one, or else --separator ' '"
+    choices = f"give {flag('event')} with the column of event ids if it is one, or else {_separator(' ')}"
     return origin.error(row, f"{quoted(cells[row])} may be one member or several; {choices}")
 
 
@@ -203,7 +222,7 @@ def _has_initials(cells: Cells, origin: Origin) -> bool:
     if len(sample) > 1 and matches(sample, _BARE_INITIALS).all() and matches(sample, r"^\p{Lu}").all():
         raise origin.error(
             int(has(cells, ",").argmax()),
-            f"{quoted(sample[0])} may hold initials; put ';' between people, or give --separator ','",
+            f"{quoted(sample[0])} may hold initials; put ';' between people, or give {_separator(',')}",
         )
     suffixes = matches(sample, r"\p{Ll}, ?[JS]r\.?(?:,|$)").any()
     return bool(suffixes or 10 * matches(seconds, _INITIALS).sum() > len(sample))
@@ -251,7 +270,9 @@ def check_unsplit(names: Sequence[str], source: str) -> None:
     if 2 * sum(share > 0 for share in found.values()) > len(found):
         name = max(found, key=found.__getitem__)
         mark = next(mark for mark in _SEPARATORS if mark in name)
-        advice = f"{quoted(name)} may be several members; give --separator {mark!r} or --separator none"
+        advice = (
+            f"{quoted(name)} may be several members; give {_separator(mark)} or {flag('separator', NOTHING)}"
+        )
         if 2 * sum(share == 1 for share in found.values()) > len(found):
             raise InputError(f"{source}: {advice}")
         logging.getLogger("cap").warning("%s: %s", source, advice)

@@ -68,7 +68,9 @@ def member_names(distinct: Cells, untyped: bool) -> list[Label | None]:
 def _typed_name(text: str | None) -> Label | None:
     if text and text.startswith(_INTEGER_TAG) and text[1:].lstrip("-").isdecimal():
         return int(text[1:])
-    return (text if text.isascii() else visible_form(text).strip()) or None if text else None
+    if text and not text.isascii():
+        text = visible_form(text).strip()
+    return text or None
 
 
 def _is_missing(value: Any) -> bool:
@@ -95,7 +97,9 @@ def number_vertices(
         numbers.append(np.array(found, np.int32))
     if sides is not None:
         return [f"{sides[side]} {name}" for side, name in vertices], numbers
-    return ids_or_names([str(name) for name in vertices]) if untyped else list(vertices), numbers
+    if untyped:
+        return ids_or_names([str(name) for name in vertices]), numbers
+    return list(vertices), numbers
 
 
 def _without_decimal_points(columns: Sequence[list[Label | None]]) -> Sequence[list[Label | None]]:

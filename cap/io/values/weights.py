@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 from cap.errors import InputError
 from cap.io.base.arrays import Array, first_true
 from cap.io.base.arrow import TEXT, Cells, as_numpy, encoded, is_blank, is_text, matches, text
+from cap.io.base.bad_rows import BadRows
 from cap.io.base.events import Origin
-from cap.io.table.table import BadRows
 from cap.io.text.decoding import quoted
 from cap.io.values.times import parse_numbers, tidied
 from cap.weights import LEAST_WEIGHT, MOST_WEIGHT, RANGE, Steps, in_steps
@@ -49,7 +49,7 @@ def weights_in_steps(numbers: Array, source: str) -> tuple[Steps, str]:
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     rounded = numbers.dtype.kind == "f" and not np.allclose(steps.counts / steps.scale, numbers, 1e-15, 0)
-    return steps, "weight" + " (rounded to 6 decimals or 7 digits, whichever is finer)" * rounded
+    return steps, "weight (rounded to 6 decimals or 7 digits, whichever is finer)" if rounded else "weight"
 
 
 def event_weights(steps: Steps, numbers: Array, firsts: Array, origin: Origin) -> Steps:

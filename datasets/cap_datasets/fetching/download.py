@@ -121,9 +121,8 @@ def _receive(session: requests.Session, url: str, partial: Path, name: str) -> t
         if not response.ok:
             raise _refusal(response)
         # Data may be compressed in transit; a .gz file that is labelled so must stay as it is.
-        decoded = response.headers.get("Content-Encoding", "identity") != "identity" and not name.endswith(
-            "gz"
-        )
+        is_encoded = response.headers.get("Content-Encoding", "identity") != "identity"
+        decoded = is_encoded and not name.endswith("gz")
         if decoded and resumes:  # the range counts compressed bytes, and we have counted plain ones
             partial.unlink()
             raise _PassingError("the server could not resume")

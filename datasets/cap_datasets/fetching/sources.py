@@ -44,8 +44,9 @@ class RawFile:
         """The file in a folder, in its subfolder or not, and as published or unpacked."""
         name = Path(self.name)
         names = [name, name.with_suffix("")] if name.suffix in COMPRESSED_SUFFIXES else [name]
-        places = (folder / place for name in names for place in (name, name.name)[: 1 + self.may_lie_loose])
-        return next((place for place in places if place.is_file()), None)
+        if self.may_lie_loose:
+            names = [place for name in names for place in (name, Path(name.name))]
+        return next((folder / name for name in names if (folder / name).is_file()), None)
 
 
 def sources(entry: Entry) -> list[list[RawFile]]:

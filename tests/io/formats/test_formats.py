@@ -9,7 +9,7 @@ import unicodedata
 import pytest
 
 from cap import InputError
-from datasets.samples import EDGES, LONG, MONTHLY, SAMPLES, TABLE, zipped
+from format_samples import EDGES, LONG, MONTHLY, SAMPLES, TABLE, zipped
 from stream_views import contents, insertions
 
 SAVINGS = {

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from cap import InputError
-from datasets.samples import SAMPLES, workbook, zipped
+from format_samples import SAMPLES, workbook, zipped
 
 ROUNDS = int(os.environ.get("CAP_FUZZ_ROUNDS", "120"))
 PIECES = [

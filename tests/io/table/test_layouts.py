@@ -15,7 +15,7 @@ import pytest
 from cap import InputError
 from cap.io.base.options import Options
 from cap.io.inputs import read_input
-from datasets.samples import workbook, zipped
+from format_samples import workbook, zipped
 from stream_views import contents, insertions
 
 PATH = [{1, 2}, {2, 3}, {3, 4}]

@@ -1,0 +1,31 @@
+"""How many edges an answer holds, which a method on a weighted stream does not say."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from cap.io.base.arrays import Array, Rows
+from cap.stream import Stream
+
+
+def edge_counts(stream: Stream, sets: Iterable[Sequence[int]]) -> list[int]:
+    """For the set of each query, the live edges inside it."""
+    return [len(inside) for inside in edges_inside(stream, sets)]
+
+
+def edges_inside(stream: Stream, sets: Iterable[Sequence[int]]) -> Iterator[Array]:
+    """For the set of each query, the numbers of the live edges inside it."""
+    edges = Rows(stream.offsets, stream.endpoints)
+    gone, chosen = np.zeros(stream.edge_count, bool), np.zeros(stream.n, bool)
+    live, done = np.zeros(0, np.int32), 0
+    for step, vertices in zip(stream.query_steps.tolist(), map(list, sets), strict=True):
+        updates, done = stream.updates[done:step], step
+        gone[~updates[updates < 0]] = True
+        live = np.append(live, updates[updates >= 0])
+        live = live[~gone[live]]
+        chosen[vertices] = True
+        candidates = live[chosen[stream.endpoints[stream.offsets[live]]]]  # their first vertex is chosen
+        members = edges.take(candidates)
+        outside_so_far = np.append(0, np.cumsum(~chosen[members.values]))[members.offsets]
+        chosen[vertices] = False
+        yield candidates[np.diff(outside_so_far) == 0]

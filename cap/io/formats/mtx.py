@@ -1,0 +1,121 @@
+"""Matrix Market's coordinate format: each entry that is not zero is an edge."""
+
+import logging
+import re
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cap.errors import InputError
+from cap.io.base.arrays import Array, Rows
+from cap.io.base.arrow import Cells, as_numpy, from_numpy, matches, picked, text
+from cap.io.base.bad_rows import BadRows
+from cap.io.base.document import Document
+from cap.io.base.events import Events
+from cap.io.base.options import Options
+from cap.io.table.body import DelimitedText
+from cap.io.table.columns import Roles
+from cap.io.table.records import Records
+from cap.io.table.table import Table
+from cap.io.table.table_events import table_events
+from cap.io.text.decoding import quoted
+
+_START = re.compile(rb"\s*%+\s*MatrixMarket", re.IGNORECASE)
+_BANNER = re.compile(rb"\s*%+\s*MatrixMarket[ \t]+(\S+)[ \t]+(\S+)[ \t]+(\S+)[ \t]+(\S+)", re.IGNORECASE)
+_ZERO = r"^(?:[+-]?[0.]+(?:[eEdD][+-]?\d+)?)?$"
+
+
+def recognises(document: Document, options: Options) -> bool:
+    return bool(_START.match(document.data))
+
+
+def read(document: Document, options: Options) -> Events:
+    source = document.source
+    if given := options.given("members", "time", "event", "header"):
+        raise InputError(f"{source}: the columns of Matrix Market are fixed; drop --{given[0]}")
+    field, symmetry = _field_and_symmetry(document)
+    text = DelimitedText(document, replace(options, format="mtx"))
+    body = text.body(document.data)
+    counts, body = body.first_row(), body.without_first_row()
+    entries, sizes = text.unnamed_table(body), body.gathered("sizes")
+    shape = _shape(counts, entries)
+    width = len(entries.names) if field is None else {"pattern": 2, "complex": 4}.get(field, 3)
+    _check_weight_option(options, width, symmetry, source)
+
+    bad = BadRows(entries.origin, entries.rows, options)
+    bad.reject(sizes < width, lambda row: f"expected {width} numbers, found {sizes[row]}")
+    indexes = [_indexes(entries, column, shape[column], bad) for column in (0, 1)]
+    zero = np.full(entries.rows, width > 2)
+    for column in range(2, width):
+        zero &= matches(entries.column(column), _ZERO)
+    kept = bad.kept()
+    rows = np.flatnonzero(~zero) if kept is None else kept[~zero[kept]]
+    pairs = np.column_stack(indexes)[rows]
+
+    two_sided, one_triangle = options.sides or shape[0] != shape[1], symmetry != "general"
+    if two_sided and one_triangle:
+        off_diagonal = pairs[:, 0] != pairs[:, 1]
+        pairs, rows = np.concatenate([pairs, pairs[off_diagonal, ::-1]]), np.append(rows, rows[off_diagonal])
+    elif not two_sided and not one_triangle and not _is_symmetric(pairs):
+        note = "%s: row 1 and column 1 were read as one vertex; if they are different things, give --sides"
+        logging.getLogger("cap").warning(note, source)
+
+    def kept_column(place: int) -> Cells:
+        return from_numpy(pairs[:, place]) if place < 2 else picked(entries.column(place), rows)
+
+    described = f"a {shape[0]:,} × {shape[1]:,} Matrix Market matrix"
+    if zero.any():
+        described += f", without its {zero.sum():,} zeros"
+    origin = entries.origin.take(rows)
+    table = replace(entries, origin=origin, rows=len(rows), of_rows=None, column=kept_column, shape=described)
+    roles = Roles(
+        members=[0, 1],
+        sides=["row", "column"] if two_sided else None,
+        weight=None if options.weight is None else 2,
+    )
+    return table_events(Records(table, roles, BadRows(origin, table.rows, options), options))
+
+
+def _field_and_symmetry(document: Document) -> tuple[str | None, str]:
+    if not (banner := _BANNER.match(document.data)):
+        return None, "general"
+    _, storage, field, symmetry = (word.decode().lower() for word in banner.groups())
+    if storage != "coordinate":
+        cause = "only the coordinate format of Matrix Market is read; save it sparse"
+        raise InputError(f"{document.source}, line 1: {cause}")
+    return field, symmetry
+
+
+def _shape(counts: list[str], entries: Table) -> list[int]:
+    source = entries.origin.source
+    if len(counts) != 3 or not all(re.fullmatch("[0-9]{1,18}", count) for count in counts):
+        raise InputError(f"{source}: expected 'rows columns entries', found {quoted(' '.join(counts))}")
+    *shape, announced = map(int, counts)
+    if announced != entries.rows:
+        raise InputError(f"{source}: the file has {entries.rows:,} entries, but announces {announced:,}")
+    return shape
+
+
+def _check_weight_option(options: Options, width: int, symmetry: str, source: str) -> None:
+    if options.weight is None:
+        return
+    if width != 3 or str(options.weight).lower() not in ("3", "weight", "value"):
+        raise InputError(f"{source}: only a real or integer matrix has weights, and they are --weight 3")
+    if symmetry == "skew-symmetric":
+        raise InputError(f"{source}: half of a skew-symmetric matrix is negative, so it cannot give weights")
+
+
+def _indexes(entries: Table, column: int, limit: int, bad: BadRows) -> Array:
+    cells = entries.column(column)
+    numbers = as_numpy(pc.if_else(matches(cells, "^[0-9]{1,18}$"), cells, text("0")).cast(pa.int64()))
+    outside = (numbers < 1) | (numbers > limit)
+    bad.reject(outside, lambda row: f"the index {quoted(cells[row])} is not from 1 to {limit:,}")
+    return numbers
+
+
+def _is_symmetric(pairs: Array) -> bool:
+    numbers = np.unique(pairs, return_inverse=True)[1].reshape(-1, 2)
+    forward, backward = np.split(Rows.from_pairs(np.concatenate([numbers, numbers[:, ::-1]])).identities(), 2)
+    return bool(np.isin(backward, forward).all())

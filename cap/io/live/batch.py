@@ -1,0 +1,26 @@
+"""Events of live input, as Python values."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from cap.io.live.clock import Time
+from cap.stream import Label
+
+Edge = frozenset[Label]
+
+NO_EDGE: Edge = frozenset([""])
+"""An event with no member still moves the clock, as one with a single member does."""
+
+
+class Batch(NamedTuple):
+    lines: list[int]
+    times: list[Time]
+    edges: list[Edge]
+    weights: list[int | Fraction] | None = None
+    signs: list[int] | None = None
+    """-1 where an event deletes its edge."""
+
+    def part(self, rows: slice) -> "Batch":
+        weights = None if self.weights is None else self.weights[rows]
+        signs = None if self.signs is None else self.signs[rows]
+        return Batch(self.lines[rows], self.times[rows], self.edges[rows], weights, signs)

@@ -1,0 +1,70 @@
+"""Live input with a row per member. Rows that follow each other with one id are one event."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from cap.io.live.bad_lines import BadLines
+from cap.io.live.batch import NO_EDGE, Batch
+from cap.io.live.clock import Time
+from cap.io.table.table import Table
+from cap.stream import Label
+
+_REMEMBERED_EVENTS = 100_000
+
+
+@dataclass
+class _Event:
+    """The rows so far of one event."""
+
+    key: tuple[str, ...]
+    line: int
+    time: Time
+    members: set[Label]
+    weight: int | Fraction | None
+
+
+class Gatherer:
+    def __init__(self, bad: BadLines) -> None:
+        self._bad = bad
+        self._open: _Event | None = None
+        self._closed: dict[tuple[str, ...], None] = {}
+
+    def events(self, rows: Batch, table: Table, id_columns: list[int]) -> Batch:
+        """The events that these rows show to be whole, by beginning another."""
+        done: list[_Event] = []
+        ids = [map(str, table.column(column).to_pylist()) for column in id_columns]
+        for row, key in enumerate(zip(*ids, strict=True)):
+            weight = None if rows.weights is None else rows.weights[row]
+            if key in self._closed:
+                self._bad.report(table.origin.error(row, "the rows of this event do not follow each other"))
+            elif self._open is None or self._open.key != key:
+                done += self._close()
+                self._open = _Event(key, rows.lines[row], rows.times[row], set(rows.edges[row]), weight)
+            elif weight != self._open.weight:
+                self._bad.report(table.origin.error(row, "the rows of this event differ in weight"))
+            else:
+                self._open.members.update(rows.edges[row])
+                self._open.time = min(self._open.time, rows.times[row])
+        if len(self._closed) > 2 * _REMEMBERED_EVENTS:
+            self._closed = dict.fromkeys(list(self._closed)[-_REMEMBERED_EVENTS:])
+        return _as_batch(done)
+
+    def rest(self) -> Batch:
+        """The event whose rows were still being gathered."""
+        return _as_batch(self._close())
+
+    def _close(self) -> list[_Event]:
+        event, self._open = self._open, None
+        if event is None:
+            return []
+        self._closed[event.key] = None
+        return [event]
+
+
+def _as_batch(events: list[_Event]) -> Batch:
+    return Batch(
+        [event.line for event in events],
+        [event.time for event in events],
+        [frozenset(event.members - NO_EDGE) or NO_EDGE for event in events],
+        [event.weight for event in events if event.weight is not None] or None,
+    )

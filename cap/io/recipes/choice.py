@@ -1,0 +1,35 @@
+"""Choosing the recipe, and checking that the options suit it."""
+
+from dataclasses import replace
+
+from cap.errors import InputError
+from cap.io.base.events import Events
+from cap.io.base.options import Options, flag
+from cap.io.recipes import calendar, graphs
+from cap.stream import Stream
+
+_RECIPES = {
+    "calendar": calendar.calendar_window,
+    "toggles": graphs.random_toggles,
+    "sliding": graphs.sliding_window,
+    "signed": graphs.signed_events,
+}
+_OPTIONS_OF_SOME_RECIPES = {
+    "bin": ("calendar", "sliding"),
+    "repeats": ("calendar", "sliding"),
+    "weight": ("calendar",),
+    "first_bin": ("calendar",),
+    "drop_unmatched": ("signed",),
+}
+
+
+def apply_recipe(events: Events, options: Options, repeats: str = "renew") -> Stream:
+    source, recipe = events.origin.source, options.recipe or events.recipe
+    if not len(events.members):
+        raise InputError(f"{source}: there are no events")
+    for key in options.given(*_OPTIONS_OF_SOME_RECIPES):
+        if recipe not in _OPTIONS_OF_SOME_RECIPES[key]:
+            raise InputError(f"{source}: {flag(key)} does not apply to --recipe {recipe}")
+    if recipe == "calendar" and options.repeats is None:
+        options = replace(options, repeats=repeats if options.weight is None else "count")
+    return _RECIPES[recipe](events, options)

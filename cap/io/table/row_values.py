@@ -1,0 +1,180 @@
+"""From a table's cells to each row's time, weight, sign and members. All tables come through here."""
+
+import logging
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cap.errors import InputError
+from cap.io.base import arrow
+from cap.io.base.arrays import Array
+from cap.io.base.arrow import Cells, has, is_blank, is_text, matches, present
+from cap.io.base.bad_rows import BadRowError, BadRows
+from cap.io.base.options import Options, flag
+from cap.io.table.columns import Roles
+from cap.io.table.grouping import holds_one_member_a_row
+from cap.io.table.member_columns import Members, row_members
+from cap.io.table.records import Records
+from cap.io.table.table import Table
+from cap.io.text.decoding import UNREADABLE, quoted, unreadable_cause
+from cap.io.values.conventions import Conventions
+from cap.io.values.members import Splitting
+from cap.io.values.times import Times, parse_times, tidied
+from cap.io.values.weights import parse_weights, weights_in_steps
+from cap.weights import Steps
+
+CLOCK = r"^\d\d?:\d\d"
+
+_MOST_LISTED = 8
+
+_log = logging.getLogger("cap")
+
+
+@dataclass(frozen=True, kw_only=True)
+class RowValues:
+    """The rows that could be read."""
+
+    table: Table
+    roles: Roles
+    times: Array | None
+    signs: Array | None
+    weights: Steps | None
+    members: Members
+    conventions: Conventions
+    description: str
+    """How each column was read, in words."""
+
+    def say_how_read(self) -> None:
+        _log.info("%s: read as %s; %s", self.table.origin.source, self.table.shape, self.description)
+
+
+def read_values(records: Records, settled: Conventions) -> RowValues | None:
+    """None if every row is bad. `settled` is what earlier rows of the same input have shown."""
+    table, roles, bad, options = records
+    if roles.sides is not None and len(roles.members) < 2:
+        cause = f"{flag('sides', True)} needs two or more columns of {flag('members')}"
+        raise InputError(f"{table.origin.source}: {cause}")
+    if roles.event_in_doubt and roles.event:
+        if settled.row_per_member is None:
+            settled = replace(settled, row_per_member=holds_one_member_a_row(table, roles))
+        if settled.row_per_member is False:
+            roles = replace(roles, event=[])
+
+    _reject_unreadable(table, roles, bad)
+    if settled.splitting is not None:
+        _reject_other_splittings(table.column(roles.members[0]), settled.splitting, bad)
+    signs = None if roles.signs is None else _signs(table.column(roles.signs), bad)
+    times, readings = _row_times(table, roles, bad, options, settled)
+    weights = None if roles.weight is None else parse_weights(table.column(roles.weight), bad)
+    if (kept := bad.kept()) is not None:
+        if not len(kept):
+            return None
+        table = table.take(kept)
+        signs = None if signs is None else signs[kept]
+        times = None if times is None else times._replace(values=times.values[kept])
+        weights = None if weights is None else weights[kept]
+
+    steps = None
+    if weights is not None and roles.weight is not None:
+        steps, readings[roles.weight] = weights_in_steps(weights, table.origin.source)
+    members = row_members(table, roles, options, settled.splitting)
+    settled = replace(settled, splitting=members.splitting)
+    if times is not None:
+        order = times.date_order or settled.date_order
+        settled = replace(settled, numeric_times=times.are_numbers, date_order=order)
+    description = _described(table, roles, readings | members.readings)
+    return RowValues(
+        table=table,
+        roles=roles,
+        times=None if times is None else times.values,
+        signs=signs,
+        weights=steps,
+        members=members,
+        conventions=settled,
+        description="every cell: a member" if options.format == "sets" else description,
+    )
+
+
+def _described(table: Table, roles: Roles, readings: dict[int, str]) -> str:
+    for column in roles.event:
+        readings[column] = f"event id and {readings[column]}" if column in readings else "event id"
+    if roles.signs is not None:
+        readings[roles.signs] = "sign"
+    alike: dict[str, list[str]] = {}
+    for column in sorted(readings):
+        alike.setdefault(readings[column], []).append(table.title(column))
+    if unused := [column for column in range(len(table.names)) if column not in readings]:
+        alike["not used"] = [table.title(column) for column in unused[:_MOST_LISTED]]
+        if len(unused) > _MOST_LISTED:
+            alike["not used"].append(f"{len(unused) - _MOST_LISTED} more")
+    return "; ".join(f"{', '.join(titles)}: {reading}" for reading, titles in alike.items())
+
+
+def _reject_unreadable(table: Table, roles: Roles, bad: BadRows) -> None:
+    for column in [*roles.members, *roles.event]:
+        if table.may_be_unreadable:
+            _reject_unreadable_cells(table.column(column), bad)
+        if column in roles.event:
+            bad.reject(is_blank(table.column(column)), lambda _: "the event id is missing")
+        elif roles.complete:
+            bad.reject(is_blank(table.column(column)), lambda _: "a vertex is missing")
+
+
+def _reject_unreadable_cells(cells: Cells, bad: BadRows) -> None:
+    if pa.types.is_nested(cells.type) and present(cells.flatten(), UNREADABLE):
+        cells = pc.binary_join(cells, arrow.text(" "))
+    if is_text(cells) and present(cells, UNREADABLE):
+        bad.reject(has(cells, UNREADABLE), lambda row: unreadable_cause(cells[row].as_py()))
+
+
+def _signs(cells: Cells, bad: BadRows) -> Array:
+    distinct, places = arrow.encoded(cells.cast(arrow.TEXT))
+    written = tidied(distinct)
+    unfit = ~matches(written, r"^[+-]?1(?:[.,]0+)?$")[places]
+    bad.reject(unfit, lambda row: f"the sign must be +1 or -1, not {quoted(cells[row])}")
+    return np.where(has(written, "-"), -1, 1)[places]
+
+
+def _reject_other_splittings(cells: Cells, settled: Splitting, bad: BadRows) -> None:
+    if is_text(cells):
+        cause = f"is not {settled} like the first rows; give {flag('separator')}"
+        bad.reject(settled.misfits(cells), lambda row: f"{quoted(cells[row])} {cause}")
+
+
+def _row_times(
+    table: Table, roles: Roles, bad: BadRows, options: Options, settled: Conventions
+) -> tuple[Times | None, dict[int, str]]:
+    """The times, and how their columns were read. Times that nothing depends on may be faulty."""
+    if roles.time is None:
+        return None, {}
+    cells, readings = table.column(roles.time), {}
+    if roles.clock is not None and (clocks := _clocks(table.column(roles.clock))) is not None:
+        days = cells.cast(pa.date32()) if pa.types.is_timestamp(cells.type) else cells
+        cells = pc.binary_join_element_wise(days.cast(arrow.TEXT), clocks, arrow.text(" "))
+        readings[roles.clock] = "time of day"
+    # Without --bin the times only label the one window, unless they are needed to tell events apart.
+    needed = options.needs_times or bool(roles.event and options.event is None and _may_be_reused(cells))
+    judge = bad if needed else BadRows(table.origin, table.rows, Options())
+    try:
+        if table.may_be_unreadable:
+            _reject_unreadable_cells(cells, judge)
+        times = parse_times(cells, judge, options.date_order or settled.date_order, settled.numeric_times)
+    except InputError as error:
+        if needed:
+            raise
+        fault = error.fault if isinstance(error, BadRowError) else error
+        _log.warning("%s; with no %s, %s is not used", fault, flag("bin"), table.title(roles.time))
+        return None, {}
+    return times, readings | {roles.time: f"time ({times.reading})"}
+
+
+def _may_be_reused(times: Cells) -> bool:
+    return not is_blank(times).any()
+
+
+def _clocks(cells: Cells) -> Cells | None:
+    if pa.types.is_time(cells.type):
+        return cells.cast(arrow.TEXT)
+    return cells if is_text(cells) and 2 * matches(cells, CLOCK).sum() > len(cells) else None

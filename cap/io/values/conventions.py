@@ -1,0 +1,17 @@
+"""What the cells of a table have shown of how it is written."""
+
+from dataclasses import dataclass
+
+from cap.io.values.members import Splitting
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """None is still open. In live input, later rows are held to what earlier ones showed."""
+
+    numeric_times: bool | None = None
+    date_order: str | None = None
+    splitting: Splitting | None = None
+    """How a lone column of text is split into members."""
+    row_per_member: bool | None = None
+    """Where the header leaves this in doubt."""

@@ -1,0 +1,66 @@
+"""The options that say how to read events, which `cap solve`, `cap stream` and `cap watch` share."""
+
+import argparse
+from typing import Any
+
+from cap.io.base.options import (
+    BAD_ROWS,
+    DATE_ORDERS,
+    INPUT_FORMATS,
+    LIVE_FORMATS,
+    NANOSECONDS,
+    OPTION_KEYS,
+    RECIPES,
+    REPEATS,
+)
+
+
+def add_repeats_option(group: argparse._ActionsContainer, *, live: bool) -> None:
+    rules = "a repeated event renews its edge (default), or adds to its weight (count; default with --weight)"
+    if live:
+        group.add_argument("--repeats", choices=("renew", "count"), help=rules)
+    else:
+        group.add_argument(
+            "--repeats", choices=REPEATS, help=f"{rules}, or is skipped (default for datasets)"
+        )
+
+
+def add_recipe_option(group: argparse._ActionsContainer, *, live: bool) -> None:
+    if live:
+        group.add_argument(
+            "--recipe", choices=("calendar", "signed"), help="signed: an event with -1 deletes its edge"
+        )
+    else:
+        group.add_argument("--recipe", choices=RECIPES, help="how events become updates (default: calendar)")
+
+
+def add_reading_options(parser: argparse.ArgumentParser, *, live: bool) -> None:
+    formats = LIVE_FORMATS if live else INPUT_FORMATS
+    add = parser.add_argument_group(
+        "reading, where the file does not make it plain",
+        "A COLUMN is a name or a number from 1. With --time, --event or --separator, 'none' stops a guess.",
+    ).add_argument
+    add("--format", choices=formats, metavar="NAME", help=f"one of {', '.join(formats)}")
+    add("--header", type=int, metavar="LINE", help="the line of the header, or 0 if there is none")
+    add("--delimiter", metavar="TEXT", help="what separates the columns")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--time", metavar="COLUMN", help="the column of times")
+    add("--members", action="append", metavar="COLUMN", help="the column of members; repeatable")
+    add("--weight", metavar="COLUMN", help="the column of weights; without it none are used")
+    add("--event", action="append", metavar="COLUMN", help="rows that agree here are one event; repeatable")
+    add(
+        "--sides",
+        action="store_true",
+        default=None,
+        help="members of different columns are different vertices",
+    )
+    add("--separator", action="append", metavar="TEXT", help="what separates members in a cell; repeatable")
+    add("--time-unit", choices=list(NANOSECONDS), help="numeric times count this unit from 1970")
+    add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 03/04/2020")
+    add("--encoding", metavar="NAME", help="for text that is not Unicode, such as cp1252")
+    bad_rows = f"stop at a row that cannot be read, or skip it (default: {'skip' if live else 'stop'})"
+    add("--bad-rows", choices=BAD_ROWS, help=bad_rows)
+
+
+def reading_settings(args: argparse.Namespace) -> dict[str, Any]:
+    return {key: value for key in OPTION_KEYS if (value := getattr(args, key, None)) is not None}
