@@ -11,15 +11,15 @@ from pathlib import Path
 
 import numpy as np
 
-from cap.engine.policies import OURS
+from cap.engine.policies import OURS, POLICIES
 from cap.errors import InputError
 from cap.files import write_text
 from cap.limits import exact_epsilon
 from cap_cli.solution import solve
 from cap_cli.solution_text import as_csv, as_json, as_table
 from cap_cli.source_options import add_source_options, check_outputs, load_source
-from cap_harness.settings.methods import BUILT_IN, MethodSpec, all_methods
 from cap_cli.terminal import Commands, add_command, add_epsilon_option, tidy_interrupts
+from cap_harness.settings.methods import BUILT_IN, MethodSpec, all_methods
 
 _EXAMPLES = """
   cap solve events.csv --bin month --window 3
@@ -58,7 +58,7 @@ def add_parser(commands: Commands) -> None:
 
 def _choose_method(args: argparse.Namespace, epsilon: Fraction) -> MethodSpec:
     methods = BUILT_IN
-    if args.method is None or (args.method in OURS and not epsilon):
+    if args.method is None or (not epsilon and args.method in OURS and not POLICIES[args.method].exact):
         args.method = "cap-fast" if epsilon else "cap-exact"
     if args.configfile:
         from cap_harness.settings.config import load_config

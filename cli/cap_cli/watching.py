@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from fractions import Fraction
 from itertools import accumulate, groupby
 from typing import Any
@@ -13,6 +13,7 @@ from cap.io.live.batch import Batch
 from cap.io.live.clock import Clock, Time
 from cap.limits import rounded_up
 from cap.sliding import SlidingWindow
+from cap.stream import label_order
 from cap_cli.solution_text import listed_members, shown_bound
 
 MOST_EMPTY_STEPS = 1000
@@ -98,9 +99,9 @@ class Watch:
             "time": self._clock.shown(window.now),
             "density": float(window.density),
             "upper": rounded_up(window.upper_bound),
-            "vertices": _in_order(window.vertices),
-            "joined": _in_order(window.vertices - before),
-            "left": _in_order(before - window.vertices),
+            "vertices": sorted(window.vertices, key=label_order),
+            "joined": sorted(window.vertices - before, key=label_order),
+            "left": sorted(before - window.vertices, key=label_order),
             "events": self.events,
         }
         text = json.dumps(line) if self._as_json else self._as_text(line, window.upper_bound, window.density)
@@ -114,7 +115,3 @@ class Watch:
             f"{len(line['vertices'])}"
         )
         return "  ".join([str(line["time"]), numbers, *changes])
-
-
-def _in_order(names: Iterable[Any]) -> list[Any]:
-    return sorted(names, key=lambda name: (isinstance(name, str), name))

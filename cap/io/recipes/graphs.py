@@ -13,7 +13,7 @@ from cap.io.base.events import Events
 from cap.io.base.options import Options
 from cap.io.recipes.bins import cut_into_bins
 from cap.io.recipes.schedules import regular_steps
-from cap.stream import Label, Stream
+from cap.stream import Label, Stream, label_order
 
 TOGGLES = 20_000
 
@@ -85,7 +85,7 @@ def _pairs(events: Events) -> tuple[Array, list[Label]]:
     if (row := first_true(events.members.sizes != 2)) is not None:
         raise events.origin.error(row, f"this recipe takes pairs, not {events.members.sizes[row]} members")
     names = events.names
-    order = sorted(range(len(names)), key=lambda vertex: (isinstance(names[vertex], str), names[vertex]))
+    order = sorted(range(len(names)), key=lambda vertex: label_order(names[vertex]))
     return np.argsort(order)[events.members.values].reshape(-1, 2), [names[vertex] for vertex in order]
 
 
