@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -80,7 +81,7 @@ class Stream:
     names: Sequence[Label] | None = None
     query_windows: Sequence[tuple[str, str]] | None = None
     weights: NDArray[np.int64] | None = None
-    weight_scale: int = 1
+    weight_scale: int | Fraction = 1
     unrounded_weights: NDArray[np.float64] | None = None
 
     def __post_init__(self) -> None:

@@ -1,6 +1,8 @@
-"""How many edges an answer holds, which a method on a weighted stream does not say."""
+"""What the sets that a method found hold, in the input's own terms."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
 
 import numpy as np
 
@@ -8,9 +10,19 @@ from cap.io.base.arrays import Array, Rows
 from cap.stream import Stream
 
 
-def edge_counts(stream: Stream, sets: Iterable[Sequence[int]]) -> list[int]:
-    """For the set of each query, the live edges inside it."""
-    return [len(inside) for inside in edges_inside(stream, sets)]
+def weight_of(stream: Stream, edges: Array) -> Fraction:
+    """The weight of some edges as the input gave it, even if the method saw it rounded up."""
+    if stream.weights is None:
+        return Fraction(len(edges))
+    counted = Fraction(int(stream.weights[edges].sum()), stream.weight_scale)
+    if stream.unrounded_weights is None:
+        return counted
+    return min(counted, Fraction(math.fsum(stream.unrounded_weights[edges])))
+
+
+def counts_and_weights(stream: Stream, sets: Iterable[Sequence[int]]) -> list[tuple[int, Fraction]]:
+    """For the set of each query, the number and the weight of the live edges inside it."""
+    return [(len(edges), weight_of(stream, edges)) for edges in edges_inside(stream, sets)]
 
 
 def edges_inside(stream: Stream, sets: Iterable[Sequence[int]]) -> Iterator[Array]:

@@ -1,13 +1,15 @@
 """The densest group in each window of a DataFrame of events."""
 
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
 
-from cap.io.answers import edge_counts
+from cap.io.answers import counts_and_weights
 from cap.io.base.options import Options, options_as_keywords
 from cap.io.recipes.choice import apply_recipe
+from cap.io.recipes.weight_steps import fitted
 from cap.io.table.frames import read_frame
 from cap.limits import Epsilon, exact_epsilon, rounded_up
 from cap.solver import CapSolver
@@ -18,6 +20,7 @@ _KEYWORDS = (
     "members",
     "event",
     "weight",
+    "decimal",
     "sides",
     "separator",
     "time_unit",
@@ -44,8 +47,8 @@ def densest_per_window(
     epsilon
         Each group is within 1+ε of the densest. With 0 it is the largest of the densest sets.
     **columns
-        time, members, event, weight, sides, separator, time_unit, date_order, repeats and bad_rows, which
-        mean what the options of `cap solve` do.
+        time, members, event, weight, decimal, sides, separator, time_unit, date_order, repeats and
+        bad_rows, which mean what the options of `cap solve` do.
 
     Returns
     -------
@@ -70,23 +73,28 @@ def densest_per_window(
     0  2024-01-01  2024-02-29  [a, b, c]
     """
     exact = exact_epsilon(epsilon, or_zero=True)
-    stream = stream_from_frame(events, bin=bin, window=window, **columns)
+    stream = fitted(stream_from_frame(events, bin=bin, window=window, **columns), exact, "the DataFrame")
     solver = CapSolver(stream, exact, "cap-fast-query" if exact else "cap-exact")
-    steps = stream.query_steps.tolist()
-    rows, sets, scale = [], [], stream.weight_scale
-    for number, (start, stop) in enumerate(zip([0, *steps], steps, strict=False)):
+    answers = []
+    for start, stop in pairwise([0, *stream.query_steps.tolist()]):
         solver.advance(start, stop)
-        vertices, inside, upper = solver.query()
-        first, last = stream.query_windows[number] if stream.query_windows else (None, None)
-        density, bound = inside / (max(len(vertices), 1) * scale), rounded_up(Fraction(upper or 0, scale))
-        rows.append((first, last, density, bound, inside, len(vertices), stream.named(vertices)))
-        sets.append(vertices.tolist())
-    table = pd.DataFrame(
-        rows, columns=["start", "end", "density", "upper_bound", "edges", "size", "vertices"]
-    )
+        answers.append(solver.query())
     if stream.weights is None:
-        return table
-    return table.assign(weight=table["edges"] / scale, edges=edge_counts(stream, sets))
+        totals = [(inside, Fraction(inside)) for _, inside, _ in answers]
+    else:
+        totals = counts_and_weights(stream, [list(vertices) for vertices, _, _ in answers])
+
+    rows = []
+    for number, ((vertices, _, upper), (edges, weight)) in enumerate(zip(answers, totals, strict=True)):
+        first, last = stream.query_windows[number] if stream.query_windows else (None, None)
+        density = float(weight / max(len(vertices), 1))
+        bound = rounded_up(Fraction(upper or 0, stream.weight_scale))
+        rows.append(
+            (first, last, density, bound, edges, len(vertices), stream.named(vertices), float(weight))
+        )
+    names = ["start", "end", "density", "upper_bound", "edges", "size", "vertices", "weight"]
+    table = pd.DataFrame(rows, columns=names)
+    return table.drop(columns="weight") if stream.weights is None else table
 
 
 def stream_from_frame(frame: Any, *, bin: str | float | None, window: int = 1, **columns: Any) -> Stream:

@@ -6,6 +6,7 @@ from typing import Any
 from cap.io.base.options import (
     BAD_ROWS,
     DATE_ORDERS,
+    DECIMAL_MARKS,
     INPUT_FORMATS,
     LIVE_FORMATS,
     NANOSECONDS,
@@ -47,6 +48,7 @@ def add_reading_options(parser: argparse.ArgumentParser, *, live: bool) -> None:
     add("--time", metavar="COLUMN", help="the column of times")
     add("--members", action="append", metavar="COLUMN", help="the column of members; repeatable")
     add("--weight", metavar="COLUMN", help="the column of weights; without it none are used")
+    add("--decimal", choices=DECIMAL_MARKS, metavar=".|,", help="the decimal mark of the weights")
     add("--event", action="append", metavar="COLUMN", help="rows that agree here are one event; repeatable")
     add(
         "--sides",

@@ -9,7 +9,8 @@ from fractions import Fraction
 from pathlib import Path
 
 from cap.errors import InputError
-from cap.io.answers import edge_counts
+from cap.io.answers import counts_and_weights
+from cap.io.recipes.weight_steps import fitted
 from cap.stream import Label, Stream
 from cap_cli.terminal import tidy_interrupts
 from cap_harness.checks import VerificationError
@@ -62,31 +63,24 @@ def solve(spec: MethodSpec, stream: Stream, epsilon: Fraction, certify: str, sou
         check_takes(spec, stream)
     except InputError as refusal:
         raise InputError(f"{source}: {refusal}") from None
+    if spec.uses_epsilon:
+        stream = fitted(stream, epsilon, source)
     if spec.command:
         replies, seconds, counters = _run_command(spec, stream, epsilon)
     else:
         replies, seconds, counters = _run_python(spec, stream, epsilon, certify == "query", source)
     windows: Sequence[tuple[str, str] | None] = stream.query_windows or [None] * len(replies)
-    step = Fraction(1, stream.weight_scale)
-    counts = (
-        [reply.edges for reply in replies]
-        if stream.weights is None
-        else edge_counts(stream, [reply.vertices or () for reply in replies])
-    )
-    groups = [
-        Group(
-            label,
-            window,
-            edges,
-            inside * step,
-            size,
-            upper and upper * step,
-            None if vertices is None else stream.named(vertices),
-        )
-        for label, window, edges, (inside, size, upper, vertices) in zip(
-            stream.query_labels, windows, counts, replies, strict=True
-        )
-    ]
+    if stream.weights is None:
+        totals = [(reply.edges, Fraction(reply.edges)) for reply in replies]
+    else:
+        totals = counts_and_weights(stream, [reply.vertices or () for reply in replies])
+    groups = []
+    for label, window, (edges, weight), reply in zip(
+        stream.query_labels, windows, totals, replies, strict=True
+    ):
+        upper = None if reply.upper is None else Fraction(reply.upper, stream.weight_scale)
+        names = None if reply.vertices is None else stream.named(reply.vertices)
+        groups.append(Group(label, window, edges, weight, reply.size, upper, names))
     return Solution(spec, epsilon, certify, stream, seconds, counters, groups)
 
 

@@ -25,8 +25,17 @@ def plain_number(value: int | Fraction) -> int | float:
 
 def shown_bound(upper: Fraction, density: Fraction) -> str:
     """Rounded up, except that an exact answer's bound is its density."""
-    bound = float(density) if upper == density else math.ceil(upper * 1000) / 1000
-    return f"{bound:.3f}"
+    thousandths = round(density * 1000) if upper == density else math.ceil(upper * 1000)
+    return _in_thousandths(thousandths)
+
+
+def shown_density(density: Fraction) -> str:
+    return _in_thousandths(round(density * 1000))
+
+
+def _in_thousandths(count: int) -> str:
+    """Not through a float, which has too few digits for amounts in wei."""
+    return f"{count // 1000}.{count % 1000:03}"
 
 
 def as_json(solution: Solution) -> str:
@@ -102,8 +111,9 @@ def as_table(solution: Solution, width: int | None) -> str:
     rows = [["window" if dated else "query", "density", "bound", "size"]]
     for group in solution.groups:
         when = " to ".join(dict.fromkeys(group.window)) if dated and group.window else printable(group.label)
-        bound = "-" if group.upper is None else shown_bound(group.upper, group.weight / max(group.size, 1))
-        rows.append([when, f"{group.density:.3f}", bound, str(group.size)])
+        density = group.weight / max(group.size, 1)
+        bound = "-" if group.upper is None else shown_bound(group.upper, density)
+        rows.append([when, shown_density(density), bound, str(group.size)])
     first, *others = (max(map(len, column)) for column in zip(*rows, strict=True))
     starts = ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], others), ""]) for row in rows]
     space = None if width is None else max(width - len(starts[0]), 20)

@@ -60,6 +60,7 @@ properties:
   members: &columns {type: [string, integer, array], items: *column, minItems: 1}
   event: *columns
   weight: *column
+  decimal: {enum: [".", ","]}
   sides: {type: boolean}
   separator: {type: [string, array], minLength: 1, items: {type: string, minLength: 1}, minItems: 1}
   bad_rows: {enum: [stop, skip]}

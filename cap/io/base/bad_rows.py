@@ -14,6 +14,10 @@ Cause = Callable[[int], str]
 """What is wrong with a row."""
 
 
+class UnclearError(InputError):
+    """Rows that are well formed can be read in two ways. An option must settle it; skipping them does not."""
+
+
 class BadRowError(InputError):
     def __init__(self, fault: InputError, advice: str | None) -> None:
         super().__init__(f"{fault}; {advice}" if advice else str(fault))

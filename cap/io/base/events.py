@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from cap.errors import InputError
+from cap.io.base.amounts import Amounts
 from cap.io.base.arrays import Array, Rows
 from cap.stream import Label
-from cap.weights import Steps
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
@@ -47,7 +47,7 @@ class Events:
     """Where some events' rows span a long time: for each event, a time that must be in its bin too."""
     signs: Array | None = None
     """For the signed recipe, +1 to add a link and -1 to remove it."""
-    weights: Steps | None = None
+    weights: Amounts | None = None
     recipe: str = "calendar"
     """The recipe that the input itself suggests."""
 

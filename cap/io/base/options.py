@@ -11,6 +11,7 @@ from cap.errors import InputError
 RECIPES = ("calendar", "toggles", "sliding", "signed")
 REPEATS = ("renew", "count", "skip")
 BAD_ROWS = ("stop", "skip")
+DECIMAL_MARKS = (".", ",")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 NANOSECONDS = {"d": 86_400 * 10**9, "s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 MAX_WINDOW = 10**9
@@ -35,6 +36,7 @@ _CHOICES = {
     "format": INPUT_FORMATS,
     "time_unit": tuple(NANOSECONDS),
     "date_order": DATE_ORDERS,
+    "decimal": DECIMAL_MARKS,
 }
 
 
@@ -54,6 +56,7 @@ class Options:
     members: Column | Sequence[Column] | None = None
     event: Column | Sequence[Column] | None = None
     weight: Column | None = None
+    decimal: str | None = None
     sides: bool = False
     separator: str | Sequence[str] | None = None
     time_unit: str | None = None
@@ -73,7 +76,7 @@ class Options:
             )
         for key, choices in _CHOICES.items():
             if getattr(self, key) not in (None, *choices):
-                raise InputError(f"{flag(key)} must be one of {', '.join(choices)}")
+                raise InputError(f"{flag(key)} must be one of {', '.join(map(repr, choices))}")
         for key in ("separator", "delimiter"):
             if "" in listed(getattr(self, key)):
                 raise InputError(f"{flag(key)} cannot be empty")

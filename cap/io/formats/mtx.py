@@ -69,7 +69,15 @@ def read(document: Document, options: Options) -> Events:
     if zero.any():
         described += f", without its {zero.sum():,} zeros"
     origin = entries.origin.take(rows)
-    table = replace(entries, origin=origin, rows=len(rows), of_rows=None, column=kept_column, shape=described)
+    table = replace(
+        entries,
+        origin=origin,
+        rows=len(rows),
+        of_rows=None,
+        column=kept_column,
+        shape=described,
+        usual_decimal=".",
+    )
     roles = Roles(
         members=[0, 1],
         sides=["row", "column"] if two_sided else None,

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from fractions import Fraction
 from itertools import pairwise
 from typing import cast
 
@@ -10,7 +9,7 @@ import numpy as np
 
 from cap.errors import InputError
 from cap.io.base.arrays import Array, Rows
-from cap.io.base.bad_rows import CollectedBadRows
+from cap.io.base.bad_rows import CollectedBadRows, UnclearError
 from cap.io.base.events import ids_or_names
 from cap.io.base.options import Options
 from cap.io.live.bad_lines import BadLines
@@ -54,7 +53,7 @@ class LiveReader:
             values = read_values(records, self._conventions)
             batch = None if values is None else self._as_batch(values, records.options)
         except InputError as error:
-            if self.clock is None:
+            if self.clock is None or isinstance(error, UnclearError):
                 raise
             if rows == 1:
                 self._bad.report(error)
@@ -84,10 +83,7 @@ class LiveReader:
             self.clock = Clock(values.times, self._lengths, options.time_unit, self._source)
         if (times := self.clock.read(values.times)) is None:
             raise origin.error(0, "the time is not like the first ones")
-        weights: list[int | Fraction] | None = None
-        if values.weights is not None:
-            counts, scale = values.weights
-            weights = [count if scale == 1 else Fraction(count, scale) for count in counts.tolist()]
+        weights = None if values.weights is None else values.weights.as_numbers()
         signs = None if values.signs is None else values.signs.tolist()
         return Batch(np.asarray(origin.numbers).tolist(), times, _edges(values), weights, signs)
 

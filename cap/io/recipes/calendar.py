@@ -6,14 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from cap.errors import InputError
+from cap.io.base.amounts import Amounts
 from cap.io.base.arrays import Array, Rows, first_true, number_by_appearance
 from cap.io.base.events import Events, readable
 from cap.io.base.options import Options, flag
 from cap.io.recipes.bins import Bins, cut_into_bins
 from cap.io.recipes.lifetimes import Lifetimes, Sightings
+from cap.io.recipes.weight_steps import Weights, in_steps
 from cap.limits import MAX_RANK
 from cap.stream import Stream
-from cap.weights import Steps, check_total
 
 MAX_BINS = 10**6
 
@@ -33,15 +34,19 @@ def calendar_window(events: Events, options: Options) -> Stream:
     file_order, numbers = number_by_appearance(events.members.values)
     edges = events.members.as_sets(numbers)
     rows = _usable_rows(events, edges.sizes, in_range)
-    if events.weights is not None and events.times is not None:  # which event is first or latest matters
-        rows = rows[np.argsort(events.times[rows], kind="stable")]
+    usable = len(rows)
+    first, last = int(bins[rows].min()), int(bins[rows].max())
+    if events.weights is not None:
+        rows = _weighty_rows(events, events.weights, rows)
     rows = rows[np.argsort(bins[rows], kind="stable")]
     bins = bins[rows]
-    first, last = int(bins[0]), int(bins[-1])
     labels = np.arange(min(first + window - 1, last), last + 1)
 
     sightings = Sightings.of(edges.identities()[rows], bins)
-    weights = events.weights and Steps(events.weights.counts[rows], events.weights.scale)
+    weights = None
+    if events.weights is not None:
+        rank = int(edges.sizes[rows].max())
+        weights = in_steps(events.weights.take(rows), bins, window, rank, len(file_order), source)
     if options.repeats == "count" and 2 * len(sightings.rows) == len(rows):
         _warn_of_mirrored_pairs(events.members.take(rows[sightings.events]), source)
     lives = _lifetimes(sightings, weights, labels, source, options)
@@ -49,7 +54,7 @@ def calendar_window(events: Events, options: Options) -> Stream:
     edges = edges.take(rows[lives.rows])
     stream_order, numbers = number_by_appearance(edges.values)
     edges = edges.as_sets(numbers)
-    _note_counts(source, len(edges), len(rows), in_range, options)
+    _note_counts(source, len(edges), usable, in_range, options)
     if cut is not None:
         windows = cut.describe(np.maximum(labels - window + 1, first), labels)
     elif events.times is not None:
@@ -70,6 +75,7 @@ def calendar_window(events: Events, options: Options) -> Stream:
         query_windows=windows,
         weights=lives.weights,
         weight_scale=weights.scale if weights else 1,
+        unrounded_weights=lives.unrounded,
     )
 
 
@@ -114,6 +120,19 @@ def _usable_rows(events: Events, sizes: Array, in_range: Array) -> Array:
     return rows
 
 
+def _weighty_rows(events: Events, weights: Amounts, rows: Array) -> Array:
+    """Without the events of weight 0, and in order of time, as it matters which event is first or latest."""
+    zero = weights.digits[rows] == 0
+    if zero.all():
+        raise InputError(f"{events.origin.source}: every event has the weight 0; check {flag('weight')}")
+    if zero.any():
+        _log.info("%s: %s events have the weight 0, and add nothing", events.origin.source, f"{zero.sum():,}")
+    rows = np.compress(~zero, rows)
+    if events.times is not None:
+        rows = rows[np.argsort(events.times[rows], kind="stable")]
+    return rows
+
+
 def _warn_of_mirrored_pairs(rows: Rows, source: str) -> None:
     """The rows come in twos with the same members."""
     if (rows.sizes == 2).all() and np.array_equal(rows.values[0::4], rows.values[3::4]):
@@ -125,20 +144,19 @@ def _warn_of_mirrored_pairs(rows: Rows, source: str) -> None:
 
 
 def _lifetimes(
-    sightings: Sightings, weights: Steps | None, labels: Array, source: str, options: Options
+    sightings: Sightings, weights: Weights | None, labels: Array, source: str, options: Options
 ) -> Lifetimes:
     window = int(options.window)
-    if weights is not None:
-        _check_live_weight(weights, sightings.event_bins, window, source)
     if options.repeats == "count":
-        return sightings.counted(window, weights.counts if weights else None, int(labels[-1]))
+        return sightings.counted(window, weights, int(labels[-1]))
     if weights is not None and options.repeats != "skip":
-        return sightings.replaced(window, weights.counts)
+        return sightings.replaced(window, weights)
     renewed = sightings.renewed(window)
     if options.repeats != "skip" or (window == 1 and weights is None):
         return renewed
     skipped = sightings.skipped(window)
-    skipped = replace(skipped, weights=weights.counts[skipped.rows] if weights else None)
+    if weights is not None:
+        skipped = skipped.weighed(weights, skipped.rows)
     if changed := np.count_nonzero(skipped.live(labels) != renewed.live(labels)):
         _log.warning(
             "%s: %s of %s windows lack edges whose events lie inside them, because a repeat does not renew "
@@ -149,17 +167,6 @@ def _lifetimes(
             flag("repeats", "renew"),
         )
     return skipped
-
-
-def _check_live_weight(weights: Steps, bins: Array, window: int, source: str) -> None:
-    """In floats, which cannot wrap around."""
-    sums = np.append(0, np.cumsum(weights.counts, dtype=float))
-    try:
-        check_total(
-            int((sums[1:] - sums[np.searchsorted(bins, bins - window, "right")]).max()), weights.scale
-        )
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
 
 
 def _note_counts(source: str, edges: int, usable: int, in_range: Array, options: Options) -> None:

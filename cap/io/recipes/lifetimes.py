@@ -1,11 +1,12 @@
 """When the edges of a calendar window come and go, under each rule for repeats."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from cap.io.base.arrays import Array
+from cap.io.recipes.weight_steps import Weights
 
 
 @dataclass(frozen=True)
@@ -16,11 +17,17 @@ class Lifetimes:
     starts: Array
     ends: Array
     weights: Array | None = None
+    unrounded: Array | None = None
 
     @cached_property
     def _by_end(self) -> tuple[Array, Array]:
         edges = np.argsort(self.ends, kind="stable")  # nearly sorted already
         return self.ends.take(edges), edges
+
+    def weighed(self, weights: Weights, events: Array) -> "Lifetimes":
+        """With each edge as heavy as one event."""
+        unrounded = None if weights.unrounded is None else weights.unrounded[events]
+        return replace(self, weights=weights.counts[events], unrounded=unrounded)
 
     def begun_and_ended(self, bins: Array) -> tuple[Array, Array]:
         """How many edges have been inserted, and deleted, by the end of each bin."""
@@ -66,7 +73,7 @@ class Sightings:
     def renewed(self, window: int) -> Lifetimes:
         """An edge lives until `window` bins have passed since its latest event."""
         starts = np.flatnonzero(self._after_gap(window))
-        return self._lifetimes(starts, self.bins[np.append(starts[1:], len(self.rows)) - 1] + window)
+        return self._lifetimes(starts, self.bins[np.append(starts[1:], len(self.rows)) - 1] + window)[0]
 
     def skipped(self, window: int) -> Lifetimes:
         """An edge lives for `window` bins from the event that inserted it."""
@@ -82,38 +89,54 @@ class Sightings:
             latest = latest[~certain[latest]]
             admitted[latest] = True
         starts = np.flatnonzero(admitted)
-        return self._lifetimes(starts, self.bins[starts] + window)
+        return self._lifetimes(starts, self.bins[starts] + window)[0]
 
-    def counted(self, window: int, weights: Array | None, last_bin: int) -> Lifetimes:
+    def counted(self, window: int, weights: Weights | None, last_bin: int) -> Lifetimes:
         """An edge weighs the sum of its events in the window, and is replaced whenever that changes."""
         if weights is None:
             amounts = np.diff(self.places, append=len(self.events))
         else:
-            amounts = np.add.reduceat(weights.take(self.events), self.places)
+            amounts = np.add.reduceat(weights.counts.take(self.events), self.places)
+        unrounded = None if weights is None else weights.unrounded
+        # Each sighting comes once and goes once.
         sets, bins = np.tile(self.sets, 2), np.append(self.bins, self.bins + window)
         order = np.lexsort((bins, sets))
         sets, bins = sets[order], bins[order]
         totals = np.cumsum(np.append(amounts, -amounts)[order])  # each set's changes sum to 0
-        settled = np.flatnonzero(np.append((sets[1:] != sets[:-1]) | (bins[1:] != bins[:-1]), True))
-        changes = settled[np.diff(totals[settled], prepend=0) != 0]
+        changes = np.flatnonzero(np.append((sets[1:] != sets[:-1]) | (bins[1:] != bins[:-1]), True))
+        if unrounded is None:  # otherwise equal totals may stand for different sums
+            changes = changes[np.diff(totals[changes], prepend=0) != 0]
         live = np.flatnonzero((totals[changes] > 0) & (bins[changes] <= last_bin))
         starts, ends = changes[live], changes[live + 1]
         rows = np.tile(self.rows, 2)[order[starts]]
+        columns = [rows, bins[starts], bins[ends], totals[starts]]
+        if unrounded is not None:
+            come = np.cumsum(order < len(amounts))[starts]
+            columns.append(self._sums(unrounded, gone=starts + 1 - come, come=come))
         by_start = np.lexsort((rows, bins[starts]))
-        return Lifetimes(*(column[by_start] for column in (rows, bins[starts], bins[ends], totals[starts])))
+        return Lifetimes(*(column[by_start] for column in columns))
 
-    def replaced(self, window: int, weights: Array) -> Lifetimes:
+    def replaced(self, window: int, weights: Weights) -> Lifetimes:
         """As `renewed`, where an edge has the weight of its latest event."""
-        latest = weights[self.events[np.append(self.places[1:], len(self.events)) - 1]]
+        latest = self.events[np.append(self.places[1:], len(self.events)) - 1]
         after_gap = self._after_gap(window)
-        starts = np.flatnonzero(after_gap | (np.diff(latest, prepend=0) != 0))
+        differs = np.diff(weights.counts[latest], prepend=0) != 0
+        if weights.unrounded is not None:
+            differs |= np.diff(weights.unrounded[latest], prepend=0) != 0
+        starts = np.flatnonzero(after_gap | differs)
         nexts = np.append(starts[1:], len(self.rows))
         ends = np.where(
             np.append(after_gap, True)[nexts],
             self.bins[nexts - 1] + window,
             self.bins.take(nexts, mode="clip"),
         )
-        return self._lifetimes(starts, ends, latest[starts])
+        lives, order = self._lifetimes(starts, ends)
+        return lives.weighed(weights, latest[starts[order]])
+
+    def _sums(self, weights: Array, gone: Array, come: Array) -> Array:
+        """The weight of each run of sightings. Differences of running sums would lose the small ones."""
+        of_sightings = np.append(np.add.reduceat(weights.take(self.events), self.places), 0)
+        return np.add.reduceat(of_sightings, np.column_stack([gone, come]).ravel())[0::2]
 
     def _after_gap(self, window: int) -> Array:
         """Which sightings find no event of their set in the window before them."""
@@ -121,11 +144,10 @@ class Sightings:
         after_gap[1:] = (self.sets[1:] != self.sets[:-1]) | (np.diff(self.bins) >= window)
         return after_gap
 
-    def _lifetimes(self, starts: Array, ends: Array, weights: Array | None = None) -> Lifetimes:
+    def _lifetimes(self, starts: Array, ends: Array) -> tuple[Lifetimes, Array]:
+        """In order of insertion, and where each stood among `starts`."""
         rows, order = _sorted_with_places(self.rows[starts].astype(np.int64))
-        return Lifetimes(
-            rows, self.event_bins.take(rows), ends.take(order), None if weights is None else weights[order]
-        )
+        return Lifetimes(rows, self.event_bins.take(rows), ends.take(order)), order
 
 
 def _sorted_with_places(values: Array) -> tuple[Array, Array]:

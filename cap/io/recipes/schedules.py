@@ -3,6 +3,7 @@
 import random
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -67,7 +68,7 @@ def vertex_sample(stream: Stream, percent: int, seed: int | None = None) -> Stre
         offsets=edges.offsets,
         endpoints=edges.values,
         times=stream.times[inside],
-        weights=None if stream.weights is None else stream.weights[inside],
+        **_weights_of(stream, inside),
         updates=np.where(updates >= 0, renumbered, ~renumbered),
         query_steps=np.searchsorted(kept, stream.query_steps),
         names=[vertex if stream.names is None else stream.names[vertex] for vertex in sample.tolist()],
@@ -95,6 +96,11 @@ def first_bins(stream: Stream, k: int) -> Stream:
             step = int(np.searchsorted(stream.times, last_bin, "right"))
             return _cut(_with_queries(replace(stream, query_windows=None), 0, [step], [last_bin]))
     return stream if count >= len(stream.query_steps) else _cut(_with_queries(stream, count, [], []))
+
+
+def _weights_of(stream: Stream, edges: Array | slice) -> dict[str, Any]:
+    arrays = {"weights": stream.weights, "unrounded_weights": stream.unrounded_weights}
+    return {name: array[edges] for name, array in arrays.items() if array is not None}
 
 
 def _check_slice(k: int) -> None:
@@ -140,6 +146,6 @@ def _cut(stream: Stream) -> Stream:
         offsets=stream.offsets[: edges + 1],
         endpoints=stream.endpoints[: stream.offsets[edges]],
         times=stream.times[:edges],
-        weights=None if stream.weights is None else stream.weights[:edges],
+        **_weights_of(stream, slice(edges)),
         updates=updates,
     )

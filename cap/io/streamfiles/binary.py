@@ -4,6 +4,7 @@ import json
 import os
 import struct
 import zlib
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -14,27 +15,39 @@ from cap.files import atomic_path
 from cap.stream import Stream
 
 MAGIC = b"\x89CAPSTRM"
-VERSION = 2
-"""Version 2 adds weights. A stream without them is written as version 1, so that its checksum stays."""
+VERSION = 3
+"""Version 2 adds weights, and version 3 their unrounded values and a scale that is a fraction.
+
+A stream is written in the lowest version that holds it, so that its checksum stays.
+"""
 
 _PREFIX = struct.Struct("<8sIIQ")  # magic, version, CRC-32 of all that follows, length of the description
 _ARRAYS = {"offsets": "<i8", "times": "<i8", "query_steps": "<i8", "endpoints": "<i4", "updates": "<i4"}
-_LAYOUTS = {1: _ARRAYS, 2: {"weights": "<i8", **_ARRAYS}}
+_WEIGHTED = {"weights": "<i8", **_ARRAYS}
+_LAYOUTS = {1: _ARRAYS, 2: _WEIGHTED, 3: {"unrounded_weights": "<f8", **_WEIGHTED}}
 
 
 def save_stream(stream: Stream, path: str | os.PathLike[str]) -> None:
     """Write a stream; the same stream always gives the same bytes."""
-    version = 1 if stream.weights is None else 2
-    arrays = [np.ascontiguousarray(getattr(stream, name), dtype) for name, dtype in _LAYOUTS[version].items()]
-    description = {
+    version = _lowest_version(stream)
+    layout = _LAYOUTS[version]
+    values = [getattr(stream, name) for name in layout]
+    arrays = [
+        np.ascontiguousarray([] if value is None else value, dtype)
+        for value, dtype in zip(values, layout.values(), strict=True)
+    ]
+    description: dict[str, Any] = {
         "n": stream.n,
         "rank": stream.rank,
         "lengths": [len(array) for array in arrays],
         "query_labels": list(stream.query_labels),
         "names": None if stream.names is None else list(stream.names),
         "query_windows": None if stream.query_windows is None else list(stream.query_windows),
-        **({} if version == 1 else {"weight_scale": stream.weight_scale}),
     }
+    if version == 2:
+        description["weight_scale"] = stream.weight_scale.numerator
+    elif version == 3:
+        description["weight_scale"] = [stream.weight_scale.numerator, stream.weight_scale.denominator]
     text = json.dumps(description, separators=(",", ":"), default=lambda number: number.item()).encode()
     text += b" " * (-len(text) % 8)  # keeps the arrays aligned
     checksum = zlib.crc32(text)
@@ -44,6 +57,12 @@ def save_stream(stream: Stream, path: str | os.PathLike[str]) -> None:
         file.write(_PREFIX.pack(MAGIC, version, checksum, len(text)) + text)
         for array in arrays:
             file.write(array.data)
+
+
+def _lowest_version(stream: Stream) -> int:
+    if stream.weights is None:
+        return 1
+    return 2 if stream.unrounded_weights is None and stream.weight_scale.denominator == 1 else 3
 
 
 def load_stream(path: str | os.PathLike[str]) -> Stream:
@@ -70,6 +89,11 @@ def parse_stream(data: memoryview, source: str) -> Stream:
             position += fields[name].nbytes
         if fields["query_windows"] is not None:
             fields["query_windows"] = [tuple(window) for window in fields["query_windows"]]
+        if version == 3:
+            scale = Fraction(*fields["weight_scale"])
+            fields["weight_scale"] = scale.numerator if scale.denominator == 1 else scale
+            if not len(fields["unrounded_weights"]):
+                fields["unrounded_weights"] = None
         return Stream(**fields)
-    except (ValueError, KeyError, TypeError):
+    except (ValueError, KeyError, TypeError, AttributeError, ArithmeticError, RecursionError):
         raise damaged from None

@@ -49,6 +49,8 @@ class EdgeList:
         if self._roles is None:
             body, self._roles = self._settle(body)
         table = body.table(self._text.source, self._names, self._shape, self._text.unit)
+        if self._options.format in _KINDS:
+            table = replace(table, usual_decimal=".")
         self._refuse_unannounced_signs(table)
         sizes, bad = body.gathered("sizes"), new_bad_rows(table.origin, table.rows, self._options)
         bad.reject(

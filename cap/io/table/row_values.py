@@ -9,25 +9,27 @@ import pyarrow.compute as pc
 
 from cap.errors import InputError
 from cap.io.base import arrow
+from cap.io.base.amounts import Amounts
 from cap.io.base.arrays import Array
 from cap.io.base.arrow import Cells, has, is_blank, is_text, matches, present
 from cap.io.base.bad_rows import BadRowError, BadRows
 from cap.io.base.options import Options, flag
-from cap.io.table.columns import Roles
+from cap.io.table.columns import Roles, plain_name
 from cap.io.table.grouping import holds_one_member_a_row
 from cap.io.table.member_columns import Members, row_members
 from cap.io.table.records import Records
 from cap.io.table.table import Table
 from cap.io.text.decoding import UNREADABLE, quoted, unreadable_cause
+from cap.io.values.amount_text import Notation
 from cap.io.values.conventions import Conventions
 from cap.io.values.members import Splitting
 from cap.io.values.times import Times, parse_times, tidied
-from cap.io.values.weights import parse_weights, weights_in_steps
-from cap.weights import Steps
+from cap.io.values.weights import parse_weights
 
 CLOCK = r"^\d\d?:\d\d"
 
 _MOST_LISTED = 8
+_CURRENCY_NAMES = ("currency", "currencycode", "ccy")
 
 _log = logging.getLogger("cap")
 
@@ -40,7 +42,7 @@ class RowValues:
     roles: Roles
     times: Array | None
     signs: Array | None
-    weights: Steps | None
+    weights: Amounts | None
     members: Members
     conventions: Conventions
     description: str
@@ -67,18 +69,19 @@ def read_values(records: Records, settled: Conventions) -> RowValues | None:
         _reject_other_splittings(table.column(roles.members[0]), settled.splitting, bad)
     signs = None if roles.signs is None else _signs(table.column(roles.signs), bad)
     times, readings = _row_times(table, roles, bad, options, settled)
-    weights = None if roles.weight is None else parse_weights(table.column(roles.weight), bad)
+    weights = None
+    if roles.weight is not None:
+        weights, notation = _row_weights(table, roles.weight, bad, options, settled.notation)
+        settled = replace(settled, notation=notation)
+        readings[roles.weight] = "weight (with a decimal comma)" if notation.decimal == "," else "weight"
     if (kept := bad.kept()) is not None:
         if not len(kept):
             return None
         table = table.take(kept)
         signs = None if signs is None else signs[kept]
         times = None if times is None else times._replace(values=times.values[kept])
-        weights = None if weights is None else weights[kept]
+        weights = None if weights is None else weights.take(kept)
 
-    steps = None
-    if weights is not None and roles.weight is not None:
-        steps, readings[roles.weight] = weights_in_steps(weights, table.origin.source)
     members = row_members(table, roles, options, settled.splitting)
     settled = replace(settled, splitting=members.splitting)
     if times is not None:
@@ -90,7 +93,7 @@ def read_values(records: Records, settled: Conventions) -> RowValues | None:
         roles=roles,
         times=None if times is None else times.values,
         signs=signs,
-        weights=steps,
+        weights=weights,
         members=members,
         conventions=settled,
         description="every cell: a member" if options.format == "sets" else description,
@@ -141,6 +144,24 @@ def _reject_other_splittings(cells: Cells, settled: Splitting, bad: BadRows) -> 
     if is_text(cells):
         cause = f"is not {settled} like the first rows; give {flag('separator')}"
         bad.reject(settled.misfits(cells), lambda row: f"{quoted(cells[row])} {cause}")
+
+
+def _row_weights(
+    table: Table, column: int, bad: BadRows, options: Options, settled: Notation
+) -> tuple[Amounts, Notation]:
+    cells = table.column(column)
+    if table.may_be_unreadable:
+        _reject_unreadable_cells(cells, bad)
+    for place, name in enumerate(table.names):
+        if plain_name(name) in _CURRENCY_NAMES and is_text(codes := table.column(place)):
+            found = [code for code in pc.unique(codes)[:3].to_pylist() if code]
+            if len(found) > 1:
+                note = "%s: %s holds both %s and %s, but the weights are added up as they stand"
+                _log.warning(
+                    note, table.origin.source, table.title(place), quoted(found[0]), quoted(found[1])
+                )
+    notation = replace(settled, decimal=options.decimal or settled.decimal)
+    return parse_weights(cells, bad, notation, table.usual_decimal)
 
 
 def _row_times(

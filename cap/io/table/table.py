@@ -21,6 +21,8 @@ class Table:
     """What kind of table this is, for the line that says how it was read."""
     untyped: bool = False
     """Whether all cells are text, so that a number must be told by its looks."""
+    usual_decimal: str | None = None
+    """The decimal mark of its format, which holds unless the cells or an option show another."""
     may_be_unreadable: bool = False
     """Whether any cell may hold a stray quote or a byte that is not text."""
     of_rows: Callable[[Array], Callable[[int], Cells]] | None = None

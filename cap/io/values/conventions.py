@@ -1,7 +1,8 @@
 """What the cells of a table have shown of how it is written."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from cap.io.values.amount_text import Notation
 from cap.io.values.members import Splitting
 
 
@@ -11,6 +12,8 @@ class Conventions:
 
     numeric_times: bool | None = None
     date_order: str | None = None
+    notation: Notation = field(default_factory=Notation)
+    """Of the weights."""
     splitting: Splitting | None = None
     """How a lone column of text is split into members."""
     row_per_member: bool | None = None

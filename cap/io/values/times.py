@@ -21,7 +21,7 @@ from cap.io.base.arrow import (
     text,
     whole_numbers,
 )
-from cap.io.base.bad_rows import BadRows
+from cap.io.base.bad_rows import BadRows, Cause
 from cap.io.text.decoding import quoted
 
 NUMBER = r"^[+-]?(?:[0-9]+[.,]?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?$"
@@ -73,7 +73,7 @@ def _parse_text(cells: Cells, bad: BadRows, date_order: str | None, numeric: boo
     if numeric is None:
         numeric = _are_numbers(written, places)
     if numeric:
-        return _number_times(parse_numbers(written, places, bad), bad)
+        return _number_times(_parse_numbers(written, places, bad), bad)
     from cap.io.values.dates import parse_dates
 
     return Times(*parse_dates(written, places, bad, date_order))
@@ -96,19 +96,18 @@ def tidied(cells: Cells) -> Cells:
     return pc.replace_substring_regex(cells, r"\s\s+|[\t\n\r]", " ") if present(cells, " \t\n\r") else cells
 
 
-def parse_numbers(written: Cells, places: Array, bad: BadRows, noun: str = "time") -> Array:
+def _parse_numbers(written: Cells, places: Array, bad: BadRows) -> Array:
     """The number of each row, whose text is `written[places[row]]`."""
 
-    def reject(mask: Array, cause: str) -> None:
-        bad.reject(mask[places], lambda row: f"the {noun} {quoted(written[places[row]])} {cause}")
+    def cause(fault: str) -> Cause:
+        return lambda row: f"the time {quoted(written[places[row]])} {fault}"
 
     numeric, grouped = matches(written, NUMBER), matches(written, GROUPED_NUMBER)
     decimal_comma = (has(written, ",") & numeric & ~grouped).any()
-    reject(
-        grouped & ~(numeric & decimal_comma),
-        f"is ambiguous; write {noun}s with a decimal point and no thousands separators",
-    )
-    reject(~numeric & ~grouped, "is not a number, as the others are" if noun == "time" else "is not a number")
+    unclear = grouped & ~(numeric & decimal_comma)
+    advice = "write times with a decimal point and no thousands separators"
+    bad.reject(unclear[places], cause(f"is ambiguous; {advice}"), advise_skipping=False)
+    bad.reject((~numeric & ~grouped)[places], cause("is not a number, as the others are"))
     plain = pc.if_else(numeric, pc.replace_substring(pc.utf8_ltrim(written, "+"), ",", "."), text("0"))
     numbers = cast_or_none(plain, pa.int64())
     if numbers is None:

@@ -1,60 +1,72 @@
-"""A column of weights, to whole numbers of one step."""
+"""A column of weights, of any type, as exact amounts."""
 
-from fractions import Fraction
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cap.errors import InputError
+from cap.io.base.amounts import MOST_DIGITS, Amounts
 from cap.io.base.arrays import Array, first_true
-from cap.io.base.arrow import TEXT, Cells, as_numpy, encoded, is_blank, is_text, matches, text
+from cap.io.base.arrow import TEXT, Cells, as_numpy, is_blank, is_text, text, whole_numbers
 from cap.io.base.bad_rows import BadRows
 from cap.io.base.events import Origin
 from cap.io.text.decoding import quoted
-from cap.io.values.times import parse_numbers, tidied
-from cap.weights import LEAST_WEIGHT, MOST_WEIGHT, RANGE, Steps, in_steps
+from cap.io.values.amount_text import Notation, parse_amounts
 
-_FRACTION = r"^[0-9]{1,15}/[1-9][0-9]{0,14}$"
+MOST_EXPONENT = 100
 
 
-def parse_weights(cells: Cells, bad: BadRows) -> Array:
-    """Numbers, of which those in bad rows mean nothing."""
+def parse_weights(
+    cells: Cells, bad: BadRows, notation: Notation, usual_decimal: str | None
+) -> tuple[Amounts, Notation]:
+    """The amounts, which are 0 in bad rows, and what the cells add to `notation`."""
     kind = cells.type
-    bad.reject(is_blank(cells), lambda _: "the weight is missing")
-    if pa.types.is_integer(kind) or pa.types.is_float64(kind):
-        numbers = as_numpy(cells)
-    elif is_text(cells) or pa.types.is_floating(kind) or pa.types.is_decimal(kind) or pa.types.is_null(kind):
-        distinct, places = encoded(pc.coalesce(cells.cast(TEXT), text("")))
-        written = tidied(distinct)
-        if (divided := matches(written, _FRACTION)).any():
-            numbers = parse_numbers(pc.if_else(divided, text("1"), written), places, bad, "weight").astype(
-                object
-            )
-            rows = np.flatnonzero(divided[places])
-            numbers[rows] = [Fraction(cell) for cell in written.take(places[rows]).to_pylist()]
-        else:
-            numbers = parse_numbers(written, places, bad, "weight")
-    else:
+    is_number = pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)
+    if not (is_number or is_text(cells) or pa.types.is_null(kind)):
         raise bad.origin.error(0, f"a weight must be a number, not of type {kind}")
-    usable = (numbers >= LEAST_WEIGHT) & (numbers <= MOST_WEIGHT)
-    bad.reject(~usable, lambda row: f"the weight must be positive, {RANGE}, not {quoted(cells[row])}")
-    return numbers
+    bad.reject(is_blank(cells), lambda _: "the weight is missing")
+    if (amounts := _short_numbers(cells, bad)) is None:
+        written = pc.coalesce(cells.cast(TEXT), text(""))
+        if is_number:
+            amounts, _ = parse_amounts(written, bad, Notation("."), None)
+        else:
+            amounts, notation = parse_amounts(written, bad, notation, usual_decimal)
+
+    bad.reject(amounts.digits < 0, lambda row: f"the weight {quoted(cells[row])} is negative")
+    if np.abs(amounts.exponents).max() > MOST_EXPONENT - MOST_DIGITS:
+        sizes = np.log10(np.maximum(amounts.digits, 1)) + amounts.exponents
+        cause = f"is outside 1e-{MOST_EXPONENT} to 1e{MOST_EXPONENT}"
+        outside = (np.abs(sizes) > MOST_EXPONENT) & (amounts.digits > 0)
+        bad.reject(outside, lambda row: f"the weight {quoted(cells[row])} {cause}")
+    unused = bad.mask | (amounts.digits == 0)
+    digits, exponents = np.where(unused, 0, amounts.digits), np.where(unused, 0, amounts.exponents)
+    return replace(amounts, digits=digits, exponents=exponents.astype(np.int16)), notation
 
 
-def weights_in_steps(numbers: Array, source: str) -> tuple[Steps, str]:
-    """The weights, and how they were read."""
-    try:
-        steps = in_steps(numbers)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
-    rounded = numbers.dtype.kind == "f" and not np.allclose(steps.counts / steps.scale, numbers, 1e-15, 0)
-    return steps, "weight (rounded to 6 decimals or 7 digits, whichever is finer)" if rounded else "weight"
+def _short_numbers(cells: Cells, bad: BadRows) -> Amounts | None:
+    """Integers, and floats of few decimals, which need not be spelled out and parsed."""
+    numbers = whole_numbers(cells) if is_text(cells) else None
+    if pa.types.is_integer(cells.type) or pa.types.is_float64(cells.type):
+        numbers = as_numpy(cells)
+    if numbers is None:
+        return None
+    numbers = np.where(bad.mask, 0, numbers)
+    largest = max(float(numbers.max()), -float(numbers.min()))
+    if numbers.dtype.kind != "f":
+        return Amounts(numbers.astype(np.int64), np.zeros(len(numbers), np.int16)) if largest < 1e18 else None
+    for decimals in (0, 2, 6):
+        if largest * 10**decimals < 1e15:  # a float tells numbers of 15 digits apart
+            digits = np.rint(numbers * 10**decimals)
+            if np.array_equal(digits / 10**decimals, numbers):
+                return Amounts(digits.astype(np.int64), np.full(len(numbers), -decimals, np.int16))
+    return None
 
 
-def event_weights(steps: Steps, numbers: Array, firsts: Array, origin: Origin) -> Steps:
+def event_weights(weights: Amounts, numbers: Array, firsts: Array, origin: Origin) -> Amounts:
     """From the weights of rows, where `numbers` is each row's event and `firsts` each event's first row."""
-    counts = steps.counts[firsts]
-    if (row := first_true(counts[numbers] != steps.counts)) is not None:
+    plain, first_rows = weights.without_final_zeros(), firsts[numbers]
+    differ = (plain.digits != plain.digits[first_rows]) | (plain.exponents != plain.exponents[first_rows])
+    if (row := first_true(differ)) is not None:
         raise origin.error(row, "the rows of this event differ in weight, but an edge has just one")
-    return Steps(counts, steps.scale)
+    return weights.take(firsts)

@@ -48,8 +48,8 @@ def test_any_damage_to_the_binary_file_is_noticed(tmp_path):
             path.write_bytes(damaged)
             with pytest.raises(InputError, match=r"a\.stream: "):
                 load_stream(path)
-    path.write_bytes(whole[:8] + b"\x03" + whole[9:])
-    with pytest.raises(InputError, match="version 3 is newer"):
+    path.write_bytes(whole[:8] + b"\x04" + whole[9:])
+    with pytest.raises(InputError, match="version 4 is newer"):
         load_stream(path)
 
 

@@ -80,7 +80,9 @@ def test_weights_are_used_when_asked_for_and_only_then(cap, tmp_path, text, colu
     assert [plain[key] for key in ("vertices", "weight", "edges")] == [[1, 2, 3], 2, 2]
 
 
-@pytest.mark.parametrize("cell", ["0", "-2", "", "NaN", "inf", "1e30", "$5", '"1,500"'])
+@pytest.mark.parametrize(
+    "cell", ["-2", "(2.00)", "2-", "", "NaN", "inf", "1e300", "5k", "2 MIO", "1/0", "5%"]
+)
 def test_a_bad_weight_is_named_and_can_be_skipped(cap, tmp_path, cell):
     (tmp_path / "in").write_text(f"source,target,w\na,b,4\nb,c,{cell}\nc,d,1\n")
     assert "line 3: the weight" in cap("solve", "in", "--weight", "w", code=2)
