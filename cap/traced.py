@@ -6,18 +6,20 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from cap.engine.policies import POLICIES
 from cap.engine.storage import live_incidences, resized
-from cap.engine.trace import LOG_WORDS, longest_entry
+from cap.engine.trace import LOG_WORDS, longest_entry, most_changes
 from cap.solver import CapSolver
 from cap.stream import Stream
 
 
 class TracedSolver(CapSolver):
-    """Takes the same decisions as CapSolver, and reports every share that they change."""
+    """Takes the same decisions as CapSolver, and reports every share or arc that they change."""
 
     def __init__(self, stream: Stream, epsilon: Fraction, policy: str = "cap") -> None:
         super().__init__(stream, epsilon, policy)
         self.units = self.state.units
+        self.shows_forest = POLICIES[policy].exact
         self._fit_logs()
 
     def trace(self, start: int, stop: int) -> Iterator[NDArray[np.int64]]:
@@ -46,6 +48,6 @@ class TracedSolver(CapSolver):
 
     def _fit_logs(self) -> None:
         s = self.state
-        s.journal, s.in_journal = np.zeros(len(s.incidences), np.int32), np.zeros(len(s.incidences), np.int8)
+        s.journal, s.in_journal = np.zeros(most_changes(s), np.int32), np.zeros(most_changes(s), np.int8)
         s.log = np.zeros(LOG_WORDS + longest_entry(s), np.int64)
         s.edge_in_slot = resized(s.edge_in_slot, len(s.first_incidence))

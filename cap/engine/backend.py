@@ -47,5 +47,10 @@ class Backend(ABC):
     def reserve(self, edges: int, incidences: int) -> None:
         storage.reserve(self.state, self.layout, edges, incidences)
 
+    @property
+    def nbytes(self) -> int:
+        """The size of all that is kept between calls."""
+        return self.state.nbytes
+
     def warm_up(self) -> None:  # noqa: B027
         """Load now what only a large input would load later."""

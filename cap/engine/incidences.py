@@ -2,6 +2,7 @@
 
 from cap.engine.edges import can_store
 from cap.engine.state import Batch, State
+from cap.engine.trace import record_change
 from cap.native import inline, routine
 
 
@@ -18,14 +19,6 @@ def _move_to(s: State, incidence: int, position: int) -> None:
 
 
 @inline
-def _record_change(s: State, incidence: int) -> None:
-    if len(s.journal) > 0 and not s.in_journal[incidence]:
-        s.in_journal[incidence] = 1
-        s.journal[s.journal_size] = incidence
-        s.journal_size += 1
-
-
-@inline
 def give_share(s: State, incidence: int, amount: int) -> None:
     receiver = s.incidences[incidence]
     if receiver.share == 0:
@@ -33,7 +26,7 @@ def give_share(s: State, incidence: int, amount: int) -> None:
         _move_to(s, incidence, vertex.owned)
         vertex.owned += 1
     receiver.share += amount
-    _record_change(s, incidence)
+    record_change(s, incidence)
 
 
 @inline
@@ -49,7 +42,7 @@ def take_share(s: State, incidence: int, amount: int) -> None:
         else:
             vertex.cursor = min(vertex.cursor, donor.position)
         _move_to(s, incidence, vertex.owned)
-    _record_change(s, incidence)
+    record_change(s, incidence)
 
 
 @inline

@@ -5,6 +5,7 @@ from typing import NamedTuple
 _PAPER = "cap.engine.paper.backend:PaperBackend"
 _FAST = "cap.engine.fast.backend:FastBackend"
 _BULK = "cap.engine.exact.backend:BulkBackend"
+_FOREST = "cap.engine.forest.backend:ForestBackend"
 
 
 class Policy(NamedTuple):
@@ -35,6 +36,7 @@ POLICIES = {
     "cap-fast": Policy(_FAST),
     "cap-fast-query": Policy(_FAST, deferred=True),
     "cap-exact": Policy(_BULK, deferred=True, exact=True),
+    "cap-exact-update": Policy(_FOREST, exact=True),
 }
 EVERY_UPDATE = frozenset(name for name, policy in POLICIES.items() if not policy.deferred)
 """The policies that have a certificate after every update."""

@@ -10,7 +10,7 @@ DISTANCE = 8
 
 
 @inline
-def _edge_at(batch: Batch, step: int) -> int:
+def edge_at(batch: Batch, step: int) -> int:
     update: int = batch.updates[step]
     return update if update >= 0 else ~update
 
@@ -20,12 +20,12 @@ def prefetch_ahead(s: State, batch: Batch, step: int, stop: int) -> None:
     """Needs the endpoints of deleted edges too, which a batch of ids lacks."""
     if s.n < FROM_VERTICES or step + DISTANCE >= stop or len(batch.offsets) == 0:
         return
-    edge = _edge_at(batch, step + DISTANCE)
+    edge = edge_at(batch, step + DISTANCE)
     for i in range(batch.offsets[edge], batch.offsets[edge + 1]):
         prefetch(s.vertices, batch.endpoints[i])
         prefetch(s.loads, batch.endpoints[i])
     prefetch(s.first_incidence, batch.ids[edge] & SLOT_MASK)
-    edge = _edge_at(batch, step + DISTANCE // 2)
+    edge = edge_at(batch, step + DISTANCE // 2)
     for i in range(batch.offsets[edge], batch.offsets[edge + 1]):
         vertex = s.vertices[batch.endpoints[i]]
         prefetch(s.lists, vertex.start + vertex.owned)

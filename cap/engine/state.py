@@ -32,6 +32,9 @@ _VERTEX_FIELDS = {
     # exact, which has no lists
     "last_charged": (np.int32, 8),  # 1 + the slot at the head of its chain of edges; 0 for none
     "in_core": (np.int32, 12),
+    # forest, whose lists hold only the edges inside the witness
+    "inner_degree": (np.int32, 12),
+    "witness_position": (np.int32, 20),
 }
 _formats, _offsets = zip(*_VERTEX_FIELDS.values(), strict=True)
 VERTEX = np.dtype(
@@ -92,6 +95,7 @@ class State(Struct):
     edge_id: Int64s  # by slot; in a free slot, the id of its next edge
     slots_end: int
     free_slot: int
+    mid_update: int  # whether the last kernel stopped in the repair that follows an update
     out_of_space: int  # whether the last kernel stopped at an insertion that did not fit
     load_bounds: Int64s  # see load_tree.py
     first_leaf: int
@@ -102,6 +106,7 @@ class State(Struct):
     witness_edges: int  # M; with weights, their sum
     witness_version: int
     unrepaired: int  # updates since the certificate last held
+    stale: int  # for an exact answer, whether an update may have changed it
     capacity: int  # c
     threshold: int  # t
 
@@ -120,6 +125,7 @@ class State(Struct):
     peel_degree: Int32s
     peel_position: Int32s
     scans_at_refresh: int
+    has_refreshed: int  # in this repair
 
     # fast
     roots: Int32s
@@ -134,9 +140,8 @@ class State(Struct):
     core_slots: Int32s
     core_incidences: int
     core_edges: int
-    stale: int  # whether an update may have changed the answer
 
-    # The incidences whose share has changed, and the log of trace.py; empty unless an observer is watching
+    # The incidences or nodes that have changed, and the log of trace.py; empty unless an observer is watching
     journal: Int32s
     journal_size: int
     in_journal: Int8s

@@ -1,43 +1,60 @@
 """The loop over a batch's updates, which every backend's kernel fills with its own steps."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
 from cap.engine.edges import first_incidence_of, store_edge
 from cap.engine.prefetching import prefetch_ahead
 from cap.engine.state import Batch, State
 from cap.native import inline
 
+SCANS_PER_CALL = 2**23
+"""A kernel returns after about so much work, a fraction of a second, so that Python can act on Ctrl-C."""
+
+_UPDATES_PER_CALL = 2**18
+
+Own = TypeVar("Own")
+
 
 @inline
 def run_updates(
     s: State,
+    own: Own,
     batch: Batch,
     start: int,
     stop: int,
     fits: Callable[[State, Batch, int], bool],
-    insert: Callable[[State, int], None],
-    delete: Callable[[State, int], None],
-    conclude: Callable[[State, Batch, int], bool],
+    insert: Callable[[Own, int], None],
+    delete: Callable[[Own, int], None],
+    repair: Callable[[Own], bool],
+    log: Callable[[Own, Batch, int], bool],
 ) -> int:
-    """Returns `stop`, or the first update that is left; `out_of_space` then says if it needs more storage.
+    """Returns `stop`, or the update with which to call again; `out_of_space` says if it needs more storage.
 
-    `insert` and `delete` get an edge's first incidence. `conclude` follows each update, and returns whether
-    the caller must take the observer's log.
+    The backend's steps get `own`, its state. `insert` and `delete` also get the edge's first incidence.
+    `repair` returns False to be called again, and `log` returns whether the observer's log is full.
+
+    Where a call ends changes no decision: a repair pauses only by its own work.
     """
-    s.out_of_space = 0
+    s.out_of_space, enough = 0, s.scans + SCANS_PER_CALL
+    stop = min(stop, start + _UPDATES_PER_CALL)
     for step in range(start, stop):
-        prefetch_ahead(s, batch, step, stop)
-        edge = batch.updates[step]
-        if edge < 0:
-            delete(s, first_incidence_of(s, batch.ids[~edge]))
-        elif fits(s, batch, edge):
-            insert(s, store_edge(s, batch, edge))
-        else:
-            s.out_of_space = 1
+        if not s.mid_update:
+            prefetch_ahead(s, batch, step, stop)
+            edge = batch.updates[step]
+            if edge < 0:
+                delete(own, first_incidence_of(s, batch.ids[~edge]))
+            elif fits(s, batch, edge):
+                insert(own, store_edge(s, batch, edge))
+            else:
+                s.out_of_space = 1
+                return step
+            s.unrepaired += s.deferred
+        s.mid_update = not repair(own)
+        if s.mid_update:
             return step
-        log_is_full = conclude(s, batch, step)
         if len(batch.sizes) > 0:
             batch.sizes[step] = s.witness_size
-        if log_is_full:
+        if log(own, batch, step) or s.scans > enough:
             return step + 1
     return stop

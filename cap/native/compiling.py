@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import logging
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -13,6 +14,7 @@ import numba
 from numba.core import caching
 
 from cap.errors import InputError
+from cap.native.callees import compile_callee
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -42,7 +44,9 @@ class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
         folder = Path(inspect.getfile(function)).parent
         while (folder.parent.parent / "__init__.py").exists():  # a subpackage's callees may be in its parent
             folder = folder.parent
-        stamp = _source_digest(folder)
+        package = sys.modules.get(f"{folder.parent.name}.{folder.name}")
+        others = [folder.parent / name for name in getattr(package, "CALLS_INTO", ())]
+        stamp = "".join(map(_source_digest, [folder, *others]))
         self._cache_file = caching.IndexDataCacheFile(self._cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -70,7 +74,10 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It cannot allocate, and its callees must be in its package."""
+    """Compile a function that Python calls. It cannot allocate.
+
+    Its callees must be in its own package, or in a sibling that the package's `CALLS_INTO` names.
+    """
     return cast(Function, cached(numba.njit(nogil=True, **_OPTIONS)(function)))
 
 
@@ -82,9 +89,9 @@ def cached(compiled: Any) -> Any:
 
 def routine(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, compile_callee(function, **_OPTIONS))
 
 
 def inline(function: Function) -> Function:
     """A routine that is always expanded into its callers."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(Function, compile_callee(function, forceinline=True, **_OPTIONS))

@@ -39,14 +39,18 @@ def _delete(s: State, first: int) -> None:
 
 
 @inline
-def _conclude(s: State, batch: Batch, step: int) -> bool:
-    s.unrepaired += 1
+def _put_off_repair(s: State) -> bool:
+    return True
+
+
+@inline
+def _log_nothing(s: State, batch: Batch, step: int) -> bool:
     return False
 
 
 @kernel
 def apply_updates(s: State, batch: Batch, start: int, stop: int) -> int:
-    return run_updates(s, batch, start, stop, can_store, _insert, _delete, _conclude)
+    return run_updates(s, s, batch, start, stop, can_store, _insert, _delete, _put_off_repair, _log_nothing)
 
 
 @kernel

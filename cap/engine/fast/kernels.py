@@ -2,13 +2,13 @@
 
 from cap.engine.edges import discard_edge, weight_of
 from cap.engine.fast.local_search import count_edge
-from cap.engine.fast.repair import UNLIMITED, restore_certificate
+from cap.engine.fast.repair import restore_certificate
 from cap.engine.incidences import append_incidence, has_space, remove_incidence
 from cap.engine.load_tree import largest_load, note_load
 from cap.engine.shares import water_fill
 from cap.engine.state import NONE, Batch, State
 from cap.engine.trace import is_traced, log_update
-from cap.engine.updates import run_updates
+from cap.engine.updates import SCANS_PER_CALL, run_updates
 from cap.engine.witness import set_witness_edges
 from cap.native import inline, kernel
 
@@ -42,17 +42,18 @@ def _delete(s: State, first: int) -> None:
 
 
 @inline
-def _conclude(s: State, batch: Batch, step: int) -> bool:
-    if s.deferred:
-        s.unrepaired += 1
-    else:
-        restore_certificate(s, UNLIMITED)
+def _repair(s: State) -> bool:
+    return s.deferred != 0 or restore_certificate(s, SCANS_PER_CALL)
+
+
+@inline
+def _log(s: State, batch: Batch, step: int) -> bool:
     return is_traced(s) and log_update(s, batch, step, largest_load(s))
 
 
 @kernel
 def apply_updates(s: State, batch: Batch, start: int, stop: int) -> int:
-    return run_updates(s, batch, start, stop, has_space, _insert, _delete, _conclude)
+    return run_updates(s, s, batch, start, stop, has_space, _insert, _delete, _repair, _log)
 
 
 @kernel
@@ -60,7 +61,7 @@ def certify(s: State) -> int:
     """Do any repair that was put off, and return the largest load; or NONE to ask for the bulk solver."""
     mostly_new = 2 * s.unrepaired > s.live_edges > _LEAST_SCANS // _SCANS_PER_BULK_INCIDENCE
     allowed = -1 if mostly_new else _LEAST_SCANS + _SCANS_PER_BULK_INCIDENCE * s.bulk_work
-    if not restore_certificate(s, allowed if s.deferred else UNLIMITED):
+    if not restore_certificate(s, min(allowed, SCANS_PER_CALL)):
         if not mostly_new:
             s.unrepaired = 0  # the bulk solver is to start from the present shares
         return NONE

@@ -8,8 +8,6 @@ from cap.engine.shares import transfer
 from cap.engine.state import NONE, State, fresh_stamp
 from cap.native import inline, ratio_exceeds, routine
 
-UNLIMITED = 2**62
-
 _SEARCH_WORK_PER_SWEEP = 2
 _SCANS_PER_VERTEX_TRIED = 24
 

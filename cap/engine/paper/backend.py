@@ -2,7 +2,7 @@
 
 from cap.engine.backend import Backend
 from cap.engine.paper import kernels
-from cap.engine.state import Batch
+from cap.engine.state import NONE, Batch
 from cap.engine.storage import Layout
 
 
@@ -14,7 +14,9 @@ class PaperBackend(Backend):
         return kernels.apply_updates(self.state, batch, start, stop)
 
     def certify(self) -> tuple[int, int]:
-        return kernels.certify(self.state), self.state.units
+        while (largest_load := kernels.certify(self.state)) == NONE:
+            pass
+        return largest_load, self.state.units
 
     def scale_units(self, factor: int) -> None:
         super().scale_units(factor)

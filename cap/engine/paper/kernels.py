@@ -5,7 +5,7 @@ from cap.engine.incidences import append_incidence, has_space, remove_incidence
 from cap.engine.paper.heap import largest_load, note_load
 from cap.engine.paper.repair import defer_repair, restore_certificate
 from cap.engine.shares import water_fill
-from cap.engine.state import Batch, State
+from cap.engine.state import NONE, Batch, State
 from cap.engine.trace import is_traced, log_update
 from cap.engine.updates import run_updates
 from cap.engine.witness import inside_witness, set_witness_edges
@@ -34,21 +34,24 @@ def _delete(s: State, first: int) -> None:
 
 
 @inline
-def _conclude(s: State, batch: Batch, step: int) -> bool:
+def _repair(s: State) -> bool:
     if s.deferred:
         defer_repair(s)
-    else:
-        restore_certificate(s)
+        return True
+    return restore_certificate(s)
+
+
+@inline
+def _log(s: State, batch: Batch, step: int) -> bool:
     return is_traced(s) and log_update(s, batch, step, largest_load(s))
 
 
 @kernel
 def apply_updates(s: State, batch: Batch, start: int, stop: int) -> int:
-    return run_updates(s, batch, start, stop, has_space, _insert, _delete, _conclude)
+    return run_updates(s, s, batch, start, stop, has_space, _insert, _delete, _repair, _log)
 
 
 @kernel
 def certify(s: State) -> int:
-    """Do any repair that was put off, and return the largest load."""
-    restore_certificate(s)
-    return largest_load(s)
+    """Do any repair that was put off, and return the largest load; or NONE to be called again."""
+    return largest_load(s) if restore_certificate(s) else NONE

@@ -6,6 +6,7 @@ from cap.engine.paper.peeling import refresh_by_peeling
 from cap.engine.paper.search import search
 from cap.engine.shares import transfer
 from cap.engine.state import NONE, State, fresh_stamp
+from cap.engine.updates import SCANS_PER_CALL
 from cap.engine.witness import install_witness
 from cap.native import inline, routine
 
@@ -32,16 +33,18 @@ def _refresh_is_due(s: State) -> bool:
 
 
 @routine
-def _repair(s: State) -> None:
-    may_refresh = s.peeling_budget > 0
-    s.round = fresh_stamp(s)
+def _repair(s: State) -> bool:
+    s.round, pause = fresh_stamp(s), s.scans + SCANS_PER_CALL
     while True:
         root = most_loaded(s, s.capacity)
         if root == NONE:
-            return
-        if may_refresh and _refresh_is_due(s):
+            s.has_refreshed = 0
+            return True
+        if s.scans > pause:
+            return False
+        if s.peeling_budget > 0 and not s.has_refreshed and _refresh_is_due(s):
             refresh_by_peeling(s)
-            s.scans_at_refresh, may_refresh = s.scans, False
+            s.scans_at_refresh, s.has_refreshed = s.scans, 1
         else:
             end = search(s, root)
             if end != NONE:
@@ -59,16 +62,15 @@ def _normalize_at_top(s: State) -> None:
 
 
 @inline
-def restore_certificate(s: State) -> None:
-    """Improve the witness or move load until U ≤ (1+ε)L."""
+def restore_certificate(s: State) -> bool:
+    """Improve the witness or move load until U ≤ (1+ε)L. Returns False if it has only paused."""
     if s.live_edges == 0:
         if s.witness_size > 0:
             install_witness(s, 0, 0, 0)
-        return
+        return True
     if s.witness_size == 0 or s.witness_edges * s.rank < s.witness_size:
         _normalize_at_top(s)
-    if most_loaded(s, s.capacity) != NONE:
-        _repair(s)
+    return most_loaded(s, s.capacity) == NONE or _repair(s)
 
 
 @inline

@@ -1,24 +1,15 @@
-"""The observer's own books, kept from the stream and from a log of changed shares.
+"""The observer's own shares and loads, kept from the stream and from a log of changed shares."""
 
-Plain numba in one file, on purpose: a fault in the engine's support code cannot hide here too.
-Only the compile cache is shared.
-"""
-
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
-from numpy.typing import NDArray
 
-from cap.native.compiling import cached
 from cap.stream import Stream
 from cap_harness.checks import VerificationError
+from cap_harness.checks.compiling import at_most, compiled, inlined
+from cap_harness.checks.timeline import Integers
 
-Integers = NDArray[Any]
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-STEP, LIVE_INCIDENCES, WITNESS_SIZE, WITNESS_EDGES = range(4)
+STEP, WITNESS_SIZE, WITNESS_EDGES, LIVE_INCIDENCES = range(4)
 
 
 class Ledger(NamedTuple):
@@ -63,16 +54,7 @@ def open_ledger(stream: Stream, units: int, numerator: int, denominator: int) ->
     )
 
 
-# Without reference counts, passing the ledger costs nothing; these functions allocate nothing.
-def _compiled(function: Function) -> Function:
-    return cast(Function, cached(njit(nogil=True, _nrt=False)(function)))
-
-
-def _inlined(function: Function) -> Function:
-    return cast(Function, njit(_nrt=False, forceinline=True, no_cpython_wrapper=True)(function))
-
-
-@_inlined
+@inlined
 def _set_share(ledger: Ledger, incidence: int, share: int) -> None:
     node = len(ledger.members) + ledger.endpoints[incidence]
     ledger.loads[node] += share - ledger.shares[incidence]
@@ -85,7 +67,7 @@ def _set_share(ledger: Ledger, incidence: int, share: int) -> None:
         ledger.loads[node] = largest
 
 
-@_inlined
+@inlined
 def _inside(ledger: Ledger, edge: int) -> int:
     """The edge's weight if it lies in the witness, else 0."""
     for incidence in range(ledger.offsets[edge], ledger.offsets[edge + 1]):
@@ -94,7 +76,7 @@ def _inside(ledger: Ledger, edge: int) -> int:
     return int(ledger.weights[edge])
 
 
-@_inlined
+@inlined
 def _check_mass(ledger: Ledger, edge: int) -> None:
     mass = 0
     for incidence in range(ledger.offsets[edge], ledger.offsets[edge + 1]):
@@ -103,7 +85,7 @@ def _check_mass(ledger: Ledger, edge: int) -> None:
         raise VerificationError("an edge's shares do not sum to b")
 
 
-@_inlined
+@inlined
 def _count_witness_edges(ledger: Ledger) -> int:
     count = 0
     for v in ledger.witness[: ledger.totals[WITNESS_SIZE]]:
@@ -120,18 +102,7 @@ def _count_witness_edges(ledger: Ledger) -> int:
     return count
 
 
-@_inlined
-def _at_most(a: int, b: int, c: int, d: int) -> bool:
-    """Whether a/b ≤ c/d, by Euclid's algorithm, since the cross products could overflow."""
-    while a // b == c // d:
-        a, c = a % b, c % d
-        if a == 0 or c == 0:
-            return a == 0
-        a, b, c, d = d, c, b, a
-    return a // b < c // d
-
-
-@_inlined
+@inlined
 def _enter_update(ledger: Ledger, update: int) -> None:
     edge, sign = (update, 1) if update >= 0 else (~update, -1)
     begin, end = ledger.offsets[edge], ledger.offsets[edge + 1]
@@ -146,7 +117,7 @@ def _enter_update(ledger: Ledger, update: int) -> None:
             _set_share(ledger, incidence, 0)
 
 
-@_inlined
+@inlined
 def _incidence(ledger: Ledger, edge: int, place: int) -> int:
     if not (0 <= edge < len(ledger.live) and ledger.live[edge]):
         raise VerificationError("an edge that is not live holds a share")
@@ -155,7 +126,7 @@ def _incidence(ledger: Ledger, edge: int, place: int) -> int:
     return int(ledger.offsets[edge] + place)
 
 
-@_inlined
+@inlined
 def _enter_shares(ledger: Ledger, changes: Integers) -> None:
     for i in range(0, len(changes), 4):
         incidence = _incidence(ledger, changes[i], changes[i + 1])
@@ -169,7 +140,7 @@ def _enter_shares(ledger: Ledger, changes: Integers) -> None:
             raise VerificationError("a load is not the sum of its shares")
 
 
-@_inlined
+@inlined
 def _enter_witness(ledger: Ledger, vertices: Integers) -> None:
     for v in ledger.witness[: ledger.totals[WITNESS_SIZE]]:
         ledger.members[v] = False
@@ -181,7 +152,7 @@ def _enter_witness(ledger: Ledger, vertices: Integers) -> None:
     ledger.totals[WITNESS_EDGES] = _count_witness_edges(ledger)
 
 
-@_inlined
+@inlined
 def _check_certificate(ledger: Ledger, edges: int, size: int, largest_load: int) -> None:
     if edges != ledger.totals[WITNESS_EDGES] or size != ledger.totals[WITNESS_SIZE]:
         raise VerificationError("the witness's edge count or size is wrong")
@@ -192,13 +163,13 @@ def _check_certificate(ledger: Ledger, edges: int, size: int, largest_load: int)
     if size == 0:
         return
     top, bottom = ledger.epsilon_numerator, ledger.epsilon_denominator
-    if not _at_most(edges, size, largest_load, ledger.units):
+    if not at_most(edges, size, largest_load, ledger.units):
         raise VerificationError("L is above U")
-    if not _at_most(largest_load, ledger.units * (bottom + top), edges, size * bottom):
+    if not at_most(largest_load, ledger.units * (bottom + top), edges, size * bottom):
         raise VerificationError("U is above (1+epsilon)L")
 
 
-@_compiled
+@compiled
 def follow(ledger: Ledger, log: Integers) -> None:
     """Enter and check each update of a log; cap.engine.trace gives its layout."""
     at = 0
@@ -223,7 +194,7 @@ def follow(ledger: Ledger, log: Integers) -> None:
         at += 3
 
 
-@_compiled
+@compiled
 def rescan(ledger: Ledger, shares: Integers, loads: Integers) -> None:
     """Recompute everything from the method's whole allocation, and compare. Overwrites `loads`."""
     if shares.shape[1] != ledger.totals[LIVE_INCIDENCES]:

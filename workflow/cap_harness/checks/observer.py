@@ -1,4 +1,4 @@
-"""The paper's observer: it checks CAP's certificate after every update."""
+"""The paper's observer: it checks a method's certificate after every update."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -10,16 +10,17 @@ from numpy.typing import NDArray
 
 from cap.method import Answer
 from cap.stream import Stream
-from cap_harness.checks import VerificationError
-from cap_harness.checks.ledger import STEP, WITNESS_EDGES, Ledger, follow, open_ledger, rescan
+from cap_harness.checks import VerificationError, forest_ledger, ledger
+from cap_harness.checks.ledger import STEP, WITNESS_EDGES, WITNESS_SIZE
 
 RESCAN_INTERVAL = 1024
 
 
 class Subject(Protocol):
-    """A method that shows its allocation; cap.traced.TracedSolver is one."""
+    """A method that shows its allocation, or its forest; cap.traced.TracedSolver is one."""
 
     units: int
+    shows_forest: bool
 
     def trace(self, start: int, stop: int) -> Iterator[NDArray[np.int64]]: ...
     def shares(self) -> NDArray[np.int64]: ...
@@ -33,32 +34,66 @@ class Observation(NamedTuple):
     rescans: int
 
 
+class _ShareCheck:
+    """Of a (1+ε) certificate."""
+
+    def __init__(self, subject: Subject, stream: Stream, epsilon: Fraction) -> None:
+        self._subject = subject
+        self.ledger = ledger.open_ledger(stream, subject.units, epsilon.numerator, epsilon.denominator)
+        self.rescans = 0
+
+    def follow(self, log: NDArray[np.int64]) -> None:
+        ledger.follow(self.ledger, log)
+
+    def rescan(self) -> None:
+        ledger.rescan(self.ledger, self._subject.shares(), self._subject.loads())
+        self.rescans += 1
+
+    def upper_bound(self) -> Fraction:
+        return Fraction(int(self.ledger.loads[1]), self.ledger.units)
+
+
+class _ForestCheck:
+    """Of an exact certificate."""
+
+    def __init__(self, stream: Stream) -> None:
+        self.ledger = forest_ledger.open_forest_ledger(stream)
+        self.rescans = 0
+
+    def follow(self, log: NDArray[np.int64]) -> None:
+        forest_ledger.follow_forest(self.ledger, log)
+
+    def rescan(self) -> None:
+        """The observer's forest is a whole proof, whatever the method's own holds."""
+
+    def upper_bound(self) -> Fraction:
+        totals = self.ledger.totals.tolist()
+        return Fraction(totals[WITNESS_EDGES], max(totals[WITNESS_SIZE], 1))
+
+
 def observe(subject: Subject, stream: Stream, epsilon: Fraction) -> Observation:
     """Replay the stream, raising VerificationError at the first update that leaves anything wrong."""
-    ledger = open_ledger(stream, subject.units, epsilon.numerator, epsilon.denominator)
-    total = len(stream.updates)
+    check = _ForestCheck(stream) if subject.shows_forest else _ShareCheck(subject, stream, epsilon)
+    total, totals = len(stream.updates), check.ledger.totals
     queries_at = Counter(stream.query_steps.tolist())
     stops = sorted({*queries_at, *range(RESCAN_INTERVAL, total, RESCAN_INTERVAL), total})
     answers = []
     try:
         for start, stop in zip([0, *stops], stops, strict=False):
             for log in subject.trace(start, stop):
-                follow(ledger, log)
-            if ledger.totals[STEP] != stop:
+                check.follow(log)
+            if totals[STEP] != stop:
                 raise VerificationError("the log does not cover exactly the updates made")
-            rescan(ledger, subject.shares(), subject.loads())
-            answers += [_checked(subject.query(), ledger) for _ in range(queries_at[stop])]
+            check.rescan()
+            answers += [_checked(subject.query(), check) for _ in range(queries_at[stop])]
     except VerificationError as error:
-        raise VerificationError(f"after {ledger.totals[STEP]:,} updates: {error}") from None
-    return Observation(answers, ledger.sizes, len(stops))
+        raise VerificationError(f"after {totals[STEP]:,} updates: {error}") from None
+    return Observation(answers, check.ledger.sizes, check.rescans)
 
 
-def _checked(answer: Answer, ledger: Ledger) -> Answer:
-    if not np.array_equal(np.sort(answer.vertices), np.flatnonzero(ledger.members)):
+def _checked(answer: Answer, check: _ShareCheck | _ForestCheck) -> Answer:
+    if not np.array_equal(np.sort(answer.vertices), np.flatnonzero(check.ledger.members)):
         raise VerificationError("the answer is not the witness")
-    if (answer.edges, answer.upper) != (
-        ledger.totals[WITNESS_EDGES],
-        Fraction(int(ledger.loads[1]), ledger.units),
-    ):
+    if (answer.edges, answer.upper) != (check.ledger.totals[WITNESS_EDGES], check.upper_bound()):
         raise VerificationError("the answer's edge count or bound differs from the ledger")
     return answer

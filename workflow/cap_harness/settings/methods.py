@@ -50,6 +50,8 @@ class MethodSpec:
 
 
 def _cap(name: str, title: str) -> MethodSpec:
+    if POLICIES[name].exact:
+        return MethodSpec(name, title, "cap.solver:CapSolver", guarantee="exact", uses_epsilon=False)
     return MethodSpec(name, title, "cap.solver:CapSolver")
 
 
@@ -77,9 +79,7 @@ BUILT_IN = {
         _baseline("insdel", "INS/DEL", "insdel:InsDel", "orientation"),
         _cap("cap-fast", "CAP-Fast (ours)"),
         _cap("cap-fast-query", "CAP-Fast at queries (ours)"),
-        MethodSpec(
-            "cap-exact", "CAP-Exact (ours)", "cap.solver:CapSolver", guarantee="exact", uses_epsilon=False
-        ),
+        _cap("cap-exact", "CAP-Exact (ours)"),
     )
 }
 

@@ -1,0 +1,180 @@
+"""Merging heavy trees with light ones, on the same side of the witness's border.
+
+A heavy tree is hung by one of its edges under an endpoint in a light tree, and a light tree by one of its
+vertices under an edge in a heavy tree. The hub takes either. Every later change pays for the depth, so a
+search goes on for a while after the first place that it finds, in the hope of a shallower one.
+"""
+
+from cap.engine.forest.nodes import (
+    HEAVY_OUTSIDE,
+    LIGHT_EDGE_OUTSIDE,
+    LIGHT_INSIDE,
+    SETTLED,
+    STUCK_HEAVY,
+    STUCK_LIGHT,
+    Forest,
+    first_root,
+    set_kind,
+)
+from cap.engine.forest.trees import hang, make_root, reroot, sort_roots_again
+from cap.engine.state import NONE, State, fresh_stamp
+from cap.native import inline, routine
+
+_TRIES = 256  # incidences to read after the first place is found
+_SHALLOW = 1  # a place at this depth ends a search at once
+_FAR = 2**30
+_LARGEST_HINT = 2**15 - 1
+
+
+@inline
+def _depth_if_useful(s: State, f: Forest, v: int, limit: int, takes_heavy: bool) -> int:
+    """The vertices above v, if they are fewer than the limit and its tree will do; otherwise the limit.
+
+    A vertex whose tree will not do gets the search's stamp, as do those above it.
+    """
+    top, depth, kind = v, 0, NONE
+    while s.seen[top] != s.stamp:
+        kind = f.nodes[top].parent
+        if kind >= 0:
+            kind = f.nodes[kind].parent
+        if kind < 0:
+            if kind >= SETTLED if takes_heavy else kind <= SETTLED:
+                f.nodes[v].hint = min(depth, _LARGEST_HINT)
+                s.scans += depth
+                return depth
+            break
+        top, depth = kind, depth + 1
+        if depth >= limit:
+            f.nodes[v].hint = min(depth, _LARGEST_HINT)
+            s.scans += depth
+            return limit
+    s.scans += depth
+    for _ in range(depth):
+        s.seen[v] = s.stamp
+        v = f.nodes[f.nodes[v].parent].parent
+    s.seen[top] = s.stamp
+    return limit
+
+
+@inline
+def _place_for_heavy(s: State, f: Forest, root: int) -> tuple[int, int]:
+    """An edge of the tree and an endpoint to hang it under, or NONE twice."""
+    stamp, inside = fresh_stamp(s), f.nodes[root].inside
+    own, other, best, tries = NONE, NONE, _FAR, _TRIES
+    head = tail = scans = 0
+    edge = root
+    if root < f.first_edge:
+        s.seen[root], edge = stamp, f.nodes[root].child
+    while True:
+        while edge < 0 and head < tail:
+            edge = f.nodes[s.queue[head]].child
+            head += 1
+        if edge < 0:
+            break
+        first = s.first_incidence[edge - f.first_edge]
+        size, offset = s.ends[first].size, f.nodes[edge].hint
+        for _ in range(size):
+            v = s.ends[first + offset].vertex
+            offset = offset + 1 if offset + 1 < size else 0
+            node = f.nodes[v]
+            scans += 1
+            if node.parent == edge:
+                s.seen[v], s.queue[tail] = stamp, v
+                tail += 1
+            elif node.hint < best and node.inside == inside:
+                depth = _depth_if_useful(s, f, v, best, True)
+                if depth < best:
+                    own, other, best = edge, v, depth
+            tries -= own != NONE
+            if best <= _SHALLOW or tries < 0:
+                f.nodes[edge].hint = offset
+                s.scans += scans
+                return own, other
+        edge = NONE if edge == root else f.nodes[edge].next
+    s.scans += scans
+    return own, other
+
+
+@inline
+def _queue_children(s: State, f: Forest, edge: int, tail: int) -> int:
+    v = f.nodes[edge].child
+    while v != NONE:
+        s.seen[v], s.queue[tail] = s.stamp, v
+        tail += 1
+        v = f.nodes[v].next
+    return tail
+
+
+@inline
+def _place_for_light(s: State, f: Forest, root: int) -> tuple[int, int]:
+    """A vertex of the tree and an edge to hang it under, or NONE twice."""
+    stamp = fresh_stamp(s)
+    own, other, best, tries = NONE, NONE, _FAR, _TRIES
+    head = scans = 0
+    if root < f.first_edge:
+        s.seen[root], s.queue[0], tail = stamp, root, 1
+    else:
+        tail = _queue_children(s, f, root, 0)
+    while head < tail:
+        v = s.queue[head]
+        head += 1
+        vertex = s.vertices[v]
+        for entry in range(vertex.start + vertex.inner_degree - 1, vertex.start - 1, -1):
+            edge = f.entries[entry].edge
+            above = f.nodes[edge].parent
+            scans += 1
+            if above == v:
+                tail = _queue_children(s, f, edge, tail)
+            elif above < 0:
+                if above <= SETTLED:
+                    own, other, best = v, edge, 0
+            elif f.nodes[above].hint < best:
+                depth = _depth_if_useful(s, f, above, best, False)
+                if depth < best:
+                    own, other, best = v, edge, depth
+            tries -= own != NONE
+            if best <= _SHALLOW or tries < 0:
+                s.scans += scans
+                return own, other
+    s.scans += scans
+    return own, other
+
+
+@inline
+def _root_light_trees_at_vertices(s: State, f: Forest) -> None:
+    """Only a vertex has a key that tells when its tree turns heavy."""
+    while first_root(f, LIGHT_EDGE_OUTSIDE) != NONE:
+        v = f.nodes[first_root(f, LIGHT_EDGE_OUTSIDE)].child
+        reroot(s, f, v)
+        make_root(s, f, v)
+
+
+@routine
+def merge_all(s: State, f: Forest, kind: int, give_up: int) -> bool:
+    """Merge the trees of a kind until those that are left are stuck, and list them as that.
+
+    Returns False, with none listed as stuck, once the scans pass `give_up`.
+    """
+    stuck = STUCK_LIGHT if kind == LIGHT_INSIDE else STUCK_HEAVY
+    may_be_free = False
+    while True:
+        if kind == HEAVY_OUTSIDE:
+            _root_light_trees_at_vertices(s, f)
+        root = first_root(f, kind)
+        if root == NONE:
+            if not may_be_free:
+                return True
+            sort_roots_again(s, f, stuck)
+            may_be_free = False
+            continue
+        own, other = _place_for_light(s, f, root) if kind == LIGHT_INSIDE else _place_for_heavy(s, f, root)
+        if own == NONE:
+            set_kind(s, f, root, stuck)
+            continue
+        reroot(s, f, own)
+        hang(s, f, own, other)
+        s.paths += 1
+        may_be_free = first_root(f, stuck) != NONE
+        if s.scans > give_up:
+            sort_roots_again(s, f, stuck)
+            return False
