@@ -41,11 +41,17 @@ class Cost(NamedTuple):
 
 
 def allowances(folder: str) -> dict[str, Cost]:
-    """What each job asks for, by its task. Jobs on the submitting host ask for nothing."""
+    """What each job asks for, by its result. Jobs on the submitting host ask for nothing."""
     done = subprocess.run([*COMMAND, "--dry-run"], cwd=folder, capture_output=True, text=True, check=True)
-    jobs = re.findall(r"task=([^\s,]+).*\n(?: .*\n)*? +resources: (.*)", done.stdout + done.stderr)
-    asked = {task: dict(re.findall(r"(\w+)=(\d+)", text)) for task, text in jobs}
-    return {task: Cost(60 * int(a["runtime"]), int(a["mem_mb"]) / 1000) for task, a in asked.items()}
+    jobs = re.findall(
+        r"output: ([^\s,]+).*\n(?: .*\n)*? +resources: (.*runtime.*)", done.stdout + done.stderr
+    )
+    asked = {result_name(output): dict(re.findall(r"(\w+)=(\d+)", text)) for output, text in jobs}
+    return {name: Cost(60 * int(a["runtime"]), int(a["mem_mb"]) / 1000) for name, a in asked.items()}
+
+
+def result_name(output: str) -> str:
+    return re.sub(r"^results/paper/|(@\w+)?\.\w+$", "", output)
 
 
 def peak_gigabytes(process: psutil.Process) -> float:
@@ -53,14 +59,14 @@ def peak_gigabytes(process: psutil.Process) -> float:
 
 
 def follow(folder: str) -> dict[str, Cost]:
-    """What each task took, and the costliest job of each other kind, adding up its processes' peaks."""
+    """What each measuring job took, and the costliest job of each other kind, adding up its processes' peaks."""
     most: dict[str, Cost] = {}
     with psutil.Popen(COMMAND, cwd=folder) as workflow:
         while workflow.poll() is None:
             for job in workflow.children():
                 with suppress(psutil.Error, OSError, IndexError):  # it is just starting or ending
-                    arguments = job.cmdline()[5:]
-                    name = arguments[1] if arguments[0] == "task" else arguments[0]
+                    kind, output = job.cmdline()[5:7]
+                    name = kind if kind in ("collect", "render") else result_name(output)
                     now = Cost(
                         time.time() - job.create_time(), sum(map(peak_gigabytes, [job, *job.children(True)]))
                     )

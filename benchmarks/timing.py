@@ -18,7 +18,7 @@ from cap_datasets.catalogue import build_dataset, fetch, local_files
 from cap_harness.checks.answers import check_replies
 from cap_harness.checks.optimum import exact_optima
 from cap_harness.planning.machine import describe_machine
-from cap_harness.running.answers import Reply, replies_from
+from cap_harness.results.answers import Reply, replies_from
 from cap_harness.running.external import parse_output, prepare_command
 from cap_harness.running.replay import replay, warm_up
 from cap_harness.settings.config import load_config

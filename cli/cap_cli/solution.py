@@ -14,7 +14,7 @@ from cap.io.recipes.weight_steps import fitted
 from cap.stream import Label, Stream
 from cap_cli.terminal import tidy_interrupts
 from cap_harness.checks import VerificationError
-from cap_harness.running.answers import Reply, replies_from
+from cap_harness.results.answers import Reply, replies_from
 from cap_harness.running.external import parse_output, prepare_command
 from cap_harness.running.replay import replay, warm_up
 from cap_harness.settings.methods import MethodSpec, check_takes, load_method

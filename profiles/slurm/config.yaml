@@ -4,8 +4,3 @@
 executor: slurm
 jobs: 50
 latency-wait: 60
-set-threads:
-  timed_run: 1
-set-resources:
-  timed_run:
-    slurm_extra: "'--exclusive'"  # nothing else on the node while a run is timed

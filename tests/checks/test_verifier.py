@@ -9,7 +9,7 @@ from cap_harness.checks import VerificationError
 from cap_harness.checks.answers import check_replies
 from cap_harness.checks.observer import observe
 from cap_harness.checks.optimum import exact_optima
-from cap_harness.running.answers import Reply, replies_from
+from cap_harness.results.answers import Reply, replies_from
 from cap_harness.running.replay import replay
 from oracles import brute_force_optimum, random_stream, snapshots
 

@@ -11,7 +11,7 @@ from cap_harness.checks import VerificationError
 from cap_harness.checks.answers import check_replies
 from cap_harness.checks.observer import observe
 from cap_harness.checks.optimum import exact_optima
-from cap_harness.running.answers import replies_from
+from cap_harness.results.answers import replies_from
 from cap_harness.running.replay import replay
 from cap_harness.settings.methods import BUILT_IN, load_method
 from oracles import brute_force_optimum, random_stream, weighted_snapshots, with_random_weights

@@ -14,7 +14,7 @@ from cap.solver import CapSolver
 from cap_datasets.synthetic import generate
 from cap_harness.checks.answers import check_replies
 from cap_harness.checks.optimum import exact_optima
-from cap_harness.running.answers import replies_from
+from cap_harness.results.answers import replies_from
 from cap_harness.running.replay import replay
 from oracles import brute_force, random_stream, weighted_snapshots, with_random_weights
 

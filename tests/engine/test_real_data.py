@@ -8,7 +8,7 @@ from cap.traced import TracedSolver
 from cap_harness.checks.answers import check_replies
 from cap_harness.checks.observer import observe
 from cap_harness.checks.optimum import exact_optima
-from cap_harness.running.answers import replies_from
+from cap_harness.results.answers import replies_from
 from cap_harness.running.replay import replay
 from oracles import outside_results
 

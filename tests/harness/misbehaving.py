@@ -7,9 +7,13 @@ import sys
 import time
 from pathlib import Path
 
+import numba
+from numba.extending import overload
+
 from cap import InputError
 from cap.solver import CapSolver
 
+COMPILE_SECONDS, COMPILE_BYTES = 6, 2**29
 SLEEPER = [sys.executable, "-c", "import time; time.sleep(120)"]
 
 
@@ -100,3 +104,36 @@ class Hoarding(Misbehaving):
 
 class Forking(Hoarding):
     forks = 4
+
+
+def compile_slowly():
+    """Compile a function whose typing is as slow and as greedy as a large kernel's."""
+
+    def costly():
+        pass
+
+    @overload(costly)
+    def _():
+        hoard = b"x" * COMPILE_BYTES
+        time.sleep(COMPILE_SECONDS)
+        del hoard
+        return lambda: None
+
+    numba.njit(lambda: costly())()
+    with Path("compilations").open("a") as count:
+        count.write("1")
+
+
+class Compiling(CapSolver):
+    """Compiles in its warm-up, once, as on a processor that the cache has nothing for."""
+
+    is_cached = True
+
+    def __init__(self, stream, epsilon):
+        if stream.n == 4 and not (self.is_cached and Path("compilations").exists()):
+            compile_slowly()
+        super().__init__(stream, epsilon)
+
+
+class AlwaysCompiling(Compiling):
+    is_cached = False

@@ -1,35 +1,41 @@
-# Raw files to streams.
+# From raw files to streams of updates.
 
 
 rule download:
+    """Fetch a dataset into datasets/raw, and list the files that came, with their checksums."""
     input:
-        awaited,
+        manifest=INPUTS.download_manifest,
     output:
-        touch(f"{TICKETS}/{{task,download/.+}}"),
+        f"{RESULTS}/downloads/{{dataset}}.json",
     log:
-        f"{LOGS}/{{session}}/{{task}}.log",
-    priority: urgency
+        f"{LOGS}/download/{{dataset}}.log",
+    priority: dataset_priority
     localrule: True  # compute nodes often have no network
     conda:
         ENVIRONMENT
     shell:
         # Standard error stays on the terminal, for the progress bar.
-        job("task {wildcards.task:q} > {log:q}")
+        job("download {output:q} > {log:q}")
 
 
-rule stream:
+checkpoint stream:
+    """Build a stream. This is a checkpoint because the stream's content is part of every key below."""
     input:
-        awaited,
+        data=INPUTS.raw_data,
+        manifest=INPUTS.stream_manifest,
     output:
-        touch(f"{TICKETS}/{{task,stream/.+}}"),
+        stream=f"{RESULTS}/streams/{VARIANT}.stream",
+        statistics=f"{RESULTS}/streams/{VARIANT}.json",
     log:
-        f"{LOGS}/{{session}}/{{task}}.log",
-    priority: urgency
+        f"{LOGS}/stream/{VARIANT}.log",
+    priority: dataset_priority
     conda:
         ENVIRONMENT
     threads: untimed_threads
     resources:
         mem_mb=6000,
         runtime=30,
+    params:
+        variant=variant_path,
     shell:
-        job("task {wildcards.task:q} 2> {log:q}")
+        job("stream {output.statistics:q} variant={params.variant:q} 2> {log:q}")

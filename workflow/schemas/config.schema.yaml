@@ -36,6 +36,7 @@ properties:
         guarantee: {enum: [exact, approximate, none]}
         uses_epsilon: {type: boolean}
         takes_weights: {type: boolean}
+        depends_on: {type: array, items: {type: string, minLength: 1}}
   experiments:
     type: object
     propertyNames:

@@ -9,7 +9,7 @@ import numpy as np
 from cap.stream import Stream
 from cap_harness.checks import VerificationError
 from cap_harness.checks.timeline import Timeline
-from cap_harness.running.answers import Reply
+from cap_harness.results.answers import Reply
 from cap_harness.settings.methods import Guarantee
 
 

@@ -4,6 +4,7 @@ The constants are fitted to results/reference/runs.csv.
 """
 
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from cap_harness.settings.project import RAW_DIR
 
 JOB_SECONDS = 0.35
 PROCESS_SECONDS = 0.55
-RENDER_SECONDS = 18
+RENDER_SECONDS = 1.2
 COMPILE_SECONDS = 70
 
 # Microseconds per update, from ε and the rank ÷ 5.
@@ -27,15 +28,15 @@ _PER_UPDATE: dict[str, Callable[[float, float], float]] = {
     "cap-unit": lambda epsilon, rank: 0.25 + 0.1 / epsilon**2,
     "udshp": lambda epsilon, rank: 1.1 * rank**0.5 / epsilon**3.4,
     "cq": lambda epsilon, rank: 600 * rank**1.5 / epsilon**2.3,
-    "hwc": lambda epsilon, rank: 20 / epsilon,
-    "idh": lambda epsilon, rank: 1000 * rank,
+    "hwc": lambda epsilon, rank: 2.2 / epsilon**1.4,
+    "idh": lambda epsilon, rank: 55 * rank / epsilon**1.3,
 }
 # Microseconds per query and live edge.
 _PER_QUERIED_EDGE = {
     "exact": 130,
     "exact-cbc": 400,
-    "di": 5,
-    "exactflow": 6,
+    "di": 3,
+    "exactflow": 4,
     "cap-exact": 0.04,
     "improved-dynopt": 0.015,
     "insdel": 0.015,
@@ -50,6 +51,7 @@ class Shape(NamedTuple):
     queries: float
 
 
+@cache
 def shape(plan: Plan, variant: Variant) -> Shape:
     """From the entry alone, so that a plan is the same before and after its streams are built."""
     entry = plan.config["datasets"][variant.dataset]

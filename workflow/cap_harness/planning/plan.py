@@ -1,8 +1,10 @@
 """From the config to the cells that the experiments need, each once, and the files that they make."""
 
 import math
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import product
 from typing import Any
 
@@ -41,9 +43,9 @@ class Variant:
     def path(self) -> str:
         if self.query_factor != 1:
             return f"{self.dataset}/queries{self.query_factor}"
-        return f"{self.dataset}/" + (
-            "full" if self.vertex_percent == 100 else f"vertices{self.vertex_percent}"
-        )
+        if self.vertex_percent != 100:
+            return f"{self.dataset}/vertices{self.vertex_percent}"
+        return f"{self.dataset}/full"
 
 
 @dataclass(frozen=True)
@@ -56,10 +58,13 @@ class Cell:
     query_mode: str = "sets"  # or "sizes": a size-only query after every update
     is_control: bool = False
 
-    @property
+    @cached_property
     def path(self) -> str:
         setting = "eps" + epsilon_text(self.epsilon).replace("/", "over") if self.epsilon else "any"
-        setting += "-sizes" * (self.query_mode == "sizes") + "-control" * self.is_control
+        if self.query_mode == "sizes":
+            setting += "-sizes"
+        if self.is_control:
+            setting += "-control"
         return f"{self.variant.path}/{self.method}/{setting}"
 
 
@@ -79,8 +84,7 @@ class Plan:
                 self.cells.setdefault(cell, {})[name] = min(
                     limit, config["dataset_time_limits"].get(cell.variant.dataset, limit)
                 )
-        self.guests = self._invite_to_quality_table()
-        """Cells that another experiment runs, with the experiment that shows them too."""
+        self._add_unchecked_methods_to_quality()
         self.datasets = list(dict.fromkeys(code for e in self.experiments.values() for code in e["datasets"]))
         self.missing = [code for code in self.datasets if config["offline"] and not self._can_build(code)]
         self._add_control()
@@ -88,16 +92,13 @@ class Plan:
         variants = [Variant(code) for code in self.datasets] + [cell.variant for cell in self.cells]
         self.variants = {variant.path: variant for variant in variants if variant.dataset not in self.missing}
 
-    def _invite_to_quality_table(self) -> set[tuple[Cell, str]]:
+    def _add_unchecked_methods_to_quality(self) -> None:
         """A time without a checked guarantee means little until its quality is known."""
-        guests = set()
         for cell, users in self.cells.items():
-            hosts = [limit for name, limit in users.items() if name in ("running-time", "ordinary-graphs")]
+            limits = [limit for name, limit in users.items() if name in ("running-time", "ordinary-graphs")]
             unchecked = self.methods[cell.method].guarantee not in CHECKED_GUARANTEES
-            if hosts and unchecked and "quality" in self.experiments.keys() - users.keys():
-                users["quality"] = max(hosts)
-                guests.add((cell, "quality"))
-        return guests
+            if limits and unchecked and "quality" in self.experiments:
+                users.setdefault("quality", max(limits))
 
     def _add_control(self) -> None:
         """Time one cell under a second name: the ratio of the two is what noise alone does."""
@@ -158,11 +159,12 @@ class Plan:
 
     def settings(self, cell: Cell) -> dict[str, Any]:
         """All that a run depends on besides its stream and its code."""
-        method = asdict(self.methods[cell.method])
+        method = dict(vars(self.methods[cell.method]))
+        del method["depends_on"]  # the files that it matches are part of the code
         if not method["takes_weights"]:  # so that records from before this key still match
             del method["takes_weights"]
         return {
-            **asdict(cell.variant),
+            **vars(cell.variant),
             "method": method | {"title": cell.method},
             "epsilon": epsilon_text(cell.epsilon),
             "query_mode": cell.query_mode,
@@ -178,34 +180,45 @@ class Plan:
         looser = [
             other
             for other in self.cells
-            if other.epsilon is not None
+            if other.method == cell.method
+            and other.epsilon is not None
             and other.epsilon > cell.epsilon
             and replace(other, epsilon=cell.epsilon) == cell
             and self.time_limit(other) >= self.time_limit(cell)
         ]
         return min(looser, key=lambda other: other.epsilon or 0, default=None)
 
+    def variant_of(self, wildcards: Mapping[str, str]) -> Variant:
+        return self.variants["{dataset}/{variant}".format_map(wildcards)]
+
+    def cell_of(self, wildcards: Mapping[str, str]) -> Cell:
+        return self.runnable["{dataset}/{variant}/{method}/{setting}".format_map(wildcards)]
+
     def download(self, dataset: str) -> str:
-        """Never written; a failed download leaves its note beside it."""
-        return f"{self.results}/streams/{dataset}/download"
+        return f"{self.results}/downloads/{dataset}.json"
 
     def stream(self, variant: Variant) -> str:
         return f"{self.results}/streams/{variant.path}.stream"
 
-    def stream_figures(self, variant: Variant) -> str:
+    def statistics(self, variant: Variant) -> str:
         return f"{self.results}/streams/{variant.path}.json"
 
+    # These three are names, to which the cache adds @KEY.json.
+
     def optima(self, variant: Variant) -> str:
-        return f"{self.results}/optima/{variant.path}.json"
+        return f"{self.results}/optima/{variant.path}"
 
     def record(self, cell: Cell, repetition: int) -> str:
-        return f"{self.results}/runs/{cell.path}/{repetition}.json"
+        return f"{self.results}/runs/{cell.path}/{repetition}"
 
     def observation(self, cell: Cell) -> str:
-        return f"{self.results}/observations/{cell.path}.json"
+        return f"{self.results}/observations/{cell.path}"
 
     def rows(self, experiment: str | None) -> str:
         return f"{self.results}/experiments/{experiment}.csv" if experiment else f"{self.results}/runs.csv"
+
+    def provenance(self, target: str) -> str:
+        return f"{self.results}/provenance/{target}.json"
 
     def adopted_code(self, method: str) -> str:
         return f"{self.results}/adopted/{method}.json"

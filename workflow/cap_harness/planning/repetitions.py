@@ -6,7 +6,6 @@ from cap_harness.planning.plan import Cell, Plan
 USUAL_REPETITIONS = 3
 
 _REPETITIONS_BELOW_SECONDS = {1: 15, 5: 7}
-_ESTIMATE_ERROR = 10
 
 
 def repetitions_for(plan: Plan, seconds: float) -> int:
@@ -17,19 +16,9 @@ def repetitions_for(plan: Plan, seconds: float) -> int:
     )
 
 
-def most_repetitions(plan: Plan, cell: Cell, *, auto: bool = False) -> int:
-    """Jobs are planned before the first run is timed, so they allow for a much faster one than expected."""
-    if plan.config["repetitions"] != "auto" and not auto:
-        return int(plan.config["repetitions"])
-    return max(repetitions_for(plan, run_seconds(plan, cell) / _ESTIMATE_ERROR), USUAL_REPETITIONS)
-
-
 def likely_repetitions(plan: Plan, cell: Cell) -> int:
-    seconds = run_seconds(plan, cell)
+    """What is planned for a cell until its first run has been timed."""
+    seconds, repetitions = run_seconds(plan, cell), plan.config["repetitions"]
     if seconds >= plan.time_limit(cell):
         return 1
-    return (
-        repetitions_for(plan, seconds)
-        if plan.config["repetitions"] == "auto"
-        else most_repetitions(plan, cell)
-    )
+    return repetitions_for(plan, seconds) if repetitions == "auto" else int(repetitions)

@@ -2,14 +2,15 @@
 
 from pathlib import Path
 
+from cap.files import write_text
 from cap_harness.planning.plan import Plan
 from cap_harness.rendering.figures import write_figure
 from cap_harness.rendering.outputs import TABLES
 from cap_harness.rendering.report import shown, shown_figures, write_report
 from cap_harness.rendering.runs import read_runs
 from cap_harness.rendering.table_files import write_table
-from cap_harness.results.collect import write_runs
-from cap_harness.results.store import Store
+from cap_harness.results.cache import Cache
+from cap_harness.results.collect import runs_text
 
 
 def render_all(runs_path: Path, results: Path, figures: Path) -> None:
@@ -24,6 +25,10 @@ def render_all(runs_path: Path, results: Path, figures: Path) -> None:
 def render_finished(plan: Plan, output: Path | None = None) -> Path:
     """Render whatever a workflow has stored so far, in its own folders or in `output`. Returns the report."""
     results, figures = (output, output / "figures") if output else (Path(plan.results), Path(plan.figures))
-    write_runs(Store(plan), results / "runs.csv")
+    cache = Cache(plan)
+    for experiment in [None, *plan.experiments]:
+        write_text(
+            results / Path(plan.rows(experiment)).relative_to(plan.results), runs_text(cache, experiment)
+        )
     render_all(results / "runs.csv", results, figures)
     return results / "report.html"

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from cap_harness.rendering.results import Key, Result, Results
-from cap_harness.results.runs_format import STREAM_FIGURES
+from cap_harness.results.runs_format import STREAM_STATISTICS
 from cap_harness.settings.config import read_yaml
 from cap_harness.settings.methods import BUILT_IN, CHECKED_GUARANTEES
 from cap_harness.settings.project import PROJECT, Config
@@ -19,7 +19,7 @@ def published() -> Config:
 
 def paper_figures(dataset: str) -> dict[str, int] | None:
     row = published()["datasets"].get(dataset)
-    return dict(zip(STREAM_FIGURES, row[1:], strict=True)) if row else None
+    return dict(zip(STREAM_STATISTICS, row[1:], strict=True)) if row else None
 
 
 def with_settings(key: Key, settings: dict[str, Any]) -> Key:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from cap.engine.policies import EVERY_UPDATE, OURS
 from cap_harness.rendering.runs import Run, experiments_of
-from cap_harness.results.runs_format import COUNTS_ONLY, STREAM_FIGURES, WAITING
+from cap_harness.results.runs_format import COUNTS_ONLY, STREAM_STATISTICS, WAITING
 from cap_harness.settings.methods import BUILT_IN, CHECKED_GUARANTEES
 
 # A cell has the first of these states that any of its repetitions has.
@@ -149,7 +149,7 @@ def _summarize(key: Key, runs: list[Run], experiment: str | None) -> Result:
     # The first release did not record the guarantee.
     guarantee = first["guarantee"] or (BUILT_IN[key.method].guarantee if key.method in BUILT_IN else "none")
     status = next((s for s in MARKS if s in statuses), "ok" if set(statuses) == {"ok"} else "not-run")
-    figures = {name: int(first[name]) for name in STREAM_FIGURES if first[name]}
+    figures = {name: int(first[name]) for name in STREAM_STATISTICS if first[name]}
     samples = _samples(key, runs, figures) if status == "ok" else {}
     return Result(
         key,

@@ -10,7 +10,7 @@ from cap_harness.results.runs_format import (
     COLUMNS,
     FIRST_COLUMNS,
     RUNS_FORMAT_VERSION,
-    STREAM_FIGURES,
+    STREAM_STATISTICS,
     TEXT_COLUMNS,
 )
 from cap_harness.results.spreadsheet import from_text
@@ -19,7 +19,7 @@ Run = dict[str, str]
 
 _PARSERS: dict[str, Callable[[str], object]] = {
     **{column: float for column in COLUMNS if column not in TEXT_COLUMNS},
-    **dict.fromkeys(("query_factor", "vertex_percent", *STREAM_FIGURES), int),
+    **dict.fromkeys(("query_factor", "vertex_percent", *STREAM_STATISTICS), int),
     "epsilon": exact_epsilon,
 }
 

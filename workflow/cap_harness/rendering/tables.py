@@ -10,7 +10,7 @@ from cap.engine.policies import EVERY_UPDATE, OURS, POLICIES
 from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering import intervals
 from cap_harness.rendering.results import FOOTNOTES, MARKS, MEANINGS, Key, Result, Results
-from cap_harness.results.runs_format import STREAM_FIGURES
+from cap_harness.results.runs_format import STREAM_STATISTICS
 
 
 @dataclass(frozen=True)
@@ -144,7 +144,7 @@ def _datasets(results: Results) -> Table:
         title, kind = result.dataset_title, result.data_kind
         name = code if title == code else f"{title} ({code})"
         name += "" if kind == "real" or f"({kind})" in title else f", {kind}"
-        rows.append([Entry(name), *(_count(result, figure) for figure in STREAM_FIGURES)])
+        rows.append([Entry(name), *(_count(result, figure) for figure in STREAM_STATISTICS)])
     header = ["Dataset", "n", "r", "Peak edges", "Updates", "Queries"]
     graphs = [row for row in rows if row[2].value == 2]
     blocks = [block for block in ([row for row in rows if row not in graphs], graphs) if block]

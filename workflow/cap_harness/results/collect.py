@@ -2,68 +2,63 @@
 
 import json
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
-from cap.files import write_text
 from cap_harness.planning.plan import Cell, Variant, epsilon_text
+from cap_harness.results.cache import Cache, Result
 from cap_harness.results.records import Record, failure_path
 from cap_harness.results.runs_format import (
     COLUMNS,
     CONTROL_SUFFIX,
     COUNTERS,
     RUNS_FORMAT_VERSION,
-    STREAM_FIGURES,
+    STREAM_STATISTICS,
     WAITING,
 )
 from cap_harness.results.spreadsheet import csv_text
-from cap_harness.results.store import Store
 
 Row = dict[str, Any]
 
 
-def write_runs(store: Store, path: Path, experiment: str | None = None) -> None:
-    write_text(path, runs_text(store, experiment))
-
-
-def runs_text(store: Store, experiment: str | None = None) -> str:
+def runs_text(cache: Cache, experiment: str | None = None) -> str:
     """A row for each planned run of one experiment, or of all, whether or not it has ended well."""
-    plan, rows = store.plan, []
+    plan, rows = cache.plan, []
     in_dataset_table = plan.experiments.get("datasets", {}).get("datasets", [])
     for code in plan.datasets:
         listed = experiment in (None, "datasets") and code in in_dataset_table
         cells = [cell for cell in plan.cells_in(experiment) if cell.variant.dataset == code]
-        rows += [row for cell in cells for row in _cell_rows(store, cell, listed)]
+        rows += [row for cell in cells for row in _cell_rows(cache, cell, listed)]
         if listed and not any(cell.variant == Variant(code) for cell in cells):
-            # No run carries this dataset's figures, so it gets a row of its own.
-            row = _stream_columns(store, Variant(code))
+            # No run carries this dataset's statistics, so it gets a row of its own.
+            row = _stream_columns(cache, Variant(code))
             rows.append({"status": "no-runs", "experiments": "datasets"} | row)
     return csv_text([COLUMNS, *([row.get(column) for column in COLUMNS] for row in rows)])
 
 
-def _stream_columns(store: Store, variant: Variant) -> Row:
-    plan = store.plan
+def _stream_columns(cache: Cache, variant: Variant) -> Row:
+    plan = cache.plan
     entry = plan.config["datasets"][variant.dataset]
+    real_kind = "slice" if entry.get("slice") else "real"
     row = {
         "format_version": RUNS_FORMAT_VERSION,
         "preset": plan.config["preset"],
         "dataset": variant.dataset,
         "dataset_title": entry.get("title", variant.dataset),
-        "data_kind": "synthetic" if "generate" in entry else "slice" if entry.get("slice") else "real",
+        "data_kind": "synthetic" if "generate" in entry else real_kind,
         "query_factor": variant.query_factor,
         "vertex_percent": variant.vertex_percent,
     }
     if variant.dataset in plan.missing:
         return row | {"status": "not-run", "reason": "the data is not at hand, and offline is set"}
-    if figures := store.figures(variant):
-        return row | {key: figures[key] for key in STREAM_FIGURES}
+    if statistics := cache.statistics(variant):
+        return row | {key: statistics[key] for key in STREAM_STATISTICS}
     if reason := _failure(plan.download(variant.dataset)):
         return row | {"status": "not-run", "reason": reason}
-    return row | _absence(plan.stream_figures(Variant(variant.dataset)), plan.stream_figures(variant))
+    return row | _absence(plan.statistics(Variant(variant.dataset)), plan.statistics(variant))
 
 
 def _failure(path: str) -> str:
-    note = failure_path(Path(path))
+    note = failure_path(path)
     return note.read_text(encoding="utf-8").strip() if note.exists() else ""
 
 
@@ -74,53 +69,44 @@ def _absence(*paths: str) -> Row:
     return {"status": "not-run", "reason": WAITING}
 
 
-def _cell_rows(store: Store, cell: Cell, listed: bool) -> list[Row]:
-    plan, spec = store.plan, store.plan.methods[cell.method]
-    users = [f"{name}:{limit:g}" for name, limit in plan.cells[cell].items()]
-    shared = _stream_columns(store, cell.variant) | {
-        "method": cell.method + CONTROL_SUFFIX * cell.is_control,
-        "method_title": spec.title + CONTROL_SUFFIX * cell.is_control,
+def _cell_rows(cache: Cache, cell: Cell, listed: bool) -> list[Row]:
+    plan, spec = cache.plan, cache.plan.methods[cell.method]
+    experiments = [f"{name}:{limit:g}" for name, limit in plan.cells[cell].items()]
+    if listed and cell.variant == Variant(cell.variant.dataset):
+        experiments.insert(0, "datasets")
+    suffix = CONTROL_SUFFIX if cell.is_control else ""
+    shared = _stream_columns(cache, cell.variant) | {
+        "method": cell.method + suffix,
+        "method_title": spec.title + suffix,
         "guarantee": spec.guarantee,
         "epsilon": epsilon_text(cell.epsilon),
         "query_mode": cell.query_mode,
-        "experiments": " ".join(
-            ["datasets"] * (listed and cell.variant == Variant(cell.variant.dataset)) + users
-        ),
+        "experiments": " ".join(experiments),
         "memory_limit_gib": plan.config["memory_limit_gib"],
         "run_alone": int(plan.config["run_alone"]),
     }
-    runs = [None] * len(store.runs(cell)) if "status" in shared else store.runs(cell)
-    if plan.config["repetitions"] == "auto" and runs[0] is None:
-        runs = runs[:1]  # how many follow depends on the first
-    return [
-        shared
-        | {"repetition": number}
-        | ({} if "status" in shared else _run_columns(store, cell, number, run))
-        for number, run in enumerate(runs, 1)
-    ]
+    rows = []
+    for number, run in enumerate(cache.runs(cell), 1):
+        measured = {} if "status" in shared else _run_columns(cache, cell, run)
+        rows.append(shared | {"repetition": number} | measured)
+    return rows
 
 
-def _run_columns(store: Store, cell: Cell, number: int, record: Record | None) -> Row:
-    plan = store.plan
+def _run_columns(cache: Cache, cell: Cell, run: Result) -> Row:
+    plan, record = cache.plan, run.record
     if record is None:
-        return _absence(plan.record(cell, number), plan.optima(cell.variant))
-    if "settings" not in record:
+        return _absence(run.path, plan.optima(cell.variant))
+    if not run.path:
         return dict(record)
-    if store.awaits_observer(cell, record):
-        return _absence(plan.observation(cell))  # a run that the observer has not passed has no figures
-    row: Row = _measurements(record) | {"outdated": int(store.is_other_version(cell, record))}
-    if (status := store.status(cell, record)) != record["status"]:
-        over = (
-            f"{plan.time_limit(cell):g} s"
-            if status == "time-limit"
-            else f"{plan.config['memory_limit_gib']:g} GiB"
-        )
-        return row | {
-            "status": status,
-            "reason": f"over {over}, in a run under higher limits",
-            "seconds": None,
-        }
-    if record["status"] == "ok" and store.observed(cell, record):
+    is_observed = record["status"] == "ok" and cache.observation(cell, record).record
+    if cache.needs_observer(cell, record) and not is_observed:
+        return _absence(plan.observation(cell))
+    row: Row = _measurements(record) | {"outdated": int(cache.is_outdated(record))}
+    if (status := cache.status(cell, record)) != record["status"]:
+        time, memory = f"{plan.time_limit(cell):g} s", f"{plan.config['memory_limit_gib']:g} GiB"
+        reason = f"over {time if status == 'time-limit' else memory}, in a run under higher limits"
+        return row | {"status": status, "reason": reason, "seconds": None}
+    if is_observed:
         row["verification"] = " and ".join(filter(None, [row["verification"], "observed"]))
     return row
 

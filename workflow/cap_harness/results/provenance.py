@@ -1,13 +1,15 @@
 """Checksums of all that makes a result: input files, and the code of methods. No file's date is ever used."""
 
 import ast
+import glob
 import hashlib
 import importlib.machinery
 import json
 import os
+import re
 import shutil
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -19,8 +21,11 @@ import cap_datasets
 from cap.engine.policies import POLICIES
 from cap.errors import InputError
 from cap_harness.settings.methods import BUILT_IN, MethodSpec
+from cap_harness.settings.project import PROJECT
 
 _LAUNCHERS = ("sh", "bash", "env", "nice", "taskset", "numactl", "timeout", "time", "stdbuf")
+_OPAQUE_LAUNCHERS = ("dash", "zsh", "make", "cargo", "mpirun", "srun", "docker", "apptainer", "conda")
+_SHELL_SCRIPT = re.compile(rb"#!.*\b(ba|da|k|z)?sh\b")
 _SCRIPT_SUFFIXES = (".py", ".sh", ".jl", ".R", ".jar", ".pl", ".js")
 
 
@@ -36,25 +41,54 @@ def digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()[:12]
 
 
+def _folder_digest(*folders: Path) -> str:
+    files = [file for folder in folders for file in folder.rglob("*") if file.suffix in (".py", ".html")]
+    return digest(sorted(map(str, map(file_digest, files))))
+
+
 @cache
 def reader_version() -> str:
-    return digest([file_digest(path) for path in sorted(Path(cap_datasets.__path__[0]).rglob("*.py"))])
+    return _folder_digest(Path(cap_datasets.__path__[0]), Path(cap.__path__[0], "io"))
+
+
+@cache
+def renderer_version() -> str:
+    published = PROJECT / "config" / "published.yaml"
+    return digest([_folder_digest(Path(__file__).parents[1]), file_digest(published)])
 
 
 @cache
 def built_in_version(name: str) -> str:
+    """A digest of the code that a built-in method can reach, wherever its modules stand."""
     roots = [Path(package.__path__[0]).parent for package in (cap, cap_baselines)]
     modules = [str(BUILT_IN[name].python).rpartition(":")[0]]
     if name in POLICIES:  # the engine imports a backend by its name
         modules.append(POLICIES[name].backend_module)
     files = [file for module in modules for file in _module_files(module, roots)]
     files = _with_imports(files, roots, within=("cap", "cap_baselines"))
-    return digest(sorted(str(file_digest(path)) for path in files))
+    return digest(sorted(filter(None, map(_bare_code, files))))
 
 
-def code_digests(names: Iterable[str]) -> dict[str, str | None]:
-    """For each file, or program on the PATH, its checksum now."""
-    return {name: file_digest(_located(name)) for name in names}
+class _WithoutImportsAndDocs(ast.NodeTransformer):
+    def visit_Import(self, node: ast.Import | ast.ImportFrom) -> None:
+        return None
+
+    visit_ImportFrom = visit_Import
+
+    def visit_Expr(self, node: ast.Expr) -> ast.Expr | None:
+        return None if isinstance(node.value, ast.Constant) else node
+
+
+@cache
+def _bare_code(file: Path) -> str:
+    """What is left when comments, docstrings, layout and import paths are taken away."""
+    return ast.unparse(_WithoutImportsAndDocs().visit(ast.parse(file.read_bytes())))
+
+
+def code_digest(name: str) -> str | None:
+    """The checksum of a file, or of a program that is named $PATH/PROGRAM."""
+    on_path = name.startswith("$PATH/")
+    return file_digest(shutil.which(name.removeprefix("$PATH/")) or "" if on_path else name)
 
 
 def named_code(spec: MethodSpec) -> list[str]:
@@ -71,7 +105,30 @@ def named_code(spec: MethodSpec) -> list[str]:
     roots = [Path.cwd(), *(file.parent for file in files)]
     ours = {Path(package.__path__[0]).resolve() for package in (cap, cap_baselines, cap_datasets)}
     files = [file for file in _with_imports(files, roots) if not ours & set(file.resolve().parents)]
+    files += [file for pattern in spec.depends_on or [] for file in _matching_files(spec, pattern)]
     return sorted({*(f"$PATH/{program}" for program in programs), *map(portable, files)})
+
+
+def _matching_files(spec: MethodSpec, pattern: str) -> list[Path]:
+    """A folder stands for all below it, but for what running a method writes."""
+    matches = map(Path, glob.glob(str(Path(pattern).expanduser()), recursive=True))  # noqa: PTH207
+    found = [file for match in matches for file in (match, *match.rglob("*")) if file.is_file()]
+    written = [Path(folder).absolute() for folder in ("results", "figures", ".snakemake", ".git")]
+    files = [file for file in found if "__pycache__" not in file.parts]
+    files = [file for file in files if not any(map(file.absolute().is_relative_to, written))]
+    if not files:
+        raise InputError(f"methods.{spec.name}.depends_on: {pattern!r} matches no file in {Path.cwd()}")
+    return files
+
+
+def starts_other_programs(spec: MethodSpec) -> bool:
+    """Whether a command is a launcher or a shell script. Python's imports are followed, shim or not."""
+    program = Path(shutil.which(spec.command[0]) or "") if spec.command else Path()
+    if not program.is_file() or program.name.startswith("python"):
+        return False
+    with program.open("rb") as file:
+        is_shell_script = bool(_SHELL_SCRIPT.match(file.readline(200)))
+    return is_shell_script or program.name in _LAUNCHERS + _OPAQUE_LAUNCHERS
 
 
 def portable(path: Path) -> str:
@@ -114,10 +171,6 @@ def _is_importable(package: str) -> bool:
     return bool(here or any(finder.find_spec(package, None) for finder in finders))
 
 
-def _located(name: str) -> str:
-    return shutil.which(name.removeprefix("$PATH/")) or "" if name.startswith("$PATH/") else name
-
-
 def _python_files(module: str) -> list[Path]:
     if module.endswith(".py"):
         return [Path(module)] if Path(module).is_file() else []
@@ -133,7 +186,7 @@ def _with_imports(files: list[Path], roots: Sequence[Path], within: Sequence[str
     found = {file.resolve(): file for file in files}
     queue = [file for file in files if file.suffix == ".py"]
     for file in queue:
-        for module, is_relative in _imports(file):
+        for module, is_relative in _imports(file.read_bytes()):
             if not within or module.partition(".")[0] in within:
                 for path in _module_files(module, [file.parent] if is_relative else roots):
                     if path.resolve() not in found:
@@ -142,10 +195,11 @@ def _with_imports(files: list[Path], roots: Sequence[Path], within: Sequence[str
     return list(found.values())
 
 
-def _imports(file: Path) -> list[tuple[str, bool]]:
+@cache
+def _imports(source: bytes) -> list[tuple[str, bool]]:
     modules = []
-    with suppress(SyntaxError, ValueError, OSError):
-        for node in ast.walk(ast.parse(file.read_bytes())):
+    with suppress(SyntaxError, ValueError):
+        for node in ast.walk(ast.parse(source)):
             if isinstance(node, ast.Import):
                 modules += [(alias.name, False) for alias in node.names]
             elif isinstance(node, ast.ImportFrom):

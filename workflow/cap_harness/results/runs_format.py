@@ -2,7 +2,7 @@
 
 RUNS_FORMAT_VERSION = 1
 
-STREAM_FIGURES = ("n", "rank", "peak_edges", "updates", "queries")
+STREAM_STATISTICS = ("n", "rank", "peak_edges", "updates", "queries")
 COUNTERS = ("scans", "paths", "moved", "failures", "refreshes")
 TEXT_COLUMNS = (
     *("preset", "dataset", "dataset_title", "data_kind", "method", "method_title", "epsilon", "query_mode"),
@@ -14,7 +14,7 @@ FIRST_COLUMNS = (
     *("query_mode", "repetition", "status", "reason", "verification", "seconds", "update_seconds"),
     *("query_seconds", "wall_seconds", "peak_memory_mib", "updates_done", "min_ratio", *COUNTERS),
     *("other_counters", "experiments", "memory_limit_gib", "run_alone", "dataset_title", "data_kind"),
-    *(*STREAM_FIGURES, "method_title", "started", "machine", "versions"),
+    *(*STREAM_STATISTICS, "method_title", "started", "machine", "versions"),
 )
 ADDED_COLUMNS = ("guarantee", "code", "outdated", "parallel_runs", "cpu_seconds")
 """A file without these still opens."""

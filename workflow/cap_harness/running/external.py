@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from cap.stream import Stream
 from cap_harness.checks import VerificationError
-from cap_harness.running.answers import Reply
+from cap_harness.results.answers import Reply
 from cap_harness.settings.methods import MethodSpec
 
 

@@ -7,7 +7,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -19,6 +19,15 @@ _POLLS_PER_MEMORY_CHECK = 5
 _PR_SET_CHILD_SUBREAPER = 36
 
 
+class Limits(NamedTuple):
+    seconds: float
+    memory_bytes: int
+    compile_seconds: Callable[[], float] = lambda: 0
+    """How long the command has spent compiling so far, which does not count."""
+    is_trial: bool = False
+    """Whether a command that compiles will be started again, so that its memory does not count either."""
+
+
 class Outcome(NamedTuple):
     limit: Literal["time-limit", "memory-limit"] | None
     exit_code: int
@@ -27,7 +36,7 @@ class Outcome(NamedTuple):
     cpu_seconds: float | None = None
 
 
-def run_limited(command: Sequence[str], seconds: float, memory_bytes: int, out: Path, err: Path) -> Outcome:
+def run_limited(command: Sequence[str], limits: Limits, out: Path, err: Path) -> Outcome:
     """Run a command to its end or to a limit. Nothing that it started is left running."""
     if sys.platform == "linux":
         # Orphans of the command become our children, even if they have left its process group.
@@ -42,7 +51,7 @@ def run_limited(command: Sequence[str], seconds: float, memory_bytes: int, out: 
                 command, stdin=subprocess.DEVNULL, stdout=stdout, stderr=stderr, process_group=guard.pid
             )
             process.returncode = 0  # reaped here by wait4, which also gives the exact peak memory
-            return _watch(process.pid, begun, seconds, memory_bytes, [*strangers, psutil.Process(guard.pid)])
+            return _watch(process.pid, begun, limits, [*strangers, psutil.Process(guard.pid)])
         finally:
             os.killpg(guard.pid, signal.SIGKILL)
             while survivors := _started(strangers):
@@ -56,20 +65,21 @@ def _started(strangers: list[psutil.Process]) -> list[psutil.Process]:
     return [child for child in psutil.Process().children(recursive=True) if child not in strangers]
 
 
-def _watch(pid: int, begun: float, seconds: float, memory: int, strangers: list[psutil.Process]) -> Outcome:
+def _watch(pid: int, begun: float, limits: Limits, strangers: list[psutil.Process]) -> Outcome:
     peak = polls = 0
     while True:
         ended, status, usage = os.wait4(pid, os.WNOHANG)
-        wall = time.monotonic() - begun
+        compiling = limits.compile_seconds()
+        wall = time.monotonic() - begun - compiling
         # A child's recorded peak starts at ours, so it says something only when it is higher.
         if ended and usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss:
             peak = max(peak, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
         elif polls % _POLLS_PER_MEMORY_CHECK == 0:
             peak = max(peak, _resident_bytes(_started(strangers)))
         code = os.waitstatus_to_exitcode(status) if ended else -signal.SIGKILL
-        if peak > memory:
+        if peak > limits.memory_bytes and not (compiling and limits.is_trial):
             return Outcome("memory-limit", code, wall, peak)
-        if wall > seconds:  # a late answer is a time-out too
+        if wall > limits.seconds:  # a late answer is a time-out too
             return Outcome("time-limit", code, wall, peak)
         if ended:
             return Outcome(None, code, wall, peak, usage.ru_utime + usage.ru_stime)

@@ -5,31 +5,33 @@ import json
 import os
 import shutil
 import sys
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 from cap.io.streamfiles.binary import load_stream
 from cap_harness.checks import RunCrashed, VerificationError
 from cap_harness.checks.answers import check_replies
 from cap_harness.planning.machine import describe_machine, describe_versions
-from cap_harness.results import provenance
+from cap_harness.results.answers import pack_replies, unpack_replies
 from cap_harness.results.records import Record
 from cap_harness.results.runs_format import COUNTS_ONLY
-from cap_harness.running.answers import pack_replies, unpack_replies
 from cap_harness.running.external import parse_output, prepare_command
-from cap_harness.running.limits import Outcome, run_limited
-from cap_harness.settings.methods import BUILT_IN, MethodSpec
+from cap_harness.running.limits import Limits, Outcome, run_limited
+from cap_harness.settings.methods import MethodSpec
 
 
 def timed_run(settings: Record, stream_path: Path, memory: int, scratch: Path) -> Record:
     """The record of a run that ended well or at a limit, not yet verified. Raises RunCrashed otherwise."""
-    shutil.rmtree(scratch, ignore_errors=True)
-    scratch.mkdir(parents=True)
     try:
-        return _measure(settings, stream_path, memory, scratch)
+        # Compiling takes time and memory that are not the method's, so a run that had to is started again.
+        return _measure(settings, stream_path, memory, scratch, 1) or _measure(
+            settings, stream_path, memory, scratch, 2
+        )
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
 
@@ -44,28 +46,37 @@ def verified(record: Record, stream_path: Path, optima: Sequence[Fraction]) -> R
     }
 
 
-def _measure(settings: Record, stream_path: Path, memory: int, scratch: Path) -> Record:
+def _compile_seconds(scratch: Path) -> float:
+    if not (clock := scratch / "compiling.json").exists():
+        return 0
+    seconds, started = json.loads(clock.read_bytes())
+    return float(seconds if started is None else seconds + time.monotonic() - started)
+
+
+def _measure(settings: Record, stream_path: Path, memory: int, scratch: Path, attempt: int) -> Record:
+    """The record; empty if this was the first attempt, and it compiled."""
+    shutil.rmtree(scratch, ignore_errors=True)
+    scratch.mkdir(parents=True)
     spec = MethodSpec(**settings["method"])
-    code_files = {} if spec.name in BUILT_IN else provenance.code_digests(provenance.named_code(spec))
     worker = [sys.executable, "-P", "-m", "cap_harness.running.worker"]
-    command = [*worker, json.dumps(settings), str(stream_path), str(scratch)]
+    command = [*worker, json.dumps(settings), str(stream_path), str(scratch), str(attempt)]
     if spec.command and (stream := load_stream(stream_path)).weights is None:
         command = prepare_command(spec, stream, Fraction(settings["epsilon"] or 1), scratch)
         del stream
     elif spec.command:
         spec = replace(spec, command=None)  # the worker records that it takes no weights
     started = datetime.now(UTC).isoformat(timespec="seconds")
+    limits = Limits(settings["time_limit"], memory, partial(_compile_seconds, scratch), attempt == 1)
     try:
-        outcome = run_limited(command, settings["time_limit"], memory, scratch / "out", scratch / "err")
+        outcome = run_limited(command, limits, scratch / "out", scratch / "err")
     except (FileNotFoundError, PermissionError) as error:
         raise RunCrashed(f"cannot start {command[0]}: {error.strerror}") from None
-    if (scratch / "code.json").exists():
-        code_files = json.loads((scratch / "code.json").read_bytes()) | code_files
-    is_ours = spec.name in BUILT_IN
+    if limits.is_trial and limits.compile_seconds():
+        return {}
+    loaded = scratch / "code.json"
     return {
         "settings": settings,
-        "code": provenance.built_in_version(spec.name) if is_ours else provenance.digest(code_files),
-        **({} if is_ours else {"code_files": code_files}),
+        "code_files": json.loads(loaded.read_bytes()) if loaded.exists() else {},
         "machine": describe_machine(),
         "versions": describe_versions(),
         "started": started,

@@ -1,11 +1,13 @@
-"""The process of one timed run of a Python method: worker SETTINGS_JSON STREAM FOLDER.
+"""The process of one timed run of a Python method: worker SETTINGS_JSON STREAM FOLDER ATTEMPT.
 
-It keeps FOLDER/progress up to date, and ends by writing FOLDER/result.json.
+It keeps FOLDER/progress up to date, and ends by writing FOLDER/result.json. On attempt 1 it ends
+early if it had to compile the method, and is started again with the cache filled.
 """
 
 import errno
 import json
 import sys
+from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
 from time import monotonic
@@ -14,8 +16,9 @@ from typing import Any
 from cap.errors import InputError
 from cap.files import is_disk_full, write_text
 from cap.io.streamfiles.binary import load_stream
-from cap_harness.results.provenance import code_digests, portable
-from cap_harness.running.answers import pack_replies, pack_sizes, replies_from
+from cap_harness.results.answers import pack_replies, pack_sizes, replies_from
+from cap_harness.results.provenance import code_digest, portable
+from cap_harness.running.compile_clock import CompileClock
 from cap_harness.running.loaded_code import loaded_files
 from cap_harness.running.replay import replay, warm_up
 from cap_harness.settings.methods import BUILT_IN, MethodSpec, check_takes, load_method
@@ -41,11 +44,13 @@ class _Progress:
         self._modules = len(sys.modules)
         if self._spec.python and self._spec.name not in BUILT_IN:
             names = {portable(Path(file)) for file in loaded_files(str(self._spec.python).rpartition(":")[0])}
-            self._code |= code_digests(names - self._code.keys())
+            self._code |= {name: code_digest(name) for name in names - self._code.keys()}
             write_text(self._folder / "code.json", json.dumps(self._code))
 
 
-def _measure(settings: dict[str, Any], stream_path: Path, progress: _Progress) -> dict[str, Any]:
+def _measure(
+    settings: dict[str, Any], stream_path: Path, progress: _Progress, stop_if: Callable[[], bool]
+) -> dict[str, Any]:
     spec, stream = MethodSpec(**settings["method"]), load_stream(stream_path)
     try:
         check_takes(spec, stream)
@@ -54,6 +59,8 @@ def _measure(settings: dict[str, Any], stream_path: Path, progress: _Progress) -
     method = load_method(spec)
     progress.note_code()
     warm_up(method)
+    if stop_if():
+        sys.exit()
     try:
         solver: Any = method(stream, Fraction(settings["epsilon"] or 1))
     except InputError as refusal:
@@ -71,12 +78,14 @@ def _measure(settings: dict[str, Any], stream_path: Path, progress: _Progress) -
     }
 
 
-def main(settings_json: str, stream: str, folder: str) -> None:
-    settings = json.loads(settings_json)
+def main(settings_json: str, stream: str, folder: str, attempt: str) -> None:
+    settings, compiling = json.loads(settings_json), CompileClock(Path(folder, "compiling.json"))
     progress = _Progress(Path(folder), MethodSpec(**settings["method"]))
     try:
         try:
-            result = _measure(settings, Path(stream), progress)
+            result = _measure(
+                settings, Path(stream), progress, lambda: attempt == "1" and compiling.seconds > 0
+            )
         except MemoryError as error:
             reason = f"an allocation failed: {error}"
             result = {"status": "memory-limit", "reason": reason, "updates_done": progress.updates_done}

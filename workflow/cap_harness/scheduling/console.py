@@ -1,6 +1,7 @@
 """What the terminal shows of a workflow: one line of progress. Snakemake's own messages stay in its log."""
 
 import logging
+import math
 import os
 import signal
 import sys
@@ -8,8 +9,7 @@ import time
 from contextlib import suppress
 from typing import NoReturn
 
-from cap_harness.scheduling.agenda import Agenda
-from cap_harness.scheduling.forecast import duration, wall_seconds
+from cap_harness.scheduling.forecast import Forecast, duration
 from cap_harness.scheduling.lifetime import DISK_FULL
 
 _PREAMBLE_EVENTS = ("run_info", "resources_info", "workflow_started")
@@ -20,31 +20,35 @@ _PREAMBLE = (
     "Assuming unrestricted",
     "host:",
     "Using profile",
+    "Updating checkpoint",
 )
 _FULL_DISK = ("No space left on device", "Disk quota exceeded", "File too large")
 _SECONDS_BETWEEN_LINES = 60  # where the output is not a terminal
 _TRUSTED_SECONDS = 60
 
 
+def _clear_line() -> str:
+    return "\r\x1b[K" if sys.stderr.isatty() else ""
+
+
 class Console(logging.Handler):
-    def __init__(self, agenda: Agenda, cores: int, snakemake_log: logging.Logger) -> None:
+    def __init__(self, forecast: Forecast, results: str) -> None:
         super().__init__()
-        self._agenda, self._cores = agenda, cores
-        self._left = dict(agenda.tasks)
-        self._jobs: dict[int, str] = {}
+        self._forecast, self._results, self._done = forecast, results, 0
         self._begun: float | None = None
-        self._shown = 0.0
+        self._shown = -math.inf
         self.failed_logs: list[str] = []
+
+    def replace(self, snakemake_log: logging.Logger) -> None:
+        """Show progress in place of Snakemake's messages."""
         for handler in snakemake_log.handlers:
             if handler.name == "DefaultStreamHandler":
                 handler.addFilter(self._is_worth_showing)
         snakemake_log.addHandler(self)
 
-    def start(self, tasks: list[str], *, local: bool) -> None:
+    def start(self, *, local: bool) -> None:
         """On a cluster, Snakemake must see Ctrl-C itself, to cancel the jobs that it has submitted."""
-        self._left = {name: task for name, task in self._left.items() if name in tasks}
-        self._total, self._begun = len(self._left), time.monotonic()
-        self._estimate = self._seconds_left()
+        self._begun, self._estimate = time.monotonic(), self._forecast.seconds(self._forecast.tasks())
         logging.raiseExceptions = False  # a log on a full disk
         signal.signal(DISK_FULL, lambda *_: self._stop_for_full_disk())
         if local and signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
@@ -66,32 +70,22 @@ class Console(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         event, facts = str(getattr(record, "event", "")), vars(record)
         if event == "job_info" and facts["output"]:
-            self._jobs[facts["jobid"]] = str(facts["output"][0]).removeprefix(f"{self._agenda.folder}/")
-            self._show(self._jobs[facts["jobid"]])
+            self._show(str(facts["output"][0]).removeprefix(f"{self._results}/").partition("@")[0])
         elif event == "job_finished":
-            self._left.pop(self._jobs.get(facts["job_id"], ""), None)
+            self._done += 1
         elif event == "job_error":
             self.failed_logs += map(str, facts["log"])
 
-    def _seconds_left(self) -> float:
-        return wall_seconds(self._left.values(), self._agenda.plan, self._cores)
-
     def _show(self, current: str) -> None:
         now, on_terminal = time.monotonic(), sys.stderr.isatty()
-        if self._begun is None or not (
-            on_terminal or not self._shown or now > self._shown + _SECONDS_BETWEEN_LINES
-        ):
+        if self._begun is None or not (on_terminal or now > self._shown + _SECONDS_BETWEEN_LINES):
             return
-        if not self._shown:
-            self._begun = now  # compiling says nothing about the pace of the jobs
-        self._shown, left = now, self._seconds_left()
-        pace = (now - self._begun + _TRUSTED_SECONDS) / (self._estimate - left + _TRUSTED_SECONDS)
-        # A time-out takes its limit on any machine.
-        fixed = wall_seconds(
-            [task for task in self._left.values() if task.times_out], self._agenda.plan, self._cores
-        )
-        done, time_left = self._total - len(self._left), duration(fixed + (left - fixed) * pace)
-        line = f"{done:,} of {self._total:,} jobs, about {time_left} left: {current}"
+        self._shown, tasks = now, self._forecast.tasks()
+        left = self._forecast.seconds(tasks)
+        pace = (now - self._begun + _TRUSTED_SECONDS) / (max(self._estimate - left, 0) + _TRUSTED_SECONDS)
+        fixed = self._forecast.seconds([task for task in tasks if task.times_out])  # on any machine
+        time_left = duration(fixed + (left - fixed) * pace)
+        line = f"{self._done:,} of {self._done + len(tasks):,} jobs, about {time_left} left: {current}"
         if on_terminal:
             width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
             print(f"\r\x1b[K{line[: width - 1]}", end="", file=sys.stderr, flush=True)
@@ -99,15 +93,15 @@ class Console(logging.Handler):
             print(line, file=sys.stderr, flush=True)
 
     def say(self, message: str) -> None:
-        print("\r\x1b[K" * sys.stderr.isatty() + message, file=sys.stderr, flush=True)
+        print(_clear_line() + message, file=sys.stderr, flush=True)
 
     def _stop_for_full_disk(self) -> NoReturn:
         self._stop("cap: the disk is full (no space left); make room", 1)
 
     def _stop(self, cause: str, code: int) -> NoReturn:
         """The jobs end with this process, and every result is already whole on disk."""
-        report = f"`cap report {self._agenda.plan.results}`"
+        report = f"`cap report {self._results}`"
         advice = f"Finished runs are kept: the same command resumes, and {report} shows them."
         with suppress(OSError):
-            os.write(2, ("\r\x1b[K" * os.isatty(2) + f"{cause}. {advice}\n").encode())
+            os.write(2, f"{_clear_line()}{cause}. {advice}\n".encode())
         os._exit(code)

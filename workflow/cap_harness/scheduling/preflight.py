@@ -1,7 +1,8 @@
 """Mistakes that are refused, or pointed out, before anything runs."""
 
+import difflib
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +10,9 @@ from cap.errors import InputError
 from cap.io.base.options import Options
 from cap_datasets.catalogue import is_at_hand
 from cap_harness.planning.plan import Plan
-from cap_harness.results.provenance import check_method_exists
+from cap_harness.results.provenance import check_method_exists, named_code, starts_other_programs
 from cap_harness.settings.config import undone_preset_keys
-from cap_harness.settings.methods import BUILT_IN
+from cap_harness.settings.methods import BUILT_IN, MethodSpec
 from cap_harness.settings.project import RAW_DIR
 
 
@@ -32,7 +33,12 @@ def split_config_options(arguments: Sequence[str]) -> tuple[list[list[str]], lis
     return groups, others
 
 
-def check_command_line(arguments: Sequence[str]) -> None:
+def check_command_line(arguments: Sequence[str], *, uses_conda: bool) -> None:
+    if uses_conda:
+        raise InputError(
+            "--use-conda is not supported, as jobs run in the Python that runs Snakemake; "
+            "run 'conda env create -f environment.yml' and 'conda activate cap' instead"
+        )
     groups, _ = split_config_options(arguments)
     kept = {word.partition("=")[0] for group in groups[-1:] for word in group}
     if lost := [word for group in groups[:-1] for word in group if word.partition("=")[0] not in kept]:
@@ -55,11 +61,30 @@ def check_plan(plan: Plan, settings: Mapping[str, Any]) -> None:
             raise InputError(f"datasets.{code}: {error}") from None
     for name in dict.fromkeys(cell.method for cell in plan.runnable.values()):
         if name not in BUILT_IN:
-            check_method_exists(plan.methods[name])
+            _check_method(plan.methods[name])
     if undone := undone_preset_keys(settings):
-        keys = ", ".join(undone[:4]) + f" and {len(undone) - 4} more" * (len(undone) > 4)
+        keys = ", ".join(undone if len(undone) <= 4 else [*undone[:4], f"and {len(undone) - 4} more"])
         print(
             f"Warning: your config overrides the preset {plan.config['preset']} with the defaults of "
             f"{keys}. If it is a copy of config.yaml, keep only the keys that you changed.",
             file=sys.stderr,
         )
+
+
+def _check_method(spec: MethodSpec) -> None:
+    check_method_exists(spec)
+    watched = ", ".join(name.removeprefix("$PATH/") for name in named_code(spec))
+    if spec.depends_on is None and starts_other_programs(spec):
+        print(
+            f"Note: {spec.name} runs again when {watched} changes. We cannot see the programs, libraries "
+            f"and files that it goes on to use: list them under methods.{spec.name}.depends_on.",
+            file=sys.stderr,
+        )
+
+
+def check_targets(targets: Iterable[str], known: Collection[str]) -> None:
+    for target in targets:
+        if target not in known:
+            near = difflib.get_close_matches(target, known, n=1)
+            advice = f"did you mean {near[0]}?" if near else "--list-target-rules and --summary list them"
+            raise InputError(f"{target}: no rule or file of this config has that name; {advice}")

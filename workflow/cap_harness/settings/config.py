@@ -78,19 +78,19 @@ def _place_newcomers(kind: str, new: list[str], experiments: Config, chosen: Map
 
 
 def undone_preset_keys(settings: Mapping[str, Any]) -> list[str]:
-    """Keys that the preset changes and the settings change back, as a copy of config.yaml does."""
+    """If the settings are mostly a copy of config.yaml, the keys that they change back from the preset's."""
+    given, preset = _flat(settings), _flat(_layers(settings, "config")[1])
+    defaults = _flat(read_yaml(PROJECT / "config" / "config.yaml"))
+    copied = [key for key, value in defaults.items() if key in given and given[key] == value]
+    is_copy = len(copied) > len(defaults) / 2
+    return [key for key in copied if is_copy and preset.get(key, given[key]) != given[key]]
 
-    def undone(defaults: Any, preset: Any, given: Any, path: str) -> list[str]:
-        if not all(isinstance(layer, Mapping) for layer in (defaults, preset, given)):
-            return [path] if given == defaults != preset else []
-        shared = [key for key in preset if key in defaults and key in given]
-        return [
-            found
-            for key in shared
-            for found in undone(defaults[key], preset[key], given[key], f"{path}.{key}")
-        ]
 
-    return [path[1:] for path in undone(*_layers(settings, "config"), settings, "")]
+def _flat(config: Mapping[str, Any], prefix: str = "") -> Config:
+    flat: Config = {}
+    for key, value in config.items():
+        flat |= _flat(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {f"{prefix}{key}": value}
+    return flat
 
 
 def _merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Config:

@@ -34,6 +34,7 @@ class MethodSpec:
     guarantee: Guarantee = "approximate"
     uses_epsilon: bool = True
     takes_weights: bool = False
+    depends_on: list[str] | None = None
 
     @property
     def is_weighted(self) -> bool:

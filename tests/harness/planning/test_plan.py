@@ -1,0 +1,199 @@
+import csv
+import re
+from fractions import Fraction
+from types import SimpleNamespace
+
+import pytest
+
+from cap import InputError
+from cap_harness.planning import costs, order
+from cap_harness.planning.plan import Cell, Plan, Variant
+from cap_harness.rendering.outputs import TABLES
+from cap_harness.rendering.published import paper_results
+from cap_harness.results.cache import Cache
+from cap_harness.scheduling.forecast import Forecast
+from cap_harness.scheduling.snakemake_internals import Job
+from cap_harness.settings.config import load_config, preset_names, resolve_config
+from cap_harness.settings.methods import BUILT_IN
+from cap_harness.settings.project import PROJECT
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def plan_for(**settings):
+    return Plan(resolve_config(settings))
+
+
+@pytest.mark.parametrize("table", [name for name in TABLES if name not in ("datasets", "excluded-methods")])
+def test_the_paper_preset_plans_every_published_cell(table):
+    planned, published = set(plan_for().cells_in(table)), paper_results(table).all
+    assert published
+    for key in (result.key for result in published):
+        assert (
+            Cell(Variant(key.dataset, key.query_factor), key.method, key.epsilon, key.query_mode) in planned
+        )
+
+
+def test_the_paper_preset_has_the_papers_protocol():
+    plan = plan_for()
+    shared = Cell(Variant("GE"), "cap", Fraction(1, 10))
+    assert set(plan.cells[shared]) == {"running-time", "quality", "data-size", "precision", "ablation"}
+    assert (plan.time_limit(shared), plan.time_limit(Cell(Variant("GE"), "cap-tight", Fraction(1, 10)))) == (
+        1800,
+        300,
+    )
+    assert (len(plan.datasets), plan.looser_cell(shared)) == (11, None)
+    assert not {"hwc", "idh"} & {cell.method for cell in plan.cells}
+
+
+def test_cheap_cells_run_first_and_in_rounds():
+    plan = plan_for(repetitions=3)
+    priorities = {
+        f"{cell.path}/{number}": order.run_priority(plan, cell, number, costs.run_seconds(plan, cell))
+        for cell in plan.cells
+        for number in (1, 2, 3)
+    }
+    runs = sorted(priorities, key=priorities.get, reverse=True)
+    assert runs.index("GE/full/cap/eps1/3") < runs.index("AU/full/cq/eps1/1")
+    assert runs.index("AU/full/cq/eps1/1") < runs.index("AU/full/cq/eps0.7/1")
+    compared = [name[-1] for name in runs if name.startswith(("AU/full/cap/", "AU/full/di/"))]
+    assert compared == sorted(compared)
+    assert (
+        order.dataset_priority(plan, "AU")
+        > priorities["AU/full/cap/eps1/1"]
+        > order.dataset_priority(plan, "GE")
+    )
+
+
+def estimate_for(**settings):
+    plan, names = plan_for(**settings), ("dataset", "variant", "method", "setting")
+    jobs = [Job("timed_run", dict(zip(names, path.split("/"), strict=True)), []) for path in plan.runnable]
+    return "\n".join(Forecast(Cache(plan), SimpleNamespace(cores=8, jobs=lambda: jobs)).estimate())
+
+
+def test_the_estimate_names_the_sharing_of_long_runs(monkeypatch):
+    monkeypatch.setattr(order, "physical_cores", lambda: 4)
+    monkeypatch.setattr(order, "usable_memory", lambda: 13 * 2**30)
+    serial, shared = (estimate_for(share_long_runs=share) for share in (False, True))
+    assert "one at a time." in serial and "long ones 3 at a time" in shared
+    hours = [float(re.search(r"Estimate: (\S+) h", text)[1]) for text in (serial, shared)]
+    assert hours[0] / 3 < hours[1] < hours[0] / 1.5
+
+
+@pytest.mark.parametrize("method", ["hwc", "idh", "cq", "udshp", "cap", "di", "exact"])
+def test_a_methods_estimated_time_is_within_twice_the_references(method):
+    plan, estimated, measured = plan_for(preset="reference"), 0, 0
+    with (PROJECT / "results/reference/runs.csv").open(encoding="utf-8") as file:
+        for run in csv.DictReader(file):
+            if (run["method"], run["repetition"], run["status"]) == (method, "1", "ok"):
+                variant = Variant(run["dataset"], int(run["query_factor"]), int(run["vertex_percent"]))
+                estimated += costs.run_seconds(plan, Cell(variant, method, Fraction(run["epsilon"] or 1)))
+                measured += float(run["seconds"])
+    assert measured / 2 < estimated < 2 * measured
+
+
+def cells_of(**settings):
+    return {(cell.variant.dataset, cell.method) for cell in plan_for(**settings).cells}
+
+
+def test_a_selection_runs_only_what_it_names():
+    assert cells_of(only_datasets="AU,EM", only_methods=["cap"]) == {("AU", "cap"), ("EM", "cap")}
+    assert cells_of(only_datasets="EN", only_methods="exact-cbc") == {("EN", "exact-cbc")}
+    assert cells_of(only_experiments="excluded-methods", only_datasets="CB") == {
+        ("CB", m) for m in ("cap", "hwc", "idh")
+    }
+    assert list(plan_for(only_experiments="quality,datasets").experiments) == ["datasets", "quality"]
+
+
+def test_a_method_without_a_guarantee_joins_the_quality_table_without_more_runs():
+    plan = plan_for()
+    joined = {cell.method for cell in plan.cells_in("quality") if len(plan.cells[cell]) > 1} - {
+        "cap",
+        "cap-fast",
+    }
+    assert joined == {"udshp", "insdel", "improved-dynopt"}
+
+
+def test_the_smoke_preset_runs_every_method_on_synthetic_data():
+    plan = plan_for(preset="smoke")
+    assert {cell.method for cell in plan.runnable.values()} == set(BUILT_IN)
+    assert all("generate" in plan.config["datasets"][code] for code in plan.datasets)
+
+
+def test_time_outs_are_inferred_from_the_next_looser_epsilon_only():
+    plan, cell = plan_for(preset="quick"), lambda epsilon: Cell(Variant("AU"), "udshp", Fraction(epsilon))
+    assert (plan.looser_cell(cell("0.2")), plan.looser_cell(cell(1))) == (cell("0.5"), None)
+
+
+@pytest.mark.parametrize("preset", preset_names())
+def test_offline_plans_only_the_data_at_hand(preset, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("CAP_DATA", raising=False)
+    plan = plan_for(preset=preset, offline="true")
+    assert plan.missing == ([] if preset == "smoke" else plan.datasets)
+    assert bool(plan.runnable) == (preset == "smoke")
+
+
+def test_values_from_the_command_line_arrive_as_text():
+    config = resolve_config({"offline": "false", "experiments": {"ablation": {"time_limit": "7"}}})
+    assert (config["offline"], config["experiments"]["ablation"]["time_limit"]) == (False, 7)
+
+
+def test_a_new_dataset_joins_the_main_tables_unless_it_is_placed():
+    mine = {"datasets": {"MINE": {"path": "mine.csv"}}}
+    assert "MINE" in resolve_config(mine)["experiments"]["running-time"]["datasets"]
+    placed = resolve_config(mine | {"experiments": {"ordinary-graphs": {"datasets": ["MINE"]}}})
+    assert "MINE" not in placed["experiments"]["running-time"]["datasets"]
+    assert "MINE" in placed["experiments"]["datasets"]["datasets"]
+
+
+@pytest.mark.parametrize(
+    ("settings", "problem"),
+    [
+        ({"preset": "fast"}, "preset: 'fast' is not one of"),
+        ({"repetitons": 2}, "'repetitons' was unexpected"),
+        ({"repetitions": 0}, "repetitions: 0 is"),
+        ({"version": 2}, "version"),
+        ({"only_datasets": "XX"}, "--datasets.: 'XX' is not one of"),
+        ({"only_datasets": "AU", "only_methods": "insdel"}, "no experiment runs"),
+        ({"datasets": ["AU"]}, "datasets: .* is not of type 'object'"),
+        ({"datasets": {"a/b": {"path": "x"}}}, "'a/b' does not match"),
+        ({"experiments": {"quality": {"datasets": ["XX"]}}}, "experiments.quality.datasets: 'XX'"),
+        ({"experiments": {"quality": {"methods": ["xx"]}}}, "experiments.quality.methods: 'xx'"),
+        ({"experiments": {"quality": {"epsilons": [2]}}}, "experiments.quality.epsilons: epsilon must"),
+        ({"experiments": {"quality": {"query_factors": [4]}}}, "only query-frequency"),
+        ({"experiments": {"every-update": {"methods": ["di"]}}}, "size-only"),
+        ({"methods": {"cap": {"python": "a:b"}}}, "built-in"),
+        ({"methods": {"mine": {}}}, "either 'python' or 'command'"),
+    ],
+)
+def test_a_bad_config_gets_one_line_that_names_the_place(settings, problem):
+    with pytest.raises(InputError, match=problem) as caught:
+        plan_for(**settings)
+    assert "\n" not in str(caught.value)
+
+
+def test_broken_yaml_names_its_line(tmp_path):
+    (tmp_path / "mine.yaml").write_text("offline: true\ndatasets: [a\n")
+    with pytest.raises(InputError, match=r"mine.yaml:\d: not valid YAML"):
+        load_config([tmp_path / "mine.yaml"])
+
+
+def test_one_cell_is_timed_twice_as_a_control_unless_the_repetitions_are_given():
+    plan = Plan(resolve_config({}))
+    (twin,) = plan.cells_in("control")
+    assert twin.path == "DW/full/cap/eps0.1-control"
+    assert plan.settings(twin) == plan.settings(plan.runnable["DW/full/cap/eps0.1"])
+    assert not Plan(resolve_config({"repetitions": 3})).cells_in("control")
+
+
+def test_the_reference_has_the_papers_limits_on_the_papers_data_and_only_it_plans_the_crossover():
+    plan = Plan(resolve_config({"preset": "reference"}))
+    limits = {code: plan.time_limit(plan.runnable[f"{code}/full/cq/eps1"]) for code in ("AU", "TA")}
+    assert limits == {"AU": 1800, "TA": 20}
+    factors = {(cell.variant.dataset, cell.variant.query_factor) for cell in plan.cells_in("crossover")}
+    assert factors == {("AU", 1), ("AU", 4), ("AU", 16), ("AU", 64), ("WV", 1), ("WV", 4)}
+    assert not Plan(resolve_config({})).cells_in("crossover")

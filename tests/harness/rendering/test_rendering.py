@@ -1,0 +1,168 @@
+"""Tables, verdicts and the report, from made-up rows of runs.csv."""
+
+import csv
+import re
+import shutil
+import subprocess
+import warnings
+
+import pytest
+from matplotlib.figure import Figure
+
+from cap import InputError
+from cap_harness.rendering.everything import render_all
+from cap_harness.rendering.outputs import TABLES
+from cap_harness.rendering.plotting import add_legend
+from cap_harness.rendering.published import beside_the_papers
+from cap_harness.rendering.results import Results
+from cap_harness.rendering.runs import read_runs
+from cap_harness.rendering.tables import build_table
+from cap_harness.results.runs_format import COLUMNS, WAITING
+from cap_harness.results.spreadsheet import csv_text
+from cap_harness.settings.project import PROJECT
+from harness.rendering.made_up import run
+
+TITLE = "a_b & <c> 100% $#{}~^\\|[é漢]"
+
+
+def texts(runs, name="running-time"):
+    rows = build_table(name, Results.of(runs, name)).rows
+    return [[entry.printed + "*" * entry.bold for entry in row] for row in rows]
+
+
+def test_a_mean_needs_every_repetition_complete_and_verified():
+    runs = [run("cap", 1), run("cap", 2), run("cap-fast", 0.001)]
+    runs += [run("a"), run("a", status="time-limit"), run("a", status="cancelled")]
+    runs += [run("b"), run("b", verification="")]
+    runs += [
+        run(status) | {"status": status} for status in ("memory-limit", "inferred", "not-run", "skipped")
+    ]
+    assert texts(runs) == [["AU", "1", "1.50*", "TL", "FAIL", "ML", "(TL)", "not run", "n/a", "0.0010"]]
+
+
+def test_a_shared_run_is_held_to_each_experiments_limit():
+    runs = [run("cap", 400, experiments="running-time:1800 ablation:300")]
+    assert [Results.of(runs, name).all[0].status for name in ("running-time", "ablation")] == [
+        "ok",
+        "time-limit",
+    ]
+
+
+def test_on_graphs_only_the_baselines_pay_for_queries():
+    runs = [run(method, 4, "EM", experiments="ordinary-graphs:9") for method in ("cap", "insdel")]
+    assert texts(runs, "ordinary-graphs") == [
+        ["cap", "2.00*"],
+        ["insdel", "4.00"],
+        ["cap speed-up over insdel", "2.0×"],
+    ]
+
+
+def test_sets_that_were_not_recounted_are_marked_and_never_win():
+    assert texts([run("cap", 2), run("theirs", 1, verification="counts only")]) == [
+        ["AU", "1", "2.00*", "1.00†"]
+    ]
+
+
+def test_a_method_without_a_checked_guarantee_never_wins_and_shows_its_quality():
+    runs = [run("cap", 2), run("empty", 0.1, guarantee="none", min_ratio=0)]
+    assert texts(runs) == [["AU", "1", "2.00*", "0.10 [0.00]"]]
+
+
+def test_runs_that_are_outdated_unfinished_or_shared_are_marked():
+    waiting = run("b", status="not-run", reason=WAITING)
+    runs = [run("a", 2, outdated=1), run("b", 3), waiting, *[run("c", 4, parallel_runs=3)] * 2]
+    assert texts(runs) == [["AU", "1", "2.00‡*", "3.00§", "4.00¶"]]
+
+
+def write_runs(path, runs):
+    path.write_text(csv_text([COLUMNS, *(row.values() for row in runs)]), encoding="utf-8")
+
+
+@pytest.fixture(scope="module")
+def rendered(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("rendered")
+    everywhere = " ".join(
+        f"{name}:60" for name in (*TABLES, "data-size", "precision", "ablation", "crossover")
+    )
+    runs = [run("mine", dataset_title=TITLE, method_title="=" + TITLE, experiments=everywhere)]
+    for status in ("ok", "time-limit", "memory-limit", "inferred", "failed", "not-run"):
+        runs.append(
+            run(
+                "cap",
+                epsilon=f"0.{len(runs)}",
+                dataset_title=TITLE,
+                status=status,
+                reason="<script>",
+                experiments=everywhere,
+            )
+        )
+    write_runs(folder / "runs.csv", runs)
+    with warnings.catch_warnings(action="error"):  # as for a letter that the font lacks
+        render_all(folder / "runs.csv", folder, folder / "figures")
+    return folder
+
+
+def test_users_text_stays_text(rendered):
+    page = (rendered / "report.html").read_text(encoding="utf-8")
+    assert "a_b &amp; &lt;c&gt; 100%" in page
+    assert not re.search(r"<c>|<script|https?://", page)
+    assert r"a\_b \& \<c\> 100%" in (rendered / "tables/datasets.md").read_text(encoding="utf-8")
+    assert r"a\_b \& \textless{}c\textgreater{} 100\%" in (rendered / "tables/datasets.tex").read_text(
+        encoding="utf-8"
+    )
+    with (rendered / "tables/running-time.csv").open(encoding="utf-8") as file:
+        assert next(csv.reader(file))[2] == "'=" + TITLE
+    assert len(list((rendered / "figures").iterdir())) == 14
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_the_latex_tables_compile(rendered):
+    inputs = "".join(rf"\input{{tables/{name}}}\clearpage" for name in TABLES)
+    (rendered / "all.tex").write_text(
+        rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{inputs}\end{{document}}"
+    )
+    done = subprocess.run(
+        ["pdflatex", "-halt-on-error", "all.tex"], cwd=rendered, capture_output=True, check=False
+    )
+    assert done.returncode == 0, done.stdout.decode(errors="replace")
+
+
+@pytest.mark.parametrize(
+    ("change", "problem"),
+    [
+        ({"format_version": 2}, "newer release"),
+        ({"scans": "x"}, "scans"),
+        ({"epsilon": "2"}, "epsilon"),
+        ({"query_factor": ""}, "query_factor"),
+    ],
+)
+def test_a_bad_row_is_named(tmp_path, change, problem):
+    write_runs(tmp_path / "runs.csv", [run("cap"), run("cap", **change)])
+    with pytest.raises(InputError, match=f"runs.csv:3: .*{problem}"):
+        read_runs(tmp_path / "runs.csv")
+
+
+def test_the_reference_tables_and_verdicts_follow_from_the_reference_runs(tmp_path):
+    reference = PROJECT / "results/reference"
+    render_all(reference / "runs.csv", tmp_path, tmp_path / "figures")
+    for path in [tmp_path / "claims.csv", *(tmp_path / "tables").iterdir()]:
+        assert path.read_bytes() == (reference / path.relative_to(tmp_path)).read_bytes()
+
+
+def test_our_cell_and_the_papers_are_in_one_row():
+    runs = [run("cap", 0.1, "MA"), run("cap", 0.2, "AU"), run("cap", 0.3, "DW", data_kind="slice")]
+    rows = build_table("running-time", beside_the_papers(Results.of(runs), "running-time")).rows
+    assert [(row[2].text, row[2].paper) for row in rows] == [("0.10", "0.28"), ("0.20", "0.21"), ("0.30", "")]
+
+
+@pytest.mark.parametrize(
+    "titles", [["CAP", "DI"], [f"A method with the long title number {i} 漢" * 3 for i in range(9)]]
+)
+def test_a_legend_stays_inside_its_figure(titles):
+    figure = Figure(figsize=(3.35, 2), layout="constrained")
+    axes = figure.subplots()
+    add_legend(figure, {title: axes.plot([0, 1])[0] for title in titles})
+    figure.draw_without_rendering()
+    box = figure.legends[0].get_window_extent()
+    assert 0 <= box.x0 < box.x1 <= figure.bbox.width
+    assert axes.bbox.y1 <= box.y0 < box.y1 <= figure.bbox.height

@@ -1,0 +1,205 @@
+"""Every target is current, and Snakemake's own commands mean what its manual says."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from harness.tiny_workflow import (
+    COMMAND,
+    RESULTS,
+    configure,
+    printing,
+    repeated,
+    snakemake,
+    stored,
+    table,
+    write_old,
+)
+
+TABLE, RUNS = str(RESULTS / "tables/running-time.csv"), str(RESULTS / "runs.csv")
+STREAM = RESULTS / "streams/E/full.stream"
+
+
+def set_up(repetitions=2, methods=("mine",), **entry):
+    configure(
+        {"datasets": ["E"], "methods": list(methods)},
+        datasets={"E": {"path": "e.txt"}},
+        methods={"mine": {"command": ["./mine"], "guarantee": "exact", **entry}},
+        only_experiments=["running-time"],
+        repetitions=repetitions,
+    )
+
+
+def write_program(seconds, first="true"):
+    write_old("mine", printing("1 2 0 1", first, seconds))
+    Path("mine").chmod(0o755)
+
+
+def shown():
+    return table("tables/running-time.csv")[0]["mine"]
+
+
+def planned(*targets, options=()):
+    """The jobs of a dry run, by rule."""
+    said = snakemake(*targets, options=["--dry-run", *options])
+    return {rule: int(count) for rule, count in re.findall(r"^(?!total)(\S+) +(\d+)$", said, re.M)}
+
+
+@pytest.fixture(scope="module")
+def finished_folder(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder := tmp_path_factory.mktemp("finished"))
+        Path("e.txt").write_text("1 2\n")
+        write_program(0.001)
+        set_up()
+        snakemake(TABLE, RUNS)
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def in_finished_folder(finished_folder, in_awkward_folder):
+    shutil.copytree(finished_folder, in_awkward_folder, dirs_exist_ok=True)
+
+
+def test_a_file_as_the_target_follows_the_program_and_finds_an_earlier_versions_records():
+    write_program(0.002)
+    said = snakemake(TABLE, options=["--dry-run"])
+    assert re.search(r"reason: Missing output files: results/smoke/runs/E/full/mine/any/1@", said)
+    assert (repeated(target=TABLE), shown()) == (["mine"] * 2, "0.002")
+    assert (repeated(target=RUNS), table("runs.csv")[0]["seconds"]) == ([], "0.002")
+    write_program(0.001)
+    assert repeated() == []
+    os.utime(TABLE, (4e9, 4e9))
+    assert (repeated(target=TABLE), shown()) == ([], "0.001")
+
+
+def test_a_failure_leaves_the_table_when_its_cause_does():
+    write_program(0.001, first="exit 3")
+    snakemake(TABLE, code=1)
+    assert shown() == "FAIL"
+    write_program(0.001)
+    assert repeated() == []
+    assert (repeated(target=TABLE), shown()) == ([], "0.001")
+
+
+def test_dates_and_snakemakes_own_folder_repeat_nothing():
+    shutil.rmtree(".snakemake")
+    assert "Nothing to be done" in snakemake(TABLE, RUNS)
+    for age, path in enumerate(sorted(Path().rglob("*"), reverse=True)):
+        os.utime(path, (1e9 + age, 1e9 + age))
+    assert repeated(target=TABLE) == []
+
+
+def test_a_stream_that_is_built_again_unchanged_repeats_nothing():
+    assert repeated("-R", "stream") == []
+    STREAM.unlink()
+    shutil.rmtree(RESULTS / "optima")
+    assert planned("running-time") == {"stream": 1, "experiment_rows": 1, "running-time": 1}
+    set_up(repetitions=3)
+    assert repeated() == ["mine"]
+    assert STREAM.exists()
+
+
+@pytest.mark.parametrize("repetition", [0, 1])
+def test_a_deleted_record_is_made_again_alone(repetition):
+    sorted(stored())[repetition].unlink()
+    assert repeated(target=TABLE) == ["mine"]
+
+
+def test_a_damaged_record_gets_one_line_and_is_made_again_alone():
+    path = max(stored())
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"seconds": "fast"}))
+    before = stored()
+    (line,) = [line for line in snakemake(TABLE).splitlines() if str(path) in line]
+    assert "is damaged" in line
+    assert (len(stored()), len(stored().items() & before.items()), shown()) == (2, 1, "0.001")
+
+
+@pytest.mark.parametrize("force", [["--forceall"], ["-R", "timed_run"]])
+def test_forcing_times_every_run_again(force):
+    STREAM.unlink()
+    before = [run["wall_seconds"] for run in table("experiments/running-time.csv")]
+    assert repeated(*force) == ["mine"] * 2
+    assert [run["wall_seconds"] for run in table("experiments/running-time.csv")] != before
+
+
+def test_until_stops_at_its_rule():
+    write_old("e.txt", "3 4\n")
+    assert repeated("--until", "optima", target=TABLE) == []
+    assert len(list(RESULTS.glob("optima/E/*.json"))) == 2
+    assert repeated("--until", "timed_run", target=TABLE) == ["mine"]
+    assert planned(TABLE, options=["--omit-from", "experiment_rows"]) == {"repeated_run": 1}
+    assert planned(TABLE) == {"repeated_run": 1, "experiment_rows": 1, "table": 1}
+
+
+def test_the_graphs_the_summary_and_the_report_have_every_stage_of_a_finished_run():
+    set_up(methods=["mine", "cap"])
+    snakemake(TABLE)
+    stages = {"stream", "optima", "timed_run", "repeated_run", "observe", "experiment_rows", "table"}
+    for option in ("--rulegraph", "--dag"):
+        assert set(re.findall(r'label = "(\w+)', snakemake(TABLE, options=[option, "dot"]))) == stages
+    rows = [
+        line.split("\t") for line in snakemake(TABLE, options=["--summary"]).splitlines() if "\t" in line
+    ][1:]
+    assert {row[2] for row in rows} == stages
+    assert {tuple(row[-2:]) for row in rows} == {("ok", "no update")}
+    assert set(map(str, stored())) < {row[0] for row in rows}
+    snakemake(TABLE, options=["--report", "made.html"])
+    assert all(
+        word in Path("made.html").read_text(encoding="utf-8") for word in ("running-time.csv", "timed_run")
+    )
+    write_program(0.002)
+    assert re.search(rf"{TABLE}\t.*\tupdate pending", snakemake(TABLE, options=["--summary"]))
+
+
+def test_deleting_all_output_leaves_no_record_and_says_how_much_goes():
+    for path in stored():
+        record = json.loads(path.read_text()) | {"wall_seconds": 50}
+        path.write_text(json.dumps(record))
+    assert "Warning" not in snakemake(options=["--forceall", "--dry-run"])
+    for path in stored():
+        path.write_text(json.dumps(json.loads(path.read_text()) | {"wall_seconds": 600}))
+    assert "repeats 2 finished runs, which took 20 min" in snakemake(options=["--forceall", "--dry-run"])
+    write_program(0.002)
+    assert "repeats 2 finished runs, which took 20 min" in snakemake("running-time")
+    assert "deletes 4 finished runs, which took 20 min" in snakemake(options=["--delete-all-output"])
+    left = {path.name for path in RESULTS.rglob("*") if path.is_file() and path.suffix != ".log"}
+    assert left == {"config.json", ".lock"}
+
+
+def test_another_directory_has_its_own_results(tmp_path):
+    shutil.copytree(".", other := tmp_path / "other", ignore=shutil.ignore_patterns("results", ".snakemake"))
+    before = stored()
+    subprocess.run([*COMMAND, "--directory", other, "--", TABLE], capture_output=True, check=True)
+    assert (stored(), (other / TABLE).read_text()) == (before, Path(TABLE).read_text())
+
+
+def test_what_a_script_depends_on_can_be_declared():
+    assert snakemake(TABLE).count("list them under methods.mine.depends_on") == 1
+    Path("lib").mkdir()
+    write_old("lib/seconds", "0.003")
+    write_program("$(cat lib/seconds)")
+    set_up(repetitions=1, depends_on=["lib/*"])
+    assert "depends_on" not in snakemake(TABLE)
+    write_old("lib/seconds", "0.004")
+    assert (repeated(target=TABLE), shown()) == (["mine"], "0.004")
+    write_old("lib/new", "")
+    assert planned(TABLE)["timed_run"] == 1
+
+
+def test_no_job_is_started_for_a_repetition_that_the_first_run_makes_needless():
+    write_program(0.001, first="sleep 60")
+    set_up(repetitions="auto")
+    limit = ["--config", "time_limit=1"]
+    assert planned("running-time", options=limit)["repeated_run"] == 14
+    said = snakemake("running-time", options=["--printshellcmds", *limit])
+    assert re.findall(r"Finished jobid: \d+ \(Rule: (\S+)\)", said) == [
+        "timed_run",
+        "experiment_rows",
+        "running-time",
+    ]
