@@ -14,7 +14,7 @@ from statistics import geometric_mean
 
 from awkward import AWKWARD
 from cap import Stream
-from cap_harness.running.answers import unpack_replies
+from cap_harness.results.answers import unpack_replies
 from cap_harness.settings.project import PROJECT
 from shapes import ge_shaped, so_shaped
 from timing import Contestant, checker, dataset, exit_code, interleaved, judged, parse_arguments, print_table
@@ -29,7 +29,10 @@ import json, pickle, sys, time
 from fractions import Fraction
 from cap import DensestSubhypergraph, Stream
 from cap.solver import CapSolver
-from cap_harness.running.answers import pack_replies, replies_from
+try:
+    from cap_harness.results.answers import pack_replies, replies_from
+except ImportError:  # where adae83f and earlier have them
+    from cap_harness.running.answers import pack_replies, replies_from
 from cap_harness.running.replay import replay, warm_up
 for path, policy, epsilon in map(json.loads, sys.stdin):
     stream, epsilon = Stream(**pickle.load(open(path, "rb"))), Fraction(epsilon)

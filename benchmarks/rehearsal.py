@@ -59,7 +59,7 @@ def peak_gigabytes(process: psutil.Process) -> float:
 
 
 def follow(folder: str) -> dict[str, Cost]:
-    """What each measuring job took, and the costliest job of each other kind, adding up its processes' peaks."""
+    """What each measuring job took, and the costliest of each other kind, adding up processes' peaks."""
     most: dict[str, Cost] = {}
     with psutil.Popen(COMMAND, cwd=folder) as workflow:
         while workflow.poll() is None:
