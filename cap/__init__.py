@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from cap.dynamic import DensestSubhypergraph
     from cap.io.windows import densest_per_window
     from cap.sliding import SlidingWindow
-    from cap.static import densest_set
+    from cap.static import densest_groups, densest_set, vertex_densities
 
 __all__ = [
     "Answer",
@@ -20,16 +20,20 @@ __all__ = [
     "SlidingWindow",
     "Solver",
     "Stream",
+    "densest_groups",
     "densest_per_window",
     "densest_set",
+    "vertex_densities",
 ]
 
 # These load numba or pandas, which the many processes that only read a stream should not wait for.
 _LOADED_ON_USE = {
     "DensestSubhypergraph": "cap.dynamic",
     "SlidingWindow": "cap.sliding",
+    "densest_groups": "cap.static",
     "densest_per_window": "cap.io.windows",
     "densest_set": "cap.static",
+    "vertex_densities": "cap.static",
 }
 
 

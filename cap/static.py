@@ -1,25 +1,23 @@
-"""The densest set of a hypergraph that does not change."""
+"""Dense sets of a hypergraph that does not change."""
 
-from collections.abc import Hashable, Iterable, Sequence
+import numbers
+from collections.abc import Hashable, Iterable
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, repeat
 from typing import Any, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from cap.containers import checked_edges, doubt_about_weights, edges_in, weights_in, without_padding
-from cap.engine.exact.core import fit, new_core
+from cap.decomposition.groups import find_groups
+from cap.decomposition.layers import find_layers
+from cap.decomposition.least_size import find_large_set
 from cap.engine.exact.solve import solve_in_bulk
-from cap.engine.exact.static import copy_edges
-from cap.engine.state import Batch
 from cap.errors import InputError
-from cap.limits import MAX_LIVE_INCIDENCES, Epsilon, exact_epsilon, units_needed
-from cap.weights import Weight, check_total, in_steps
+from cap.hypergraph import copy_to_core, flatten, flatten_with_every_vertex, labels_of
+from cap.limits import Epsilon, exact_epsilon
+from cap.weights import Weight
 
 
 class DensestSet(NamedTuple):
-    """A set, its density, and a bound that no set's density exceeds."""
+    """A set, its density, and a bound on the density of every set that it was chosen from."""
 
     vertices: frozenset[Hashable]
     density: Fraction
@@ -27,7 +25,11 @@ class DensestSet(NamedTuple):
 
 
 def densest_set(
-    hypergraph: Any, epsilon: Epsilon = 0.1, *, weight: str | Iterable[Weight] | None = None
+    hypergraph: Any,
+    epsilon: Epsilon = 0.1,
+    *,
+    weight: str | Iterable[Weight] | None = None,
+    min_size: int | None = None,
 ) -> DensestSet:
     """A set within 1+ε of the densest, in a hypergraph that does not change.
 
@@ -39,11 +41,120 @@ def densest_set(
         From 0 to 1, taken as written. With 0, the set is the largest of the densest sets.
     weight : str or iterable of numbers, optional
         An edge attribute's name, or a number for each edge. Without it, every edge weighs 1.
+    min_size : int, optional
+        Consider only sets of at least this many vertices. That problem is NP-hard, and ε does not apply:
+        the set has at least half the best density, and `upper_bound`, which is then over those sets only,
+        shows how far off it can be. It is exact if the size is within the first layer of
+        `vertex_densities`, or on a layer's border.
 
     Returns
     -------
     DensestSet
         `vertices`, a frozenset, and `density` and `upper_bound`, which are Fractions.
+
+    Raises
+    ------
+    InputError
+        If an edge is empty, the input looks like a matrix, a size or weight is past the limits, or
+        `min_size` is below 1 or above the number of vertices.
+    TypeError
+        If the input is no collection of edges, a weight is not a number, or `min_size` is not an integer.
+
+    Examples
+    --------
+    >>> edges = [(1, 2), (2, 3), (1, 3), (1, 2, 3), (3, 4)]
+    >>> densest_set(edges).vertices
+    frozenset({1, 2, 3})
+    >>> densest_set(edges, min_size=4)
+    DensestSet(vertices=frozenset({1, 2, 3, 4}), density=Fraction(5, 4), upper_bound=Fraction(5, 4))
+    """
+    slack = exact_epsilon(epsilon, or_zero=True)
+    if min_size is not None:
+        return _large_set(hypergraph, weight, checked_count(min_size, "min_size"))
+    graph, labels = flatten(hypergraph, weight)
+    if not graph.edge_count:
+        return DensestSet(frozenset(), Fraction(0), Fraction(0))
+    core, scale = copy_to_core(graph, slack), graph.scale
+    del graph  # the solver needs the memory
+    solve_in_bulk(core)
+    vertices = frozenset(labels_of(core.found[: core.found_size], labels))
+    density = Fraction(core.weight, core.size * scale)
+    return DensestSet(vertices, density, max(density, Fraction(core.capacity, core.units * scale)))
+
+
+def _large_set(hypergraph: Any, weight: str | Iterable[Weight] | None, min_size: int) -> DensestSet:
+    graph, labels = flatten_with_every_vertex(hypergraph, weight)
+    if min_size > graph.vertex_count:
+        raise InputError(f"min_size is {min_size:,}, but the number of vertices is {graph.vertex_count:,}")
+    vertices, density, bound = find_large_set(graph, min_size)
+    return DensestSet(frozenset(labels_of(vertices, labels)), density, bound)
+
+
+def densest_groups(
+    hypergraph: Any, count: int, *, weight: str | Iterable[Weight] | None = None
+) -> list[DensestSet]:
+    """Disjoint, connected groups of vertices, densest first.
+
+    Each round takes the largest densest set, exactly, and splits it into its connected pieces. They are
+    equally dense: the larger comes first, and then the one with the vertex that the edges name first.
+    The set's vertices are then removed, with every edge that touches them.
+
+    Parameters
+    ----------
+    hypergraph : iterable of edges, m × k array, or another library's graph
+        As for `densest_set`.
+    count : int
+        How many groups to find. There are fewer if the edges run out.
+    weight : str or iterable of numbers, optional
+        An edge attribute's name, or a number for each edge. Without it, every edge weighs 1.
+
+    Returns
+    -------
+    list of DensestSet
+        Each `density` is that of the group's own vertices in the input. `upper_bound` equals it, as no set
+        that avoids the earlier groups is denser.
+
+    Raises
+    ------
+    InputError
+        If `count` is below 1, or as for `densest_set`.
+    TypeError
+        If `count` is not an integer, or as for `densest_set`.
+
+    Examples
+    --------
+    >>> edges = [(1, 2), (2, 3), (1, 3), (1, 2, 3), (3, 4), (4, 5), (5, 6)]
+    >>> [(sorted(group.vertices), str(group.density)) for group in densest_groups(edges, 5)]
+    [([1, 2, 3], '4/3'), ([4, 5, 6], '2/3')]
+    """
+    count = checked_count(count, "count")
+    graph, labels = flatten(hypergraph, weight)
+    return [
+        DensestSet(frozenset(labels_of(vertices, labels)), density, density)
+        for vertices, density in find_groups(graph, count)
+    ]
+
+
+def vertex_densities(
+    hypergraph: Any, *, weight: str | Iterable[Weight] | None = None
+) -> dict[Hashable, Fraction]:
+    """An exact density for every vertex: the dense decomposition.
+
+    The vertices of the largest densest set get its density, and form the first layer. They are taken out of
+    the other edges, which stay, and the next layer is found in the same way. The values add up to the total
+    weight.
+
+    Parameters
+    ----------
+    hypergraph : iterable of edges, m × k array, or another library's graph
+        As for `densest_set`. A graph's isolated vertices get 0.
+    weight : str or iterable of numbers, optional
+        An edge attribute's name, or a number for each edge. Without it, every edge weighs 1.
+
+    Returns
+    -------
+    dict
+        Each vertex's density as a Fraction, densest first.
 
     Raises
     ------
@@ -54,56 +165,18 @@ def densest_set(
 
     Examples
     --------
-    >>> densest_set([(1, 2), (2, 3), (1, 3), (1, 2, 3), (3, 4)]).vertices
-    frozenset({1, 2, 3})
+    >>> vertex_densities([("a", "b"), ("b", "c")], weight=[5, 1])
+    {'a': Fraction(5, 2), 'b': Fraction(5, 2), 'c': Fraction(1, 1)}
     """
-    slack = exact_epsilon(epsilon, or_zero=True)
-    offsets, endpoints, labels = _numbered(hypergraph)
-    batch, edges = Batch(offsets=offsets, endpoints=endpoints), len(offsets) - 1
-    total, lightest, scale = edges, 1, 1
-    if weight is not None:
-        steps = in_steps(weights_in(hypergraph, weight) if isinstance(weight, str) else weight)
-        if len(steps.counts) != edges:
-            raise InputError(f"there are {edges:,} edges but {len(steps.counts):,} weights")
-        batch.weights, total, scale = steps.counts, steps.total, steps.scale
-        lightest = int(steps.counts.min(initial=total))
-    if not edges:
-        return DensestSet(frozenset(), Fraction(0), Fraction(0))
-    if len(endpoints) > MAX_LIVE_INCIDENCES:
-        raise InputError(
-            f"the edges' sizes may sum to at most {MAX_LIVE_INCIDENCES:,}, not {len(endpoints):,}"
-        )
-    check_total(total, scale)
-    core = new_core(slack.numerator, slack.denominator)
-    fit(core, len(labels), edges, len(endpoints), headroom=1)
-    core.units = units_needed(copy_edges(batch, core, len(labels)), slack, lightest)
-    check_total(total, scale, core.units)
-    del batch, offsets, endpoints
-    solve_in_bulk(core)
-
-    found, density = core.found[: core.found_size], Fraction(core.weight, core.size * scale)
-    names = (
-        labels[found].tolist() if isinstance(labels, np.ndarray) else map(labels.__getitem__, found.tolist())
-    )
-    return DensestSet(frozenset(names), density, max(density, Fraction(core.capacity, core.units * scale)))
+    graph, labels = flatten_with_every_vertex(hypergraph, weight)
+    layers = find_layers(graph)
+    densities = chain.from_iterable(map(repeat, layers.densities(), layers.sizes.tolist()))
+    return dict(zip(labels_of(layers.order, labels), densities, strict=True))
 
 
-def _numbered(hypergraph: Any) -> tuple[NDArray[np.int64], NDArray[np.int32], Sequence[Any] | NDArray[Any]]:
-    """Where each edge starts, the endpoints' numbers end to end, and each number's label."""
-    if hasattr(hypergraph, "is_multigraph"):
-        # Keeping a tuple per edge would set the garbage collector walking the whole graph, again and again.
-        members = list(chain.from_iterable(hypergraph.edges()))
-        offsets = np.arange(0, len(members) + 1, 2)
-    elif isinstance(edges := edges_in(hypergraph), np.ndarray):
-        offsets, ids = np.arange(0, edges.size + 1, edges.shape[1]), edges.ravel()
-        if ids.min() >= 0 and (largest := int(ids.max())) < min(2 * len(ids) + 1000, 2**31 - 1):
-            return offsets, ids.astype(np.int32), range(largest + 1)
-        distinct, places = np.unique(ids, return_inverse=True)
-        return offsets, places.astype(np.int32), distinct
-    elif doubt := doubt_about_weights(edges):
-        raise InputError(doubt)
-    else:
-        rows = checked_edges(without_padding(edges))
-        members, offsets = list(chain.from_iterable(rows)), np.cumsum([0, *map(len, rows)])
-    numbers = {label: number for number, label in enumerate(dict.fromkeys(members))}
-    return offsets, np.fromiter(map(numbers.__getitem__, members), np.int32, len(members)), list(numbers)
+def checked_count(value: Any, name: str) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
+    if int(value) < 1:
+        raise InputError(f"{name} must be at least 1, not {value}")
+    return int(value)

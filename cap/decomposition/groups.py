@@ -1,0 +1,86 @@
+"""Disjoint groups, in rounds: the connected pieces of the largest densest set, which is then removed."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cap.decomposition.subgraphs import Subgraph
+from cap.engine.exact.solve import solve_in_bulk
+from cap.hypergraph import Hypergraph, Vertices, copy_to_core
+
+_EXPECTED_FALL = Fraction(3, 4)  # candidates serve until the density falls to this share
+_WORTHWHILE = 4  # pruning goes on while it drops more than this part of the vertices
+
+
+class Group(NamedTuple):
+    vertices: Vertices
+    density: Fraction
+
+
+def find_groups(graph: Hypergraph, count: int) -> list[Group]:
+    """The first `count` groups, or all if there are fewer."""
+    groups: list[Group] = []
+    first_places = None
+    for pieces, density in _rounds(graph):
+        if len(pieces) > 1:
+            places = first_places = _first_places(graph) if first_places is None else first_places
+            pieces.sort(key=lambda piece: (-len(piece), places[piece].min()))
+        groups += [Group(piece, density / graph.scale) for piece in pieces[: count - len(groups)]]
+        if len(groups) == count:
+            break
+    return groups
+
+
+def _first_places(graph: Hypergraph) -> NDArray[np.int64]:
+    """Where the edges first name each vertex."""
+    places = np.full(graph.vertex_count, len(graph.endpoints))
+    np.minimum.at(places, graph.endpoints, np.arange(len(graph.endpoints)))
+    return places
+
+
+def _rounds(graph: Hypergraph) -> Iterator[tuple[list[Vertices], Fraction]]:
+    """Each round's pieces, and their density in steps of weight.
+
+    Each vertex of a densest set has a degree of at least its density. So while the density stays above
+    some least degree, the rounds need only the candidates: the vertices that pruning at that degree leaves.
+    """
+    taken = np.zeros(graph.vertex_count, bool)
+    vertices = np.arange(graph.vertex_count, dtype=np.int32)
+    rest = candidates = Subgraph(graph, vertices, np.ones(graph.vertex_count, np.int64))
+    least_degree = 1
+    while candidates.graph.edge_count or least_degree > 1:
+        densest, density = _largest_densest_set(candidates.graph)
+        if math.ceil(density) < least_degree:
+            # What was pruned may hold a denser set.
+            least_degree = math.ceil((density or least_degree // 2) * _EXPECTED_FALL)
+            rest = rest.among(~taken[rest.vertices] & (rest.degrees > 0))
+            candidates = _pruned(rest, least_degree)
+            continue
+        yield candidates.among(densest).pieces(), density
+        taken[candidates.vertices[densest]] = True
+        candidates = candidates.among(~densest & (candidates.degrees >= least_degree))
+        if least_degree == 1:
+            rest, least_degree = candidates, math.ceil(density * _EXPECTED_FALL)
+        candidates = _pruned(candidates, least_degree)
+
+
+def _pruned(part: Subgraph, least_degree: int) -> Subgraph:
+    while True:
+        stays = part.degrees >= least_degree
+        if np.count_nonzero(~stays) * _WORTHWHILE <= len(stays):
+            return part
+        part = part.among(stays)
+
+
+def _largest_densest_set(graph: Hypergraph) -> tuple[NDArray[np.bool_], Fraction]:
+    inside = np.zeros(graph.vertex_count, bool)
+    if not graph.edge_count:
+        return inside, Fraction(0)
+    core = copy_to_core(graph)
+    solve_in_bulk(core)
+    inside[core.found[: core.found_size]] = True
+    return inside, Fraction(core.weight, core.size)

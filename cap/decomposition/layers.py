@@ -1,0 +1,52 @@
+"""The dense decomposition: the vertices in layers of equal density."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cap.decomposition.splitting import new_splitting, split_into_layers
+from cap.engine.exact.core import FAR, OUT
+from cap.engine.exact.solve import solve_in_bulk
+from cap.errors import InputError
+from cap.hypergraph import Hypergraph, Vertices, copy_to_core
+from cap.limits import MAX_LOAD
+
+
+class Layers(NamedTuple):
+    """The vertices, densest first, and each layer's size and weight. Weights are in steps of 1/scale."""
+
+    order: Vertices
+    sizes: NDArray[np.int64]
+    weights: NDArray[np.int64]
+    scale: int | Fraction
+
+    def densities(self) -> list[Fraction]:
+        """One for each layer."""
+        pairs = zip(self.weights.tolist(), self.sizes.tolist(), strict=True)
+        return [Fraction(weight, size * self.scale) for weight, size in pairs]
+
+
+def find_layers(graph: Hypergraph, enough: int | None = None) -> Layers:
+    """With `enough`, it may stop once the layers hold that many vertices; the rest follow in `order`."""
+    n = graph.vertex_count
+    if not graph.edge_count:
+        sizes = np.array([n] if n else [], np.int64)
+        return Layers(np.arange(n, dtype=np.int32), sizes, np.zeros_like(sizes), graph.scale)
+    core = copy_to_core(graph)
+    splitting = new_splitting(core)
+    splitting.enough = n if enough is None else enough
+    # The first layer often holds much of the weight, and the bulk solver's pruning finds it fastest.
+    solve_in_bulk(core)
+    core.labels[:] = OUT
+    core.labels[core.found[: core.found_size]] = FAR
+    while splitting.start < splitting.enough:
+        if not split_into_layers(core, splitting):
+            raise InputError(
+                "exact vertex densities need the weight at a vertex, times the size of a layer, to be at "
+                f"most {MAX_LOAD:.1e} steps of weight; round the weights"
+            )
+    count = splitting.layer_count
+    sizes, weights = splitting.layer_sizes[:count].copy(), splitting.layer_weights[:count].copy()
+    return Layers(splitting.order, sizes, weights, graph.scale)

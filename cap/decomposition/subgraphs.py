@@ -1,0 +1,91 @@
+"""The edges that lie among some vertices, and their connected pieces."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cap.engine.state import Batch
+from cap.hypergraph import Hypergraph, Vertices
+from cap.limits import MAX_LOAD
+from cap.native import Int32s, Int64s, Struct, inline, kernel
+
+
+class Subgraph(NamedTuple):
+    graph: Hypergraph
+    vertices: Vertices  # their numbers in the whole hypergraph
+    degrees: NDArray[np.int64]  # weighted; an edge that repeats a vertex counts for each time
+
+    def among(self, chosen: NDArray[np.bool_]) -> "Subgraph":
+        """The chosen vertices, and the edges that lie among them."""
+        graph, kept = self.graph, np.flatnonzero(chosen)
+        numbers = np.full(graph.vertex_count, -1, np.int32)
+        numbers[kept] = np.arange(len(kept))
+        source, choice = graph.as_batch(), _Choice(numbers=numbers, degrees=np.zeros(len(kept), np.int64))
+        copy = Batch(
+            offsets=np.empty_like(source.offsets),
+            endpoints=np.empty_like(source.endpoints),
+            weights=np.empty_like(source.weights),
+        )
+        count = _copy_chosen_edges(source, choice, copy)
+        offsets, weights = copy.offsets[: count + 1], None if graph.weights is None else copy.weights[:count]
+        part = Hypergraph(len(kept), offsets, copy.endpoints[: offsets[-1]], weights, graph.scale)
+        return Subgraph(part, self.vertices[kept], choice.degrees)
+
+    def pieces(self) -> list[Vertices]:
+        """The vertices of each connected piece."""
+        forest = _Forest(parents=np.arange(self.graph.vertex_count, dtype=np.int32))
+        _join_endpoints(self.graph.as_batch(), forest)
+        order = np.argsort(forest.parents, kind="stable")
+        return np.split(self.vertices[order], np.flatnonzero(np.diff(forest.parents[order])) + 1)
+
+
+class _Choice(Struct):
+    numbers: Int32s  # each vertex's new number, or -1
+    degrees: Int64s  # by new number
+
+
+@kernel
+def _copy_chosen_edges(source: Batch, choice: _Choice, copy: Batch) -> int:
+    """Returns how many edges were copied."""
+    count = start = copy.offsets[0] = 0
+    for e in range(len(source.offsets) - 1):
+        stop, lowest = start, 0
+        for i in range(source.offsets[e], source.offsets[e + 1]):
+            number = copy.endpoints[stop] = choice.numbers[source.endpoints[i]]
+            lowest |= number
+            stop += 1
+        if lowest < 0:
+            continue
+        weight = 1
+        if len(source.weights):
+            weight = copy.weights[count] = source.weights[e]
+        for i in range(start, stop):
+            v = copy.endpoints[i]
+            choice.degrees[v] = min(choice.degrees[v] + weight, MAX_LOAD)
+        count += 1
+        start = copy.offsets[count] = stop
+    return count
+
+
+class _Forest(Struct):
+    parents: Int32s
+
+
+@inline
+def _root(forest: _Forest, v: int) -> int:
+    while forest.parents[v] != v:
+        forest.parents[v] = forest.parents[forest.parents[v]]
+        v = forest.parents[v]
+    return v
+
+
+@kernel
+def _join_endpoints(edges: Batch, forest: _Forest) -> None:
+    """Union-find. Afterwards the vertices of a piece have the same parent."""
+    for e in range(len(edges.offsets) - 1):
+        for i in range(edges.offsets[e] + 1, edges.offsets[e + 1]):
+            one, other = _root(forest, edges.endpoints[i - 1]), _root(forest, edges.endpoints[i])
+            forest.parents[max(one, other)] = min(one, other)
+    for v in range(len(forest.parents)):
+        forest.parents[v] = _root(forest, v)

@@ -1,0 +1,128 @@
+"""A hypergraph that does not change, as flat arrays: made from a user's object, and given to the solver."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from fractions import Fraction
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cap.containers import checked_edges, doubt_about_weights, edges_in, weights_in, without_padding
+from cap.engine.exact.core import Core, fit, new_core
+from cap.engine.exact.static import copy_edges
+from cap.engine.state import Batch
+from cap.errors import InputError
+from cap.limits import MAX_LIVE_INCIDENCES, units_needed
+from cap.weights import Steps, Weight, check_total, in_steps
+
+Vertices = NDArray[np.int32]
+Labels = Sequence[Any] | NDArray[Any]
+
+
+class Hypergraph(NamedTuple):
+    """Edge e is `endpoints[offsets[e]:offsets[e + 1]]`. It weighs `weights[e] / scale`, or else 1."""
+
+    vertex_count: int
+    offsets: NDArray[np.int64]
+    endpoints: Vertices
+    weights: NDArray[np.int64] | None = None
+    scale: int | Fraction = 1
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.offsets) - 1
+
+    def as_batch(self) -> Batch:
+        batch = Batch(offsets=self.offsets, endpoints=self.endpoints)
+        if self.weights is not None:
+            batch.weights = self.weights
+        return batch
+
+
+def copy_to_core(graph: Hypergraph, slack: Fraction = Fraction(0)) -> Core:
+    """The bulk solver's copy, ready to be solved within 1 + slack. There must be an edge."""
+    if len(graph.endpoints) > MAX_LIVE_INCIDENCES:
+        raise InputError(
+            f"the edges' sizes may sum to at most {MAX_LIVE_INCIDENCES:,}, not {len(graph.endpoints):,}"
+        )
+    total, lightest = graph.edge_count, 1
+    if graph.weights is not None:
+        total, lightest = Steps(graph.weights, 1).total, int(graph.weights.min())
+    check_total(total, graph.scale)
+    core = new_core(slack.numerator, slack.denominator)
+    fit(core, graph.vertex_count, graph.edge_count, len(graph.endpoints), headroom=1)
+    core.units = units_needed(copy_edges(graph.as_batch(), core, graph.vertex_count), slack, lightest)
+    check_total(total, graph.scale, core.units)
+    return core
+
+
+def flatten(container: Any, weight: str | Iterable[Weight] | None) -> tuple[Hypergraph, Labels]:
+    """The arrays, and each vertex number's label. Some numbers may be in no edge, and are then no vertex."""
+    offsets, endpoints, labels = _numbered(container)
+    graph = Hypergraph(len(labels), offsets, endpoints)
+    if weight is None:
+        return graph, labels
+    steps = in_steps(weights_in(container, weight) if isinstance(weight, str) else weight)
+    if len(steps.counts) != graph.edge_count:
+        raise InputError(f"there are {graph.edge_count:,} edges but {len(steps.counts):,} weights")
+    return graph._replace(weights=steps.counts, scale=steps.scale), labels
+
+
+def flatten_with_every_vertex(
+    container: Any, weight: str | Iterable[Weight] | None
+) -> tuple[Hypergraph, Labels]:
+    """Like `flatten`, but the numbers are exactly the vertices, with a graph object's isolated ones."""
+    graph, labels = flatten(container, weight)
+    if isinstance(labels, range):
+        graph, labels = without_unused_numbers(graph)
+    elif isinstance(labels, list) and len(declared := _declared_vertices(container)) > len(labels):
+        labels = list(dict.fromkeys(chain(labels, declared)))
+    return graph._replace(vertex_count=len(labels)), labels
+
+
+def without_unused_numbers(graph: Hypergraph) -> tuple[Hypergraph, NDArray[np.intp]]:
+    """The same edges on only the vertices that they touch, and those vertices' old numbers."""
+    used = np.zeros(graph.vertex_count, bool)
+    used[graph.endpoints] = True
+    old, new = np.flatnonzero(used), np.cumsum(used, dtype=np.int32) - 1
+    return graph._replace(vertex_count=len(old), endpoints=new.take(graph.endpoints)), old
+
+
+def labels_of(vertices: Vertices, labels: Labels) -> Iterable[Hashable]:
+    if isinstance(labels, np.ndarray):
+        return list(labels[vertices].tolist())
+    return map(labels.__getitem__, vertices.tolist())
+
+
+def _numbered(container: Any) -> tuple[NDArray[np.int64], Vertices, Labels]:
+    """Where each edge starts, the endpoints' numbers end to end, and each number's label."""
+    if hasattr(container, "is_multigraph"):
+        # Keeping a tuple per edge would set the garbage collector walking the whole graph, again and again.
+        members = list(chain.from_iterable(container.edges()))
+        offsets = np.arange(0, len(members) + 1, 2)
+    elif isinstance(edges := edges_in(container), np.ndarray):
+        offsets, ids = np.arange(0, edges.size + 1, edges.shape[1]), edges.ravel()
+        if ids.min() >= 0 and (largest := int(ids.max())) < min(2 * len(ids) + 1000, 2**31 - 1):
+            return offsets, ids.astype(np.int32), range(largest + 1)
+        distinct, places = np.unique(ids, return_inverse=True)
+        return offsets, places.astype(np.int32), distinct
+    elif doubt := doubt_about_weights(edges):
+        raise InputError(doubt)
+    else:
+        rows = checked_edges(without_padding(edges))
+        members, offsets = list(chain.from_iterable(rows)), np.cumsum([0, *map(len, rows)])
+    numbers = {label: number for number, label in enumerate(dict.fromkeys(members))}
+    return offsets, np.fromiter(map(numbers.__getitem__, members), np.int32, len(members)), list(numbers)
+
+
+def _declared_vertices(container: Any) -> list[Hashable]:
+    """The vertices that another library's graph lists beside its edges."""
+    if hasattr(container, "node_indices"):  # rustworkx
+        return list(container.node_indices())
+    if hasattr(container, "vcount"):  # igraph
+        return list(range(container.vcount()))
+    if hasattr(container, "get_nodes"):  # hypergraphx
+        return list(container.get_nodes())
+    nodes = getattr(container, "nodes", ())  # networkx, XGI and HyperNetX
+    return list(nodes) if isinstance(nodes, Iterable) else []
