@@ -9,10 +9,10 @@ from cap.io.base.options import (
     DECIMAL_MARKS,
     INPUT_FORMATS,
     LIVE_FORMATS,
-    NANOSECONDS,
     OPTION_KEYS,
     RECIPES,
     REPEATS,
+    TIME_UNITS,
 )
 
 
@@ -57,7 +57,11 @@ def add_reading_options(parser: argparse.ArgumentParser, *, live: bool) -> None:
         help="members of different columns are different vertices",
     )
     add("--separator", action="append", metavar="TEXT", help="what separates members in a cell; repeatable")
-    add("--time-unit", choices=list(NANOSECONDS), help="numeric times count this unit from 1970")
+    add(
+        "--time-unit",
+        choices=TIME_UNITS,
+        help="numeric times count this unit from 1970, or a spreadsheet's days",
+    )
     add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 03/04/2020")
     add("--encoding", metavar="NAME", help="for text that is not Unicode, such as cp1252")
     bad_rows = f"stop at a row that cannot be read, or skip it (default: {'skip' if live else 'stop'})"

@@ -9,6 +9,8 @@ from typing import Any, TypeAlias
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
+_GRACE_SECONDS = 0.2
+
 
 def add_command(
     commands: Commands, name: str, summary: str, examples: str, run: Callable[[argparse.Namespace], None]
@@ -40,6 +42,29 @@ def on_interrupt(handler: Any) -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, previous)
+
+
+@contextmanager
+def graceful_interrupt() -> Iterator[Callable[[], bool]]:
+    """Yields a test for Ctrl-C. The block then has a moment to end, before KeyboardInterrupt ends it."""
+    interrupted = False
+
+    def start_timer(*_: object) -> None:
+        nonlocal interrupted
+        interrupted = True
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a second Ctrl-C does not wait
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        # It repeats, as an exception is lost if it is raised inside a callback of the compiler.
+        signal.setitimer(signal.ITIMER_REAL, _GRACE_SECONDS, _GRACE_SECONDS)
+
+    try:
+        with on_interrupt(start_timer):
+            yield lambda: interrupted
+    finally:
+        if interrupted:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+    if interrupted:
+        raise KeyboardInterrupt
 
 
 def tidy_interrupts() -> AbstractContextManager[None]:

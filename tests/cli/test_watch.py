@@ -77,6 +77,17 @@ def test_a_growing_file_is_followed_through_a_half_line_and_a_rotation_until_ctr
     assert "Traceback" not in notes
 
 
+def test_ctrl_c_ends_a_busy_watch_with_its_counts(cap, monkeypatch):
+    def never_done(window):
+        signal.raise_signal(signal.SIGINT)
+        threading.Event().wait(60)
+        raise AssertionError("the work was waited for")
+
+    monkeypatch.setattr("cap_cli.watch_session.follow", lambda *_: [b"1 2 10\n", b""])
+    monkeypatch.setattr("cap.sliding.SlidingWindow.vertices", property(never_done))
+    assert "1 events" in cap("watch", "-", "--window", "5", code=130)
+
+
 def test_a_closed_output_ends_it_quietly():
     with watching("-", "--window", "1") as process:
         process.stdout.close()
@@ -124,13 +135,16 @@ def test_every_line_agrees_with_a_recount_of_its_window(form, every):
         latest = max(time for time, _, _ in events)
         assert [line["time"] for line in lines] == [*range(-(-events[0][0] // 7) * 7, latest, 7), latest]
         return
-    groups = [set()]
+    answers = [(0, set())]
     for count in range(1, len(events) + 1):
         now = max(time for time, _, _ in events[:count])
         if count == len(events) or events[count][0] > now:
-            group = brute_force(*recount(events[:count], now, 20, repeats))[1]
-            groups += [group] * (group != groups[-1])
-    assert [set(line["vertices"]) for line in lines] == groups[1:]
+            answer = brute_force(*recount(events[:count], now, 20, repeats))
+            if answer != answers[-1]:
+                answers.append(answer)
+    assert [(line["density"], set(line["vertices"])) for line in lines] == [
+        (float(density), group) for density, group in answers[1:]
+    ]
 
 
 def test_one_garbled_time_does_not_spoil_the_lines_around_it():

@@ -64,7 +64,7 @@ properties:
   sides: {type: boolean}
   separator: {type: [string, array], minLength: 1, items: {type: string, minLength: 1}, minItems: 1}
   bad_rows: {enum: [stop, skip]}
-  time_unit: {enum: [d, s, ms, us, ns]}
+  time_unit: {enum: [d, s, ms, us, ns, spreadsheet]}
   date_order: {enum: [dmy, mdy, ymd]}
   encoding: {type: string}
 

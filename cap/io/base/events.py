@@ -63,6 +63,11 @@ def readable(time: object) -> str:
     return f"{time:.15g}" if isinstance(time, float) else str(time)
 
 
+def are_spreadsheet_days(times: Array) -> bool:
+    """Whether the numbers could be days as spreadsheets count them, from about 1980 to 2060."""
+    return bool(29_300 < np.median(times) < 58_500)
+
+
 def clock_unit(times: Array) -> str | None:
     """Clock readings of our era have about 10 digits in seconds, 13 in milliseconds, and so on."""
     largest = float(times.max())

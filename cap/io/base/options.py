@@ -14,6 +14,8 @@ BAD_ROWS = ("stop", "skip")
 DECIMAL_MARKS = (".", ",")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 NANOSECONDS = {"d": 86_400 * 10**9, "s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
+SPREADSHEET_DAYS = "spreadsheet"
+TIME_UNITS = (*NANOSECONDS, SPREADSHEET_DAYS)
 MAX_WINDOW = 10**9
 STREAM_FORMATS = ("udshp", "updates", "seq", "binary")
 LIVE_FORMATS = ("table", "edges", "konect", "jsonl")
@@ -34,7 +36,7 @@ _CHOICES = {
     "repeats": REPEATS,
     "bad_rows": BAD_ROWS,
     "format": INPUT_FORMATS,
-    "time_unit": tuple(NANOSECONDS),
+    "time_unit": TIME_UNITS,
     "date_order": DATE_ORDERS,
     "decimal": DECIMAL_MARKS,
 }

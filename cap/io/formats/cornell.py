@@ -96,7 +96,7 @@ def _times(text: bytes, source: str, options: Options) -> tuple[Array, Origin, A
         blocks = split_rows(text, "\n")
         cells = pa.concat_arrays([block.column(0) for block in blocks])
         bad = BadRows(Origin(source, np.concatenate([block.lines for block in blocks])), len(cells), options)
-        return parse_times(cells, bad, options.date_order).values, bad.origin, bad.kept()
+        return parse_times(cells, bad, options).values, bad.origin, bad.kept()
 
 
 def _check_length(origin: Origin, found: int, wanted: int, what: str, sizes: Origin) -> None:

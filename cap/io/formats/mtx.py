@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 from cap.errors import InputError
 from cap.io.base.arrays import Array, Rows
 from cap.io.base.arrow import Cells, as_numpy, from_numpy, matches, picked, text
-from cap.io.base.bad_rows import BadRows
+from cap.io.base.bad_rows import BadRows, CollectedBadRows
 from cap.io.base.document import Document
-from cap.io.base.events import Events
+from cap.io.base.events import Events, Origin
 from cap.io.base.options import Options
 from cap.io.table.body import DelimitedText
 from cap.io.table.columns import Roles
@@ -21,10 +21,14 @@ from cap.io.table.records import Records
 from cap.io.table.table import Table
 from cap.io.table.table_events import table_events
 from cap.io.text.decoding import quoted
+from cap.io.values.amount_text import Notation
+from cap.io.values.weights import parse_weights
 
 _START = re.compile(rb"\s*%+\s*MatrixMarket", re.IGNORECASE)
 _BANNER = re.compile(rb"\s*%+\s*MatrixMarket[ \t]+(\S+)[ \t]+(\S+)[ \t]+(\S+)[ \t]+(\S+)", re.IGNORECASE)
 _ZERO = r"^(?:[+-]?[0.]+(?:[eEdD][+-]?\d+)?)?$"
+
+_log = logging.getLogger("cap")
 
 
 def recognises(document: Document, options: Options) -> bool:
@@ -58,9 +62,10 @@ def read(document: Document, options: Options) -> Events:
     if two_sided and one_triangle:
         off_diagonal = pairs[:, 0] != pairs[:, 1]
         pairs, rows = np.concatenate([pairs, pairs[off_diagonal, ::-1]]), np.append(rows, rows[off_diagonal])
-    elif not two_sided and not one_triangle and not _is_symmetric(pairs):
-        note = "%s: row 1 and column 1 were read as one vertex; if they are different things, give --sides"
-        logging.getLogger("cap").warning(note, source)
+    elif not two_sided and not one_triangle:
+        values = None if options.weight is None else picked(entries.column(2), rows)
+        lower = _lower_triangle_if_symmetric(pairs, values, source)
+        pairs, rows = pairs[lower], rows[lower]
 
     def kept_column(place: int) -> Cells:
         return from_numpy(pairs[:, place]) if place < 2 else picked(entries.column(place), rows)
@@ -123,7 +128,19 @@ def _indexes(entries: Table, column: int, limit: int, bad: BadRows) -> Array:
     return numbers
 
 
-def _is_symmetric(pairs: Array) -> bool:
+def _lower_triangle_if_symmetric(pairs: Array, values: Cells | None, source: str) -> Array:
+    """Which entries of a general matrix to keep: if it is symmetric, those that its symmetric form lists."""
     numbers = np.unique(pairs, return_inverse=True)[1].reshape(-1, 2)
     forward, backward = np.split(Rows.from_pairs(np.concatenate([numbers, numbers[:, ::-1]])).identities(), 2)
-    return bool(np.isin(backward, forward).all())
+    if not np.array_equal(np.sort(forward), np.sort(backward)):
+        note = "%s: row 1 and column 1 were read as one vertex; if they are different things, give --sides"
+        _log.warning(note, source)
+        return np.ones(len(pairs), bool)
+    if values is not None and len(pairs):
+        unread = CollectedBadRows(Origin(source), len(pairs), Options())  # they are reported with the weights
+        amounts = parse_weights(values, unread, Notation("."), None)[0].as_floats()
+        of_entries, of_mirrors = (amounts[np.lexsort((amounts, keys))] for keys in (forward, backward))
+        if not np.allclose(of_entries, of_mirrors, rtol=1e-14, atol=0):
+            _log.warning("%s: the values are not symmetric, so those of (i, j) and (j, i) both count", source)
+            return np.ones(len(pairs), bool)
+    return np.asarray(pairs[:, 0] >= pairs[:, 1])

@@ -18,14 +18,16 @@ def read(document: Document, options: Options) -> Events:
     from cap.io.formats.sets import set_records
     from cap.io.table.body import DelimitedText
     from cap.io.table.edge_lists import delimited_reader
+    from cap.io.table.sheet_records import with_cell_types
     from cap.io.table.table_events import all_records, table_events
-    from cap.io.text.sheets import sheet_as_csv
+    from cap.io.text.sheets import read_sheet
 
     refuse_options(options, document.source, "a workbook", "delimiter")
-    sheet, data = sheet_as_csv(document.data, document.source, options.sheet)
-    document = replace(document, data=data)
+    sheet = read_sheet(document.data, document.source, options.sheet)
+    document = replace(document, data=sheet.text)
     layout = None if options.format == "xlsx" else options.format
-    text = DelimitedText(document, replace(options, format=layout, delimiter=","), sheet)
-    if layout == "sets":
-        return table_events(set_records(text, document))
-    return table_events(all_records(delimited_reader(text), document))
+    text = DelimitedText(document, replace(options, format=layout, delimiter=","), sheet.title)
+    records = (
+        set_records(text, document) if layout == "sets" else all_records(delimited_reader(text), document)
+    )
+    return table_events(with_cell_types(records, sheet))

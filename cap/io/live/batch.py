@@ -1,7 +1,7 @@
 """Events of live input, as Python values."""
 
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cap.io.live.clock import Time
 from cap.stream import Label
@@ -19,6 +19,10 @@ class Batch(NamedTuple):
     weights: list[int | Fraction] | None = None
     signs: list[int] | None = None
     """-1 where an event deletes its edge."""
+
+    def chosen(self, rows: list[int]) -> "Batch":
+        columns: list[Any] = [None if column is None else [column[row] for row in rows] for column in self]
+        return Batch(*columns)
 
     def part(self, rows: slice) -> "Batch":
         weights = None if self.weights is None else self.weights[rows]

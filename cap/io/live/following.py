@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from cap.errors import InputError
-from cap.io.text.decoding import encoding_of, visible_form
+from cap.io.text.decoding import encoding_of, visible_form, without_padding
 
 QUIET_SECONDS = 0.05
 _READ_BYTES, _READS_AHEAD = 1 << 16, 32
@@ -37,6 +37,8 @@ def follow(path: Path | None, source: str, encoding: str | None) -> Iterator[byt
         held = "\r" if text.endswith("\r") else ""  # its line feed may be yet to come
         text = text.removesuffix("\r").replace("\r\n", "\n").replace("\r", "\n")
         lines, end, rest = text.rpartition("\n")
+        if rest.startswith("\0\0"):  # padding may be of any length, and is not kept
+            rest = "\0\0" + rest.lstrip("\0")
         rest = (rest if len(rest) <= _LONGEST_LINE else "\0") + held
         if end:
             yield _encoded(lines + end)
@@ -45,7 +47,8 @@ def follow(path: Path | None, source: str, encoding: str | None) -> Iterator[byt
 
 
 def _encoded(text: str) -> bytes:
-    return (text if text.isascii() else visible_form(text)).encode(errors="backslashreplace")
+    data = (text if text.isascii() else visible_form(text)).encode(errors="backslashreplace")
+    return without_padding(data) if b"\0\0" in data else data
 
 
 def _decoder(start: bytes, source: str, encoding: str | None) -> codecs.IncrementalDecoder:

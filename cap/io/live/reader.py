@@ -17,6 +17,7 @@ from cap.io.live.batch import NO_EDGE, Batch, Edge
 from cap.io.live.clock import Clock
 from cap.io.live.gathering import Gatherer
 from cap.io.live.rows import LiveRows
+from cap.io.recipes.choice import check_options
 from cap.io.table.records import Records
 from cap.io.table.row_values import RowValues, read_values
 from cap.io.values.conventions import Conventions
@@ -39,6 +40,10 @@ class LiveReader:
             return
         if records.roles.time is None:
             raise InputError(f"{self._source}: found no times; name their column with --time")
+        if records.options.recipe == "signed":
+            check_options("signed", replace(records.options, bin=None), self._source)
+            if records.roles.signs is None:
+                raise InputError(f"{self._source}: the signed recipe needs lines of the form 'u v ±1 time'")
         self._report(records)
         yield from self._events_of(_afresh(records, records.bad.kept()))
 

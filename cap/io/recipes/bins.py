@@ -10,8 +10,8 @@ import numpy as np
 
 from cap.errors import InputError
 from cap.io.base.arrays import Array
-from cap.io.base.events import clock_unit, readable
-from cap.io.base.options import NANOSECONDS, Options, flag
+from cap.io.base.events import are_spreadsheet_days, clock_unit, readable
+from cap.io.base.options import NANOSECONDS, SPREADSHEET_DAYS, Options, flag
 from cap.io.base.threads import in_threads, row_blocks
 
 _DAY = 86_400 * 10**6
@@ -144,6 +144,11 @@ def compact_dates(times: Array) -> Array:
 
 def evident_unit(times: Array, source: str, length: str) -> str:
     """The unit of numeric times, which `length`, an option that gives a duration, needs."""
+    if are_spreadsheet_days(times):
+        raise InputError(
+            f"{source}: the times look like a spreadsheet's day numbers, so {length} is ambiguous; "
+            f"give {flag('time_unit', SPREADSHEET_DAYS)} if they are, or else another unit or a plain number"
+        )
     if (unit := clock_unit(times)) is None:
         raise InputError(
             f"{source}: the times are numbers of an unknown unit, so {length} is ambiguous; "

@@ -23,13 +23,17 @@ _OPTIONS_OF_SOME_RECIPES = {
 }
 
 
+def check_options(recipe: str, options: Options, source: str) -> None:
+    for key in options.given(*_OPTIONS_OF_SOME_RECIPES):
+        if recipe not in _OPTIONS_OF_SOME_RECIPES[key]:
+            raise InputError(f"{source}: {flag(key)} does not apply to --recipe {recipe}")
+
+
 def apply_recipe(events: Events, options: Options, repeats: str = "renew") -> Stream:
     source, recipe = events.origin.source, options.recipe or events.recipe
     if not len(events.members):
         raise InputError(f"{source}: there are no events")
-    for key in options.given(*_OPTIONS_OF_SOME_RECIPES):
-        if recipe not in _OPTIONS_OF_SOME_RECIPES[key]:
-            raise InputError(f"{source}: {flag(key)} does not apply to --recipe {recipe}")
+    check_options(recipe, options, source)
     if recipe == "calendar" and options.repeats is None:
         options = replace(options, repeats=repeats if options.weight is None else "count")
     return _RECIPES[recipe](events, options)

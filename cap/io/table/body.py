@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from cap.errors import InputError
 from cap.io.base.arrays import Array
-from cap.io.base.arrow import Cells, flags, lists_of, matches, text
+from cap.io.base.arrow import Cells, lists_of, matches
 from cap.io.base.document import Document
 from cap.io.base.events import Origin
 from cap.io.base.options import Options, unescaped
 from cap.io.base.threads import in_threads
 from cap.io.table.layout import Layout, find_layout
+from cap.io.table.repeated_headers import RepeatedHeaders
 from cap.io.table.table import Table
 from cap.io.text.decoding import after_lines
 from cap.io.text.delimited import BLOCK_BYTES, SPACES, Block, split_rows
@@ -97,6 +97,7 @@ class DelimitedText:
         if self._long_delimiter:
             options = replace(options, delimiter=_STAND_IN.decode())
         self.layout = find_layout(self._with_short_delimiter(document.data), self.source, options)
+        self._headers = RepeatedHeaders(self.layout.header or [], self.source, self.unit)
         delimiter = given or self.layout.delimiter
         if sheet:
             self.shape = f"sheet {sheet!r}"
@@ -109,17 +110,15 @@ class DelimitedText:
         line = max(first_line, layout.first_line)
         start = after_lines(text, line - first_line)
         commented = any(text.find(mark, start) >= 0 for mark in (b"#", b"%"))
-        blocks, hidden = [], []
+        blocks: list[Block] = []
+        hidden: list[int] = []
         for block in split_rows(text, layout.delimiter, start, line, BLOCK_BYTES, one_line=self.is_live):
-            dropped = np.zeros(len(block.sizes), bool)
-            if layout.header:
-                dropped |= _repeated_headers(block, layout.header)
             if commented:
                 comments, like_data = _comments(block, layout, self.options)
-                dropped |= comments
                 hidden += block.lines[like_data].tolist()
-            if not dropped.all():
-                blocks.append(block.keep(np.flatnonzero(~dropped)) if dropped.any() else block)
+                block = block.keep(np.flatnonzero(~comments))
+            if len(block.sizes):
+                blocks += self._headers.resolved(block)
         if not blocks and not self.is_live:
             if layout.header:
                 raise InputError(f"{self.source}, line {layout.header_line}: no rows follow the header")
@@ -127,7 +126,7 @@ class DelimitedText:
         if hidden:
             note = "%s: took %s lines that start with # or %% for comments; the first is line %d"
             _log.warning(note, self.source, f"{len(hidden):,}", hidden[0])
-        return Body(blocks, may_be_unreadable=b"\0" in text or b'"' in text)
+        return Body(blocks, may_be_unreadable=b"\0" in text or b'"' in text or self._headers.has_reordered)
 
     def unnamed_table(self, body: Body, widest: bool = False) -> Table:
         """As many columns as most rows have or, if all rows are aligned or `widest` is set, as any has."""
@@ -158,17 +157,3 @@ def _comments(block: Block, layout: Layout, options: Options) -> tuple[Array, Ar
     elif layout.header:
         marked &= (block.sizes == 1) & (len(layout.header) > 1)
     return marked, marked & tag & (block.sizes > 1)
-
-
-def _repeated_headers(block: Block, header: list[str]) -> Array:
-    rows = np.flatnonzero(block.sizes == len(header))
-    lasts = block.firsts[rows] + len(header)
-    # Comparing bytes first spares making a column of every row.
-    ends = block.codes[block.bounds[lasts] - 1]
-    rows = rows[(ends == header[-1].encode()[-1]) | (ends <= ord('"'))]
-    for place in reversed(range(len(header))):
-        if len(rows):
-            rows = rows[flags(pc.equal(block.keep(rows).column(place), text(header[place])))]
-    repeated = np.zeros(len(block.sizes), bool)
-    repeated[rows] = True
-    return repeated

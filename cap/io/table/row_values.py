@@ -28,6 +28,10 @@ from cap.io.values.weights import parse_weights
 
 CLOCK = r"^\d\d?:\d\d"
 
+_ERROR_VALUE = (
+    r"#(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|ERROR|BEZUG|WERT|ZAHL|VALEUR|¡REF|¡VALOR)!"
+    r"|#(?:NAME|NOM)\?|#N/A\b"
+)
 _MOST_LISTED = 8
 _CURRENCY_NAMES = ("currency", "currencycode", "ccy")
 
@@ -117,19 +121,39 @@ def _described(table: Table, roles: Roles, readings: dict[int, str]) -> str:
 
 def _reject_unreadable(table: Table, roles: Roles, bad: BadRows) -> None:
     for column in [*roles.members, *roles.event]:
+        cells = table.column(column)
         if table.may_be_unreadable:
-            _reject_unreadable_cells(table.column(column), bad)
+            _reject_unreadable_cells(cells, bad)
+        reject_matches(
+            cells, "#", _ERROR_VALUE, "is a spreadsheet's error, not a name; mend its formula", bad
+        )
         if column in roles.event:
-            bad.reject(is_blank(table.column(column)), lambda _: "the event id is missing")
+            bad.reject(is_blank(cells), lambda _: "the event id is missing")
         elif roles.complete:
-            bad.reject(is_blank(table.column(column)), lambda _: "a vertex is missing")
+            bad.reject(is_blank(cells), lambda _: "a vertex is missing")
 
 
 def _reject_unreadable_cells(cells: Cells, bad: BadRows) -> None:
-    if pa.types.is_nested(cells.type) and present(cells.flatten(), UNREADABLE):
-        cells = pc.binary_join(cells, arrow.text(" "))
-    if is_text(cells) and present(cells, UNREADABLE):
-        bad.reject(has(cells, UNREADABLE), lambda row: unreadable_cause(cells[row].as_py()))
+    if (texts := _texts_with(cells, UNREADABLE)) is not None:
+        bad.reject(has(texts, UNREADABLE), lambda row: unreadable_cause(texts[row].as_py()))
+
+
+def reject_matches(cells: Cells, mark: str, pattern: str, fault: str, bad: BadRows) -> None:
+    """Every match of the pattern holds `mark`, which is much quicker to look for."""
+    if (texts := _texts_with(cells, mark)) is not None:
+        bad.reject(matches(texts, pattern), lambda row: f"{quoted(texts[row])} {fault}")
+
+
+def _texts_with(cells: Cells, mark: str) -> Cells | None:
+    """The cells as text, with lists joined, if any holds this character."""
+    is_list = pa.types.is_large_list(cells.type)
+    items = cells.flatten() if is_list else cells
+    if not is_text(items) or not present(items, mark):
+        return None
+    if not is_list:
+        return cells
+    sizes = np.diff(arrow.as_numpy(cells.offsets))
+    return arrow.joined(sizes, pc.coalesce(items, arrow.text("")), " ")
 
 
 def _signs(cells: Cells, bad: BadRows) -> Array:
@@ -177,11 +201,12 @@ def _row_times(
         readings[roles.clock] = "time of day"
     # Without --bin the times only label the one window, unless they are needed to tell events apart.
     needed = options.needs_times or bool(roles.event and options.event is None and _may_be_reused(cells))
+    options = replace(options, date_order=options.date_order or settled.date_order)
     judge = bad if needed else BadRows(table.origin, table.rows, Options())
     try:
         if table.may_be_unreadable:
             _reject_unreadable_cells(cells, judge)
-        times = parse_times(cells, judge, options.date_order or settled.date_order, settled.numeric_times)
+        times = parse_times(cells, judge, options, settled.numeric_times)
     except InputError as error:
         if needed:
             raise

@@ -21,6 +21,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_PADDING = re.compile(rb"(?m)^\0{2,}")
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _INVISIBLE = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " "}
 
@@ -45,6 +46,8 @@ def marked_text(data: bytes, source: str, encoding: str | None) -> bytes:
         raise InputError(f"{source}: this is an old or a locked workbook; save it as CSV or xlsx")
     encoding = encoding_of(data, encoding)
     if not re.fullmatch(r"utf.?(16|32).*", encoding, re.IGNORECASE):
+        if b"\0\0" in data:
+            data = without_padding(data)
         if len(_CONTROL.findall(data[:2000])) > 100:
             raise InputError(f"{source}, line 1: this is binary data, not text")
         data = data.replace(b"\0", b"\x0000") if b"\0" in data else data
@@ -67,7 +70,19 @@ def require_clean(text: bytes, source: str) -> bytes:
     return text
 
 
+def unreadable(cause: str) -> str:
+    """A cell that stops a run with this cause, if it is used."""
+    return f"{UNREADABLE}!{cause}{UNREADABLE}"
+
+
+def without_padding(data: bytes) -> bytes:
+    """A log that is emptied while it is being written goes on after a run of NULs."""
+    return _PADDING.sub(b"", data)
+
+
 def unreadable_cause(text: str) -> str:
+    if (rest := text.partition(UNREADABLE)[2]).startswith("!"):
+        return rest[1:].partition(UNREADABLE)[0]
     code = text.partition(UNREADABLE)[2][:2]
     if UNREADABLE + code == STRAY_QUOTE:
         return "a quote is misplaced or never closed"
@@ -115,6 +130,8 @@ def visible_form(text: str) -> str:
 
 def _unmarked_encoding(data: bytes) -> str:
     head = data[:400]
+    if head.startswith(b"\0\0"):  # padding
+        return "utf-8"
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) // 4 and min(even, odd) <= len(head) // 40:
         return "utf-16-le" if odd > even else "utf-16-be"

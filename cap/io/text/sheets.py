@@ -2,38 +2,69 @@
 
 import csv
 import io
+import re
 import warnings
+import zipfile
+from collections import defaultdict
+from collections.abc import Iterator
 from datetime import datetime, time
-from typing import Any
+from decimal import MAX_PREC, Context, Decimal
+from typing import Any, NamedTuple
 
 import openpyxl
+from openpyxl.cell.read_only import EmptyCell
 
 from cap.errors import InputError
 from cap.io.base.unpacking import one_line
-from cap.io.text.decoding import quoted, visible_form
+from cap.io.text.decoding import quoted, unreadable, visible_form
+
+ROUNDED_NUMBER = r"(?:^| )-?\d(?:\.\d+)?E\+\d\d+(?:$| )"
+"""How a number is written here if it is too long for the 15 digits that spreadsheets keep."""
+
+_NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 
 
-def sheet_as_csv(data: bytes, source: str, wanted: str | None) -> tuple[str, bytes]:
-    """The sheet's name, and a line of text for each of its rows."""
+class Sheet(NamedTuple):
+    title: str
+    text: bytes
+    """A line for each row."""
+    float_rows: dict[int, list[int]]
+    """For each column, from 0, the rows that hold a number with decimals and not text."""
+
+
+def read_sheet(data: bytes, source: str, wanted: str | None) -> Sheet:
+    text, float_rows = io.StringIO(), defaultdict(list)
+    lines = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
     try:
         with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # many writers state them wrongly
-            sheet = _chosen(book.worksheets, source, wanted)
-            text = io.StringIO()
-            rows = (map(_cell_text, row) for row in sheet.iter_rows(values_only=True))
-            csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL).writerows(rows)
+            sheet = _chosen(_sheets(data, with_values=True), source, wanted)
+            formulas = _Formulas(data, sheet.title)
+            for number, row in enumerate(sheet.iter_rows(), 1):
+                lines.writerow(_cell_text(cell, formulas) for cell in row)
+                for column, cell in enumerate(row):
+                    if isinstance(cell.value, float):
+                        float_rows[column].append(number)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets the errors of its zip and XML parsers through
         raise InputError(f"{source}: the workbook is damaged, or is not xlsx ({one_line(error)})") from None
-    return sheet.title, visible_form(text.getvalue()).encode(errors="backslashreplace")
+    return Sheet(sheet.title, visible_form(text.getvalue()).encode(errors="backslashreplace"), float_rows)
+
+
+def _sheets(data: bytes, *, with_values: bool) -> list[Any]:
+    """openpyxl gives either the stored values of formulas or the formulas."""
+    sheets: list[Any] = openpyxl.load_workbook(
+        io.BytesIO(data), read_only=True, data_only=with_values
+    ).worksheets
+    for sheet in sheets:
+        sheet.reset_dimensions()  # many writers state them wrongly
+    return sheets
 
 
 def _chosen(sheets: list[Any], source: str, wanted: str | None) -> Any:
     if wanted is None:
-        found = [sheet for sheet in sheets if any(map(any, sheet.iter_rows(values_only=True)))] or sheets[:1]
+        filled = [sheet for sheet in sheets if any(map(any, sheet.iter_rows(values_only=True)))]
+        found = filled or sheets[:1]
     else:
         found = [sheet for sheet in sheets if sheet.title == str(wanted)]
     if len(found) != 1:
@@ -42,8 +73,47 @@ def _chosen(sheets: list[Any], source: str, wanted: str | None) -> Any:
     return found[0]
 
 
-def _cell_text(value: object) -> str:
-    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+class _Formulas:
+    """Finds the formulas that have no value. It reads the sheet a second time only as far as it must."""
+
+    def __init__(self, data: bytes, title: str) -> None:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            parts = [name for name in archive.namelist() if name.endswith(".xml")]
+            self._has_formulas = any(re.search(rb"<(?:\w+:)?f[ >/]", archive.read(name)) for name in parts)
+            # XlsxWriter stores 0 for every formula, and leaves it to the spreadsheet to calculate them.
+            settings = (archive.read(name) for name in parts if name.endswith("workbook.xml"))
+            self._zero_is_no_value = any(map(_NEVER_CALCULATED.search, settings))
+        self._rows = self._read(data, title)
+        self._number, self._row = 0, tuple[Any, ...]()
+
+    def lacks_value(self, cell: Any) -> bool:
+        """For cells in the order of their rows."""
+        if not self._has_formulas or cell.data_type != "n" or isinstance(cell, EmptyCell):
+            return False
+        if cell.value is not None and not (cell.value == 0 and self._zero_is_no_value):
+            return False
+        while self._number < cell.row:
+            self._number, self._row = self._number + 1, next(self._rows)
+        return bool(self._row[cell.column - 1].data_type == "f")
+
+    @staticmethod
+    def _read(data: bytes, title: str) -> Iterator[tuple[Any, ...]]:
+        (sheet,) = (sheet for sheet in _sheets(data, with_values=False) if sheet.title == title)
+        yield from sheet.iter_rows()
+
+
+def _cell_text(cell: Any, formulas: _Formulas) -> str:
+    value = cell.value
+    if cell.data_type == "e":
+        return unreadable(f"cell {cell.coordinate} holds the error {quoted(value)}")
+    if formulas.lacks_value(cell):
+        advice = "open the workbook in a spreadsheet and save it"
+        return unreadable(f"cell {cell.coordinate} holds a formula with no stored value; {advice}")
+    if isinstance(value, int | float) and abs(value) >= 1e15:
+        digits = Decimal(repr(value)).normalize(Context(prec=MAX_PREC))
+        if isinstance(value, float) or len(digits.as_tuple().digits) <= 15:
+            return f"{digits:E}"
+    elif isinstance(value, float) and value.is_integer():
         return str(int(value))
     if isinstance(value, datetime) and value.time() == time():
         return value.date().isoformat()

@@ -19,6 +19,9 @@ from cap.io.text.decoding import quoted
 from cap.io.values.amount_patterns import Pattern, parse_pattern
 from cap.io.values.currencies import ANY_CURRENCY
 
+AS_TYPED = "e0"
+"""After a number that had a type, this keeps its point from counting for or against a decimal mark."""
+
 _DIGITS = b"0123456789"
 _AS_NINES = bytes.maketrans(_DIGITS, b"9999999999")
 _NOT_DIGITS = bytes(code for code in range(256) if code not in _DIGITS)

@@ -1,5 +1,6 @@
 """Dates in spellings other than ISO 8601."""
 
+import logging
 import re
 import warnings
 from collections.abc import Callable
@@ -10,11 +11,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cap.io.base.arrays import Array
+from cap.io.base.arrays import Array, Rows, first_true
 from cap.io.base.arrow import Cells, as_numpy, encoded, flags, matches, text
-from cap.io.base.bad_rows import BadRows
+from cap.io.base.bad_rows import BadRows, Cause, UnclearError
 from cap.io.base.options import DATE_ORDERS, flag
 from cap.io.text.decoding import quoted
+from cap.io.values.zones import AMBIGUOUS, Zoned, split_zone
 
 _THREE_NUMBERS = re.compile(r"(\d{1,2})[./-] ?(\d{1,2})[./-] ?(\d{4}|\d{1,2})(?!\d)\.?,?(.*)")
 # The general parser guesses the order of numbers and fills in what is missing, so it sees only these.
@@ -28,11 +30,10 @@ _UNAMBIGUOUS = re.compile(
 )
 _CJK_DATE = re.compile(r"(\d{4})[年년] ?(\d\d?)[月월] ?(\d\d?)[日일]")
 _CLOCK = r"^(?P<hour>.*?\D\d\d?):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?(?P<rest>$|[^\d:].*)"
-_OFFSET_HOUR = r"(?:\+|[T ][\d:.]{2,}\s?-)\d\d?$"
+_OFFSET_HOUR = r"(?:\+|[T ][\d:.]{2,}\s?-|(?:GMT|UTC) ?-) ?\d\d?$"
 # In 07/30/1998-05:31 the dash joins a time of day; the general parser would take it for a UTC offset.
 _JOINED_CLOCK = re.compile(r"^([^\s:T]{6,11})[-_:@](?=\d\d?:\d\d)")
-_OFFSET = r"\d:\d\d.*(?:[+-]\d\d|Z$|GMT|UTC)"
-_LONGEST_DATE = 80
+_LONGEST_DATE = 120
 
 
 def parse_dates(
@@ -42,15 +43,48 @@ def parse_dates(
     hours, within_hour = _without_minutes(written)
     distinct, hour_places = encoded(hours)
     rows = hour_places[places]
-    texts = [_respelled(hour) for hour in distinct.to_pylist()]
+    zoned = [split_zone(_respelled(hour)) for hour in distinct.to_pylist()]
+
+    def cause(fault: str) -> Cause:
+        return lambda row: f"the time {quoted(written[places[row]])} {fault}"
+
+    texts = [date.text for date in zoned]
     order = _put_years_first(texts, rows, lambda row: written[places[row]], bad, order)
-    dates = _parse(texts)[rows] + within_hour[places]
-    cause = "is neither a number nor a date; a safe spelling is 2020-03-31 or 2020-03-31T14:30+01:00"
-    bad.reject(np.isnat(dates), lambda row: f"the time {quoted(written[places[row]])} {cause}")
+    offsets = np.array([date.minutes_ahead for date in zoned], "m8[m]")
+    dates = (_parse(texts) - offsets)[rows] + within_hour[places]
+    advice = "a safe spelling is 2020-03-31 or 2020-03-31T14:30+01:00"
+    bad.reject(np.isnat(dates), cause(f"is neither a number nor a date; {advice}"))
     reading = f"dates in the order {order}" if order else "dates"
-    if matches(distinct, _OFFSET).any():
-        reading += " in UTC"
-    return dates, reading, order
+    if not any(date.has_zone for date in zoned):
+        return dates, reading, order
+
+    is_ambiguous = np.array([date.ambiguous is not None for date in zoned])[rows]
+    if (row := first_true(is_ambiguous & ~bad.mask)) is not None:
+        name = str(zoned[rows[row]].ambiguous)
+        fault = (
+            f"is ambiguous, as {name} names several zones; replace it by an offset or by {AMBIGUOUS[name]}"
+        )
+        raise UnclearError(bad.origin.error(row, cause(fault)(row)))
+    _move_regions_to_utc(dates, zoned, rows)
+    fault = "occurs twice or never in its zone, as the clocks change; write it with its UTC offset"
+    bad.reject(np.isnat(dates), cause(fault), advise_skipping=False)
+    lacks_zone = np.array([not date.has_zone and ":" in date.text for date in zoned])[rows]
+    if (row := first_true(lacks_zone & ~bad.mask)) is not None:
+        fault = "has no zone, unlike others; such times are taken for UTC"
+        logging.getLogger("cap").warning("%s", bad.origin.error(row, cause(fault)(row)))
+    return dates, f"{reading} in UTC", order
+
+
+def _move_regions_to_utc(dates: Array, zoned: list[Zoned], rows: Array) -> None:
+    """A time that its region has twice, or not at all, becomes NaT."""
+    regions, names = pd.factorize(pd.Series([date.region for date in zoned], dtype=object))
+    if not len(names):
+        return
+    by_region = Rows.from_owners(regions[rows] + 1, np.arange(len(rows)), len(names) + 1)
+    for number, name in enumerate(names, 1):
+        chosen = by_region.take(np.array([number])).values
+        local = pd.DatetimeIndex(dates[chosen]).tz_localize(name, ambiguous="NaT", nonexistent="NaT")
+        dates[chosen] = local.tz_convert(None).to_numpy("M8[us]")
 
 
 def _without_minutes(written: Cells) -> tuple[Cells, Array]:
@@ -101,7 +135,9 @@ def _put_years_first(
         if len(choices := {days.get(order) for order in orders}) > 1:
             row = first_row(place)
             options = " or ".join(flag("date_order", order) for order in orders)
-            raise bad.origin.error(row, f"the date {quoted(cell(row))} is ambiguous; give {options}")
+            raise UnclearError(
+                bad.origin.error(row, f"the date {quoted(cell(row))} is ambiguous; give {options}")
+            )
         texts[place] = f"{choices.pop()}{found[place][4]}" if days else ""
     return orders[0] if found else None
 

@@ -1,5 +1,6 @@
 """Times as people write them, to numbers or datetime64[us]. What is ambiguous is refused."""
 
+import logging
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,8 @@ from cap.io.base.arrow import (
     whole_numbers,
 )
 from cap.io.base.bad_rows import BadRows, Cause
+from cap.io.base.events import are_spreadsheet_days
+from cap.io.base.options import SPREADSHEET_DAYS, Options, flag
 from cap.io.text.decoding import quoted
 
 NUMBER = r"^[+-]?(?:[0-9]+[.,]?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?$"
@@ -29,6 +32,7 @@ GROUPED_NUMBER = r"^[+-]?[1-9][0-9]{0,2}(?:(?:[, '][0-9]{3})+|(?:\.[0-9]{3}){2,}
 
 _TIMESTAMP = pa.timestamp("us")
 _LIMIT = 2**62
+_SPREADSHEET_START, _SPREADSHEET_END = np.datetime64("1899-12-30", "us"), 2_958_466
 
 
 class Times(NamedTuple):
@@ -36,17 +40,34 @@ class Times(NamedTuple):
     reading: str
     """How they were read, in words."""
     date_order: str | None = None
-
-    @property
-    def are_numbers(self) -> bool:
-        return self.values.dtype.kind != "M"
+    are_numbers: bool = False
+    """Whether they were written as numbers."""
 
 
-def parse_times(cells: Cells, bad: BadRows, date_order: str | None, numeric: bool | None = None) -> Times:
-    """Text with an offset moves to UTC; a zoned column keeps its clock.
+def parse_times(cells: Cells, bad: BadRows, options: Options, numeric: bool | None = None) -> Times:
+    """Text with a zone moves to UTC; a zoned column keeps its clock.
 
     `numeric` says whether text must hold numbers or dates, if that is known.
     """
+    times = _as_written(cells, bad, options.date_order, numeric)
+    if times.are_numbers and options.time_unit == SPREADSHEET_DAYS:
+        return times._replace(
+            values=_from_spreadsheet_days(times.values, bad), reading="a spreadsheet's days"
+        )
+    if times.are_numbers and options.time_unit == "d" and are_spreadsheet_days(times.values):
+        note = "%s: counted from 1970, the days lie after 2050; if a spreadsheet wrote them, give %s"
+        logging.getLogger("cap").warning(note, bad.origin.source, flag("time_unit", SPREADSHEET_DAYS))
+    return times
+
+
+def _from_spreadsheet_days(days: Array, bad: BadRows) -> Array:
+    usable = (days > 60) & (days < _SPREADSHEET_END)  # spreadsheets hold a 29 February 1900 as day 60
+    bad.reject(~usable, lambda row: f"the time {days[row]} is not a spreadsheet's day from March 1900 on")
+    milliseconds = np.rint(np.where(usable, days, 0) * 86_400_000).astype(np.int64)
+    return np.asarray(_SPREADSHEET_START + milliseconds.view("m8[ms]"))
+
+
+def _as_written(cells: Cells, bad: BadRows, date_order: str | None, numeric: bool | None) -> Times:
     bad.reject(is_blank(cells), lambda _: "the time is missing")
     if pa.types.is_timestamp(cells.type) or pa.types.is_date(cells.type):
         zone = getattr(cells.type, "tz", None)
@@ -120,4 +141,4 @@ def _number_times(numbers: Array, bad: BadRows) -> Times:
     bad.reject(~usable, lambda row: f"the time {numbers[row]} is out of range")
     numbers = np.where(usable, numbers, 0)
     are_whole = (numbers == np.floor(numbers)).all()
-    return Times(numbers.astype(np.int64 if are_whole else np.float64), "numbers")
+    return Times(numbers.astype(np.int64 if are_whole else np.float64), "numbers", are_numbers=True)

@@ -17,7 +17,7 @@ from cap.stream import Label
 
 BLANK = -1
 _INTEGER_TAG = "\x01"
-_PLACEHOLDERS = frozenset(["NA", "N/A", "#N/A", "NULL", "null", "NaN", "nan", "None", r"\N"])
+_PLACEHOLDERS = frozenset(["NA", "N/A", "NULL", "null", "NaN", "nan", "None", r"\N"])
 _WHOLE_NUMBER = re.compile(r"(-?[0-9]+)(?:\.0+)?")
 _ROUNDED = re.compile(r"[1-9][.,][0-9]{1,5}E\+[0-9]{2}")
 
