@@ -45,7 +45,9 @@ def snakemake_arguments(settings: list[str], rest: list[str]) -> list[str]:
 
 
 def _settings(args: argparse.Namespace) -> list[str]:
-    settings = [f"preset={args.preset}"] * bool(args.preset) + ["repeat_outdated=true"] * args.repeat_outdated
+    settings = [f"preset={args.preset}"] if args.preset else []
+    if args.repeat_outdated:
+        settings.append("repeat_outdated=true")
     for kind in _SELECTIONS:
         if given := getattr(args, kind):
             if not (names := ",".join(given).replace(",", " ").split()):

@@ -1,6 +1,6 @@
 """Made-up rows of runs.csv."""
 
-from cap_harness.rendering.published import paper_figures
+from cap_harness.rendering.published import paper_statistics
 from cap_harness.results.runs_format import COLUMNS
 
 
@@ -16,5 +16,5 @@ def run(method, seconds=1, dataset="AU", epsilon="1", experiments="running-time:
     row |= {"method": method, "method_title": method, "epsilon": epsilon, "experiments": experiments}
     row |= {"seconds": seconds, "update_seconds": seconds / 2, "wall_seconds": seconds + 1, "min_ratio": 1}
     row["guarantee"] = "none" if method == "udshp" else "approximate"
-    row |= (paper_figures(dataset) or paper_figures("AU")) | changes
+    row |= (paper_statistics(dataset) or paper_statistics("AU")) | changes
     return {column: str(row.get(column, "")) for column in COLUMNS}

@@ -42,7 +42,7 @@ def _draw_path(axes: Axes) -> None:
     axes.set_title("(b) A transfer along a residual path", loc="left", fontweight="bold")
     last = len(_LOADS) - 1
     for place, (name, load) in enumerate(_LOADS.items()):
-        after = load + _AMOUNT * (place > 0) - _AMOUNT * (place < last)
+        after = load + (_AMOUNT if place > 0 else 0) - (_AMOUNT if place < last else 0)
         circle = {"boxstyle": "circle,pad=0.4", "facecolor": "white", "linewidth": 0.8}
         axes.text(place, 0, name, ha="center", va="center", style="italic", bbox=circle)
         axes.text(place, -0.55, f"{load} → {after}", ha="center", va="center")

@@ -50,7 +50,8 @@ def examine(claim: Claim, cell: Key, results: Results, floor: float = 1) -> Find
             r.status not in ("ok", "time-limit", "inferred") for one in sides for r in one
         )
         return None if unknown else Finding(INCONCLUSIVE, ours, paper.value, False, inferred, finishers)
-    if (ours.low > threshold) == (kind == "flat"):
+    is_above = ours.low > threshold
+    if is_above if kind == "flat" else not is_above:
         verdict = CONTRADICTED
     elif finishers:
         verdict = OTHER_SIZE  # however far behind it is, it does not time out
@@ -99,11 +100,14 @@ def _examine_quality(claim: Claim, cell: Key, results: Results) -> Finding | Non
         wrong = kind != "counterexample" and result.reason.startswith("wrong answer")
         return Finding(CONTRADICTED) if wrong else None
     lowest = result.measures["min_ratio"]
-    ours, holds = Estimate(lowest, lowest, lowest), lowest >= float(1 / (1 + (cell.epsilon or Fraction(0))))
+    ours = Estimate(lowest, lowest, lowest)
+    holds = lowest >= float(1 / (1 + (cell.epsilon or Fraction(0))))
     if kind == "counterexample":
         return Finding(INCONCLUSIVE if holds else REPRODUCED, ours)
     if kind == "observed" and "observed" not in result.verification:
         return None
     paper = paper_results("quality")[cell].measures.get("min_ratio") if kind == "values" else None
+    if not holds:
+        return Finding(CONTRADICTED, ours, paper)
     differs = paper is not None and round(lowest, 4) != paper
-    return Finding(CONTRADICTED if not holds else OTHER_SIZE if differs else REPRODUCED, ours, paper)
+    return Finding(OTHER_SIZE if differs else REPRODUCED, ours, paper)

@@ -15,7 +15,7 @@ from cap_harness.rendering.claim_cells import (
 )
 from cap_harness.rendering.evidence import describe
 from cap_harness.rendering.intervals import noise_floor
-from cap_harness.rendering.published import paper_figures, published
+from cap_harness.rendering.published import paper_statistics, published
 from cap_harness.rendering.results import Key, Results
 from cap_harness.rendering.runs import Run
 
@@ -55,10 +55,10 @@ class Judge:
         self._runs, self._everything = runs, Results.of(runs)
         self._floor = noise_floor(self._everything)
         self._real = {
-            result.key.dataset: result.figures
+            result.key.dataset: result.statistics
             for result in self._everything.all
             if (result.key.query_factor, result.key.vertex_percent, result.data_kind) == (1, 100, "real")
-            and result.figures
+            and result.statistics
         }
 
     def findings(self, claim: Claim, cells: Sequence[Key] | None = None) -> dict[Key, Finding]:
@@ -84,7 +84,7 @@ class Judge:
         others = [
             Key(code, "cap", epsilon)
             for code in own.datasets()
-            if code in self._real and not paper_figures(code)
+            if code in self._real and not paper_statistics(code)
             for epsilon in dict.fromkeys(cell.epsilon for cell in cells)
         ]
         elsewhere = {cell: f._replace(verdict="") for cell, f in self.findings(claim, others).items()}
@@ -101,19 +101,17 @@ class Judge:
         )
 
     def _is_genuine(self, code: str) -> bool:
-        return self._real.get(code) == paper_figures(code)
+        return self._real.get(code) == paper_statistics(code)
 
     def _datasets_verdict(self, claim: Claim) -> Verdict:
         codes = list(published()["datasets"])
-        # A stream with other figures than the catalogue expects stops its job, and says so.
+        # A stream with other statistics than the catalogue expects stops its job, and says so.
         stopped = {
             result.key.dataset for result in self._everything.all if ", but expected " in result.reason
         }
         built = [code for code in codes if code in self._real or code in stopped]
-        differing, missing = (
-            [code for code in built if not self._is_genuine(code)],
-            [code for code in codes if code not in built],
-        )
+        differing = [code for code in built if not self._is_genuine(code)]
+        missing = [code for code in codes if code not in built]
         findings = [Finding(CONTRADICTED if code in differing else REPRODUCED) for code in built]
         parts = {
             "Differ": differing,
@@ -156,6 +154,7 @@ def _verdict(
     claim: Claim, verdict: str, cells_run: int, cells: int, evidence: str, other: str, missing: Sequence[str]
 ) -> Verdict:
     experiments = ",".join([claim["experiment"], *claim.get("also_needs", [])])
+    command = f"cap reproduce --experiments {experiments} --datasets {','.join(dict.fromkeys(missing))}"
     return Verdict(
         claim=claim["id"],
         experiment=claim["experiment"],
@@ -167,6 +166,5 @@ def _verdict(
         other_data=other,
         caveat=claim.get("caveat", "") if cells_run or other else "",
         derived=claim.get("derived", ""),
-        command=f"cap reproduce --experiments {experiments} --datasets {','.join(dict.fromkeys(missing))}"
-        * bool(missing),
+        command=command if missing else "",
     )

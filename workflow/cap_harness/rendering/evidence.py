@@ -1,4 +1,4 @@
-"""The findings of a claim's cells, in words. Each figure names only the datasets that it comes from."""
+"""The findings of a claim's cells, in words. Each number names only the datasets that it comes from."""
 
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -40,7 +40,7 @@ def describe(found: Mapping[Key, Finding], claim: Claim) -> str:
     for verdict, label in ((CONTRADICTED, "Against it"), (INCONCLUSIVE, "Not settled")):
         cells = [_named(cell, f, claim) for cell, f in found.items() if f.verdict == verdict]
         if cells and claim.get("kind") != "counterexample":
-            more = f" and {len(cells) - _MOST_NAMED} more" * (len(cells) > _MOST_NAMED)
+            more = f" and {len(cells) - _MOST_NAMED} more" if len(cells) > _MOST_NAMED else ""
             parts.append(f"{label}: {'; '.join(cells[:_MOST_NAMED])}{more}.")
     return " ".join(parts)
 
@@ -53,9 +53,9 @@ def _named(cell: Key, finding: Finding, claim: Claim) -> str:
     place = f"{cell.dataset} at ε = {epsilon_text(cell.epsilon)}"
     if finding.ours is None or claim.get("kind") in QUALITY_KINDS:
         return place
-    return f"{place}, {finding.ours}" + (
-        " (size only)" * (finding.verdict == INCONCLUSIVE and finding.has_direction)
-    )
+    if finding.verdict == INCONCLUSIVE and finding.has_direction:
+        return f"{place}, {finding.ours} (size only)"
+    return f"{place}, {finding.ours}"
 
 
 def _ratios(findings: Sequence[Finding]) -> str:
@@ -72,13 +72,10 @@ def _quality(found: Mapping[Key, Finding], kind: str) -> str:
     if kind == "values":
         equal = sum(finding.verdict == REPRODUCED for finding in found.values())
         gap = max(abs(lowest[cell] - (finding.paper or lowest[cell])) for cell, finding in found.items())
-        return (
-            f"{equal} of {len(found)} values equal the paper's to four digits"
-            + f", and the others differ by up to {gap:.4f}" * (equal < len(found))
-        )
+        text = f"{equal} of {len(found)} values equal the paper's to four digits"
+        return text if equal == len(found) else f"{text}, and the others differ by up to {gap:.4f}"
     if kind == "observed":
         return f"the observer checked every update of {len(found)} runs"
     least = min(value * float(1 + (cell.epsilon or 0)) for cell, value in lowest.items())
-    return f"the lowest density is {least:.3f}× what 1/(1+ε) requires" + ", so no run is a counterexample" * (
-        kind == "counterexample" and least >= 1
-    )
+    text = f"the lowest density is {least:.3f}× what 1/(1+ε) requires"
+    return f"{text}, so no run is a counterexample" if kind == "counterexample" and least >= 1 else text

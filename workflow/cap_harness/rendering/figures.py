@@ -55,7 +55,7 @@ def figure_bytes(name: str, runs: Sequence[Run], kind: str) -> bytes:
             draw_certificate(figure)
         elif name == "speedups":
             draw_speedups(figure, runs)
-        elif any(result.figures for result in results.all):
+        elif any(result.statistics for result in results.all):
             _DRAWINGS[name](figure, results)
         else:
             say_nothing_ran(figure, f"{name}: not run\n{', '.join(results.datasets())}")

@@ -26,13 +26,17 @@ class Estimate(NamedTuple):
     def __str__(self) -> str:
         if self.value is None:
             return f"over {number(self.low)}×" if self.low else f"under {number(self.high)}×"
-        return f"{number(self.value)}×" + f" [{number(self.low)}, {number(self.high)}]" * (
-            self.low < self.high
-        )
+        if self.low == self.high:
+            return f"{number(self.value)}×"
+        return f"{number(self.value)}× [{number(self.low)}, {number(self.high)}]"
 
 
 def number(ratio: float) -> str:
-    return f"{ratio:,.{0 if ratio >= 100 else 1 if ratio >= 2 else 2}f}" if ratio >= 0.1 else f"{ratio:.2g}"
+    if ratio >= 100:
+        return f"{ratio:,.0f}"
+    if ratio >= 2:
+        return f"{ratio:.1f}"
+    return f"{ratio:.2f}" if ratio >= 0.1 else f"{ratio:.2g}"
 
 
 def _around(value: float, log_width: float) -> Estimate:
@@ -43,7 +47,8 @@ def estimate(result: Result, measure: str) -> Estimate:
     if value := result.measures.get(measure):
         samples = result.samples.get(measure, ())
         if len(samples) < 2:
-            return _around(value, math.log(SINGLE_RUN_FACTOR) * (len(samples) == 1 and measure != "scans"))
+            is_timed_once = len(samples) == 1 and measure != "scans"
+            return _around(value, math.log(SINGLE_RUN_FACTOR) if is_timed_once else 0)
         t = _T[max(freedom for freedom in _T if freedom < len(samples))]
         return _around(value, t * stdev(samples) / fmean(samples) / math.sqrt(len(samples)))
     if result.status in ("time-limit", "inferred") and measure in ("seconds", "graph_seconds"):
@@ -84,5 +89,7 @@ def control(results: Results) -> tuple[Result, Estimate] | None:
 
 
 def noise_floor(results: Results) -> float:
-    value = (found := control(results)) and found[1].value
-    return max(value, 1 / value) if value else 1
+    found = control(results)
+    if found is None or not found[1].value:
+        return 1
+    return max(found[1].value, 1 / found[1].value)

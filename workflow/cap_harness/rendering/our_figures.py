@@ -27,7 +27,8 @@ def draw_speedups(figure: Figure, runs: Sequence[Run]) -> None:
                 for f in judge.findings(claim).values()
                 if f.paper and f.ours and f.ours.value
             ]
-            points |= {claim["over"]["method"]: found} if found else {}
+            if found:
+                points[claim["over"]["method"]] = found
     if not points:
         say_nothing_ran(figure, "No speed-up that the paper gives\nwas measured on its data")
         return
@@ -62,9 +63,9 @@ def draw_crossover(figure: Figure, results: Results) -> None:
     handles = {}
     for axes, ((code, result), epsilon) in zip(panels, groups, strict=True):
         counts = {
-            r.key.query_factor: r.figures["queries"]
+            r.key.query_factor: r.statistics["queries"]
             for r in results.all
-            if r.key.dataset == code and r.figures
+            if r.key.dataset == code and r.statistics
         }
         factors = sorted(counts)
         series = {
@@ -76,9 +77,8 @@ def draw_crossover(figure: Figure, results: Results) -> None:
         axes.set_xticks(queries, [f"{count:,}" for count in queries])
         axes.set_xticks([], minor=True)
         axes.set_xlim(min(queries, default=1) / 1.2, max(queries, default=1) * 1.2)
-        axes.set_xlabel(
-            f"Queries on {result.dataset_label}" + f", at ε = {epsilon_text(epsilon)}" * bool(epsilon)
-        )
+        label = f"Queries on {result.dataset_label}"
+        axes.set_xlabel(f"{label}, at ε = {epsilon_text(epsilon)}" if epsilon else label)
         finish_times(axes, [cell for cells in series.values() for cell in cells])
     add_legend(figure, handles)
 
@@ -92,10 +92,8 @@ def draw_tradeoff(figure: Figure, results: Results) -> None:
     handles: dict[str, Artist] = {}
     for axes, (code, result) in zip(panels, datasets.items(), strict=False):
         for method, title in methods.items():
-            cells, style = (
-                [results[Key(code, method, epsilon)] for epsilon in results.epsilons()],
-                look(method),
-            )
+            cells = [results[Key(code, method, epsilon)] for epsilon in results.epsilons()]
+            style = look(method)
             points = [
                 (c.measures["seconds"], c.measures["min_ratio"]) for c in cells if "min_ratio" in c.measures
             ]

@@ -49,10 +49,8 @@ def draw_series(
         if cell.status == "ok":
             axes.vlines(place, min(cell.times), max(cell.times), color=style.color, linewidth=0.8)
         elif cell.status in ("time-limit", "inferred") and cell.time_limit:
-            point, face = (
-                (place + shift, cell.time_limit),
-                "white" if cell.status == "inferred" else style.color,
-            )
+            point = place + shift, cell.time_limit
+            face = "white" if cell.status == "inferred" else style.color
             axes.plot(
                 *point, color=style.color, marker=style.marker, markerfacecolor=face, markersize=3.2, zorder=4
             )

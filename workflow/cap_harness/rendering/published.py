@@ -17,7 +17,7 @@ def published() -> Config:
     return read_yaml(PROJECT / "config" / "published.yaml")
 
 
-def paper_figures(dataset: str) -> dict[str, int] | None:
+def paper_statistics(dataset: str) -> dict[str, int] | None:
     row = published()["datasets"].get(dataset)
     return dict(zip(STREAM_STATISTICS, row[1:], strict=True)) if row else None
 
@@ -56,22 +56,22 @@ def beside_the_papers(results: Results, experiment: str) -> Results:
 
     def counterpart(result: Result) -> Result | None:
         key = Key(result.key.dataset, "cap", None) if experiment == "datasets" else result.key
-        same_stream = experiment == "datasets" or result.figures in ({}, paper[key].figures)
+        same_stream = experiment == "datasets" or result.statistics in ({}, paper[key].statistics)
         return paper[key] if key in paper and result.data_kind == "real" and same_stream else None
 
     return Results(replace(result, paper=counterpart(result)) for result in results.all)
 
 
 def _result(key: Key, measure: str, value: Any) -> Result:
-    figures = paper_figures(key.dataset) or {}
-    figures["queries"] *= key.query_factor
+    statistics = paper_statistics(key.dataset) or {}
+    statistics["queries"] *= key.query_factor
     measures = {measure: value} | ({"graph_seconds": value} if measure == "seconds" else {})
     return Result(
         key,
         "time-limit" if value == "TL" else "ok",
         dataset_title=published()["datasets"][key.dataset][0],
         method_title=BUILT_IN[key.method].title,
-        figures=figures,
+        statistics=statistics,
         time_limit=published()["time_limit"],
         guaranteed=BUILT_IN[key.method].guarantee in CHECKED_GUARANTEES,
         measures={} if value == "TL" else measures,

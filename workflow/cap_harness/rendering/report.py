@@ -13,7 +13,7 @@ from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering import claim_cells, claims, intervals
 from cap_harness.rendering.figures import CAPTIONS, figure_bytes
 from cap_harness.rendering.outputs import MEASURED_FIGURES, OTHER_FIGURES, TABLES
-from cap_harness.rendering.published import beside_the_papers, paper_figures, published
+from cap_harness.rendering.published import beside_the_papers, paper_statistics, published
 from cap_harness.rendering.results import MARKS, Results
 from cap_harness.rendering.runs import Run, experiments_of
 from cap_harness.rendering.tables import build_table
@@ -64,7 +64,7 @@ def write_report(runs: Sequence[Run], folder: Path) -> None:
         papers_data=[
             code
             for code, result in results.datasets().items()
-            if paper_figures(code) and result.data_kind == "real" and result.figures
+            if paper_statistics(code) and result.data_kind == "real" and result.statistics
         ],
         all_papers_data=list(published()["datasets"]),
         numbers=published()["numbers"],

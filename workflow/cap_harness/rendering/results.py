@@ -56,7 +56,7 @@ class Result:
     dataset_title: str = ""
     method_title: str = ""
     data_kind: str = "real"
-    figures: dict[str, int] = field(default_factory=dict)
+    statistics: dict[str, int] = field(default_factory=dict)
     time_limit: float | None = None
     verification: str = ""
     measures: dict[str, float] = field(default_factory=dict)
@@ -102,7 +102,7 @@ class Results:
         return self._by_key.get(key) or self._by_key.get(key._replace(epsilon=None)) or Result(key)
 
     def datasets(self) -> dict[str, Result]:
-        """One result of each dataset, for its name and figures."""
+        """One result of each dataset, for its name and statistics."""
         return {result.key.dataset: result for result in self.all}
 
     def methods(self) -> dict[str, str]:
@@ -149,8 +149,8 @@ def _summarize(key: Key, runs: list[Run], experiment: str | None) -> Result:
     # The first release did not record the guarantee.
     guarantee = first["guarantee"] or (BUILT_IN[key.method].guarantee if key.method in BUILT_IN else "none")
     status = next((s for s in MARKS if s in statuses), "ok" if set(statuses) == {"ok"} else "not-run")
-    figures = {name: int(first[name]) for name in STREAM_STATISTICS if first[name]}
-    samples = _samples(key, runs, figures) if status == "ok" else {}
+    statistics = {name: int(first[name]) for name in STREAM_STATISTICS if first[name]}
+    samples = _samples(key, runs, statistics) if status == "ok" else {}
     return Result(
         key,
         status,
@@ -158,7 +158,7 @@ def _summarize(key: Key, runs: list[Run], experiment: str | None) -> Result:
         first["dataset_title"],
         first["method_title"],
         first["data_kind"],
-        figures,
+        statistics,
         limit,
         first["verification"] if status == "ok" else "",
         {name: (min if name == "min_ratio" else fmean)(values) for name, values in samples.items()},
@@ -168,10 +168,12 @@ def _summarize(key: Key, runs: list[Run], experiment: str | None) -> Result:
     )
 
 
-def _samples(key: Key, runs: list[Run], figures: dict[str, int]) -> dict[str, list[float]]:
+def _samples(key: Key, runs: list[Run], statistics: dict[str, int]) -> dict[str, list[float]]:
     columns = ("seconds", "update_seconds", "cpu_seconds", "scans", "peak_memory_mib", "min_ratio")
     samples = {name: [float(run[name]) for run in runs] for name in columns if all(run[name] for run in runs)}
     # On graphs the paper times CAP's updates alone. Methods that work at queries pay for those too.
     samples["graph_seconds"] = samples["update_seconds" if key.method in EVERY_UPDATE else "seconds"]
-    samples["seconds_per_update"] = [seconds / max(figures["updates"], 1) for seconds in samples["seconds"]]
+    samples["seconds_per_update"] = [
+        seconds / max(statistics["updates"], 1) for seconds in samples["seconds"]
+    ]
     return samples

@@ -71,7 +71,9 @@ def _markdown(table: Table) -> str:
 
     def cell(entry: Entry) -> str:
         text = _markdown_text(entry.printed)
-        return "" if entry.repeated else f"**{text}**" if entry.bold else text
+        if entry.repeated:
+            return ""
+        return f"**{text}**" if entry.bold else text
 
     rule = line([":--", *["--:"] * (len(table.header) - 1)])
     body = [line(map(_markdown_text, table.header)), rule, *(line(map(cell, row)) for row in table.rows)]

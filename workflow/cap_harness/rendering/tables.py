@@ -72,8 +72,9 @@ def build_table(name: str, results: Results) -> Table:
 
 
 def _absent(result: Result) -> Entry:
-    status = "not-run" if result.status == "ok" else result.status
-    return Entry(MARKS[status], status=status, marks=result.marks * (result.status != "ok"))
+    if result.status == "ok":  # it ran, but has no such measure
+        return Entry(MARKS["not-run"], status="not-run")
+    return Entry(MARKS[result.status], status=result.status, marks=result.marks)
 
 
 def _measure(result: Result, measure: str = "seconds", decimals: int = 2) -> Entry:
@@ -102,23 +103,22 @@ def _own_measure(result: Result, measure: str, decimals: int) -> Entry:
     )
 
 
-def _count(result: Result, figure: str) -> Entry:
-    ours, paper = result.figures.get(figure), result.paper and result.paper.figures[figure]
+def _count(result: Result, statistic: str) -> Entry:
+    ours = result.statistics.get(statistic)
     entry = _absent(result) if ours is None else Entry(f"{ours:,}", ours)
+    paper = result.paper.statistics[statistic] if result.paper else None
     return replace(entry, paper=f"{paper:,}") if paper and paper != ours else entry
+
+
+def _can_win(result: Result) -> bool:
+    return result.key.method not in OURS and result.guaranteed and "†" not in result.marks
 
 
 def _times(results: Iterable[Result], measure: str = "seconds") -> list[Entry]:
     """The entries of methods that compete, with the fastest in bold."""
-    entries = [
-        (
-            result.key.method not in OURS and result.guaranteed and "†" not in result.marks,
-            _measure(result, measure),
-        )
-        for result in results
-    ]
-    best = min((entry.value for rival, entry in entries if rival and entry.value is not None), default=-1)
-    return [replace(entry, bold=rival and entry.value == best) for rival, entry in entries]
+    entries = [(_can_win(result), _measure(result, measure)) for result in results]
+    best = min((entry.value for can_win, entry in entries if can_win and entry.value is not None), default=-1)
+    return [replace(entry, bold=can_win and entry.value == best) for can_win, entry in entries]
 
 
 def _merged(block: list[list[Entry]], columns: Iterable[int]) -> list[list[Entry]]:
@@ -144,7 +144,7 @@ def _datasets(results: Results) -> Table:
         title, kind = result.dataset_title, result.data_kind
         name = code if title == code else f"{title} ({code})"
         name += "" if kind == "real" or f"({kind})" in title else f", {kind}"
-        rows.append([Entry(name), *(_count(result, figure) for figure in STREAM_STATISTICS)])
+        rows.append([Entry(name), *(_count(result, statistic) for statistic in STREAM_STATISTICS)])
     header = ["Dataset", "n", "r", "Peak edges", "Updates", "Queries"]
     graphs = [row for row in rows if row[2].value == 2]
     blocks = [block for block in ([row for row in rows if row not in graphs], graphs) if block]
@@ -154,41 +154,29 @@ def _datasets(results: Results) -> Table:
 def _running_time(results: Results) -> Table:
     methods = results.methods()
     static = [2 + place for place, method in enumerate(methods) if results.is_static(method)]
-    blocks = [
-        _merged(
-            [
-                [
-                    Entry(result.dataset_label),
-                    _epsilon(epsilon),
-                    *_times(results[Key(code, m, epsilon)] for m in methods),
-                ]
-                for epsilon in results.epsilons()
-            ],
-            [0, *static],
-        )
-        for code, result in results.datasets().items()
-    ]
+    blocks = []
+    for code, result in results.datasets().items():
+        rows = []
+        for epsilon in results.epsilons():
+            times = _times(results[Key(code, method, epsilon)] for method in methods)
+            rows.append([Entry(result.dataset_label), _epsilon(epsilon), *times])
+        blocks.append(_merged(rows, [0, *static]))
     notes = ["Bold: the fastest with a guarantee. A static method has one time, in bold if it wins at any ε."]
     return Table("Mean running time (s).", ["Data", "ε", *methods.values()], blocks, notes)
 
 
 def _quality(results: Results) -> Table:
-    epsilons = results.epsilons()
-    blocks = [
-        [
-            [
-                Entry(result.dataset_label),
-                Entry(title),
-                *(
-                    _measure(results[key], "min_ratio", 4) if key in results else Entry("–")
-                    for key in (Key(code, method, epsilon) for epsilon in epsilons)
-                ),
+    epsilons, blocks = results.epsilons(), []
+    for method, title in results.methods().items():
+        rows = []
+        for code, result in results.datasets().items():
+            keys = [Key(code, method, epsilon) for epsilon in epsilons]
+            values = [
+                _measure(results[key], "min_ratio", 4) if key in results else Entry("–") for key in keys
             ]
-            for code, result in results.datasets().items()
-            if any(Key(code, method, epsilon) in results for epsilon in epsilons)
-        ]
-        for method, title in results.methods().items()
-    ]
+            if any(key in results for key in keys):
+                rows.append([Entry(result.dataset_label), Entry(title), *values])
+        blocks.append(rows)
     caption = "Lowest density ÷ exact optimum over all queries, by ε."
     return Table(caption, ["Data", "Method", *map(epsilon_text, epsilons)], blocks)
 
@@ -202,7 +190,7 @@ def _query_frequency(results: Results) -> Table:
         block = []
         for factor in factors:
             row = [results[Key(code, method, epsilon, factor)] for method in methods]
-            queries = _count(row[0], "queries") if row[0].figures else Entry(f"{factor}×")
+            queries = _count(row[0], "queries") if row[0].statistics else Entry(f"{factor}×")
             block.append([name, queries, *_times(row)])
         blocks.append(_merged(block, [0]))
     caption = f"Mean running time (s) as queries become more frequent, at {_at(results)}."
@@ -238,7 +226,7 @@ def _speedup(baseline: Result, cap: Result) -> Entry:
         f"{intervals.number(ratio or 0)}×",
         ratio,
         spread=f"[{intervals.number(low)}, {intervals.number(high)}]",
-        marks="‡" * ("‡" in baseline.marks + cap.marks),
+        marks="‡" if "‡" in baseline.marks + cap.marks else "",
         paper=f"{printed}×" if printed else "",
     )
 

@@ -87,8 +87,9 @@ def _bare_code(file: Path) -> str:
 
 def code_digest(name: str) -> str | None:
     """The checksum of a file, or of a program that is named $PATH/PROGRAM."""
-    on_path = name.startswith("$PATH/")
-    return file_digest(shutil.which(name.removeprefix("$PATH/")) or "" if on_path else name)
+    if name.startswith("$PATH/"):
+        return file_digest(shutil.which(name.removeprefix("$PATH/")) or "")
+    return file_digest(name)
 
 
 def named_code(spec: MethodSpec) -> list[str]:

@@ -59,10 +59,8 @@ def parse_output(text: str, stream: Stream) -> Output:
                     Reply(edges, size, None, tuple(sorted(vertices)) if vertices or not size else None)
                 )
             else:
-                seconds, counters = (
-                    float(words[0]),
-                    dict(zip(words[1::2], map(int, words[2::2]), strict=True)),
-                )
+                seconds = float(words[0])
+                counters = dict(zip(words[1::2], map(int, words[2::2]), strict=True))
                 if not 0 <= seconds < math.inf:
                     raise ValueError("that is not a time")
         except ValueError as error:

@@ -41,7 +41,7 @@ def run_limited(command: Sequence[str], limits: Limits, out: Path, err: Path) ->
     if sys.platform == "linux":
         # Orphans of the command become our children, even if they have left its process group.
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
-    strangers = psutil.Process().children(recursive=True)
+    unrelated = psutil.Process().children(recursive=True)
     # The guard leads the command's group, and kills it when its input closes, as on our own kill -9.
     guard = subprocess.Popen(["sh", "-c", "read _; kill -9 0"], stdin=subprocess.PIPE, process_group=0)
     with guard, out.open("wb") as stdout, err.open("wb") as stderr:
@@ -51,21 +51,21 @@ def run_limited(command: Sequence[str], limits: Limits, out: Path, err: Path) ->
                 command, stdin=subprocess.DEVNULL, stdout=stdout, stderr=stderr, process_group=guard.pid
             )
             process.returncode = 0  # reaped here by wait4, which also gives the exact peak memory
-            return _watch(process.pid, begun, limits, [*strangers, psutil.Process(guard.pid)])
+            return _watch(process.pid, begun, limits, [*unrelated, psutil.Process(guard.pid)])
         finally:
             os.killpg(guard.pid, signal.SIGKILL)
-            while survivors := _started(strangers):
+            while survivors := _started(unrelated):
                 for survivor in survivors:
                     with suppress(psutil.Error):
                         survivor.kill()
                 psutil.wait_procs(survivors, timeout=1)
 
 
-def _started(strangers: list[psutil.Process]) -> list[psutil.Process]:
-    return [child for child in psutil.Process().children(recursive=True) if child not in strangers]
+def _started(unrelated: list[psutil.Process]) -> list[psutil.Process]:
+    return [child for child in psutil.Process().children(recursive=True) if child not in unrelated]
 
 
-def _watch(pid: int, begun: float, limits: Limits, strangers: list[psutil.Process]) -> Outcome:
+def _watch(pid: int, begun: float, limits: Limits, unrelated: list[psutil.Process]) -> Outcome:
     peak = polls = 0
     while True:
         ended, status, usage = os.wait4(pid, os.WNOHANG)
@@ -75,7 +75,7 @@ def _watch(pid: int, begun: float, limits: Limits, strangers: list[psutil.Proces
         if ended and usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss:
             peak = max(peak, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
         elif polls % _POLLS_PER_MEMORY_CHECK == 0:
-            peak = max(peak, _resident_bytes(_started(strangers)))
+            peak = max(peak, _resident_bytes(_started(unrelated)))
         code = os.waitstatus_to_exitcode(status) if ended else -signal.SIGKILL
         if peak > limits.memory_bytes and not (compiling and limits.is_trial):
             return Outcome("memory-limit", code, wall, peak)

@@ -93,7 +93,8 @@ def _result(
     if outcome.limit:
         limit = f"{seconds:g} s" if outcome.limit == "time-limit" else f"{memory / 2**30:.3g} GiB"
         progress = scratch / "progress"
-        done = int(progress.read_text()) if progress.exists() else None if spec.command else 0
+        before_any = None if spec.command else 0  # a program does not report its progress
+        done = int(progress.read_text()) if progress.exists() else before_any
         return {"status": outcome.limit, "reason": f"over {limit}", "updates_done": done}
     if outcome.exit_code != 0 or not (spec.command or (scratch / "result.json").exists()):
         errors = (scratch / "err").read_text(errors="replace").strip()[-4000:]

@@ -93,7 +93,7 @@ def main(settings_json: str, stream: str, folder: str, attempt: str) -> None:
         write_text(Path(folder, "result.json"), json.dumps(result))
     except OSError as error:
         if is_disk_full(error):
-            sys.exit(errno.ENOSPC)  # there is no room to say it in words
+            sys.exit(errno.ENOSPC)  # a full disk cannot say it in words
         raise
 
 

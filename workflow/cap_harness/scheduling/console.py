@@ -96,7 +96,7 @@ class Console(logging.Handler):
         print(_clear_line() + message, file=sys.stderr, flush=True)
 
     def _stop_for_full_disk(self) -> NoReturn:
-        self._stop("cap: the disk is full (no space left); make room", 1)
+        self._stop("cap: the disk is full (no space left); free some", 1)
 
     def _stop(self, cause: str, code: int) -> NoReturn:
         """The jobs end with this process, and every result is already whole on disk."""

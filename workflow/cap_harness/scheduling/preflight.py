@@ -26,9 +26,10 @@ def split_config_options(arguments: Sequence[str]) -> tuple[list[list[str]], lis
         if option in ("--config", "-C"):
             groups.append([value] if value else [])
             inside = not value
-        elif inside := inside and "=" in word and not word.startswith("-"):
+        elif inside and "=" in word and not word.startswith("-"):
             groups[-1].append(word)
         else:
+            inside = False
             others.append(word)
     return groups, others
 

@@ -32,7 +32,7 @@ def _plain_errors() -> Iterator[None]:
     except (InputError, OSError) as error:
         if isinstance(error, OSError) and not is_disk_full(error):
             raise
-        problem = error if isinstance(error, InputError) else "the disk is full (no space left); make room"
+        problem = error if isinstance(error, InputError) else "the disk is full (no space left); free some"
         print(f"cap: {problem}", file=sys.stderr)
         raise SystemExit(2) from None
 

@@ -11,7 +11,7 @@ import yaml
 from cap.errors import InputError
 from cap.io.base.options import listed
 from cap_harness.settings.project import PROJECT, Config
-from cap_harness.settings.selection import NEWCOMERS_JOIN
+from cap_harness.settings.selection import DEFAULT_EXPERIMENTS
 
 _SCHEMAS = PROJECT / "workflow" / "schemas"
 
@@ -61,16 +61,16 @@ def resolve_config(settings: Mapping[str, Any], source: str = "config") -> Confi
     config: Config = _parse_text_values(merged, schema)
     _validate(config, schema, source)
     shipped = {"datasets": read_yaml(_SCHEMAS / "shipped.yaml")["datasets"], "methods": []}
-    for kind in NEWCOMERS_JOIN:
+    for kind in DEFAULT_EXPERIMENTS:
         new = [item for item in config[kind] if item not in shipped[kind]]
-        _place_newcomers(kind, new, config["experiments"], settings.get("experiments", {}))
+        _place_own_entries(kind, new, config["experiments"], settings.get("experiments", {}))
     return config
 
 
-def _place_newcomers(kind: str, new: list[str], experiments: Config, chosen: Mapping[str, Any]) -> None:
+def _place_own_entries(kind: str, new: list[str], experiments: Config, chosen: Mapping[str, Any]) -> None:
     """Add the user's own datasets or methods to the main experiments, unless the user has placed them."""
     unplaced = [item for item in new if not any(item in e.get(kind, []) for e in experiments.values())]
-    for name in NEWCOMERS_JOIN[kind]:
+    for name in DEFAULT_EXPERIMENTS[kind]:
         if kind not in chosen.get(name, {}):
             named = experiments[name][kind]
             joining = new if name == "datasets" else unplaced

@@ -6,7 +6,7 @@ from cap.errors import InputError
 from cap_harness.settings.methods import MethodSpec
 from cap_harness.settings.project import Config
 
-NEWCOMERS_JOIN = {"datasets": ("datasets", "running-time", "quality"), "methods": ("running-time",)}
+DEFAULT_EXPERIMENTS = {"datasets": ("datasets", "running-time", "quality"), "methods": ("running-time",)}
 """Where a dataset or a method runs when the config does not say."""
 
 
@@ -20,27 +20,17 @@ def selected(config: Config, methods: Mapping[str, MethodSpec]) -> dict[str, Con
         for name, experiment in config["experiments"].items()
         if (name in chosen if chosen else experiment.get("enabled", True))
     }
-    for kind, homes in NEWCOMERS_JOIN.items():
+    for kind in DEFAULT_EXPERIMENTS:
         for name, experiment in experiments.items():
             _check(f"experiments.{name}.{kind}", experiment[kind], known[kind])
-        if not (wanted := config[f"only_{kind}"]):
-            continue
-        # What is asked for by name runs even if the preset does not list it.
-        timed = [experiment for name, experiment in experiments.items() if name != "datasets"]
-        homeless = [item for item in wanted if not any(item in experiment[kind] for experiment in timed)]
-        for name, experiment in experiments.items():
-            joining = [
-                item for item in homeless if (chosen or name in homes) and _fits(item, kind, name, methods)
-            ]
-            experiment[kind] = list(
-                dict.fromkeys([*(item for item in experiment[kind] if item in wanted), *joining])
-            )
+        if config[f"only_{kind}"]:
+            _keep_only(kind, config, experiments, methods)
     if not config["only_datasets"] and not config["only_methods"]:
         return experiments
     left = {
         name: e for name, e in experiments.items() if e["datasets"] and (e["methods"] or name == "datasets")
     }
-    for kind in NEWCOMERS_JOIN:
+    for kind in DEFAULT_EXPERIMENTS:
         used = {
             item
             for name, e in left.items()
@@ -52,6 +42,21 @@ def selected(config: Config, methods: Mapping[str, MethodSpec]) -> dict[str, Con
                 f"only_{kind} (--{kind}): no experiment runs {unused[0]} with the rest of the selection"
             )
     return left
+
+
+def _keep_only(
+    kind: str, config: Config, experiments: dict[str, Config], methods: Mapping[str, MethodSpec]
+) -> None:
+    """Cut each experiment's datasets or methods down. What is asked for runs even if none lists it."""
+    wanted = config[f"only_{kind}"]
+    listed = {
+        item for name, experiment in experiments.items() if name != "datasets" for item in experiment[kind]
+    }
+    for name, experiment in experiments.items():
+        kept = [item for item in experiment[kind] if item in wanted]
+        if config["only_experiments"] or name in DEFAULT_EXPERIMENTS[kind]:
+            kept += [item for item in wanted if item not in listed and _fits(item, kind, name, methods)]
+        experiment[kind] = list(dict.fromkeys(kept))
 
 
 def _fits(item: str, kind: str, experiment: str, methods: Mapping[str, MethodSpec]) -> bool:
