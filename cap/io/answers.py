@@ -3,11 +3,26 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from cap.io.base.arrays import Array, Rows
-from cap.stream import Stream
+from cap.stream import Label, Stream
+
+
+class Found(NamedTuple):
+    """A set in one window, in the input's own names and weights."""
+
+    vertices: list[Label]
+    edges: int
+    weight: Fraction
+    upper: Fraction | None
+    note: str = ""
+    """Why the window has no such set."""
+
+
+NO_EDGES = Found([], 0, Fraction(0), Fraction(0))
 
 
 def weight_of(stream: Stream, edges: Array) -> Fraction:
@@ -25,16 +40,22 @@ def counts_and_weights(stream: Stream, sets: Iterable[Sequence[int]]) -> list[tu
     return [(len(edges), weight_of(stream, edges)) for edges in edges_inside(stream, sets)]
 
 
-def edges_inside(stream: Stream, sets: Iterable[Sequence[int]]) -> Iterator[Array]:
-    """For the set of each query, the numbers of the live edges inside it."""
-    edges = Rows(stream.offsets, stream.endpoints)
-    gone, chosen = np.zeros(stream.edge_count, bool), np.zeros(stream.n, bool)
-    live, done = np.zeros(0, np.int32), 0
-    for step, vertices in zip(stream.query_steps.tolist(), map(list, sets), strict=True):
+def live_edges(stream: Stream) -> Iterator[Array]:
+    """For each query, the numbers of the live edges, ascending."""
+    gone, live, done = np.zeros(stream.edge_count, bool), np.zeros(0, np.int32), 0
+    for step in stream.query_steps.tolist():
         updates, done = stream.updates[done:step], step
         gone[~updates[updates < 0]] = True
         live = np.append(live, updates[updates >= 0])
         live = live[~gone[live]]
+        yield live
+
+
+def edges_inside(stream: Stream, sets: Iterable[Sequence[int]]) -> Iterator[Array]:
+    """For the set of each query, the numbers of the live edges inside it."""
+    edges = Rows(stream.offsets, stream.endpoints)
+    chosen = np.zeros(stream.n, bool)
+    for live, vertices in zip(live_edges(stream), map(list, sets), strict=True):
         chosen[vertices] = True
         candidates = live[chosen[stream.endpoints[stream.offsets[live]]]]  # their first vertex is chosen
         members = edges.take(candidates)

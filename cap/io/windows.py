@@ -1,18 +1,22 @@
 """The densest group in each window of a DataFrame of events."""
 
+import math
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
 import pandas as pd
 
-from cap.io.answers import counts_and_weights
+from cap.errors import InputError
+from cap.io.answers import NO_EDGES, Found, counts_and_weights
 from cap.io.base.options import Options, options_as_keywords
+from cap.io.per_window import groups_per_window, large_set_per_window
 from cap.io.recipes.choice import apply_recipe
 from cap.io.recipes.weight_steps import fitted
 from cap.io.table.frames import read_frame
 from cap.limits import Epsilon, exact_epsilon, rounded_up
 from cap.solver import CapSolver
+from cap.static import checked_count
 from cap.stream import Stream
 
 _KEYWORDS = (
@@ -31,7 +35,14 @@ _KEYWORDS = (
 
 
 def densest_per_window(
-    events: Any, *, bin: str | float | None, window: int = 1, epsilon: Epsilon = 0.1, **columns: Any
+    events: Any,
+    *,
+    bin: str | float | None,
+    window: int = 1,
+    epsilon: Epsilon = 0.1,
+    groups: int | None = None,
+    min_size: int | None = None,
+    **columns: Any,
 ) -> pd.DataFrame:
     """Find a densest group in each window of a table of events.
 
@@ -46,6 +57,10 @@ def densest_per_window(
         The number of bins in a window.
     epsilon
         Each group is within 1+ε of the densest. With 0 it is the largest of the densest sets.
+    groups
+        Find up to this many disjoint groups in each window, as `densest_groups` does. They are exact.
+    min_size
+        Find a set of at least this many vertices in each window, as `densest_set` does; ε does not apply.
     **columns
         time, members, event, weight, decimal, sides, separator, time_unit, date_order, repeats and
         bad_rows, which mean what the options of `cap solve` do.
@@ -54,14 +69,17 @@ def densest_per_window(
     -------
     pandas.DataFrame
         A row per window, with `start`, `end`, `density`, `upper_bound`, `edges`, `size`, `vertices` and,
-        with weights, `weight`.
+        with weights, `weight`. With `groups`, a row per group, numbered from 1 in `group`; a window without
+        edges keeps one row, with no number. With `min_size`, a window with too few vertices has NaN for its
+        density and bound, and says so in `note`.
 
     Raises
     ------
     InputError
-        If a row cannot be read, the columns are unclear, or a setting is out of range.
+        If a row cannot be read, the columns are unclear, a setting is out of range, or both `groups` and
+        `min_size` are given.
     TypeError
-        If `events` is not a DataFrame, or a keyword is unknown.
+        If `events` is not a DataFrame, a keyword is unknown, or `groups` or `min_size` is not an integer.
 
     Examples
     --------
@@ -71,10 +89,32 @@ def densest_per_window(
     >>> densest_per_window(events, bin="month", window=2, epsilon=0)[["start", "end", "vertices"]]
             start         end   vertices
     0  2024-01-01  2024-02-29  [a, b, c]
+    >>> events["tags"] = ["a|b", "c|d|e"]
+    >>> densest_per_window(events, bin="year", groups=2)[["group", "size", "vertices"]]
+       group  size   vertices
+    0      1     2     [a, b]
+    1      2     3  [c, d, e]
     """
     exact = exact_epsilon(epsilon, or_zero=True)
-    stream = fitted(stream_from_frame(events, bin=bin, window=window, **columns), exact, "the DataFrame")
-    solver = CapSolver(stream, exact, "cap-fast-query" if exact else "cap-exact")
+    if groups is not None and min_size is not None:
+        raise InputError("give either groups or min_size, not both")
+    groups = None if groups is None else checked_count(groups, "groups")
+    min_size = None if min_size is None else checked_count(min_size, "min_size")
+    stream = stream_from_frame(events, bin=bin, window=window, **columns)
+    if groups:
+        found = list(groups_per_window(stream, groups))
+    elif min_size:
+        found = [[one] for one in large_set_per_window(stream, min_size)]
+    else:
+        found = [[one] for one in _densest_sets(fitted(stream, exact, "the DataFrame"), exact)]
+
+    table = _as_table(stream, found)
+    wanted = {"group": groups, "weight": stream.weights, "note": min_size}
+    return table.drop(columns=[name for name, reason in wanted.items() if reason is None])
+
+
+def _densest_sets(stream: Stream, epsilon: Fraction) -> list[Found]:
+    solver = CapSolver(stream, epsilon, "cap-fast-query" if epsilon else "cap-exact")
     answers = []
     for start, stop in pairwise([0, *stream.query_steps.tolist()]):
         solver.advance(start, stop)
@@ -83,18 +123,23 @@ def densest_per_window(
         totals = [(inside, Fraction(inside)) for _, inside, _ in answers]
     else:
         totals = counts_and_weights(stream, [list(vertices) for vertices, _, _ in answers])
+    return [
+        Found(stream.named(vertices), edges, weight, Fraction(upper or 0, stream.weight_scale))
+        for (vertices, _, upper), (edges, weight) in zip(answers, totals, strict=True)
+    ]
 
+
+def _as_table(stream: Stream, found: list[list[Found]]) -> pd.DataFrame:
     rows = []
-    for number, ((vertices, _, upper), (edges, weight)) in enumerate(zip(answers, totals, strict=True)):
+    for number, sets in enumerate(found):
         first, last = stream.query_windows[number] if stream.query_windows else (None, None)
-        density = float(weight / max(len(vertices), 1))
-        bound = rounded_up(Fraction(upper or 0, stream.weight_scale))
-        rows.append(
-            (first, last, density, bound, edges, len(vertices), stream.named(vertices), float(weight))
-        )
-    names = ["start", "end", "density", "upper_bound", "edges", "size", "vertices", "weight"]
-    table = pd.DataFrame(rows, columns=names)
-    return table.drop(columns="weight") if stream.weights is None else table
+        for rank, (vertices, edges, weight, upper, note) in enumerate(sets or [NO_EDGES], 1):
+            density = math.nan if note else float(weight / max(len(vertices), 1))
+            bound = math.nan if upper is None else rounded_up(upper)
+            values = (density, bound, edges, len(vertices), vertices, float(weight), note)
+            rows.append((first, last, rank if sets else None, *values))
+    names = ["start", "end", "group", "density", "upper_bound", "edges", "size", "vertices", "weight", "note"]
+    return pd.DataFrame(rows, columns=names).astype({"group": "Int64"})
 
 
 def stream_from_frame(frame: Any, *, bin: str | float | None, window: int = 1, **columns: Any) -> Stream:

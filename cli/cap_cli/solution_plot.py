@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from itertools import zip_longest
 from pathlib import Path
 
 import matplotlib
@@ -11,55 +12,102 @@ from matplotlib.ticker import MaxNLocator
 
 from cap.files import atomic_path
 from cap.stream import Label
-from cap_cli.solution import Solution
+from cap_cli.solution import Group, Solution
 from cap_cli.solution_text import has_dates, printable
 from cap_harness.rendering.style import RC, drawable, look
 
 _MOST_NAMES, _MOST_TICKS, _LONGEST_NAME = 30, 12, 28
 _COLOR = look("cap").color
+# One for each of the first ranks, from Okabe and Ito's colours; the last is for all later ranks.
+_RANK_COLORS = (_COLOR, "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "0.6")
+
+Places = dict[Label, int]
+"""The members in one window, each with the place of its group's colour."""
 
 
 def write_plot(solution: Solution, path: Path) -> None:
-    sets = [set(group.vertices or []) for group in solution.groups]
-    presence = Counter(name for group in solution.groups for name in group.vertices or [])
-    names = [name for name, _ in presence.most_common(_MOST_NAMES)]
+    ranked = solution.ranked or [[group] for group in solution.groups]
+    windows = [
+        {name: _color_place(place) for place, group in enumerate(groups) for name in group.vertices or []}
+        for groups in ranked
+    ]
+    sets, names = list(map(set, windows)), _names_to_show(windows)
+    presence = set().union(*sets)
     with matplotlib.rc_context(RC):
         heights = [1.7, 1.0, 0.3 + 0.125 * len(names)]
         figure = Figure(figsize=(6.5, sum(heights) + 1.3), layout="constrained")
         density, turnover, members = figure.subplots(3, sharex=True, height_ratios=heights)
         _draw_density(density, solution)
-        _draw_turnover(turnover, sets)
-        _draw_members(members, sets, names)
+        _draw_turnover(turnover, sets, solution.ranked is not None)
+        _draw_members(members, windows, names)
         some = f"The {len(names)} most frequent of {len(presence)} members"
+        if solution.ranked is not None:
+            some = f"{len(names)} of {len(presence)} members: the most frequent of each rank"
         members.set_title(some if len(names) < len(presence) else "Members", loc="left")
         _label_time(members, solution)
         with atomic_path(path) as scratch:
             figure.savefig(scratch, dpi=150)
 
 
+def _color_place(place: int) -> int:
+    return min(place, len(_RANK_COLORS) - 1)
+
+
+def _names_to_show(windows: list[Places]) -> list[Label]:
+    """The colours take turns to name their most frequent member, so that a large group hides no other."""
+    counts: list[Counter[Label]] = [Counter() for _ in _RANK_COLORS]
+    for members in windows:
+        for name, place in members.items():
+            counts[place][name] += 1
+    chosen: Places = {}
+    for turn in zip_longest(*(count.most_common(_MOST_NAMES) for count in counts)):
+        for place, entry in enumerate(turn):
+            if entry and len(chosen) < _MOST_NAMES:
+                chosen.setdefault(entry[0], place)
+    return sorted(chosen, key=chosen.__getitem__)
+
+
 def _draw_density(axes: Axes, solution: Solution) -> None:
-    bounds = [math.nan if group.upper is None else float(group.upper) for group in solution.groups]
-    axes.plot(bounds, color="black", linestyle="--", marker="_", linewidth=0.8, label="bound on the optimum")
-    axes.plot([group.density for group in solution.groups], color=_COLOR, marker=".", label="density")
+    if solution.ranked is None:
+        bounds = [math.nan if group.upper is None else float(group.upper) for group in solution.groups]
+        axes.plot(
+            bounds, color="black", linestyle="--", marker="_", linewidth=0.8, label="bound on the optimum"
+        )
+        axes.plot([group.density for group in solution.groups], color=_COLOR, marker=".", label="density")
+    else:
+        _draw_ranks(axes, solution.ranked)
     axes.set_title(solution.description, loc="left")
     axes.set(ylabel=f"{'Edges' if solution.stream.weights is None else 'Weight'} per vertex", ylim=(0, None))
-    axes.legend()
+    axes.legend(ncols=1 if solution.ranked is None else 2)
 
 
-def _draw_turnover(axes: Axes, sets: list[set[Label]]) -> None:
+def _draw_ranks(axes: Axes, ranked: list[list[Group]]) -> None:
+    last = len(_RANK_COLORS) - 1
+    for place in range(max(1, *map(len, ranked))):
+        densities = [groups[place].density if place < len(groups) else math.nan for groups in ranked]
+        label = f"group {place + 1}" if place < last else "later groups" if place == last else None
+        axes.plot(densities, color=_RANK_COLORS[_color_place(place)], marker=".", label=label)
+
+
+def _draw_turnover(axes: Axes, sets: list[set[Label]], is_ranked: bool) -> None:
+    color = "0.25" if is_ranked else _COLOR  # not the first group's colour, as all groups count
     pairs = list(zip([set(), *sets], sets, strict=False))
-    axes.bar(range(len(sets)), [len(now - before) for before, now in pairs], color=_COLOR, label="join")
+    axes.bar(range(len(sets)), [len(now - before) for before, now in pairs], color=color, label="join")
     axes.bar(range(len(sets)), [-len(before - now) for before, now in pairs], color="0.7", label="leave")
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     axes.yaxis.set_major_formatter(lambda value, _: f"{abs(value):g}")
-    axes.set_ylabel("Members")
+    axes.set_ylabel("In any group" if is_ranked else "Members")
     axes.legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 0.95))
 
 
-def _draw_members(axes: Axes, sets: list[set[Label]], names: list[Label]) -> None:
+def _draw_members(axes: Axes, windows: list[Places], names: list[Label]) -> None:
     for row, name in enumerate(names):
-        spans = [(place - 0.5, 1) for place, members in enumerate(sets) if name in members]
-        axes.broken_barh(spans, (row - 0.35, 0.7), color=_COLOR)
+        present = [(query, members[name]) for query, members in enumerate(windows) if name in members]
+        spans, colors = (
+            [(query - 0.5, 1) for query, _ in present],
+            [_RANK_COLORS[place] for _, place in present],
+        )
+        axes.broken_barh(spans, (row - 0.35, 0.7), color=colors)
     axes.set_yticks(range(len(names)), [drawable(printable(name))[:_LONGEST_NAME] for name in names])
     axes.set_ylim(max(len(names), 1) - 0.4, -0.6)
 

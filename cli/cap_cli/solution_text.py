@@ -6,10 +6,11 @@ import re
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate
+from typing import Any
 
 from cap.limits import rounded_up
 from cap.stream import Label
-from cap_cli.solution import Solution
+from cap_cli.solution import Group, Solution
 from cap_harness.results.spreadsheet import csv_text
 
 _DATE = re.compile(r"-?\d+-\d")
@@ -39,7 +40,7 @@ def _in_thousandths(count: int) -> str:
 
 
 def as_json(solution: Solution) -> str:
-    queries = [
+    queries: list[dict[str, Any]] = [
         {
             "label": group.label,
             "window": group.window,
@@ -51,34 +52,55 @@ def as_json(solution: Solution) -> str:
         }
         for group in solution.groups
     ]
+    for query, ranked in zip(queries, solution.ranked or [], strict=False):
+        query["groups"] = list(map(_group_as_json, ranked))
+    for query, group in zip(queries, solution.groups, strict=True):
+        if group.note:
+            query["note"] = group.note
     content = {
         "format_version": 1,
-        "method": solution.method.name,
-        "epsilon": float(solution.epsilon),
-        "certify": solution.certify if solution.method.is_cap else None,
+        "method": solution.method,
+        "epsilon": None if solution.epsilon is None else float(solution.epsilon),
+        "certify": solution.certify,
         "n": solution.stream.n,
         "updates": len(solution.stream.updates),
         "seconds": solution.seconds,
         "counters": {name: int(count) for name, count in solution.counters.items()},
         "queries": queries,
     }
+    if solution.min_size is not None:
+        content |= {"min_size": solution.min_size, "note": solution.description}
     return json.dumps(content) + "\n"
+
+
+def _group_as_json(group: Group) -> dict[str, Any]:
+    weight = plain_number(group.weight)
+    return {"vertices": group.vertices, "density": group.density, "size": group.size, "weight": weight}
 
 
 def as_csv(solution: Solution) -> str:
     header = ["label", "start", "end", "density", "upper", "edges", "size", "method", "vertices"]
-    rows = [
-        [
-            *(group.label, *(group.window or ("", "")), group.density, _bound(group.upper)),
-            *(group.edges, group.size, solution.description, _joined(group.vertices or [])),
-        ]
-        for group in solution.groups
-    ]
-    if solution.stream.weights is not None:
-        header.append("weight")
-        for row, group in zip(rows, solution.groups, strict=True):
-            row.append(plain_number(group.weight))
-    return csv_text([header, *rows])
+    extras = {"weight": solution.stream.weights, "group": solution.ranked, "note": solution.min_size}
+    header += [name for name, reason in extras.items() if reason is not None]
+    rows = (_csv_cells(group) | {"method": solution.description} for group in solution.rows)
+    return csv_text([header, *([row[name] for name in header] for row in rows)])
+
+
+def _csv_cells(group: Group) -> dict[str, Any]:
+    start, end = group.window or ("", "")
+    return {
+        "label": group.label,
+        "start": start,
+        "end": end,
+        "density": None if group.note else group.density,
+        "upper": _bound(group.upper),
+        "edges": group.edges,
+        "size": group.size,
+        "vertices": _joined(group.vertices or []),
+        "weight": plain_number(group.weight),
+        "group": group.rank,
+        "note": group.note,
+    }
 
 
 def _joined(names: Sequence[Label]) -> str:
@@ -105,24 +127,38 @@ def listed_members(vertices: Sequence[Label] | None, width: int | None) -> str:
     return ", ".join([*names[:shown], f"+{len(names) - shown} more"])
 
 
+def _last_cell(group: Group, width: int | None) -> str:
+    return f"({group.note})" if group.note else listed_members(group.vertices, width)
+
+
 def as_table(solution: Solution, width: int | None) -> str:
     """With a width, each list of members is cut to fit it."""
     dated = has_dates(solution)
-    rows = [["window" if dated else "query", "density", "bound", "size"]]
-    for group in solution.groups:
+    groups, is_ranked = solution.rows, solution.ranked is not None
+    # A ranked group is exact, so its number takes the place of the bound.
+    rows = [
+        [
+            "window" if dated else "query",
+            *(("group", "density") if is_ranked else ("density", "bound")),
+            "size",
+        ]
+    ]
+    for group in groups:
         when = " to ".join(dict.fromkeys(group.window)) if dated and group.window else printable(group.label)
         density = group.weight / max(group.size, 1)
+        shown = "-" if group.note else shown_density(density)
         bound = "-" if group.upper is None else shown_bound(group.upper, density)
-        rows.append([when, shown_density(density), bound, str(group.size)])
+        middle = (str(group.rank or "-"), shown) if is_ranked else (shown, bound)
+        rows.append([when, *middle, str(group.size)])
     first, *others = (max(map(len, column)) for column in zip(*rows, strict=True))
     starts = ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], others), ""]) for row in rows]
     space = None if width is None else max(width - len(starts[0]), 20)
-    members = [listed_members(group.vertices, space) for group in solution.groups]
+    members = [_last_cell(group, space) for group in groups]
     lines = [(start + names).rstrip() for start, names in zip(starts, ["members", *members], strict=True)]
     lines += [
         "",
         f"{solution.description}: {len(solution.stream.updates):,} updates in {solution.seconds:.4f} s.",
     ]
-    if space is not None and members != [listed_members(group.vertices, None) for group in solution.groups]:
+    if space is not None and members != [_last_cell(group, None) for group in groups]:
         lines.append("For every member, add --csv, --json or -o FILE.")
     return "\n".join(lines) + "\n"

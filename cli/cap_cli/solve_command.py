@@ -7,6 +7,7 @@ import shutil
 import sys
 from dataclasses import replace
 from fractions import Fraction
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,8 @@ from cap.engine.policies import OURS, POLICIES
 from cap.errors import InputError
 from cap.files import write_text
 from cap.limits import exact_epsilon
-from cap_cli.solution import solve
+from cap.stream import Stream
+from cap_cli.solution import Solution, solve, solve_groups, solve_min_size
 from cap_cli.solution_text import as_csv, as_json, as_table
 from cap_cli.source_options import add_source_options, check_outputs, load_source
 from cap_cli.terminal import Commands, add_command, add_epsilon_option, tidy_interrupts
@@ -25,10 +27,12 @@ _EXAMPLES = """
   cap solve events.csv --bin month --window 3
   cap solve events.csv --bin 90d --epsilon 0.01 -o groups.csv --plot groups.png
   cap solve payments.csv --bin week --weight amount --epsilon 0
+  cap solve events.csv --bin year --groups 3 --vertex-densities densities.csv
   cap solve --dataset AU --method cap --json
   cap solve graph.txt --method exactflow
 """
 _PLOT_SUFFIXES = (".png", ".pdf", ".svg")
+_DENSITY_SUFFIXES = (".csv", ".parquet")
 
 
 def add_parser(commands: Commands) -> None:
@@ -43,6 +47,16 @@ def add_parser(commands: Commands) -> None:
         default="update",
         help="CAP's guarantee holds after every update (default), or only at queries, which is faster",
     )
+    either = parser.add_argument_group("instead of the one densest set").add_mutually_exclusive_group()
+    either.add_argument(
+        "--groups", type=int, metavar="K", help="up to K disjoint, connected groups, densest first; exact"
+    )
+    either.add_argument(
+        "--min-size",
+        type=int,
+        metavar="K",
+        help="a set of at least K vertices, with at least half the best density; --epsilon does not apply",
+    )
     output = parser.add_argument_group("output")
     formats = output.add_mutually_exclusive_group()
     formats.add_argument("--json", action="store_true", help="one JSON object instead of the table")
@@ -52,6 +66,12 @@ def add_parser(commands: Commands) -> None:
     )
     output.add_argument(
         "--plot", type=Path, metavar="FILE", help="also plot density and members: .png, .pdf or .svg"
+    )
+    output.add_argument(
+        "--vertex-densities",
+        type=Path,
+        metavar="FILE",
+        help="also write each vertex's exact density in each window: .csv or .parquet",
     )
     add_source_options(parser)
 
@@ -81,21 +101,64 @@ def _output_suffix(args: argparse.Namespace) -> str:
     return str(args.output.suffix.lower()) if args.output else ""
 
 
+def _check_files(args: argparse.Namespace) -> None:
+    files = {"--plot": args.plot, "--vertex-densities": args.vertex_densities, "--output": args.output}
+    check_outputs(args, *files.values())
+    for path, name, suffixes in (
+        (args.plot, "a plot's name", _PLOT_SUFFIXES),
+        (args.vertex_densities, "the name of a table of densities", _DENSITY_SUFFIXES),
+    ):
+        if path and path.suffix.lower() not in suffixes:
+            raise InputError(f"{path}: {name} must end in one of {', '.join(suffixes)}")
+    for (one, path), (other, other_path) in combinations(files.items(), 2):
+        if path and other_path and path.resolve() == other_path.resolve():
+            raise InputError(f"{path}: {one} and {other} name the same file")
+
+
+def _check_counts(args: argparse.Namespace) -> None:
+    for option, count in (("--groups", args.groups), ("--min-size", args.min_size)):
+        if count is None:
+            continue
+        if count < 1:
+            raise InputError(f"{option} must be at least 1, not {count}")
+        if (args.method or args.certify == "query") and not _runs_method(args):
+            logging.getLogger("cap").warning(
+                "%s solves each window by itself, so --method and --certify are not used.", option
+            )
+
+
+def _runs_method(args: argparse.Namespace) -> bool:
+    """JSON holds the groups beside the method's own answer; the other outputs hold only the groups."""
+    return args.min_size is None and (args.groups is None or _output_suffix(args) == ".json")
+
+
+def _solve(
+    args: argparse.Namespace, spec: MethodSpec, stream: Stream, epsilon: Fraction
+) -> tuple[Solution, Solution]:
+    """What to write, and what to plot."""
+    source = str(args.input or args.dataset)
+    if args.min_size:
+        solution = solve_min_size(stream, args.min_size, source)
+        return solution, solution
+    grouped = solve_groups(stream, args.groups, source) if args.groups else None
+    if grouped and not _runs_method(args):
+        return grouped, grouped
+    certify = "query" if spec.is_cap and not spec.is_observed else args.certify
+    solution = solve(spec, stream, epsilon, certify, source)
+    return (replace(solution, ranked=grouped.ranked), grouped) if grouped else (solution, solution)
+
+
 def run(args: argparse.Namespace) -> None:
     epsilon = exact_epsilon(args.epsilon, or_zero=True)
+    _check_counts(args)
     spec = _choose_method(args, epsilon)
-    certify = "query" if spec.is_cap and not spec.is_observed else args.certify
-    check_outputs(args, args.output, args.plot)
-    if args.plot and args.plot.suffix.lower() not in _PLOT_SUFFIXES:
-        raise InputError(f"{args.plot}: a plot's name must end in one of {', '.join(_PLOT_SUFFIXES)}")
-    if args.plot and args.plot == args.output:
-        raise InputError(f"{args.plot}: --plot and --output name the same file")
+    _check_files(args)
     stream = load_source(args)
     if not len(stream.query_steps):
         logging.getLogger("cap").info("The stream has no queries, so one is made at its end.")
         steps = [len(stream.updates)]
         stream = replace(stream, query_steps=np.array(steps), query_labels=steps)
-    solution = solve(spec, stream, epsilon, certify, str(args.input or args.dataset))
+    solution, plotted = _solve(args, spec, stream, epsilon)
 
     suffix = _output_suffix(args)
     if suffix in (".json", ".csv"):
@@ -104,10 +167,14 @@ def run(args: argparse.Namespace) -> None:
         on_screen = args.output is None and sys.stdout.isatty()
         text = as_table(solution, shutil.get_terminal_size().columns if on_screen else None)
     with tidy_interrupts():
+        if args.vertex_densities:
+            from cap_cli.density_table import write_densities
+
+            write_densities(stream, args.vertex_densities)
         if args.plot:
             from cap_cli.solution_plot import write_plot
 
-            write_plot(solution, args.plot)
+            write_plot(plotted, args.plot)
         if args.output:
             # Without the byte-order mark, spreadsheets guess a code page and garble names.
             needs_mark = suffix == ".csv" and not text.isascii()
