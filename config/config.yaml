@@ -18,7 +18,7 @@ experiments:
     methods: []
   running-time:
     datasets: [DW, MA, AU, GE, SO]
-    methods: [cap, udshp, cq, exact, di, exactflow, cap-fast, cap-fast-query, cap-exact]
+    methods: [cap, udshp, cq, exact, di, exactflow, cap-fast, cap-fast-query, cap-exact, cap-exact-update]
     epsilons: [1, 0.7, 0.5, 0.2, 0.1]
   quality:
     datasets: [DW, MA, AU, GE, SO]
@@ -26,16 +26,16 @@ experiments:
     epsilons: [1, 0.7, 0.5, 0.2, 0.1, 0.01]
   query-frequency:
     datasets: [DW, GE]
-    methods: [cap, udshp, cq, exact, di, exactflow, cap-fast]
+    methods: [cap, udshp, cq, exact, di, exactflow, cap-fast, cap-exact-update]
     epsilons: [0.5]
     query_factors: [1, 4, 16]
   every-update:
     datasets: [DW, MA, AU, GE, SO]
-    methods: [cap, cap-fast]
+    methods: [cap, cap-fast, cap-exact-update]
     epsilons: [0.1, 0.01]
   ordinary-graphs:
     datasets: [EM, HT, WV, BC, AS, SW]
-    methods: [cap, improved-dynopt, insdel, cap-fast]
+    methods: [cap, improved-dynopt, insdel, cap-fast, cap-exact-update]
     epsilons: [0.1]
   data-size:
     datasets: [GE, SO]
@@ -60,7 +60,7 @@ experiments:
   crossover:             # ours, not the paper's
     enabled: false
     datasets: [AU, WV]
-    methods: [cap, di, cap-fast, cap-fast-query, cap-exact]
+    methods: [cap, di, cap-fast, cap-fast-query, cap-exact, cap-exact-update]
     epsilons: [0.1]
     query_factors: [1, 4, 16, 64]
     most_queries: 3000

@@ -14,7 +14,7 @@ experiments:
   datasets: {datasets: [AU, CB, BC]}
   running-time:
     datasets: [AU]
-    methods: [cap, udshp, cq, exact, exact-cbc, di, exactflow, cap-fast, cap-fast-query, cap-exact]
+    methods: [cap, udshp, cq, exact, exact-cbc, di, exactflow, cap-fast, cap-fast-query, cap-exact, cap-exact-update]
     epsilons: [1]
   quality: {datasets: [AU, CB], epsilons: [1, 0.1]}
   query-frequency: {datasets: [AU], methods: [cap, di], epsilons: [1], query_factors: [1, 16]}

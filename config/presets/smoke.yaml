@@ -10,7 +10,7 @@ experiments:
   datasets: {datasets: [SYN-A, SYN-B, SYN-G]}
   running-time:
     datasets: [SYN-A]
-    methods: [cap, udshp, cq, exact, exact-cbc, di, exactflow, cap-fast, cap-fast-query, cap-exact]
+    methods: [cap, udshp, cq, exact, exact-cbc, di, exactflow, cap-fast, cap-fast-query, cap-exact, cap-exact-update]
     epsilons: [1, 0.7]
   quality: {datasets: [SYN-A, SYN-B], epsilons: [1, 0.1]}
   query-frequency:

@@ -23,6 +23,7 @@ _PER_UPDATE: dict[str, Callable[[float, float], float]] = {
     "cap-fast": lambda epsilon, rank: 0.2 + 0.025 / epsilon,
     "cap-fast-query": lambda epsilon, rank: 0.15,
     "cap-exact": lambda epsilon, rank: 0.1,
+    "cap-exact-update": lambda epsilon, rank: 1.5,
     "cap-tight": lambda epsilon, rank: 50,
     "cap-no-refresh": lambda epsilon, rank: 0.25 + 0.4 / epsilon,
     "cap-unit": lambda epsilon, rank: 0.25 + 0.1 / epsilon**2,

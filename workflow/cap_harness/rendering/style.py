@@ -41,6 +41,7 @@ _LOOKS = {
     "cap-fast": Look("#000000", "*", "-", "oo"),
     "cap-fast-query": Look("#882255", "X", "--", "OO"),
     "cap-exact": Look("#E69F00", "d", "-", "xx"),
+    "cap-exact-update": Look("#56B4E9", "P", "-", "++"),
     "improved-dynopt": Look("#999933", "<", "--", "//"),
     "insdel": Look("#44AA99", ">", ":", ".."),
     "cap-tight": Look("#E69F00", "P", "--", "////"),

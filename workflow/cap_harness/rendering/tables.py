@@ -199,7 +199,11 @@ def _query_frequency(results: Results) -> Table:
 
 def _every_update(results: Results) -> Table:
     methods = results.methods()
-    columns = list(product(methods, results.epsilons()))
+    columns = [
+        (method, epsilon)
+        for method in methods
+        for epsilon in ([None] if results.is_static(method) else results.epsilons())
+    ]
     rows = [
         [
             Entry(result.dataset_label),
@@ -211,7 +215,8 @@ def _every_update(results: Results) -> Table:
         ]
         for code, result in results.datasets().items()
     ]
-    header = ["Data", "Updates", *(f"{methods[method]}, ε = {epsilon_text(e)}" for method, e in columns)]
+    titles = [f"{methods[method]}, ε = {epsilon_text(e)}" if e else methods[method] for method, e in columns]
+    header = ["Data", "Updates", *titles]
     return Table("Mean running time (s) when the answer's size is read after each update.", header, [rows])
 
 

@@ -81,6 +81,7 @@ BUILT_IN = {
         _cap("cap-fast", "CAP-Fast (ours)"),
         _cap("cap-fast-query", "CAP-Fast at queries (ours)"),
         _cap("cap-exact", "CAP-Exact (ours)"),
+        _cap("cap-exact-update", "CAP-Exact-Update (ours)"),
     )
 }
 
