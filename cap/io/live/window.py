@@ -98,7 +98,8 @@ class LiveWindow:
         if fits:
             self._window.add_many([event.time for event in new], [event.edge for event in new], counts)
         elif rank > self._rank:  # an edge that is too large must be refused before anything changes
-            SlidingWindow(self.span, self._epsilon).add(self.now, max(events.edges, key=len))
+            largest = max(events.edges, key=len)
+            SlidingWindow(self.span, self._epsilon).add(self.now, largest)
         self._rank = rank
         for event in new:
             self._keep(event)
