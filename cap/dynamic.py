@@ -14,22 +14,25 @@ from numpy.typing import NDArray
 from cap.containers import checked_edges, doubt_about_weights, edges_in, members_of
 from cap.engine.edges import drop_repeated_endpoints, first_dead_id
 from cap.engine.engine import Engine
+from cap.engine.policies import FASTEST, POLICIES
 from cap.engine.state import NONE, Batch
 from cap.engine.storage import check_incidences
 from cap.errors import InputError
+from cap.guarded import Guarded, guarded
 from cap.limits import Epsilon, exact_epsilon
 from cap.numbering import Numbering
 from cap.weighing import Admission, admit, plan_admission
 from cap.weights import Steps, Weight, exact_weight, in_steps
 
-_POLICY_NAMES = {"fast": "cap-fast", "paper": "cap"}
+_POLICIES = {"fast": FASTEST, "paper": POLICIES["cap"]}
 _INSERT, _DELETE = 0, 1  # the two steps of the batch that single calls reuse
 
 
-class DensestSubhypergraph:
+class DensestSubhypergraph(Guarded):
     """Keeps a vertex set whose density is at least the optimum ÷ (1+ε), and a proof of that.
 
-    A call that is refused changes nothing. An object must not be used by two threads at once.
+    A call that is refused changes nothing. Threads take turns. After Ctrl-C inside a call, the object is
+    either right, or raises RuntimeError from every call.
 
     Parameters
     ----------
@@ -38,7 +41,7 @@ class DensestSubhypergraph:
     rank : int, optional
         The largest edge size expected. Larger edges are still accepted.
     policy : {"fast", "paper"}, default "fast"
-        Our algorithm, or the paper's, which has the same guarantee but takes no weights.
+        Ours, which turns exact where that is faster, or the paper's, which takes no weights.
     certify : {"update", "query"}, default "update"
         With "query", repair waits until an answer is read, which is faster when reads are rare.
 
@@ -73,9 +76,9 @@ class DensestSubhypergraph:
         if rank < 1:
             raise InputError(f"rank must be at least 1, not {rank}")
         exact = exact_epsilon(epsilon, or_zero=True)
-        self._engine = Engine(
-            _POLICY_NAMES[policy] if exact else "cap-exact", exact, rank, certify == "query"
-        )
+        super().__init__()
+        chosen = _POLICIES[policy] if exact else POLICIES["cap-exact"]
+        self._engine = Engine(chosen, exact, rank, deferred=certify == "query")
         self._state, self._scale = self._engine.state, 1
         self._plain_rank = self._state.rank  # an edge of weight 1 up to this size needs no admission
         self._numbering = Numbering(self._engine)
@@ -86,6 +89,7 @@ class DensestSubhypergraph:
             ids=np.zeros(1, np.int64),
         )
 
+    @guarded
     def insert(self, vertices: Iterable[Hashable], weight: Weight = 1) -> int:
         """Add an edge. A repeated edge counts again.
 
@@ -121,16 +125,19 @@ class DensestSubhypergraph:
         check_incidences(s, size)
         if size <= self._plain_rank and type(weight) is int and weight == 1:
             numbers = self._numbering.of_edge(labels)
+            s.unfinished = 1
         else:
             exact = exact_weight(weight)
             plan = self._plan(size, 1, exact.numerator, exact.numerator, exact.denominator)
             numbers = self._numbering.of_edge(labels)
+            s.unfinished = 1
             self._admit(plan)
             batch.weights[0] = exact.numerator * (self._scale // exact.denominator)
         if size > len(endpoints := batch.endpoints):
             endpoints = batch.endpoints = np.zeros(size, np.int32)
         endpoints[:size], batch.offsets[1] = numbers, size
         self._engine.apply(batch, _INSERT, _INSERT + 1)
+        s.unfinished = 0
         return int(batch.ids[0])
 
     def _plan(self, rank: int, count: int, total: int, lightest: int, scale: int) -> Admission:
@@ -144,6 +151,7 @@ class DensestSubhypergraph:
         self._scale = plan.scale
         self._plain_rank = 0 if self._state.weighted else self._state.rank
 
+    @guarded
     def delete(self, edge: SupportsIndex) -> None:
         """Remove an edge.
 
@@ -170,8 +178,11 @@ class DensestSubhypergraph:
         self._single.ids[0] = edge_id if 0 <= edge_id < 2**63 else NONE
         if first_dead_id(self._state, self._single) != NONE:
             raise _not_live(edge_id)
+        self._state.unfinished = 1
         self._engine.apply(self._single, _DELETE, _DELETE + 1)
+        self._state.unfinished = 0
 
+    @guarded
     def insert_many(
         self, edges: Iterable[Iterable[Hashable]], weights: Iterable[Weight] | None = None
     ) -> list[int]:
@@ -219,14 +230,17 @@ class DensestSubhypergraph:
             weights=steps.counts * (plan.scale // steps.scale),
             ids=np.zeros(len(sizes), np.int64),
         )
+        s.unfinished = 1
         self._admit(plan)
         drop_repeated_endpoints(s, batch)
         if s.live_incidences + len(batch.endpoints) > len(s.incidences):
             self._engine.reserve(len(sizes), len(batch.endpoints))
-        self._engine.apply(batch, 0, len(sizes))
+        self._engine.apply_all(batch)
         ids: list[int] = batch.ids.tolist()
+        s.unfinished = 0
         return ids
 
+    @guarded
     def delete_many(self, edges: Iterable[SupportsIndex]) -> None:
         """Remove edges in order, all or none.
 
@@ -260,9 +274,12 @@ class DensestSubhypergraph:
         batch = Batch(ids=ids, updates=~np.arange(len(ids), dtype=np.int32))
         if (place := first_dead_id(self._state, batch)) != NONE:
             raise _not_live(given[place])
-        self._engine.apply(batch, 0, len(ids))
+        self._state.unfinished = 1
+        self._engine.apply_all(batch)
+        self._state.unfinished = 0
 
     @property
+    @guarded
     def vertices(self) -> frozenset[Hashable]:
         """The current set, as a frozenset; empty when there are no edges.
 
@@ -273,10 +290,12 @@ class DensestSubhypergraph:
         >>> sorted(dense.vertices)
         ['a', 'b', 'c']
         """
-        numbers = self._state.witness[: self.size].tolist()
+        self._engine.certify()
+        numbers = self._state.witness[: self._state.witness_size].tolist()
         return frozenset(map(self._numbering.labels.__getitem__, numbers))
 
     @property
+    @guarded
     def size(self) -> int:
         """The number of vertices in the current set, without listing them.
 
@@ -291,6 +310,7 @@ class DensestSubhypergraph:
         return self._state.witness_size
 
     @property
+    @guarded
     def density(self) -> Fraction:
         """The weight of the edges wholly inside the current set divided by its size, as a Fraction.
 
@@ -301,10 +321,11 @@ class DensestSubhypergraph:
         >>> dense.density
         Fraction(2, 3)
         """
-        size = self.size
-        return Fraction(self._state.witness_edges, max(size, 1) * self._scale)
+        self._engine.certify()
+        return Fraction(self._state.witness_edges, max(self._state.witness_size, 1) * self._scale)
 
     @property
+    @guarded
     def upper_bound(self) -> Fraction:
         """A Fraction that no set's density exceeds. It is at most (1+ε) times `density`.
 
@@ -318,6 +339,7 @@ class DensestSubhypergraph:
         load, units = self._engine.certify()
         return Fraction(load, units * self._scale)
 
+    @guarded
     def allocation(self) -> dict[int, dict[Hashable, Fraction]]:
         """The proof of `upper_bound`.
 
@@ -348,9 +370,11 @@ class DensestSubhypergraph:
             }
         return proof
 
-    def __copy__(self) -> "DensestSubhypergraph":
-        """An independent copy, as of a set: only the labels themselves are shared."""
-        return copy.deepcopy(self, {id(label): label for label in self._numbering.labels})
+    def _is_half_changed(self) -> bool:
+        return self._state.unfinished != 0
+
+    def _copied(self, fields: dict[str, Any]) -> dict[str, Any]:
+        return copy.deepcopy(fields, {id(label): label for label in self._numbering.labels})
 
     def __repr__(self) -> str:
         s = self._state

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from cap.engine.engine import Engine
 from cap.engine.state import NONE
+from cap.engine.storage import check_vertices
 from cap.limits import MAX_VERTICES
 
 
@@ -40,22 +41,33 @@ class Numbering:
         return numbers
 
     def _admit(self, labels: Collection[Hashable], in_use: Sequence[int] | NDArray[np.int32]) -> None:
-        if len(labels) > len(self._free):
-            self._free_numbers(len(labels), np.asarray(in_use))
-        for label in labels:
-            number = self._numbers[label] = self._free.pop()
-            self.labels[number] = label
-
-    def _free_numbers(self, needed: int, in_use: NDArray[np.int32]) -> None:
         s = self._engine.state
-        idle = (s.vertices["degree"][: s.n] == 0) & (s.vertices["in_witness"][: s.n] == 0)
-        idle[in_use[in_use != NONE]] = False
-        old, busy = s.n, s.n - int(idle.sum())
+        idle = None
+        if len(labels) > len(self._free):
+            idle = self._idle(np.asarray(in_use))
+            check_vertices(s.n - len(idle) + len(labels))
+        s.unfinished += 1
+        if idle is not None:
+            self._free_numbers(len(labels), idle)
+        for label in labels:
+            number = self._free.pop()
+            self._numbers[label], self.labels[number] = number, label
+        s.unfinished -= 1
+
+    def _idle(self, in_use: NDArray[np.int32]) -> list[int]:
+        s = self._engine.state
+        is_idle = (s.vertices["degree"][: s.n] == 0) & (s.vertices["in_witness"][: s.n] == 0)
+        is_idle[in_use[in_use != NONE]] = False
+        idle: list[int] = np.flatnonzero(is_idle).tolist()
+        return idle
+
+    def _free_numbers(self, needed: int, idle: list[int]) -> None:
+        s = self._engine.state
+        old, least = s.n, s.n - len(idle) + needed
         # With a third of the numbers free, the next pass over all vertices is far enough away.
-        self._engine.add_vertices(max(old, busy + needed, min((busy + needed) * 3 // 2 + 8, MAX_VERTICES)))
-        released = np.flatnonzero(idle).tolist()
-        for number in set(released).difference(self._free):
+        self._engine.add_vertices(max(old, min(least * 3 // 2 + 8, MAX_VERTICES)))
+        for number in set(idle).difference(self._free):
             del self._numbers[self.labels[number]]
             self.labels[number] = None
         self.labels += [None] * (s.n - old)
-        self._free = [*released, *range(old, s.n)][::-1]
+        self._free = [*idle, *range(old, s.n)][::-1]

@@ -1,5 +1,6 @@
 """The densest set of the latest events."""
 
+import copy
 import heapq
 import math
 from collections import Counter
@@ -13,6 +14,7 @@ import numpy as np
 from cap.containers import checked_edges, edges_in, members_of
 from cap.dynamic import DensestSubhypergraph
 from cap.errors import InputError
+from cap.guarded import Guarded, guarded
 from cap.limits import MAX_LOAD, MAX_UNITS, Epsilon, exact_epsilon, units_needed
 from cap.weights import MOST_WEIGHT, Weight, check_total, exact_weight
 
@@ -21,13 +23,14 @@ _Amount = int | Fraction
 _FEW = 12  # below this many changes, single calls beat the bulk ones
 
 
-class SlidingWindow:
+class SlidingWindow(Guarded):
     """Keeps a set within 1+ε of the densest among the events of (now − span, now].
 
     `now` is the latest time given. Events with the same members are one edge. An event with fewer than two
     members only moves the clock. A late event counts if it is still inside the window; otherwise it is
     dropped and counted in `too_late`. Dates with a time zone are compared by elapsed time, whatever their
-    clocks show. A call that is refused changes nothing.
+    clocks show. A call that is refused changes nothing. Threads take turns. After Ctrl-C inside a call, the
+    window is either right, or raises RuntimeError from every call.
 
     Parameters
     ----------
@@ -68,6 +71,8 @@ class SlidingWindow:
         if not self._span > (timedelta(0) if isinstance(self._span, timedelta) else 0):
             raise InputError(f"the span must be positive, not {span}")
         self._epsilon = exact_epsilon(epsilon, or_zero=True)
+        super().__init__()
+        self._is_changing = False
         self._dense = DensestSubhypergraph(self._epsilon, certify="query")
         self._repeats = repeats
         self._now: Any = None  # like all times that are kept, in UTC if it has a zone
@@ -86,6 +91,7 @@ class SlidingWindow:
         self._vertices: frozenset[Hashable] | None = frozenset()
         self._too_late = 0
 
+    @guarded
     def add(self, time: Any, vertices: Iterable[Hashable], weight: Weight | None = None) -> None:
         """Add one event.
 
@@ -116,6 +122,7 @@ class SlidingWindow:
         amount = 1 if weight is None else exact_weight(weight)
         self._add({(when, edge): amount}, [when], [time], weight is not None)
 
+    @guarded
     def add_many(
         self,
         times: Iterable[Any],
@@ -166,6 +173,7 @@ class SlidingWindow:
                 events[event] = events.get(event, 0) + weight
         self._add(events, when, given_times, given is not None)
 
+    @guarded
     def advance(self, time: Any) -> None:
         """Let time pass without an event.
 
@@ -189,6 +197,7 @@ class SlidingWindow:
         """
         self._add({}, [_exact_time(time)], [time], None)
 
+    @guarded
     def discard(self, vertices: Iterable[Hashable]) -> None:
         """Take an edge out of the window now, with all its events. Nothing happens if it is not there.
 
@@ -212,11 +221,14 @@ class SlidingWindow:
         """
         edge = frozenset(members_of(vertices))
         if edge in self._weights:
+            self._is_changing = True
             for time in self._forget_times(edge):
                 del self._events[time][edge]
             self._set_weight(edge, 0)
+            self._is_changing = False
 
     @property
+    @guarded
     def now(self) -> Any:
         """The latest time given, exactly: a float as a Fraction, and a datetime64 as a datetime.
 
@@ -230,6 +242,7 @@ class SlidingWindow:
         return self._now_as_given
 
     @property
+    @guarded
     def too_late(self) -> int:
         """How many events had already left the window when they came.
 
@@ -243,6 +256,7 @@ class SlidingWindow:
         return self._too_late
 
     @property
+    @guarded
     def vertices(self) -> frozenset[Hashable]:
         """The current set, as a frozenset; empty when the window is.
 
@@ -259,6 +273,7 @@ class SlidingWindow:
         return self._vertices
 
     @property
+    @guarded
     def density(self) -> Fraction:
         """The weight inside the current set divided by its size, as a Fraction.
 
@@ -272,6 +287,7 @@ class SlidingWindow:
         return self._caught_up().density
 
     @property
+    @guarded
     def upper_bound(self) -> Fraction:
         """A Fraction that no set's density exceeds. It is at most (1+ε) times `density`.
 
@@ -283,6 +299,15 @@ class SlidingWindow:
         Fraction(2, 3)
         """
         return self._caught_up().upper_bound
+
+    def _is_half_changed(self) -> bool:
+        return self._is_changing or self._dense._is_half_changed()
+
+    def _copied(self, fields: dict[str, Any]) -> dict[str, Any]:
+        copies = {name: copy.copy(value) for name, value in fields.items()}
+        copies["_events"] = {time: dict(held) for time, held in self._events.items()}
+        copies["_times_of"] = None  # it is made again if it is needed
+        return copies
 
     def _rule(self, weighted: bool) -> Literal["renew", "count"]:
         return self._repeats or ("count" if weighted else "renew")
@@ -306,6 +331,7 @@ class SlidingWindow:
             (time, edge, amount) for (time, edge), amount in events.items() if time > start and len(edge) > 1
         ]
         self._check_limits(inside, start)
+        self._is_changing = True
         if events and min(times) <= start:
             self._count_late(times)
         if self._now is None or now > self._now:
@@ -316,6 +342,7 @@ class SlidingWindow:
         self._expire(start)
         for time, edge, amount in inside:
             self._enter(time, edge, amount)
+        self._is_changing = False
 
     def _count_late(self, times: list[Any]) -> None:
         now = times[0] if self._now is None else self._now
@@ -342,8 +369,8 @@ class SlidingWindow:
         check_total(total * scale, scale, units_needed(rank, self._epsilon, int(min(amounts) * scale)))
         if total > MOST_WEIGHT:
             raise InputError(f"the weights in a window may sum to at most {MOST_WEIGHT:.0e}")
-        self._rank, self._scale = rank, scale
-        self._safe_total = min(MAX_LOAD // (units * scale), int(MOST_WEIGHT))
+        safe_total = min(MAX_LOAD // (units * scale), int(MOST_WEIGHT))
+        self._rank, self._scale, self._safe_total = rank, scale, safe_total
 
     def _enter(self, time: Any, edge: _Edge, amount: _Amount) -> None:
         if (held := self._events.get(time)) is None:
@@ -405,6 +432,7 @@ class SlidingWindow:
     def _caught_up(self) -> DensestSubhypergraph:
         dense, stored = self._dense, self._stored
         if self._changed:
+            self._is_changing = True
             gone = [stored.pop(edge)[0] for edge in self._changed if edge in stored]
             edges = [edge for edge in self._changed if edge in self._weights]
             weights = [self._weights[edge] for edge in edges]
@@ -418,6 +446,7 @@ class SlidingWindow:
                 ids = dense.insert_many(members, weights)
             stored.update(zip(edges, zip(ids, weights, strict=True), strict=True))
             self._changed, self._vertices = {}, None
+            self._is_changing = False
         return dense
 
 

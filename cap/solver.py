@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cap.engine.engine import Engine
+from cap.engine.policies import POLICIES
 from cap.engine.state import Batch
 from cap.method import Answer, Solver
 from cap.stream import Stream
@@ -20,8 +21,9 @@ class CapSolver(Solver):
     def __init__(
         self, stream: Stream, epsilon: Fraction, policy: str = "cap", deferred: bool = False
     ) -> None:
-        self.engine = Engine(policy, epsilon, stream.rank, deferred)
+        self.engine = Engine(POLICIES[policy], epsilon, stream.rank, deferred)
         self.state = self.engine.state
+        self.engine.backend.warm_up()
         self.engine.add_vertices(stream.n)
         self.batch = Batch(
             offsets=stream.offsets,
@@ -35,7 +37,6 @@ class CapSolver(Solver):
             check_total(stream.peak_weight, stream.weight_scale, self.state.units)
             self.batch.weights = stream.weights
         self.engine.reserve(stream.peak_edges, stream.peak_incidences)
-        self.engine.backend.warm_up()
 
     def record_sizes(self) -> NDArray[np.int32]:
         """Make a size-only query follow every update; the array returned fills with the answers."""

@@ -14,6 +14,8 @@ class Backend(ABC):
 
     layout: storage.Layout
     takes_weights = True
+    scan_cost: int
+    """About how many nanoseconds one of its scans takes."""
 
     def __init__(self, state: State) -> None:
         self.state = state
@@ -23,8 +25,18 @@ class Backend(ABC):
         """Apply some of these updates, and return the first that is left; see updates.run_updates."""
 
     @abstractmethod
+    def try_to_certify(self) -> tuple[int, int] | None:
+        """As `certify`, but None if it has only done some of the work. An interrupt here does no harm."""
+
     def certify(self) -> tuple[int, int]:
         """Do any work that was put off, and return the bound on the optimum as numerator and denominator."""
+        while (bound := self.try_to_certify()) is None:
+            pass
+        return bound
+
+    def take_over(self) -> None:
+        """Start afresh from the edges and the witness that another backend has left."""
+        raise NotImplementedError
 
     def reweigh(self, factor: Fraction) -> None:
         """The live weights have been multiplied by the factor, and the units set anew."""

@@ -8,21 +8,23 @@ import numpy as np
 
 from cap.engine import storage
 from cap.engine.backend import Backend
-from cap.engine.policies import POLICIES
+from cap.engine.policies import FASTEST, Policy
 from cap.engine.state import NONE, Batch
 from cap.errors import InputError
 from cap.limits import MAX_UNITS, units_needed
 from cap.native import Vector
 
+_LARGE_BATCH = 256
+
 
 class Engine:
     """A hypergraph in the engine's storage, and the backend that a policy names."""
 
-    def __init__(self, policy: str, epsilon: Fraction, rank: int, deferred: bool = False) -> None:
-        settings = POLICIES[policy]
-        self.epsilon = Fraction(0) if settings.exact else epsilon
-        self.state = storage.new_state(settings, self.epsilon, deferred or settings.deferred)
-        self.backend: Backend = resolve_name(settings.backend)(self.state)
+    def __init__(self, policy: Policy, epsilon: Fraction, rank: int, deferred: bool = False) -> None:
+        self.epsilon = Fraction(0) if policy.exact else epsilon
+        self.state = storage.new_state(policy, self.epsilon, deferred or policy.deferred)
+        self.backend: Backend = resolve_name(policy.backend)(self.state)
+        self._repairs_once_per_batch = policy == FASTEST
         self.add_vertices(0)
         self.admit(max(rank, 2))
 
@@ -83,6 +85,17 @@ class Engine:
         while (start := self.backend.apply_updates(batch, start, stop)) < stop:
             if self.state.out_of_space:
                 self.reserve_for(batch, start)
+
+    def apply_all(self, batch: Batch) -> None:
+        """Apply a batch in which nobody reads the answers on the way."""
+        s, updates = self.state, len(batch.updates)
+        if s.deferred or updates < _LARGE_BATCH or not self._repairs_once_per_batch:
+            self.apply(batch, 0, updates)
+        else:
+            s.deferred = 1
+            self.apply(batch, 0, updates)
+            self.certify()
+            s.deferred = 0
 
     def certify(self) -> tuple[int, int]:
         """Do any work that was put off, and return the bound on the optimum as numerator and denominator."""

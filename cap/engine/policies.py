@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 _PAPER = "cap.engine.paper.backend:PaperBackend"
 _FAST = "cap.engine.fast.backend:FastBackend"
-_BULK = "cap.engine.exact.backend:BulkBackend"
+_BULK_OR_FOREST = "cap.engine.adaptive.exact:BulkOrForest"
+_FAST_OR_FOREST = "cap.engine.adaptive.approximate:FastOrForest"
 _FOREST = "cap.engine.forest.backend:ForestBackend"
 
 
@@ -35,9 +36,11 @@ POLICIES = {
     "cap-unit": Policy(unit_steps=True),
     "cap-fast": Policy(_FAST),
     "cap-fast-query": Policy(_FAST, deferred=True),
-    "cap-exact": Policy(_BULK, deferred=True, exact=True),
+    "cap-exact": Policy(_BULK_OR_FOREST, deferred=True, exact=True),
     "cap-exact-update": Policy(_FOREST, exact=True),
 }
+FASTEST = Policy(_FAST_OR_FOREST)
+"""The Python class's default. It is no method, as the experiments measure one algorithm at a time."""
 EVERY_UPDATE = frozenset(name for name, policy in POLICIES.items() if not policy.deferred)
 """The policies that have a certificate after every update."""
 OURS = tuple(name for name, policy in POLICIES.items() if policy.backend != _PAPER)

@@ -7,6 +7,7 @@ import numpy as np
 from cap.native import Int8s, Int32s, Int64s, Struct, Vector, inline, routine
 
 NONE = -1
+NEVER = 2**62
 LAST_STAMP = 2**31 - 1
 # An edge id is its slot in the low bits, and above them how often that slot has been reused.
 SLOT_BITS = 27
@@ -150,7 +151,12 @@ class State(Struct):
     logged_version: int
     edge_in_slot: Int32s
 
+    unfinished: int  # how many changes Python has begun and not ended; see cap.guarded
+    review_at: int  # the scans past which kernels return, so that another backend can be considered
+
     # Work counters
+    updates: int
+    repairs: int  # times that the certificate was due, after one update or many
     scans: int
     paths: int
     moved: int

@@ -7,7 +7,7 @@ import numpy as np
 
 from cap.engine.load_tree import FAN, tree_shape
 from cap.engine.policies import Policy
-from cap.engine.state import END, INCIDENCE, NONE, State
+from cap.engine.state import END, INCIDENCE, NEVER, NONE, State
 from cap.errors import InputError
 from cap.limits import MAX_LIVE_INCIDENCES, MAX_VERTICES
 from cap.native import Vector, kernel
@@ -35,6 +35,7 @@ def new_state(policy: Policy, epsilon: Fraction, deferred: bool) -> State:
         deferred=deferred,
         free_slot=NONE,
         lightest=1,
+        review_at=NEVER,
     )
 
 
@@ -44,10 +45,21 @@ def check_incidences(s: State, incidences: int) -> None:
         raise InputError(f"the live edges' sizes may sum to at most {MAX_LIVE_INCIDENCES:,}, not {total:,}")
 
 
-def add_vertices(s: State, layout: Layout, n: int) -> None:
-    """Extend the vertices to 0 to n - 1."""
+def check_vertices(n: int) -> None:
     if n > MAX_VERTICES:
         raise InputError(f"there may be at most {MAX_VERTICES:,} vertices, not {n:,}")
+
+
+def change_layout(s: State, layout: Layout) -> None:
+    """Give a backend its arrays, all zeros, after another has had the State."""
+    for fields, length in ((layout.per_vertex, s.n + FAN), (layout.per_slot, len(s.first_incidence) + 1)):
+        for field in fields:
+            setattr(s, field, _zeros(length, getattr(s, field).dtype))
+
+
+def add_vertices(s: State, layout: Layout, n: int) -> None:
+    """Extend the vertices to 0 to n - 1."""
+    check_vertices(n)
     for field in ("vertices", "loads", "witness", "queue", "seen", *layout.per_vertex):
         setattr(s, field, resized(getattr(s, field), n + FAN))  # the last leaf of the tree is whole
     s.n = n

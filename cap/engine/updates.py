@@ -36,7 +36,7 @@ def run_updates(
 
     Where a call ends changes no decision: a repair pauses only by its own work.
     """
-    s.out_of_space, enough = 0, s.scans + SCANS_PER_CALL
+    s.out_of_space, enough = 0, min(s.scans + SCANS_PER_CALL, s.review_at)
     stop = min(stop, start + _UPDATES_PER_CALL)
     for step in range(start, stop):
         if not s.mid_update:
@@ -49,6 +49,8 @@ def run_updates(
             else:
                 s.out_of_space = 1
                 return step
+            s.updates += 1
+            s.repairs += not (s.deferred and s.unrepaired)
             s.unrepaired += s.deferred
         s.mid_update = not repair(own)
         if s.mid_update:

@@ -147,7 +147,7 @@ def set_edges(state, edges):
 @pytest.mark.parametrize("size", [1, 3, MAX_LIVE_INCIDENCES - 1])
 @pytest.mark.parametrize("epsilon", [Fraction(999_999, 10**6), Fraction(1, 10**6), Fraction(7, 10)])
 def test_thresholds_are_exact_at_the_limits(size, epsilon):
-    state = Engine("cap", epsilon, 2).state
+    state = Engine(POLICIES["cap"], epsilon, 2).state
     state.units, state.witness_size = MAX_UNITS, size
     set_edges(state, MAX_LIVE_INCIDENCES)
     scale = Fraction(MAX_UNITS * MAX_LIVE_INCIDENCES, size)
@@ -159,7 +159,7 @@ def test_thresholds_are_exact_at_the_limits(size, epsilon):
 
 def test_epsilon_is_the_fraction_that_was_written():
     assert exact_epsilon(0.7) == exact_epsilon("0.7") == exact_epsilon(np.float32(0.7)) == Fraction(7, 10)
-    assert Engine("cap", exact_epsilon(0.7), 7).state.units == 20
+    assert Engine(POLICIES["cap"], exact_epsilon(0.7), 7).state.units == 20
 
 
 @pytest.mark.parametrize(

@@ -45,9 +45,10 @@ def test_every_update_is_certified_and_every_answer_is_good(real_stream, code, p
 
 
 @pytest.mark.parametrize(("code", "name"), [("AU", "AU-largest.tsv"), ("BC", "BC-optimum.tsv")])
-def test_exact_answers_equal_outside_results(real_stream, code, name):
+@pytest.mark.parametrize("policy", ["cap-exact", "cap-exact-update"])
+def test_exact_answers_equal_outside_results(real_stream, code, name, policy):
     stream = real_stream(code)
-    answers = replay(CapSolver(stream, Fraction(1), "cap-exact"), stream).answers
+    answers = replay(CapSolver(stream, Fraction(1), policy), stream).answers
     for answer, row in zip(answers, outside_results(name), strict=True):
         assert answer.upper == Fraction(answer.edges, max(len(answer.vertices), 1))
         if "largest_size" in row:
@@ -57,3 +58,12 @@ def test_exact_answers_equal_outside_results(real_stream, code, name):
             )
         else:
             assert answer.upper == Fraction(int(row["numerator"]), int(row["denominator"]))
+
+
+@pytest.mark.parametrize("code", ["AU", "TA", "CB", "EN", "EM", "HT", "BC"])
+def test_the_forest_is_proved_at_every_update_and_equals_the_bulk_solver(real_stream, code):
+    stream, one = real_stream(code), Fraction(1)
+    bulk = CapSolver(stream, one, "cap-exact")
+    bulk.engine.backend.stay()
+    answers = observe(TracedSolver(stream, one, "cap-exact-update"), stream, one).answers
+    assert replies_from(answers) == replies_from(replay(bulk, stream).answers)

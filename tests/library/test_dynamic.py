@@ -47,6 +47,7 @@ class Machine(RuleBasedStateMachine):
     )
     def start(self, epsilon, policy, certify, weighted):
         policy = "fast" if weighted else policy
+        self.is_adaptive = policy == "fast" or epsilon == 0
         self.choices, self.weights = st.sampled_from(WEIGHTS if weighted else PLAIN), {}
         self.dense, self.twin = (
             DensestSubhypergraph(epsilon, policy=policy, certify=certify) for _ in range(2)
@@ -83,6 +84,14 @@ class Machine(RuleBasedStateMachine):
                 self.dense.delete(edge)
             del self.live[edge]
         self.dead += ids
+
+    @precondition(lambda self: self.is_adaptive)
+    @rule(stays=st.booleans())
+    def change_backend(self, stays):
+        for dense in (self.dense, self.twin):
+            dense._engine.backend.change_over()
+            if stays:
+                dense._engine.backend.stay()
 
     @rule()
     def bad_calls(self):

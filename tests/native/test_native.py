@@ -33,6 +33,7 @@ def test_the_engine_never_indexes_out_of_bounds(tmp_path):
         f"{tests}/engine/test_policies.py",
         f"{tests}/library/test_dynamic.py",
         f"{tests}/engine/test_bulk_solver.py",
+        f"{tests}/engine/test_forest.py",
     ]
     checked = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
     done = subprocess.run(

@@ -17,6 +17,7 @@ _CAUTIOUS_ROUNDS = 2
 
 class BulkBackend(Backend):
     layout = storage.Layout((), ("links", "core_slots"), has_lists=False)
+    scan_cost = 12
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
@@ -25,7 +26,7 @@ class BulkBackend(Backend):
     def apply_updates(self, batch: Batch, start: int, stop: int) -> int:
         return kernels.apply_updates(self.state, batch, start, stop)
 
-    def certify(self) -> tuple[int, int]:
+    def try_to_certify(self) -> tuple[int, int]:
         s, rounds = self.state, 0
         while kernels.must_solve(s, rounds < _CAUTIOUS_ROUNDS):
             rounds += 1
@@ -34,6 +35,10 @@ class BulkBackend(Backend):
             solve_in_bulk(core)
             kernels.adopt_solution(s, core)
         return s.witness_edges, max(s.witness_size, 1)
+
+    def take_over(self) -> None:
+        storage.change_layout(self.state, self.layout)
+        kernels.charge_all(self.state)
 
     def reweigh(self, factor: Fraction) -> None:
         s = self.state

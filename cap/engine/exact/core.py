@@ -74,6 +74,10 @@ class Core(Struct):
     found_size: int
     capacity: int
 
+    stage: int  # how far `solve` has come
+    queue_size: int
+    is_stuck: int
+    resume_offset: int  # where the last search of a large edge ended
     labellings: int
     work: int
 
@@ -103,10 +107,11 @@ class ReusedCore:
         self._core: Core | None = None
 
     def fitted(self, vertices: int, edges: int, incidences: int) -> Core:
-        if self._core is None:
-            self._core = new_core(*self._slack)
-        fit(self._core, vertices, edges, incidences)
-        return self._core
+        core = new_core(*self._slack) if self._core is None else self._core
+        self._core = None  # an interrupt must not leave a half-grown one here
+        fit(core, vertices, edges, incidences)
+        self._core = core
+        return core
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ReusedCore, self._slack
@@ -115,7 +120,7 @@ class ReusedCore:
 @inline
 def begin(c: Core, weight: int, size: int) -> None:
     """Empty the copy. The caller knows a set of this weight and size."""
-    c.incidence_count = c.edge_count = c.vertex_count = c.new_edges = c.work = 0
+    c.incidence_count = c.edge_count = c.vertex_count = c.new_edges = c.work = c.resume_offset = 0
     c.weight, c.size, c.found_size = weight, max(size, 1), NONE
 
 

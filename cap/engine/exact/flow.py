@@ -9,6 +9,7 @@ from cap.native import inline, routine
 
 _LAST_MARK = 127
 _PASSES_PER_LABELLING = 4
+_LARGE_EDGE = 32
 
 
 @routine
@@ -85,6 +86,19 @@ def _nearest_incidence(c: Core, own: int) -> int:
     return best
 
 
+@routine
+def _lower_incidence(c: Core, own: int, height: int) -> int:
+    """For a large edge: the next incidence whose label is below the height, if there is one."""
+    first, size = own - c.incidences[own].offset, c.incidences[own].size
+    for step in range(size):
+        offset = (c.resume_offset + step) % size
+        if c.labels[c.incidences[first + offset].vertex] < height:
+            c.resume_offset = offset
+            return int(first + offset)
+    c.work += size
+    return _nearest_incidence(c, own)
+
+
 @inline
 def _enqueue(c: Core, v: int, tail: int) -> int:
     if c.queued[v]:
@@ -111,7 +125,8 @@ def _discharge(c: Core, v: int, tail: int) -> int:
         own = c.lists[entry]
         c.work += 1
         while c.incidences[own].share > 0:
-            target = _nearest_incidence(c, own)
+            is_large = c.incidences[own].size > _LARGE_EDGE
+            target = _lower_incidence(c, own, height) if is_large else _nearest_incidence(c, own)
             u = c.incidences[target].vertex
             if target == own or c.labels[u] >= height:
                 lowest = lowest if target == own else min(lowest, c.labels[u])
@@ -158,20 +173,32 @@ def _push(c: Core, count: int) -> None:
 
 
 @routine
+def start_pushing(c: Core) -> None:
+    c.queue_size = 0
+    for i in range(c.active_count):
+        v = c.queue[c.queue_size] = c.active[i]
+        c.labels[v] = c.loads[v] >= c.capacity
+        c.queue_size += c.loads[v] > c.capacity
+
+
+@routine
+def push_round(c: Core) -> bool:
+    """Returns whether more excess can move. If none can, `is_stuck` says whether any is left."""
+    _push(c, c.queue_size)
+    c.queue_size = label(c)
+    can_move = is_stuck = False
+    for i in range(c.active_count):
+        if c.loads[c.active[i]] > c.capacity:
+            is_stuck |= c.labels[c.active[i]] == FAR
+            can_move |= c.labels[c.active[i]] != FAR
+    c.is_stuck = is_stuck
+    return can_move
+
+
+@routine
 def push_excess(c: Core) -> bool:
     """Returns whether any excess is stuck. Vertices that reach no spare capacity are then labelled FAR."""
-    count = 0
-    for i in range(c.active_count):
-        v = c.queue[count] = c.active[i]
-        c.labels[v] = c.loads[v] >= c.capacity
-        count += c.loads[v] > c.capacity
-    while True:
-        _push(c, count)
-        count = label(c)
-        can_move = is_stuck = False
-        for i in range(c.active_count):
-            if c.loads[c.active[i]] > c.capacity:
-                is_stuck |= c.labels[c.active[i]] == FAR
-                can_move |= c.labels[c.active[i]] != FAR
-        if not can_move:
-            return is_stuck
+    start_pushing(c)
+    while push_round(c):
+        pass
+    return c.is_stuck != 0

@@ -12,6 +12,7 @@ from cap.native import inline, kernel, prefetch
 
 _MOSTLY_OLD = 16
 _AHEAD = 8
+_SCANS_PER_SOLVE = 2000  # the worth of the Python calls around it
 
 
 @inline
@@ -65,7 +66,22 @@ def must_solve(s: State, cautious: bool) -> bool:
         if top > 2 * level + 1:
             level, s.stale = top - top // 4 - 1, 1
         promote(s, level)
+    if not s.stale:
+        s.unrepaired = 0
     return bool(s.stale)
+
+
+@kernel
+def charge_all(s: State) -> None:
+    """Start with the witness as the core."""
+    for v in range(s.n):
+        s.vertices[v].in_core = s.vertices[v].in_witness
+        s.loads[v] = s.vertices[v].last_charged = 0
+    s.core_edges = s.core_incidences = 0
+    for slot in range(s.slots_end):
+        if s.first_incidence[slot] >= 0:
+            charge(s, s.first_incidence[slot])
+    s.stale = 1
 
 
 @inline
@@ -120,6 +136,6 @@ def adopt_solution(s: State, c: Core) -> None:
         s.queue[i] = c.names[c.found[i]]
     install_witness(s, 0, size, c.weight)
     s.stale = s.unrepaired = 0
-    s.scans += c.work
+    s.scans += c.work + 2 * c.incidence_count + _SCANS_PER_SOLVE
     s.sweeps += c.labellings
     s.refreshes += 1

@@ -1,15 +1,21 @@
 """The bulk solver: prune, guess, and then let stuck load point to ever denser sets."""
 
 from cap.engine.exact.core import FAR, OUT, Core, adopt
-from cap.engine.exact.flow import list_incidences, push_excess
+from cap.engine.exact.flow import list_incidences, push_round, start_pushing
 from cap.engine.exact.guessing import allocate, smooth, try_heaviest_vertices
 from cap.engine.exact.pruning import keep_everything, prune
+from cap.engine.updates import SCANS_PER_CALL
 from cap.engine.witness import floor_product
 from cap.errors import InputError
 from cap.limits import MAX_LOAD
 from cap.native import inline, kernel, routine
 
 _GUESSING_UNITS = 64
+_PRUNING, _GUESSING, _ALLOCATING, _PUSHING, _RAISING, _SOLVED, _OVERFLOW = range(7)
+
+
+class OverflowInBulk(InputError):
+    """The weights are too large for the bulk solver's exact arithmetic."""
 
 
 @routine
@@ -52,35 +58,6 @@ def _narrow_to_stuck_set(c: Core) -> None:
     adopt(c, FAR, weight + rest // c.units)
 
 
-@kernel
-def solve(c: Core) -> bool:
-    """Balance the shares until no load exceeds the capacity. Returns False if the numbers are too large.
-
-    Without a slack, `found` is then the largest densest set, unless the caller's own set is denser.
-    """
-    keep_everything(c)
-    prune(c)
-    if 4 * c.new_edges > c.edge_count:
-        _set_capacity(c, True)
-        allocate(c)
-        smooth(c)
-        try_heaviest_vertices(c)
-        prune(c)
-    if not _set_capacity(c, False):
-        return False
-    allocate(c)
-    list_incidences(c)
-    while push_excess(c):
-        _narrow_to_stuck_set(c)
-        if not _set_capacity(c, False):
-            return False
-        if not c.slack_numerator:
-            allocate(c)
-    if not c.slack_numerator and _any_full(c):
-        _narrow_to_stuck_set(c)
-    return True
-
-
 @inline
 def _any_full(c: Core) -> bool:
     for i in range(c.active_count):
@@ -89,9 +66,53 @@ def _any_full(c: Core) -> bool:
     return False
 
 
+@inline
+def _do_stage(c: Core) -> int:
+    """Returns the next stage."""
+    if c.stage == _PRUNING:
+        keep_everything(c)
+        prune(c)
+        return _GUESSING if 4 * c.new_edges > c.edge_count else _ALLOCATING
+    if c.stage == _GUESSING:
+        _set_capacity(c, True)
+        allocate(c)
+        smooth(c)
+        try_heaviest_vertices(c)
+        prune(c)
+        return _ALLOCATING
+    if c.stage == _PUSHING:
+        if push_round(c):
+            return _PUSHING
+        if c.is_stuck or (not c.slack_numerator and _any_full(c)):
+            _narrow_to_stuck_set(c)
+        return _RAISING if c.is_stuck else _SOLVED
+    if not _set_capacity(c, False):
+        return _OVERFLOW
+    if c.stage == _ALLOCATING or not c.slack_numerator:
+        allocate(c)
+    if c.stage == _ALLOCATING:
+        list_incidences(c)
+    start_pushing(c)
+    return _PUSHING
+
+
+@kernel
+def _solve_for_a_while(c: Core) -> None:
+    enough = c.work + SCANS_PER_CALL
+    while c.stage < _SOLVED and c.work <= enough:
+        c.stage = _do_stage(c)
+
+
 def solve_in_bulk(core: Core) -> None:
-    if not solve(core):
-        raise InputError(
+    """Balance the shares until no load exceeds the capacity.
+
+    Without a slack, `found` is then the largest densest set, unless the caller's own set is denser.
+    """
+    core.stage = _PRUNING
+    while core.stage < _SOLVED:
+        _solve_for_a_while(core)
+    if core.stage == _OVERFLOW:
+        raise OverflowInBulk(
             f"an exact answer needs the weight at a vertex, times the size of a dense set, to be at most "
             f"{MAX_LOAD:.1e} steps of weight; round the weights, or give an epsilon above 0"
         )

@@ -2,15 +2,16 @@
 
 from fractions import Fraction
 
+from cap.engine import storage
 from cap.engine.backend import Backend
 from cap.engine.exact.core import ReusedCore
 from cap.engine.fast import kernels
 from cap.engine.state import NONE, Batch, State
-from cap.engine.storage import Layout
 
 
 class FastBackend(Backend):
-    layout = Layout(("steps", "roots"), (), has_lists=True)
+    layout = storage.Layout(("steps", "roots"), (), has_lists=True)
+    scan_cost = 22
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
@@ -20,10 +21,18 @@ class FastBackend(Backend):
     def apply_updates(self, batch: Batch, start: int, stop: int) -> int:
         return kernels.apply_updates(self.state, batch, start, stop)
 
-    def certify(self) -> tuple[int, int]:
-        while (largest_load := kernels.certify(self.state)) == NONE:
+    def try_to_certify(self) -> tuple[int, int] | None:
+        largest_load = kernels.certify(self.state)
+        if largest_load == NONE:
             self._repair_in_bulk()
+            return None
         return largest_load, self.state.units
+
+    def take_over(self) -> None:
+        storage.change_layout(self.state, self.layout)
+        kernels.number_incidences(self.state)
+        self.reserve(0, 0)
+        kernels.spread_again(self.state)
 
     def reweigh(self, factor: Fraction) -> None:
         kernels.spread_again(self.state)

@@ -84,3 +84,17 @@ def spread_again(s: State) -> None:
         if s.first_incidence[slot] >= 0:
             _spread(s, s.first_incidence[slot])
     s.unrepaired = s.live_edges
+
+
+@kernel
+def number_incidences(s: State) -> None:
+    """Give each incidence a position at its vertex, from which repacking makes the lists."""
+    for v in range(s.n):
+        s.vertices[v].degree = s.vertices[v].cursor = 0
+    for slot in range(s.slots_end):
+        first = s.first_incidence[slot]
+        if first >= 0:
+            for incidence in range(first, first + s.ends[first].size):
+                vertex = s.vertices[s.ends[incidence].vertex]
+                s.incidences[incidence].position = vertex.degree
+                vertex.degree += 1

@@ -10,6 +10,8 @@ from cap.engine.state import State, fresh_stamp
 from cap.engine.witness import set_witness_edges
 from cap.native import inline, ratio_exceeds, routine
 
+_LARGE_EDGE = 32
+
 
 @inline
 def count_edge(s: State, first: int, weight: int) -> None:
@@ -31,6 +33,20 @@ def count_edge(s: State, first: int, weight: int) -> None:
 
 
 @routine
+def _has_two_outsiders(s: State, own: int) -> bool:
+    """Looking outwards from this incidence keeps it cheap for an edge's vertices to flip in their order."""
+    offset, size, outside = s.ends[own].offset, s.ends[own].size, 0
+    for distance in range(1, size):
+        if offset + distance < size:
+            outside += 1 - s.vertices[s.ends[own + distance].vertex].in_witness
+        if distance <= offset:
+            outside += 1 - s.vertices[s.ends[own - distance].vertex].in_witness
+        if outside >= 2:
+            return True
+    return False
+
+
+@routine
 def _flip(s: State, v: int, sign: int) -> None:
     """Let v join (1) or leave (-1). The caller keeps the list of members, and the bounds."""
     vertex = s.vertices[v]
@@ -38,6 +54,8 @@ def _flip(s: State, v: int, sign: int) -> None:
     for entry in range(vertex.start, vertex.start + vertex.degree):
         own = s.lists[entry]
         first = own - s.ends[own].offset
+        if s.ends[own].size > _LARGE_EDGE and _has_two_outsiders(s, own):
+            continue
         stop, outside, outsider = first + s.ends[own].size, 0, 0
         for incidence in range(first, stop):
             u = s.ends[incidence].vertex

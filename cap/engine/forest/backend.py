@@ -11,12 +11,12 @@ from cap.engine.forest.crossings import new_keys, with_more_leaves
 from cap.engine.forest.members import entries_needed
 from cap.engine.forest.nodes import ENTRY, KINDS, NODE, SETTLED, Forest
 from cap.engine.state import NONE, Batch, State
-from cap.engine.updates import SCANS_PER_CALL
 from cap.native import Vector
 
 
 class ForestBackend(Backend):
     layout = storage.Layout((), (), has_lists=False)
+    scan_cost = 15
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
@@ -37,10 +37,10 @@ class ForestBackend(Backend):
     def apply_updates(self, batch: Batch, start: int, stop: int) -> int:
         return kernels.apply_updates(self.state, self.forest, batch, start, stop)
 
-    def certify(self) -> tuple[int, int]:
+    def try_to_certify(self) -> tuple[int, int] | None:
         s = self.state
-        while not kernels.certify(s, self.forest, SCANS_PER_CALL):
-            pass
+        if (s.unrepaired or s.stale) and not kernels.certify(s, self.forest):
+            return None
         return s.witness_edges, max(s.witness_size, 1)
 
     def reweigh(self, factor: Fraction) -> None:

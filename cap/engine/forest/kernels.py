@@ -10,7 +10,7 @@ from cap.engine.forest.trees import add_upwards, make_root
 from cap.engine.prefetching import DISTANCE, FROM_VERTICES, edge_at
 from cap.engine.state import NONE, SLOT_MASK, Batch, State
 from cap.engine.trace import is_traced
-from cap.engine.updates import SCANS_PER_CALL, run_updates
+from cap.engine.updates import run_updates
 from cap.engine.witness import inside_witness
 from cap.native import inline, kernel, prefetch, routine
 
@@ -36,6 +36,7 @@ def _shallowest_endpoint(s: State, f: Forest, first: int, inside: int) -> int:
         top, depth = v, 0
         while f.nodes[top].parent >= 0 and depth <= best_depth:
             top, depth = f.nodes[top].parent, depth + 1
+        s.scans += depth
         if depth < best_depth or (depth == best_depth and f.nodes[top].mass < best_mass):
             best, best_depth, best_mass = v, depth, f.nodes[top].mass
     return best
@@ -104,7 +105,7 @@ def _prefetch_nodes(s: State, f: Forest, batch: Batch, step: int) -> None:
 @inline
 def _repair(both: tuple[State, Forest]) -> bool:
     s, f = both
-    return s.deferred != 0 or settle(s, f, SCANS_PER_CALL)
+    return s.deferred != 0 or settle(s, f)
 
 
 @inline
@@ -120,9 +121,8 @@ def apply_updates(s: State, f: Forest, batch: Batch, start: int, stop: int) -> i
 
 
 @kernel
-def certify(s: State, f: Forest, most_scans: int) -> bool:
-    """Returns False if that takes more scans than allowed. Another call then carries on."""
-    return settle(s, f, most_scans)
+def certify(s: State, f: Forest) -> bool:
+    return settle(s, f)
 
 
 @kernel

@@ -17,6 +17,7 @@ from cap.engine.forest.nodes import (
 )
 from cap.engine.forest.trees import set_level, sort_roots_again
 from cap.engine.state import NONE, State
+from cap.engine.updates import SCANS_PER_CALL
 from cap.native import inline, ratio_exceeds, routine
 
 # When the witness collapses, the level falls by these parts at a time, so that only the densest trees stir.
@@ -137,14 +138,15 @@ def _settle(s: State, f: Forest, give_up: int) -> bool:
         elif _has_work_outside(f):
             _take_in_heavy_part(s, f, give_up)
         else:
-            s.stale = 0
             return True
     return False
 
 
 @inline
-def settle(s: State, f: Forest, most_scans: int) -> bool:
-    """Returns False if that takes more scans than allowed. Another call then carries on."""
-    is_due = s.stale or s.witness_size == 0 or _has_work_outside(f)
-    s.stale = is_due
-    return not is_due or _settle(s, f, s.scans + most_scans)
+def settle(s: State, f: Forest) -> bool:
+    """Returns False if it has only paused. Another call then carries on."""
+    s.stale |= s.witness_size == 0 or _has_work_outside(f)
+    if s.stale and not _settle(s, f, min(s.scans + SCANS_PER_CALL, max(s.scans, s.review_at))):
+        return False
+    s.stale = s.unrepaired = 0
+    return True

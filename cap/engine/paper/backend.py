@@ -13,10 +13,9 @@ class PaperBackend(Backend):
     def apply_updates(self, batch: Batch, start: int, stop: int) -> int:
         return kernels.apply_updates(self.state, batch, start, stop)
 
-    def certify(self) -> tuple[int, int]:
-        while (largest_load := kernels.certify(self.state)) == NONE:
-            pass
-        return largest_load, self.state.units
+    def try_to_certify(self) -> tuple[int, int] | None:
+        largest_load = kernels.certify(self.state)
+        return None if largest_load == NONE else (largest_load, self.state.units)
 
     def scale_units(self, factor: int) -> None:
         super().scale_units(factor)

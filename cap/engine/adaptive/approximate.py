@@ -1,0 +1,9 @@
+"""An answer within 1+ε, by our repair or, where an exact answer costs less, by the forest."""
+
+from cap.engine.adaptive.backend import AdaptiveBackend
+from cap.engine.fast.backend import FastBackend
+
+
+class FastOrForest(AdaptiveBackend):
+    usual_type = FastBackend
+    usual_cost_follows_size = False

@@ -1,0 +1,157 @@
+"""Trying the forest when it promises to be cheaper than the usual backend, and leaving it when it is not.
+
+All decisions rest on counts, so they are the same on every machine. Costs are in about nanoseconds.
+"""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from cap.engine.backend import Backend
+from cap.engine.state import NEVER, Batch, State
+from cap.native import Vector
+
+# What the forest is expected to cost, for each update and for each repair after any number of them.
+_FOREST_UPDATE_COST, _FOREST_REPAIR_COST = 250, 1500
+_CHANGE_COST, _CHANGE_COST_PER_ITEM = 50_000, 30
+# The usual backend first spends this many times the cost of a change and a repair. A lost trial raises that.
+_PATIENCE, _PATIENCE_AFTER_GAIN, _PATIENCE_GROWTH = 16, 4, 4
+_TRIAL_REPAIRS = 2
+
+
+class _Counts(NamedTuple):
+    cost: int
+    updates: int
+    repairs: int
+
+
+class AdaptiveBackend(Backend):
+    """Its reviews fall due by `State.review_at`, at which the kernels return."""
+
+    usual_type: type[Backend]
+    usual_cost_follows_size: bool
+    """Whether its repairs cost more as the hypergraph grows."""
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self._usual = self.active = self.usual_type(state)
+        self.changes = 0
+        self._patience = _PATIENCE
+        self._counted = 0, 0, 0  # the scans, updates and repairs at the start of this period
+        self._size_at_start = 0  # and the live incidences
+        self._usual_period = _Counts(0, 0, 0)  # the last, to which the forest is held
+        self._usual_size = 0  # the live incidences at its end
+        self._credit = self._gain = 0
+        state.review_at = 0
+
+    def apply_updates(self, batch: Batch, start: int, stop: int) -> int:
+        step = self.active.apply_updates(batch, start, stop)
+        if self.state.scans > self.state.review_at:
+            self._review()
+        return step
+
+    def try_to_certify(self) -> tuple[int, int] | None:
+        bound = self.active.try_to_certify()
+        # A change after a finished repair would only put that repair in doubt; the next update brings it.
+        if bound is None and self.active is not self._usual and self.state.scans > self.state.review_at:
+            self._review()
+        return bound
+
+    def change_over(self) -> None:
+        """From the usual backend to the forest, or back."""
+        from cap.engine.forest.backend import ForestBackend  # late, as many uses never need it
+
+        s = self.state
+        s.unfinished += 1
+        if self.active is self._usual:
+            self.active = ForestBackend(s)
+        else:
+            self.active = self._usual
+            self.active.take_over()
+        self.changes += 1
+        self._start_period()
+        s.review_at = s.scans + max(self._credit, 0) // self.active.scan_cost
+        if not s.deferred:
+            self.certify()
+        s.unfinished -= 1
+
+    def stay(self) -> None:
+        """Keep the present backend from now on."""
+        self.state.review_at = NEVER
+
+    def _review(self) -> None:
+        s = self.state
+        s.unfinished += 1
+        if self.active is self._usual:
+            self._review_usual()
+        else:
+            self._review_forest()
+        s.unfinished -= 1
+
+    def _review_usual(self) -> None:
+        s, period = self.state, self._period()
+        repair_cost = period.cost // max(period.repairs, 1)
+        still_to_spend = self._patience * (self._change_cost() + repair_cost) - period.cost
+        if still_to_spend > 0:
+            s.review_at = s.scans + min(still_to_spend, period.cost) // self.active.scan_cost
+        elif period.cost > _FOREST_UPDATE_COST * period.updates + _FOREST_REPAIR_COST * period.repairs:
+            self._usual_period, self._usual_size, self._gain = period, s.live_incidences, 0
+            self._credit = self._change_cost() + _TRIAL_REPAIRS * repair_cost
+            self.change_over()
+        else:
+            self._start_period()
+
+    def _review_forest(self) -> None:
+        """The forest earns what the usual backend would have spent, and can save up only so much."""
+        s, period, usual = self.state, self._period(), self._usual_period
+        size = min(self._size_at_start, s.live_incidences)
+        if self.usual_cost_follows_size and size > self._usual_size > 0:
+            usual = usual._replace(cost=usual.cost * size // self._usual_size)
+        by_repairs = usual.cost * period.repairs // max(usual.repairs, 1)
+        by_updates = usual.cost * period.updates // max(usual.updates, 1)
+        earned = max(min(by_repairs, by_updates), _FOREST_UPDATE_COST * period.updates)
+        self._gain += earned - period.cost
+        self._credit = min(self._credit + earned - period.cost, usual.cost)
+        if self._credit > 0:
+            self._start_period()
+            s.review_at = s.scans + self._credit // self.active.scan_cost
+        else:
+            has_paid = self._gain > usual.cost
+            self._patience = _PATIENCE_AFTER_GAIN if has_paid else self._patience * _PATIENCE_GROWTH
+            self.change_over()
+
+    def _start_period(self) -> None:
+        self._counted = self.state.scans, self.state.updates, self.state.repairs
+        self._size_at_start = self.state.live_incidences
+
+    def _period(self) -> _Counts:
+        s, (scans, updates, repairs) = self.state, self._counted
+        return _Counts((s.scans - scans) * self.active.scan_cost, s.updates - updates, s.repairs - repairs)
+
+    def _change_cost(self) -> int:
+        return _CHANGE_COST + _CHANGE_COST_PER_ITEM * (self.state.n + self.state.live_incidences)
+
+    def reweigh(self, factor: Fraction) -> None:
+        self.active.reweigh(factor)
+
+    def scale_units(self, factor: int) -> None:
+        self.active.scale_units(factor)
+
+    def shares(self, incidences: Vector, slots: Vector) -> Vector:
+        return self.active.shares(incidences, slots)
+
+    def add_vertices(self, n: int) -> None:
+        self.active.add_vertices(n)
+
+    def reserve(self, edges: int, incidences: int) -> None:
+        self.active.reserve(edges, incidences)
+
+    @property
+    def nbytes(self) -> int:
+        return self.active.nbytes
+
+    def warm_up(self) -> None:
+        for _ in range(2):
+            self.change_over()
+            self.apply_updates(Batch(), 0, 0)
+            self.certify()
+        self.changes = 0

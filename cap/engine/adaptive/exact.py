@@ -1,0 +1,18 @@
+"""The exact answer at queries, by the bulk solver or the forest."""
+
+from cap.engine.adaptive.backend import AdaptiveBackend
+from cap.engine.exact.backend import BulkBackend
+from cap.engine.exact.solve import OverflowInBulk
+
+
+class BulkOrForest(AdaptiveBackend):
+    usual_type = BulkBackend
+    usual_cost_follows_size = True
+
+    def try_to_certify(self) -> tuple[int, int] | None:
+        try:
+            return super().try_to_certify()
+        except OverflowInBulk:  # the forest multiplies in 128 bits
+            self.change_over()
+            self.stay()
+            return None
