@@ -91,7 +91,8 @@ def without_unused_numbers(graph: Hypergraph) -> tuple[Hypergraph, NDArray[np.in
 
 def labels_of(vertices: Vertices, labels: Labels) -> Iterable[Hashable]:
     if isinstance(labels, np.ndarray):
-        return list(labels[vertices].tolist())
+        found: list[Hashable] = labels[vertices].tolist()
+        return found
     return map(labels.__getitem__, vertices.tolist())
 
 

@@ -56,8 +56,9 @@ def _rounds(graph: Hypergraph) -> Iterator[tuple[list[Vertices], Fraction]]:
         densest, density = _largest_densest_set(candidates.graph)
         if math.ceil(density) < least_degree:
             # What was pruned may hold a denser set.
-            least_degree = math.ceil((density or least_degree // 2) * _EXPECTED_FALL)
             rest = rest.among(~taken[rest.vertices] & (rest.degrees > 0))
+            guess = density or min(least_degree, int(rest.degrees.max(initial=0))) // 2
+            least_degree = max(1, math.ceil(guess * _EXPECTED_FALL))
             candidates = _pruned(rest, least_degree)
             continue
         yield candidates.among(densest).pieces(), density

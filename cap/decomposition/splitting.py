@@ -10,7 +10,7 @@ from typing import Annotated
 import numpy as np
 
 from cap.engine.exact.core import FAR, INCIDENCE, Core, add_edge
-from cap.engine.exact.flow import list_incidences, push_excess
+from cap.engine.exact.flow import label, list_incidences, push_round
 from cap.engine.exact.guessing import allocate
 from cap.engine.exact.pruning import keep_everything
 from cap.limits import MAX_LOAD
@@ -30,6 +30,8 @@ class Splitting(Struct):
     enough: int  # how many vertices the finished layers must hold
     own_weights: Int64s  # by place in `order`: the weight of the edges that have only this vertex left
     largest_degree: int
+    weight: int  # of the part in hand
+    is_pushing: int
 
     # Used during one split.
     numbers: Int32s  # each vertex's number within its side
@@ -165,6 +167,17 @@ def _set_capacity(c: Core, s: Splitting, weight: int) -> None:
 
 
 @inline
+def _level_pair(c: Core, first: int) -> None:
+    """What _level_edge does, in half the time for an edge with two endpoints."""
+    one, other = c.incidences[first], c.incidences[first + 1]
+    amount = max(-other.share, min(one.share, (c.loads[one.vertex] - c.loads[other.vertex]) >> 1))
+    one.share -= amount
+    other.share += amount
+    c.loads[one.vertex] -= amount
+    c.loads[other.vertex] += amount
+
+
+@inline
 def _level_edge(c: Core, first: int, stop: int) -> None:
     """Each endpoint evens out its load with the lightest one, as far as its share goes."""
     lightest, lowest = first, c.loads[c.incidences[first].vertex]
@@ -183,8 +196,13 @@ def _level_edge(c: Core, first: int, stop: int) -> None:
 
 
 @inline
-def _label_dense_side(c: Core, s: Splitting) -> int:
-    """Label FAR the vertices whose density is at least the capacity, and return their number."""
+def _start_part(c: Core, s: Splitting) -> bool:
+    """Share out the edges of the part in hand, and label its vertices. Returns whether excess can move."""
+    keep_everything(c)
+    s.weight = c.kept_weight
+    for v in range(c.vertex_count):
+        s.weight += s.own_weights[s.start + v]
+    _set_capacity(c, s, s.weight)
     allocate(c)
     for v in range(c.vertex_count):
         c.loads[v] += s.own_weights[s.start + v] * c.units
@@ -192,13 +210,17 @@ def _label_dense_side(c: Core, s: Splitting) -> int:
     for _ in range(_LEVELLING_PASSES):
         for e in range(c.edge_count):
             first = c.edges[e].first
-            _level_edge(c, first, first + c.incidences[first].size)
+            if c.incidences[first].size == 2:
+                _level_pair(c, first)
+            else:
+                _level_edge(c, first, first + c.incidences[first].size)
     list_incidences(c)
-    push_excess(c)
-    dense = 0
-    for v in range(c.vertex_count):
-        dense += c.labels[v] == FAR
-    return dense
+    # Much of the excess is stuck by now. Labelling first finds it, and only the rest is pushed.
+    reached, c.queue_size = label(c), 0
+    for i in range(reached):
+        v = c.queue[c.queue_size] = c.queue[i]
+        c.queue_size += c.loads[v] > c.capacity
+    return c.queue_size > 0
 
 
 @kernel
@@ -214,16 +236,16 @@ def split_into_layers(c: Core, s: Splitting) -> bool:
     while s.start < s.enough and c.work < _WORK_PER_CALL:
         if c.vertex_count == 0:
             _take_next_part(c, s)
-        keep_everything(c)
-        weight = c.kept_weight
+        s.is_pushing = push_round(c) if s.is_pushing else _start_part(c, s)
+        if s.is_pushing:
+            continue
+        dense = 0
         for v in range(c.vertex_count):
-            weight += s.own_weights[s.start + v]
-        _set_capacity(c, s, weight)
-        dense = _label_dense_side(c, s)
+            dense += c.labels[v] == FAR
         if dense == 0:  # only a capacity that was rounded up can be above every density
             return False
         if dense == c.vertex_count:
-            _finish_layer(c, s, weight)
+            _finish_layer(c, s, s.weight)
         else:
             _split(c, s, True)
     return True
