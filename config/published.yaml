@@ -86,6 +86,7 @@ tables:
 # `cells` maps a dataset to its values of epsilon. A list of methods means the fastest of them.
 # `size` is the paper's range, used for a cell whose two times are not both in the tables above.
 # `time_limit` marks a claim that `over` does not finish in that many seconds.
+# `where_it_finishes` adds the cells in which `over` finishes only here to the evidence.
 # `statement` is what the paper says, and `derived` what we work out from its numbers.
 claims:
   - id: table-1
@@ -108,7 +109,7 @@ claims:
     statement: CAP's lowest density ÷ optimum has the values of the quality table.
     kind: values
     cells: *thirty
-    caveat: These values depend on how ties are broken, which the paper leaves open.
+    caveat: These values depend on how ties are broken, which the paper leaves open and its programs settle.
   - id: cq-guarantee
     experiment: running-time
     statement: CQ meets 1/(1+ε) wherever it finishes.
@@ -127,6 +128,7 @@ claims:
     statement: CAP is 15.5–1,869.2× faster than Udshp where Udshp finishes.
     cells: {DW: &three [1, 0.7, 0.5], MA: *three, AU: &four [1, 0.7, 0.5, 0.2], GE: *four, SO: [1]}
     over: {method: udshp}
+    where_it_finishes: true
     headline: Its lead over Udshp.
     pictured: true
     caveat: &udshp Our Udshp gives the released program's answers but is far faster, which lowers this ratio.
@@ -135,6 +137,7 @@ claims:
     statement: CAP is 2,343.5–5,926.6× faster than CQ where CQ finishes.
     cells: {DW: [1], MA: [1], AU: [1, 0.7]}
     over: {method: cq}
+    where_it_finishes: true
     headline: Its lead over CQ.
     pictured: true
     caveat: CQ is a reconstruction both here and in the paper.

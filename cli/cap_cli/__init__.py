@@ -12,6 +12,7 @@ from typing import NoReturn
 
 from cap.errors import InputError
 from cap_cli import (
+    compare_command,
     list_command,
     report_command,
     reproduce_command,
@@ -59,6 +60,7 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
         list_command,
         reproduce_command,
         report_command,
+        compare_command,
     ):
         command.add_parser(commands)
     args, rest = parser.parse_known_args(argv)

@@ -4,14 +4,18 @@ import argparse
 import contextlib
 import json
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from cap.errors import InputError
 from cap_cli.terminal import Commands, add_command, tidy_interrupts
 from cap_harness.settings.project import needs_workflow_extra
 
+if TYPE_CHECKING:
+    from cap_harness.planning.plan import Plan
+
 _EXAMPLES = """
   cap report                  what the latest workflow in this folder has finished, even while it runs
-  cap report results/quick
+  cap report results/quick    or a copy of it, anywhere
   cap report results/reference/runs.csv -o rebuilt
 """
 
@@ -20,7 +24,9 @@ def add_parser(commands: Commands) -> None:
     parser = add_command(
         commands, "report", "make the tables, figures and report of the finished runs", _EXAMPLES, run
     )
-    parser.add_argument("runs", nargs="?", type=Path, metavar="RESULTS", help="results/PRESET, or a runs.csv")
+    parser.add_argument(
+        "runs", nargs="?", type=Path, metavar="RESULTS", help="a results folder, or a runs.csv"
+    )
     parser.add_argument(
         "-o", "--output", type=Path, metavar="FOLDER", help="where to write; needed for a runs.csv"
     )
@@ -28,30 +34,41 @@ def add_parser(commands: Commands) -> None:
 
 def run(args: argparse.Namespace) -> None:
     with needs_workflow_extra("cap report"):
-        from cap_harness.planning.plan import Plan
         from cap_harness.rendering.everything import render_all, render_finished
+    stored = args.runs or _latest_folder()
     with tidy_interrupts():
-        if args.runs and not args.runs.is_dir():
-            if args.output is None:
-                raise InputError(
-                    f"{args.runs}: give a folder such as results/quick, or a runs.csv and -o FOLDER"
-                )
-            render_all(args.runs, args.output, args.output / "figures")
-            return
-        saved = _saved_config(args.runs).resolve()
-        output = args.output and args.output.resolve()
-        plan_folder = saved.parents[2]  # paths in a config are relative to where the workflow ran
-        with contextlib.chdir(plan_folder):
-            plan = Plan(json.loads(saved.read_bytes()))
-            if Path(plan.saved_config).resolve() != saved:
-                raise InputError(f"{saved.parent}: this folder must be called {plan.results}")
-            print(plan_folder / render_finished(plan, output))
+        if plan := _plan_in_place(stored):
+            output, project = args.output and args.output.resolve(), stored.resolve().parents[1]
+            with contextlib.chdir(project):
+                print(project / render_finished(plan, output))
+        elif output := args.output or (stored if stored.is_dir() else None):
+            render_all(stored, output, output / "figures")
+            print(output / "report.html")
+        else:
+            raise InputError(f"{stored}: give a folder such as results/quick, or a runs.csv and -o FOLDER")
 
 
-def _saved_config(folder: Path | None) -> Path:
-    found = list(folder.glob("config.json") if folder else Path().glob("results/*/config.json"))
-    if not found:
+def _latest_folder() -> Path:
+    if not (found := list(Path().glob("results/*/config.json"))):
         raise InputError(
-            f"{folder or 'results'}: no workflow has started here; for a runs.csv, name it and give -o"
+            "results: no workflow has started here; name a results folder, or a runs.csv with -o"
         )
-    return max(found, key=lambda path: path.stat().st_mtime)
+    return max(found, key=lambda path: path.stat().st_mtime).parent
+
+
+def _plan_in_place(folder: Path) -> "Plan | None":
+    """The folder's plan, if its data and programs are beside it. A copy is rendered from its runs.csv."""
+    from cap_harness.planning.plan import Plan
+    from cap_harness.scheduling.preflight import check_own_files
+    from cap_harness.settings.config import with_added_keys
+
+    saved = (folder / "config.json").resolve()
+    if not saved.is_file() or len(saved.parents) < 3:
+        return None
+    with contextlib.chdir(saved.parents[2]):  # paths in a config are relative to where the workflow ran
+        plan = Plan(with_added_keys(json.loads(saved.read_bytes())))
+        try:
+            check_own_files(plan)
+        except InputError:
+            return None
+        return plan if Path(plan.saved_config).resolve() == saved else None

@@ -10,8 +10,7 @@ import sys
 
 from cap_harness.planning import order
 from cap_harness.planning.machine import USABLE_SHARE
-from cap_harness.rendering.outputs import MEASURED_FIGURES
-from cap_harness.scheduling.reporting import all_rendered_files, rendered_files, rendering_targets
+from cap_harness.scheduling.reporting import all_rendered_files, rendered_files, rendering_targets, rows_of
 from cap_harness.settings.project import PROJECT
 
 RESULTS, FIGURES, LOGS = PLAN.results, PLAN.figures, f"{PLAN.results}/logs"
@@ -89,7 +88,3 @@ def untimed_threads(wildcards):
     """A core left free among the short runs would start a long one, and those would then never all stop."""
     waits = SESSION.forecast.parallel_runs > 1 and SESSION.invocation.is_local and not is_long(wildcards)
     return SESSION.invocation.cores if waits else 1
-
-
-def figure_rows(wildcards):
-    return [] if wildcards.name == "certificate" else [PLAN.rows(MEASURED_FIGURES.get(wildcards.name))]

@@ -3,10 +3,8 @@
 
 rule table:
     input:
-        rows=f"{RESULTS}/experiments/{{name}}.csv",
-        manifest=lambda wildcards: INPUTS.rendering_manifest(
-            f"table-{wildcards.name}", [PLAN.rows(wildcards.name)]
-        ),
+        rows=lambda wildcards: rows_of(PLAN, f"table-{wildcards.name}"),
+        manifest=lambda wildcards: INPUTS.rendering_manifest(f"table-{wildcards.name}"),
     output:
         report(f"{RESULTS}/tables/{{name}}.csv", category="Tables"),
         multiext(f"{RESULTS}/tables/{{name}}", ".md", ".tex"),
@@ -22,10 +20,8 @@ rule table:
 
 rule figure:
     input:
-        rows=figure_rows,
-        manifest=lambda wildcards: INPUTS.rendering_manifest(
-            f"figure-{wildcards.name}", figure_rows(wildcards)
-        ),
+        rows=lambda wildcards: rows_of(PLAN, f"figure-{wildcards.name}"),
+        manifest=lambda wildcards: INPUTS.rendering_manifest(f"figure-{wildcards.name}"),
     output:
         f"{FIGURES}/{{name}}.pdf",
         report(f"{FIGURES}/{{name}}.png", category="Figures"),
@@ -42,7 +38,7 @@ rule figure:
 rule report:
     input:
         rows=f"{RESULTS}/runs.csv",
-        manifest=lambda wildcards: INPUTS.rendering_manifest("report", [PLAN.rows(None)]),
+        manifest=lambda wildcards: INPUTS.rendering_manifest("report"),
     output:
         report(f"{RESULTS}/report.html", category="Report"),
         f"{RESULTS}/claims.csv",

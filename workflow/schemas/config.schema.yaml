@@ -15,6 +15,7 @@ properties:
   infer_timeouts: {type: boolean}
   share_long_runs: {type: boolean, default: false}
   repeat_outdated: {type: boolean, default: false}
+  subject: {type: string, default: cap}
   only_datasets: &selection {type: array, items: {type: string}, default: []}
   only_methods: *selection
   only_experiments: *selection

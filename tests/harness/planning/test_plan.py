@@ -157,6 +157,7 @@ def test_a_new_dataset_joins_the_main_tables_unless_it_is_placed():
         ({"repetitons": 2}, "'repetitons' was unexpected"),
         ({"repetitions": 0}, "repetitions: 0 is"),
         ({"version": 2}, "version"),
+        ({"subject": "mine"}, "subject: 'mine' is not one of"),
         ({"only_datasets": "XX"}, "--datasets.: 'XX' is not one of"),
         ({"only_datasets": "AU", "only_methods": "insdel"}, "no experiment runs"),
         ({"datasets": ["AU"]}, "datasets: .* is not of type 'object'"),

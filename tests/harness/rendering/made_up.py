@@ -2,6 +2,7 @@
 
 from cap_harness.rendering.published import paper_statistics
 from cap_harness.results.runs_format import COLUMNS
+from cap_harness.results.spreadsheet import csv_text
 
 
 def run(method, seconds=1, dataset="AU", epsilon="1", experiments="running-time:1800", **changes):
@@ -18,3 +19,8 @@ def run(method, seconds=1, dataset="AU", epsilon="1", experiments="running-time:
     row["guarantee"] = "none" if method == "udshp" else "approximate"
     row |= (paper_statistics(dataset) or paper_statistics("AU")) | changes
     return {column: str(row.get(column, "")) for column in COLUMNS}
+
+
+def write_runs(path, runs):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(csv_text([COLUMNS, *(row.values() for row in runs)]), encoding="utf-8")

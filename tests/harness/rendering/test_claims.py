@@ -201,3 +201,47 @@ def test_the_guarantee_after_every_update_needs_the_observer():
         verdict([run("cap", verification="recounted and observed")], "guarantee-every-update").verdict
         == HOLDS
     )
+
+
+@pytest.mark.parametrize(
+    ("scans", "expected"), [(158_006, HOLDS), (158_060, ANOTHER_SIZE), (3_540, ANOTHER_SIZE)]
+)
+def test_a_ratio_of_counts_is_judged_to_the_printed_digit(scans, expected):
+    runs = [run("cap", epsilon="0.1", scans=1000), run("cap-tight", epsilon="0.1", scans=scans)]
+    found = verdict(runs, "ablation-scans")
+    assert (found.verdict, found.kind, verdict(runs, "ablation-time").kind) == (expected, "exact", "timing")
+
+
+def test_a_speed_up_that_differs_says_which_side_moved():
+    cell = "BC", "0.1", "ordinary-graphs:1800"
+    found = verdict([run("cap", 0.11, *cell), run("insdel", 0.015, *cell)], "over-insdel")
+    assert found.verdict == CONTRADICTED
+    assert "on BC, INS/DEL 0.10× and CAP 0.50×. So on BC the baseline is faster" in found.which_side_moved
+    slower = verdict([run("cap", 1.1, *cell), run("insdel", 0.15, *cell)], "over-insdel")
+    assert slower.which_side_moved.endswith("INS/DEL 1.00× and CAP 5.0×.")
+    assert verdict([run("cap"), run("udshp", 19)], "over-udshp").which_side_moved == ""
+
+
+def test_a_range_names_its_cells_and_those_that_finish_beyond_the_papers():
+    runs = [
+        run(method, seconds, epsilon=e)
+        for e in ("1", "0.5")
+        for method, seconds in (("cap", 0.1), ("cq", 240))
+    ]
+    evidence = verdict(runs, "over-cq").evidence
+    assert "On AU (ε = 1): 2,400×" in evidence and "does not. On AU (ε = 0.5): 2,400×" in evidence
+
+
+@pytest.mark.parametrize(
+    ("seconds", "expected"), [(2.9, INCONCLUSIVE), (0.4, INCONCLUSIVE), (3.1, HOLDS), (0.3, CONTRADICTED)]
+)
+def test_across_machines_a_lead_below_three_names_no_winner(seconds, expected):
+    found = verdict(
+        [run("cap", epsilon="0.1", machine="a"), run("di", seconds, epsilon="", machine="b")], "over-di"
+    )
+    assert (found.verdict, "×‖" in found.evidence) == (expected, True)
+
+
+def test_a_ratio_is_marked_if_it_rests_on_one_run_or_a_shared_machine():
+    assert "]°" in verdict([run("cap"), run("udshp", 19)], "over-udshp", repetitions=1).evidence
+    assert "×¶" in verdict([run("cap"), run("udshp", 19, run_alone=0)], "over-udshp").evidence

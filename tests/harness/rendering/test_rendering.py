@@ -1,6 +1,7 @@
 """Tables, verdicts and the report, from made-up rows of runs.csv."""
 
 import csv
+import math
 import re
 import shutil
 import subprocess
@@ -16,11 +17,11 @@ from cap_harness.rendering.plotting import add_legend
 from cap_harness.rendering.published import beside_the_papers
 from cap_harness.rendering.results import Results
 from cap_harness.rendering.runs import read_runs
+from cap_harness.rendering.table_files import write_table
 from cap_harness.rendering.tables import build_table
-from cap_harness.results.runs_format import COLUMNS, WAITING
-from cap_harness.results.spreadsheet import csv_text
+from cap_harness.results.runs_format import WAITING
 from cap_harness.settings.project import PROJECT
-from harness.rendering.made_up import run
+from harness.rendering.made_up import run, write_runs
 
 TITLE = "a_b & <c> 100% $#{}~^\\|[é漢]"
 
@@ -53,7 +54,7 @@ def test_on_graphs_only_the_baselines_pay_for_queries():
     assert texts(runs, "ordinary-graphs") == [
         ["cap", "2.00*"],
         ["insdel", "4.00"],
-        ["cap speed-up over insdel", "2.0×"],
+        ["cap speed-up over insdel", "2.0×°"],
     ]
 
 
@@ -72,10 +73,6 @@ def test_runs_that_are_outdated_unfinished_or_shared_are_marked():
     waiting = run("b", status="not-run", reason=WAITING)
     runs = [run("a", 2, outdated=1), run("b", 3), waiting, *[run("c", 4, parallel_runs=3)] * 2]
     assert texts(runs) == [["AU", "1", "2.00‡*", "3.00§", "4.00¶"]]
-
-
-def write_runs(path, runs):
-    path.write_text(csv_text([COLUMNS, *(row.values() for row in runs)]), encoding="utf-8")
 
 
 @pytest.fixture(scope="module")
@@ -116,15 +113,61 @@ def test_users_text_stays_text(rendered):
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-def test_the_latex_tables_compile(rendered):
-    inputs = "".join(rf"\input{{tables/{name}}}\clearpage" for name in TABLES)
+def test_the_latex_tables_fit_two_columns_and_have_labels(rendered):
+    methods = ["cap", *(f"A method with the long title number {number}" for number in range(14))]
+    many = [run(m, 1234, f"D{d}", f"0.{e}") for m in methods for d in range(12) for e in range(1, 6)]
+    write_table("running-time", many, rendered / "large")
+    write_table("speedups", many[:180], rendered / "large")
+    files = [*rendered.glob("*/*.tex"), *PROJECT.glob("results/reference/tables/*.tex")]
+    inputs = "".join(rf"Table~\ref{{tab:{file.stem}}}.\input{{{file}}}\clearpage " for file in files)
     (rendered / "all.tex").write_text(
-        rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{inputs}\end{{document}}"
+        rf"\documentclass[twocolumn]{{article}}\usepackage{{booktabs}}\begin{{document}}{inputs}\end{{document}}"
     )
-    done = subprocess.run(
-        ["pdflatex", "-halt-on-error", "all.tex"], cwd=rendered, capture_output=True, check=False
+    for _ in range(2):
+        done = subprocess.run(["pdflatex", "-halt-on-error", "all.tex"], cwd=rendered, capture_output=True)
+        assert done.returncode == 0, done.stdout.decode(errors="replace")
+    assert not re.findall(rb"Overfull.*|Float too large.*|Reference.*undefined", done.stdout)
+    assert not any("ours" in file.read_text(encoding="utf-8") for file in files)
+
+
+def test_two_versions_of_a_method_are_never_averaged():
+    runs = [
+        run("mine", 1, code="aaa", started="2026-01-01"),
+        run("mine", 4, code="bbb", started="2026-01-02"),
+    ]
+    table = build_table("running-time", Results.of(runs))
+    assert dict(zip(table.header, (entry.value for entry in table.rows[0]), strict=True)) == {
+        "Data": None,
+        "ε": None,
+        "mine": 4,
+        "mine (version aaa)": 1,
+    }
+
+
+def test_across_machines_only_a_threefold_lead_is_in_bold():
+    assert texts([run("a", 1, machine="x"), run("b", 2.9, machine="y")]) == [["AU", "1", "1.00‖", "2.90‖"]]
+    assert texts([run("a", 1, machine="x"), run("b", 3.1, machine="y")]) == [["AU", "1", "1.00*", "3.10"]]
+
+
+def test_the_subjects_speed_ups_lead_the_report(tmp_path):
+    runs = [run("mine", seconds, epsilon="") for seconds in (0.9, 1, 1.1)]
+    runs += [
+        *[run("cap", 4), run("cap", 8, epsilon="0.5"), run("cap-fast", 0.5)] * 3,
+        run("cq", status="time-limit"),
+    ]
+    write_runs(tmp_path / "runs.csv", runs := [row | {"subject": "mine"} for row in runs])
+    assert texts(runs)[0] == ["AU", "1", "1.00*", "4.00", "TL", "0.50*"]
+    render_all(tmp_path, tmp_path, tmp_path / "figures")
+    with (tmp_path / "tables/speedups.csv").open(encoding="utf-8") as file:
+        loose, fine = csv.DictReader(file)
+    width = math.exp(4.30 * 0.1 / math.sqrt(3))  # Student's t for three runs
+    assert [float(loose[column]) for column in ("cap", "cap: low", "cap: high")] == pytest.approx(
+        [4, 4 / width, 4 * width]
     )
-    assert done.returncode == 0, done.stdout.decode(errors="replace")
+    assert (fine["cap"], loose["cap-fast"], loose["cq"][:4]) == ("8.0", "0.5", "over")
+    first_lines, _, rest = (tmp_path / "report.html").read_text(encoding="utf-8").partition("A rerun of")
+    assert "4.0× [3.1, 5.1] on AU at ε = 1" in first_lines
+    assert "config: mine." in rest and "our own" not in rest
 
 
 @pytest.mark.parametrize(

@@ -49,6 +49,8 @@ def run_job(plan, number=1, at_once=1):
     cache = Cache(plan)
     optima, path = cache.optima(cell.variant).path, cache.run(cell, number).path
     assert do(plan, "optima", optima, stream=stream) == 0
+    is_observed = cell.query_mode == "sizes" and cell.method in BUILT_IN
+    optima = "" if is_observed else optima
     inputs = {"stream": stream, "optima": optima, "first": cache.run(cell, 1).path if number > 1 else ""}
     return do(plan, "run", path, cell=cell.path, at_once=str(at_once), **inputs), Path(path)
 
@@ -224,3 +226,15 @@ def test_a_record_from_a_later_release_is_refused():
     Path("later.json").write_text('{"format_version": 2}')
     with pytest.raises(InputError, match="newer release"):
         read_record(Path("later.json"))
+
+
+def test_a_program_can_answer_after_every_update():
+    command = [sys.executable, str(PROJECT / "examples/own_program.py"), "{stream}"]
+    usual, each = (
+        run(user(command=command, guarantee="none"), experiment=name) for name in ("quality", "every-update")
+    )
+    assert (each["verification"], each["answers"]) == ("sampled", usual["answers"])
+    assert "is below 1 of the optimum" in run(
+        user(command=command, guarantee="exact"), experiment="every-update"
+    )
+    assert "printed 2 lines" in run(user(command=["echo", "0 0 0\nseconds 0"]), experiment="every-update")

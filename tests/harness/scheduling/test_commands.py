@@ -203,3 +203,15 @@ def test_no_job_is_started_for_a_repetition_that_the_first_run_makes_needless():
         "experiment_rows",
         "running-time",
     ]
+
+
+def test_selecting_a_method_keeps_the_other_finished_columns():
+    set_up(repetitions=1, methods=["mine", "di", "exactflow"])
+    assert repeated("--config", "only_methods=di", target=TABLE) == ["di"]
+    assert [column for column in table("tables/running-time.csv")[0] if ":" not in column] == [
+        "Data",
+        "ε",
+        "mine",
+        "DI",
+    ]
+    assert shown() == "0.001"

@@ -1,5 +1,6 @@
 """What this machine has, within any container's limits."""
 
+import hashlib
 import os
 import platform
 import re
@@ -48,7 +49,16 @@ def describe_machine() -> dict[str, Any]:
         "cores": os.cpu_count(),
         "memory_gib": round(total_memory() / 2**30, 1),
         "system": f"{platform.system()} {platform.machine()}",
+        "host": _host(),
     }
+
+
+def _host() -> str:
+    """Tells machines of one kind apart without naming them. A cluster's nodes of one kind count as one."""
+    identity = platform.node()
+    with suppress(OSError):
+        identity += Path("/etc/machine-id").read_text()
+    return hashlib.sha256(os.environ.get("SLURM_CLUSTER_NAME", identity).encode()).hexdigest()[:6]
 
 
 def describe_versions() -> dict[str, str]:

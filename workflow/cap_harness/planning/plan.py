@@ -92,6 +92,13 @@ class Plan:
         variants = [Variant(code) for code in self.datasets] + [cell.variant for cell in self.cells]
         self.variants = {variant.path: variant for variant in variants if variant.dataset not in self.missing}
 
+    @cached_property
+    def shown_cells(self) -> dict[Cell, dict[str, float]]:
+        """The cells, and those that only_methods leaves out: their finished runs stay in the tables."""
+        if not self.config["only_methods"]:
+            return self.cells
+        return Plan(self.config | {"only_methods": []}).cells | self.cells
+
     def _add_unchecked_methods_to_quality(self) -> None:
         """A time without a checked guarantee means little until its quality is known."""
         for cell, users in self.cells.items():
@@ -125,11 +132,11 @@ class Plan:
         if name == "datasets" and experiment["methods"]:
             raise InputError("experiments.datasets.methods: this experiment only builds streams")
         if name == "every-update" and not all(
-            self.methods[method].is_observed for method in experiment["methods"]
+            self.methods[method].answers_every_update for method in experiment["methods"]
         ):
             raise InputError(
-                "experiments.every-update.methods: only methods that certify every update have a "
-                "size-only query"
+                "experiments.every-update.methods: only programs, and methods that certify every update, "
+                "have a size-only query"
             )
 
     def _cells_of(self, name: str, experiment: dict[str, Any]) -> list[Cell]:
@@ -155,7 +162,7 @@ class Plan:
 
     def time_limit(self, cell: Cell) -> float:
         """A shared run gets the longest limit; each table then applies its own."""
-        return max(self.cells[cell].values())
+        return max((self.cells.get(cell) or self.shown_cells[cell]).values())
 
     def settings(self, cell: Cell) -> dict[str, Any]:
         """All that a run depends on besides its stream and its code."""
@@ -179,7 +186,7 @@ class Plan:
             return None
         looser = [
             other
-            for other in self.cells
+            for other in (self.cells if cell in self.cells else self.shown_cells)
             if other.method == cell.method
             and other.epsilon is not None
             and other.epsilon > cell.epsilon

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from cap_harness.rendering.intervals import Estimate, estimate, fastest, ratio
+from cap_harness.rendering.intervals import Estimate, estimate, fastest, is_decided, marks_of, ratio
 from cap_harness.rendering.published import paper_results, with_settings
 from cap_harness.rendering.results import Key, Result, Results
 
-REPRODUCED, OTHER_SIZE = "reproduced", "same direction, another size"
+REPRODUCED, OTHER_SIZE = "reproduced", "same direction, different ratio"
 CONTRADICTED, INCONCLUSIVE = "contradicted", "inconclusive"
 
 SIZE_FACTOR = 2
@@ -28,6 +28,13 @@ class Finding(NamedTuple):
     uses_inference: bool = False
     finishers: Sequence[Result] = ()
     """The methods that finish, where the claim is that they time out."""
+    marks: str = ""
+    """Keys of FOOTNOTES."""
+
+
+def is_timing(claim: Claim) -> bool:
+    """Whether a claim depends on the machine. Those that do not are judged to the printed digit."""
+    return claim.get("kind") not in (*QUALITY_KINDS, "datasets") and claim.get("measure") != "scans"
 
 
 def examine(claim: Claim, cell: Key, results: Results, floor: float = 1) -> Finding | None:
@@ -38,18 +45,21 @@ def examine(claim: Claim, cell: Key, results: Results, floor: float = 1) -> Find
     sides = [side(claim, name, cell, results) for name in ("over", "under")]
     if any(all(result.status not in ("ok", "time-limit") for result in one) for one in sides):
         return None  # an inferred time-out alone is no measurement
-    ours = _ratio(claim, cell, results, 1 if claim.get("measure") == "scans" else floor)
+    ours = _ratio(claim, cell, results, floor if is_timing(claim) else 1)
     if ours == Estimate():
         return None
     inferred = any(result.status == "inferred" for one in sides for result in one)
     paper = _paper_ratio(claim, cell)
     finishers = [r for r in sides[0] if r.measures.get("seconds", math.inf) < claim.get("time_limit", 0)]
     threshold = TOLERANCE if kind == "flat" else 1
-    if ours.low <= threshold < ours.high:
+    marks = marks_of([_fastest_finished(one) for one in sides]) if is_timing(claim) else ""
+    if ours.low <= threshold < ours.high or not is_decided(ours, marks):
         unknown = ours.value is None and any(
             r.status not in ("ok", "time-limit", "inferred") for one in sides for r in one
         )
-        return None if unknown else Finding(INCONCLUSIVE, ours, paper.value, False, inferred, finishers)
+        return (
+            None if unknown else Finding(INCONCLUSIVE, ours, paper.value, False, inferred, finishers, marks)
+        )
     is_above = ours.low > threshold
     if is_above if kind == "flat" else not is_above:
         verdict = CONTRADICTED
@@ -57,7 +67,11 @@ def examine(claim: Claim, cell: Key, results: Results, floor: float = 1) -> Find
         verdict = OTHER_SIZE  # however far behind it is, it does not time out
     else:
         verdict = _size_verdict(claim, ours, paper) if kind == "size" else REPRODUCED
-    return Finding(verdict, ours, paper.value, True, inferred, finishers)
+    return Finding(verdict, ours, paper.value, True, inferred, finishers, marks)
+
+
+def _fastest_finished(results: Sequence[Result]) -> Result:
+    return min(results, key=lambda result: (result.measures.get("seconds", math.inf), not result.machines))
 
 
 def side(claim: Claim, name: str, cell: Key, results: Results) -> list[Result]:
@@ -86,6 +100,8 @@ def _paper_ratio(claim: Claim, cell: Key) -> Estimate:
 
 def _size_verdict(claim: Claim, ours: Estimate, paper: Estimate) -> str:
     least, most = (paper.value, paper.value) if paper.value else claim.get("size", (0, math.inf))
+    if not is_timing(claim):  # the paper prints these ratios with one decimal
+        return REPRODUCED if least <= round(ours.low, 1) <= most else OTHER_SIZE
     if most < math.inf:  # the bound from a time-out must be reached, with no allowance
         factor = TOLERANCE if least < most else SIZE_FACTOR  # a range over several datasets is already wide
         least, most = least / factor, most * factor

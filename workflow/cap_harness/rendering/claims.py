@@ -1,7 +1,7 @@
 """Judging the paper's claims from our runs. docs/claims.md states the rule."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from cap_harness.rendering.claim_cells import (
@@ -12,15 +12,16 @@ from cap_harness.rendering.claim_cells import (
     Claim,
     Finding,
     examine,
+    is_timing,
 )
-from cap_harness.rendering.evidence import describe
+from cap_harness.rendering.evidence import describe, which_side_moved
 from cap_harness.rendering.intervals import noise_floor
 from cap_harness.rendering.published import paper_statistics, published
 from cap_harness.rendering.results import Key, Results
 from cap_harness.rendering.runs import Run
 
 NOT_TESTED = "not tested"
-IN_PART = {REPRODUCED: "holds where run", OTHER_SIZE: "another size where run"}
+IN_PART = {REPRODUCED: "holds where run", OTHER_SIZE: "different ratio where run"}
 """What a verdict becomes when some of the claim's cells did not run."""
 VERDICTS = (
     REPRODUCED,
@@ -48,6 +49,9 @@ class Verdict:
     """What we work out from the paper's numbers, and it does not say itself."""
     command: str
     """What would run the cells that did not."""
+    kind: str
+    """`timing`, or `exact` for a claim that does not depend on the machine."""
+    which_side_moved: str = ""
 
 
 class Judge:
@@ -81,6 +85,18 @@ class Judge:
             evidence.append(f"The paper's {', '.join(absent)} did not run.")
         if own.all and (unfinished := sum(self._is_genuine(cell.dataset) for cell in missing)):
             evidence.append(f"Cells with no result, or only an inferred one: {unfinished}.")
+        if claim.get("where_it_finishes"):
+            beyond = [
+                Key(code, "cap", e)
+                for code in claim["cells"]
+                if self._is_genuine(code)
+                for e in own.epsilons()
+            ]
+            found_beyond = self.findings(claim, [cell for cell in beyond if cell not in cells])
+            if finished := {
+                cell: f._replace(verdict="") for cell, f in found_beyond.items() if f.ours and f.ours.value
+            }:
+                evidence.append(f"It also finishes where the paper's does not. {describe(finished, claim)}")
         others = [
             Key(code, "cap", epsilon)
             for code in own.datasets()
@@ -90,15 +106,9 @@ class Judge:
         elsewhere = {cell: f._replace(verdict="") for cell, f in self.findings(claim, others).items()}
         other_data = "" if claim.get("kind") == "values" else describe(elsewhere, claim)
         verdict = _combined(claim, found.values(), whole=not missing)
-        return _verdict(
-            claim,
-            verdict,
-            len(found),
-            len(cells),
-            " ".join(filter(None, evidence)),
-            other_data,
-            [cell.dataset for cell in missing],
-        )
+        evidence_text, not_run = " ".join(filter(None, evidence)), [cell.dataset for cell in missing]
+        judged = _verdict(claim, verdict, len(found), len(cells), evidence_text, other_data, not_run)
+        return replace(judged, which_side_moved=which_side_moved(found, claim, self._everything))
 
     def _is_genuine(self, code: str) -> bool:
         return self._real.get(code) == paper_statistics(code)
@@ -144,6 +154,9 @@ def _combined(claim: Claim, findings: Collection[Finding], whole: bool) -> str:
         return REPRODUCED  # one is enough
     if CONTRADICTED not in verdicts and not all(finding.has_direction for finding in findings):
         return INCONCLUSIVE
+    if whole and claim.get("measure") == "scans" and verdicts == {REPRODUCED}:
+        ratios = [round(finding.ours.low, 1) for finding in findings if finding.ours]
+        return REPRODUCED if [min(ratios), max(ratios)] == claim["size"] else OTHER_SIZE
     verdict = next(
         (v for v in (CONTRADICTED, OTHER_SIZE, INCONCLUSIVE, REPRODUCED) if v in verdicts), NOT_TESTED
     )
@@ -167,4 +180,5 @@ def _verdict(
         caveat=claim.get("caveat", "") if cells_run or other else "",
         derived=claim.get("derived", ""),
         command=command if missing else "",
+        kind="timing" if is_timing(claim) else "exact",
     )

@@ -7,15 +7,16 @@ from cap_harness.planning.plan import Plan
 from cap_harness.rendering.figures import write_figure
 from cap_harness.rendering.outputs import TABLES
 from cap_harness.rendering.report import shown, shown_figures, write_report
-from cap_harness.rendering.runs import read_runs
+from cap_harness.rendering.runs import read_results
 from cap_harness.rendering.table_files import write_table
 from cap_harness.results.cache import Cache
 from cap_harness.results.collect import runs_text
 
 
-def render_all(runs_path: Path, results: Path, figures: Path) -> None:
-    runs = read_runs(runs_path)
-    for name in shown(TABLES, runs):
+def render_all(stored: Path, results: Path, figures: Path) -> None:
+    """Render a runs.csv, or the tables of runs in a results folder."""
+    runs = read_results(stored)
+    for name in [*shown(TABLES, runs), "speedups"]:
         write_table(name, runs, results / "tables")
     for name in shown_figures(runs):
         write_figure(name, runs, figures)

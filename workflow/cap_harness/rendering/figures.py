@@ -8,8 +8,13 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from cap.files import atomic_path
+from cap_harness.rendering.added_figures import (
+    draw_against_the_paper,
+    draw_crossover,
+    draw_subject_speedups,
+    draw_tradeoff,
+)
 from cap_harness.rendering.certificate import draw_certificate
-from cap_harness.rendering.our_figures import draw_crossover, draw_speedups, draw_tradeoff
 from cap_harness.rendering.outputs import FIGURE_SUFFIXES, MEASURED_FIGURES
 from cap_harness.rendering.paper_figures import draw_ablation, draw_data_size, draw_precision
 from cap_harness.rendering.plotting import say_nothing_ran
@@ -23,8 +28,12 @@ CAPTIONS = {
     "precision": "Mean running time as ε shrinks. Arrows mark time-outs; a hollow one is inferred.",
     "ablation": "Mean running time and positive-incidence scans of CAP's policies. A pale bar is a time-out.",
     "speedups": (
+        "The subject's speed-up over each method, a point for each stream and ε, with 95% intervals. In the "
+        "grey it is slower. A hollow arrow is a bound from a time-out."
+    ),
+    "against-the-paper": (
         "CAP's speed-up over each baseline, a point for each dataset and ε, with 95% intervals. On the "
-        "line, ours equals the paper's."
+        "line, this run equals the paper's."
     ),
     "crossover": "Mean running time as the same updates are queried more often. Arrows mark time-outs.",
     "tradeoff": (
@@ -53,8 +62,10 @@ def figure_bytes(name: str, runs: Sequence[Run], kind: str) -> bytes:
         figure = Figure(figsize=(COLUMN_INCHES, 2.3), layout="constrained")
         if name == "certificate":
             draw_certificate(figure)
-        elif name == "speedups":
-            draw_speedups(figure, runs)
+        elif name == "speedups" and results.subject != "cap":
+            draw_subject_speedups(figure, results)
+        elif name in ("speedups", "against-the-paper"):
+            draw_against_the_paper(figure, runs)
         elif any(result.statistics for result in results.all):
             _DRAWINGS[name](figure, results)
         else:

@@ -5,11 +5,14 @@ from collections.abc import Sequence
 from statistics import fmean, stdev
 from typing import NamedTuple
 
-from cap_harness.rendering.results import Result, Results
+from cap_harness.rendering.results import FOOTNOTES, Result, Results
 from cap_harness.results.runs_format import CONTROL_SUFFIX
 
 SINGLE_RUN_FACTOR = 1.25
 """A time that was measured once is taken to be within this factor of its mean."""
+
+LEAD_ACROSS_MACHINES = 3
+"""Times from two machines name a winner only from this factor on."""
 
 _START_UP_SECONDS = 10
 # Student's t for 95%, by degrees of freedom; one that is not listed takes the next lower.
@@ -76,6 +79,26 @@ def ratio(over: Estimate, under: Estimate, floor: float = 1) -> Estimate:
     return Estimate(
         over.low / under.high if under.high else 0, over.high / under.low if under.low else math.inf
     )
+
+
+def marks_of(sides: Sequence[Result]) -> str:
+    """The keys of FOOTNOTES that apply to a ratio of these results' times."""
+    marks = "".join(side.marks for side in sides)
+    if any(len(side.times) == 1 for side in sides):
+        marks += "°"
+    if not all(side.ran_alone for side in sides):
+        marks += "¶"
+    if len(frozenset().union(*(side.machines for side in sides))) > 1:
+        marks += "‖"
+    return "".join(mark for mark in FOOTNOTES if mark in marks)
+
+
+def is_decided(found: Estimate, marks: str) -> bool:
+    """False for a lead that the difference between two machines could explain."""
+    if "‖" not in marks:
+        return True
+    low, high = (found.value, found.value) if found.value else (found.low, found.high)
+    return low >= LEAD_ACROSS_MACHINES or high <= 1 / LEAD_ACROSS_MACHINES
 
 
 def control(results: Results) -> tuple[Result, Estimate] | None:

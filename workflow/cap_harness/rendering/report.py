@@ -14,11 +14,13 @@ from cap_harness.rendering import claim_cells, claims, intervals
 from cap_harness.rendering.figures import CAPTIONS, figure_bytes
 from cap_harness.rendering.outputs import MEASURED_FIGURES, OTHER_FIGURES, TABLES
 from cap_harness.rendering.published import beside_the_papers, paper_statistics, published
-from cap_harness.rendering.results import MARKS, Results
+from cap_harness.rendering.results import FOOTNOTES, MARKS, Results
 from cap_harness.rendering.runs import Run, experiments_of
+from cap_harness.rendering.speedups import summaries
 from cap_harness.rendering.tables import build_table
 from cap_harness.results.runs_format import WAITING
 from cap_harness.results.spreadsheet import csv_text
+from cap_harness.settings.methods import BUILT_IN
 
 
 def shown(names: Sequence[str], runs: Sequence[Run]) -> list[str]:
@@ -43,17 +45,26 @@ def write_report(runs: Sequence[Run], folder: Path) -> None:
         name: build_table(name, beside_the_papers(Results.of(runs, name), name))
         for name in shown(TABLES, runs)
     }
-    figures = {
-        name: (CAPTIONS[name], base64.b64encode(figure_bytes(name, runs, "png")).decode())
-        for name in shown_figures(runs)
-    }
     timed = [run for run in runs if run["method"]]
     results = Results.of(timed)
+    tables["speedups"] = build_table("speedups", results)
+    pictured = [name for name in shown_figures(runs) if name != "speedups" or results.subject != "cap"]
+    figures = {
+        name: (CAPTIONS[name], base64.b64encode(figure_bytes(name, runs, "png")).decode())
+        for name in [*pictured, "against-the-paper"]
+    }
     loader = jinja2.PackageLoader("cap_harness.rendering")
     environment = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     )
     page = environment.get_template("report.html").render(
+        subject=results.methods().get(results.subject, results.subject) if results.subject != "cap" else None,
+        rivals=summaries(results),
+        added_methods=sorted(
+            {run["method_title"] for run in timed if run["method"].split()[0] not in BUILT_IN}
+        ),
+        footnotes=FOOTNOTES,
+        lead=intervals.LEAD_ACROSS_MACHINES,
         verdicts=verdicts,
         tally=Counter(verdict.verdict for verdict in verdicts),
         rule=claim_cells,

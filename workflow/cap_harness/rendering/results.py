@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from cap.engine.policies import EVERY_UPDATE, OURS
 from cap_harness.rendering.runs import Run, experiments_of
-from cap_harness.results.runs_format import COUNTS_ONLY, STREAM_STATISTICS, WAITING
+from cap_harness.results.runs_format import COUNTS_ONLY, SAMPLED, STREAM_STATISTICS, WAITING
 from cap_harness.settings.methods import BUILT_IN, CHECKED_GUARANTEES
 
 # A cell has the first of these states that any of its repetitions has.
@@ -26,14 +26,16 @@ MEANINGS = {
     "time-limit": "time limit",
     "inferred": "not measured, but inferred from a time-out at a larger ε",
     "skipped": "the method does not take this input",
-    "not-run": "no result; runs.csv says why",
+    "not-run": "no result",
 }
 FOOTNOTES = {
     "†": "the program gave no vertices, so its sets were not recounted",
-    "‡": "made by another version of the method; `cap reproduce --repeat-outdated` runs it again",
+    "∗": "of the program's answers, only those at the dataset's own queries were checked",
+    "‡": "made by another version of the method",
     "§": "only some of its repetitions are finished",
-    "¶": "timed while other long runs shared the machine",
+    "¶": "timed while other runs shared the machine",
     "°": "run only once",
+    "‖": "timed on different machines, across which a lead below 3× names no winner",
 }
 
 
@@ -68,6 +70,9 @@ class Result:
     """Keys of FOOTNOTES."""
     paper: "Result | None" = None
     """The paper's result for the same cell."""
+    machines: frozenset[str] = frozenset()
+    stream_sha256: str = ""
+    ran_alone: bool = True
 
     @property
     def times(self) -> Sequence[float]:
@@ -78,21 +83,35 @@ class Result:
         kind = self.data_kind
         return self.key.dataset if kind == "real" else f"{self.key.dataset} ({kind})"
 
+    @property
+    def stream_label(self) -> str:
+        """The dataset, and how its stream or its queries differ from the usual."""
+        parts = [self.dataset_label]
+        if self.key.query_factor != 1:
+            parts.append(f"{self.key.query_factor}× queries")
+        if self.key.vertex_percent != 100:
+            parts.append(f"{self.key.vertex_percent}% of vertices")
+        if self.key.query_mode == "sizes":
+            parts.append("every update")
+        return ", ".join(parts)
+
 
 class Results:
     """The cells of one experiment, or of all."""
 
-    def __init__(self, results: Iterable[Result]) -> None:
+    def __init__(self, results: Iterable[Result], subject: str = "cap") -> None:
+        self.subject = subject
         self._by_key = {result.key: result for result in results}
         self.all = list(self._by_key.values())
 
     @classmethod
     def of(cls, runs: Sequence[Run], experiment: str | None = None) -> "Results":
         cells: dict[Key, list[Run]] = {}
-        for run in runs:
+        for run in _with_versions_apart(runs):
             if experiment is None or experiment in experiments_of(run):
                 cells.setdefault(_key(run), []).append(run)
-        return cls(_summarize(key, repetitions, experiment) for key, repetitions in cells.items())
+        subject = next((run["subject"] for run in runs if run["subject"]), "cap")
+        return cls((_summarize(key, repetitions, experiment) for key, repetitions in cells.items()), subject)
 
     def __contains__(self, key: Key) -> bool:
         return key in self._by_key or key._replace(epsilon=None) in self._by_key
@@ -106,7 +125,7 @@ class Results:
         return {result.key.dataset: result for result in self.all}
 
     def methods(self) -> dict[str, str]:
-        """Titles by name, with our own methods last."""
+        """Titles by name, with those that the paper lacks last."""
         titles = {result.key.method: result.method_title for result in self.all}
         return dict(sorted(titles.items(), key=lambda item: item[0] in OURS))
 
@@ -125,6 +144,21 @@ def _key(run: Run) -> Key:
     return Key(run["dataset"], run["method"], epsilon, *shape, run["query_mode"])
 
 
+def _with_versions_apart(runs: Sequence[Run]) -> list[Run]:
+    """Where a cell has runs of several versions of its method, all but the latest get a name of their own."""
+    measured = sorted(
+        (run for run in runs if run["started"]), key=lambda run: (run["outdated"] != "1", run["started"])
+    )
+    latest = {_key(run): run["code"] for run in measured}
+    apart = []
+    for run in runs:
+        if run["started"] and run["code"] != latest[_key(run)]:
+            version = f" (version {run['code'][:6] or 'unknown'})"
+            run = run | {"method": run["method"] + version, "method_title": run["method_title"] + version}
+        apart.append(run)
+    return apart
+
+
 def _status(run: Run, limit: float | None) -> str:
     if run["status"] != "ok":
         return run["status"]
@@ -139,12 +173,15 @@ def _summarize(key: Key, runs: list[Run], experiment: str | None) -> Result:
     finished = [run for run in runs if run["reason"] != WAITING] or runs
     partial, runs = len(finished) < len(runs), finished
     statuses = [_status(run, limit) for run in runs]
+    machines = frozenset(run["machine"] for run in runs if run["machine"])
     applies = {
         "†": any(run["verification"] == COUNTS_ONLY for run in runs),
+        "∗": any(run["verification"] == SAMPLED for run in runs),
         "‡": any(run["outdated"] == "1" for run in runs),
         "§": partial and set(statuses) == {"ok"},
         "¶": any(float(run["parallel_runs"] or 1) > 1 for run in runs),
         "°": statuses == ["ok"] and not partial and first["parallel_runs"] != "",
+        "‖": len(machines) > 1,
     }
     # The first release did not record the guarantee.
     guarantee = first["guarantee"] or (BUILT_IN[key.method].guarantee if key.method in BUILT_IN else "none")
@@ -156,7 +193,7 @@ def _summarize(key: Key, runs: list[Run], experiment: str | None) -> Result:
         status,
         runs[statuses.index(status)]["reason"] if status in statuses else "",
         first["dataset_title"],
-        first["method_title"],
+        first["method_title"].replace(" (ours)", "") if key.method in OURS else first["method_title"],
         first["data_kind"],
         statistics,
         limit,
@@ -165,6 +202,9 @@ def _summarize(key: Key, runs: list[Run], experiment: str | None) -> Result:
         samples,
         guarantee in CHECKED_GUARANTEES,
         "".join(mark for mark in FOOTNOTES if applies[mark]),
+        machines=machines,
+        stream_sha256=first["stream_sha256"],
+        ran_alone=all(run["run_alone"] != "0" for run in runs),
     )
 
 

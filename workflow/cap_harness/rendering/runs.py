@@ -1,6 +1,7 @@
 """Reading runs.csv."""
 
 import csv
+import logging
 from collections.abc import Callable
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from cap_harness.results.spreadsheet import from_text
 
 Run = dict[str, str]
 
+_CELL_COLUMNS = ("dataset", "method", "epsilon", "query_factor", "vertex_percent", "query_mode")
 _PARSERS: dict[str, Callable[[str], object]] = {
     **{column: float for column in COLUMNS if column not in TEXT_COLUMNS},
     **dict.fromkeys(("query_factor", "vertex_percent", *STREAM_STATISTICS), int),
@@ -33,6 +35,46 @@ def read_runs(path: Path) -> list[Run]:
             return [_checked(row, f"{path}:{reader.line_num}") for row in reader]
     except (UnicodeDecodeError, csv.Error) as error:
         raise InputError(f"{path}: this is not a UTF-8 table of runs ({error})") from None
+
+
+def read_results(path: Path) -> list[Run]:
+    """The rows of a runs.csv, or of a results folder: its runs.csv, and its experiments' later runs."""
+    if not path.is_dir():
+        return read_runs(path)
+    files = [*path.glob("runs.csv"), *sorted(path.glob("experiments/*.csv"))]
+    if not files:
+        inside = [*path.glob("*/runs.csv"), *path.glob("results/*/runs.csv")]
+        if len(inside) == 1:
+            return read_results(inside[0].parent)
+        advice = (
+            f"name one such as {inside[0].parent}"
+            if inside
+            else "`cap report` makes it, where the workflow ran"
+        )
+        raise InputError(f"{path}: this folder has no runs.csv; {advice}")
+    cells: dict[tuple[str, ...], list[Run]] = {}
+    for file in files:
+        own: dict[tuple[str, ...], list[Run]] = {}
+        for run in read_runs(file):
+            own.setdefault(tuple(run[column] for column in _CELL_COLUMNS), []).append(run)
+        newer = {
+            cell: runs
+            for cell, runs in own.items()
+            if cell in cells and _last_start(runs) > _last_start(cells[cell])
+        }
+        if newer:
+            logging.getLogger("cap").warning("%s has later runs than %s; those are used.", file, files[0])
+        has_dataset = {cell[0] for cell in cells}
+        cells |= newer | {
+            cell: runs
+            for cell, runs in own.items()
+            if cell not in cells and (cell[1] or cell[0] not in has_dataset)
+        }
+    return [run for runs in cells.values() for run in runs]
+
+
+def _last_start(runs: list[Run]) -> str:
+    return max(run["started"] for run in runs)
 
 
 def _checked(row: Run, place: str) -> Run:

@@ -1,7 +1,7 @@
 """The contents of each table, laid out as in the paper."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import product
@@ -10,6 +10,7 @@ from cap.engine.policies import EVERY_UPDATE, OURS, POLICIES
 from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering import intervals
 from cap_harness.rendering.results import FOOTNOTES, MARKS, MEANINGS, Key, Result, Results
+from cap_harness.rendering.speedups import Speedup, speedups
 from cap_harness.results.runs_format import STREAM_STATISTICS
 
 
@@ -23,6 +24,9 @@ class Entry:
     repeated: bool = False
     """The same as another row of its block: shown once in print, and on every row in CSV."""
     spread: str = ""
+    """The range of its repetitions, for the report."""
+    bounds: tuple[float, float] | None = None
+    """The 95% interval of a ratio."""
     marks: str = ""
     lowest: float | None = None
     """The lowest density ÷ optimum, beside a time that has no checked guarantee."""
@@ -33,6 +37,10 @@ class Entry:
     def printed(self) -> str:
         return self.text + self.marks + ("" if self.lowest is None else f" [{self.lowest:.2f}]")
 
+    @property
+    def interval(self) -> str:
+        return "[{}, {}]".format(*map(intervals.number, self.bounds)) if self.bounds else ""
+
 
 @dataclass(frozen=True)
 class Table:
@@ -41,6 +49,8 @@ class Table:
     blocks: list[list[list[Entry]]]
     """Groups of rows, with a rule between groups."""
     notes: list[str] = field(default_factory=list)
+    key_columns: int = 1
+    """How many columns name the rows."""
 
     @property
     def rows(self) -> list[list[Entry]]:
@@ -66,8 +76,9 @@ def build_table(name: str, results: Results) -> Table:
         notes.append(
             "[ ]: the lowest density ÷ optimum of a method with no checked guarantee, which is never in bold."
         )
-    if name != "datasets" and results.methods().keys() & OURS:
-        notes.append("Methods marked as ours are not in the paper, and are never in bold.")
+    added = [title for method, title in results.methods().items() if method in OURS]
+    if added and results.subject == "cap" and any(entry.bold for entry in entries):
+        notes.append(f"Not in the CAP paper, so never in bold: {', '.join(added)}.")
     return replace(table, notes=table.notes + notes)
 
 
@@ -110,15 +121,32 @@ def _count(result: Result, statistic: str) -> Entry:
     return replace(entry, paper=f"{paper:,}") if paper and paper != ours else entry
 
 
-def _can_win(result: Result) -> bool:
-    return result.key.method not in OURS and result.guaranteed and "†" not in result.marks
-
-
-def _times(results: Iterable[Result], measure: str = "seconds") -> list[Entry]:
+def _times(cells: Sequence[Result], subject: str, measure: str = "seconds") -> list[Entry]:
     """The entries of methods that compete, with the fastest in bold."""
-    entries = [(_can_win(result), _measure(result, measure)) for result in results]
-    best = min((entry.value for can_win, entry in entries if can_win and entry.value is not None), default=-1)
-    return [replace(entry, bold=can_win and entry.value == best) for can_win, entry in entries]
+    rivals = [
+        cell for cell in cells if measure in cell.measures and cell.guaranteed and "†" not in cell.marks
+    ]
+    if subject == "cap":  # the table is then the paper's
+        rivals = [cell for cell in rivals if cell.key.method not in OURS]
+    best = min(rivals, key=lambda cell: cell.measures[measure], default=None)
+    entries = [_measure(cell, measure) for cell in cells]
+    if best is None:
+        return entries
+    fastest = intervals.estimate(best, measure)
+    undecided = [
+        rival
+        for rival in rivals
+        if rival is not best
+        and not intervals.is_decided(
+            intervals.ratio(intervals.estimate(rival, measure), fastest), intervals.marks_of([best, rival])
+        )
+    ]
+    for place, cell in enumerate(cells):
+        if undecided and (cell is best or cell in undecided) and "‖" not in cell.marks:
+            entries[place] = replace(entries[place], marks=cell.marks + "‖")
+        elif not undecided and cell in rivals and cell.measures[measure] == best.measures[measure]:
+            entries[place] = replace(entries[place], bold=True)
+    return entries
 
 
 def _merged(block: list[list[Entry]], columns: Iterable[int]) -> list[list[Entry]]:
@@ -158,11 +186,11 @@ def _running_time(results: Results) -> Table:
     for code, result in results.datasets().items():
         rows = []
         for epsilon in results.epsilons():
-            times = _times(results[Key(code, method, epsilon)] for method in methods)
+            times = _times([results[Key(code, method, epsilon)] for method in methods], results.subject)
             rows.append([Entry(result.dataset_label), _epsilon(epsilon), *times])
         blocks.append(_merged(rows, [0, *static]))
-    notes = ["Bold: the fastest with a guarantee. A static method has one time, in bold if it wins at any ε."]
-    return Table("Mean running time (s).", ["Data", "ε", *methods.values()], blocks, notes)
+    notes = ["Bold: the fastest with a guarantee. A method without ε has one time, bold if it wins at any."]
+    return Table("Mean running time (s).", ["Data", "ε", *methods.values()], blocks, notes, key_columns=2)
 
 
 def _quality(results: Results) -> Table:
@@ -178,7 +206,7 @@ def _quality(results: Results) -> Table:
                 rows.append([Entry(result.dataset_label), Entry(title), *values])
         blocks.append(rows)
     caption = "Lowest density ÷ exact optimum over all queries, by ε."
-    return Table(caption, ["Data", "Method", *map(epsilon_text, epsilons)], blocks)
+    return Table(caption, ["Data", "Method", *map(epsilon_text, epsilons)], blocks, key_columns=2)
 
 
 def _query_frequency(results: Results) -> Table:
@@ -191,10 +219,10 @@ def _query_frequency(results: Results) -> Table:
         for factor in factors:
             row = [results[Key(code, method, epsilon, factor)] for method in methods]
             queries = _count(row[0], "queries") if row[0].statistics else Entry(f"{factor}×")
-            block.append([name, queries, *_times(row)])
+            block.append([name, queries, *_times(row, results.subject)])
         blocks.append(_merged(block, [0]))
     caption = f"Mean running time (s) as queries become more frequent, at {_at(results)}."
-    return Table(caption, ["Data", "Queries", *methods.values()], blocks)
+    return Table(caption, ["Data", "Queries", *methods.values()], blocks, key_columns=2)
 
 
 def _every_update(results: Results) -> Table:
@@ -230,8 +258,8 @@ def _speedup(baseline: Result, cap: Result) -> Entry:
     return Entry(
         f"{intervals.number(ratio or 0)}×",
         ratio,
-        spread=f"[{intervals.number(low)}, {intervals.number(high)}]",
-        marks="‡" if "‡" in baseline.marks + cap.marks else "",
+        bounds=(low, high),
+        marks=intervals.marks_of([baseline, cap]),
         paper=f"{printed}×" if printed else "",
     )
 
@@ -241,7 +269,8 @@ def _ordinary_graphs(results: Results) -> Table:
     columns = list(product(datasets, results.epsilons()))
     cells = {method: [results[Key(code, method, epsilon)] for code, epsilon in columns] for method in methods}
     by_column = [
-        _times((cells[method][i] for method in methods), "graph_seconds") for i in range(len(columns))
+        _times([cells[method][i] for method in methods], results.subject, "graph_seconds")
+        for i in range(len(columns))
     ]
     blocks = [
         [[Entry(title), *(column[i] for column in by_column)] for i, title in enumerate(methods.values())]
@@ -263,7 +292,7 @@ def _ordinary_graphs(results: Results) -> Table:
     ]
     notes = [
         "Bold: the fastest with a guarantee.",
-        "As in the paper, a method that certifies every update is timed without its queries, and the "
+        "As in the CAP paper, a method that certifies every update is timed without its queries, and the "
         "others with them.",
     ]
     return Table(f"Mean time (s) on ordinary graphs, at {_at(results)}.", ["Method", *header], blocks, notes)
@@ -282,8 +311,53 @@ def _excluded_methods(results: Results) -> Table:
         blocks.append(_merged(block, [0]))
     header = ["Data", "ε", "Method", "Seconds", "Lowest ratio", "1/(1+ε)"]
     return Table(
-        "The methods that the paper leaves out: HWC for its quality, IDH for its time.", header, blocks
+        "The methods that the CAP paper leaves out: HWC for its quality, IDH for its time.",
+        header,
+        blocks,
+        key_columns=3,
     )
+
+
+def _subject_speedup(found: Speedup) -> Entry:
+    low, high, value = found.ratio
+    if value:
+        return Entry(f"{intervals.number(value)}×", value, bounds=(low, high), marks=found.marks)
+    if found.ratio != intervals.Estimate():  # a bound, from a time-out
+        return Entry(str(found.ratio), marks=found.marks)
+    return _absent(found.rival if found.subject.status == "ok" else found.subject)
+
+
+def _speedups(results: Results) -> Table:
+    found = speedups(results)
+    rivals = {
+        method: title
+        for method, title in results.methods().items()
+        if any(one.rival.key.method == method for one in found)
+    }
+    streams: dict[str, dict[Fraction | None, dict[str, Entry]]] = {}
+    for one in found:
+        row = streams.setdefault(one.subject.stream_label, {}).setdefault(one.key.epsilon, {})
+        row[one.rival.key.method] = _subject_speedup(one)
+    blocks = []
+    for label, by_epsilon in streams.items():
+        epsilons = sorted(by_epsilon, key=lambda epsilon: -(epsilon or 0))
+        rows = [
+            [Entry(label), _epsilon(e), *(by_epsilon[e].get(method, Entry("–")) for method in rivals)]
+            for e in epsilons
+        ]
+        blocks.append(_merged(rows, [0]))
+    title = results.methods().get(results.subject, results.subject)
+    caption = f"Speed-up of {title}: each method's mean time ÷ its own, queries included, with 95% intervals."
+    notes = [
+        "Over and under are bounds from a time-out."
+        if found
+        else f"No other method has a cell beside {title}."
+    ]
+    if unchecked := [
+        cell.method_title for one in found for cell in (one.subject, one.rival) if not cell.guaranteed
+    ]:
+        notes.append(f"No checked guarantee: {', '.join(dict.fromkeys(unchecked))}.")
+    return Table(caption, ["Data", "ε", *rivals.values()], blocks, notes, key_columns=2)
 
 
 _BUILDERS: dict[str, Callable[[Results], Table]] = {
@@ -294,4 +368,5 @@ _BUILDERS: dict[str, Callable[[Results], Table]] = {
     "every-update": _every_update,
     "ordinary-graphs": _ordinary_graphs,
     "excluded-methods": _excluded_methods,
+    "speedups": _speedups,
 }

@@ -24,15 +24,21 @@ def runs_text(cache: Cache, experiment: str | None = None) -> str:
     """A row for each planned run of one experiment, or of all, whether or not it has ended well."""
     plan, rows = cache.plan, []
     in_dataset_table = plan.experiments.get("datasets", {}).get("datasets", [])
-    for code in plan.datasets:
+    shown = [cell for cell, users in plan.shown_cells.items() if experiment is None or experiment in users]
+    shown = [cell for cell in shown if cell in plan.cells or _has_finished(cache, cell)]
+    for code in dict.fromkeys([*plan.datasets, *(cell.variant.dataset for cell in shown)]):
         listed = experiment in (None, "datasets") and code in in_dataset_table
-        cells = [cell for cell in plan.cells_in(experiment) if cell.variant.dataset == code]
+        cells = [cell for cell in shown if cell.variant.dataset == code]
         rows += [row for cell in cells for row in _cell_rows(cache, cell, listed)]
         if listed and not any(cell.variant == Variant(code) for cell in cells):
             # No run carries this dataset's statistics, so it gets a row of its own.
             row = _stream_columns(cache, Variant(code))
             rows.append({"status": "no-runs", "experiments": "datasets"} | row)
     return csv_text([COLUMNS, *([row.get(column) for column in COLUMNS] for row in rows)])
+
+
+def _has_finished(cache: Cache, cell: Cell) -> bool:
+    return _run_columns(cache, cell, cache.runs(cell)[0])["status"] not in ("not-run", "failed")
 
 
 def _stream_columns(cache: Cache, variant: Variant) -> Row:
@@ -42,6 +48,7 @@ def _stream_columns(cache: Cache, variant: Variant) -> Row:
     row = {
         "format_version": RUNS_FORMAT_VERSION,
         "preset": plan.config["preset"],
+        "subject": plan.config["subject"],
         "dataset": variant.dataset,
         "dataset_title": entry.get("title", variant.dataset),
         "data_kind": "synthetic" if "generate" in entry else real_kind,
@@ -51,6 +58,7 @@ def _stream_columns(cache: Cache, variant: Variant) -> Row:
     if variant.dataset in plan.missing:
         return row | {"status": "not-run", "reason": "the data is not at hand, and offline is set"}
     if statistics := cache.statistics(variant):
+        row["stream_sha256"] = statistics["stream_sha256"][:12]
         return row | {key: statistics[key] for key in STREAM_STATISTICS}
     if reason := _failure(plan.download(variant.dataset)):
         return row | {"status": "not-run", "reason": reason}
@@ -71,7 +79,7 @@ def _absence(*paths: str) -> Row:
 
 def _cell_rows(cache: Cache, cell: Cell, listed: bool) -> list[Row]:
     plan, spec = cache.plan, cache.plan.methods[cell.method]
-    experiments = [f"{name}:{limit:g}" for name, limit in plan.cells[cell].items()]
+    experiments = [f"{name}:{limit:g}" for name, limit in plan.shown_cells[cell].items()]
     if listed and cell.variant == Variant(cell.variant.dataset):
         experiments.insert(0, "datasets")
     suffix = CONTROL_SUFFIX if cell.is_control else ""
@@ -122,10 +130,12 @@ def _measurements(record: Record) -> Row:
         row[key] = float(f"{record[key]:.6g}") if record.get(key) is not None else None
     if "min_ratio" in record:
         row["min_ratio"] = float(Fraction(record["min_ratio"]))
-    if "machine" in record:
-        row["peak_memory_mib"] = round(record["peak_memory_bytes"] / 2**20)
-        row["machine"] = "{processor}, {cores} cores, {memory_gib} GiB, {system}".format(**record["machine"])
-        row["versions"] = ", ".join(f"{package} {version}" for package, version in record["versions"].items())
+    machine = "{processor}, {cores} cores, {memory_gib} GiB, {system}".format(**record["machine"])
+    row["machine"] = (
+        f"{machine}, host {record['machine']['host']}" if "host" in record["machine"] else machine
+    )
+    row["peak_memory_mib"] = round(record["peak_memory_bytes"] / 2**20)
+    row["versions"] = ", ".join(f"{package} {version}" for package, version in record["versions"].items())
     counters = dict(record.get("counters", {}))
     row |= {name: counters.pop(name, None) for name in COUNTERS}
     return row | {"other_counters": json.dumps(counters) if counters else None}

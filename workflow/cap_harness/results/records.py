@@ -21,7 +21,8 @@ _NUMBER = (int, float)
 _STATUSES = ("ok", "time-limit", "memory-limit", "skipped")
 # What each kind of record must hold, by the first field that tells its kind.
 _FIELDS: dict[str, dict[str, Any]] = {
-    "settings": {"settings": dict, "status": str, "wall_seconds": _NUMBER, "peak_memory_bytes": _NUMBER},
+    "settings": dict.fromkeys(("settings", "machine", "versions"), dict)
+    | dict.fromkeys(("wall_seconds", "peak_memory_bytes"), _NUMBER),
     "optima": {"optima": list},
     "rescans": {},
     "code_files": {"code_files": dict},
@@ -70,7 +71,7 @@ def _is_whole(record: Record) -> bool:
     if record.get("status") == "ok" and not has(record, {"seconds": _NUMBER, "outcome": str}):
         return False
     return "settings" not in record or (
-        has(record["settings"], _RUN_SETTINGS) and record["status"] in _STATUSES
+        has(record["settings"], _RUN_SETTINGS) and record.get("status") in _STATUSES
     )
 
 

@@ -7,7 +7,7 @@ COUNTERS = ("scans", "paths", "moved", "failures", "refreshes")
 TEXT_COLUMNS = (
     *("preset", "dataset", "dataset_title", "data_kind", "method", "method_title", "epsilon", "query_mode"),
     *("status", "reason", "verification", "experiments", "other_counters", "started", "machine", "versions"),
-    *("guarantee", "code"),
+    *("guarantee", "code", "subject", "stream_sha256"),
 )
 FIRST_COLUMNS = (
     *("format_version", "preset", "dataset", "query_factor", "vertex_percent", "method", "epsilon"),
@@ -16,7 +16,7 @@ FIRST_COLUMNS = (
     *("other_counters", "experiments", "memory_limit_gib", "run_alone", "dataset_title", "data_kind"),
     *(*STREAM_STATISTICS, "method_title", "started", "machine", "versions"),
 )
-ADDED_COLUMNS = ("guarantee", "code", "outdated", "parallel_runs", "cpu_seconds")
+ADDED_COLUMNS = ("guarantee", "code", "outdated", "parallel_runs", "cpu_seconds", "subject", "stream_sha256")
 """A file without these still opens."""
 COLUMNS = (*FIRST_COLUMNS, *ADDED_COLUMNS)
 
@@ -27,3 +27,5 @@ WAITING = "the workflow has not reached it"
 
 # The verification of a run whose program stated its counts but not its sets.
 COUNTS_ONLY = "counts only"
+# That of a program that answered after every update, and was checked at the dataset's own queries.
+SAMPLED = "sampled"

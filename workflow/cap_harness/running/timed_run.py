@@ -19,8 +19,8 @@ from cap_harness.checks.answers import check_replies
 from cap_harness.planning.machine import describe_machine, describe_versions
 from cap_harness.results.answers import pack_replies, unpack_replies
 from cap_harness.results.records import Record
-from cap_harness.results.runs_format import COUNTS_ONLY
-from cap_harness.running.external import parse_output, prepare_command
+from cap_harness.results.runs_format import COUNTS_ONLY, SAMPLED
+from cap_harness.running.external import Output, parse_output, prepare_command, queried_after_every_update
 from cap_harness.running.limits import Limits, Outcome, run_limited
 from cap_harness.settings.methods import MethodSpec
 
@@ -40,9 +40,12 @@ def verified(record: Record, stream_path: Path, optima: Sequence[Fraction]) -> R
     """What recounting a completed run's answers adds to its record. Raises VerificationError."""
     settings, replies = record["settings"], unpack_replies(record["answers"])
     epsilon, guarantee = Fraction(settings["epsilon"] or 1), settings["method"]["guarantee"]
+    lowest = check_replies(load_stream(stream_path), replies, optima, guarantee, epsilon)
+    has_sets = all(reply.vertices is not None for reply in replies)
+    verification = "recounted" if has_sets else COUNTS_ONLY
     return {
-        "min_ratio": str(check_replies(load_stream(stream_path), replies, optima, guarantee, epsilon)),
-        "verification": "recounted" if all(reply.vertices is not None for reply in replies) else COUNTS_ONLY,
+        "min_ratio": str(lowest),
+        "verification": SAMPLED if settings["query_mode"] == "sizes" else verification,
     }
 
 
@@ -61,6 +64,8 @@ def _measure(settings: Record, stream_path: Path, memory: int, scratch: Path, at
     worker = [sys.executable, "-P", "-m", "cap_harness.running.worker"]
     command = [*worker, json.dumps(settings), str(stream_path), str(scratch), str(attempt)]
     if spec.command and (stream := load_stream(stream_path)).weights is None:
+        if settings["query_mode"] == "sizes":
+            stream = queried_after_every_update(stream)
         command = prepare_command(spec, stream, Fraction(settings["epsilon"] or 1), scratch)
         del stream
     elif spec.command:
@@ -83,15 +88,17 @@ def _measure(settings: Record, stream_path: Path, memory: int, scratch: Path, at
         "wall_seconds": outcome.wall_seconds,
         "peak_memory_bytes": outcome.peak_bytes,
         "memory_limit_bytes": memory,
-        **_result(spec, outcome, settings["time_limit"], memory, stream_path, scratch),
+        **_result(spec, outcome, settings, memory, stream_path, scratch),
     }
 
 
 def _result(
-    spec: MethodSpec, outcome: Outcome, seconds: float, memory: int, stream: Path, scratch: Path
+    spec: MethodSpec, outcome: Outcome, settings: Record, memory: int, stream: Path, scratch: Path
 ) -> Record:
     if outcome.limit:
-        limit = f"{seconds:g} s" if outcome.limit == "time-limit" else f"{memory / 2**30:.3g} GiB"
+        limit = (
+            f"{settings['time_limit']:g} s" if outcome.limit == "time-limit" else f"{memory / 2**30:.3g} GiB"
+        )
         progress = scratch / "progress"
         before_any = None if spec.command else 0  # a program does not report its progress
         done = int(progress.read_text()) if progress.exists() else before_any
@@ -106,9 +113,20 @@ def _result(
     if not spec.command:
         result: Record = json.loads((scratch / "result.json").read_bytes())
         return result
-    output = parse_output((scratch / "out").read_text(errors="replace"), load_stream(stream))
+    output = _output((scratch / "out").read_text(errors="replace"), stream, settings["query_mode"])
     if output.seconds > outcome.wall_seconds + 0.01:
         raise VerificationError(f"it claims {output.seconds} s, but ran for {outcome.wall_seconds:.2f} s")
     answers = pack_replies(output.replies)
     times = {"seconds": output.seconds, "cpu_seconds": outcome.cpu_seconds}
     return {"status": "ok", **times, "counters": output.counters, "answers": answers}
+
+
+def _output(text: str, stream_path: Path, query_mode: str) -> Output:
+    """Of the answers after every update, those at the stream's own queries are kept, to be checked."""
+    stream = load_stream(stream_path)
+    if query_mode == "sets":
+        return parse_output(text, stream)
+    steps = stream.query_steps.tolist()
+    output = parse_output(text, queried_after_every_update(stream), set(steps))
+    by_step = dict(zip(sorted(set(steps)), output.replies, strict=True))
+    return output._replace(replies=[by_step[step] for step in steps])

@@ -20,7 +20,7 @@ from cap_harness.planning.repetitions import likely_repetitions
 from cap_harness.results.cache import Cache, Result
 from cap_harness.results.collect import runs_text
 from cap_harness.results.records import stored_as
-from cap_harness.scheduling.reporting import provenance_text, rendering_targets
+from cap_harness.scheduling.reporting import provenance_text, rendering_targets, rows_of
 from cap_harness.scheduling.snakemake_internals import Invocation
 from cap_harness.settings.project import RAW_DIR
 
@@ -96,8 +96,9 @@ class Inputs:
         return [self._plan.stream(self._plan.variant_of(wildcards))]
 
     def optima(self, wildcards: Wildcards) -> list[str]:
-        """Size-only answers are left to the observer."""
-        is_recounted = self._plan.cell_of(wildcards).query_mode == "sets"
+        """A built-in method's size-only answers are left to the observer."""
+        cell = self._plan.cell_of(wildcards)
+        is_recounted = cell.query_mode == "sets" or self._plan.methods[cell.method].command
         return [self._cache.optima(self._plan.variant_of(wildcards)).path] if is_recounted else []
 
     def first_run(self, wildcards: Wildcards) -> list[str]:
@@ -159,8 +160,10 @@ class Inputs:
             is_current = all(Path(file).exists() for file in self.results(experiment))
         return self._manifest(path, is_current)
 
-    def rendering_manifest(self, target: str, rows: list[str]) -> str:
+    def rendering_manifest(self, target: str) -> str:
         stored = Path(self._plan.provenance(target))
-        content = b"".join(Path(file).read_bytes() for file in rows if Path(file).exists())
-        is_current = stored.exists() and stored.read_text() == provenance_text(self._plan, target, content)
+        rows = [Path(file).read_bytes() for file in rows_of(self._plan, target) if Path(file).exists()]
+        is_current = stored.exists() and stored.read_text() == provenance_text(
+            self._plan, target, b"".join(rows)
+        )
         return self._manifest(str(stored), is_current)

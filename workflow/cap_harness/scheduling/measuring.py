@@ -77,7 +77,7 @@ def run(plan: Plan, output: Path, cell: str, stream: str, optima: str, at_once: 
             record |= {key: earlier[key] for key in ("min_ratio", "verification") if key in earlier}
         elif same_code and plan.methods[planned.method].is_observed:
             raise VerificationError("its answers or counters differ from an earlier repetition's")
-        elif planned.query_mode == "sets":
+        elif optima:
             record |= verified(record, Path(stream), list(map(Fraction, _read(optima, checksum)["optima"])))
     write_record(output, record, checksum)
 

@@ -49,7 +49,8 @@ def check_command_line(arguments: Sequence[str], *, uses_conda: bool) -> None:
         )
 
 
-def check_plan(plan: Plan, settings: Mapping[str, Any]) -> None:
+def check_own_files(plan: Plan) -> None:
+    """The user's own datasets and methods must be there."""
     for code in plan.datasets:
         entry = plan.config["datasets"][code]
         if "path" in entry and not is_at_hand(entry, RAW_DIR):
@@ -60,9 +61,19 @@ def check_plan(plan: Plan, settings: Mapping[str, Any]) -> None:
             Options.from_entry(entry)
         except InputError as error:
             raise InputError(f"datasets.{code}: {error}") from None
-    for name in dict.fromkeys(cell.method for cell in plan.runnable.values()):
-        if name not in BUILT_IN:
-            _check_method(plan.methods[name])
+    for spec in _own_methods(plan):
+        check_method_exists(spec)
+
+
+def _own_methods(plan: Plan) -> list[MethodSpec]:
+    names = dict.fromkeys(cell.method for cell in plan.runnable.values())
+    return [plan.methods[name] for name in names if name not in BUILT_IN]
+
+
+def check_plan(plan: Plan, settings: Mapping[str, Any]) -> None:
+    check_own_files(plan)
+    for spec in _own_methods(plan):
+        _say_what_is_watched(spec)
     if undone := undone_preset_keys(settings):
         keys = ", ".join(undone if len(undone) <= 4 else [*undone[:4], f"and {len(undone) - 4} more"])
         print(
@@ -72,8 +83,7 @@ def check_plan(plan: Plan, settings: Mapping[str, Any]) -> None:
         )
 
 
-def _check_method(spec: MethodSpec) -> None:
-    check_method_exists(spec)
+def _say_what_is_watched(spec: MethodSpec) -> None:
     watched = ", ".join(name.removeprefix("$PATH/") for name in named_code(spec))
     if spec.depends_on is None and starts_other_programs(spec):
         print(

@@ -51,7 +51,15 @@ def rendering_targets(plan: Plan) -> list[str]:
         *(name for name, shown in MEASURED_FIGURES.items() if shown in plan.experiments),
     ]
     tables = [f"table-{name}" for name in TABLES if name in plan.experiments]
-    return [*tables, *(f"figure-{name}" for name in figures), "report"]
+    return [*tables, "table-speedups", *(f"figure-{name}" for name in figures), "report"]
+
+
+def rows_of(plan: Plan, target: str) -> list[str]:
+    """The table of runs that a target is made from: one experiment's, all of runs.csv, or none."""
+    kind, _, name = target.partition("-")
+    if name == "certificate":
+        return []
+    return [plan.rows(name if kind == "table" and name in TABLES else MEASURED_FIGURES.get(name))]
 
 
 def all_rendered_files(plan: Plan) -> list[str]:

@@ -62,6 +62,8 @@ class Session:
         with _plain_errors():
             known = [*self.invocation.rule_names, *self.inputs.results(None), *all_rendered_files(plan)]
             known += self.inputs.create_manifests()
+            for cell in plan.shown_cells:
+                self._cache.runs(cell)
             for variant in plan.variants.values():
                 known += [plan.stream(variant), self._cache.optima(variant).path]
             preflight.check_targets(self.invocation.named("targets", "forcerun", "until", "omit_from"), known)

@@ -51,13 +51,17 @@ def _layers(settings: Mapping[str, Any], source: str) -> tuple[Config, Config]:
     return defaults, read_yaml(folder / "presets" / f"{preset}.yaml")
 
 
+def with_added_keys(config: Config) -> Config:
+    """With the defaults of the keys that an older config lacks."""
+    rules = read_yaml(_SCHEMAS / "config.schema.yaml")["properties"]
+    return {key: rule["default"] for key, rule in rules.items() if "default" in rule} | config
+
+
 def resolve_config(settings: Mapping[str, Any], source: str = "config") -> Config:
     """The whole config for a user's settings; `source` names them in errors."""
     schema = read_yaml(_SCHEMAS / "config.schema.yaml")
     schema["properties"]["datasets"]["additionalProperties"] = read_yaml(_SCHEMAS / "dataset.schema.yaml")
-    # Keys that an older config.yaml lacks.
-    optional = {key: rule["default"] for key, rule in schema["properties"].items() if "default" in rule}
-    merged = reduce(_merge, [optional, *_layers(settings, source), settings])
+    merged = with_added_keys(reduce(_merge, [*_layers(settings, source), dict(settings)]))
     config: Config = _parse_text_values(merged, schema)
     _validate(config, schema, source)
     shipped = {"datasets": read_yaml(_SCHEMAS / "shipped.yaml")["datasets"], "methods": []}

@@ -49,6 +49,11 @@ class MethodSpec:
         """Whether it has a certificate after every update, for the observer to check."""
         return self.name in EVERY_UPDATE
 
+    @property
+    def answers_every_update(self) -> bool:
+        """A program is simply given a stream with a query after every update."""
+        return self.is_observed or self.command is not None
+
 
 def _cap(name: str, title: str) -> MethodSpec:
     if POLICIES[name].exact:
@@ -78,10 +83,10 @@ BUILT_IN = {
         _baseline("exactflow", "ExactFlow", "exactflow:ExactFlow", "exact"),
         _baseline("improved-dynopt", "ImprovedDynOpt", "improved_dynopt:ImprovedDynOpt", "orientation"),
         _baseline("insdel", "INS/DEL", "insdel:InsDel", "orientation"),
-        _cap("cap-fast", "CAP-Fast (ours)"),
-        _cap("cap-fast-query", "CAP-Fast at queries (ours)"),
-        _cap("cap-exact", "CAP-Exact (ours)"),
-        _cap("cap-exact-update", "CAP-Exact-Update (ours)"),
+        _cap("cap-fast", "CAP-Fast"),
+        _cap("cap-fast-query", "CAP-Fast at queries"),
+        _cap("cap-exact", "CAP-Exact"),
+        _cap("cap-exact-update", "CAP-Exact-Update"),
     )
 }
 

@@ -14,6 +14,7 @@ def selected(config: Config, methods: Mapping[str, MethodSpec]) -> dict[str, Con
     known = {"datasets": config["datasets"], "methods": methods, "experiments": config["experiments"]}
     for kind, names in known.items():
         _check(f"only_{kind} (--{kind})", config[f"only_{kind}"], names)
+    _check("subject", [config["subject"]], methods)
     chosen = config["only_experiments"]
     experiments = {
         name: dict(experiment)
@@ -61,7 +62,7 @@ def _keep_only(
 
 def _fits(item: str, kind: str, experiment: str, methods: Mapping[str, MethodSpec]) -> bool:
     return kind == "datasets" or (
-        experiment != "datasets" and (experiment != "every-update" or methods[item].is_observed)
+        experiment != "datasets" and (experiment != "every-update" or methods[item].answers_every_update)
     )
 
 

@@ -1,6 +1,7 @@
 """Figures that the paper does not have."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from itertools import product
 
@@ -14,11 +15,12 @@ from cap_harness.rendering.plotting import add_legend, draw_series, finish_times
 from cap_harness.rendering.published import published
 from cap_harness.rendering.results import Key, Results
 from cap_harness.rendering.runs import Run
-from cap_harness.rendering.style import COLUMN_INCHES, log_axis, look, plain_log_ticks
+from cap_harness.rendering.speedups import summaries
+from cap_harness.rendering.style import COLUMN_INCHES, drawable, log_axis, look, plain_log_ticks
 from cap_harness.settings.methods import BUILT_IN
 
 
-def draw_speedups(figure: Figure, runs: Sequence[Run]) -> None:
+def draw_against_the_paper(figure: Figure, runs: Sequence[Run]) -> None:
     judge, points = Judge(runs), dict[str, list[tuple[float, Estimate]]]()
     for claim in published()["claims"]:
         if claim.get("pictured"):
@@ -54,6 +56,36 @@ def draw_speedups(figure: Figure, runs: Sequence[Run]) -> None:
     log_axis(axes, "CAP's speed-up here")
     plain_log_ticks(axes.xaxis, *ends)
     add_legend(figure, handles)
+
+
+def draw_subject_speedups(figure: Figure, results: Results) -> None:
+    rivals = summaries(results)
+    subject = drawable(results.methods().get(results.subject, results.subject))
+    if not rivals:
+        say_nothing_ran(figure, f"No other method finished beside {subject}")
+        return
+    figure.set_size_inches(COLUMN_INCHES, 0.8 + 0.34 * len(rivals))
+    axes = figure.subplots(subplot_kw={"xscale": "log"})
+    for row, rival in enumerate(rivals):
+        cells = [*rival.measured, *rival.bounded]
+        for place, speedup in enumerate(cells):
+            height, style = row + 0.7 * ((place + 0.5) / len(cells) - 0.5), look(speedup.rival.key.method)
+            low, high, value = speedup.ratio
+            if value:
+                axes.hlines(height, low, high, color=style.color, linewidth=0.8)
+                axes.plot(value, height, "o", color=style.color, markersize=2.5)
+            else:
+                axes.plot(
+                    low or high, height, ">" if low else "<", color=style.color, markerfacecolor="white"
+                )
+    left, right = axes.get_xlim()
+    ends = min(left, 0.5), max(right, 2)
+    axes.axvspan(ends[0], 1, color="0.93", zorder=0)
+    axes.set_yticks(
+        range(len(rivals)), [textwrap.fill(drawable(rival.title), 18, max_lines=2) for rival in rivals]
+    )
+    axes.set(xlim=ends, ylim=(len(rivals) - 0.5, -0.5), xlabel=textwrap.fill(f"Speed-up of {subject}", 36))
+    plain_log_ticks(axes.xaxis, *ends)
 
 
 def draw_crossover(figure: Figure, results: Results) -> None:

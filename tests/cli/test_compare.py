@@ -1,0 +1,50 @@
+"""`cap compare` and `cap report` on results folders, wherever they are."""
+
+import re
+import shutil
+from pathlib import Path
+
+from cap_harness.settings.project import PROJECT
+from harness.rendering.made_up import run, write_runs
+
+
+def rows(method, seconds, **changes):
+    fields = {"machine": "this one", "started": "2026-01-01"} | changes
+    return [run(method, seconds * noise, **fields) for noise in (0.98, 1, 1.02)]
+
+
+def test_each_method_gets_its_ratio_and_each_change_a_line(cap):
+    write_runs(Path("a/runs.csv"), [*rows("mine", 1), *rows("cap", 2), *rows("cq", 3), *rows("di", 1)])
+    later = [*rows("mine", 4, min_ratio=0.9), *rows("cap", 2.02), *rows("cq", 3, status="time-limit")]
+    write_runs(Path("b/results/quick/runs.csv"), later)
+    said = cap("compare", "a", "b")
+    assert re.search(r"mine +4\.0× \[3\.7, 4\.3\] +1 +slower in B", said)
+    assert re.search(r"cap +1\.01× .* no significant change", said)
+    assert "cq on AU at ε = 1: status ok → time-limit" in said
+    assert "mine on AU at ε = 1: quality (lowest density ÷ optimum) 1 → 0.9" in said
+    assert "only in A: 1, of di" in said and "The same machine: this one" in said
+
+
+def test_other_machines_and_other_streams_are_named(cap):
+    write_runs(Path("a.csv"), [*rows("mine", 1), *rows("cap", 1, stream_sha256="aa")])
+    write_runs(Path("b.csv"), [*rows("mine", 2, machine="that one"), *rows("cap", 9, stream_sha256="bb")])
+    said = cap("compare", "a.csv", "b.csv")
+    assert "too close to call across machines" in said and "The machines differ." in said
+    assert "the streams differ" in said and "9.0×" not in said
+
+
+def test_an_experiments_later_runs_are_not_passed_over(cap):
+    for folder in "ab":
+        write_runs(Path(folder, "runs.csv"), rows("mine", 1))
+    write_runs(Path("b/experiments/running-time.csv"), rows("mine", 5, started="2026-01-02"))
+    assert "5.0×" in cap("compare", "a", "b")
+    Path("empty").mkdir()
+    assert "empty: this folder has no runs.csv" in cap("compare", "a", "empty", code=2)
+
+
+def test_a_copied_folder_is_reported_from_its_rows(cap):
+    copy = shutil.copytree(PROJECT / "tests/released/adae83f/smoke", "results/smoke")
+    before = Path(copy, "runs.csv").read_bytes()
+    cap("report", copy)
+    assert Path(copy, "runs.csv").read_bytes() == before
+    assert "not run" not in Path(copy, "tables/running-time.md").read_text(encoding="utf-8")

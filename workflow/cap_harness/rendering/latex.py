@@ -1,0 +1,170 @@
+"""A table as LaTeX that fits a two-column page, and needs only booktabs."""
+
+import textwrap
+import unicodedata
+
+from cap_harness.rendering.tables import Entry, Table
+
+_LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    **{character: "{" + character + "}" for character in "[]*-`"},  # no optional arguments or ligatures
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "ε": r"$\epsilon$",
+    "×": r"$\times$",
+    "÷": r"$\div$",
+    "–": "--",
+    "†": r"$^\dagger$",
+    "‡": r"$^\ddagger$",
+    "§": r"\S{}",
+    "¶": r"\P{}",
+    "°": r"$^\circ$",
+    "‖": r"$^\|$",
+    "∗": r"$^\ast$",
+}
+# In points, for \footnotesize in the two-column article class, whose page is the narrowest in common use.
+_COLUMN_WIDTH, _PAGE_WIDTH, _COLUMN_GAP = 229, 469, 6
+_BOLD, _MOST_LINES = 1.12, 44
+_HEADER_CHARACTERS, _CELL_CHARACTERS = 10, 34
+# In a narrower class, the table is scaled down if graphicx is loaded.
+_PLACE_BOX = (
+    r"\ifdim\wd0>\linewidth\ifdefined\resizebox\sbox0{\resizebox{\linewidth}{!}{\box0}}\fi\fi\usebox0"
+)
+
+Cell = list[str]
+"""Its lines of text."""
+Block = list[list[Entry]]
+
+
+def _latex_character(character: str) -> str:
+    if character in _LATEX:
+        return _LATEX[character]
+    if " " <= character <= "~" or character in "ßøØłŁæÆ":
+        return character
+    # pdfLaTeX's default fonts have letters with the common accents, and stop at anything else.
+    letter, *accents = list(unicodedata.normalize("NFD", character))
+    known = (
+        letter.isascii()
+        and len(accents) == 1
+        and accents[0] in "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"
+    )
+    return character if known and character <= "\u017f" else f"{{[}}U+{ord(character):04X}{{]}}"
+
+
+def _latex_text(text: str) -> str:
+    return "".join(map(_latex_character, " ".join(text.split())))
+
+
+def latex(table: Table, name: str) -> str:
+    """One float; or, if it is too wide or too long for a page, several."""
+    parts = [(columns, blocks) for blocks in _row_groups(table) for columns in _column_groups(table, blocks)]
+    lines = [r"% Needs \usepackage{booktabs}."]
+    for number, (columns, blocks) in enumerate(parts, 1):
+        caption = " ".join([table.caption, *(table.notes if number == 1 else ["Continued."])])
+        environment = "table" if _table_width(table, columns, blocks) <= _COLUMN_WIDTH else "table*"
+        lines += [
+            rf"\begin{{{environment}}}[tp]",
+            r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
+            rf"\caption{{{_latex_text(caption)}}}",
+            rf"\label{{tab:{name}}}" if number == 1 else rf"\label{{tab:{name}-{number}}}",
+            r"\smallskip",
+            *_tabular(table, columns, blocks),
+            _PLACE_BOX,
+            rf"\end{{{environment}}}",
+        ]
+    return "\n".join([*lines, ""])
+
+
+def _header(title: str) -> Cell:
+    unbroken = title.replace("ε = ", "ε\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
+    return textwrap.wrap(unbroken, _HEADER_CHARACTERS, break_long_words=len(title) > _CELL_CHARACTERS) or [""]
+
+
+def _lines(entry: Entry) -> Cell:
+    text = "" if entry.repeated else entry.printed
+    return [*(textwrap.wrap(text, _CELL_CHARACTERS) or [""]), *([entry.interval] if entry.interval else [])]
+
+
+def _width(text: str) -> float:
+    """A little more than the text takes."""
+
+    def of(character: str) -> float:
+        if "U+" in _latex_character(character.replace("\N{NO-BREAK SPACE}", " ")):
+            return 36
+        if character in " \N{NO-BREAK SPACE}.,:;[]()fijlt-":
+            return 3
+        if character in "MWm@%":
+            return 8
+        return 6.6 if character.isupper() or character in "w×=&#+<>" else 4.5
+
+    return sum(map(of, text))
+
+
+def _table_width(table: Table, columns: list[int], blocks: list[Block]) -> float:
+    width = 0.0
+    for column in columns:
+        entries = [row[column] for block in blocks for row in block]
+        body = [_width(line) * (_BOLD if entry.bold else 1) for entry in entries for line in _lines(entry)]
+        width += _COLUMN_GAP + max([*body, *map(_width, _header(table.header[column]))])
+    return width
+
+
+def _column_groups(table: Table, blocks: list[Block]) -> list[list[int]]:
+    """As many columns as fit the page, each group with those that name the rows. Empty ones are left out."""
+    keys = list(range(table.key_columns))
+    groups = [keys.copy()]
+    for column in range(len(keys), len(table.header)):
+        if all(row[column].text == "–" for block in blocks for row in block):
+            continue
+        if groups[-1] != keys and _table_width(table, [*groups[-1], column], blocks) > _PAGE_WIDTH:
+            groups.append(keys.copy())
+        groups[-1].append(column)
+    return groups
+
+
+def _row_groups(table: Table) -> list[list[Block]]:
+    """As many rows as fit the page, in their blocks."""
+    groups: list[list[Block]] = [[]]
+    used = 0.0
+    for block in table.blocks:
+        heights = [max(len(_lines(entry)) for entry in row) for row in block]
+        for place, (row, height) in enumerate(zip(block, heights, strict=True)):
+            needed = sum(heights) if place == 0 else height
+            if used and used + needed > _MOST_LINES:
+                groups.append([])
+                used = 0
+            if place == 0 or not groups[-1]:
+                groups[-1].append([])
+                used += 0.6  # its rule
+            groups[-1][-1].append(row)
+            used += height
+    return groups
+
+
+def _tabular(table: Table, columns: list[int], blocks: list[Block]) -> list[str]:
+    def stacked(cell: Cell, column: int, position: str) -> str:
+        lines = r"\\".join(map(_latex_text, cell))
+        alignment = "r" if column else "l"
+        return (
+            lines
+            if len(cell) == 1
+            else rf"\begin{{tabular}}[{position}]{{@{{}}{alignment}@{{}}}}{lines}\end{{tabular}}"
+        )
+
+    def body(entry: Entry, column: int) -> str:
+        text = stacked(_lines(entry), column, "t")
+        if entry.bold and text:
+            return rf"\textbf{{{text}}}"
+        return rf"\textit{{{text}}}" if entry.status == "inferred" and text else text
+
+    header = [stacked(_header(table.header[column]), column, "b") for column in columns]
+    alignments = "l".ljust(len(columns), "r")
+    lines = [rf"\sbox0{{\begin{{tabular}}{{{alignments}}}", r"\toprule", " & ".join(header) + r" \\"]
+    for block in blocks:
+        lines.append(r"\midrule")
+        lines += [" & ".join(body(row[column], column) for column in columns) + r" \\" for row in block]
+    return [*lines, r"\bottomrule", r"\end{tabular}}%"]
