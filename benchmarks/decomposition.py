@@ -85,25 +85,25 @@ for block in numpy.array_split(pairs, 100):
     block[:] = m // 10 * rng.rand(*block.shape) ** 2.5
 call(pairs[:99])
 before, seconds = bytes_of("VmRSS"), []
-for _ in range(3):
+while len(seconds) < 5 and sum(seconds) < 5:
     begun = time.perf_counter()
     call(pairs)
     seconds.append(time.perf_counter() - begun)
-print(sorted(seconds)[1], bytes_of("VmHWM") - before)
+print(numpy.median(seconds), bytes_of("VmHWM") - before)
 """
 
 
-def synthetic_rows(edges: int = 5_000_000) -> Iterator[list[str]]:
+def synthetic_rows(call: str, edges: int) -> Iterator[list[str]]:
     def measure(key: str, count: int) -> list[float]:
         command = [sys.executable, "-c", _SYNTHETIC, key, str(count)]
         return list(map(float, subprocess.check_output(command, cwd=Path(__file__).parent).split()))
 
     memories = {}
-    for key in CALLS:
+    for key in ("set", call):
         (small, _), (large, memories[key]) = measure(key, edges // 10), measure(key, edges)
         growth, memory = large / small, memories[key] / memories["set"]
         verdicts = judged(f"{growth:.1f}", growth <= 15 or key == "set"), judged(f"{memory:.2f}", memory <= 2)
-        yield [key, f"{large:.2f}", *verdicts]
+        yield [key, f"{edges:,}", f"{large:.2f}", *verdicts]
 
 
 def main() -> None:
@@ -114,9 +114,15 @@ def main() -> None:
         (speed_row(name, edges) for name, edges in inputs(offline)),
     )
     print_table(
-        "Five million synthetic edges",
-        ["Call", "Seconds", "÷ a tenth of the edges; at most 15", "Memory ÷ `densest_set`'s; at most 2"],
-        synthetic_rows(),
+        "Synthetic graphs with skewed degrees",
+        [
+            "Call",
+            "Edges",
+            "Seconds",
+            "÷ a tenth of the edges; at most 15",
+            "Memory ÷ `densest_set`'s; at most 2",
+        ],
+        [*synthetic_rows("layers", 10_000_000), *synthetic_rows("groups", 2_000_000)],
     )
 
 

@@ -146,6 +146,15 @@ def test_isolated_vertices_count_as_vertices_and_form_no_group():
     assert (vertex_densities([]), densest_groups([], 3)) == ({}, [])
 
 
+def test_other_libraries_keep_their_isolated_vertices():
+    igraph, rustworkx, xgi = map(pytest.importorskip, ("igraph", "rustworkx", "xgi"))
+    indexed, hypergraph = rustworkx.PyGraph(), xgi.Hypergraph([[0, 2]])
+    indexed.extend_from_edge_list([(0, 2)])
+    hypergraph.add_node(1)
+    for container in (igraph.Graph([(0, 2)]), indexed, hypergraph):
+        assert vertex_densities(container) == {0: Fraction(1, 2), 2: Fraction(1, 2), 1: 0}
+
+
 @pytest.mark.parametrize(
     ("value", "error"), [(0, InputError), (-2, InputError), (2.0, TypeError), (True, TypeError)]
 )
