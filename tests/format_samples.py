@@ -59,6 +59,45 @@ SAMPLES = {
     "updates": ("4\n+ 70 3 0 1 2\n- 70 3 0 1 2\n+ 70 1 3\n", {}, [{0, 1, 2}, {3}]),
     "seq": ("# 4 3\n1 1 0\n1 1 3\n0 0 1\n", {}, [{0, 1}, {1, 3}]),
 }
+ZEEK = (
+    "#separator \\x09\n#set_separator\t,\n#empty_field\t(empty)\n#unset_field\t-\n#path\tdns\n"
+    "#fields\tts\tagent\tid.orig_h\tid.resp_h\tanswers\tbytes\n"
+    "#types\ttime\tstring\taddr\taddr\tvector[string]\tcount\n"
+    '1600000000.5\t"open\ta\tb\tx,y\t30\n1600000001.5\tshut"\tb\tc\t-\t5\n'
+    "1600000002.5\t-\ta\tc\t(empty)\t-\n#close\t2020-09-13\n"
+)
+PAIRS = [{1, 2}, {2, 3}]
+SAMPLES |= {
+    "jsonl": (
+        '{"t": 1, "by": [{"id": 1}, {"id": 2}]}\n{"t": 2, "by": [{"id": 2}, {"id": 3}]}\n',
+        {"members": "by.id"},
+        PAIRS,
+    ),
+    "zeek": (ZEEK, {"weight": "bytes"}, [{"a", "b"}, {"b", "c"}]),
+    "amounts": ("u;v;sum\n1;2;1.500,50 €\n2;3;7e-20\n", {"weight": "sum"}, PAIRS),
+    "zones": ("t,u,v\n2020-01-15 10:00 GMT+2 (x),1,2\n2020-02-13 10:00 Asia/Tokyo,2,3\n", MONTHLY, PAIRS),
+    "reordered": ("time,src,dst\n1,1,2\ndst,time,src\n3,2,2\n", {"bin": 1}, PAIRS),
+    "metis": ("% path\n3 2 1\n2 5\n1 5 3 6\n2 6\n", {"weight": "weight"}, PAIRS),
+    "hmetis": ("2 3 11\n5 1 2\n6 2 3\n1\n1\n1\n", {"weight": "weight"}, PAIRS),
+    "dimacs": ("c path\np edge 3 2\ne 1 2 5\ne 2 3 6\n", {"weight": "weight"}, PAIRS),
+    "pajek": (
+        '*Vertices 3\n1 "1"\n*Edges\n1 2 5\n*Arcslist\n2 3\n*Matrix\n0 1 0 1 0 0 0 0 0\n',
+        {"weight": "weight"},
+        PAIRS,
+    ),
+    "gml": (
+        "graph [\nnode [ id 1 ] node [ id 2 ] node [ id 3 ]\n"
+        "edge [ source 1 target 2 t 1 ] edge [ source 2 target 3 t 2 ]\n]\n",
+        {"bin": 1},
+        PAIRS,
+    ),
+    "graphml": (
+        '<graphml><key id="t"><default>1</default></key><graph>\n<edge source="1" target="2"/>\n'
+        '<hyperedge><endpoint node="2"/><endpoint node="3"/></hyperedge></graph></graphml>\n',
+        {"bin": 1},
+        PAIRS,
+    ),
+}
 
 
 def zipped(files):

@@ -9,10 +9,11 @@ from cap.errors import InputError
 from cap.io import formats
 from cap.io.base.document import Document, refuse_options
 from cap.io.base.events import Events
-from cap.io.base.locations import cornell_files, konect_file
+from cap.io.base.locations import cornell_files, konect_file, parquet_files
+from cap.io.base.memory import check_lines, check_vertices, out_of_memory
 from cap.io.base.options import OPTION_KEYS, Options
 from cap.io.base.unpacking import Files, archive_files, member_source, read_bytes
-from cap.io.formats import cornell, xlsx
+from cap.io.formats import cornell, parquet, xlsx
 from cap.io.recipes.choice import apply_recipe
 from cap.io.text.decoding import is_web_page, listing, marked_text, quoted
 from cap.stream import Stream
@@ -22,9 +23,13 @@ _DOCUMENTATION = re.compile(r"(readme|licen[sc]e|citation)\b.*", re.IGNORECASE)
 
 def read_input(path: Path, options: Options, repeats: str = "renew") -> Stream:
     """`repeats` is the rule of a calendar window whose options give neither a rule nor weights."""
-    content = _read_path(path, options)
-    if isinstance(content, Events):
-        return apply_recipe(content, options, repeats)
+    try:
+        content = _read_path(path, options)
+        if isinstance(content, Events):
+            return apply_recipe(content, options, repeats)
+    except MemoryError:
+        raise out_of_memory(str(path)) from None
+    check_vertices(content, str(path))
     if set(options.given(*OPTION_KEYS)) - {"encoding", "format"}:
         raise InputError(
             f"{path}: a stream file is taken as written; drop --bin and the other reading options"
@@ -34,11 +39,16 @@ def read_input(path: Path, options: Options, repeats: str = "renew") -> Stream:
 
 def _read_path(path: Path, options: Options) -> Events | Stream:
     files = cornell_files(path) if options.format in (None, "cornell") else {}
-    if not files:
-        path = konect_file(path) or path
-    if files or path.is_dir():
+    if files:
         parts = {part: (str(file), partial(read_bytes, file)) for part, file in files.items()}
         return cornell.read_parts(parts, str(path), options)
+    if options.format in (None, "parquet") and (parquet_parts := parquet_files(path)):
+        return parquet.read_folder(path, parquet_parts, options)
+    path = konect_file(path) or path
+    if path.is_dir():
+        raise InputError(
+            f"{path}: the folder holds no Parquet files, KONECT's out.NAME or Cornell's NAME-nverts.txt"
+        )
 
     document = Document(read_bytes(path), str(path), path)
     archived = archive_files(document.data, document.source)
@@ -54,8 +64,9 @@ def _read_path(path: Path, options: Options) -> Events | Stream:
     name = formats.recognised(formats.BINARY_FORMATS, document, options)
     if name not in formats.BINARY_FORMATS:
         refuse_options(options, document.source, "text", "sheet")
+        check_lines(document.data, document.source)
         document = replace(document, data=marked_text(document.data, document.source, options.encoding))
-        if is_web_page(document.data):
+        if is_web_page(document.data) and not formats.named("graphml").recognises(document, options):
             raise InputError(f"{document.source}, line 1: this is a web page or XML, not data that CAP reads")
         name = formats.recognised(formats.TEXT_FORMATS, document, options)
     return formats.named(name or "table").read(document, options)

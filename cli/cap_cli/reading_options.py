@@ -39,7 +39,8 @@ def add_reading_options(parser: argparse.ArgumentParser, *, live: bool) -> None:
     formats = LIVE_FORMATS if live else INPUT_FORMATS
     add = parser.add_argument_group(
         "reading, where the file does not make it plain",
-        "A COLUMN is a name or a number from 1. With --time, --event or --separator, 'none' stops a guess.",
+        "A COLUMN is a name, a dotted name such as flow.src, or a number from 1.\n"
+        "With --time, --event or --separator, 'none' stops a guess.",
     ).add_argument
     add("--format", choices=formats, metavar="NAME", help=f"one of {', '.join(formats)}")
     add("--header", type=int, metavar="LINE", help="the line of the header, or 0 if there is none")

@@ -30,7 +30,7 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         type=Path,
         metavar="INPUT",
-        help="a table (CSV, Parquet, xlsx), an edge list, a matrix, HIF, Cornell files, or a stream file",
+        help="a table (CSV, JSON lines, Parquet, xlsx), an edge list, or any other --format",
     )
     either.add_argument("--dataset", metavar="CODE", help="a dataset of the catalogue, such as AU or SYN-A")
     add = source.add_argument

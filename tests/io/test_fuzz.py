@@ -16,9 +16,10 @@ PIECES = [
     *(b"9" * 25, b"1e999", b"nan", b"time", b"tags", b"-1", b"\xef\xbb\xbf", b'""', b"\n\n", "٣²".encode()),
 ]
 EXTRA_OPTIONS = [
-    *[{}] * 6,
+    *[{}] * 10,
     *({"bad_rows": "skip"}, {"members": [1, 2]}, {"time": 1}, {"event": 1}, {"sides": True}, {"header": 1}),
     *({"format": name} for name in ("sets", "table", "edges", "mtx", "tensor", "konect", "hif", "xlsx")),
+    *({"format": name} for name in ("metis", "hmetis", "pajek", "dimacs", "jsonl", "zeek")),
     *({"separator": "|"}, {"recipe": "signed"}, {"recipe": "sliding"}, {"bin": 7}, {"bin": None}),
 ]
 FRAME = pd.DataFrame({"date": pd.to_datetime(["2020-01-15", "2020-02-13"]), "tags": [["a", "b"], ["b", "c"]]})

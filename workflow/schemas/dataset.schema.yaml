@@ -52,7 +52,8 @@ properties:
   drop_unmatched: {type: boolean}
   repeats: {enum: [renew, count, skip]}
   format:
-    enum: [table, edges, konect, jsonl, sets, mtx, tensor, parquet, xlsx, hif, xgi, cornell, udshp, updates, seq, binary]
+    enum: [table, edges, konect, jsonl, zeek, sets, mtx, tensor, parquet, xlsx, hif, xgi, cornell,
+           metis, hmetis, pajek, dimacs, gml, graphml, udshp, updates, seq, binary]
   header: {type: integer, minimum: 0}
   delimiter: {type: string, minLength: 1}
   sheet: {type: string}

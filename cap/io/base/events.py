@@ -1,8 +1,10 @@
 """What readers hand to recipes."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -30,7 +32,22 @@ class Origin:
         return InputError(f"{self.source}, {self.place(record)}: {cause}")
 
     def take(self, records: Array) -> "Origin":
-        return Origin(self.source, records + 1 if self.numbers is None else self.numbers[records], self.unit)
+        return replace(self, numbers=records + 1 if self.numbers is None else self.numbers[records])
+
+
+@dataclass(frozen=True, kw_only=True)
+class OriginInParts(Origin):
+    """Records that are numbered through several files."""
+
+    parts: Sequence[str]
+    ends: Array
+    """The number of each part's last record."""
+
+    def place(self, record: int) -> str:
+        number = record + 1 if self.numbers is None else self.numbers[record]
+        part = int(np.searchsorted(self.ends, number))
+        before = self.ends[part - 1] if part else 0
+        return f"{self.parts[part]}, {self.unit} {number - before}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +72,15 @@ class Events:
 def ids_or_names(written: list[str]) -> Sequence[Label]:
     """Integers if every name is one and would be written back the same, so that 007 stays text."""
     return [int(name) for name in written] if all(map(_PLAIN_INTEGER.fullmatch, written)) else written
+
+
+def labelled(ids: Sequence[Any], labels: Mapping[Any, str]) -> list[str]:
+    """Each vertex's label, followed by its id where labels alone would not tell vertices apart."""
+    names = [labels.get(vertex) or str(vertex) for vertex in ids]
+    uses = Counter(names)
+    return [
+        name if uses[name] == 1 else f"{name} ({vertex})" for name, vertex in zip(names, ids, strict=True)
+    ]
 
 
 def readable(time: object) -> str:

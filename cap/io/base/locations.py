@@ -1,5 +1,6 @@
 """The files that make up an input given by one path."""
 
+import os
 import re
 from pathlib import Path
 
@@ -15,6 +16,8 @@ def input_files(path: Path) -> list[Path]:
     """Every existing file that reading `path` opens."""
     if parts := cornell_files(path):
         return list(parts.values())
+    if parquet := parquet_files(path):
+        return parquet
     path = konect_file(path) or path
     companions = [queries_file(path)] if ".updates" in path.suffixes else []
     return [file for file in [path, *companions] if file.is_file()]
@@ -39,6 +42,27 @@ def konect_file(path: Path) -> Path | None:
     """The edge list in an unpacked KONECT archive."""
     found = list(path.glob("out.*")) if path.is_dir() else []
     return found[0] if len(found) == 1 else None
+
+
+def parquet_files(path: Path) -> list[Path]:
+    """The parts of a Parquet folder, at any depth, without the markers and scratch files of its writer."""
+    if not path.is_dir():
+        return []
+    parts: list[Path] = []
+    for folder, subfolders, names in os.walk(path):
+        subfolders[:] = [name for name in subfolders if "=" in name or not name.startswith(("_", "."))]
+        files = (Path(folder, name) for name in names if not name.startswith(("_", ".")))
+        parts += filter(_is_parquet, files)
+    return sorted(parts)
+
+
+def _is_parquet(file: Path) -> bool:
+    if file.suffix in (".parquet", ".parq", ".pq"):
+        return True
+    if file.suffix or not file.is_file():
+        return False
+    with file.open("rb") as content:  # Hive gives its parts no suffix
+        return content.read(4) == b"PAR1"
 
 
 def queries_file(updates_file: Path) -> Path:

@@ -18,10 +18,11 @@ SPREADSHEET_DAYS = "spreadsheet"
 TIME_UNITS = (*NANOSECONDS, SPREADSHEET_DAYS)
 MAX_WINDOW = 10**9
 STREAM_FORMATS = ("udshp", "updates", "seq", "binary")
-LIVE_FORMATS = ("table", "edges", "konect", "jsonl")
+LIVE_FORMATS = ("table", "edges", "konect", "jsonl", "zeek")
 INPUT_FORMATS = (
     *LIVE_FORMATS,
     *("sets", "mtx", "tensor", "parquet", "xlsx", "hif", "xgi", "cornell"),
+    *("metis", "hmetis", "pajek", "dimacs", "gml", "graphml"),
     *STREAM_FORMATS,
 )
 NOTHING = "none"

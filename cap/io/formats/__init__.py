@@ -11,7 +11,10 @@ from cap.stream import Stream
 
 # The order in which formats are tried. Those that need no pyarrow come first, and `table` takes what is left.
 BINARY_FORMATS = ("binary", "parquet", "xlsx")
-TEXT_FORMATS = ("udshp", "updates", "seq", "jsonl", "hif", "xgi", "tensor", "konect", "mtx", "table")
+TEXT_FORMATS = (
+    *("udshp", "updates", "seq", "jsonl", "hif", "xgi", "zeek", "konect", "mtx", "tensor"),
+    *("graphml", "gml", "pajek", "dimacs", "metis", "hmetis", "table"),
+)
 
 
 class Format(Protocol):

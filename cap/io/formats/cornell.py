@@ -2,7 +2,6 @@
 
 import logging
 import re
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import PurePosixPath
 
@@ -11,7 +10,7 @@ import numpy as np
 from cap.errors import InputError
 from cap.io.base.arrays import Array, Rows, first_true, number_ascending
 from cap.io.base.document import COLUMN_OPTIONS, TEXT_OPTIONS, Document, ignore_options, refuse_options
-from cap.io.base.events import Events, Origin
+from cap.io.base.events import Events, Origin, labelled
 from cap.io.base.locations import CORNELL_FILE, CORNELL_LABELS, CORNELL_PARTS
 from cap.io.base.options import Options
 from cap.io.base.unpacking import Files, member_source
@@ -70,7 +69,7 @@ def read_parts(parts: Parts, source: str, options: Options) -> Events:
     members = Rows.from_sizes(sizes, vertices)
     if kept is not None:
         origin, members, times = origin.take(kept), members.take(kept), times[kept]
-    names = _labelled(ids.tolist(), labels) if labels else ids.tolist()
+    names: Sequence[Label] = labelled(ids.tolist(), labels) if labels else ids.tolist()
     return Events(origin=origin, members=members, names=names, times=times)
 
 
@@ -134,12 +133,3 @@ def _labels(source: str, read: Callable[[], bytes], options: Options) -> dict[in
         first = Origin(source).error(*faults[0])
         _log.warning("%s; faults in labels change only names (%s in this file)", first, f"{len(faults):,}")
     return labels
-
-
-def _labelled(ids: list[int], labels: dict[int, str]) -> Sequence[Label]:
-    """Each vertex's label, followed by its id where labels alone would not tell vertices apart."""
-    names = [labels.get(vertex) or str(vertex) for vertex in ids]
-    uses = Counter(names)
-    return [
-        name if uses[name] == 1 else f"{name} ({vertex})" for name, vertex in zip(names, ids, strict=True)
-    ]

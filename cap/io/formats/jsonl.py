@@ -2,24 +2,30 @@
 
 import json
 import re
-from collections.abc import Callable
-from functools import cache
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from cap.io.base.arrays import Array
-from cap.io.base.arrow import Cells
+from cap.io.base.arrow import TEXT, Cells
 from cap.io.base.bad_rows import BadRows
 from cap.io.base.document import TEXT_OPTIONS, Document, refuse_options
 from cap.io.base.events import Events, Origin
 from cap.io.base.options import Options
 from cap.io.table.columns import Roles, named_roles
+from cap.io.table.nested import fields_asked_for, needs_field, value_at
 from cap.io.table.records import LineReader, Records
 from cap.io.table.table import Table
 from cap.io.table.table_events import all_records, table_events
 from cap.io.table.typed_columns import from_objects, plain_column
+from cap.io.text.decoding import quoted
+from cap.io.text.json_text import encodable
+from cap.io.values.amount_text import AS_TYPED
 
+_SAMPLE_LINES, _LINES_AT_ONCE = 20_000, 500
+_DECODER = json.JSONDecoder(parse_float=Decimal, strict=False)  # a float would lose digits of an amount
 _OBJECT_LINES = re.compile(rb"\s*\{[^\n]*\}[ \t]*\n\s*\{")
 
 
@@ -40,58 +46,111 @@ def read(document: Document, options: Options) -> Events:
 
 
 class _JsonLines:
+    """The first rows settle the columns. Of all rows, only the values in use are kept."""
+
     def __init__(self, source: str, options: Options) -> None:
         self._source, self._options = source, options
         self._names: list[str] = []
         self._roles: Roles | None = None
 
     def read(self, text: bytes, first_line: int, new_bad_rows: type[BadRows]) -> Records | None:
-        lines = {number: line for number, line in enumerate(text.split(b"\n"), first_line) if line.strip()}
-        objects = [_parsed(line) for line in lines.values()]
-        if not objects or (self._roles is None and not any(objects)):
+        all_lines = text.split(b"\n")
+        numbers = [number for number, line in enumerate(all_lines) if line and not line.isspace()]
+        lines = [all_lines[number] for number in numbers]
+        if not lines:
             return None
-        origin = Origin(self._source, np.array(list(lines)))
+        origin = Origin(self._source, np.array(numbers) + first_line)
         if self._roles is None:
-            self._names = list({key: None for found in objects for key in found or ()})
-            self._roles = named_roles(self._names, f"{self._source}, {origin.place(0)}", self._options)
-        members, bad = self._roles.members, new_bad_rows(origin, len(objects), self._options)
-        bad.reject(np.array([found is None for found in objects]), lambda _: "this is not a JSON object")
-        rows = [found or {} for found in objects]
-        sound = np.array([all(_is_names(row.get(self._names[place])) for place in members) for row in rows])
-        bad.reject(~sound, lambda _: "a member must be text or an integer")
+            self._roles = self._settle(lines[:_SAMPLE_LINES], origin)
+        roles, bad = self._roles, new_bad_rows(origin, len(lines), self._options)
+        is_object, values = self._values(lines, roles.used)
+        bad.reject(~is_object, lambda _: "this is not a JSON object, or it is truncated")
+        columns = {}
+        for place in roles.used:
+            if place in roles.members:
+                columns[place] = _members(values[place], self._names[place], bad)
+            else:
+                columns[place] = _texts(values[place], are_weights=place == roles.weight)
 
-        def columns(chosen: Array) -> Callable[[int], Cells]:
-            def column(place: int) -> Cells:
-                values = [
-                    rows[row].get(self._names[place]) if sound[row] else None for row in chosen.tolist()
-                ]
-                if place not in members:
-                    values = ["" if value is None else str(value) for value in values]
-                return plain_column(from_objects(values, origin.take(chosen)))
+        def column(place: int) -> Cells:
+            return columns[place] if place in columns else _texts(self._values(lines, [place])[1][place])
 
-            return cache(column)
-
-        everything = columns(np.arange(len(rows)))
         table = Table(
             origin=origin,
-            rows=len(rows),
+            rows=len(lines),
             names=self._names,
-            column=everything,
-            of_rows=columns,
+            column=column,
             shape="JSON lines",
+            may_be_unreadable=b"\0" in text,
         )
-        return Records(table, self._roles, bad, self._options)
+        return Records(table, roles, bad, self._options)
+
+    def _settle(self, lines: list[bytes], origin: Origin) -> Roles:
+        objects = [found for found in map(_parsed, lines) if found is not None]
+        if not objects:
+            raise origin.error(0, "this is not a JSON object, or it is truncated")
+        keys = list({encodable(key): None for found in objects for key in found})
+        fields = fields_asked_for(keys, self._options)
+        for name, field in fields.items():
+            if all(value_at(found, name) in (None, [None]) for found in objects):
+                raise origin.error(0, f"{quoted(keys[field.column])} has no field {quoted(field.path)}")
+        self._names = [*keys, *fields]
+        return named_roles(self._names, f"{self._source}, {origin.place(0)}", self._options)
+
+    def _values(self, lines: list[bytes], places: list[int]) -> tuple[Array, dict[int, list[Any]]]:
+        """Which lines are objects, and the values of some columns."""
+        is_object: list[bool] = []
+        values: dict[int, list[Any]] = {place: [] for place in places}
+        for start in range(0, len(lines), _LINES_AT_ONCE):
+            objects = list(map(_parsed, lines[start : start + _LINES_AT_ONCE]))
+            is_object += [found is not None for found in objects]
+            for place in places:
+                name = self._names[place]
+                values[place] += [value_at(found, name) for found in objects]
+        return np.array(is_object), values
 
 
 def _parsed(line: bytes) -> dict[str, Any] | None:
     try:
-        found = json.loads(line)
-    except (ValueError, RecursionError):
+        found = _DECODER.decode(line.decode())
+    except (ValueError, ArithmeticError, RecursionError):
         return None
     return found if isinstance(found, dict) else None
 
 
-def _is_names(value: Any) -> bool:
-    return all(
-        item is None or type(item) in (str, int) for item in (value if isinstance(value, list) else [value])
-    )
+def _texts(values: list[Any], are_weights: bool = False) -> Cells:
+    texts = ["" if value is None else encodable(str(value)) for value in values]
+    if are_weights:
+        typed = (
+            type(value) is Decimal and "E" not in text for value, text in zip(values, texts, strict=True)
+        )
+        texts = [text + AS_TYPED if is_typed else text for text, is_typed in zip(texts, typed, strict=True)]
+    return pa.array(texts, TEXT)
+
+
+def _members(values: list[Any], name: str, bad: BadRows) -> Cells:
+    if not {str, int, type(None)}.issuperset(map(type, values)):
+        written, values = values, list(map(_with_integers, values))
+        unfit = np.array([not _are_names(value) for value in values])
+        bad.reject(unfit, lambda row: _why_unfit(written[row], name))
+        values = [None if is_unfit else value for value, is_unfit in zip(values, unfit.tolist(), strict=True)]
+    return plain_column(from_objects(values, bad.origin))
+
+
+def _with_integers(value: Any) -> Any:
+    """pandas writes a column of integers as 1.0, 2.0 if it has a gap."""
+    if type(value) is list:
+        return [_with_integers(item) if type(item) is Decimal else item for item in value]
+    is_whole = type(value) is Decimal and value.copy_abs() <= 2**53 and value == value.to_integral()
+    return int(value) if is_whole else value
+
+
+def _are_names(value: Any) -> bool:
+    return {str, int, type(None)}.issuperset(map(type, value if type(value) is list else [value]))
+
+
+def _why_unfit(value: Any, name: str) -> str:
+    first = value[0] if isinstance(value, list) else value
+    if isinstance(first, dict):
+        return needs_field(name, [encodable(key) for key in first if key.isprintable()])
+    return "a member must be text or an integer"

@@ -5,18 +5,17 @@ import re
 from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from cap.errors import InputError
 from cap.io.base.arrays import Array, Rows
-from cap.io.base.arrow import Cells, as_numpy, from_numpy, matches, picked, text
+from cap.io.base.arrow import Cells, from_numpy, matches, picked
 from cap.io.base.bad_rows import BadRows, CollectedBadRows
 from cap.io.base.document import Document
 from cap.io.base.events import Events, Origin
 from cap.io.base.options import Options
 from cap.io.table.body import DelimitedText
 from cap.io.table.columns import Roles
+from cap.io.table.graph_events import vertex_numbers
 from cap.io.table.records import Records
 from cap.io.table.table import Table
 from cap.io.table.table_events import table_events
@@ -50,7 +49,7 @@ def read(document: Document, options: Options) -> Events:
 
     bad = BadRows(entries.origin, entries.rows, options)
     bad.reject(sizes < width, lambda row: f"expected {width} numbers, found {sizes[row]}")
-    indexes = [_indexes(entries, column, shape[column], bad) for column in (0, 1)]
+    indexes = [vertex_numbers(entries.column(column), shape[column], bad, can_skip=True) for column in (0, 1)]
     zero = np.full(entries.rows, width > 2)
     for column in range(2, width):
         zero &= matches(entries.column(column), _ZERO)
@@ -118,14 +117,6 @@ def _check_weight_option(options: Options, width: int, symmetry: str, source: st
         raise InputError(f"{source}: only a real or integer matrix has weights, and they are --weight 3")
     if symmetry == "skew-symmetric":
         raise InputError(f"{source}: half of a skew-symmetric matrix is negative, so it cannot give weights")
-
-
-def _indexes(entries: Table, column: int, limit: int, bad: BadRows) -> Array:
-    cells = entries.column(column)
-    numbers = as_numpy(pc.if_else(matches(cells, "^[0-9]{1,18}$"), cells, text("0")).cast(pa.int64()))
-    outside = (numbers < 1) | (numbers > limit)
-    bad.reject(outside, lambda row: f"the index {quoted(cells[row])} is not from 1 to {limit:,}")
-    return numbers
 
 
 def _lower_triangle_if_symmetric(pairs: Array, values: Cells | None, source: str) -> Array:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from cap.io.base.document import Document, refuse_options
 from cap.io.base.events import Events
 from cap.io.base.options import Options
-from cap.io.base.unpacking import archive_files
+from cap.io.base.unpacking import archive_files, check_whole_zip
 
 
 def recognises(document: Document, options: Options) -> bool:
@@ -23,6 +23,7 @@ def read(document: Document, options: Options) -> Events:
     from cap.io.text.sheets import read_sheet
 
     refuse_options(options, document.source, "a workbook", "delimiter")
+    check_whole_zip(document.data, document.source)
     sheet = read_sheet(document.data, document.source, options.sheet)
     document = replace(document, data=sheet.text)
     layout = None if options.format == "xlsx" else options.format

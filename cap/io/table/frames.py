@@ -8,7 +8,9 @@ import pyarrow as pa
 from cap.io.base.arrow import Cells
 from cap.io.base.events import Events, Origin
 from cap.io.base.options import Options
-from cap.io.table.typed_columns import from_objects, read_columns
+from cap.io.table.binary_ids import items_of
+from cap.io.table.nested import Field, value_at
+from cap.io.table.typed_columns import from_objects, plain_column, read_columns
 
 
 def read_frame(frame: Any, options: Options) -> Events:
@@ -35,4 +37,12 @@ def read_frame(frame: Any, options: Options) -> Events:
             series = series.dt.start_time
         return from_objects(series.tolist(), origin) if series.dtype == object else pa.array(series)
 
-    return read_columns(list(frame.columns), column, len(frame), origin, "a DataFrame", options)
+    def field(asked: Field) -> Cells | None:
+        """Objects need not have one type, as Arrow's structs must."""
+        series = frame.iloc[:, asked.column]
+        if series.dtype != object:
+            return None
+        cells = plain_column(from_objects([value_at(value, asked.path) for value in series], origin))
+        return None if pa.types.is_null(items_of(cells).type) else cells
+
+    return read_columns(list(frame.columns), column, len(frame), origin, "a DataFrame", options, field=field)

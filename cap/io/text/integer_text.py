@@ -16,7 +16,7 @@ _MAX_DIGITS = 18
 _NEWLINE, _SPACE, _MINUS, _PLUS, _ZERO = b"\n -+0"
 
 
-def parse_lines(text: bytes, source: str) -> Rows:
+def parse_lines(text: bytes, source: str, first_line: int = 1) -> Rows:
     """A row for every line, blank ones too, holding its whitespace-separated integers."""
     sizes, values = [np.zeros(0, np.int32)], [np.zeros(0, np.int32)]
     for start, block in _blocks(text):
@@ -30,8 +30,9 @@ def parse_lines(text: bytes, source: str) -> Rows:
         stray[starts] = (stray[starts] & ~signed) | (digits == 0) | (digits > _MAX_DIGITS)
         if (position := first_true(stray)) is not None:
             token = np.searchsorted(ends, position, side="right")
+            line = first_line - 1 + line_at(text, start + position)
             raise InputError(
-                f"{source}, line {line_at(text, start + position)}: expected a whole number "
+                f"{source}, line {line}: expected a whole number "
                 f"of at most {_MAX_DIGITS} digits, found {quoted(block[starts[token] : ends[token]])}"
             )
         numbers: Array = np.zeros(len(starts), np.int32 if digits.max(initial=0) <= 9 else np.int64)

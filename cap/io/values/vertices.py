@@ -79,7 +79,7 @@ def _is_missing(value: Any) -> bool:
 
 def _is_whole(value: Any) -> bool:
     """A float past 2**53 may stand for several ids."""
-    return bool(abs(value) <= 2**53 and value == int(value))
+    return bool((not isinstance(value, float) or abs(value) <= 2**53) and value == int(value))
 
 
 def number_vertices(

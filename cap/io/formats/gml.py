@@ -1,0 +1,61 @@
+"""The Graph Modelling Language, read by networkx."""
+
+import re
+
+import numpy as np
+
+from cap.errors import InputError
+from cap.io.base.arrays import Rows
+from cap.io.base.document import Document
+from cap.io.base.events import Events, Origin, ids_or_names, labelled
+from cap.io.base.options import Options
+from cap.io.base.unpacking import one_line
+from cap.io.table.graph_events import Graph, attribute_columns, graph_events
+from cap.io.text.decoding import quoted, require_clean
+from cap.io.text.json_text import encodable
+
+_START = re.compile(rb"""(?:\s++|#[^\n]*+|\w++[ \t]++(?:"[^"]*+"|[\d.]++)){0,200}+graph\s*\[""")
+_STRING_OR_BARE_EXPONENT = re.compile(r""""[^"]*"|(?<=\s)([+-]?\d+)([eE][+-]?\d+)""")
+
+
+def recognises(document: Document, options: Options) -> bool:
+    return bool(_START.match(document.data))
+
+
+def read(document: Document, options: Options) -> Events:
+    import networkx as nx
+
+    source = document.source
+    if not (start := _START.match(require_clean(document.data, source))):
+        raise InputError(f"{source}: a GML file starts with 'graph ['")
+    try:
+        network = nx.parse_gml(_for_networkx(document.data, start.end()), label=None)
+    except MemoryError:
+        raise
+    except Exception as error:  # networkx lets other errors through too, where a value has the wrong shape
+        raise InputError(f"{source}: not valid GML, or truncated ({one_line(error)})") from None
+
+    ids = list(network)
+    numbers = {vertex: number for number, vertex in enumerate(ids)}
+    labels = {
+        vertex: encodable(str(facts.get("label", facts.get("name", ""))))
+        for vertex, facts in network.nodes(data=True)
+    }
+    edges = list(network.edges(data=True))
+    graph = Graph(
+        Rows.from_pairs(np.array([(numbers[tail], numbers[head]) for tail, head, _ in edges], np.int64)),
+        Origin(source, np.array([quoted(f"{tail} {head}") for tail, head, _ in edges], object), "edge"),
+        attribute_columns([facts for _, _, facts in edges], {}),
+        "a GML graph, with directions ignored" if network.is_directed() else "a GML graph",
+        lambda used: ids_or_names(labelled([ids[number] for number in used], labels)),
+    )
+    return graph_events(graph, options)
+
+
+def _for_networkx(data: bytes, graph_start: int) -> str:
+    """It wants ASCII, refuses parallel edges that were not announced, and takes igraph's 1e-05 for a 1."""
+    text = (data[:graph_start] + b" multigraph 1 " + data[graph_start:]).decode()
+    text = _STRING_OR_BARE_EXPONENT.sub(
+        lambda found: f"{found[1]}.0{found[2]}" if found[1] else found[0], text
+    )
+    return text.encode("ascii", "xmlcharrefreplace").decode()

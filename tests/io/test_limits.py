@@ -1,0 +1,64 @@
+"""Small files that would take more memory than there is."""
+
+import bz2
+import gzip
+import lzma
+import struct
+import zlib
+
+import pandas as pd
+import pytest
+
+from cap import InputError
+from cap.io.streamfiles.binary import MAGIC
+from format_samples import workbook, zipped
+
+ROWS = b"1 2\n" * 100_000
+
+
+@pytest.fixture
+def little_memory(monkeypatch):
+    monkeypatch.setattr("cap.io.base.memory.memory_limit", lambda: 10**6)
+
+
+@pytest.mark.usefixtures("little_memory")
+@pytest.mark.parametrize(
+    ("pack", "message"),
+    [
+        (gzip.compress, "unpacks to more"),
+        (bz2.compress, "unpacks to more"),
+        (lzma.compress, "unpacks to more"),
+        (lambda data: zipped({"e.txt": data}), "unpacks to more"),
+        (lambda data: zipped({"e.gz": gzip.compress(data)}), "unpacks to more"),
+        (lambda _: workbook(data=[["a" * 30_000 + str(row), "b"] for row in range(10)]), "unpacks to more"),
+        (bytes, "100,000 rows do not fit"),
+        (lambda _: pd.DataFrame({"u": [1] * 100_000, "v": 2}).to_parquet(), "100,000 rows do not fit"),
+        (lambda _: "1000000 2\n+ 0 1 1\n", "1,000,000 vertices do not fit"),
+    ],
+)
+def test_what_cannot_fit_is_refused_by_name(read, pack, message):
+    with pytest.raises(InputError, match=f"data.txt.*{message}"):
+        read(pack(ROWS))
+
+
+@pytest.mark.parametrize("text", [f"{2**27} 2\n+ 0 1 1\n", f"{2**27}\n+ 0 2 0 1\n", f"# {2**27} 1\n1 0 1\n"])
+def test_a_header_cannot_claim_vertices_without_end(read, text):
+    with pytest.raises(InputError, match=r"data\.txt: it claims 134,217,728 vertices"):
+        read(text)
+
+
+def test_running_out_of_memory_names_the_file(read, monkeypatch):
+    def exhausted(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("cap.io.inputs.apply_recipe", exhausted)
+    with pytest.raises(InputError, match=r"data\.txt: reading it takes more than"):
+        read("1 2\n")
+
+
+def test_deeply_nested_json(read):
+    deep = b"[" * 200_000
+    stream_file = MAGIC + struct.pack("<IIQ", 1, zlib.crc32(deep), len(deep)) + deep
+    for content in (stream_file, b'{"incidences": ' + deep, b'{"u": 1, "v": 2}\n{"u": ' + deep):
+        with pytest.raises(InputError, match=r"data\.txt"):
+            read(content)
