@@ -18,6 +18,7 @@ from cap.io.recipes.choice import apply_recipe
 from cap.io.text.decoding import is_web_page, listing, marked_text, quoted
 from cap.stream import Stream
 
+_MOST_BLANK = 10**6
 _DOCUMENTATION = re.compile(r"(readme|licen[sc]e|citation)\b.*", re.IGNORECASE)
 
 
@@ -63,13 +64,21 @@ def _read_path(path: Path, options: Options) -> Events | Stream:
 
     name = formats.recognised(formats.BINARY_FORMATS, document, options)
     if name not in formats.BINARY_FORMATS:
-        refuse_options(options, document.source, "text", "sheet")
-        check_lines(document.data, document.source)
-        document = replace(document, data=marked_text(document.data, document.source, options.encoding))
-        if is_web_page(document.data) and not formats.named("graphml").recognises(document, options):
-            raise InputError(f"{document.source}, line 1: this is a web page or XML, not data that CAP reads")
+        document = _as_text(document, options)
         name = formats.recognised(formats.TEXT_FORMATS, document, options)
     return formats.named(name or "table").read(document, options)
+
+
+def _as_text(document: Document, options: Options) -> Document:
+    source = document.source
+    refuse_options(options, source, "text", "sheet")
+    check_lines(document.data, source)
+    document = replace(document, data=marked_text(document.data, source, options.encoding))
+    if len(document.data) > _MOST_BLANK and document.data[:_MOST_BLANK].isspace():
+        raise InputError(f"{source}: the first {_MOST_BLANK:,} bytes are blank")
+    if is_web_page(document.data) and not formats.named("graphml").recognises(document, options):
+        raise InputError(f"{source}, line 1: this is a web page or XML, not data that CAP reads")
+    return document
 
 
 def _only_data_file(files: Files, source: str) -> str:

@@ -62,3 +62,22 @@ def test_deeply_nested_json(read):
     for content in (stream_file, b'{"incidences": ' + deep, b'{"u": 1, "v": 2}\n{"u": ' + deep):
         with pytest.raises(InputError, match=r"data\.txt"):
             read(content)
+
+
+@pytest.mark.parametrize(
+    ("header", "separator", "message"),
+    [
+        ("tags\nb|c\n", "|", "line 3: an edge has 100,001 vertices"),
+        ("1 2\n", " ", "line 2: the row has 100,001 cells"),
+    ],
+)
+def test_a_huge_row(read, header, separator, message):
+    with pytest.raises(InputError, match=f"data.txt, {message}; the limit"):
+        read(header + separator.join(map(str, range(100_001))))
+
+
+def test_a_huge_line(read, monkeypatch):
+    monkeypatch.setattr("cap.io.table.body.LONGEST_LINE", 5)
+    assert read("1 2\n22 33\n4 5\n").edge_count == 3
+    with pytest.raises(InputError, match="line 2: the line is longer than the limit"):
+        read("1 2\n22 333\n4 5\n")

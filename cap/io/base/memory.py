@@ -14,9 +14,9 @@ MOST_UNUSED_VERTICES = 2**25
 _ALWAYS_UNPACKED = 1 << 30
 _MOST_EXPANSION = 200
 _TIMES_THE_TEXT = 4
-# About the least that any input was seen to take, so that nothing is refused that would have fitted.
 _BYTES_A_ROW = 64
-_BYTES_A_VERTEX = 40
+"""Less than any table was seen to take, so that none is refused that would have fitted."""
+_BYTES_A_VERTEX = 96
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 

@@ -12,11 +12,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from cap.errors import InputError
-from cap.io.text.decoding import encoding_of, visible_form, without_padding
+from cap.io.text.decoding import encoding_of, unreadable, visible_form, without_padding
 
 QUIET_SECONDS = 0.05
 _READ_BYTES, _READS_AHEAD = 1 << 16, 32
-_LONGEST_LINE = 1 << 22
+_LONGEST_LINE = 4_000_000
+_TOO_LONG = unreadable(f"the line is longer than the limit, {_LONGEST_LINE:,} characters")
 _PACKED = (b"\x1f\x8b", b"PK\x03\x04", b"BZh9", b"\xfd7zXZ", b"PAR1\x15", b"\x89CAPSTRM")
 
 _log = logging.getLogger("cap")
@@ -39,7 +40,7 @@ def follow(path: Path | None, source: str, encoding: str | None) -> Iterator[byt
         lines, end, rest = text.rpartition("\n")
         if rest.startswith("\0\0"):  # padding may be of any length, and is not kept
             rest = "\0\0" + rest.lstrip("\0")
-        rest = (rest if len(rest) <= _LONGEST_LINE else "\0") + held
+        rest = (rest if len(rest) <= _LONGEST_LINE else _TOO_LONG) + held
         if end:
             yield _encoded(lines + end)
     if rest := rest.rstrip("\r\x1a"):

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from cap.errors import InputError
-from cap.io.base.arrays import Array
+from cap.io.base.arrays import Array, first_true
 from cap.io.base.arrow import Cells, lists_of, matches
 from cap.io.base.document import Document
 from cap.io.base.events import Origin
@@ -17,8 +17,11 @@ from cap.io.base.threads import in_threads
 from cap.io.table.layout import Layout, find_layout
 from cap.io.table.repeated_headers import RepeatedHeaders
 from cap.io.table.table import Table
-from cap.io.text.decoding import after_lines
+from cap.io.text.decoding import after_lines, line_at
 from cap.io.text.delimited import BLOCK_BYTES, SPACES, Block, split_rows
+
+MOST_CELLS = 100_000
+LONGEST_LINE = 64 * 10**6
 
 _STAND_IN = b"\x1f"
 """Takes the place of a delimiter of several bytes."""
@@ -96,6 +99,7 @@ class DelimitedText:
         self._long_delimiter = given.encode() if len(given.encode()) > 1 else None
         if self._long_delimiter:
             options = replace(options, delimiter=_STAND_IN.decode())
+        _check_line_lengths(document)
         self.layout = find_layout(self._with_short_delimiter(document.data), self.source, options)
         self._headers = RepeatedHeaders(self.layout.header or [], self.source, self.unit)
         delimiter = given or self.layout.delimiter
@@ -113,6 +117,9 @@ class DelimitedText:
         blocks: list[Block] = []
         hidden: list[int] = []
         for block in split_rows(text, layout.delimiter, start, line, BLOCK_BYTES, one_line=self.is_live):
+            if (row := first_true(block.sizes > MOST_CELLS)) is not None and not self.is_live:
+                cause = f"the row has {block.sizes[row]:,} cells; the limit is {MOST_CELLS:,}"
+                raise InputError(f"{self.source}, {self.unit} {block.lines[row]}: {cause}")
             if commented:
                 comments, like_data = _comments(block, layout, self.options)
                 hidden += block.lines[like_data].tolist()
@@ -139,6 +146,15 @@ class DelimitedText:
 
     def _with_short_delimiter(self, text: bytes) -> bytes:
         return text.replace(self._long_delimiter, _STAND_IN) if self._long_delimiter else text
+
+
+def _check_line_lengths(document: Document) -> None:
+    text, start = document.data, 0
+    while len(text) - start > LONGEST_LINE:
+        if (end := text.rfind(b"\n", start, start + LONGEST_LINE + 1)) < 0:
+            place = f"{document.source}, line {line_at(text, start)}"
+            raise InputError(f"{place}: the line is longer than the limit, {LONGEST_LINE:,} bytes")
+        start = end + 1
 
 
 def blank_names(count: int) -> list[str]:

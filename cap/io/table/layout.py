@@ -86,7 +86,8 @@ class _Head:
         start = notes.end() if notes else 0
         self._comments = text[:start].decode().split("\n")
         self.first_line = len(self._comments)
-        self._start = text[start : text.find(b"\n", start + _HEAD_BYTES) + 1 or len(text)]
+        head = text[start : start + 4 * _HEAD_BYTES].decode(errors="ignore").encode()  # a long line is cut
+        self._start = head[: head.find(b"\n", _HEAD_BYTES) + 1 or len(head)]
         lines = (
             line.strip(" ") for line in self._start.decode().split("\n", 4 * _HEAD_LINES)[: 4 * _HEAD_LINES]
         )

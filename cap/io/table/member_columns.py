@@ -16,6 +16,7 @@ from cap.io.table.table import Table
 from cap.io.text.decoding import quoted
 from cap.io.values import members
 from cap.io.values.vertices import BLANK, distinct_members, member_names, number_vertices
+from cap.limits import MAX_RANK
 from cap.stream import Label
 
 _log = logging.getLogger("cap")
@@ -62,6 +63,8 @@ def row_members(table: Table, roles: Roles, options: Options, settled: members.S
             else:
                 reading = "one member"
             distinct, found = distinct_members(cells, rows, table.origin)
+        if len(distinct) > 2 * MAX_RANK and len(rows) > table.rows:
+            _refuse_huge_rows(rows, found, table)
         owners.append(rows)
         places.append(found)
         columns.append(member_names(distinct, table.untyped))
@@ -75,6 +78,13 @@ def row_members(table: Table, roles: Roles, options: Options, settled: members.S
     if not (named := all_vertices != BLANK).all():
         all_rows, all_vertices = all_rows[named], all_vertices[named]
     return Members(all_rows, all_vertices, list(labels), readings, settled)
+
+
+def _refuse_huge_rows(rows: Array, places: Array, table: Table) -> None:
+    """Before every member is named, which is slow. The recipe checks the exact limit."""
+    for row in np.flatnonzero(np.bincount(rows) > 2 * MAX_RANK).tolist():
+        if (size := np.count_nonzero(np.bincount(places[rows == row]))) > 2 * MAX_RANK:
+            raise table.origin.error(row, f"an edge has {size:,} vertices; the limit is {MAX_RANK:,}")
 
 
 def _end_to_end(owners: list[Array], vertices: list[Array], rows: int, by_row: bool) -> tuple[Array, Array]:
