@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from cap.decomposition.layers import solve_exactly
 from cap.decomposition.subgraphs import Subgraph
-from cap.engine.exact.solve import solve_in_bulk
 from cap.hypergraph import Hypergraph, Vertices, copy_to_core
 
 _EXPECTED_FALL = Fraction(3, 4)  # candidates serve until the density falls to this share
@@ -82,6 +82,6 @@ def _largest_densest_set(graph: Hypergraph) -> tuple[NDArray[np.bool_], Fraction
     if not graph.edge_count:
         return inside, Fraction(0)
     core = copy_to_core(graph)
-    solve_in_bulk(core)
+    solve_exactly(core)
     inside[core.found[: core.found_size]] = True
     return inside, Fraction(core.weight, core.size)

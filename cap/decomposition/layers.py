@@ -7,11 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cap.decomposition.splitting import new_splitting, split_into_layers
-from cap.engine.exact.core import FAR, OUT
-from cap.engine.exact.solve import solve_in_bulk
+from cap.engine.exact.core import FAR, OUT, Core
+from cap.engine.exact.solve import OverflowInBulk, solve_in_bulk
 from cap.errors import InputError
 from cap.hypergraph import Hypergraph, Vertices, copy_to_core
 from cap.limits import MAX_LOAD
+
+_TOO_HEAVY = (
+    "exact densities need the weight at a vertex, times the size of a dense set, to be at most "
+    f"{MAX_LOAD:.1e} steps of weight; round the weights"
+)
 
 
 class Layers(NamedTuple):
@@ -28,6 +33,13 @@ class Layers(NamedTuple):
         return [Fraction(weight, size * self.scale) for weight, size in pairs]
 
 
+def solve_exactly(core: Core) -> None:
+    try:
+        solve_in_bulk(core)
+    except OverflowInBulk:  # its advice, a larger ε, is of no use here
+        raise InputError(_TOO_HEAVY) from None
+
+
 def find_layers(graph: Hypergraph, enough: int | None = None) -> Layers:
     """With `enough`, it may stop once the layers hold that many vertices; the rest follow in `order`."""
     n = graph.vertex_count
@@ -38,15 +50,12 @@ def find_layers(graph: Hypergraph, enough: int | None = None) -> Layers:
     splitting = new_splitting(core)
     splitting.enough = n if enough is None else enough
     # The first layer often holds much of the weight, and the bulk solver's pruning finds it fastest.
-    solve_in_bulk(core)
+    solve_exactly(core)
     core.labels[:] = OUT
     core.labels[core.found[: core.found_size]] = FAR
     while splitting.start < splitting.enough:
         if not split_into_layers(core, splitting):
-            raise InputError(
-                "exact vertex densities need the weight at a vertex, times the size of a layer, to be at "
-                f"most {MAX_LOAD:.1e} steps of weight; round the weights"
-            )
+            raise InputError(_TOO_HEAVY)
     count = splitting.layer_count
     sizes, weights = splitting.layer_sizes[:count].copy(), splitting.layer_weights[:count].copy()
     return Layers(splitting.order, sizes, weights, graph.scale)

@@ -175,6 +175,8 @@ def test_weights_near_the_limit_are_exact_or_refused():
     assert (densities[0], densities["x"]) == (Fraction(114 * (10**15 - 1), 115), Fraction(7, 2))
     with pytest.raises(InputError, match="round the weights"):
         with_path(2000)
+    with pytest.raises(InputError, match=r"round the weights$"):
+        densest_groups([(v, v + 1) for v in range(1998)], 2, weight=[10**15] * 1998)
 
 
 def test_a_long_run_is_resumed_between_calls():
