@@ -15,6 +15,7 @@ from cap_harness.settings.project import RAW_DIR
 JOB_SECONDS = 0.35
 PROCESS_SECONDS = 0.55
 RENDER_SECONDS = 1.2
+CHECKPOINT_SECONDS_PER_JOB = 0.0007  # Snakemake goes through the whole graph after each checkpoint
 COMPILE_SECONDS = 70
 
 # Microseconds per update, from ε and the rank ÷ 5.

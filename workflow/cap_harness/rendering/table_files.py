@@ -19,18 +19,23 @@ def write_table(name: str, runs: Sequence[Run], folder: Path) -> None:
         write_text(folder / (name + suffix), text)
 
 
+def _has_note(entry: Entry) -> bool:
+    """A time that was not recounted keeps its † in the cell, so that no program takes it for a checked one."""
+    return bool(entry.marks if entry.bounds else entry.marks.replace("†", ""))
+
+
 def _csv(table: Table) -> str:
     """Numbers stay numbers: what print puts beside them gets columns of its own, at the end."""
     columns = list(zip(*table.rows, strict=True))
     lowest = [place for place, column in enumerate(columns) if any(e.lowest is not None for e in column)]
-    marked = [place for place, column in enumerate(columns) if any(set(e.marks) - {"†"} for e in column)]
+    marked = [place for place, column in enumerate(columns) if any(map(_has_note, column))]
     header = [*table.header, *(f"{table.header[place]}: lowest density ÷ optimum" for place in lowest)]
     header += [f"{table.header[place]}: note" for place in marked]
     ratios = [place for place, column in enumerate(columns) if any(e.bounds for e in column)]
     header += [f"{table.header[place]}: {end}" for place in ratios for end in ("low", "high")]
 
     def plain(entry: Entry) -> str | float:
-        if "†" in entry.marks:
+        if "†" in entry.marks and not entry.bounds:
             return entry.text + "†"
         return entry.text if entry.value is None else round(entry.value, 6)
 

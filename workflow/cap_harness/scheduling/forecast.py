@@ -44,7 +44,13 @@ class Forecast:
         return min(seconds, self._plan.time_limit(cell))
 
     def tasks(self) -> list[Task]:
-        return list(map(self._task, self._invocation.jobs()))
+        jobs = self._invocation.jobs()
+        checkpoint = costs.CHECKPOINT_SECONDS_PER_JOB * len(jobs)
+        tasks = list(map(self._task, jobs))
+        return [
+            task._replace(seconds=task.seconds + checkpoint) if job.rule == "timed_run" else task
+            for job, task in zip(jobs, tasks, strict=True)
+        ]
 
     def _task(self, job: Job) -> Task:
         plan = self._plan

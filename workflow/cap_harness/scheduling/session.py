@@ -94,7 +94,8 @@ class Session:
 
     def succeed(self) -> None:
         report = f"{self.plan.results}/report.html"
-        self._console.say(f"Done: {self.plan.results if self.invocation.named('targets') else report}")
+        is_partial = self.invocation.named("targets", "until", "omit_from")
+        self._console.say(f"Done: {self.plan.results if is_partial else report}")
 
     def fail(self, snakemake_logs: list[str]) -> None:
         """Render what has finished, with the failed cells marked, and say what failed."""
