@@ -20,7 +20,7 @@ def write_table(name: str, runs: Sequence[Run], folder: Path) -> None:
 
 
 def _has_note(entry: Entry) -> bool:
-    """A time that was not recounted keeps its † in the cell, so that no program takes it for a checked one."""
+    """A time that was not recounted keeps its † in the cell, so that it is not taken for a checked one."""
     return bool(entry.marks if entry.bounds else entry.marks.replace("†", ""))
 
 
