@@ -26,13 +26,14 @@ from cap.io.values.amount_text import AS_TYPED
 
 _SAMPLE_LINES, _LINES_AT_ONCE = 20_000, 500
 _DECODER = json.JSONDecoder(parse_float=Decimal, strict=False)  # a float would lose digits of an amount
-_OBJECT_LINES = re.compile(rb"\s*\{[^\n]*\}[ \t]*\n\s*\{")
+_OBJECT_LINES = re.compile(rb'(?:\s*+[^\n]*+\n){0,3}?\s*+\{\s*"[^"\n]*+"\s*:[^\n]*\}[ \t]*\n\s*\{')
+"""Two lines that each start an object. A note or half a line may come first."""
 
 
 def recognises(document: Document, options: Options) -> bool:
     """A file of one line is a JSON document."""
-    if document.is_live:
-        return document.data.lstrip().startswith(b"{")
+    if document.is_live and document.data.lstrip().startswith(b"{"):
+        return True
     return bool(_OBJECT_LINES.match(document.data))
 
 

@@ -34,7 +34,10 @@ def refuse_unsupported(document: Document, options: Options) -> None:
         if re.match(start, head) and not by_number:
             raise InputError(f"{document.source}: this is {advice}")
     if is_json(document.data):
-        parse_json(document.data, document.source)
+        if isinstance(parse_json(document.data, document.source), list):
+            raise InputError(
+                f"{document.source}: this is a JSON array; write an object a line, as jq -c '.[]' does"
+            )
         raise InputError(
             f"{document.source}: the JSON has neither HIF's 'incidences' nor XGI's 'edge-dict'; "
             "if each line is one event, give --format jsonl"

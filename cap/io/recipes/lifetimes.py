@@ -100,7 +100,9 @@ class Sightings:
         unrounded = None if weights is None else weights.unrounded
         # Each sighting comes once and goes once.
         sets, bins = np.tile(self.sets, 2), np.append(self.bins, self.bins + window)
-        order = np.lexsort((bins, sets))
+        lowest = int(bins.min())
+        # One key of two runs that are in order already, which a stable sort only has to merge.
+        order = np.argsort(sets * (int(bins.max()) - lowest + 1) + (bins - lowest), kind="stable")
         sets, bins = sets[order], bins[order]
         totals = np.cumsum(np.append(amounts, -amounts)[order])  # each set's changes sum to 0
         changes = np.flatnonzero(np.append((sets[1:] != sets[:-1]) | (bins[1:] != bins[:-1]), True))
@@ -113,7 +115,7 @@ class Sightings:
         if unrounded is not None:
             come = np.cumsum(order < len(amounts))[starts]
             columns.append(self._sums(unrounded, gone=starts + 1 - come, come=come))
-        by_start = np.lexsort((rows, bins[starts]))
+        by_start = np.argsort(((bins[starts] - lowest) << 32) | rows)
         return Lifetimes(*(column[by_start] for column in columns))
 
     def replaced(self, window: int, weights: Weights) -> Lifetimes:

@@ -133,7 +133,8 @@ class DelimitedText:
         if hidden:
             note = "%s: took %s lines that start with # or %% for comments; the first is line %d"
             _log.warning(note, self.source, f"{len(hidden):,}", hidden[0])
-        return Body(blocks, may_be_unreadable=b"\0" in text or b'"' in text or self._headers.has_reordered)
+        has_marks = any(text.find(mark, start) >= 0 for mark in (b"\0", b'"', b"#"))
+        return Body(blocks, may_be_unreadable=has_marks or self._headers.has_reordered)
 
     def unnamed_table(self, body: Body, widest: bool = False) -> Table:
         """As many columns as most rows have or, if all rows are aligned or `widest` is set, as any has."""

@@ -87,6 +87,8 @@ def unnamed_roles(sample: Sample, spaced: bool, options: Options) -> tuple[Roles
     if "members" not in given:
         has_other_role = bool(times or given.keys() - {"weight"})
         _check_members(sample, members, rest, spaced, has_other_role, options)
+    elif not members:
+        raise sample.refusal(f"leaves no column for the members; {_ADVICE}")
     if not times and "time" not in given and options.format != "tensor":
         times = _time_among(sample, numeric, options)
     roles = Roles(

@@ -121,6 +121,9 @@ def _described(table: Table, roles: Roles, readings: dict[int, str]) -> str:
 
 def _reject_unreadable(table: Table, roles: Roles, bad: BadRows) -> None:
     for column in [*roles.members, *roles.event]:
+        may_be_faulty = table.may_be_unreadable or not table.untyped
+        if not (may_be_faulty or roles.complete or column in roles.event):
+            continue  # making a column takes time
         cells = table.column(column)
         if table.may_be_unreadable:
             _reject_unreadable_cells(cells, bad)

@@ -24,7 +24,7 @@ class Table:
     usual_decimal: str | None = None
     """The decimal mark of its format, which holds unless the cells or an option show another."""
     may_be_unreadable: bool = False
-    """Whether any cell may hold a stray quote or a byte that is not text."""
+    """Whether any cell may hold a stray quote, a spreadsheet's error or a byte that is not text."""
     of_rows: Callable[[Array], Callable[[int], Cells]] | None = None
     """Makes `column` for some rows in ascending order, where that is cheaper than picking them from all."""
 

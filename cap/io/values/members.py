@@ -264,6 +264,8 @@ def _unescaped_name(name: str) -> str:
 
 def check_unsplit(names: Sequence[str], source: str) -> None:
     """Cells that were taken whole must not be lists of the other members."""
+    if not any(mark in "".join(names) for mark in _SEPARATORS):
+        return
     lists = {name: parts for name in names if len(parts := re.split(r"\s*[|;,\n]\s*", name)) > 1}
     known = set(names)
     found = {name: sum(part in known for part in parts) / len(parts) for name, parts in lists.items()}

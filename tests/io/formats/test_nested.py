@@ -84,6 +84,14 @@ def test_json_lines_are_read_as_their_table(read):
     assert insertions(read(text + '\n{"src": 1', bad_rows="skip")) == [{1, 2}, {2, 3}]
 
 
+def test_a_json_array_and_a_cut_first_line_are_named(read):
+    records = [{"u": u, "v": v} for u, v in ("ab", "bc")]
+    with pytest.raises(InputError, match="JSON array; write an object a line"):
+        read(json.dumps(records, indent=1))
+    with pytest.raises(InputError, match="line 1: this is not a JSON object"):
+        read('"v": "z"}\n' + lines(records))
+
+
 def test_one_line_of_json_is_an_event_only_on_request(read):
     text = '{"nodes": ["a", "b"], "links": []}\n'
     with pytest.raises(InputError, match="--format jsonl"):

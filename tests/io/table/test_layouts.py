@@ -152,6 +152,7 @@ def test_a_layout_is_read_rightly(read, monkeypatch, block_rows, content, option
         ("date,tags\n1,a b\n", {"members": "tgas"}, "'tgas' is not among the columns 'date', 'tags'"),
         ("version https://git-lfs.github.com/spec/v1\noid sha256:0\nsize 1\n", {}, "Git LFS pointer"),
         ('{"network-type": "odd", "incidences": []}', {}, "network-type 'odd'"),
+        ("7\n", {"format": "tensor", "weight": 1}, "no column for the members"),
         ("1 2\n", {"format": "udshp"}, "does not start as the udshp format does"),
     ],
 )
