@@ -61,13 +61,15 @@ def _at_once(pairs: list[list[int]]) -> Work:
     return work
 
 
-def _heavy_edge(edges: int, times: int) -> Work:
-    pairs = (edges // 10 * np.random.RandomState(0).rand(edges, 2) ** 2.5).astype(int).tolist()
+def _skewed_pairs(edges: int) -> list[list[int]]:
+    return (edges // 10 * np.random.RandomState(0).rand(edges, 2) ** 2.5).astype(int).tolist()
 
+
+def _heavy_edge(pairs: list[list[int]], times: int) -> Work:
     def work(dense: DensestSubhypergraph) -> None:
         dense.insert_many(pairs)
         for _ in range(times):
-            heavy = dense.insert((5, edges // 20), 10**6)
+            heavy = dense.insert((5, len(pairs) // 20), 10**6)
             assert dense.density > 10**5
             dense.delete(heavy)
             assert dense.density < 10**5
@@ -94,8 +96,12 @@ CASES: dict[str, Callable[[int], Work]] = {
     "A grid, in ten batches": lambda edges: _in_ten_batches(_pairs(grid(edges))),
     "A uniform random graph, at once": lambda edges: _at_once(_pairs(uniform(edges))),
     "A uniform random graph, in ten batches": lambda edges: _in_ten_batches(_pairs(uniform(edges))),
-    "A heavy edge comes and goes 20 times": lambda edges: _heavy_edge(edges, 20),
-    "The same, once per 1,000 edges": lambda edges: _heavy_edge(edges, edges // 1000),
+    "A heavy edge comes and goes 5 times, in a uniform graph": lambda edges: _heavy_edge(
+        _pairs(uniform(edges)), 5
+    ),
+    "The same once per 1,000 edges, in a skewed graph": lambda edges: _heavy_edge(
+        _skewed_pairs(edges), edges // 1000
+    ),
     "One edge of 30,000 vertices": huge_edge,
 }
 

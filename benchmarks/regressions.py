@@ -12,7 +12,7 @@ from fractions import Fraction
 from pathlib import Path
 from statistics import geometric_mean
 
-from awkward import AWKWARD
+from awkward import AWKWARD, FLAT
 from cap import Stream
 from cap_harness.results.answers import unpack_replies
 from cap_harness.settings.project import PROJECT
@@ -104,6 +104,8 @@ def main() -> None:
         ("Large, synthetic", ge | {"SO × 0.1": so_shaped(0.1)}, "cap-fast", "0.1"),
         ("Large, synthetic", ge, "cap-fast-query", "0.1"),
         ("Graph", {"WV": dataset("WV", args.offline)}, "cap-fast-query", "0.00001"),
+        ("The paper's windows", usual, "cap-exact", "1"),
+        ("Flat, synthetic", {name: make(180_000) for name, make in FLAT.items()}, "cap-exact", "1"),
         ("Single Python calls", {"AU": usual["AU"]}, "calls", "0.1"),
     ]
     with ExitStack() as stack:

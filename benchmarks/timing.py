@@ -30,9 +30,9 @@ Contestant = Callable[[], float]
 _verdicts: list[bool] = []
 
 
-def parse_arguments(
+def argument_parser(
     description: str | None, opponent: bool = True, earlier: bool = False
-) -> argparse.Namespace:
+) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     if opponent:
         parser.add_argument(
@@ -49,10 +49,20 @@ def parse_arguments(
             "--earlier", type=Path, required=True, metavar="FOLDER", help="a checkout of an earlier release"
         )
     parser.add_argument("--offline", action="store_true", help="never download")
+    return parser
+
+
+def parse_with(parser: argparse.ArgumentParser) -> argparse.Namespace:
     args = parser.parse_args()
     logging.getLogger("cap").setLevel(logging.ERROR)
     print("{processor}, {cores} cores, {memory_gib} GiB, {system}".format(**describe_machine()), flush=True)
     return args
+
+
+def parse_arguments(
+    description: str | None, opponent: bool = True, earlier: bool = False
+) -> argparse.Namespace:
+    return parse_with(argument_parser(description, opponent, earlier))
 
 
 @cache

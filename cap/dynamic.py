@@ -15,7 +15,7 @@ from cap.containers import checked_edges, doubt_about_weights, edges_in, members
 from cap.engine.edges import drop_repeated_endpoints, first_dead_id
 from cap.engine.engine import Engine
 from cap.engine.policies import FASTEST, POLICIES
-from cap.engine.state import NONE, Batch
+from cap.engine.state import NONE, SLOT_MASK, Batch
 from cap.engine.storage import check_incidences
 from cap.errors import InputError
 from cap.guarded import Guarded, guarded
@@ -138,7 +138,7 @@ class DensestSubhypergraph(Guarded):
         endpoints[:size], batch.offsets[1] = numbers, size
         self._engine.apply(batch, _INSERT, _INSERT + 1)
         s.unfinished = 0
-        return int(batch.ids[0])
+        return int(batch.ids.item(0))
 
     def _plan(self, rank: int, count: int, total: int, lightest: int, scale: int) -> Admission:
         if not self._state.weighted and scale == 1 and total == count:
@@ -174,13 +174,14 @@ class DensestSubhypergraph(Guarded):
         >>> dense.size
         0
         """
-        edge_id = _integer(edge, "an edge id")
-        self._single.ids[0] = edge_id if 0 <= edge_id < 2**63 else NONE
-        if first_dead_id(self._state, self._single) != NONE:
+        edge_id = edge if type(edge) is int else _integer(edge, "an edge id")
+        s, slot = self._state, edge_id & SLOT_MASK
+        if slot >= s.slots_end or s.edge_id.item(slot) != edge_id or s.first_incidence.item(slot) < 0:
             raise _not_live(edge_id)
-        self._state.unfinished = 1
+        self._single.ids[0] = edge_id
+        s.unfinished = 1
         self._engine.apply(self._single, _DELETE, _DELETE + 1)
-        self._state.unfinished = 0
+        s.unfinished = 0
 
     @guarded
     def insert_many(

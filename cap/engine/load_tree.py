@@ -37,12 +37,13 @@ def may_exceed(s: State, level: int) -> bool:
 @routine
 def list_loaded(s: State, level: int, found: Vector) -> int:
     """Write the vertices loaded above a level into `found`, and return how many there are."""
-    count = node = 0
+    count = node = leaves = 0
     child = 1
     while True:
         largest = 0
         if node >= s.first_leaf:
             first = (node - s.first_leaf) << FAN_BITS
+            leaves += 1
             for v in range(first, first + FAN):
                 found[count] = v
                 count += s.loads[v] > level
@@ -58,6 +59,7 @@ def list_loaded(s: State, level: int, found: Vector) -> int:
                 largest = max(largest, s.load_bounds[child])
         s.load_bounds[node] = largest
         if node == 0:
+            s.listed += leaves
             return count
         node, child = (node - 1) >> FAN_BITS, node + 1
 

@@ -8,6 +8,7 @@ from cap.native import Int8s, Int32s, Int64s, Struct, Vector, inline, routine
 
 NONE = -1
 NEVER = 2**62
+LARGE_EDGE = 32  # an edge with more vertices is not read whole where a part will do
 LAST_STAMP = 2**31 - 1
 # An edge id is its slot in the low bits, and above them how often that slot has been reused.
 SLOT_BITS = 27
@@ -141,6 +142,10 @@ class State(Struct):
     core_slots: Int32s
     core_incidences: int
     core_edges: int
+    resume_offset: int  # where the last search of a large edge ended
+
+    # forest, which keeps the rest in a struct of its own
+    inner_incidences: int  # of the edges inside the witness
 
     # The incidences or nodes that have changed, and the log of trace.py; empty unless an observer is watching
     journal: Int32s
@@ -152,12 +157,13 @@ class State(Struct):
     edge_in_slot: Int32s
 
     unfinished: int  # how many changes Python has begun and not ended; see cap.guarded
-    review_at: int  # the scans past which kernels return, so that another backend can be considered
+    review_at: int  # the work past which kernels return, so that another backend can be considered
 
     # Work counters
     updates: int
     repairs: int  # times that the certificate was due, after one update or many
     scans: int
+    listed: int  # leaves of the load tree that were read, which is work too
     paths: int
     moved: int
     failures: int
@@ -192,3 +198,8 @@ def fresh_stamp(s: State) -> int:
         _clear_stamps(s)
     s.stamp += 1
     return s.stamp
+
+
+@inline
+def work_done(s: State) -> int:
+    return s.scans + s.listed

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from cap.engine.edges import first_incidence_of, store_edge
 from cap.engine.prefetching import prefetch_ahead
-from cap.engine.state import Batch, State
+from cap.engine.state import Batch, State, work_done
 from cap.native import inline
 
 SCANS_PER_CALL = 2**23
@@ -14,6 +14,16 @@ SCANS_PER_CALL = 2**23
 _UPDATES_PER_CALL = 2**18
 
 Own = TypeVar("Own")
+
+
+@inline
+def _count_updates(s: State, count: int) -> None:
+    s.updates += count
+    if not s.deferred:
+        s.repairs += count
+    elif count > 0:
+        s.repairs += s.unrepaired == 0
+        s.unrepaired += count
 
 
 @inline
@@ -36,10 +46,13 @@ def run_updates(
 
     Where a call ends changes no decision: a repair pauses only by its own work.
     """
-    s.out_of_space, enough = 0, min(s.scans + SCANS_PER_CALL, s.review_at)
-    stop = min(stop, start + _UPDATES_PER_CALL)
-    for step in range(start, stop):
-        if not s.mid_update:
+    s.out_of_space, enough = 0, min(work_done(s) + SCANS_PER_CALL, s.review_at)
+    step, stop = start, min(stop, start + _UPDATES_PER_CALL)
+    is_resuming = s.mid_update != 0
+    while step < stop:
+        if not is_resuming:
+            if work_done(s) > enough:
+                break
             prefetch_ahead(s, batch, step, stop)
             edge = batch.updates[step]
             if edge < 0:
@@ -48,15 +61,15 @@ def run_updates(
                 insert(own, store_edge(s, batch, edge))
             else:
                 s.out_of_space = 1
-                return step
-            s.updates += 1
-            s.repairs += not (s.deferred and s.unrepaired)
-            s.unrepaired += s.deferred
-        s.mid_update = not repair(own)
-        if s.mid_update:
-            return step
+                break
+        is_resuming = not repair(own)
+        if is_resuming:
+            break
         if len(batch.sizes) > 0:
             batch.sizes[step] = s.witness_size
-        if log(own, batch, step) or s.scans > enough:
-            return step + 1
-    return stop
+        step += 1
+        if log(own, batch, step - 1):
+            break
+    _count_updates(s, step - start + is_resuming - s.mid_update)
+    s.mid_update = is_resuming
+    return step

@@ -117,13 +117,13 @@ register_model(_StructType)(models.RecordModel)
 
 
 class _VectorField:
-    """Stores an array's address and length in the struct, and keeps the array alive."""
+    """Stores an array's address and length in the struct, and keeps the array alive.
+
+    With no `__get__`, reading the field is a plain look-up in the instance's dictionary.
+    """
 
     def __init__(self, name: str, dtype: Any) -> None:
         self.name, self.dtype = name, np.dtype(dtype)
-
-    def __get__(self, struct: Any, owner: type) -> Any:
-        return self if struct is None else struct.__dict__[self.name]
 
     def __set__(self, struct: Any, array: Any) -> None:
         if array.dtype != self.dtype or array.ndim != 1 or not array.flags.c_contiguous:

@@ -63,8 +63,15 @@ def test_the_proof_holds_on_larger_streams_and_settling_late_gives_the_same(stre
 def test_pausing_at_every_chance_gives_the_same_answers(deferred):
     stream = with_query_frequency(generate(vertices=60, events=600, bins=4, window=2, rank=4), 4)
     solver = CapSolver(stream, ONE, "cap-exact-update", deferred)
-    solver.state.review_at = 0
-    assert replies_from(replay(solver, stream).answers) == replies_from(observed(stream).answers)
+    s, answers, step = solver.state, [], 0
+    for query in stream.query_steps.tolist():
+        while step < query:
+            s.review_at = s.scans
+            step = solver.engine.backend.apply_updates(solver.batch, step, query)
+            if s.out_of_space:
+                solver.engine.reserve_for(solver.batch, step)
+        answers.append(solver.query())
+    assert replies_from(answers) == replies_from(observed(stream).answers)
 
 
 def skewed_pairs(count):

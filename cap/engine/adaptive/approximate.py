@@ -6,4 +6,4 @@ from cap.engine.fast.backend import FastBackend
 
 class FastOrForest(AdaptiveBackend):
     usual_type = FastBackend
-    usual_cost_follows_size = False
+    least_cost_per_incidence = 0

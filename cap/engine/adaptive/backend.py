@@ -28,31 +28,30 @@ class AdaptiveBackend(Backend):
     """Its reviews fall due by `State.review_at`, at which the kernels return."""
 
     usual_type: type[Backend]
-    usual_cost_follows_size: bool
-    """Whether its repairs cost more as the hypergraph grows."""
+    least_cost_per_incidence: int
+    """What a repair by the usual backend costs at the least, for each incidence inside the witness."""
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self._usual = self.active = self.usual_type(state)
         self.changes = 0
         self._patience = _PATIENCE
-        self._counted = 0, 0, 0  # the scans, updates and repairs at the start of this period
-        self._size_at_start = 0  # and the live incidences
+        self._counted = 0, 0, 0  # the work, updates and repairs at the start of this period
         self._usual_period = _Counts(0, 0, 0)  # the last, to which the forest is held
-        self._usual_size = 0  # the live incidences at its end
+        self._least_repair_cost = 0  # at the last review of the forest
         self._credit = self._gain = 0
         state.review_at = 0
 
     def apply_updates(self, batch: Batch, start: int, stop: int) -> int:
         step = self.active.apply_updates(batch, start, stop)
-        if self.state.scans > self.state.review_at:
+        if step < stop and self._work() > self.state.review_at:
             self._review()
         return step
 
     def try_to_certify(self) -> tuple[int, int] | None:
         bound = self.active.try_to_certify()
         # A change after a finished repair would only put that repair in doubt; the next update brings it.
-        if bound is None and self.active is not self._usual and self.state.scans > self.state.review_at:
+        if bound is None and self.active is not self._usual and self._work() > self.state.review_at:
             self._review()
         return bound
 
@@ -69,7 +68,7 @@ class AdaptiveBackend(Backend):
             self.active.take_over()
         self.changes += 1
         self._start_period()
-        s.review_at = s.scans + max(self._credit, 0) // self.active.scan_cost
+        s.review_at = self._work() + max(self._credit, 0) // self.active.scan_cost
         if not s.deferred:
             self.certify()
         s.unfinished -= 1
@@ -92,9 +91,9 @@ class AdaptiveBackend(Backend):
         repair_cost = period.cost // max(period.repairs, 1)
         still_to_spend = self._patience * (self._change_cost() + repair_cost) - period.cost
         if still_to_spend > 0:
-            s.review_at = s.scans + min(still_to_spend, period.cost) // self.active.scan_cost
-        elif period.cost > _FOREST_UPDATE_COST * period.updates + _FOREST_REPAIR_COST * period.repairs:
-            self._usual_period, self._usual_size, self._gain = period, s.live_incidences, 0
+            s.review_at = self._work() + min(still_to_spend, period.cost) // self.active.scan_cost
+        elif period.cost > self._expected_forest_cost(period):
+            self._usual_period, self._gain, self._least_repair_cost = period, 0, 0
             self._credit = self._change_cost() + _TRIAL_REPAIRS * repair_cost
             self.change_over()
         else:
@@ -103,29 +102,38 @@ class AdaptiveBackend(Backend):
     def _review_forest(self) -> None:
         """The forest earns what the usual backend would have spent, and can save up only so much."""
         s, period, usual = self.state, self._period(), self._usual_period
-        size = min(self._size_at_start, s.live_incidences)
-        if self.usual_cost_follows_size and size > self._usual_size > 0:
-            usual = usual._replace(cost=usual.cost * size // self._usual_size)
         by_repairs = usual.cost * period.repairs // max(usual.repairs, 1)
         by_updates = usual.cost * period.updates // max(usual.updates, 1)
-        earned = max(min(by_repairs, by_updates), _FOREST_UPDATE_COST * period.updates)
+        # The witness may have grown since the usual backend was measured, and even in the last repair.
+        least = self.least_cost_per_incidence * s.inner_incidences
+        by_size = least + min(least, self._least_repair_cost) * (period.repairs - 1) if period.repairs else 0
+        earned = max(min(by_repairs, by_updates), by_size, _FOREST_UPDATE_COST * period.updates)
+        self._least_repair_cost = least
         self._gain += earned - period.cost
-        self._credit = min(self._credit + earned - period.cost, usual.cost)
+        self._credit = min(self._credit + earned - period.cost, max(usual.cost, _PATIENCE * least))
         if self._credit > 0:
             self._start_period()
-            s.review_at = s.scans + self._credit // self.active.scan_cost
+            s.review_at = self._work() + self._credit // self.active.scan_cost
         else:
             has_paid = self._gain > usual.cost
             self._patience = _PATIENCE_AFTER_GAIN if has_paid else self._patience * _PATIENCE_GROWTH
             self.change_over()
 
+    def _expected_forest_cost(self, period: _Counts) -> int:
+        update_cost = _FOREST_UPDATE_COST + self.state.witness_size  # a large witness has deep trees
+        return update_cost * period.updates + _FOREST_REPAIR_COST * period.repairs
+
+    def _work(self) -> int:
+        return self.state.scans + self.state.listed
+
     def _start_period(self) -> None:
-        self._counted = self.state.scans, self.state.updates, self.state.repairs
-        self._size_at_start = self.state.live_incidences
+        self._counted = self._work(), self.state.updates, self.state.repairs
 
     def _period(self) -> _Counts:
-        s, (scans, updates, repairs) = self.state, self._counted
-        return _Counts((s.scans - scans) * self.active.scan_cost, s.updates - updates, s.repairs - repairs)
+        s, (work, updates, repairs) = self.state, self._counted
+        return _Counts(
+            (self._work() - work) * self.active.scan_cost, s.updates - updates, s.repairs - repairs
+        )
 
     def _change_cost(self) -> int:
         return _CHANGE_COST + _CHANGE_COST_PER_ITEM * (self.state.n + self.state.live_incidences)

@@ -7,7 +7,7 @@ from cap.engine.exact.solve import OverflowInBulk
 
 class BulkOrForest(AdaptiveBackend):
     usual_type = BulkBackend
-    usual_cost_follows_size = True
+    least_cost_per_incidence = 6 * BulkBackend.scan_cost
 
     def try_to_certify(self) -> tuple[int, int] | None:
         try:

@@ -5,11 +5,14 @@ with spare capacity, and is 0 exactly if it has spare capacity itself.
 """
 
 from cap.engine.exact.core import FAR, Core
-from cap.native import inline, routine
+from cap.engine.state import LARGE_EDGE
+from cap.native import inline, prefetch, routine
 
 _LAST_MARK = 127
 _PASSES_PER_LABELLING = 4
-_LARGE_EDGE = 32
+_PREFETCH_FROM = 2**16  # incidences; fewer stay in the cache anyway
+_AHEAD = 3
+_PREFETCHED_ENTRIES = 12
 
 
 @routine
@@ -42,6 +45,21 @@ def _fresh_mark(c: Core) -> int:
     return (c.labellings - 1) % _LAST_MARK + 1
 
 
+@inline
+def _prefetch_queued(c: Core, head: int, tail: int) -> None:
+    """Ask for what the next vertices in the queue will read, in three steps as each needs the one before."""
+    if c.kept_incidences < _PREFETCH_FROM or head + 3 * _AHEAD >= (tail if tail >= head else c.active_count):
+        return
+    v = c.queue[head + 3 * _AHEAD]
+    prefetch(c.starts, v)
+    prefetch(c.cursors, v)
+    prefetch(c.loads, v)
+    prefetch(c.lists, c.starts[c.queue[head + 2 * _AHEAD]])
+    v = c.queue[head + _AHEAD]
+    for entry in range(c.starts[v], min(c.starts[v + 1], c.starts[v] + _PREFETCHED_ENTRIES)):
+        prefetch(c.incidences, c.lists[entry])
+
+
 @routine
 def label(c: Core) -> int:
     """Give every active vertex its true distance.
@@ -55,6 +73,7 @@ def label(c: Core) -> int:
         c.labels[v] = 0 if has_spare else FAR
         tail += has_spare
     while head < tail < c.active_count:
+        _prefetch_queued(c, head, tail)
         v = c.queue[head]
         head += 1
         further = c.labels[v] + 1
@@ -125,7 +144,7 @@ def _discharge(c: Core, v: int, tail: int) -> int:
         own = c.lists[entry]
         c.work += 1
         while c.incidences[own].share > 0:
-            is_large = c.incidences[own].size > _LARGE_EDGE
+            is_large = c.incidences[own].size > LARGE_EDGE
             target = _lower_incidence(c, own, height) if is_large else _nearest_incidence(c, own)
             u = c.incidences[target].vertex
             if target == own or c.labels[u] >= height:
@@ -165,6 +184,7 @@ def _push(c: Core, count: int) -> None:
     head, tail, done = 0, count, 0
     enough = c.work + _PASSES_PER_LABELLING * c.kept_incidences
     while head != tail and (done < count or (c.work < enough and not c.has_gap)):
+        _prefetch_queued(c, head, tail)
         v = c.queue[head]
         head, done = head + 1 if head < c.active_count else 0, done + 1
         c.queued[v] = 0
@@ -183,7 +203,10 @@ def start_pushing(c: Core) -> None:
 
 @routine
 def push_round(c: Core) -> bool:
-    """Returns whether more excess can move. If none can, `is_stuck` says whether any is left."""
+    """Returns whether more excess can move. If none can, `is_stuck` says whether any is left.
+
+    The vertices that reach no spare capacity are then labelled FAR.
+    """
     _push(c, c.queue_size)
     c.queue_size = label(c)
     can_move = is_stuck = False
@@ -193,12 +216,3 @@ def push_round(c: Core) -> bool:
             can_move |= c.labels[c.active[i]] != FAR
     c.is_stuck = is_stuck
     return can_move
-
-
-@routine
-def push_excess(c: Core) -> bool:
-    """Returns whether any excess is stuck. Vertices that reach no spare capacity are then labelled FAR."""
-    start_pushing(c)
-    while push_round(c):
-        pass
-    return c.is_stuck != 0

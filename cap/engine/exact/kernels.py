@@ -71,12 +71,25 @@ def must_solve(s: State, cautious: bool) -> bool:
     return bool(s.stale)
 
 
+@inline
+def _has_shares(s: State, first: int) -> bool:
+    for incidence in range(first, first + s.ends[first].size):
+        if s.incidences[incidence].share > 0:
+            return True
+    return False
+
+
 @kernel
 def charge_all(s: State) -> None:
-    """Start with the witness as the core."""
+    """The core starts as the witness and the edges that still have shares from an earlier solve."""
     for v in range(s.n):
         s.vertices[v].in_core = s.vertices[v].in_witness
         s.loads[v] = s.vertices[v].last_charged = 0
+    for slot in range(s.slots_end):
+        first = s.first_incidence[slot]
+        if first >= 0 and _has_shares(s, first):
+            for incidence in range(first, first + s.ends[first].size):
+                s.vertices[s.ends[incidence].vertex].in_core = 1
     s.core_edges = s.core_incidences = 0
     for slot in range(s.slots_end):
         if s.first_incidence[slot] >= 0:

@@ -7,7 +7,7 @@ answer.
 
 from cap.engine.edges import weight_of
 from cap.engine.load_tree import list_loaded, note_load
-from cap.engine.state import NONE, State
+from cap.engine.state import LARGE_EDGE, NONE, State
 from cap.native import inline, routine
 
 
@@ -43,11 +43,26 @@ def unchain(s: State, first: int) -> None:
         s.loads[link.owner] -= weight_of(s, first)
 
 
+@routine
+def _next_peripheral(s: State, first: int) -> int:
+    """A large edge may be charged to each endpoint in turn, so it is not read whole each time."""
+    size = s.ends[first].size
+    for _ in range(size):
+        s.resume_offset = s.resume_offset + 1 if s.resume_offset + 1 < size else 0
+        if not s.vertices[s.ends[first + s.resume_offset].vertex].in_core:
+            break
+    return first + s.resume_offset
+
+
 @inline
 def charge(s: State, first: int) -> int:
     """Charge an edge to its lightest peripheral endpoint, and return that; with none, it joins the core."""
     owner, lowest = NONE, 2**62
-    for incidence in range(first, first + s.ends[first].size):
+    start, stop = first, first + s.ends[first].size
+    if stop - start > LARGE_EDGE:
+        start = _next_peripheral(s, first)
+        stop = min(stop, start + LARGE_EDGE)
+    for incidence in range(start, stop):
         v = s.ends[incidence].vertex
         load = s.loads[v] | (s.vertices[v].in_core << 62)
         owner = v if load < lowest else owner

@@ -6,11 +6,9 @@ gain is below L makes the witness denser by leaving, and an outsider whose gain 
 
 from cap.engine.edges import weight_of
 from cap.engine.load_tree import list_loaded
-from cap.engine.state import State, fresh_stamp
+from cap.engine.state import LARGE_EDGE, State, fresh_stamp
 from cap.engine.witness import set_witness_edges
 from cap.native import inline, ratio_exceeds, routine
-
-_LARGE_EDGE = 32
 
 
 @inline
@@ -46,7 +44,7 @@ def _has_two_outsiders(s: State, own: int) -> bool:
     return False
 
 
-@routine
+@inline
 def _flip(s: State, v: int, sign: int) -> None:
     """Let v join (1) or leave (-1). The caller keeps the list of members, and the bounds."""
     vertex = s.vertices[v]
@@ -54,7 +52,7 @@ def _flip(s: State, v: int, sign: int) -> None:
     for entry in range(vertex.start, vertex.start + vertex.degree):
         own = s.lists[entry]
         first = own - s.ends[own].offset
-        if s.ends[own].size > _LARGE_EDGE and _has_two_outsiders(s, own):
+        if s.ends[own].size > LARGE_EDGE and _has_two_outsiders(s, own):
             continue
         stop, outside, outsider = first + s.ends[own].size, 0, 0
         for incidence in range(first, stop):
@@ -76,13 +74,13 @@ def _flip(s: State, v: int, sign: int) -> None:
     s.scans += vertex.degree
 
 
-@inline
+@routine
 def _join(s: State, v: int) -> None:
     s.witness[s.witness_size] = v
     _flip(s, v, 1)
 
 
-@inline
+@routine
 def _leave(s: State, place: int) -> None:
     v, s.witness[place] = s.witness[place], s.witness[s.witness_size - 1]
     _flip(s, v, -1)

@@ -144,7 +144,7 @@ def _largest_holder(s: State, f: Forest, first: int, inside: int) -> int:
 @kernel
 def build(s: State, f: Forest) -> None:
     """Start from the present witness, with each edge hung where most of its present shares are."""
-    f.hub, f.inner_incidences, s.stale = NONE, 0, 1
+    f.hub, s.inner_incidences, s.stale = NONE, 0, 1
     f.level_mass = s.witness_edges if s.witness_edges > 0 else _ABOVE_ANY_DENSITY
     f.level_size = max(s.witness_size, 1)
     for kind in range(KINDS):
@@ -161,7 +161,7 @@ def build(s: State, f: Forest) -> None:
         if first >= 0:
             inside = int(inside_witness(s, first))
             f.nodes[edge].mass, f.nodes[edge].inside = weight_of(s, first), inside
-            f.inner_incidences += s.ends[first].size if inside else 0
+            s.inner_incidences += s.ends[first].size if inside else 0
             _hang_new_edge(s, f, edge, _largest_holder(s, f, first, inside))
     list_afresh(s, f)
     if s.witness_size > 0:

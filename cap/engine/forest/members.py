@@ -64,7 +64,7 @@ def enter_edge(s: State, f: Forest, edge: int) -> None:
     """Count and list an edge that is now inside the witness."""
     first = s.first_incidence[edge - f.first_edge]
     f.nodes[edge].inside = 1
-    f.inner_incidences += s.ends[first].size
+    s.inner_incidences += s.ends[first].size
     s.witness_edges += weight_of(s, first)
     for incidence in range(first, first + s.ends[first].size):
         v = s.ends[incidence].vertex
@@ -79,7 +79,7 @@ def remove_edge(s: State, f: Forest, edge: int) -> None:
     """The reverse of `enter_edge`."""
     first = s.first_incidence[edge - f.first_edge]
     f.nodes[edge].inside = 0
-    f.inner_incidences -= s.ends[first].size
+    s.inner_incidences -= s.ends[first].size
     s.witness_edges -= weight_of(s, first)
     for incidence in range(first, first + s.ends[first].size):
         vertex, position = s.vertices[s.ends[incidence].vertex], s.incidences[incidence].position

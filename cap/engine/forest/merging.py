@@ -21,7 +21,7 @@ from cap.engine.state import NONE, State, fresh_stamp
 from cap.native import inline, routine
 
 _TRIES = 256  # incidences to read after the first place is found
-_SHALLOW = 1  # a place at this depth ends a search at once
+_ROW_PENALTY = 2  # a place that is a row further down its own tree must be this much shallower in the other
 _FAR = 2**30
 _LARGEST_HINT = 2**15 - 1
 
@@ -58,39 +58,38 @@ def _depth_if_useful(s: State, f: Forest, v: int, limit: int, takes_heavy: bool)
 
 @inline
 def _place_for_heavy(s: State, f: Forest, root: int) -> tuple[int, int]:
-    """An edge of the tree and an endpoint to hang it under, or NONE twice."""
-    stamp, inside = fresh_stamp(s), f.nodes[root].inside
+    """An edge of the tree and an endpoint to hang it under, or NONE twice. The tree is read row by row."""
+    stamp, nodes, inside = fresh_stamp(s), f.nodes, f.nodes[root].inside
     own, other, best, tries = NONE, NONE, _FAR, _TRIES
-    head = tail = scans = 0
+    head = tail = row_end = scans = 0
     edge = root
     if root < f.first_edge:
-        s.seen[root], edge = stamp, f.nodes[root].child
-    while True:
-        while edge < 0 and head < tail:
-            edge = f.nodes[s.queue[head]].child
+        s.seen[root], edge = stamp, nodes[root].child
+    while best > 0 and tries > 0 and (edge != NONE or head < tail):
+        if edge == NONE:
+            if head == row_end:
+                row_end, best = tail, best - _ROW_PENALTY
+            edge = nodes[s.queue[head]].child
             head += 1
-        if edge < 0:
-            break
+            continue
         first = s.first_incidence[edge - f.first_edge]
-        size, offset = s.ends[first].size, f.nodes[edge].hint
+        size, offset = s.ends[first].size, nodes[edge].hint
         for _ in range(size):
             v = s.ends[first + offset].vertex
             offset = offset + 1 if offset + 1 < size else 0
-            node = f.nodes[v]
             scans += 1
-            if node.parent == edge:
+            tries -= own != NONE
+            if nodes[v].parent == edge:
                 s.seen[v], s.queue[tail] = stamp, v
                 tail += 1
-            elif node.hint < best and node.inside == inside:
+            elif (nodes[v].hint < best) & (nodes[v].inside == inside) & (v != nodes[edge].parent):
                 depth = _depth_if_useful(s, f, v, best, True)
                 if depth < best:
                     own, other, best = edge, v, depth
-            tries -= own != NONE
-            if best <= _SHALLOW or tries < 0:
-                f.nodes[edge].hint = offset
-                s.scans += scans
-                return own, other
-        edge = NONE if edge == root else f.nodes[edge].next
+            if best == 0 or tries == 0:
+                nodes[edge].hint = offset
+                break
+        edge = NONE if edge == root else nodes[edge].next
     s.scans += scans
     return own, other
 
@@ -106,37 +105,58 @@ def _queue_children(s: State, f: Forest, edge: int, tail: int) -> int:
 
 
 @inline
+def _queue_grandchildren(s: State, f: Forest, v: int, tail: int) -> int:
+    edge = f.nodes[v].child
+    while edge != NONE:
+        tail = _queue_children(s, f, edge, tail)
+        edge = f.nodes[edge].next
+        s.scans += 1
+    return tail
+
+
+@inline
+def _best_edge_at(s: State, f: Forest, v: int, best: int, tries: int) -> tuple[int, int, int]:
+    """An edge of v in a tree that takes a light one, if any is above depth `best`; its depth; the scans."""
+    nodes, entries, found = f.nodes, f.entries, NONE
+    start = s.vertices[v].start
+    end = start + s.vertices[v].inner_degree
+    entry, stop = end, max(start, end - tries)
+    while entry > stop and best > 0:
+        entry -= 1
+        edge = entries[entry].edge
+        above = nodes[edge].parent
+        if above < 0:
+            if above <= SETTLED:
+                found, best = edge, 0
+        elif (nodes[above].hint < best) & (above != v):
+            depth = _depth_if_useful(s, f, above, best, False)
+            if depth < best:
+                found, best, stop = edge, depth, max(stop, entry - _TRIES)
+    return found, best, end - entry
+
+
+@inline
 def _place_for_light(s: State, f: Forest, root: int) -> tuple[int, int]:
-    """A vertex of the tree and an edge to hang it under, or NONE twice."""
+    """A vertex of the tree and an edge to hang it under, or NONE twice. The tree is read row by row."""
     stamp = fresh_stamp(s)
-    own, other, best, tries = NONE, NONE, _FAR, _TRIES
-    head = scans = 0
+    own, other, best, tries = NONE, NONE, _FAR, _FAR
     if root < f.first_edge:
         s.seen[root], s.queue[0], tail = stamp, root, 1
     else:
         tail = _queue_children(s, f, root, 0)
-    while head < tail:
+    head, row_end = 0, tail
+    while head < tail and best > 0 and tries > 0:
         v = s.queue[head]
         head += 1
-        vertex = s.vertices[v]
-        for entry in range(vertex.start + vertex.inner_degree - 1, vertex.start - 1, -1):
-            edge = f.entries[entry].edge
-            above = f.nodes[edge].parent
-            scans += 1
-            if above == v:
-                tail = _queue_children(s, f, edge, tail)
-            elif above < 0:
-                if above <= SETTLED:
-                    own, other, best = v, edge, 0
-            elif f.nodes[above].hint < best:
-                depth = _depth_if_useful(s, f, above, best, False)
-                if depth < best:
-                    own, other, best = v, edge, depth
-            tries -= own != NONE
-            if best <= _SHALLOW or tries < 0:
-                s.scans += scans
-                return own, other
-    s.scans += scans
+        edge, best, scans = _best_edge_at(s, f, v, best, tries)
+        s.scans += scans
+        if edge != NONE:
+            own, other, tries = v, edge, min(tries, _TRIES)
+        tries -= scans
+        if best > _ROW_PENALTY and tries > 0:
+            tail = _queue_grandchildren(s, f, v, tail)
+        if head == row_end:
+            row_end, best = tail, best - _ROW_PENALTY
     return own, other
 
 

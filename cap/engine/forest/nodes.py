@@ -54,7 +54,6 @@ class Forest(Struct):
     # Each vertex's edges inside the witness; see members.py
     entries: Annotated[Vector, ENTRY]
     entries_end: int
-    inner_incidences: int
 
 
 @inline

@@ -16,7 +16,7 @@ from cap.engine.forest.nodes import (
     set_kind,
 )
 from cap.engine.forest.trees import set_level, sort_roots_again
-from cap.engine.state import NONE, State
+from cap.engine.state import NONE, State, work_done
 from cap.engine.updates import SCANS_PER_CALL
 from cap.native import inline, ratio_exceeds, routine
 
@@ -146,7 +146,8 @@ def _settle(s: State, f: Forest, give_up: int) -> bool:
 def settle(s: State, f: Forest) -> bool:
     """Returns False if it has only paused. Another call then carries on."""
     s.stale |= s.witness_size == 0 or _has_work_outside(f)
-    if s.stale and not _settle(s, f, min(s.scans + SCANS_PER_CALL, max(s.scans, s.review_at))):
+    allowed = min(max(s.review_at - work_done(s), 0), SCANS_PER_CALL)
+    if s.stale and not _settle(s, f, s.scans + allowed):
         return False
     s.stale = s.unrepaired = 0
     return True
