@@ -33,11 +33,12 @@ def test_other_machines_and_other_streams_are_named(cap):
     assert "the streams differ" in said and "9.0×" not in said
 
 
-def test_an_experiments_later_runs_are_not_passed_over(cap):
-    for folder in "ab":
-        write_runs(Path(folder, "runs.csv"), rows("mine", 1))
-    write_runs(Path("b/experiments/running-time.csv"), rows("mine", 5, started="2026-01-02"))
-    assert "5.0×" in cap("compare", "a", "b")
+def test_a_folder_without_runs_csv_is_read_from_its_experiments(cap):
+    write_runs(Path("a/runs.csv"), rows("mine", 1))
+    for experiment in ("running-time", "quality"):
+        write_runs(Path(f"b/experiments/{experiment}.csv"), rows("mine", 5, machine="this one, host 1a"))
+    said = cap("compare", "a", "b")
+    assert "5.0× [4.7, 5.4]" in said and "The same machine" in said
     Path("empty").mkdir()
     assert "empty: this folder has no runs.csv" in cap("compare", "a", "empty", code=2)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from cap_harness.results import provenance
+from cap_harness.settings.methods import MethodSpec
 from cap_harness.settings.project import PROJECT
 
 
@@ -41,3 +42,15 @@ def test_moving_a_module_keeps_the_version_and_changing_it_does_not(tmp_path):
     assert version() == provenance.built_in_version("insdel")
     moved.write_text(moved.read_text() + "LEVELS = 2\n")
     assert version() != provenance.built_in_version("insdel")
+
+
+def test_a_module_that_python_runs_is_watched_and_what_cannot_be_is_known(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("solver").mkdir()
+    Path("solver/__main__.py").write_text("import helper")
+    Path("helper.py").touch()
+    found, installed = (
+        MethodSpec("m", "m", command=[sys.executable, "-m", name]) for name in ("solver", "other")
+    )
+    assert {"solver/__main__.py", "helper.py"} < set(provenance.named_code(found))
+    assert [provenance.starts_other_programs(spec) for spec in (found, installed)] == [False, True]

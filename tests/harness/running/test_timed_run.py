@@ -121,7 +121,8 @@ def test_short_runs_are_repeated_more_often_unless_the_config_gives_a_number():
     plans = [plan_for("cap", repetitions=count) for count in ("auto", 2)]
     assert [len(Cache(plan).runs(*plan.cells)) for plan in plans] == [15, 2]
     run("di", repetitions="auto", single_run_above=1e-9)
-    assert len(Cache(plan := plan_for("di", repetitions="auto")).runs(*plan.cells)) == 1
+    plans = [plan_for("di", repetitions="auto", single_run_above=above) for above in (1e-9, None)]
+    assert [len(Cache(plan).runs(*plan.cells)) for plan in plans] == [1, 15]
 
 
 def test_memory_that_forks_share_counts_once(misbehaving):
@@ -215,6 +216,12 @@ def test_an_external_program_is_verified_like_any_other():
 def test_an_external_programs_output_is_read_strictly(printed, expected):
     outcome = run(user(command=["echo", printed], guarantee="none"))
     assert expected in (outcome if isinstance(outcome, str) else outcome["verification"])
+
+
+def test_a_run_that_changes_a_file_of_its_own_code_says_so():
+    assert "run.log changed while mine ran" in run(
+        user(command=["sh", "-c", "touch $0; sleep 9", "run.log"]), time_limit=0.3
+    )
 
 
 def test_a_command_is_never_given_to_a_shell():

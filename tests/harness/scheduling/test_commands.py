@@ -8,6 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+import yaml
 
 from harness.tiny_workflow import (
     COMMAND,
@@ -35,7 +36,7 @@ def set_up(repetitions=2, methods=("mine",), **entry):
     )
 
 
-def write_program(seconds, first="true"):
+def write_program(seconds, first="echo call >> calls || exit 1"):
     write_old("mine", printing("1 2 0 1", first, seconds))
     Path("mine").chmod(0o755)
 
@@ -71,9 +72,9 @@ def test_a_file_as_the_target_follows_the_program_and_finds_an_earlier_versions_
     said = snakemake(TABLE, options=["--dry-run"])
     assert re.search(r"reason: Missing output files: results/smoke/runs/E/full/mine/any/1@", said)
     assert (repeated(target=TABLE), shown()) == (["mine"] * 2, "0.002")
-    assert (repeated(target=RUNS), table("runs.csv")[0]["seconds"]) == ([], "0.002")
+    assert table("runs.csv")[0]["seconds"] == "0.002"
     write_program(0.001)
-    assert repeated() == []
+    assert (repeated(target=RUNS), table("runs.csv")[0]["seconds"]) == ([], "0.001")
     os.utime(TABLE, (4e9, 4e9))
     assert (repeated(target=TABLE), shown()) == ([], "0.001")
 
@@ -97,6 +98,9 @@ def test_dates_and_snakemakes_own_folder_repeat_nothing():
 
 def test_a_stream_that_is_built_again_unchanged_repeats_nothing():
     assert repeated("-R", "stream") == []
+    write_old("e.txt", "# the same edge\n1 2\n")
+    snakemake(options=["--until", "repeated_run"])
+    assert Path("calls").read_text().count("call") == 2
     STREAM.unlink()
     shutil.rmtree(RESULTS / "optima")
     assert planned("running-time") == {"stream": 1, "experiment_rows": 1, "running-time": 1}
@@ -126,6 +130,26 @@ def test_forcing_times_every_run_again(force):
     before = [run["wall_seconds"] for run in table("experiments/running-time.csv")]
     assert repeated(*force) == ["mine"] * 2
     assert [run["wall_seconds"] for run in table("experiments/running-time.csv")] != before
+
+
+def test_a_forced_run_that_is_cut_short_leaves_no_old_repetition():
+    Path("calls").unlink()
+    Path("calls").mkdir()  # the program now fails, though its code is the same
+    snakemake("running-time", options=["-R", "timed_run", "optima"], code=1)
+    assert stored() == {}
+
+
+def test_a_variant_waits_for_its_changed_dataset_even_without_hooks():
+    settings = yaml.safe_load(Path("mine.yaml").read_text()) | {
+        "only_experiments": ["data-size"],
+        "repetitions": 1,
+    }
+    settings["experiments"]["data-size"] = {"datasets": ["E"], "methods": ["di"], "vertex_percents": [60]}
+    Path("mine.yaml").write_text(yaml.safe_dump(settings))
+    write_old("e.txt", "".join(f"{u} {v}\n" for u in range(9) for v in range(u)))
+    assert repeated("--no-hooks", target="data-size") == ["di"]
+    write_old("e.txt", "1 2\n")
+    assert planned("data-size")["stream"] == 2
 
 
 def test_until_stops_at_its_rule():

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 from cap.errors import InputError
@@ -123,7 +124,8 @@ class Plan:
     def _can_build(self, code: str) -> bool:
         # A user's own file that is missing is an error to show, not a dataset to pass over.
         entry = self.config["datasets"][code]
-        return "path" in entry or is_at_hand(entry, RAW_DIR)
+        is_built = bool({"sources", "sha256"} & entry.keys()) and Path(self.stream(Variant(code))).exists()
+        return "path" in entry or is_built or is_at_hand(entry, RAW_DIR)
 
     def _check(self, name: str, experiment: dict[str, Any]) -> None:
         for key, owners in _OWN_KEYS.items():
@@ -234,6 +236,11 @@ class Plan:
     def saved_config(self) -> str:
         """The config of the latest run, which its jobs and `cap report` read."""
         return f"{self.results}/config.json"
+
+    @property
+    def forced_runs(self) -> str:
+        """While a command forces jobs: for each first run that it repeats, the cell's later records."""
+        return f"{self.results}/.forced.json"
 
     def cells_in(self, experiment: str | None) -> list[Cell]:
         """The cells of one experiment, or of all."""

@@ -6,7 +6,7 @@ from statistics import geometric_mean
 
 from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering.intervals import Estimate, estimate, is_decided, marks_of, noise_floor, ratio
-from cap_harness.rendering.results import FOOTNOTES, Result, Results
+from cap_harness.rendering.results import FOOTNOTES, Result, Results, distinct_machines
 from cap_harness.rendering.runs import Run
 from cap_harness.results.runs_format import CONTROL_SUFFIX
 
@@ -86,8 +86,10 @@ def _changes(old: Result, new: Result) -> list[str]:
 
 def _machine_lines(a: Results, b: Results) -> list[str]:
     in_a, in_b = (sorted({machine for cell in side.all for machine in cell.machines}) for side in (a, b))
-    if in_a == in_b and len(in_a) == 1:
-        return [f"The same machine: {in_a[0]}"]
+    if not in_a or not in_b:
+        return []
+    if len(machines := distinct_machines(in_a + in_b)) == 1:
+        return [f"The same machine: {min(machines)}"]
     return [
         "The machines differ.",
         *(f"A: {machine}" for machine in in_a),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import fmean, stdev
 from typing import NamedTuple
 
-from cap_harness.rendering.results import FOOTNOTES, Result, Results
+from cap_harness.rendering.results import FOOTNOTES, Result, Results, distinct_machines
 from cap_harness.results.runs_format import CONTROL_SUFFIX
 
 SINGLE_RUN_FACTOR = 1.25
@@ -88,7 +88,7 @@ def marks_of(sides: Sequence[Result]) -> str:
         marks += "°"
     if not all(side.ran_alone for side in sides):
         marks += "¶"
-    if len(frozenset().union(*(side.machines for side in sides))) > 1:
+    if len(distinct_machines(machine for side in sides for machine in side.machines)) > 1:
         marks += "‖"
     return "".join(mark for mark in FOOTNOTES if mark in marks)
 

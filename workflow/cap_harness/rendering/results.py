@@ -144,6 +144,12 @@ def _key(run: Run) -> Key:
     return Key(run["dataset"], run["method"], epsilon, *shape, run["query_mode"])
 
 
+def distinct_machines(names: Iterable[str]) -> frozenset[str]:
+    """Earlier releases recorded no host, so their machine is taken for any host of its kind."""
+    known = set(names) - {""}
+    return frozenset(name for name in known if not any(other.startswith(f"{name}, host") for other in known))
+
+
 def _with_versions_apart(runs: Sequence[Run]) -> list[Run]:
     """Where a cell has runs of several versions of its method, all but the latest get a name of their own."""
     measured = sorted(
@@ -173,7 +179,7 @@ def _summarize(key: Key, runs: list[Run], experiment: str | None) -> Result:
     finished = [run for run in runs if run["reason"] != WAITING] or runs
     partial, runs = len(finished) < len(runs), finished
     statuses = [_status(run, limit) for run in runs]
-    machines = frozenset(run["machine"] for run in runs if run["machine"])
+    machines = distinct_machines(run["machine"] for run in runs)
     applies = {
         "†": any(run["verification"] == COUNTS_ONLY for run in runs),
         "∗": any(run["verification"] == SAMPLED for run in runs),

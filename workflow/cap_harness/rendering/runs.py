@@ -1,7 +1,6 @@
 """Reading runs.csv."""
 
 import csv
-import logging
 from collections.abc import Callable
 from pathlib import Path
 
@@ -38,43 +37,29 @@ def read_runs(path: Path) -> list[Run]:
 
 
 def read_results(path: Path) -> list[Run]:
-    """The rows of a runs.csv, or of a results folder: its runs.csv, and its experiments' later runs."""
+    """The rows of a runs.csv, or of a results folder. One without a runs.csv may have its experiments'."""
     if not path.is_dir():
         return read_runs(path)
-    files = [*path.glob("runs.csv"), *sorted(path.glob("experiments/*.csv"))]
+    files = list(path.glob("runs.csv")) or sorted(path.glob("experiments/*.csv"))
     if not files:
         inside = [*path.glob("*/runs.csv"), *path.glob("results/*/runs.csv")]
         if len(inside) == 1:
-            return read_results(inside[0].parent)
+            return read_runs(inside[0])
         advice = (
             f"name one such as {inside[0].parent}"
             if inside
             else "`cap report` makes it, where the workflow ran"
         )
         raise InputError(f"{path}: this folder has no runs.csv; {advice}")
-    cells: dict[tuple[str, ...], list[Run]] = {}
-    for file in files:
-        own: dict[tuple[str, ...], list[Run]] = {}
-        for run in read_runs(file):
-            own.setdefault(tuple(run[column] for column in _CELL_COLUMNS), []).append(run)
-        newer = {
-            cell: runs
-            for cell, runs in own.items()
-            if cell in cells and _last_start(runs) > _last_start(cells[cell])
-        }
-        if newer:
-            logging.getLogger("cap").warning("%s has later runs than %s; those are used.", file, files[0])
-        has_dataset = {cell[0] for cell in cells}
-        cells |= newer | {
-            cell: runs
-            for cell, runs in own.items()
-            if cell not in cells and (cell[1] or cell[0] not in has_dataset)
-        }
-    return [run for runs in cells.values() for run in runs]
+    first, *others = map(read_runs, files)
+    for runs in others:  # a run that two experiments share stands in both
+        known = {_cell(run) for run in first}
+        first += [run for run in runs if _cell(run) not in known]
+    return first
 
 
-def _last_start(runs: list[Run]) -> str:
-    return max(run["started"] for run in runs)
+def _cell(run: Run) -> tuple[str, ...]:
+    return tuple(run[column] for column in _CELL_COLUMNS)
 
 
 def _checked(row: Run, place: str) -> Run:

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from cap_datasets.catalogue import is_at_hand, local_files
 from cap_harness.planning.machine import usable_memory
 from cap_harness.planning.plan import Cell, Plan, Variant
-from cap_harness.planning.repetitions import USUAL_REPETITIONS
+from cap_harness.planning.repetitions import USUAL_REPETITIONS, repetitions_for
 from cap_harness.results import provenance
 from cap_harness.results.records import Record, read_record, stored_as
 from cap_harness.settings.methods import BUILT_IN
@@ -122,8 +122,7 @@ class Cache:
         if runs[0].record is None and (inferred := self._inferred(cell)):
             runs = [Result("", inferred)]
         if repetitions == "auto":
-            first = runs[0].record or {}
-            repetitions = first.get("repetitions", USUAL_REPETITIONS) if "settings" in first else 1
+            repetitions = self._automatic_repetitions(runs[0].record or {})
         for repetition in range(2, repetitions + 1):
             ended = next((run for _, run in runs if run and self.status(cell, run) != "ok"), None)
             runs.append(self.run(cell, repetition))
@@ -132,6 +131,12 @@ class Cache:
                 same = {key: ended.get(key) for key in cancelled}
                 runs[-1] = Result("", same if ended["status"] in ("inferred", "skipped") else cancelled)
         return runs
+
+    def _automatic_repetitions(self, first: Record) -> int:
+        if "settings" in first and "code" not in first:  # as the first release made them
+            return USUAL_REPETITIONS
+        planned = repetitions_for(self.plan, first["seconds"]) if "seconds" in first else 1
+        return int(first.get("repetitions", planned))  # adae83f stored its own count
 
     def _inferred(self, cell: Cell) -> Record | None:
         looser = self.plan.looser_cell(cell)

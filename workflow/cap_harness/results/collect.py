@@ -37,6 +37,13 @@ def runs_text(cache: Cache, experiment: str | None = None) -> str:
     return csv_text([COLUMNS, *([row.get(column) for column in COLUMNS] for row in rows)])
 
 
+def waiting_cells(cache: Cache, experiment: str | None) -> list[Cell]:
+    cells = cache.plan.cells_in(experiment)
+    return [
+        cell for cell in cells if any(row.get("reason") == WAITING for row in _cell_rows(cache, cell, False))
+    ]
+
+
 def _has_finished(cache: Cache, cell: Cell) -> bool:
     return _run_columns(cache, cell, cache.runs(cell)[0])["status"] not in ("not-run", "failed")
 

@@ -12,6 +12,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,10 @@ from cap_harness.settings.methods import BUILT_IN, MethodSpec
 from cap_harness.settings.project import PROJECT
 
 _LAUNCHERS = ("sh", "bash", "env", "nice", "taskset", "numactl", "timeout", "time", "stdbuf")
-_OPAQUE_LAUNCHERS = ("dash", "zsh", "make", "cargo", "mpirun", "srun", "docker", "apptainer", "conda")
+_OPAQUE_LAUNCHERS = (
+    *("dash", "zsh", "make", "cargo", "mpirun", "srun", "docker", "apptainer", "conda"),
+    *("java", "dotnet", "julia", "node", "perl", "ruby", "Rscript"),
+)
 _SHELL_SCRIPT = re.compile(rb"#!.*\b(ba|da|k|z)?sh\b")
 _SCRIPT_SUFFIXES = (".py", ".sh", ".jl", ".R", ".jar", ".pl", ".js")
 
@@ -101,6 +105,9 @@ def named_code(spec: MethodSpec) -> list[str]:
     else:
         programs = [word for word in words[:1] if "/" not in word]
     files = [Path(word) for word in words if word not in programs and os.path.isfile(word)]  # noqa: PTH113
+    for option, module in pairwise(words):
+        if option == "-m":
+            files += _python_files(module) + _python_files(f"{module}.__main__")
     if spec.python:
         files += _python_files(spec.python.rpartition(":")[0])
     roots = [Path.cwd(), *(file.parent for file in files)]
@@ -123,10 +130,12 @@ def _matching_files(spec: MethodSpec, pattern: str) -> list[Path]:
 
 
 def starts_other_programs(spec: MethodSpec) -> bool:
-    """Whether a command is a launcher or a shell script. Python's imports are followed, shim or not."""
+    """Whether a command runs code that we cannot follow, as a launcher or a shell script does."""
     program = Path(shutil.which(spec.command[0]) or "") if spec.command else Path()
-    if not program.is_file() or program.name.startswith("python"):
+    if not program.is_file():
         return False
+    if program.name.startswith("python"):
+        return not any(name.endswith(".py") for name in named_code(spec))
     with program.open("rb") as file:
         is_shell_script = bool(_SHELL_SCRIPT.match(file.readline(200)))
     return is_shell_script or program.name in _LAUNCHERS + _OPAQUE_LAUNCHERS

@@ -22,6 +22,7 @@ _PREAMBLE = (
     "Using profile",
     "Updating checkpoint",
 )
+_FAILED_JOB = ("exit code", "CalledProcessError")  # the summary says it better
 _FULL_DISK = ("No space left on device", "Disk quota exceeded", "File too large")
 _SECONDS_BETWEEN_LINES = 60  # where the output is not a terminal
 _TRUSTED_SECONDS = 60
@@ -64,7 +65,7 @@ class Console(logging.Handler):
             record.levelno >= logging.ERROR
             and not self.failed_logs
             and event != "job_error"
-            and "exit code" not in message
+            and not any(words in message for words in _FAILED_JOB)
         )
 
     def emit(self, record: logging.LogRecord) -> None:

@@ -36,15 +36,23 @@ class Inputs:
         self._rows = cache(lambda experiment: runs_text(results, experiment).encode())
 
     def sources(self, output: str, files: list[str]) -> list[str]:
-        """A result that exists does not wait for a deleted input: Snakemake would repeat it after that."""
-        if Path(output).exists() and not self._invocation.is_forced(output):
-            files = [file for file in files if Path(file).exists()]
+        """A result that is kept follows no input, nor lists a deleted one: Snakemake would repeat it."""
+        if not self._is_kept(output):
+            return files
         # What follows from a run that is forced is repeated with it.
-        runs = f"{self._plan.results}/runs/"
-        return [
-            file if file.startswith(runs) and self._invocation.is_forced(file) else ancient(file)
+        forced = [
+            file
             for file in files
+            if file.startswith(f"{self._plan.results}/runs/") and self._invocation.is_forced(file)
         ]
+        return [
+            file if file in forced else ancient(file)
+            for file in files
+            if file in forced or Path(file).exists()
+        ]
+
+    def _is_kept(self, output: str) -> bool:
+        return Path(output).exists() and not self._invocation.is_forced(output)
 
     def create_manifests(self) -> list[str]:
         """Snakemake lists a folder once, so all must be there first. Returns the files that have one."""
@@ -76,20 +84,19 @@ class Inputs:
         """The raw files or their download; for a variant of a dataset, its whole stream."""
         variant, whole = self._plan.variant_of(wildcards), Variant(wildcards["dataset"])
         entry, download = self._plan.config["datasets"][whole.dataset], self._plan.download(whole.dataset)
+        self._cache.refresh()  # the dataset's whole stream may have been built since
+        is_kept = self._cache.has_stream(variant) and self._is_kept(self._plan.stream(variant))
         if variant != whole:
             files = [self._plan.stream(whole)]
         elif not is_at_hand(entry, RAW_DIR):
-            is_kept = self._cache.has_stream(whole) and not self._invocation.is_forced(
-                self._plan.stream(whole)
-            )
             files = [] if is_kept else [download]
         else:
             files = [download] if Path(download).exists() else list(map(str, local_files(entry, RAW_DIR)))
-        return list(map(ancient, files))
+        # Below a job that is due, Snakemake reads no manifest, and follows no ancient input.
+        return list(map(ancient, files)) if is_kept else files
 
     def stream_manifest(self, wildcards: Wildcards) -> str:
         variant = self._plan.variant_of(wildcards)
-        self._cache.refresh()  # the dataset's whole stream may have been built since
         return self._manifest(self._plan.statistics(variant), self._cache.has_stream(variant))
 
     def stream(self, wildcards: Wildcards) -> list[str]:

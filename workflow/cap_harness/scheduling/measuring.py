@@ -4,17 +4,24 @@ import json
 from fractions import Fraction
 from pathlib import Path
 
+from cap.errors import InputError
 from cap.files import write_text
 from cap.io.recipes import schedules
 from cap.io.streamfiles.binary import load_stream, save_stream
 from cap_datasets import catalogue
 from cap_harness.checks import VerificationError
 from cap_harness.planning.machine import usable_memory
-from cap_harness.planning.plan import Plan, Variant
-from cap_harness.planning.repetitions import repetitions_for
+from cap_harness.planning.plan import Cell, Plan, Variant
 from cap_harness.results import provenance
 from cap_harness.results.cache import Cache
-from cap_harness.results.records import FORMAT_VERSION, Record, outcome_digest, read_record, write_record
+from cap_harness.results.records import (
+    FORMAT_VERSION,
+    Record,
+    outcome_digest,
+    read_record,
+    stored_as,
+    write_record,
+)
 from cap_harness.settings.methods import BUILT_IN
 from cap_harness.settings.project import RAW_DIR
 
@@ -56,7 +63,14 @@ def run(plan: Plan, output: Path, cell: str, stream: str, optima: str, at_once: 
     from cap_harness.running.timed_run import timed_run, verified
 
     planned, checksum = plan.runnable[cell], str(provenance.file_digest(stream))
-    code = Cache(plan).code(planned.method)  # before running, in case a file changes meanwhile
+    if Path(plan.forced_runs).exists():
+        # If the command is cut short, no old repetition may be left to be averaged with the new.
+        for later in json.loads(Path(plan.forced_runs).read_bytes()).get(str(output), []):
+            Path(later).unlink(missing_ok=True)
+    elif stored := _stored_meanwhile(plan, planned, output):
+        write_text(output, stored.read_text(encoding="utf-8"))
+        return
+    code = Cache(plan).code(planned.method)
     allowed = int(min(plan.config["memory_limit_gib"] * 2**30, usable_memory()))
     memory = min(allowed, usable_memory() // int(at_once))
     record = timed_run(plan.settings(planned), Path(stream), memory, output.with_suffix(".scratch"))
@@ -65,11 +79,16 @@ def run(plan: Plan, output: Path, cell: str, stream: str, optima: str, at_once: 
     loaded = record.pop("code_files")
     if planned.method in BUILT_IN:
         record["code"] = code
+    elif changed := code.items() ^ Cache(plan).code(planned.method).items():
+        name = min(name for name, _ in changed)
+        raise InputError(
+            f"{name} changed while {planned.method} ran. A file that its entry names counts as its code; "
+            "name one that it writes inside a word, as in --log=FILE"
+        )
     else:
         record |= {"code": provenance.digest(loaded | code), "code_files": loaded | code}
-    record |= {"parallel_runs": int(at_once), "repetitions": 1}
+    record["parallel_runs"] = int(at_once)
     if record["status"] == "ok":
-        record["repetitions"] = repetitions_for(plan, record["seconds"])
         record["outcome"] = outcome_digest(record["answers"], record["counters"])
         earlier = _read(first, checksum)
         same_code = earlier.get("status") == "ok" and earlier.get("code") == record["code"]
@@ -80,6 +99,13 @@ def run(plan: Plan, output: Path, cell: str, stream: str, optima: str, at_once: 
         elif optima:
             record |= verified(record, Path(stream), list(map(Fraction, _read(optima, checksum)["optima"])))
     write_record(output, record, checksum)
+
+
+def _stored_meanwhile(plan: Plan, cell: Cell, output: Path) -> Path | None:
+    """--until keeps the runs that were planned before a stream was built, even if it came out unchanged."""
+    repetition = int(output.stem.partition("@")[0])
+    found = Cache(plan).run(cell, repetition) if stored_as(plan.record(cell, repetition)) else None
+    return Path(found.path) if found and found.record else None
 
 
 def observe(plan: Plan, output: Path, cell: str, stream: str, run: str) -> None:

@@ -7,6 +7,7 @@ import hashlib
 import json
 from pathlib import Path
 
+from cap.errors import InputError
 from cap.files import write_text
 from cap_harness.planning.plan import Plan
 from cap_harness.rendering.outputs import (
@@ -18,13 +19,25 @@ from cap_harness.rendering.outputs import (
 )
 from cap_harness.rendering.runs import read_runs
 from cap_harness.results.cache import Cache
-from cap_harness.results.collect import runs_text
+from cap_harness.results.collect import runs_text, waiting_cells
 from cap_harness.results.provenance import file_digest, renderer_version
 from cap_harness.results.records import FORMAT_VERSION
 
 
 def collect(plan: Plan, output: Path, experiment: str | None = None) -> None:
-    write_text(output, runs_text(Cache(plan), experiment))
+    cache = Cache(plan)
+    if waiting := waiting_cells(cache, experiment):
+        raise InputError(f"the code or the data of {waiting[0].path} changed while the workflow ran")
+    write_text(output, runs_text(cache, experiment))
+
+
+def update_stored_rows(plan: Plan) -> None:
+    """Bring the tables of runs that exist up to date. Those of experiments that are now off are left."""
+    cache = Cache(plan)
+    for experiment in [None, *plan.experiments]:
+        path = Path(plan.rows(experiment))
+        if path.exists() and path.read_bytes() != (text := runs_text(cache, experiment)).encode():
+            write_text(path, text)
 
 
 def render(plan: Plan, output: Path, rows: str) -> None:

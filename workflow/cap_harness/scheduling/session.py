@@ -20,8 +20,8 @@ from cap_harness.scheduling.forecast import Forecast
 from cap_harness.scheduling.inputs import Inputs
 from cap_harness.scheduling.jobs import is_new
 from cap_harness.scheduling.lifetime import announce_workflow, lock_folder
-from cap_harness.scheduling.reporting import all_rendered_files
-from cap_harness.scheduling.snakemake_internals import Invocation
+from cap_harness.scheduling.reporting import all_rendered_files, update_stored_rows
+from cap_harness.scheduling.snakemake_internals import Invocation, Job
 from cap_harness.settings.config import resolve_config
 
 
@@ -48,7 +48,7 @@ class Session:
             if invocation.is_main:
                 preflight.check_command_line(sys.argv, uses_conda=invocation.uses_conda)
                 preflight.check_plan(self.plan, settings)
-        self._cache = Cache(self.plan)
+        self._cache, self._collects = Cache(self.plan), False
         self.inputs, self.forecast = Inputs(self._cache, invocation), Forecast(self._cache, invocation)
         self._console = Console(self.forecast, self.plan.results)
         if invocation.is_main:
@@ -79,20 +79,35 @@ class Session:
                 lock_folder(Path(self.plan.results))
                 for path in self._cache.damaged:
                     path.replace(f"{path}.damaged")
+                if invocation.runs_jobs and (jobs := invocation.jobs()):
+                    self._prepare(jobs)
         for line in self.forecast.losses() + (self.forecast.estimate() if invocation.runs_jobs else []):
             self._console.say(line)
 
+    def _prepare(self, jobs: list[Job]) -> None:
+        """Write what the jobs read. This is not left to `onstart`, which --no-hooks would skip."""
+        write_text(self.plan.saved_config, json.dumps(self.plan.config, default=str))
+        adopt_code(self._cache)
+        self._collects = any(job.rule in ("experiment_rows", "all_rows") for job in jobs)
+        for output in (output for job in jobs for output in job.outputs):
+            failure_path(output).unlink(missing_ok=True)
+        Path(self.plan.forced_runs).unlink(missing_ok=True)
+        if self.invocation.forces_anything:
+            firsts = [
+                job for job in jobs if job.rule == "timed_run" and self.invocation.is_forced(job.outputs[0])
+            ]
+            runs = {job.outputs[0]: self._cache.runs(self.plan.cell_of(job.wildcards)) for job in firsts}
+            later = {first: [run.path for run in cell[1:] if run.path] for first, cell in runs.items()}
+            write_text(self.plan.forced_runs, json.dumps(later))
+
     def start(self) -> None:
         self.invocation.keep_scheduler_asleep()
-        with _plain_errors():
-            write_text(self.plan.saved_config, json.dumps(self.plan.config, default=str))
-            adopt_code(self._cache)
-            for job in self.invocation.jobs():
-                for output in job.outputs:
-                    failure_path(output).unlink(missing_ok=True)
         self._console.start(local=self.invocation.is_local)
 
     def succeed(self) -> None:
+        if self._collects:  # so that no table of runs in the folder contradicts the one just made
+            with _plain_errors():
+                update_stored_rows(self.plan)
         report = f"{self.plan.results}/report.html"
         is_partial = self.invocation.named("targets", "until", "omit_from")
         self._console.say(f"Done: {self.plan.results if is_partial else report}")

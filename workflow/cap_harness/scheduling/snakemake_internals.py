@@ -36,12 +36,17 @@ class Invocation:
 
     @property
     def runs_jobs(self) -> bool:
-        """True for a dry run too, but not for --dag, --summary and the like."""
-        return self._workflow.executor_plugin is not None
+        """True for a dry run too, but not for --touch, --dag, --summary and the like."""
+        return self._workflow.executor_plugin is not None and not self._workflow.touch
 
     @property
     def is_local(self) -> bool:
         return bool(self._workflow.local_exec)
+
+    @property
+    def forces_anything(self) -> bool:
+        asked = self._workflow.dag_settings
+        return bool(asked.forceall or asked.forcerun or asked.forcetargets)
 
     def is_forced(self, output: str) -> bool:
         asked = self._workflow.dag_settings
