@@ -23,17 +23,26 @@ advises_the_extra() {
     test "$status" = 2 && grep "'workflow' extra" advice
 }
 
-echo "== a wheel, without the extra"
+echo "== a wheel, without the extra, beside the lowest versions that it declares"
 "$checkout/.venv/bin/python" -m build --wheel --no-isolation --outdir dist "$checkout" > /dev/null
 wheel=$(echo dist/*.whl)
 "$checkout/.venv/bin/python" -m venv wheel
-install wheel "$wheel"
+"$checkout/.venv/bin/python" - "$checkout/pyproject.toml" > lowest.txt << 'END'
+import re, sys, tomllib
+with open(sys.argv[1], "rb") as file:
+    for wanted in tomllib.load(file)["project"]["dependencies"]:
+        print("==".join(re.match(r"([\w-]+)>=([\d.]+)", wanted).groups()))
+END
+grep -E '^(igraph|polars|pytest)==' "$checkout/requirements.txt" >> lowest.txt
+wheel/bin/pip install --quiet --no-compile --requirement lowest.txt "$wheel"
 solves wheel
+wheel/bin/pytest --quiet -p no:cacheprovider \
+    "$checkout"/tests/io/{formats/test_{graph_formats,nested,xlsx}.py,table/test_frames.py,values/test_{times,zones}.py}
 advises_the_extra wheel/bin/cap reproduce --preset smoke
 advises_the_extra wheel/bin/cap solve events.csv --method exactflow
 
 echo "== the wheel with the extra, read-only"
-install wheel "$wheel[workflow]"
+install wheel "$wheel[workflow]"  # which also moves every package up to its pin
 # Permissions do not bind root, so a file stands where numba would make its cache folder.
 for folder in $(find wheel/lib/*/site-packages/cap{,_baselines,_cli,_datasets,_harness} -type d ! -name __pycache__); do
     rm -rf "$folder/__pycache__" && touch "$folder/__pycache__"

@@ -49,7 +49,7 @@ def follow(path: Path | None, source: str, encoding: str | None) -> Iterator[byt
 
 def _encoded(text: str) -> bytes:
     data = (text if text.isascii() else visible_form(text)).encode(errors="backslashreplace")
-    return without_padding(data) if b"\0\0" in data else data
+    return without_padding(data)
 
 
 def _decoder(start: bytes, source: str, encoding: str | None) -> codecs.IncrementalDecoder:

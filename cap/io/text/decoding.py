@@ -46,8 +46,7 @@ def marked_text(data: bytes, source: str, encoding: str | None) -> bytes:
         raise InputError(f"{source}: this is an old or a locked workbook; save it as CSV or xlsx")
     encoding = encoding_of(data, encoding)
     if not re.fullmatch(r"utf.?(16|32).*", encoding, re.IGNORECASE):
-        if b"\0\0" in data:
-            data = without_padding(data)
+        data = without_padding(data)
         if len(_CONTROL.findall(data[:2000])) > 100:
             raise InputError(f"{source}, line 1: this is binary data, not text")
         data = data.replace(b"\0", b"\x0000") if b"\0" in data else data
@@ -77,7 +76,7 @@ def unreadable(cause: str) -> str:
 
 def without_padding(data: bytes) -> bytes:
     """A log that is emptied while it is being written goes on after a run of NULs."""
-    return _PADDING.sub(b"", data)
+    return _PADDING.sub(b"", data) if b"\0" in data else data
 
 
 def unreadable_cause(text: str) -> str:
