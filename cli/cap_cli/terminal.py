@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
-_GRACE_SECONDS = 0.2
+_GRACE_SECONDS = 0.1
 
 
 def add_command(
