@@ -12,6 +12,7 @@ cp "$checkout/examples/events.csv" .
 
 install() { "$1/bin/pip" install --quiet --no-compile --constraint "$checkout/requirements.txt" "$2"; }
 solves() { "$1/bin/cap" solve events.csv --bin month --window 3 --plot "$1.png" | grep 'dev, eli, fay, gus'; }
+watches() { "$1/bin/cap" watch - --window 90d < events.csv | tail -n 1 | grep 'dev'; }
 reproduces() {
     mkdir "$1-run"
     (cd "$1-run" && "../$1/bin/cap" reproduce --preset smoke "${@:2}" 2> log || { cat log; exit 1; })
@@ -50,6 +51,7 @@ done
 chmod -R a-w wheel
 reproduces wheel --datasets SYN-A --methods cap-fast,udshp
 solves wheel
+watches wheel
 find cache -name '*.nbi' | grep -c .
 
 echo "== a git URL"
@@ -65,4 +67,6 @@ fi
 "$checkout/.venv/bin/python" -m venv git
 install git "cap-densest[workflow] @ git+file://localhost$repository"
 reproduces git --datasets SYN-A --methods di
+solves git
+watches git
 echo "Both installs work."

@@ -145,7 +145,7 @@ def test_a_mistake_is_refused_before_anything_runs(settings, arguments, problem)
 
 def test_a_copy_of_the_defaults_is_said_to_override_the_preset():
     shutil.copy(PROJECT / "config/config.yaml", "mine.yaml")
-    output = snakemake(options=["--config", "preset=smoke", "--dry-run"])
+    output = snakemake("datasets", options=["--config", "preset=smoke", "--dry-run"])
     assert re.search("overrides the preset smoke .* repetitions, time_limit", output)
 
 
