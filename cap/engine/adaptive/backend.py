@@ -14,8 +14,9 @@ from cap.native import Vector
 _FOREST_UPDATE_COST, _FOREST_REPAIR_COST = 250, 1500
 _CHANGE_COST, _CHANGE_COST_PER_ITEM = 50_000, 30
 # The usual backend first spends this many times the cost of a change and a repair. A lost trial raises that.
-_PATIENCE, _PATIENCE_AFTER_GAIN, _PATIENCE_GROWTH = 16, 4, 4
-_TRIAL_REPAIRS = 2
+_PATIENCE, _PATIENCE_AFTER_GAIN, _PATIENCE_GROWTH = 12, 4, 4
+# A trial may cost a change and this many repairs, or this part of what the usual backend has spent.
+_TRIAL_REPAIRS, _TRIAL_PART = 2, 8
 
 
 class _Counts(NamedTuple):
@@ -94,7 +95,7 @@ class AdaptiveBackend(Backend):
             s.review_at = self._work() + min(still_to_spend, period.cost) // self.active.scan_cost
         elif period.cost > self._expected_forest_cost(period):
             self._usual_period, self._gain, self._least_repair_cost = period, 0, 0
-            self._credit = self._change_cost() + _TRIAL_REPAIRS * repair_cost
+            self._credit = max(self._change_cost() + _TRIAL_REPAIRS * repair_cost, period.cost // _TRIAL_PART)
             self.change_over()
         else:
             self._start_period()
