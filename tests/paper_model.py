@@ -1,6 +1,6 @@
 """Algorithms 1 and 2 in the plainest Python, to show that the engine's shortcuts change no decision.
 
-The paper leaves some ties open; the model breaks them as the engine does. It does not peel.
+The paper leaves some ties open; the model breaks them as its authors' program does. It does not peel.
 """
 
 from collections import defaultdict
@@ -13,7 +13,7 @@ from oracles import count_inside
 class PaperModel:
     def __init__(self, rank, epsilon):
         self.rank, self.epsilon, self.units = rank, epsilon, ceil(2 * rank / epsilon)
-        self.shares, self.witness = {}, []
+        self.shares, self.witness, self.live = {}, [], []
         self.listed, self.owned, self.load = defaultdict(list), defaultdict(int), defaultdict(int)
         self.counters = dict.fromkeys(("scans", "paths", "moved", "failures"), 0)
 
@@ -34,6 +34,7 @@ class PaperModel:
 
     def insert(self, edge, endpoints):
         self.shares[edge] = dict.fromkeys(endpoints, 0)
+        self.live.append(edge)
         for v in endpoints:
             self.listed[v].append(edge)
         for _ in range(self.units):
@@ -46,13 +47,15 @@ class PaperModel:
             self._swap(v, edge, -1)
             self.listed[v].pop()
         del self.shares[edge]
+        self.live[self.live.index(edge)] = self.live[-1]
+        self.live.pop()
         self._restore()
 
     def _density(self):
         return Fraction(count_inside(self.shares.values(), self.witness), max(len(self.witness), 1))
 
     def _top(self):
-        return min(self.load, key=lambda v: (-self.load[v], v))
+        return min(self.load, key=lambda v: (-self.load[v], -v))
 
     def _search(self, root, threshold):
         parents, queue = {root: None}, [root]
@@ -72,7 +75,7 @@ class PaperModel:
             self.witness = []
             return
         if self._density() < Fraction(1, self.rank):
-            self.witness = list(self.shares[self.listed[self._top()][0]])
+            self.witness = list(self.shares[self.live[-1]])
         while self.load[root := self._top()] > (capacity := floor((1 + self.epsilon) * self._scale())):
             v, parents = self._search(root, floor((1 + self.epsilon / 2) * self._scale()))
             if v is None:

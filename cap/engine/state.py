@@ -123,7 +123,9 @@ class State(Struct):
     # paper
     heap: Int32s
     heap_size: int
-    buckets: Int32s
+    live_list: Int32s  # of slots; a deleted edge's place goes to the last
+    live_position: Int32s
+    peel_heap: Int64s
     peel_degree: Int32s
     peel_position: Int32s
     scans_at_refresh: int

@@ -59,6 +59,7 @@ def corrupt_count(s):
 
 def corrupt_witness(s):
     s.witness[0] = next(v for v in range(s.n) if not s.vertices["in_witness"][v])
+    s.witness_version += 1
 
 
 def skip_repair(s):

@@ -67,7 +67,7 @@ def peel(state):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_peeling_removes_a_vertex_of_least_degree_and_keeps_the_best_suffix(seed):
+def test_peeling_removes_the_lowest_vertex_of_least_degree_and_keeps_the_best_suffix(seed):
     stream = random_stream(seed, n=25, length=400)
     solver = CapSolver(stream, Fraction(1), "cap-no-refresh")
     solver.advance(0, 400)
@@ -80,7 +80,7 @@ def test_peeling_removes_a_vertex_of_least_degree_and_keeps_the_best_suffix(seed
     densities = [before]
     for place, v in enumerate(order):
         degrees = {u: sum(u in edge for edge in edges) for u in order[place:]}
-        assert degrees[v] == min(degrees.values())
+        assert v == min(degrees, key=lambda u: (degrees[u], u))
         densities.append(Fraction(len(edges), len(degrees)))
         edges = [edge for edge in edges if v not in edge]
     assert Fraction(s.witness_edges, s.witness_size) == max(densities)

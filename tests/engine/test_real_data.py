@@ -2,6 +2,7 @@ from fractions import Fraction
 from functools import cache
 
 import pytest
+import yaml
 
 from cap.solver import CapSolver
 from cap.traced import TracedSolver
@@ -10,19 +11,24 @@ from cap_harness.checks.observer import observe
 from cap_harness.checks.optimum import exact_optima
 from cap_harness.results.answers import replies_from
 from cap_harness.running.replay import replay
+from cap_harness.settings.project import PROJECT
 from oracles import outside_results
 
-# Positive-incidence scans of an independent C++ implementation of the paper's algorithm.
-REFERENCE_SCANS = {
-    ("AU", "1"): 3.2e6,
-    ("AU", "0.1"): 27.5e6,
-    ("AU", "0.01"): 542e6,
-    ("MA", "1"): 3.5e6,
-    ("MA", "0.1"): 29.8e6,
-    ("MA", "0.01"): 823e6,
-}
+EPSILONS = ["1", "0.7", "0.5", "0.2", "0.1", "0.01"]
 
 optima_of = cache(exact_optima)
+
+
+def published_quality(code):
+    published = yaml.safe_load((PROJECT / "config/published.yaml").read_text(encoding="utf-8"))
+    return published["tables"]["quality"]["min_ratio"][code]["cap"]
+
+
+def assert_outside_counts(solver, *cell):
+    rows = outside_results("cap-counts.tsv")
+    (row,) = (row for row in rows if (row["dataset"], row["method"], row["epsilon"]) == cell)
+    expected = {name: int(row[name]) for name in ("scans", "paths", "failures", "refreshes")}
+    assert expected.items() <= solver.counters().items()
 
 
 @pytest.mark.parametrize("code", ["AU", "BC"])
@@ -32,16 +38,30 @@ def test_optima_equal_outside_results(real_stream, code):
     assert optima_of(real_stream(code)) == expected
 
 
-@pytest.mark.parametrize("text", ["1", "0.7", "0.5", "0.2", "0.1", "0.01"])
+@pytest.mark.parametrize("text", EPSILONS)
 @pytest.mark.parametrize("policy", ["cap", "cap-fast"])
 @pytest.mark.parametrize("code", ["AU", "MA"])
 def test_every_update_is_certified_and_every_answer_is_good(real_stream, code, policy, text):
     stream, epsilon = real_stream(code), Fraction(text)
     solver = TracedSolver(stream, epsilon, policy)
     replies = replies_from(observe(solver, stream, epsilon).answers)
-    assert check_replies(stream, replies, optima_of(stream), "none", epsilon) >= 1 / (1 + epsilon)
-    if policy == "cap" and (code, text) in REFERENCE_SCANS:
-        assert solver.counters()["scans"] == pytest.approx(REFERENCE_SCANS[code, text], rel=0.25)
+    lowest = check_replies(stream, replies, optima_of(stream), "none", epsilon)
+    assert lowest >= 1 / (1 + epsilon)
+    if policy == "cap":
+        assert f"{float(lowest):.4f}" == f"{published_quality(code)[EPSILONS.index(text)]:.4f}"
+        assert_outside_counts(solver, code, policy, text)
+        if code == "AU":
+            rows = [row for row in outside_results("AU-cap-answers.tsv") if row["epsilon"] == text]
+            assert [(r.edges, r.size) for r in replies] == [
+                (int(row["edges"]), int(row["size"])) for row in rows
+            ]
+
+
+@pytest.mark.parametrize("code", ["EM", "HT", "WV", "BC"])
+def test_cap_does_the_work_of_an_outside_program_on_graphs(real_stream, code):
+    solver = CapSolver(real_stream(code), Fraction("0.1"))
+    replay(solver, real_stream(code))
+    assert_outside_counts(solver, code, "cap", "0.1")
 
 
 @pytest.mark.parametrize(("code", "name"), [("AU", "AU-largest.tsv"), ("BC", "BC-optimum.tsv")])

@@ -7,7 +7,11 @@ from cap.engine.storage import Layout
 
 
 class PaperBackend(Backend):
-    layout = Layout(("heap", "steps", "peel_degree", "peel_position"), ("buckets",), has_lists=True)
+    layout = Layout(
+        ("heap", "steps", "peel_heap", "peel_degree", "peel_position"),
+        ("live_list", "live_position"),
+        has_lists=True,
+    )
     takes_weights = False
 
     def apply_updates(self, batch: Batch, start: int, stop: int) -> int:

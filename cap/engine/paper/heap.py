@@ -2,7 +2,7 @@
 
 A heap key is only an upper bound on its vertex's load: it rises with the load, but falls only when it
 is at the top and too high to ignore. Most changes of load therefore never touch the heap. Ties go to
-the lowest vertex, so the most loaded vertex does not depend on when keys were corrected.
+the highest vertex, so the most loaded vertex does not depend on when keys were corrected.
 """
 
 from cap.engine.state import NONE, State
@@ -12,7 +12,7 @@ from cap.native import inline, routine
 @inline
 def _outranks(s: State, u: int, v: int) -> bool:
     first, second = s.vertices[u].heap_key, s.vertices[v].heap_key
-    return bool(first > second or (first == second and u < v))
+    return bool(first > second or (first == second and u > v))
 
 
 @inline

@@ -14,7 +14,8 @@ from cap.native import inline, kernel
 
 @inline
 def _insert(s: State, first: int) -> None:
-    stop = first + s.ends[first].size
+    slot, stop = s.slot_of[first], first + s.ends[first].size
+    s.live_list[s.live_edges - 1], s.live_position[slot] = slot, s.live_edges - 1
     for incidence in range(first, stop):
         append_incidence(s, incidence)
     if inside_witness(s, first):
@@ -30,6 +31,8 @@ def _delete(s: State, first: int) -> None:
         set_witness_edges(s, s.witness_edges - 1)
     for incidence in range(first, first + s.ends[first].size):
         remove_incidence(s, incidence)
+    position, last = s.live_position[s.slot_of[first]], s.live_list[s.live_edges - 1]
+    s.live_list[position], s.live_position[last] = last, position
     discard_edge(s, first)
 
 

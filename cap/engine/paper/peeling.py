@@ -1,13 +1,16 @@
 """Minimum-degree peeling, which looks for a denser witness.
 
 A suffix of the peeling order that is denser than L has only vertices of degree above L, so the others
-are left out from the start. The order is kept sorted by degree in `queue`, with `buckets[d]` the place
-where degree d begins.
+are left out from the start. The rest wait in a heap, whose keys are a degree above a vertex's number, so that
+ties go to the lowest vertex. The order is written to `queue`.
 """
 
 from cap.engine.state import State, fresh_stamp
 from cap.engine.witness import install_witness
 from cap.native import inline, routine
+
+_VERTEX_BITS = 32
+_VERTEX_MASK = 2**_VERTEX_BITS - 1
 
 
 @inline
@@ -37,37 +40,46 @@ def _count_candidate_edges(s: State, floor: int, standing: int) -> int:
 
 
 @inline
-def _sort_by_degree(s: State, edges: int) -> int:
-    """Counting-sort the vertices of the stamped edges into the queue; return how many there are."""
-    for degree in range(edges + 1):
-        s.buckets[degree] = 0
+def _place(s: State, key: int, position: int) -> None:
+    s.peel_heap[position], s.peel_position[key & _VERTEX_MASK] = key, position
+
+
+@inline
+def _sift_up(s: State, v: int, position: int) -> None:
+    key = s.peel_degree[v] << _VERTEX_BITS | v
+    while position > 0 and key < s.peel_heap[(position - 1) >> 1]:
+        _place(s, s.peel_heap[(position - 1) >> 1], position)
+        position = (position - 1) >> 1
+    _place(s, key, position)
+
+
+@inline
+def _fill_heap(s: State) -> int:
+    """With the vertices of the stamped edges; returns how many there are."""
+    count = 0
     for v in range(s.n):
         if s.peel_degree[v] > 0:
-            s.buckets[s.peel_degree[v]] += 1
-    for degree in range(edges):
-        s.buckets[degree + 1] += s.buckets[degree]
-    count: int = s.buckets[edges]
-    for v in range(s.n):
-        if s.peel_degree[v] > 0:
-            s.buckets[s.peel_degree[v]] -= 1
-            s.peel_position[v] = s.buckets[s.peel_degree[v]]
-            s.queue[s.peel_position[v]] = v
+            _sift_up(s, v, count)
+            count += 1
     return count
 
 
 @inline
-def _lower_degree(s: State, v: int, peeled: int) -> None:
-    front = max(s.buckets[s.peel_degree[v]], peeled)
-    s.buckets[s.peel_degree[v]] = front + 1
-    s.peel_degree[v] -= 1
-    other = s.queue[front]
-    s.queue[s.peel_position[v]], s.peel_position[other] = other, s.peel_position[v]
-    s.queue[front], s.peel_position[v] = v, front
+def _pop_least(s: State, length: int) -> int:
+    """The gap at the top sinks to a leaf, from which the last vertex rises."""
+    least: int = s.peel_heap[0] & _VERTEX_MASK
+    position, last = 0, length - 1
+    while 2 * position + 1 < last:
+        child = 2 * position + 1
+        child += child + 1 < last and s.peel_heap[child + 1] < s.peel_heap[child]
+        _place(s, s.peel_heap[child], position)
+        position = child
+    _sift_up(s, s.peel_heap[last] & _VERTEX_MASK, position)
+    return least
 
 
 @inline
-def _peel_vertex(s: State, place: int, standing: int) -> None:
-    v = s.queue[place]
+def _peel_vertex(s: State, v: int, standing: int) -> None:
     entry = s.vertices[v].start
     while s.peel_degree[v] > 0:
         own = s.lists[entry]
@@ -78,7 +90,9 @@ def _peel_vertex(s: State, place: int, standing: int) -> None:
             s.peel_degree[v] -= 1
             for incidence in range(first, first + s.ends[first].size):
                 if incidence != own:
-                    _lower_degree(s, s.ends[incidence].vertex, place + 1)
+                    other = s.ends[incidence].vertex
+                    s.peel_degree[other] -= 1
+                    _sift_up(s, other, s.peel_position[other])
 
 
 @routine
@@ -87,12 +101,13 @@ def refresh_by_peeling(s: State) -> None:
     s.refreshes += 1
     standing = fresh_stamp(s)
     edges = _count_candidate_edges(s, s.witness_edges // s.witness_size, standing)
-    count = _sort_by_degree(s, edges)
+    count = _fill_heap(s)
     best_place, best_edges, best_size = count, s.witness_edges, s.witness_size
     for place in range(count):
         if edges * best_size > best_edges * (count - place):
             best_place, best_edges, best_size = place, edges, count - place
-        edges -= s.peel_degree[s.queue[place]]
-        _peel_vertex(s, place, standing)
+        v = s.queue[place] = _pop_least(s, count - place)
+        edges -= s.peel_degree[v]
+        _peel_vertex(s, v, standing)
     if best_place < count:
         install_witness(s, best_place, count, best_edges)

@@ -55,12 +55,6 @@ def _repair(s: State) -> bool:
         s.round = fresh_stamp(s)
 
 
-@routine
-def _normalize_at_top(s: State) -> None:
-    incidence = s.lists[s.vertices[most_loaded(s, 0)].start]
-    normalize(s, incidence - s.ends[incidence].offset)
-
-
 @inline
 def restore_certificate(s: State) -> bool:
     """Improve the witness or move load until U ≤ (1+ε)L. Returns False if it has only paused."""
@@ -69,7 +63,7 @@ def restore_certificate(s: State) -> bool:
             install_witness(s, 0, 0, 0)
         return True
     if s.witness_size == 0 or s.witness_edges * s.rank < s.witness_size:
-        _normalize_at_top(s)
+        normalize(s, s.first_incidence[s.live_list[s.live_edges - 1]])
     return most_loaded(s, s.capacity) == NONE or _repair(s)
 
 

@@ -52,7 +52,8 @@ def test_the_other_files_still_open(cap, release):
     assert all(
         then.items() <= now.items() for then, now in zip(old.pop("queries"), new["queries"], strict=True)
     )
-    assert (old | {"seconds": new["seconds"]}).items() <= new.items()
+    assert old["counters"].keys() <= new["counters"].keys()  # their values follow the method's tie rules
+    assert (old | {key: new[key] for key in ("seconds", "counters")}).items() <= new.items()
 
 
 def test_a_weighted_stream_file_still_opens():
