@@ -12,7 +12,7 @@ cp "$checkout/examples/events.csv" .
 
 install() { "$1/bin/pip" install --quiet --no-compile --constraint "$checkout/requirements.txt" "$2"; }
 solves() { "$1/bin/cap" solve events.csv --bin month --window 3 --plot "$1.png" | grep 'dev, eli, fay, gus'; }
-watches() { "$1/bin/cap" watch - --window 90d < events.csv | tail -n 1 | grep 'dev'; }
+watches() { "$1/bin/cap" watch - --window 90d < events.csv | tail -n 1 | grep 'density 2.000.*size 4'; }
 reproduces() {
     mkdir "$1-run"
     (cd "$1-run" && "../$1/bin/cap" reproduce --preset smoke "${@:2}" 2> log || { cat log; exit 1; })
