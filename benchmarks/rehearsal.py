@@ -64,7 +64,7 @@ def follow(folder: str) -> dict[str, Cost]:
     with psutil.Popen(COMMAND, cwd=folder) as workflow:
         while workflow.poll() is None:
             for job in workflow.children():
-                with suppress(psutil.Error, OSError, IndexError):  # it is just starting or ending
+                with suppress(psutil.Error, OSError, IndexError, ValueError):  # it is just starting or ending
                     kind, output = job.cmdline()[5:7]
                     name = kind if kind in ("collect", "render") else result_name(output)
                     now = Cost(
