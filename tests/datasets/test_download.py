@@ -5,6 +5,7 @@ import hashlib
 import socket
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import pytest
 
@@ -107,7 +108,8 @@ def test_the_file_arrives(server, tmp_path, route):
 
 
 def test_the_servers_pause_is_kept(server, tmp_path, monkeypatch):
-    monkeypatch.setattr(download.time, "sleep", (pauses := []).append)
+    pauses = []
+    monkeypatch.setattr(download, "time", SimpleNamespace(sleep=pauses.append))  # not other threads' sleep
     fetch("X", entry(server.url + "/wait"), tmp_path, offline=False)
     assert (pauses, files(tmp_path)) == ([7], {"edges.txt": DATA})
 
