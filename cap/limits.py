@@ -1,4 +1,9 @@
-"""The ranges within which all of CAP's integer arithmetic is exact; docs/algorithm.md derives them."""
+"""The ranges within which all of CAP's integer arithmetic is exact; docs/algorithm.md lists them.
+
+Thresholds are computed by division with remainder, and the forest compares in 128 bits, so no product
+overflows. When the Python class meets a larger or lighter edge, it multiplies b and every share by one
+integer, which keeps the certificate.
+"""
 
 import math
 import numbers

@@ -3,6 +3,9 @@
 Each edge is K copies that move one at a time. The copies of an edge with one head form a group,
 numbered by the head's incidence. A group is filed at each endpoint under that endpoint's load when the
 group was last stamped, and is repaired when a load has drifted too far from such a label.
+
+The constants, the first-in first-out worklist and the extraction by load thresholds are the appendix's too.
+The paper's program checks invariants during a run, which counts only towards its time limit; we test them.
 """
 
 import math

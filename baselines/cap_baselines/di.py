@@ -1,4 +1,9 @@
-"""Density Improvement (Huang, Gleich and Veldt 2024): the source feeds the vertices."""
+"""Density Improvement (Huang, Gleich and Veldt 2024): the source feeds the vertices.
+
+What would go straight on to the sink is left out, and only edges of three or more vertices have a node. The
+first λ is m/n, over the whole universe. Unlike the original, we take one-vertex edges, and split an edge into
+nearly equal integer shares: the cuts are the same, and no capacity overflows.
+"""
 
 from fractions import Fraction
 

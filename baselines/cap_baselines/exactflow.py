@@ -1,4 +1,7 @@
-"""ExactFlow (Bengali et al. 2026) with a reward for whole edges only: the source feeds the edges."""
+"""ExactFlow (Bengali et al. 2026) with a reward for whole edges only: the source feeds the edges.
+
+Every edge has a node, and the first λ is 0.
+"""
 
 from fractions import Fraction
 

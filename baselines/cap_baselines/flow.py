@@ -1,4 +1,8 @@
-"""The iteration that DI and ExactFlow share: raise a density λ by minimum cuts until none improves it."""
+"""The iteration that DI and ExactFlow share: raise a density λ by minimum cuts until none improves it.
+
+Unlike the originals' capacities ours are integers, so there is no tolerance, and each round's flow is checked
+against its cut.
+"""
 
 from abc import ABC, abstractmethod
 from fractions import Fraction

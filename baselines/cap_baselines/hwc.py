@@ -1,5 +1,9 @@
 """HWC (Hu, Wu and Chan 2017): one level structure for each guess of the density.
 
+The guesses are 1, 1+ε, (1+ε)², … up to the stream's largest degree, and the answer is the densest set
+{level ≥ j} of any of them. Starting at 1, and leaving isolated vertices out of the lowest level's set, are
+our choices.
+
 Levels are numbered from 0 here. An edge's level is the lowest of its endpoints'.
 """
 

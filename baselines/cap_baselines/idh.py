@@ -1,6 +1,10 @@
 """One reading of the paper's adaptation of IDH (Leng, Qin and Li 2026), with explicit copies of each edge.
 
 A step leads from a copy's head to any other endpoint. No path of steps lets the load drop by 2 or more.
+
+An edge is ⌈(1+ε)r/ε⌉ copies. After each is added or removed, a breadth-first search reverses one path along
+which the load drops by 2, if there is one; it enters only the loads that such a path can pass through. The
+answer is all that the vertices of the largest load reach.
 """
 
 import math

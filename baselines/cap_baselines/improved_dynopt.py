@@ -1,6 +1,11 @@
 """ImprovedDynOpt (Grossmann, Reinstädtler, Schulz and Walliser 2025), the breadth-first variant.
 
 No directed path leads from the largest load D to a load of D - 2 or less, so D is ⌈ρ*⌉.
+
+We always recount the vertices of load D after D falls, as the corrected version that the paper timed does.
+The authors' release does not when D ≤ 1, and can stay above the optimum.
+
+A query's candidates are the densest prefix by falling load, and the densest suffix of a least-degree peeling.
 """
 
 from fractions import Fraction

@@ -1,6 +1,7 @@
 """INS/DEL (Zhang et al. 2024), Algorithms 6 and 7 of the full version.
 
 No directed path leads from the largest load D to a load of D - 2 or less, so D is ⌈ρ*⌉.
+A query's candidate is all that the vertices of load D reach.
 """
 
 from fractions import Fraction

@@ -1,6 +1,10 @@
 """The linear program of the densest subhypergraph, apart from the library that solves it.
 
 Maximise Σ w(e) z(e) subject to z(e) ≤ y(v) for each vertex v of each edge e, Σ y(v) ≤ 1, and y, z ≥ 0.
+
+The original answers with the vertices whose y is positive. As solvers leave tiny positive values, we take
+the densest prefix in order of y, and compare its density with the objective. A status other than optimal
+is an error, not an empty answer.
 """
 
 import math

@@ -2,6 +2,10 @@
 
 With slack 1 a vertex announces each new load through all its copies. So every key is exact, and
 neither a table of last-heard loads nor cursors for the announcing walks are needed.
+
+These costs of the original are kept on purpose: every probe and announcement, a pass over all live edges for
+each level of a query, and one more pass for a candidate that the query then ignores. Unlike the original, an
+empty snapshot answers the empty set, not the top level. The authors' other version has ⌊log₂ n⌋ engines.
 """
 
 import math

@@ -2,7 +2,8 @@
 
 The better of two sets has at least half the best density: the last union of layers below that size, padded,
 and the first union at or above it (Khuller and Saha, ICALP 2009; for hypergraphs, Chekuri, Quanrud and
-Torres, SODA 2022). Peeling and padding can only improve on them.
+Torres, SODA 2022). Peeling and padding can only improve on them. The bound on sets of K or more vertices is
+the mean of the K largest vertex densities.
 """
 
 from fractions import Fraction

@@ -45,7 +45,7 @@ def random_events(
     group_share: float = 0.3,
     seed: int = 0,
 ) -> Events:
-    """Events whose times are their bins; docs/datasets.md explains the settings."""
+    """Events whose times are their bins; dataset.schema.yaml explains the settings."""
     if not (2 <= rank <= min(vertices, MAX_RANK) and vertices <= MAX_VERTICES and 1 <= bins <= MAX_BINS):
         raise InputError(
             f"generate needs 2 <= rank <= vertices <= {MAX_VERTICES:,}, "

@@ -34,15 +34,23 @@ properties:
       vertices: {type: integer, minimum: 2}
       events: &count {type: integer, minimum: 1}
       bins: *count
+      # Edges live for `window` bins (default 1) and have up to `rank` (3) members. Each size is `size_ratio`
+      # (0.7) times as common as the one below.
       window: *count
       rank: {type: integer, minimum: 2}
       size_ratio: {type: number, exclusiveMinimum: 0, maximum: 1000}
+      # Vertex i is drawn with weight (i + 5) to the power -`skew` (0.8).
       skew: {type: number, minimum: 0, maximum: 10}
+      # The last bin has `growth` (1) times the events of the first.
       growth: {type: number, exclusiveMinimum: 0, maximum: 1.0e+12}
+      # A `group_share` (0.3) of the events falls inside `groups` (2) of `group_size` (12), each of which
+      # replaces a quarter of its members in every bin.
       groups: {type: integer, minimum: 0, maximum: 100000000}
       group_size: {type: integer, minimum: 2, maximum: 100000000}
       group_share: {type: number, minimum: 0, maximum: 1}
+      # Query after so many updates, and not after each bin.
       query_every: *count
+      # The same `seed` (0) gives the same stream.
       seed: {type: integer, minimum: 0, maximum: 4294967295}
 
   bin: {type: [string, number]}

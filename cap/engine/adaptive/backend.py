@@ -1,5 +1,9 @@
 """Trying the forest when it promises to be cheaper than the usual backend, and leaving it when it is not.
 
+A trial starts from the usual backend's shares, once that backend has spent 12 times the cost of a change and
+a repair, and more than the forest is expected to. The forest may spend what the other would have, and gives
+way when that runs out, even within a repair. A lost trial makes the next wait four times as long.
+
 All decisions rest on counts, so they are the same on every machine. Costs are in about nanoseconds.
 """
 

@@ -20,7 +20,11 @@ def regular_steps(updates: int, interval: int = GRAPH_QUERY_INTERVAL) -> Array:
 
 
 def with_query_frequency(stream: Stream, factor: int) -> Stream:
-    """The same updates with `factor` times the queries. An added query is labelled with its step."""
+    """The same updates with `factor` times the queries. An added query is labelled with its step.
+
+    It follows the middle update of one of the equal parts of the stream. If that position is taken, it moves
+    to the nearest free one, the earlier on a tie.
+    """
     if factor == 1:
         return stream
     if factor < 1:
