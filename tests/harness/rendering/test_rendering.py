@@ -170,6 +170,20 @@ def test_the_subjects_speed_ups_lead_the_report(tmp_path):
     assert "config: mine." in rest and "our own" not in rest
 
 
+def test_an_inferred_time_out_bounds_no_speed_up():
+    runs = [run("cap", 1), run("cq", status="time-limit")]
+    runs += [run("cap", 2, epsilon="0.5"), run("cq", epsilon="0.5", status="inferred")]
+    timed_out, inferred = (row[2].text for row in build_table("speedups", Results.of(runs)).rows)
+    assert (timed_out[:4], inferred) == ("over", "(TL)")
+
+
+def test_every_row_of_a_markdown_table_names_its_dataset(tmp_path):
+    runs = [run("cap", 1, code, epsilon) for code in ("AU", "MA") for epsilon in ("1", "0.5", "0.1")]
+    write_table("running-time", runs, tmp_path)
+    lines = (tmp_path / "running-time.md").read_text(encoding="utf-8").splitlines()
+    assert [line.split()[1] for line in lines if line.startswith("|")][2:] == ["AU"] * 3 + ["MA"] * 3
+
+
 @pytest.mark.parametrize(
     ("change", "problem"),
     [

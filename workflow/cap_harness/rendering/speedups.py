@@ -41,9 +41,14 @@ def speedups(results: Results) -> list[Speedup]:
     for subject in (result for result in results.all if result.key.method == results.subject):
         for rival in results.all:
             if _are_rivals(subject.key, rival.key):
-                times = ratio(estimate(rival, "seconds"), estimate(subject, "seconds"), floor)
+                times = ratio(_measured_time(rival), _measured_time(subject), floor)
                 found.append(Speedup(subject, rival, times, marks_of([subject, rival])))
     return found
+
+
+def _measured_time(result: Result) -> Estimate:
+    """An inferred time-out was never run, so it bounds no speed-up."""
+    return Estimate() if result.status == "inferred" else estimate(result, "seconds")
 
 
 def _are_rivals(subject: Key, other: Key) -> bool:

@@ -52,13 +52,13 @@ def _markdown_text(text: str) -> str:
 
 
 def _markdown(table: Table) -> str:
+    """Markdown has no rule between blocks, so each row is whole."""
+
     def line(cells: Iterable[str]) -> str:
         return "| " + " | ".join(cells) + " |"
 
     def cell(entry: Entry) -> str:
         text = _markdown_text(f"{entry.printed} {entry.interval}")
-        if entry.repeated:
-            return ""
         return f"**{text}**" if entry.bold else text
 
     rule = line([":--", *["--:"] * (len(table.header) - 1)])

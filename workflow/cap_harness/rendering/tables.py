@@ -22,7 +22,7 @@ class Entry:
     status: str = "ok"
     bold: bool = False
     repeated: bool = False
-    """The same as another row of its block: shown once in print, and on every row in CSV."""
+    """The same as another row of its block: shown once in print, and on every row in CSV and Markdown."""
     spread: str = ""
     """The range of its repetitions, for the report."""
     bounds: tuple[float, float] | None = None
