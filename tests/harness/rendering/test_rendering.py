@@ -177,6 +177,23 @@ def test_an_inferred_time_out_bounds_no_speed_up():
     assert (timed_out[:4], inferred) == ("over", "(TL)")
 
 
+def test_a_table_names_every_time_limit_of_a_dataset():
+    runs = [
+        run("cap", 1, experiments="running-time:1800"),
+        run("cap", 1, "CB", experiments="running-time:20"),
+    ]
+    runs += [
+        run("cq", status=status, epsilon=epsilon, experiments="running-time:1800")
+        for status, epsilon in (("time-limit", "1"), ("inferred", "0.5"))
+    ]
+    runs += [
+        run("cap", 2, epsilon="0.5", experiments="running-time:1800"),
+        run("cap-tight", 9, experiments="ablation:300"),
+    ]
+    note = "The limit is 1800 s for the whole process; on AU, 300 or 1800 s; on CB, 20 s."
+    assert note in build_table("speedups", Results.of(runs)).notes
+
+
 def test_every_row_of_a_markdown_table_names_its_dataset(tmp_path):
     runs = [run("cap", 1, code, epsilon) for code in ("AU", "MA") for epsilon in ("1", "0.5", "0.1")]
     write_table("running-time", runs, tmp_path)

@@ -61,15 +61,8 @@ def build_table(name: str, results: Results) -> Table:
     table = _BUILDERS[name](results)
     statuses = {entry.status for row in table.rows for entry in row}
     notes = [f"{mark}: {MEANINGS[status]}." for status, mark in MARKS.items() if status in statuses]
-    limits = {result.time_limit for result in results.all if result.time_limit}
-    if limits and statuses & {"time-limit", "inferred"}:
-        shorter = {
-            r.key.dataset: f"{r.time_limit:g} s"
-            for r in results.all
-            if r.time_limit and r.time_limit < max(limits)
-        }
-        others = "".join(f"; on {code}, {limit}" for code, limit in shorter.items())
-        notes.append(f"The limit is {max(limits):g} s for the whole process{others}.")
+    if statuses & {"time-limit", "inferred"}:
+        notes += _time_limit_notes(results)
     entries = [entry for row in table.rows for entry in row]
     notes += [f"{mark}: {note}." for mark, note in FOOTNOTES.items() if any(mark in e.marks for e in entries)]
     if any(entry.lowest is not None for entry in entries):
@@ -80,6 +73,23 @@ def build_table(name: str, results: Results) -> Table:
     if added and results.subject == "cap" and any(entry.bold for entry in entries):
         notes.append(f"Not in the CAP paper, so never in bold: {', '.join(added)}.")
     return replace(table, notes=table.notes + notes)
+
+
+def _time_limit_notes(results: Results) -> list[str]:
+    """A table that spans experiments can have several limits on one dataset."""
+    limits: dict[str, set[float]] = {}
+    for result in results.all:
+        if result.time_limit:
+            limits.setdefault(result.key.dataset, set()).add(result.time_limit)
+    if not limits:
+        return []
+    longest = max(map(max, limits.values()))
+    others = "".join(
+        f"; on {code}, {' or '.join(f'{limit:g}' for limit in sorted(own))} s"
+        for code, own in limits.items()
+        if own != {longest}
+    )
+    return [f"The limit is {longest:g} s for the whole process{others}."]
 
 
 def _absent(result: Result) -> Entry:
