@@ -6,6 +6,7 @@ group was last stamped, and is repaired when a load has drifted too far from suc
 
 The constants, the first-in first-out worklist and the extraction by load thresholds are the appendix's too.
 The paper's program checks invariants during a run, which counts only towards its time limit; we test them.
+Ours is slightly faster for leaving an entry in place if it is already at the front of the right bucket.
 """
 
 import math

@@ -1,7 +1,7 @@
 """The iteration that DI and ExactFlow share: raise a density λ by minimum cuts until none improves it.
 
 Unlike the originals' capacities ours are integers, so there is no tolerance, and each round's flow is checked
-against its cut.
+against its cut. Their scale changes with λ, so each round hands the solver all arcs again: slightly slower.
 """
 
 from abc import ABC, abstractmethod

@@ -6,6 +6,9 @@ We always recount the vertices of load D after D falls, as the corrected version
 The authors' release does not when D ≤ 1, and can stay above the optimum.
 
 A query's candidates are the densest prefix by falling load, and the densest suffix of a least-degree peeling.
+
+Two differences change the time slightly. A deletion looks for its edge among the two endpoints' out-arcs
+only. A query returns the set and not only its density, but copies it only when it changes.
 """
 
 from fractions import Fraction

@@ -2,6 +2,7 @@
 
 No directed path leads from the largest load D to a load of D - 2 or less, so D is ⌈ρ*⌉.
 A query's candidate is all that the vertices of load D reach.
+Deletions and queries differ slightly from the original's, as in improved_dynopt.py.
 """
 
 from fractions import Fraction

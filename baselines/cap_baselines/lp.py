@@ -5,6 +5,7 @@ Maximise Σ w(e) z(e) subject to z(e) ≤ y(v) for each vertex v of each edge e,
 The original answers with the vertices whose y is positive. As solvers leave tiny positive values, we take
 the densest prefix in order of y, and compare its density with the objective. A status other than optimal
 is an error, not an empty answer.
+Compiled code keeps the live edges between queries, which makes ours slightly faster.
 """
 
 import math
