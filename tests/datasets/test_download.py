@@ -13,6 +13,7 @@ from cap import InputError
 from cap_datasets.catalogue import build_dataset, fetch, is_at_hand
 from cap_datasets.fetching import download
 
+BUSY_PAUSES = download.BUSY_PAUSES
 DATA = "".join(f"{row} {row + 1} 0\n" for row in range(30_000)).encode()
 SHA256 = hashlib.sha256(DATA).hexdigest()
 PACKED = gzip.compress(DATA)
@@ -49,6 +50,8 @@ class Handler(BaseHTTPRequestHandler):
                 self.answer(b"", 503, {"Retry-After": "Fri, 01 Jan 2100 00:00:00 GMT"})
             case "/busy" if first_time:
                 self.answer(b"", 503)
+            case "/recovering" if sum(self.server.pauses) < 60:
+                self.answer(b"", 503)
             case "/silent":
                 self.server.finished.wait()
             case "/cut" | "/cut-no-ranges" if first_time:
@@ -61,6 +64,8 @@ class Handler(BaseHTTPRequestHandler):
                 self.answer(
                     DATA[start:], 206, {"Content-Range": f"bytes {start}-{len(DATA) - 1}/{len(DATA)}"}
                 )
+            case "/recovering":
+                self.answer(DATA)
             case "/data" | "/wait" | "/busy" | "/cut-no-ranges" | "/confirmed?id=a%26b&confirm=t":
                 self.answer(DATA)
             case _:
@@ -82,6 +87,7 @@ def server(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.delenv("CAP_DATA", raising=False)
     monkeypatch.setattr(download, "RETRY_PAUSES", (0, 0))
+    monkeypatch.setattr(download, "BUSY_PAUSES", (0, 0))
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.asked, server.finished = [], threading.Event()
         server.url = f"http://127.0.0.1:{server.server_port}"
@@ -112,6 +118,14 @@ def test_the_servers_pause_is_kept(server, tmp_path, monkeypatch):
     monkeypatch.setattr(download, "time", SimpleNamespace(sleep=pauses.append))  # not other threads' sleep
     fetch("X", entry(server.url + "/wait"), tmp_path, offline=False)
     assert (pauses, files(tmp_path)) == ([7], {"edges.txt": DATA})
+
+
+def test_a_minute_of_refusals_is_waited_out(server, tmp_path, monkeypatch):
+    server.pauses = []
+    monkeypatch.setattr(download, "BUSY_PAUSES", BUSY_PAUSES)
+    monkeypatch.setattr(download, "time", SimpleNamespace(sleep=server.pauses.append))
+    fetch("X", entry(server.url + "/recovering"), tmp_path, offline=False)
+    assert files(tmp_path) == {"edges.txt": DATA}
 
 
 def test_a_gzip_file_compressed_again_in_transit_arrives(server, tmp_path):

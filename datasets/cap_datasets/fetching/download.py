@@ -21,6 +21,8 @@ from cap_datasets.fetching.sources import RawFile
 CONNECT_SECONDS = 10.0
 READ_SECONDS = 30.0
 RETRY_PAUSES = (0.5, 2.0)
+BUSY_PAUSES = (0.5, 2.0, 4.0, 8.0, 16.0, 30.0, 30.0)
+"""A server that answers at all is likely to recover, so it gets a minute and a half."""
 LONGEST_PAUSE = 300.0
 
 _CHUNK_BYTES = 1 << 16
@@ -36,6 +38,7 @@ class _PassingError(DownloadError):
 
     pause = 0.0
     """How long the server asked us to wait."""
+    is_busy = False
 
 
 def download(file: RawFile, target: Path) -> None:
@@ -72,7 +75,7 @@ def _matches_unwrapped(file: RawFile, partial: Path) -> bool:
 
 
 def _transfer_with_retries(url: str, partial: Path, name: str) -> None:
-    pauses, furthest = list(RETRY_PAUSES), _size(partial)
+    failures, furthest = 0, _size(partial)
     with requests.Session() as session:
         session.headers["Accept-Encoding"] = "identity"  # ranges and checksums count the stored bytes
         while True:
@@ -80,10 +83,12 @@ def _transfer_with_retries(url: str, partial: Path, name: str) -> None:
                 return _transfer(session, url, partial, name)
             except _PassingError as error:
                 if _size(partial) > furthest:
-                    pauses, furthest = list(RETRY_PAUSES), _size(partial)
-                if not pauses:
+                    failures, furthest = 0, _size(partial)
+                pauses = BUSY_PAUSES if error.is_busy else RETRY_PAUSES
+                if failures >= len(pauses):
                     raise
-                time.sleep(max(pauses.pop(0), error.pause))
+                time.sleep(max(pauses[failures], error.pause))
+                failures += 1
 
 
 def _transfer(session: requests.Session, url: str, partial: Path, name: str) -> None:
@@ -148,6 +153,7 @@ def _refusal(response: requests.Response) -> DownloadError:
     if status < HTTPStatus.INTERNAL_SERVER_ERROR and status != HTTPStatus.TOO_MANY_REQUESTS:
         return DownloadError(f"HTTP {status}")
     error = _PassingError(f"HTTP {status}")
+    error.is_busy = True
     with suppress(urllib3.exceptions.InvalidHeader, ValueError, OverflowError):
         error.pause = urllib3.Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
     if error.pause > LONGEST_PAUSE:
