@@ -41,7 +41,8 @@ class Faulty(TracedSolver):
                 yield log
 
 
-def test_without_a_fault_the_observer_passes():
+def test_without_a_fault_the_observer_passes(monkeypatch):
+    monkeypatch.setattr("cap_harness.checks.observer.RESCAN_INTERVAL", 256)
     assert observe(Faulty(), STREAM, EPSILON).rescans > len(STREAM.query_steps)
 
 

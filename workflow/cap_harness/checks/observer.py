@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 from cap.method import Answer
 from cap.stream import Stream
 from cap_harness.checks import VerificationError, forest_ledger, ledger
-from cap_harness.checks.ledger import STEP, WITNESS_EDGES, WITNESS_SIZE
+from cap_harness.checks.ledger import LIVE_INCIDENCES, STEP, WITNESS_EDGES, WITNESS_SIZE
 
 RESCAN_INTERVAL = 1024
+# A rescan reads every vertex and live incidence. At a fixed interval, that would be quadratic in the stream.
+_RESCANNED_PER_UPDATE = 16
 
 
 class Subject(Protocol):
@@ -49,6 +51,10 @@ class _ShareCheck:
         ledger.rescan(self.ledger, self._subject.shares(), self._subject.loads())
         self.rescans += 1
 
+    def updates_to_next_rescan(self) -> int:
+        size = len(self.ledger.members) + int(self.ledger.totals[LIVE_INCIDENCES])
+        return max(RESCAN_INTERVAL, size // _RESCANNED_PER_UPDATE)
+
     def upper_bound(self) -> Fraction:
         return Fraction(int(self.ledger.loads[1]), self.ledger.units)
 
@@ -66,6 +72,9 @@ class _ForestCheck:
     def rescan(self) -> None:
         """The observer's forest is a whole proof, whatever the method's own holds."""
 
+    def updates_to_next_rescan(self) -> int:
+        return RESCAN_INTERVAL
+
     def upper_bound(self) -> Fraction:
         totals = self.ledger.totals.tolist()
         return Fraction(totals[WITNESS_EDGES], max(totals[WITNESS_SIZE], 1))
@@ -76,10 +85,9 @@ def observe(subject: Subject, stream: Stream, epsilon: Fraction) -> Observation:
     check = _ForestCheck(stream) if subject.shows_forest else _ShareCheck(subject, stream, epsilon)
     total, totals = len(stream.updates), check.ledger.totals
     queries_at = Counter(stream.query_steps.tolist())
-    stops = sorted({*queries_at, *range(RESCAN_INTERVAL, total, RESCAN_INTERVAL), total})
     answers = []
     try:
-        for start, stop in zip([0, *stops], stops, strict=False):
+        for start, stop in _stretches(sorted({*queries_at, total}), check):
             for log in subject.trace(start, stop):
                 check.follow(log)
             if totals[STEP] != stop:
@@ -89,6 +97,17 @@ def observe(subject: Subject, stream: Stream, epsilon: Fraction) -> Observation:
     except VerificationError as error:
         raise VerificationError(f"after {totals[STEP]:,} updates: {error}") from None
     return Observation(answers, check.ledger.sizes, check.rescans)
+
+
+def _stretches(stops: list[int], check: _ShareCheck | _ForestCheck) -> Iterator[tuple[int, int]]:
+    """The ranges of updates between rescans. Each of `stops` ends one."""
+    start = 0
+    for stop in stops:
+        while (rescan := start + check.updates_to_next_rescan()) < stop:
+            yield start, rescan
+            start = rescan
+        yield start, stop
+        start = stop
 
 
 def _checked(answer: Answer, check: _ShareCheck | _ForestCheck) -> Answer:
