@@ -1,6 +1,7 @@
 """The exact optimum density at each query, by maximum closure."""
 
 from fractions import Fraction
+from itertools import groupby
 
 import numpy as np
 from ortools.graph.python import max_flow
@@ -10,22 +11,35 @@ from cap.stream import Stream
 from cap_harness.checks import VerificationError
 from cap_harness.checks.timeline import Integers, Timeline
 
+_UPDATES_PER_BATCH = 2000
+
 
 def exact_optima(stream: Stream) -> list[Fraction]:
     """With weights, in the stream's steps of weight."""
     timeline = Timeline(stream)
     best: Integers = np.zeros(0, np.int64)
     optima = []
-    for step in stream.query_steps.tolist():
-        # The last query's optimal set is usually still good, which lets most of the graph be pruned.
-        density = Fraction(timeline.weight_inside(best, step), max(len(best), 1))
-        edges = timeline.live_edges(step)
-        while len(edges := _prune(timeline, edges, density)):
-            vertices, edges = _best_closure(timeline, edges, density)
-            if len(edges):
-                best, density = vertices, Fraction(int(timeline.weights(edges).sum()), len(vertices))
-        optima.append(density)
+    for _, batch in groupby(stream.query_steps.tolist(), lambda step: step // _UPDATES_PER_BATCH):
+        # The last optimal set is usually still good. Its lowest density over a batch of queries lets most of
+        # the graph be pruned once for them all, since no degree is higher at a query than over the batch.
+        steps, known = list(batch), best
+        floors = [_density(timeline, known, step) for step in steps]
+        candidates = _prune(timeline, timeline.edges_live_between(steps[0], steps[-1]), min(floors))
+        for step, floor in zip(steps, floors, strict=True):
+            density = floor if best is known else _density(timeline, best, step)
+            if density < floor:
+                best, density = known, floor
+            edges = timeline.live_among(candidates, step)
+            while len(edges := _prune(timeline, edges, density)):
+                vertices, edges = _best_closure(timeline, edges, density)
+                if len(edges):
+                    best, density = vertices, Fraction(int(timeline.weights(edges).sum()), len(vertices))
+            optima.append(density)
     return optima
+
+
+def _density(timeline: Timeline, vertices: Integers, step: int) -> Fraction:
+    return Fraction(timeline.weight_inside(vertices, step), max(len(vertices), 1))
 
 
 def _prune(timeline: Timeline, edges: Integers, density: Fraction) -> Integers:

@@ -31,8 +31,13 @@ class Timeline:
         self._by_last_start = np.searchsorted(last_endpoints[self._by_last], np.arange(stream.n + 1))
         self._chosen = np.zeros(stream.n, np.bool_)
 
-    def live_edges(self, step: int) -> Integers:
-        return np.flatnonzero(self._deleted[: np.searchsorted(self._inserted, step)] >= step)
+    def edges_live_between(self, first: int, last: int) -> Integers:
+        """Those that are live at some step from `first` to `last`."""
+        return np.flatnonzero(self._deleted[: np.searchsorted(self._inserted, last)] >= first)
+
+    def live_among(self, edges: Integers, step: int) -> Integers:
+        live: Integers = edges[(self._inserted[edges] < step) & (self._deleted[edges] >= step)]
+        return live
 
     def incidences(self, edges: Integers) -> tuple[Integers, Integers]:
         """For each incidence of these edges, its edge's place among them and its vertex."""
@@ -51,7 +56,7 @@ class Timeline:
     def edges_inside(self, vertices: Integers, step: int) -> Integers:
         """The live edges inside a set of distinct vertices."""
         edges = self._by_last[_ranges(self._by_last_start[vertices], self._by_last_start[vertices + 1])]
-        edges = edges[(self._inserted[edges] < step) & (self._deleted[edges] >= step)]
+        edges = self.live_among(edges, step)
         places, endpoints = self.incidences(edges)
         self._chosen[vertices] = True
         leaving = places[~self._chosen[endpoints]]
