@@ -24,7 +24,6 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt --check Snakefile workflow/rules
-	$(BIN)/snakemake --lint --config preset=smoke
 	$(BIN)/mypy
 
 test: lint

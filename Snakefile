@@ -1,9 +1,23 @@
 # The evaluation of CAP. docs/workflow.md lists the presets, targets and settings.
 
-from cap_harness.scheduling.session import Session
+from cap_harness.scheduling.console import is_news
+from cap_harness.scheduling.session import Session, plain_errors
+from cap_harness.settings.config import config_files
 
-SESSION = Session(workflow, config, logger)
-PLAN, INPUTS = SESSION.plan, SESSION.inputs
+logger.addFilter(is_news)
+
+# Snakemake lays the user's settings over each file. Without them at first, the files set the order of keys.
+SETTINGS = dict(config)
+config.clear()
+with plain_errors():
+    for file in config_files(SETTINGS):
+
+        configfile: file
+
+    SESSION = Session(workflow, config, logger, SETTINGS)
+
+
+PLAN, INPUTS, FORECAST = SESSION.plan, SESSION.inputs, SESSION.forecast
 
 
 include: "workflow/rules/common.smk"

@@ -1,14 +1,17 @@
-# The defaults, which are the paper's protocol. A preset is laid over them, and your own
+# The defaults: the paper's data and limits, in an evening. A preset is laid over them, and your own
 # --configfile and --config over that: mappings merge, lists replace. See docs/workflow.md.
 version: 1
 preset: paper
 offline: false         # true: use the datasets at hand, and list the rest as not run
 repetitions: auto      # 3, and more for short runs; or a number
+single_run_above: 60   # with auto, a run of more seconds than this is made once
 time_limit: 1800       # seconds for the whole process of one run
 memory_limit_gib: 24
-run_alone: true        # a timed run takes all of --cores
-share_long_runs: false # true: runs of over a minute share the machine, one per physical core
-infer_timeouts: false  # true: skip a cell whose next looser epsilon timed out
+run_alone: true        # no other job runs beside a timed run, except as the next key allows
+share_long_runs: true  # first runs share the machine, one per physical core; short ones are then made alone
+infer_timeouts: true   # skip a cell whose next larger epsilon timed out
+stop_early: true       # end a built-in method's run whose pace needs over five times the limit
+repeat_outdated: true  # repeat the runs that another version of a method made
 
 methods: {}            # your own; see docs/own-method.md
 

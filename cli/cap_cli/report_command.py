@@ -66,7 +66,8 @@ def _plan_in_place(folder: Path) -> "Plan | None":
     if not saved.is_file() or len(saved.parents) < 3:
         return None
     with contextlib.chdir(saved.parents[2]):  # paths in a config are relative to where the workflow ran
-        plan = Plan(with_added_keys(json.loads(saved.read_bytes())))
+        # Nothing is run here, so runs of another version of a method are shown, and marked.
+        plan = Plan(with_added_keys(json.loads(saved.read_bytes())) | {"repeat_outdated": False})
         try:
             check_own_files(plan)
         except InputError:

@@ -24,10 +24,14 @@ _SELECTIONS = ("datasets", "methods", "experiments")
 def add_parser(commands: Commands) -> None:
     parser = add_command(commands, "reproduce", "run the paper's evaluation in this folder", _EXAMPLES, run)
     add = parser.add_argument
-    add("--preset", metavar="NAME", help="paper (the default; days), reference, quick, smoke or slices")
+    add("--preset", metavar="NAME", help="paper (the default), strict, reference, quick, smoke or slices")
     for kind in _SELECTIONS:
         add(f"--{kind}", action="append", default=[], metavar="A,B", help=f"run only these {kind}")
-    add("--repeat-outdated", action="store_true", help="repeat runs that another version of a method made")
+    add(
+        "--repeat-outdated",
+        action="store_true",
+        help="repeat runs that another version of a method made, whatever the config says",
+    )
 
 
 def snakemake_arguments(settings: list[str], rest: list[str]) -> list[str]:

@@ -168,7 +168,7 @@ def _run_python(
         from tqdm import tqdm
 
         with tqdm(total=len(stream.updates), unit=" updates", unit_scale=True, delay=1, leave=False) as bar:
-            result = replay(solver, stream, lambda done: bar.update(done - bar.n))
+            result = replay(solver, stream, lambda so_far: bar.update(so_far.updates_done - bar.n))
     else:
         result = replay(solver, stream)
     return replies_from(result.answers), result.seconds, solver.counters()

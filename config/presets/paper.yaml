@@ -1,2 +1,2 @@
-# The paper's full protocol is the default in ../config.yaml, so this preset changes nothing.
+# The paper's data and limits are the default in ../config.yaml, so this preset changes nothing.
 version: 1

@@ -3,7 +3,6 @@
 version: 1
 time_limit: 40
 memory_limit_gib: 8
-infer_timeouts: true
 
 experiments:
   datasets: {datasets: [CB, MA, AU, TA, EM, HT, WV, BC, MO]}

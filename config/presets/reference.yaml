@@ -3,9 +3,6 @@
 version: 1
 dataset_time_limits: {CB: 20, TA: 20, MO: 20}
 memory_limit_gib: 8
-infer_timeouts: true
-single_run_above: 60
-share_long_runs: true
 
 experiments:
   datasets: {datasets: [MA, AU, CB, TA, EM, HT, WV, BC, MO]}

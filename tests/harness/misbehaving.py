@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numba
@@ -104,6 +105,23 @@ class Hoarding(Misbehaving):
 
 class Forking(Hoarding):
     forks = 4
+
+
+class Threaded(CapSolver):
+    """Works in a thread that it starts once."""
+
+    pool = ThreadPoolExecutor(1)
+
+    def advance(self, start, stop):
+        self.pool.submit(super().advance, start, stop).result()
+
+
+class CompilingLate(Misbehaving):
+    def misbehave(self):
+        begun = time.perf_counter()
+        numba.njit(lambda: sorted([2, 1]))()
+        Path("spent").write_text(str(time.perf_counter() - begun))
+        self.misbehave = lambda: None
 
 
 def compile_slowly():

@@ -42,7 +42,8 @@ def statuses():
 
 def stored():
     """When each run's record was written."""
-    return {path: path.stat().st_mtime_ns for path in (RESULTS / "runs").rglob("*.json")}
+    records = (path for path in (RESULTS / "runs").rglob("*.json") if b"wall_seconds" in path.read_bytes())
+    return {path: path.stat().st_mtime_ns for path in records}
 
 
 def write_old(path, text):

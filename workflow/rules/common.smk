@@ -10,17 +10,14 @@ import sys
 
 from cap_harness.planning import order
 from cap_harness.planning.machine import USABLE_SHARE
-from cap_harness.scheduling.reporting import all_rendered_files, rendered_files, rendering_targets, rows_of
-from cap_harness.settings.project import PROJECT
+from cap_harness.scheduling.reporting import all_rendered_files, rendered_files, rendering_targets
 
 RESULTS, FIGURES, LOGS = PLAN.results, PLAN.figures, f"{PLAN.results}/logs"
 VARIANT, CELL = "{dataset}/{variant}", "{dataset}/{variant}/{method}/{setting}"
 OPTIMA = f"{RESULTS}/optima/{VARIANT}{{key}}.json"
 FIRST_RUN = f"{RESULTS}/runs/{CELL}/1{{key}}.json"
-LATER_RUN = f"{RESULTS}/runs/{CELL}/{{repetition}}{{key}}.json"
+ROUND = f"{RESULTS}/rounds/{CELL}/{{round}}{{key}}.done"
 OBSERVATION = f"{RESULTS}/observations/{CELL}{{key}}.json"
-# Named for provenance. Jobs run in the Python that runs the workflow.
-ENVIRONMENT = str(PROJECT / "environment.yml")
 
 
 wildcard_constraints:
@@ -28,8 +25,8 @@ wildcard_constraints:
     variant=r"\w+",
     method=r"[\w-]+",
     setting=r"[\w.-]+",
-    repetition=r"[2-9]|\d\d+",
-    key=r"(@[0-9a-f]+)?",  # earlier releases wrote none
+    round=r"\d",
+    key=r"@[0-9a-f]+",
     name=r"[a-z-]+",
 
 
@@ -37,11 +34,6 @@ def job(arguments):
     """The shell command of a job. With exec it is Snakemake's own child; -P hides the user's modules."""
     program = shlex.join([sys.executable, "-P", "-m", "cap_harness.scheduling.jobs", PLAN.saved_config])
     return f"exec {program.replace('{', '{{').replace('}', '}}')} {arguments}"
-
-
-def source(output, find):
-    """An input of a measured result. It is needed to make the result, but its date repeats nothing."""
-    return lambda wildcards: INPUTS.sources(output.format_map(wildcards), find(wildcards))
 
 
 def variant_path(wildcards):
@@ -52,39 +44,28 @@ def cell_path(wildcards):
     return CELL.format_map(wildcards)
 
 
-def dataset_priority(wildcards):
-    return order.dataset_priority(PLAN, wildcards.dataset)
-
-
-def run_priority(wildcards, repetition=1):
-    cell = PLAN.cell_of(wildcards)
-    repetition = float(wildcards.get("repetition", repetition))
-    return order.run_priority(PLAN, cell, repetition, SESSION.forecast.run_seconds(cell))
+def data_priority(wildcards):
+    return order.data_priority(PLAN, wildcards.dataset)
 
 
 def limit_minutes(wildcards):
     return math.ceil(PLAN.time_limit(PLAN.cell_of(wildcards)) / 60)
 
 
-def is_long(wildcards):
-    return (
-        "method" in wildcards.keys()
-        and SESSION.forecast.run_seconds(PLAN.cell_of(wildcards)) > order.LONG_SECONDS
-    )
+def round_minutes(wildcards):
+    """Under `auto`, a round has one long run or a few short ones."""
+    runs = 1 if PLAN.config["repetitions"] == "auto" else math.ceil(PLAN.config["repetitions"] / 2)
+    return runs * limit_minutes(wildcards) + 15
 
 
-def runs_at_once(wildcards, attempt):
-    """A run that outgrew its share of the memory has the machine to itself on its second attempt."""
-    shares = SESSION.invocation.is_local and is_long(wildcards) and attempt == 1
-    return SESSION.forecast.parallel_runs if shares else 1
+def threads_for(at_once):
+    """A job's share of --cores. On a cluster, a timed run asks for a node of its own instead."""
+    return SESSION.invocation.cores // at_once if at_once else 1
 
 
-def timed_threads(wildcards, attempt):
-    is_alone = PLAN.config["run_alone"] and SESSION.invocation.is_local
-    return math.ceil(SESSION.invocation.cores / runs_at_once(wildcards, attempt)) if is_alone else 1
+def slots(wildcards):
+    return FORECAST.slots
 
 
 def untimed_threads(wildcards):
-    """A core left free among the short runs would start a long one, and those would then never all stop."""
-    waits = SESSION.forecast.parallel_runs > 1 and SESSION.invocation.is_local and not is_long(wildcards)
-    return SESSION.invocation.cores if waits else 1
+    return threads_for(FORECAST.slots)

@@ -3,16 +3,12 @@
 
 rule download:
     """Fetch a dataset into datasets/raw, and list the files that came, with their checksums."""
-    input:
-        manifest=INPUTS.download_manifest,
     output:
         f"{RESULTS}/downloads/{{dataset}}.json",
     log:
         f"{LOGS}/download/{{dataset}}.log",
-    priority: dataset_priority
+    priority: data_priority
     localrule: True  # compute nodes often have no network
-    conda:
-        ENVIRONMENT
     shell:
         # Standard error stays on the terminal, for the progress bar.
         job("download {output:q} > {log:q}")
@@ -21,21 +17,19 @@ rule download:
 checkpoint stream:
     """Build a stream. This is a checkpoint because the stream's content is part of every key below."""
     input:
-        data=INPUTS.raw_data,
-        manifest=INPUTS.stream_manifest,
+        INPUTS.of_stream,
     output:
         stream=f"{RESULTS}/streams/{VARIANT}.stream",
         statistics=f"{RESULTS}/streams/{VARIANT}.json",
     log:
         f"{LOGS}/stream/{VARIANT}.log",
-    priority: dataset_priority
-    conda:
-        ENVIRONMENT
+    priority: data_priority
     threads: untimed_threads
     resources:
         mem_mb=6000,
         runtime=30,
     params:
         variant=variant_path,
+        slots=slots,
     shell:
-        job("stream {output.statistics:q} variant={params.variant:q} 2> {log:q}")
+        job("stream {output.statistics:q} variant={params.variant:q} slots={params.slots} 2> {log:q}")

@@ -1,10 +1,9 @@
-# From rows to the tables, the figures and the report. Each has a provenance file, which its manifest compares.
+# From rows to the tables, the figures and the report. Each has a provenance file, which says what it was made from.
 
 
 rule table:
     input:
-        rows=lambda wildcards: rows_of(PLAN, f"table-{wildcards.name}"),
-        manifest=lambda wildcards: INPUTS.rendering_manifest(f"table-{wildcards.name}"),
+        rows=lambda wildcards: INPUTS.of_rendering(f"table-{wildcards.name}"),
     output:
         report(f"{RESULTS}/tables/{{name}}.csv", category="Tables"),
         multiext(f"{RESULTS}/tables/{{name}}", ".md", ".tex"),
@@ -12,16 +11,13 @@ rule table:
     log:
         f"{LOGS}/table/{{name}}.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     shell:
         job("render {output.provenance:q} rows={input.rows:q} 2> {log:q}")
 
 
 rule figure:
     input:
-        rows=lambda wildcards: rows_of(PLAN, f"figure-{wildcards.name}"),
-        manifest=lambda wildcards: INPUTS.rendering_manifest(f"figure-{wildcards.name}"),
+        rows=lambda wildcards: INPUTS.of_rendering(f"figure-{wildcards.name}"),
     output:
         f"{FIGURES}/{{name}}.pdf",
         report(f"{FIGURES}/{{name}}.png", category="Figures"),
@@ -29,16 +25,13 @@ rule figure:
     log:
         f"{LOGS}/figure/{{name}}.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     shell:
         job("render {output.provenance:q} rows={input.rows:q} 2> {log:q}")
 
 
 rule report:
     input:
-        rows=f"{RESULTS}/runs.csv",
-        manifest=lambda wildcards: INPUTS.rendering_manifest("report"),
+        rows=lambda wildcards: INPUTS.of_rendering("report"),
     output:
         report(f"{RESULTS}/report.html", category="Report"),
         f"{RESULTS}/claims.csv",
@@ -46,8 +39,6 @@ rule report:
     log:
         f"{LOGS}/report.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     shell:
         job("render {output.provenance:q} rows={input.rows:q} 2> {log:q}")
 

@@ -1,59 +1,46 @@
 # Timed runs. Each is a process under limits, whose answers are recounted once it has ended.
 
+RUN_MEGABYTES = math.ceil(PLAN.config["memory_limit_gib"] * 1024 / USABLE_SHARE) + 1000
+OWN_NODE = "--exclusive" if PLAN.config["run_alone"] else ""
 
-checkpoint timed_run:
-    """A cell's first run. Its result decides how many repetitions follow, and whether it is observed."""
+
+rule timed_run:
+    """A cell's first run, beside others. It fills the draft, and decides how many repetitions follow."""
     input:
-        stream=source(FIRST_RUN, INPUTS.stream),
-        optima=source(FIRST_RUN, INPUTS.optima),
-        looser=source(FIRST_RUN, INPUTS.looser_runs),
+        INPUTS.of_first_run,
     output:
         FIRST_RUN,
     log:
         f"{LOGS}/run/{CELL}/1{{key}}.log",
-    priority: run_priority
-    retries: int(SESSION.forecast.parallel_runs > 1)
-    conda:
-        ENVIRONMENT
-    threads: timed_threads
+    priority: lambda wildcards: order.first_run_priority(PLAN, PLAN.cell_of(wildcards))
+    threads: lambda wildcards: threads_for(FORECAST.shared_runs)
     resources:
-        mem_mb=math.ceil(PLAN.config["memory_limit_gib"] * 1024 / USABLE_SHARE) + 1000,
+        mem_mb=RUN_MEGABYTES,
         runtime=lambda wildcards: limit_minutes(wildcards) + 15,
-        slurm_extra="--exclusive" if PLAN.config["run_alone"] else "",
-        at_once=runs_at_once,
+        slurm_extra=OWN_NODE,
     params:
         cell=cell_path,
+        slots=lambda wildcards: FORECAST.shared_runs,
     shell:
-        job(
-            "run {output:q} cell={params.cell:q} stream={input.stream:q} optima={input.optima:q} "
-            "at_once={resources.at_once} 2> {log:q}"
-        )
+        job("first_run {output:q} cell={params.cell:q} slots={params.slots} > {log:q} 2>&1")
 
 
 rule repeated_run:
-    """A further repetition. If it answers as the first did, it needs no recount of its own."""
+    """One of two rounds of the repetitions that the first run calls for, perhaps none. Each has a record."""
     input:
-        stream=source(LATER_RUN, INPUTS.stream),
-        optima=source(LATER_RUN, INPUTS.optima),
-        first=source(LATER_RUN, INPUTS.first_run),
+        INPUTS.of_round,
     output:
-        LATER_RUN,
+        ROUND,
     log:
-        f"{LOGS}/run/{CELL}/{{repetition}}{{key}}.log",
-    priority: run_priority
-    retries: int(SESSION.forecast.parallel_runs > 1)
-    conda:
-        ENVIRONMENT
-    threads: timed_threads
+        f"{LOGS}/run/{CELL}/round{{round}}{{key}}.log",
+    priority: lambda wildcards: order.round_priority(PLAN.cell_of(wildcards), int(wildcards["round"]))
+    threads: lambda wildcards: threads_for(FORECAST.runs_at_once(PLAN.cell_of(wildcards)))
     resources:
-        mem_mb=math.ceil(PLAN.config["memory_limit_gib"] * 1024 / USABLE_SHARE) + 1000,
-        runtime=lambda wildcards: limit_minutes(wildcards) + 15,
-        slurm_extra="--exclusive" if PLAN.config["run_alone"] else "",
-        at_once=runs_at_once,
+        mem_mb=RUN_MEGABYTES,
+        runtime=round_minutes,
+        slurm_extra=OWN_NODE,
     params:
         cell=cell_path,
+        slots=lambda wildcards: FORECAST.shared_runs,
     shell:
-        job(
-            "run {output:q} cell={params.cell:q} stream={input.stream:q} optima={input.optima:q} "
-            "at_once={resources.at_once} first={input.first:q} 2> {log:q}"
-        )
+        job("repeat {output:q} cell={params.cell:q} slots={params.slots} > {log:q} 2>&1")

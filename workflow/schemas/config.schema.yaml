@@ -13,6 +13,8 @@ properties:
   memory_limit_gib: {type: number, exclusiveMinimum: 0, maximum: 1.0e+6}
   run_alone: {type: boolean}
   infer_timeouts: {type: boolean}
+  # A default here is what a release without the key did; those of today are in config/config.yaml.
+  stop_early: {type: boolean, default: false}
   share_long_runs: {type: boolean, default: false}
   repeat_outdated: {type: boolean, default: false}
   subject: {type: string, default: cap}

@@ -8,9 +8,10 @@ import pytest
 from cap import InputError
 from cap_harness.planning import costs, order
 from cap_harness.planning.plan import Cell, Plan, Variant
+from cap_harness.planning.repetitions import counted_runs, in_round
 from cap_harness.rendering.outputs import TABLES
 from cap_harness.rendering.published import paper_results
-from cap_harness.results.cache import Cache
+from cap_harness.results.store import Store
 from cap_harness.scheduling.forecast import Forecast
 from cap_harness.scheduling.snakemake_internals import Job
 from cap_harness.settings.config import load_config, preset_names, resolve_config
@@ -37,8 +38,9 @@ def test_the_paper_preset_plans_every_published_cell(table):
         )
 
 
-def test_the_paper_preset_has_the_papers_protocol():
-    plan = plan_for()
+def test_the_strict_preset_has_the_papers_protocol():
+    plan = plan_for(preset="strict")
+    assert plan.cells == plan_for().cells
     shared = Cell(Variant("GE"), "cap", Fraction(1, 10))
     assert set(plan.cells[shared]) == {"running-time", "quality", "data-size", "precision", "ablation"}
     assert (plan.time_limit(shared), plan.time_limit(Cell(Variant("GE"), "cap-tight", Fraction(1, 10)))) == (
@@ -49,38 +51,58 @@ def test_the_paper_preset_has_the_papers_protocol():
     assert not {"hwc", "idh"} & {cell.method for cell in plan.cells}
 
 
-def test_cheap_cells_run_first_and_in_rounds():
-    plan = plan_for(repetitions=3)
-    priorities = {
-        f"{cell.path}/{number}": order.run_priority(plan, cell, number, costs.run_seconds(plan, cell))
-        for cell in plan.cells
-        for number in (1, 2, 3)
-    }
-    runs = sorted(priorities, key=priorities.get, reverse=True)
-    assert runs.index("GE/full/cap/eps1/3") < runs.index("AU/full/cq/eps1/1")
-    assert runs.index("AU/full/cq/eps1/1") < runs.index("AU/full/cq/eps0.7/1")
-    compared = [name[-1] for name in runs if name.startswith(("AU/full/cap/", "AU/full/di/"))]
-    assert compared == sorted(compared)
-    assert (
-        order.dataset_priority(plan, "AU")
-        > priorities["AU/full/cap/eps1/1"]
-        > order.dataset_priority(plan, "GE")
-    )
+def test_cheap_cells_run_first_and_repetitions_last():
+    plan = plan_for()
+    cells = plan.runnable.values()
+    first = {cell.path: order.first_run_priority(plan, cell) for cell in cells}
+    assert order.data_priority(plan, "AU") > first["AU/full/cap/eps1"] > first["GE/full/cap/eps1"]
+    assert first["GE/full/cap/eps1"] > first["AU/full/cq/eps1"] > first["AU/full/cq/eps0.7"]
+    observers = [order.observer_priority(plan, cell) for cell in cells]
+    one, two = ([order.round_priority(cell, number) for cell in cells] for number in (1, 2))
+    assert min(*first.values(), *observers) > max(one) and min(one) > max(two) and min(two) > 0
+    assert sorted(range(len(one)), key=one.__getitem__) != sorted(range(len(two)), key=two.__getitem__)
 
 
-def estimate_for(**settings):
-    plan, names = plan_for(**settings), ("dataset", "variant", "method", "setting")
-    jobs = [Job("timed_run", dict(zip(names, path.split("/"), strict=True)), []) for path in plan.runnable]
-    return "\n".join(Forecast(Cache(plan), SimpleNamespace(cores=8, jobs=lambda: jobs)).estimate())
+@pytest.mark.parametrize(
+    ("settings", "seconds", "shared", "numbers"),
+    [
+        ({}, 0.5, False, range(1, 16)),
+        ({}, 0.5, True, range(2, 17)),
+        ({}, 59, True, range(2, 5)),
+        ({}, 61, True, range(1, 2)),
+        ({}, None, True, range(1, 2)),
+        ({"single_run_above": 2}, 3, True, range(1, 2)),
+        ({"repetitions": 2}, 3, True, range(2, 4)),
+        ({"repetitions": 2}, 61, True, range(1, 3)),
+        ({"preset": "strict"}, 61, False, range(1, 4)),
+    ],
+)
+def test_a_short_cells_time_comes_from_runs_made_alone(settings, seconds, shared, numbers):
+    assert counted_runs(plan_for(**settings), seconds, shared=shared) == numbers
+    assert in_round(numbers, 1) + in_round(numbers, 2) == [number for number in numbers if number > 1]
 
 
-def test_the_estimate_names_the_sharing_of_long_runs(monkeypatch):
-    monkeypatch.setattr(order, "physical_cores", lambda: 4)
-    monkeypatch.setattr(order, "usable_memory", lambda: 13 * 2**30)
-    serial, shared = (estimate_for(share_long_runs=share) for share in (False, True))
-    assert "one at a time." in serial and "long ones 3 at a time" in shared
-    hours = [float(re.search(r"Estimate: (\S+) h", text)[1]) for text in (serial, shared)]
-    assert hours[0] / 3 < hours[1] < hours[0] / 1.5
+def hours_for(monkeypatch, cores, **settings):
+    """The estimate on a machine with this many physical cores, and 4 GiB for each."""
+    monkeypatch.setattr(order, "physical_cores", lambda: list(range(cores)))
+    monkeypatch.setattr(order, "usable_memory", lambda: cores * 2**32)
+    plan, jobs = plan_for(**settings), []
+    for path, cell in plan.runnable.items():
+        names = dict(zip(("dataset", "variant", "method", "setting"), path.split("/"), strict=True))
+        jobs += [Job("timed_run", names, []), *(Job("repeated_run", names | {"round": n}, []) for n in "12")]
+        jobs += [Job("observe", names, [])] * plan.methods[cell.method].is_observed
+    for path in plan.variants:
+        names = dict(zip(("dataset", "variant"), path.split("/"), strict=True))
+        jobs += [Job("stream", names, []), Job("optima", names, [])]
+    invocation = SimpleNamespace(cores=cores, is_local=True, jobs=lambda: jobs)
+    return re.search(r"Estimate: (\S+ \w+)", Forecast(Store(plan), invocation).estimate()[-1])[1]
+
+
+@pytest.mark.parametrize("preset", ["paper", "strict", "reference", "quick"])
+def test_the_manual_has_each_presets_estimate(monkeypatch, preset):
+    two, eight = (hours_for(monkeypatch, cores, preset=preset) for cores in (2, 8))
+    manual = (PROJECT / "docs/workflow.md").read_text(encoding="utf-8")
+    assert re.search(rf"^\| `{preset}`.* \| {two} \| {eight} \|$", manual, re.M), (two, eight)
 
 
 @pytest.mark.parametrize("method", ["hwc", "idh", "cq", "udshp", "cap", "di", "exact"])

@@ -16,29 +16,46 @@ RELEASED = PROJECT / "tests/released"
 SOLVED = {
     "bcfba16": "events.csv --bin month --window 3 --method cap",
     "adae83f": "paid.csv --time day --bin 1 --window 2 --weight amount --method cap-fast",
+    "320e084": "paid.csv --time day --bin 1 --window 2 --weight amount --method cap-fast",
 }
+KEPT = ("method", "epsilon", "repetition", "status", "verification", "seconds", "min_ratio", "scans", "n")
 
 
-@pytest.mark.parametrize("release", SOLVED)
-def test_a_results_folder_is_migrated_whole(release):
+def copy_folder(release):
+    """Put a release's files here, and give the columns of its runs that an upgrade must keep."""
     shutil.copytree(RELEASED / release / "smoke", RESULTS)
     shutil.copytree(RELEASED / release / "examples", "examples")
     config = (RELEASED / release / "mine.yaml").read_text()
     Path("mine.yaml").write_text(
         config if "crossover" in config else config + "  crossover: {enabled: false}\n"
     )
-    before, rows = stored(), table("runs.csv")
-    snakemake("report", "table-running-time")
-    assert stored() == before
-    kept = ("method", "epsilon", "repetition", "status", "verification", "seconds", "min_ratio", "scans", "n")
-    assert [[run[key] for key in kept] for run in table("runs.csv")] == [
-        [run[key] for key in kept] for run in rows
-    ]
+    return kept_columns()
+
+
+def kept_columns():
+    return [[run[key] for key in (*KEPT, "started")] for run in table("runs.csv")]
+
+
+@pytest.mark.parametrize("release", SOLVED)
+def test_a_results_folder_is_upgraded_whole(release):
+    rows, count, keeping = copy_folder(release), len(stored()), ["--config", "repeat_outdated=false"]
+    snakemake("report", "table-running-time", options=keeping)
+    assert (kept_columns(), len(stored())) == (rows, count)
     assert "‡" in (RESULTS / "tables/running-time.md").read_text(encoding="utf-8")
     assert "another version" in (RESULTS / "report.html").read_text(encoding="utf-8")
     with Path("examples/own_method.py").open("a") as code:
         code.write("# changed\n")
-    assert repeated() == ["peeling"] * {"bcfba16": 2, "adae83f": 3}[release]
+    assert repeated(*keeping) == ["peeling"] * (2 if release == "bcfba16" else 3)
+
+
+def test_the_latest_releases_folder_is_read_in_place_and_then_only_built_in_methods_run_again(cap):
+    rows, before = copy_folder("320e084"), stored()
+    cap("report", str(RESULTS))
+    assert "This repeats 12 finished runs" in snakemake(options=["--dry-run"])
+    assert (kept_columns(), stored()) == (rows, before)
+    snakemake("running-time")
+    again = {new[0] for new, old in zip(kept_columns(), rows, strict=True) if new[-1] not in ("", old[-1])}
+    assert again == {"cap-fast", "di"}
 
 
 @pytest.mark.parametrize("release", SOLVED)
@@ -59,3 +76,5 @@ def test_the_other_files_still_open(cap, release):
 def test_a_weighted_stream_file_still_opens():
     stream = load_stream(RELEASED / "adae83f/smoke/streams/PAID/full.stream")
     assert max(stream.weights) / stream.weight_scale == 42.5
+    rounded = load_stream(RELEASED / "320e084/smoke/streams/PAID/full.stream")
+    assert max(rounded.unrounded_weights) == 9000000.125

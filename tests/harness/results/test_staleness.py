@@ -91,20 +91,22 @@ def test_only_runs_that_a_limit_cut_short_are_repeated():
 
 def test_an_inferred_time_out_holds_only_while_its_grounds_do():
     experiment, methods = {"methods": ["slow"], "epsilons": [1, 0.5]}, {"slow": {"command": ["sleep", "60"]}}
-    configure(experiment, methods=methods, time_limit=0.2, infer_timeouts=True)
-    assert (repeated(), statuses()) == (["slow"], ["time-limit", "inferred"])
     configure(experiment, methods=methods, time_limit=0.2)
+    assert (repeated(), statuses()) == (["slow"], ["time-limit", "inferred"])
+    configure(experiment, methods=methods, time_limit=0.3)
+    assert (repeated(), statuses()) == (["slow"], ["time-limit", "inferred"])
+    configure(experiment, methods=methods, time_limit=0.3, infer_timeouts=False)
     assert (repeated(), statuses()) == (["slow"], ["time-limit", "time-limit"])
 
 
-def test_cut_files_are_made_again_and_other_versions_runs_are_kept_until_asked():
+def test_cut_files_are_made_again_and_other_versions_runs_are_kept_only_if_asked():
     configure({"methods": ["di", "exactflow"]})
     snakemake("running-time")
     di, flow = sorted(stored())
     for path in (di, RESULTS / "streams/SYN-A/full.stream", *RESULTS.glob("optima/SYN-A/full*.json")):
         path.write_bytes(path.read_bytes()[:-9])
     flow.write_text(json.dumps(json.loads(flow.read_text()) | {"code": "another"}))
-    assert repeated() == ["di"]
+    assert repeated("--config", "repeat_outdated=false") == ["di"]
     assert all(json.loads(path.read_text()) for path in RESULTS.rglob("*.json"))
     assert [run["outdated"] for run in table("experiments/running-time.csv")] == ["0", "1"]
-    assert repeated("--config", "repeat_outdated=true") == ["exactflow"]
+    assert repeated() == ["exactflow"]

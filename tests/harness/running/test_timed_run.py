@@ -1,23 +1,28 @@
 import json
-import shutil
+import multiprocessing
+import os
+import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
 
 from cap import InputError
-from cap.files import write_text
 from cap_harness.planning import machine
 from cap_harness.planning.plan import Plan
-from cap_harness.results.cache import Cache
-from cap_harness.results.records import failure_path, read_record
+from cap_harness.rendering.runs import read_runs
+from cap_harness.results.collect import write_rows
+from cap_harness.results.records import failure, read_fields
+from cap_harness.results.store import Store
+from cap_harness.running import cores, timed_run
 from cap_harness.running.replay import warm_up
-from cap_harness.scheduling import jobs, measuring
+from cap_harness.scheduling import jobs
 from cap_harness.settings.config import resolve_config
 from cap_harness.settings.methods import BUILT_IN, load_method
 from cap_harness.settings.project import PROJECT
 from harness.misbehaving import COMPILE_BYTES, COMPILE_SECONDS
+
+ANSWERS = "0 1 9\n1 1 9\n2 1 9\nseconds 0.001"
 
 
 @pytest.fixture(autouse=True)
@@ -26,48 +31,44 @@ def in_empty_folder(tmp_path, monkeypatch):
     warm_up(load_method(BUILT_IN["cap"]))  # so that no limit is spent on compiling
 
 
-def plan_for(method, experiment="running-time", epsilons=(0.5,), **settings):
+def plan_for(method, experiment="running-time", epsilons=(0.5,), events=600, **settings):
     """`method` is a built-in method's name, or a user's entry."""
     name, methods = (method, {}) if isinstance(method, str) else ("mine", {"mine": method})
     settings = {"preset": "smoke", "only_experiments": [experiment], "methods": methods, **settings}
-    settings["datasets"] = {"S": {"generate": {"vertices": 50, "events": 600, "bins": 3}}}
+    settings["datasets"] = {"S": {"generate": {"vertices": 50, "events": events, "bins": 3}}}
     settings["experiments"] = {experiment: {"datasets": ["S"], "methods": [name], "epsilons": list(epsilons)}}
     return Plan(resolve_config(settings))
 
 
-def do(plan, job, output, **arguments):
-    write_text(plan.saved_config, "")  # as a workflow does when it starts
-    time.sleep(0.01)
-    return jobs.do(plan, job, output, **arguments)
-
-
-def run_job(plan, number=1, at_once=1):
-    """The exit status of the plan's first cell's run, and the path of its record."""
+def run_job(plan, slots=0):
+    """The exit status of the plan's first cell's first run, and the path of its record."""
     cell = next(iter(plan.cells))
-    stream = plan.stream(cell.variant)
-    assert do(plan, "stream", plan.statistics(cell.variant), variant=cell.variant.path) == 0
-    cache = Cache(plan)
-    optima, path = cache.optima(cell.variant).path, cache.run(cell, number).path
-    assert do(plan, "optima", optima, stream=stream) == 0
-    is_observed = cell.query_mode == "sizes" and cell.method in BUILT_IN
-    optima = "" if is_observed else optima
-    inputs = {"stream": stream, "optima": optima, "first": cache.run(cell, 1).path if number > 1 else ""}
-    return do(plan, "run", path, cell=cell.path, at_once=str(at_once), **inputs), Path(path)
+    assert jobs.do(plan, "stream", plan.statistics(cell.variant), variant=cell.variant.path, slots="0") == 0
+    store = Store(plan)
+    assert jobs.do(plan, "optima", store.optima_path(cell.variant), variant=cell.variant.path, slots="0") == 0
+    path = store.run_path(cell)
+    return jobs.do(plan, "first_run", path, cell=cell.path, slots=str(slots)), Path(path)
 
 
-def run(method, number=1, **settings):
+def run(method, slots=0, **settings):
     """The record, or else the reason why the job failed."""
-    shutil.rmtree("results/smoke/runs/S/full/mine", ignore_errors=True)
-    code, path = run_job(plan_for(method, **settings), number)
+    code, path = run_job(plan_for(method, **settings), slots)
     assert path.exists() == (code == 0)
     assert not path.with_suffix(".scratch").exists()
-    return json.loads(path.read_text()) if code == 0 else failure_path(str(path)).read_text()
+    return json.loads(path.read_text()) if code == 0 else failure(str(path))
 
 
 def observe(plan, cell):
-    first = Cache(plan).run(cell, 1)
-    output = Cache(plan).observation(cell, first.record).path
-    return do(plan, "observe", output, cell=cell.path, stream=plan.stream(cell.variant), run=first.path)
+    return jobs.do(plan, "observe", Store(plan).observation_path(cell), cell=cell.path, slots="0")
+
+
+def repeat(plan, cell, round_number=1):
+    return jobs.do(plan, "repeat", Store(plan).round_path(cell, round_number), cell=cell.path, slots="0")
+
+
+def rows(plan):
+    write_rows(Store(plan), None, Path("rows.csv"))
+    return [row for row in read_runs(Path("rows.csv")) if row["method"]]
 
 
 def user(python=None, **fields):
@@ -87,42 +88,68 @@ def test_a_record_holds_the_run_and_passes_the_observer():
     assert record["machine"]["cores"] >= 1
     assert "numba" in record["versions"]
     (cell,) = plan.cells
-    assert not Cache(plan).observation(cell, record).record
+    assert (Store(plan).is_finished(cell), rows(plan)[0]["verification"]) == (False, "recounted")
     assert observe(plan, cell) == 0
-    assert Cache(plan).observation(cell, record).record
-    assert not Cache(plan).observation(cell, record | {"code": "another version"}).record
+    assert (Store(plan).is_finished(cell), rows(plan)[0]["verification"]) == (True, "recounted and observed")
 
 
-def test_size_only_answers_must_equal_the_observers_and_each_others():
+def test_size_only_answers_must_equal_each_others_and_the_observers():
     settings = {"experiment": "every-update", "repetitions": 2}
     record, plan = run("cap-fast", **settings), plan_for("cap-fast", **settings)
     (cell,) = plan.cells
-    Path(Cache(plan).run(cell, 1).path).write_text(json.dumps(record | {"outcome": "another"}))
-    assert observe(plan, cell) == 1
-    assert "differ from an earlier repetition's" in run("cap-fast", 2, **settings)
+    assert rows(plan)[0]["status"] == "not-run"
+    Path(Store(plan).run_path(cell)).write_text(json.dumps(record | {"outcome": "another"}))
+    assert repeat(plan, cell) == 1
+    assert "differ from an earlier repetition's" in failure(Store(plan).round_path(cell, 1))
+    assert [observe(plan, cell) for _ in ("attempt", "retry")] == [1, 1]
+    assert not list(Path("results/smoke/runs").rglob("*.json"))
+    assert {(row["status"], row["reason"][:27]) for row in rows(plan)} == {
+        ("failed", "wrong answer: a timed run's")
+    }
 
 
 def test_a_time_out_is_a_result_that_cancels_repetitions_and_may_stand_for_finer_cells(misbehaving):
     spec = user(misbehaving("Slow"))
-    settings = {"time_limit": 7, "repetitions": 2, "epsilons": [0.5, 0.1, 0.01], "infer_timeouts": True}
+    settings = {"time_limit": 7, "repetitions": 2, "epsilons": [0.5, 0.1, 0.01]}
     record, plan = run(spec, **settings), plan_for(spec, **settings)
     assert (record["status"], record["updates_done"] >= 100, "seconds" in record) == (
         "time-limit",
         True,
         False,
     )
-    runs = [run for cell in plan.cells for _, run in Cache(plan).runs(cell)]
-    assert [run["status"] for run in runs] == ["time-limit", "cancelled", *["inferred"] * 4]
-    assert runs[-1]["reason"] == "it timed out at epsilon 0.5"
+    assert [row["status"] for row in rows(plan)] == ["time-limit", "cancelled", *["inferred"] * 4]
+    assert rows(plan)[-1]["reason"] == "it timed out at epsilon 0.5"
 
 
-def test_short_runs_are_repeated_more_often_unless_the_config_gives_a_number():
-    run("cap", repetitions="auto")
-    plans = [plan_for("cap", repetitions=count) for count in ("auto", 2)]
-    assert [len(Cache(plan).runs(*plan.cells)) for plan in plans] == [15, 2]
-    run("di", repetitions="auto", single_run_above=1e-9)
-    plans = [plan_for("di", repetitions="auto", single_run_above=above) for above in (1e-9, None)]
-    assert [len(Cache(plan).runs(*plan.cells)) for plan in plans] == [1, 15]
+def test_a_hopeless_run_is_stopped_early_and_stands_until_the_limit_passes_its_projection():
+    settings = {"epsilons": [0.02, 0.01], "time_limit": 20, "events": 60_000}
+    record, plan = run("cq", **settings), plan_for("cq", **settings)
+    assert (record["status"], record["wall_seconds"] < 20 < record["projected_seconds"] / 5) == (
+        "inferred",
+        True,
+    )
+    assert [row["status"] for row in rows(plan)] == ["inferred"] * 2
+    assert f"projects to {record['projected_seconds']:,.0f} s" in rows(plan)[0]["reason"]
+    changes = [{"time_limit": record["projected_seconds"] * factor} for factor in (0.99, 1.01)]
+    plans = [plan_for("cq", **settings | change) for change in (*changes, {"stop_early": False})]
+    assert [Store(other).is_finished(next(iter(other.cells))) for other in plans] == [True, False, False]
+
+
+def test_repetitions_are_forks_that_measure_as_a_new_process_does():
+    first, plan = run("di", repetitions="auto"), plan_for("di", repetitions="auto")
+    (cell,) = plan.cells
+    assert [repeat(plan, cell, number) for number in (1, 2)] == [0, 0]
+    runs = Store(plan).repetitions(cell).values()
+    assert [(run.outcome, run.verification) for run in runs] == [(first["outcome"], "recounted")] * 15
+    assert all(0 < run.seconds <= run.wall_seconds for run in runs)
+
+
+def test_a_method_that_starts_threads_is_not_forked(misbehaving):
+    spec = user(misbehaving("Threaded"))
+    run(spec, repetitions=4)
+    plan = plan_for(spec, repetitions=4)
+    assert repeat(plan, *plan.cells) == 0
+    assert [row["status"] for row in rows(plan)] == ["ok", "ok", "ok", "not-run"]
 
 
 def test_memory_that_forks_share_counts_once(misbehaving):
@@ -146,10 +173,75 @@ def test_a_containers_memory_limit_is_respected(tmp_path, line, file):
     assert machine.total_memory(tmp_path) == 123456
 
 
-def test_a_run_that_outgrows_its_share_of_the_memory_leaves_no_record(misbehaving, monkeypatch):
-    monkeypatch.setattr(measuring, "usable_memory", lambda: 2**30)
-    code, path = run_job(plan_for(user(misbehaving("Greedy"))), at_once=2)
-    assert (code, list(path.parent.iterdir())) == (1, [])
+@pytest.mark.skipif(len(machine.physical_cores()) < 2, reason="needs two physical cores")
+class TestSharing:
+    @pytest.fixture(autouse=True)
+    def with_locks_of_its_own(self, tmp_path, monkeypatch):
+        monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+
+    def test_a_shared_run_is_a_draft_until_one_has_been_made_alone(self):
+        show_cores = "import os; print(len(os.sched_getaffinity(0)), file=open('cores', 'a'))\n"
+        spec = user(command=[sys.executable, "-c", show_cores + f"print({ANSWERS!r})"], guarantee="none")
+        with cores._locked(f"core-{machine.physical_cores()[0]}", wait=True):
+            assert run(spec, slots=2, run_alone=True)["core"] == machine.physical_cores()[1]
+        plan = plan_for(spec, run_alone=True)
+        assert [(row["status"], row["parallel_runs"]) for row in rows(plan)] == [("ok", "2"), ("not-run", "")]
+        assert repeat(plan, *plan.cells) == 0
+        assert [(row["run_alone"], row["shared_seconds"]) for row in rows(plan)] == [("1", "0.001")]
+        assert Path("cores").read_text().split() == ["1", str(len(os.sched_getaffinity(0)))]
+
+    def test_a_run_that_outgrows_its_share_of_the_memory_is_made_alone(self, misbehaving, monkeypatch):
+        monkeypatch.setattr(timed_run, "usable_memory", lambda: 600 * 2**20)
+        record = run(user(misbehaving("Hoarding")), slots=2, run_alone=True)
+        assert (record["status"], record["parallel_runs"], record["peak_memory_bytes"] > 300 * 2**20) == (
+            "ok",
+            1,
+            True,
+        )
+
+    def test_a_program_that_works_in_parallel_is_made_alone(self):
+        busy = "import os, time\nchild = os.fork()\nwhile time.process_time() < 1.5: pass\n"
+        script = busy + f"if child: os.wait(); print({ANSWERS!r})"
+        record = run(user(command=[sys.executable, "-c", script], guarantee="none"), slots=2, run_alone=True)
+        assert (record["status"], record["parallel_runs"]) == ("ok", 1)
+
+
+def test_a_pause_is_no_time_out_and_the_run_is_made_again():
+    pause = "test -e $PWD/paused || { touch $PWD/paused; kill -STOP $PPID; sleep 3; kill -CONT $PPID; }; "
+    pause += f"echo '{ANSWERS}'"
+    plan = plan_for(user(command=["sh", "-c", pause], guarantee="none"), time_limit=2, run_alone=True)
+    child = multiprocessing.get_context("fork").Process(target=run_job, args=(plan,))
+    child.start()
+    child.join()
+    (row,) = rows(plan)
+    assert (row["status"], row["disturbed"], float(row["wall_seconds"]) < 2) == ("ok", "0", True)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="pins processes to a core")
+def test_outside_load_is_no_time_out_and_marks_the_run():
+    pin = f"import os, time\nos.sched_setaffinity(0, [{machine.physical_cores()[0]}])\n"
+    load = [subprocess.Popen([sys.executable, "-c", pin + "while True: pass"]) for _ in range(3)]
+    try:
+        script = pin + f"while time.process_time() < 0.7: pass\nprint({ANSWERS!r})"
+        record = run(user(command=[sys.executable, "-c", script], guarantee="none"), time_limit=2)
+    finally:
+        for process in load:
+            process.kill()
+            process.wait()
+    assert (record["status"], record["disturbed"], "other load" in record["reason"]) == ("ok", True, True)
+
+
+def test_a_ulimit_is_no_lasting_memory_limit(misbehaving, monkeypatch):
+    monkeypatch.setattr(timed_run, "address_space_limit", lambda: 2**33)
+    spec = user(misbehaving("Unallocatable"))
+    assert "under a ulimit of 8 GiB" in run(spec)["reason"]
+    assert rows(plan_for(spec))[0]["status"] == "not-run"
+
+
+def test_compiling_while_timed_is_left_out_and_said(misbehaving):
+    record = run(user(misbehaving("CompilingLate")))
+    spent = float(Path("spent").read_text())
+    assert record["seconds"] < min(spent / 2, record["wall_seconds"]) and "compiling" in record["reason"]
 
 
 def test_compiling_counts_towards_no_limit(misbehaving):
@@ -232,7 +324,7 @@ def test_a_command_is_never_given_to_a_shell():
 def test_a_record_from_a_later_release_is_refused():
     Path("later.json").write_text('{"format_version": 2}')
     with pytest.raises(InputError, match="newer release"):
-        read_record(Path("later.json"))
+        read_fields(Path("later.json"))
 
 
 def test_a_program_can_answer_after_every_update():

@@ -99,7 +99,7 @@ def test_dates_and_snakemakes_own_folder_repeat_nothing():
 def test_a_stream_that_is_built_again_unchanged_repeats_nothing():
     assert repeated("-R", "stream") == []
     write_old("e.txt", "# the same edge\n1 2\n")
-    snakemake(options=["--until", "repeated_run"])
+    snakemake("running-time")
     assert Path("calls").read_text().count("call") == 2
     STREAM.unlink()
     shutil.rmtree(RESULTS / "optima")
@@ -109,10 +109,14 @@ def test_a_stream_that_is_built_again_unchanged_repeats_nothing():
     assert STREAM.exists()
 
 
-@pytest.mark.parametrize("repetition", [0, 1])
-def test_a_deleted_record_is_made_again_alone(repetition):
+@pytest.mark.parametrize(("repetition", "made"), [(0, 2), (1, 1)])
+def test_a_deleted_record_is_made_again_and_a_first_run_with_its_repetitions(repetition, made):
     sorted(stored())[repetition].unlink()
-    assert repeated(target=TABLE) == ["mine"]
+    assert repeated(target=TABLE) == ["mine"] * made
+
+
+def test_the_repetitions_alone_can_be_forced():
+    assert repeated("-R", "repeated_run") == ["mine"]
 
 
 def test_a_damaged_record_gets_one_line_and_is_made_again_alone():
@@ -152,15 +156,6 @@ def test_a_variant_waits_for_its_changed_dataset_even_without_hooks():
     assert planned("data-size")["stream"] == 2
 
 
-def test_until_stops_at_its_rule():
-    write_old("e.txt", "3 4\n")
-    assert repeated("--until", "optima", target=TABLE) == []
-    assert len(list(RESULTS.glob("optima/E/*.json"))) == 2
-    assert repeated("--until", "timed_run", target=TABLE) == ["mine"]
-    assert planned(TABLE, options=["--omit-from", "experiment_rows"]) == {"repeated_run": 1}
-    assert planned(TABLE) == {"repeated_run": 1, "experiment_rows": 1, "table": 1}
-
-
 def test_the_graphs_the_summary_and_the_report_have_every_stage_of_a_finished_run():
     set_up(methods=["mine", "cap"])
     snakemake(TABLE)
@@ -172,7 +167,7 @@ def test_the_graphs_the_summary_and_the_report_have_every_stage_of_a_finished_ru
     ][1:]
     assert {row[2] for row in rows} == stages
     assert {tuple(row[-2:]) for row in rows} == {("ok", "no update")}
-    assert set(map(str, stored())) < {row[0] for row in rows}
+    assert {str(path) for path in stored() if path.name.startswith("1@")} < {row[0] for row in rows}
     snakemake(TABLE, options=["--report", "made.html"])
     assert all(
         word in Path("made.html").read_text(encoding="utf-8") for word in ("running-time.csv", "timed_run")
@@ -182,10 +177,7 @@ def test_the_graphs_the_summary_and_the_report_have_every_stage_of_a_finished_ru
 
 
 def test_deleting_all_output_leaves_no_record_and_says_how_much_goes():
-    for path in stored():
-        record = json.loads(path.read_text()) | {"wall_seconds": 50}
-        path.write_text(json.dumps(record))
-    assert "Warning" not in snakemake(options=["--forceall", "--dry-run"])
+    assert "repeats" not in snakemake(options=["--dry-run"])
     for path in stored():
         path.write_text(json.dumps(json.loads(path.read_text()) | {"wall_seconds": 600}))
     assert "repeats 2 finished runs, which took 20 min" in snakemake(options=["--forceall", "--dry-run"])
@@ -216,17 +208,35 @@ def test_what_a_script_depends_on_can_be_declared():
     assert planned(TABLE)["timed_run"] == 1
 
 
-def test_no_job_is_started_for_a_repetition_that_the_first_run_makes_needless():
-    write_program(0.001, first="sleep 60")
+def test_a_time_out_is_not_repeated():
+    write_program(0.001, first="echo call >> slow_calls; sleep 60")
     set_up(repetitions="auto")
-    limit = ["--config", "time_limit=1"]
-    assert planned("running-time", options=limit)["repeated_run"] == 14
-    said = snakemake("running-time", options=["--printshellcmds", *limit])
-    assert re.findall(r"Finished jobid: \d+ \(Rule: (\S+)\)", said) == [
-        "timed_run",
-        "experiment_rows",
-        "running-time",
-    ]
+    snakemake("running-time", options=["--config", "time_limit=1"])
+    assert Path("slow_calls").read_text() == "call\n"
+
+
+def test_a_damaged_provenance_file_or_statistics_file_is_made_again():
+    statistics = RESULTS / "streams/E/full.json"
+    statistics.write_text(json.dumps(json.loads(statistics.read_text()) | {"origin": {}}))
+    (RESULTS / "provenance/table-running-time.json").write_bytes(b"\xff")
+    assert (repeated(target=TABLE), shown()) == ([], "0.001")
+    assert "Nothing to be done" in snakemake(TABLE)
+
+
+def test_retries_gives_a_failed_job_another_attempt():
+    write_program(0.002, first="test -e tried || { touch tried; exit 1; }")
+    snakemake(TABLE, options=["--retries", "1"])
+    assert (shown(), list(RESULTS.rglob("*.failed"))) == ("0.002", [])
+
+
+def test_selecting_a_dataset_keeps_the_other_finished_rows():
+    Path("f.txt").write_text("0 1\n")
+    settings = yaml.safe_load(Path("mine.yaml").read_text())
+    settings["datasets"] |= {name: {"path": "f.txt"} for name in "FG"}
+    settings["experiments"]["running-time"]["datasets"] += ["F", "G"]
+    Path("mine.yaml").write_text(yaml.safe_dump(settings))
+    snakemake(RUNS, options=["--config", "only_datasets=F"])
+    assert [(run["dataset"], run["status"]) for run in table("runs.csv")] == [(name, "ok") for name in "EEFF"]
 
 
 def test_selecting_a_method_keeps_the_other_finished_columns():

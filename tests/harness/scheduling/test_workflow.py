@@ -45,25 +45,6 @@ def test_adding_a_dataset_and_methods_by_config_reruns_nothing_else():
     assert not Path("made").exists()
 
 
-def test_long_runs_that_share_the_machine_wait_for_the_short_ones():
-    experiment = {"methods": ["cap", "di", "udshp"], "datasets": ["SYN-A"]}
-    configure(experiment, run_alone=True, share_long_runs=True, time_limit=99)
-    udshp_looks_long = """
-from cap_harness.planning import order
-from snakemake.cli import main
-from cap_harness.scheduling.forecast import Forecast
-Forecast.run_seconds = lambda _, cell: 90 if cell.method == "udshp" else 1
-order.physical_cores, order.usable_memory = lambda: 2, lambda: 2**40
-main()"""
-    options = COMMAND[COMMAND.index("-s") :]
-    command = [sys.executable, "-c", udshp_looks_long, "running-time", *options, "--config", "repetitions=2"]
-    subprocess.run(command, capture_output=True, check=True)
-    written = stored()
-    assert [path.parts[-3] for path in sorted(written, key=written.get)][-2:] == ["udshp"] * 2
-    shared = {(run["method"], run["parallel_runs"]) for run in table("experiments/running-time.csv")}
-    assert shared == {("cap", "1"), ("di", "1"), ("udshp", "2")}
-
-
 def test_the_scheduler_sleeps_while_a_run_is_timed():
     configure({"methods": ["cap", "di", "udshp"], "datasets": ["SYN-A"]})
     said = snakemake("running-time", options=["--verbose"])
@@ -164,7 +145,7 @@ def test_a_failed_download_leaves_a_report_with_rows_that_did_not_run(monkeypatc
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         gone = {"url": f"http://127.0.0.1:{server.server_port}/gone.csv"}
         configure({"datasets": ["GONE", "SYN-A"]}, datasets={"GONE": gone}, offline=False)
-        assert "HTTP 404" in snakemake(code=1)
+        assert re.search(r"HTTP 404.*\n.*preset=smoke.*offline=true", snakemake(code=1))
         server.shutdown()
     here, gone = table("tables/running-time.csv")
     assert (gone["CAP"], float(here["CAP"]) > 0) == ("not run", True)
@@ -238,6 +219,14 @@ def test_the_same_command_resumes_after_a_kill(
     assert statuses() == ["ok", "ok"]
 
 
+def test_snakemakes_linter_misses_only_the_conda_environments():
+    """Jobs run in the Python that runs Snakemake, so a rule has no environment to name."""
+    command = [*SNAKEMAKE, "--lint", "--config", "preset=smoke"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    titles = set(re.findall(r"^    \* (.*):$", done.stderr + done.stdout, re.M))
+    assert titles == {"Specify a conda environment or container for each rule."}
+
+
 def test_the_paper_preset_dry_runs_without_data_or_network(monkeypatch):
     monkeypatch.delenv("CAP_DATA", raising=False)
     done = subprocess.run(
@@ -246,7 +235,5 @@ def test_the_paper_preset_dry_runs_without_data_or_network(monkeypatch):
     said = done.stdout + done.stderr
     jobs = {rule: int(count) for rule, count in re.findall(r"^(\w+) +(\d+)$", said, re.M)}
     assert jobs["timed_run"] == len(Plan(resolve_config({})).cells)
-    assert f"about {jobs['timed_run'] + jobs['repeated_run']:,} runs to make" in said
-    hours = float(re.search(r"Estimate: (\S+) h", said)[1])
-    assert f"| {hours:.0f} h" in (PROJECT / "docs/workflow.md").read_text(encoding="utf-8")
+    assert re.match(r"Estimate: \S+ h", done.stderr.splitlines()[-1])
     assert [path.name for path in Path().iterdir()] == [".snakemake"]

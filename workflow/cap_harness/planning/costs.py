@@ -10,12 +10,14 @@ from typing import NamedTuple
 
 from cap_datasets.catalogue import local_files
 from cap_harness.planning.plan import Cell, Plan, Variant
+from cap_harness.planning.repetitions import HOPELESS_FACTOR, TRIAL_SHARE
+from cap_harness.settings.methods import BUILT_IN
 from cap_harness.settings.project import RAW_DIR
 
 JOB_SECONDS = 0.35
 PROCESS_SECONDS = 0.55
 RENDER_SECONDS = 1.2
-CHECKPOINT_SECONDS_PER_JOB = 0.0007  # Snakemake goes through the whole graph after each checkpoint
+REPETITION_SECONDS = 0.06
 COMPILE_SECONDS = 70
 
 # Microseconds per update, from ε and the rank ÷ 5.
@@ -90,17 +92,38 @@ def run_seconds(plan: Plan, cell: Cell) -> float:
     ) / 1e6
 
 
+def first_run_seconds(plan: Plan, cell: Cell) -> float:
+    """Until it ends, at its limit or early; 0 if its time-out will be inferred."""
+    seconds, limit, looser = run_seconds(plan, cell), plan.time_limit(cell), plan.looser_cell(cell)
+    if looser and run_seconds(plan, looser) > plan.time_limit(looser):
+        return 0
+    if plan.config["stop_early"] and cell.method in BUILT_IN and seconds > HOPELESS_FACTOR * limit:
+        # The work per update grows with the graph, so the nearer the threshold, the later the pace shows it.
+        return limit * max(TRIAL_SHARE, HOPELESS_FACTOR * limit / seconds)
+    return min(seconds, limit)
+
+
 def stream_seconds(plan: Plan, variant: Variant) -> float:
     whole = variant == Variant(variant.dataset)
     return JOB_SECONDS + shape(plan, Variant(variant.dataset)).updates * (2e-6 if whole else 0.3e-6)
 
 
+def _core_edges(size: Shape) -> float:
+    """The checks read only the dense part of a graph, which is no larger than this in the data at hand."""
+    return min(size.peak_edges, 50_000)
+
+
 def optima_seconds(plan: Plan, variant: Variant) -> float:
     size = shape(plan, variant)
-    return 2 * JOB_SECONDS + size.queries * size.peak_edges * 0.8e-6
+    return 2 * JOB_SECONDS + size.queries * (0.6 * _core_edges(size) + 0.04 * size.peak_edges) / 1e6
 
 
 def observer_seconds(plan: Plan, cell: Cell) -> float:
     size = shape(plan, cell.variant)
-    rescans = size.updates / 1024 * size.peak_edges * min(size.rank, 4) * 2e-8
-    return JOB_SECONDS + PROCESS_SECONDS + 3 * min(run_seconds(plan, cell), plan.time_limit(cell)) + rescans
+    return PROCESS_SECONDS + 3 * run_seconds(plan, cell) + size.updates * 1e-6
+
+
+def overhead_seconds(plan: Plan, cell: Cell) -> float:
+    """What a first run's job spends on starting, and on recounting the answers."""
+    size = shape(plan, cell.variant)
+    return JOB_SECONDS + PROCESS_SECONDS + size.queries * _core_edges(size) * 3e-8

@@ -4,13 +4,23 @@ import hashlib
 import os
 import platform
 import re
+import resource
 from contextlib import suppress
+from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import NotRequired, TypedDict
 
 # Beyond this share of the memory, the system would kill a run before we could record why.
 USABLE_SHARE = 0.9
+
+
+class Machine(TypedDict):
+    processor: str
+    cores: int | None
+    memory_gib: float
+    system: str
+    host: NotRequired[str]
 
 
 def total_memory(root: Path = Path("/")) -> int:
@@ -27,19 +37,33 @@ def total_memory(root: Path = Path("/")) -> int:
     return min(limits)
 
 
+@cache
 def usable_memory() -> int:
     return int(USABLE_SHARE * total_memory())
 
 
-def physical_cores() -> int:
-    import psutil
-
-    logical = os.cpu_count() or 1
-    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else logical
-    return min(psutil.cpu_count(logical=False) or logical, allowed)
+def address_space_limit() -> int | None:
+    """What `ulimit -v` or `ulimit -d` allows, if either is set."""
+    limits = [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+    return min((limit for limit in limits if limit != resource.RLIM_INFINITY), default=None)
 
 
-def describe_machine() -> dict[str, Any]:
+@cache
+def physical_cores() -> list[int]:
+    """One logical processor of each physical core that this process may use."""
+    if not hasattr(os, "sched_getaffinity"):
+        import psutil
+
+        return list(range(psutil.cpu_count(logical=False) or 1))
+    by_core: dict[str, int] = {}
+    for number in sorted(os.sched_getaffinity(0)):
+        siblings = Path(f"/sys/devices/system/cpu/cpu{number}/topology/thread_siblings_list")
+        by_core.setdefault(siblings.read_text() if siblings.exists() else str(number), number)
+    return list(by_core.values())
+
+
+@cache
+def describe_machine() -> Machine:
     processor = platform.machine()
     with suppress(OSError):
         if model := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
@@ -61,6 +85,7 @@ def _host() -> str:
     return hashlib.sha256(os.environ.get("SLURM_CLUSTER_NAME", identity).encode()).hexdigest()[:6]
 
 
+@cache
 def describe_versions() -> dict[str, str]:
     versions = {"python": platform.python_version()}
     for package in ("cap-densest", "numba", "numpy", "ortools", "pulp", "snakemake"):

@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 from cap.errors import InputError
 from cap.limits import exact_epsilon
 from cap_datasets.catalogue import is_at_hand
-from cap_harness.settings.methods import CHECKED_GUARANTEES, all_methods
+from cap_harness.settings.methods import BUILT_IN, CHECKED_GUARANTEES, all_methods
 from cap_harness.settings.project import RAW_DIR, Config
 from cap_harness.settings.selection import selected
 
@@ -69,6 +70,21 @@ class Cell:
         return f"{self.variant.path}/{self.method}/{setting}"
 
 
+class Settings(TypedDict):
+    """All that a run depends on besides its stream and its code."""
+
+    dataset: str
+    query_factor: int
+    vertex_percent: int
+    method: dict[str, Any]
+    epsilon: str
+    query_mode: str
+    time_limit: float
+    memory_limit_gib: float
+    run_alone: bool
+    stop_early: NotRequired[bool]
+
+
 class Plan:
     def __init__(self, config: Config) -> None:
         self.config = config
@@ -76,6 +92,7 @@ class Plan:
         self.figures = f"figures/{config['preset']}"
         self.methods = all_methods(config["methods"])
         self.experiments = selected(config, self.methods)
+        self.looser_cell = cache(self._looser_cell)
         self.cells: dict[Cell, dict[str, float]] = {}
         """For each cell, the experiments that use it, with their time limits."""
         for name, experiment in self.experiments.items():
@@ -94,11 +111,18 @@ class Plan:
         self.variants = {variant.path: variant for variant in variants if variant.dataset not in self.missing}
 
     @cached_property
+    def unselected(self) -> "Plan":
+        """The plan without only_datasets, only_methods and only_experiments."""
+        cleared: Config = {f"only_{kind}": [] for kind in ("datasets", "methods", "experiments")}
+        with suppress(InputError):  # a mistake in what is left out does not stop the selection
+            return Plan(self.config | cleared) if any(self.config[key] for key in cleared) else self
+        return self
+
+    @cached_property
     def shown_cells(self) -> dict[Cell, dict[str, float]]:
-        """The cells, and those that only_methods leaves out: their finished runs stay in the tables."""
-        if not self.config["only_methods"]:
-            return self.cells
-        return Plan(self.config | {"only_methods": []}).cells | self.cells
+        """The cells, and those that the selection leaves out: their finished runs stay in the tables."""
+        others = self.unselected.cells
+        return {cell: others.get(cell, {}) | self.cells.get(cell, {}) for cell in others | self.cells}
 
     def _add_unchecked_methods_to_quality(self) -> None:
         """A time without a checked guarantee means little until its quality is known."""
@@ -166,23 +190,25 @@ class Plan:
         """A shared run gets the longest limit; each table then applies its own."""
         return max((self.cells.get(cell) or self.shown_cells[cell]).values())
 
-    def settings(self, cell: Cell) -> dict[str, Any]:
-        """All that a run depends on besides its stream and its code."""
+    def settings(self, cell: Cell) -> Settings:
         method = dict(vars(self.methods[cell.method]))
         del method["depends_on"]  # the files that it matches are part of the code
         if not method["takes_weights"]:  # so that records from before this key still match
             del method["takes_weights"]
         return {
-            **vars(cell.variant),
+            "dataset": cell.variant.dataset,
+            "query_factor": cell.variant.query_factor,
+            "vertex_percent": cell.variant.vertex_percent,
             "method": method | {"title": cell.method},
             "epsilon": epsilon_text(cell.epsilon),
             "query_mode": cell.query_mode,
             "time_limit": self.time_limit(cell),
             "memory_limit_gib": self.config["memory_limit_gib"],
             "run_alone": self.config["run_alone"],
+            "stop_early": self.config["stop_early"] and cell.method in BUILT_IN,
         }
 
-    def looser_cell(self, cell: Cell) -> Cell | None:
+    def _looser_cell(self, cell: Cell) -> Cell | None:
         """The cell with the next larger ε, if its time-out may stand for this one's."""
         if not self.config["infer_timeouts"] or cell.epsilon is None:
             return None
@@ -196,6 +222,10 @@ class Plan:
             and self.time_limit(other) >= self.time_limit(cell)
         ]
         return min(looser, key=lambda other: other.epsilon or 0, default=None)
+
+    def is_recounted(self, cell: Cell) -> bool:
+        """A built-in method's size-only answers are left to the observer."""
+        return cell.query_mode == "sets" or self.methods[cell.method].command is not None
 
     def variant_of(self, wildcards: Mapping[str, str]) -> Variant:
         return self.variants["{dataset}/{variant}".format_map(wildcards)]
@@ -212,35 +242,16 @@ class Plan:
     def statistics(self, variant: Variant) -> str:
         return f"{self.results}/streams/{variant.path}.json"
 
-    # These three are names, to which the cache adds @KEY.json.
-
-    def optima(self, variant: Variant) -> str:
-        return f"{self.results}/optima/{variant.path}"
-
-    def record(self, cell: Cell, repetition: int) -> str:
-        return f"{self.results}/runs/{cell.path}/{repetition}"
-
-    def observation(self, cell: Cell) -> str:
-        return f"{self.results}/observations/{cell.path}"
-
     def rows(self, experiment: str | None) -> str:
         return f"{self.results}/experiments/{experiment}.csv" if experiment else f"{self.results}/runs.csv"
 
     def provenance(self, target: str) -> str:
         return f"{self.results}/provenance/{target}.json"
 
-    def adopted_code(self, method: str) -> str:
-        return f"{self.results}/adopted/{method}.json"
-
     @property
     def saved_config(self) -> str:
         """The config of the latest run, which its jobs and `cap report` read."""
         return f"{self.results}/config.json"
-
-    @property
-    def forced_runs(self) -> str:
-        """While a command forces jobs: for each first run that it repeats, the cell's later records."""
-        return f"{self.results}/.forced.json"
 
     def cells_in(self, experiment: str | None) -> list[Cell]:
         """The cells of one experiment, or of all."""

@@ -2,15 +2,15 @@
 
 from pathlib import Path
 
-from cap.files import write_text
 from cap_harness.planning.plan import Plan
 from cap_harness.rendering.figures import write_figure
 from cap_harness.rendering.outputs import TABLES
 from cap_harness.rendering.report import shown, shown_figures, write_report
 from cap_harness.rendering.runs import read_results
 from cap_harness.rendering.table_files import write_table
-from cap_harness.results.cache import Cache
-from cap_harness.results.collect import runs_text
+from cap_harness.results.collect import write_rows
+from cap_harness.results.store import Store
+from cap_harness.results.upgrade import upgrade
 
 
 def render_all(stored: Path, results: Path, figures: Path) -> None:
@@ -26,10 +26,10 @@ def render_all(stored: Path, results: Path, figures: Path) -> None:
 def render_finished(plan: Plan, output: Path | None = None) -> Path:
     """Render whatever a workflow has stored so far, in its own folders or in `output`. Returns the report."""
     results, figures = (output, output / "figures") if output else (Path(plan.results), Path(plan.figures))
-    cache = Cache(plan)
+    store = Store(plan)
+    for variant in {cell.variant for cell in plan.shown_cells}:
+        upgrade(store, variant, moves_files=False)
     for experiment in [None, *plan.experiments]:
-        write_text(
-            results / Path(plan.rows(experiment)).relative_to(plan.results), runs_text(cache, experiment)
-        )
+        write_rows(store, experiment, results / Path(plan.rows(experiment)).relative_to(plan.results))
     render_all(results / "runs.csv", results, figures)
     return results / "report.html"

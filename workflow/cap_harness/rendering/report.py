@@ -16,6 +16,7 @@ from cap_harness.rendering.outputs import MEASURED_FIGURES, OTHER_FIGURES, TABLE
 from cap_harness.rendering.published import beside_the_papers, paper_statistics, published
 from cap_harness.rendering.results import FOOTNOTES, MARKS, Results
 from cap_harness.rendering.runs import Run, experiments_of
+from cap_harness.rendering.sharing import sharing_cost
 from cap_harness.rendering.speedups import summaries
 from cap_harness.rendering.tables import build_table
 from cap_harness.results.runs_format import WAITING
@@ -71,6 +72,7 @@ def write_report(runs: Sequence[Run], folder: Path) -> None:
         order=claims.VERDICTS,
         once=intervals.SINGLE_RUN_FACTOR,
         control=intervals.control(results),
+        sharing=sharing_cost(results),
         headlines={claim["id"]: claim["headline"] for claim in published()["claims"] if "headline" in claim},
         papers_data=[
             code

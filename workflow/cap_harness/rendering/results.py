@@ -28,12 +28,16 @@ MEANINGS = {
     "skipped": "the method does not take this input",
     "not-run": "no result",
 }
+STOPPED_EARLY_MEANING = (
+    "not measured, but projected from the pace of a run that was stopped early, or inferred from a larger ε"
+)
 FOOTNOTES = {
     "†": "the program gave no vertices, so its sets were not recounted",
     "∗": "of the program's answers, only those at the dataset's own queries were checked",
     "‡": "made by another version of the method",
     "§": "only some of its repetitions are finished",
     "¶": "timed while other runs shared the machine",
+    "!": "slowed by other load on the machine, or paused",
     "°": "run only once",
     "‖": "timed on different machines, across which a lead below 3× names no winner",
 }
@@ -170,7 +174,8 @@ def _status(run: Run, limit: float | None) -> str:
         return run["status"]
     if not run["verification"]:
         return "failed"
-    return "time-limit" if limit is not None and float(run["wall_seconds"]) > limit else "ok"
+    spent = float(run["wall_seconds"]) - float(run["lost_seconds"] or 0)
+    return "time-limit" if limit is not None and spent > limit else "ok"
 
 
 def _summarize(key: Key, runs: list[Run], experiment: str | None) -> Result:
@@ -186,6 +191,7 @@ def _summarize(key: Key, runs: list[Run], experiment: str | None) -> Result:
         "‡": any(run["outdated"] == "1" for run in runs),
         "§": partial and set(statuses) == {"ok"},
         "¶": any(float(run["parallel_runs"] or 1) > 1 for run in runs),
+        "!": any(run["disturbed"] == "1" for run in runs),
         "°": statuses == ["ok"] and not partial and first["parallel_runs"] != "",
         "‖": len(machines) > 1,
     }
@@ -215,7 +221,8 @@ def _summarize(key: Key, runs: list[Run], experiment: str | None) -> Result:
 
 
 def _samples(key: Key, runs: list[Run], statistics: dict[str, int]) -> dict[str, list[float]]:
-    columns = ("seconds", "update_seconds", "cpu_seconds", "scans", "peak_memory_mib", "min_ratio")
+    columns = ["seconds", "update_seconds", "cpu_seconds", "shared_seconds"]
+    columns += ["scans", "peak_memory_mib", "min_ratio"]
     samples = {name: [float(run[name]) for run in runs] for name in columns if all(run[name] for run in runs)}
     # On graphs the paper times CAP's updates alone. Methods that work at queries pay for those too.
     samples["graph_seconds"] = samples["update_seconds" if key.method in EVERY_UPDATE else "seconds"]

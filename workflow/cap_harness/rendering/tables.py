@@ -9,9 +9,17 @@ from itertools import product
 from cap.engine.policies import EVERY_UPDATE, OURS, POLICIES
 from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering import intervals
-from cap_harness.rendering.results import FOOTNOTES, MARKS, MEANINGS, Key, Result, Results
+from cap_harness.rendering.results import (
+    FOOTNOTES,
+    MARKS,
+    MEANINGS,
+    STOPPED_EARLY_MEANING,
+    Key,
+    Result,
+    Results,
+)
 from cap_harness.rendering.speedups import Speedup, speedups
-from cap_harness.results.runs_format import STREAM_STATISTICS
+from cap_harness.results.runs_format import STOPPED_EARLY, STREAM_STATISTICS
 
 
 @dataclass(frozen=True)
@@ -60,7 +68,9 @@ class Table:
 def build_table(name: str, results: Results) -> Table:
     table = _BUILDERS[name](results)
     statuses = {entry.status for row in table.rows for entry in row}
-    notes = [f"{mark}: {MEANINGS[status]}." for status, mark in MARKS.items() if status in statuses]
+    is_projected = any(STOPPED_EARLY in cell.reason for cell in results.all if cell.status == "inferred")
+    meanings = MEANINGS | ({"inferred": STOPPED_EARLY_MEANING} if is_projected else {})
+    notes = [f"{mark}: {meanings[status]}." for status, mark in MARKS.items() if status in statuses]
     if statuses & {"time-limit", "inferred"}:
         notes += _time_limit_notes(results)
     entries = [entry for row in table.rows for entry in row]

@@ -2,11 +2,13 @@
 
 import json
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
+from cap.files import write_text
 from cap_harness.planning.plan import Cell, Variant, epsilon_text
-from cap_harness.results.cache import Cache, Result
-from cap_harness.results.records import Record, failure_path
+from cap_harness.planning.repetitions import ROUNDS
+from cap_harness.results.records import Run, failure
 from cap_harness.results.runs_format import (
     COLUMNS,
     CONTROL_SUFFIX,
@@ -16,133 +18,166 @@ from cap_harness.results.runs_format import (
     WAITING,
 )
 from cap_harness.results.spreadsheet import csv_text
+from cap_harness.results.store import Store
 
 Row = dict[str, Any]
 
+_TIMES = ("seconds", "update_seconds", "query_seconds", "wall_seconds", "cpu_seconds", "lost_seconds")
 
-def runs_text(cache: Cache, experiment: str | None = None) -> str:
-    """A row for each planned run of one experiment, or of all, whether or not it has ended well."""
-    plan, rows = cache.plan, []
-    in_dataset_table = plan.experiments.get("datasets", {}).get("datasets", [])
-    shown = [cell for cell, users in plan.shown_cells.items() if experiment is None or experiment in users]
-    shown = [cell for cell in shown if cell in plan.cells or _has_finished(cache, cell)]
-    for code in dict.fromkeys([*plan.datasets, *(cell.variant.dataset for cell in shown)]):
-        listed = experiment in (None, "datasets") and code in in_dataset_table
+
+def write_rows(store: Store, experiment: str | None, path: Path) -> None:
+    """The one place where runs.csv and the experiments' tables of runs are written."""
+    if not has_rows(store, experiment, path):
+        write_text(path, _runs_text(store, experiment))
+
+
+def has_rows(store: Store, experiment: str | None, path: Path) -> bool:
+    return path.exists() and path.read_bytes() == _runs_text(store, experiment).encode()
+
+
+def _runs_text(store: Store, experiment: str | None) -> str:
+    """A row for each planned run of one experiment, or of all, and for each finished one left unselected."""
+    plan, rows = store.plan, []
+    listed = [
+        code
+        for source in (plan.unselected, plan)
+        for code in source.experiments.get("datasets", {}).get("datasets", [])
+        if experiment in (None, "datasets") and (source is plan or store.checksum(Variant(code)))
+    ]
+    users = {cell: _experiments_of(store, cell) for cell in plan.shown_cells}
+    shown = [cell for cell, names in users.items() if (experiment in names if experiment else names)]
+    for code in dict.fromkeys([*plan.unselected.datasets, *plan.datasets]):
         cells = [cell for cell in shown if cell.variant.dataset == code]
-        rows += [row for cell in cells for row in _cell_rows(cache, cell, listed)]
-        if listed and not any(cell.variant == Variant(code) for cell in cells):
+        rows += [row for cell in cells for row in _cell_rows(store, cell, users[cell], code in listed)]
+        if code in listed and not any(cell.variant == Variant(code) for cell in cells):
             # No run carries this dataset's statistics, so it gets a row of its own.
-            row = _stream_columns(cache, Variant(code))
+            row = _stream_columns(store, Variant(code))
             rows.append({"status": "no-runs", "experiments": "datasets"} | row)
     return csv_text([COLUMNS, *([row.get(column) for column in COLUMNS] for row in rows)])
 
 
-def waiting_cells(cache: Cache, experiment: str | None) -> list[Cell]:
-    cells = cache.plan.cells_in(experiment)
-    return [
-        cell for cell in cells if any(row.get("reason") == WAITING for row in _cell_rows(cache, cell, False))
-    ]
+def _experiments_of(store: Store, cell: Cell) -> dict[str, float]:
+    """An unselected experiment shows a cell that has a result, unless that is a time-out below its limit."""
+    selected, run = store.plan.cells.get(cell, {}), store.run(cell)
+    timed_out = run.status in ("time-limit", "inferred") if run else bool(store.inferred_timeout(cell))
+    return {
+        name: limit
+        for name, limit in store.plan.shown_cells[cell].items()
+        if name in selected or (limit <= store.plan.time_limit(cell) if timed_out else run)
+    }
 
 
-def _has_finished(cache: Cache, cell: Cell) -> bool:
-    return _run_columns(cache, cell, cache.runs(cell)[0])["status"] not in ("not-run", "failed")
-
-
-def _stream_columns(cache: Cache, variant: Variant) -> Row:
-    plan = cache.plan
+def _stream_columns(store: Store, variant: Variant) -> Row:
+    plan = store.plan
     entry = plan.config["datasets"][variant.dataset]
     real_kind = "slice" if entry.get("slice") else "real"
     row = {
         "format_version": RUNS_FORMAT_VERSION,
         "preset": plan.config["preset"],
         "subject": plan.config["subject"],
-        "dataset": variant.dataset,
         "dataset_title": entry.get("title", variant.dataset),
         "data_kind": "synthetic" if "generate" in entry else real_kind,
-        "query_factor": variant.query_factor,
-        "vertex_percent": variant.vertex_percent,
+        **vars(variant),
     }
     if variant.dataset in plan.missing:
         return row | {"status": "not-run", "reason": "the data is not at hand, and offline is set"}
-    if statistics := cache.statistics(variant):
-        row["stream_sha256"] = statistics["stream_sha256"][:12]
-        return row | {key: statistics[key] for key in STREAM_STATISTICS}
-    if reason := _failure(plan.download(variant.dataset)):
+    if statistics := store.streams.statistics(variant):
+        row["stream_sha256"] = statistics.stream_sha256[:12]
+        return row | {key: getattr(statistics, key) for key in STREAM_STATISTICS}
+    if reason := failure(plan.download(variant.dataset)):
         return row | {"status": "not-run", "reason": reason}
     return row | _absence(plan.statistics(Variant(variant.dataset)), plan.statistics(variant))
 
 
-def _failure(path: str) -> str:
-    note = failure_path(path)
-    return note.read_text(encoding="utf-8").strip() if note.exists() else ""
-
-
 def _absence(*paths: str) -> Row:
     """Why there is no result, given the files of the jobs that lead to it."""
-    if reason := next(filter(None, map(_failure, paths)), ""):
-        return {"status": "failed", "reason": reason}
-    return {"status": "not-run", "reason": WAITING}
+    reason = failure(*paths)
+    return {"status": "failed" if reason else "not-run", "reason": reason or WAITING}
 
 
-def _cell_rows(cache: Cache, cell: Cell, listed: bool) -> list[Row]:
-    plan, spec = cache.plan, cache.plan.methods[cell.method]
-    experiments = [f"{name}:{limit:g}" for name, limit in plan.shown_cells[cell].items()]
-    if listed and cell.variant == Variant(cell.variant.dataset):
-        experiments.insert(0, "datasets")
+def _cell_rows(store: Store, cell: Cell, experiments: dict[str, float], listed: bool) -> list[Row]:
+    plan, spec = store.plan, store.plan.methods[cell.method]
+    users = ["datasets"] if listed and cell.variant == Variant(cell.variant.dataset) else []
     suffix = CONTROL_SUFFIX if cell.is_control else ""
-    shared = _stream_columns(cache, cell.variant) | {
+    shared = _stream_columns(store, cell.variant) | {
         "method": cell.method + suffix,
         "method_title": spec.title + suffix,
         "guarantee": spec.guarantee,
         "epsilon": epsilon_text(cell.epsilon),
         "query_mode": cell.query_mode,
-        "experiments": " ".join(experiments),
+        "experiments": " ".join([*users, *(f"{name}:{limit:g}" for name, limit in experiments.items())]),
         "memory_limit_gib": plan.config["memory_limit_gib"],
         "run_alone": int(plan.config["run_alone"]),
     }
-    rows = []
-    for number, run in enumerate(cache.runs(cell), 1):
-        measured = {} if "status" in shared else _run_columns(cache, cell, run)
-        rows.append(shared | {"repetition": number} | measured)
-    return rows
+    first, counted = store.run(cell), store.repetitions(cell)
+    runs = list(counted.values())
+    if first and 1 not in counted and not any(runs):
+        runs.insert(0, first)  # the draft: a shared first run stands until one has been made alone
+    elif first and 1 not in counted and first.had_neighbours and not first.disturbed:
+        shared["shared_seconds"] = f"{first.seconds:.6g}"
+    rows = [
+        _run_columns(store, cell, run, max(experiments.values())) if run else _missing_run(store, cell)
+        for run in runs
+    ]
+    return [
+        shared | {"repetition": number} | ({} if "status" in shared else row)
+        for number, row in enumerate(rows, 1)
+    ]
 
 
-def _run_columns(cache: Cache, cell: Cell, run: Result) -> Row:
-    plan, record = cache.plan, run.record
-    if record is None:
-        return _absence(run.path, plan.optima(cell.variant))
-    if not run.path:
-        return dict(record)
-    is_observed = record["status"] == "ok" and cache.observation(cell, record).record
-    if cache.needs_observer(cell, record) and not is_observed:
-        return _absence(plan.observation(cell))
-    row: Row = _measurements(record) | {"outdated": int(cache.is_outdated(record))}
-    if (status := cache.status(cell, record)) != record["status"]:
-        time, memory = f"{plan.time_limit(cell):g} s", f"{plan.config['memory_limit_gib']:g} GiB"
-        reason = f"over {time if status == 'time-limit' else memory}, in a run under higher limits"
-        return row | {"status": status, "reason": reason, "seconds": None}
-    if is_observed:
-        row["verification"] = " and ".join(filter(None, [row["verification"], "observed"]))
+def _missing_run(store: Store, cell: Cell) -> Row:
+    first, optima, observation = (
+        store.run(cell),
+        store.optima_path(cell.variant),
+        store.observation_path(cell),
+    )
+    if first is None:
+        reason = store.inferred_timeout(cell)
+        inferred = {"status": "inferred", "reason": reason}
+        return inferred if reason else _absence(store.run_path(cell), optima, observation)
+    if first.status in ("inferred", "skipped"):
+        return {"status": first.status, "reason": first.reason}
+    if not any(store.missing_repetitions(cell, number) for number in ROUNDS):
+        return {"status": "cancelled", "reason": "an earlier repetition hit a limit"}
+    return _absence(*(store.round_path(cell, number) for number in ROUNDS), optima)
+
+
+def _run_columns(store: Store, cell: Cell, run: Run, time_limit: float) -> Row:
+    # A recounted run is shown before its observer has come to it. One that the observer rejects is removed.
+    if store.awaits_observer(cell, run) and (failure(store.observation_path(cell)) or not run.verification):
+        return _absence(store.observation_path(cell))
+    row: Row = _measurements(run) | {"outdated": int(store.is_outdated(cell, run))}
+    if (status := store.status(run, time_limit)) != run.status:
+        limit = (
+            f"{time_limit:g} s"
+            if status == "time-limit"
+            else f"{store.plan.config['memory_limit_gib']:g} GiB"
+        )
+        return row | {
+            "status": status,
+            "reason": f"over {limit}, in a run under higher limits",
+            "seconds": None,
+        }
+    if store.is_observed(cell, run):
+        row["verification"] = " and ".join(filter(None, [run.verification, "observed"]))
     return row
 
 
-def _measurements(record: Record) -> Row:
+def _measurements(run: Run) -> Row:
+    fields, counters = vars(run), dict(run.counters)
     row = {
-        key: record.get(key)
-        for key in ("status", "reason", "verification", "updates_done", "started", "code")
+        key: fields[key] for key in ("status", "reason", "verification", "updates_done", "started", "code")
     }
-    row["parallel_runs"] = record.get("parallel_runs", 1) if record["settings"]["run_alone"] else None
-    row["run_alone"] = int(row["parallel_runs"] == 1)
-    for key in ("seconds", "update_seconds", "query_seconds", "wall_seconds", "cpu_seconds"):
-        row[key] = float(f"{record[key]:.6g}") if record.get(key) is not None else None
-    if "min_ratio" in record:
-        row["min_ratio"] = float(Fraction(record["min_ratio"]))
-    machine = "{processor}, {cores} cores, {memory_gib} GiB, {system}".format(**record["machine"])
-    row["machine"] = (
-        f"{machine}, host {record['machine']['host']}" if "host" in record["machine"] else machine
-    )
-    row["peak_memory_mib"] = round(record["peak_memory_bytes"] / 2**20)
-    row["versions"] = ", ".join(f"{package} {version}" for package, version in record["versions"].items())
-    counters = dict(record.get("counters", {}))
+    row |= {key: float(f"{fields[key]:.6g}") for key in _TIMES if fields[key] is not None}
     row |= {name: counters.pop(name, None) for name in COUNTERS}
-    return row | {"other_counters": json.dumps(counters) if counters else None}
+    machine = "{processor}, {cores} cores, {memory_gib} GiB, {system}".format(**run.machine)
+    return row | {
+        "parallel_runs": run.parallel_runs if run.settings["run_alone"] else None,
+        "run_alone": int(run.settings["run_alone"] and run.parallel_runs == 1),
+        "disturbed": int(run.disturbed),
+        "min_ratio": float(Fraction(run.min_ratio)) if run.min_ratio else None,
+        "machine": f"{machine}, host {run.machine['host']}" if "host" in run.machine else machine,
+        "peak_memory_mib": round(run.peak_memory_bytes / 2**20),
+        "versions": ", ".join(f"{package} {version}" for package, version in run.versions.items()),
+        "other_counters": json.dumps(counters) if counters else None,
+    }

@@ -1,4 +1,4 @@
-"""Checksums of all that makes a result: input files, and the code of methods. No file's date is ever used."""
+"""Checksums of all that makes a result: input files, and the code of users' methods."""
 
 import ast
 import glob
@@ -19,9 +19,8 @@ from typing import Any
 import cap
 import cap_baselines
 import cap_datasets
-from cap.engine.policies import POLICIES
 from cap.errors import InputError
-from cap_harness.settings.methods import BUILT_IN, MethodSpec
+from cap_harness.settings.methods import MethodSpec
 from cap_harness.settings.project import PROJECT
 
 _LAUNCHERS = ("sh", "bash", "env", "nice", "taskset", "numactl", "timeout", "time", "stdbuf")
@@ -45,48 +44,20 @@ def digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()[:12]
 
 
-def _folder_digest(*folders: Path) -> str:
+def folder_digest(*folders: Path) -> str:
     files = [file for folder in folders for file in folder.rglob("*") if file.suffix in (".py", ".html")]
     return digest(sorted(map(str, map(file_digest, files))))
 
 
 @cache
 def reader_version() -> str:
-    return _folder_digest(Path(cap_datasets.__path__[0]), Path(cap.__path__[0], "io"))
+    return folder_digest(Path(cap_datasets.__path__[0]), Path(cap.__path__[0], "io"))
 
 
 @cache
 def renderer_version() -> str:
     published = PROJECT / "config" / "published.yaml"
-    return digest([_folder_digest(Path(__file__).parents[1]), file_digest(published)])
-
-
-@cache
-def built_in_version(name: str) -> str:
-    """A digest of the code that a built-in method can reach, wherever its modules stand."""
-    roots = [Path(package.__path__[0]).parent for package in (cap, cap_baselines)]
-    modules = [str(BUILT_IN[name].python).rpartition(":")[0]]
-    if name in POLICIES:  # the engine imports a backend by its name
-        modules.append(POLICIES[name].backend_module)
-    files = [file for module in modules for file in _module_files(module, roots)]
-    files = _with_imports(files, roots, within=("cap", "cap_baselines"))
-    return digest(sorted(filter(None, map(_bare_code, files))))
-
-
-class _WithoutImportsAndDocs(ast.NodeTransformer):
-    def visit_Import(self, node: ast.Import | ast.ImportFrom) -> None:
-        return None
-
-    visit_ImportFrom = visit_Import
-
-    def visit_Expr(self, node: ast.Expr) -> ast.Expr | None:
-        return None if isinstance(node.value, ast.Constant) else node
-
-
-@cache
-def _bare_code(file: Path) -> str:
-    """What is left when comments, docstrings, layout and import paths are taken away."""
-    return ast.unparse(_WithoutImportsAndDocs().visit(ast.parse(file.read_bytes())))
+    return digest([folder_digest(Path(__file__).parents[1]), file_digest(published)])
 
 
 def code_digest(name: str) -> str | None:
@@ -112,7 +83,7 @@ def named_code(spec: MethodSpec) -> list[str]:
         files += _python_files(spec.python.rpartition(":")[0])
     roots = [Path.cwd(), *(file.parent for file in files)]
     ours = {Path(package.__path__[0]).resolve() for package in (cap, cap_baselines, cap_datasets)}
-    files = [file for file in _with_imports(files, roots) if not ours & set(file.resolve().parents)]
+    files = [file for file in with_imports(files, roots) if not ours & set(file.resolve().parents)]
     files += [file for pattern in spec.depends_on or [] for file in _matching_files(spec, pattern)]
     return sorted({*(f"$PATH/{program}" for program in programs), *map(portable, files)})
 
@@ -184,21 +155,21 @@ def _is_importable(package: str) -> bool:
 def _python_files(module: str) -> list[Path]:
     if module.endswith(".py"):
         return [Path(module)] if Path(module).is_file() else []
-    return _module_files(module, [Path.cwd()])
+    return module_files(module, [Path.cwd()])
 
 
-def _module_files(module: str, roots: Sequence[Path]) -> list[Path]:
+def module_files(module: str, roots: Sequence[Path]) -> list[Path]:
     paths = (root / f"{module.replace('.', '/')}{end}" for root in roots for end in (".py", "/__init__.py"))
     return [path for path in paths if module and path.is_file()][:1]
 
 
-def _with_imports(files: list[Path], roots: Sequence[Path], within: Sequence[str] = ()) -> list[Path]:
+def with_imports(files: list[Path], roots: Sequence[Path], within: Sequence[str] = ()) -> list[Path]:
     found = {file.resolve(): file for file in files}
     queue = [file for file in files if file.suffix == ".py"]
     for file in queue:
         for module, is_relative in _imports(file.read_bytes()):
             if not within or module.partition(".")[0] in within:
-                for path in _module_files(module, [file.parent] if is_relative else roots):
+                for path in module_files(module, [file.parent] if is_relative else roots):
                     if path.resolve() not in found:
                         found[path.resolve()] = path
                         queue.append(path)

@@ -4,83 +4,164 @@ import hashlib
 import json
 import os
 import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, TypedDict, TypeVar, get_args, get_origin, get_type_hints, is_typeddict
 
 from cap.errors import InputError
 from cap.files import write_text
-from cap_harness.results.runs_format import STREAM_STATISTICS
+from cap_harness.planning.machine import Machine
+from cap_harness.planning.plan import Settings
 
 FORMAT_VERSION = 1
 
-Record = dict[str, Any]
-
 _ANSWERS = ',\n"answers": '
-_KEY = r"(@[0-9a-f]+)?\.json"
-_NUMBER = (int, float)
-_STATUSES = ("ok", "time-limit", "memory-limit", "skipped")
-# What each kind of record must hold, by the first field that tells its kind.
-_FIELDS: dict[str, dict[str, Any]] = {
-    "settings": dict.fromkeys(("settings", "machine", "versions"), dict)
-    | dict.fromkeys(("wall_seconds", "peak_memory_bytes"), _NUMBER),
-    "optima": {"optima": list},
-    "rescans": {},
-    "code_files": {"code_files": dict},
-    "peak_edges": dict.fromkeys(STREAM_STATISTICS, int),
-}
-_RUN_SETTINGS = {"method": dict, "time_limit": _NUMBER, "memory_limit_gib": _NUMBER, "run_alone": bool}
+_KEY = r"(@[0-9a-f]+)?\.\w+"
+_field_types: Callable[[Any], dict[str, Any]] = cache(get_type_hints)
 
 
-def write_record(path: Path, record: Record, stream_sha256: str) -> None:
-    """Store what was found on a stream, with its checksum, so that it is never taken for another's.
+class Origin(TypedDict):
+    entry: dict[str, Any]
+    files: list[str | None] | None
 
-    Any answers go on a second line, so that planning need not parse them.
-    """
-    head = {"format_version": FORMAT_VERSION, "stream_sha256": stream_sha256, **record}
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    stream_sha256: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Statistics(Record):
+    n: int
+    rank: int
+    peak_edges: int
+    updates: int
+    queries: int
+    origin: Origin | None = None
+    readers: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optima(Record):
+    optima: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Observation(Record):
+    rescans: int
+    outcomes: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class InferredTimeout(Record):
+    """Stands in the place of a run that a time-out at a larger ε made needless."""
+
+    status: Literal["inferred"] = "inferred"
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run(Record):
+    """docs/workflow.md describes the fields."""
+
+    settings: Settings
+    status: Literal["ok", "time-limit", "memory-limit", "inferred", "skipped"]
+    reason: str = ""
+    code: str = ""
+    code_files: dict[str, str | None] = field(default_factory=dict)
+    timing_code: str = ""
+    machine: Machine
+    versions: dict[str, str]
+    started: str
+    parallel_runs: int = 1
+    core: int | None = None
+    had_neighbours: bool = False
+    wall_seconds: float
+    lost_seconds: float = 0
+    disturbed: bool = False
+    peak_memory_bytes: int
+    memory_limit_bytes: int | None = None
+    address_space_bytes: int | None = None
+    updates_done: int | None = None
+    projected_seconds: float = 0
+    seconds: float | None = None
+    update_seconds: float | None = None
+    query_seconds: float | None = None
+    cpu_seconds: float | None = None
+    counters: dict[str, int] = field(default_factory=dict)
+    outcome: str = ""
+    verification: str = ""
+    min_ratio: str = ""
+    answers: dict[str, Any] | None = None
+
+    def __post_init__(self) -> None:
+        if self.status == "ok" and (self.seconds is None or not self.outcome):
+            raise TypeError("a completed run has seconds and an outcome")
+
+
+Kind = TypeVar("Kind", bound=Record)
+
+
+def write_record(path: str | Path, record: Record) -> None:
+    """Any answers go on a second line, so that planning need not parse them."""
+    head = {name: value for name, value in vars(record).items() if value not in (None, "")}
     answers = _ANSWERS + json.dumps(head.pop("answers")) if "answers" in head else ""
-    write_text(path, json.dumps(head)[:-1] + answers + "}\n")
+    write_text(path, json.dumps({"format_version": FORMAT_VERSION, **head})[:-1] + answers + "}\n")
 
 
-def read_record(path: Path) -> Record | None:
-    """A record without its answers; None if it is missing, cut or damaged, so that it is made again."""
+def read_record(path: str | Path, kind: type[Kind]) -> Kind | None:
+    """None if the file is missing, cut or damaged."""
+    return as_record(read_fields(path), kind)
+
+
+def read_fields(path: str | Path) -> dict[str, Any]:
+    """The first line of a record, unchecked. Empty if the file is missing, cut or not JSON."""
     try:
-        with path.open("rb") as file:
+        with Path(path).open("rb") as file:
             line = file.readline()
             file.seek(-2, os.SEEK_END)
             has_more = line.endswith(b",\n") and file.read() == b"}\n"
-        record: Record = json.loads(line[:-2] + b"}" if has_more else line)
-        version = record["format_version"]
+        fields: dict[str, Any] = json.loads(line[:-2] + b"}" if has_more else line)
+        version = fields["format_version"]
     except (OSError, ValueError, KeyError, TypeError):
-        return None
+        return {}
     if version != FORMAT_VERSION:
         raise InputError(f"{path}: format version {version} needs a newer release of CAP")
-    if "answers" in record:
-        record.setdefault("outcome", outcome_digest(record.pop("answers"), record.get("counters", {})))
-    return record if _is_whole(record) else None
+    return fields
 
 
-def _is_whole(record: Record) -> bool:
-    def has(found: Record, fields: dict[str, Any]) -> bool:
-        return all(isinstance(found.get(field), kind) for field, kind in fields.items())
-
-    if record.get("status") in ("cancelled", "inferred"):  # the first release stored runs that it left out
-        return "stream_sha256" in record
-    kind = next((kind for kind in _FIELDS if kind in record), "")
-    if "stream_sha256" not in record or not kind or not has(record, _FIELDS[kind]):
-        return False
-    if record.get("status") == "ok" and not has(record, {"seconds": _NUMBER, "outcome": str}):
-        return False
-    return "settings" not in record or (
-        has(record["settings"], _RUN_SETTINGS) and record.get("status") in _STATUSES
-    )
+def as_record(fields: dict[str, Any], kind: type[Kind]) -> Kind | None:
+    types = _field_types(kind)
+    known = {name: value for name, value in fields.items() if name in types}
+    try:
+        return kind(**known) if all(_fits(value, types[name]) for name, value in known.items()) else None
+    except TypeError:  # a field is missing
+        return None
 
 
-def stored_as(name: str) -> list[Path]:
-    """The files NAME@KEY.json under any key, and NAME.json as the releases without keys wrote it."""
-    folder, pattern = Path(name).parent, re.compile(re.escape(Path(name).name) + _KEY)
-    return (
-        sorted(file for file in folder.iterdir() if pattern.fullmatch(file.name)) if folder.is_dir() else []
-    )
+def _fits(value: Any, kind: Any) -> bool:
+    outer, inner = get_origin(kind), get_args(kind)
+    if is_typeddict(kind):
+        types = _field_types(kind)
+        is_whole = isinstance(value, dict) and value.keys() >= kind.__required_keys__
+        return is_whole and all(_fits(item, types.get(name, Any)) for name, item in value.items())
+    if outer in (dict, list):
+        items = value.values() if isinstance(value, dict) else value
+        return isinstance(value, outer) and all(_fits(item, inner[-1]) for item in items)
+    if outer is Literal:
+        return value in inner
+    if outer:
+        return any(_fits(value, option) for option in inner)
+    return kind is Any or isinstance(value, int | float if kind is float else kind)
+
+
+def stored_as(path: str) -> list[Path]:
+    """The files with this one's name under any key, or under none, as the first releases wrote it."""
+    name = Path(re.sub(f"{_KEY}$", "", path))
+    pattern = re.compile(re.escape(name.name) + r"(@[0-9a-f]+)?\.json")
+    return sorted(file for file in name.parent.glob("*.json") if pattern.fullmatch(file.name))
 
 
 def outcome_digest(answers: Any, counters: dict[str, int]) -> str:
@@ -91,3 +172,9 @@ def outcome_digest(answers: Any, counters: dict[str, int]) -> str:
 def failure_path(result: str) -> Path:
     """Where a job that failed leaves its reason: NAME.failed, for NAME under any key."""
     return Path(re.sub(f"{_KEY}$", "", result) + ".failed")
+
+
+def failure(*results: str) -> str:
+    """The reason of the first of these results whose job failed, if any did."""
+    notes = filter(Path.exists, map(failure_path, results))
+    return next((note.read_text(encoding="utf-8", errors="replace").strip() for note in notes), "")

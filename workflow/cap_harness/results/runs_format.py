@@ -16,7 +16,10 @@ FIRST_COLUMNS = (
     *("other_counters", "experiments", "memory_limit_gib", "run_alone", "dataset_title", "data_kind"),
     *(*STREAM_STATISTICS, "method_title", "started", "machine", "versions"),
 )
-ADDED_COLUMNS = ("guarantee", "code", "outdated", "parallel_runs", "cpu_seconds", "subject", "stream_sha256")
+ADDED_COLUMNS = (
+    *("guarantee", "code", "outdated", "parallel_runs", "cpu_seconds", "subject", "stream_sha256"),
+    *("shared_seconds", "lost_seconds", "disturbed"),
+)
 """A file without these still opens."""
 COLUMNS = (*FIRST_COLUMNS, *ADDED_COLUMNS)
 
@@ -24,6 +27,8 @@ CONTROL_SUFFIX = " (control)"
 """Ends the second name of the cell that is timed twice. No method can have such a name."""
 
 WAITING = "the workflow has not reached it"
+STOPPED_EARLY = "stopped early"
+"""Stands in the reason of a time-out that rests on a projection."""
 
 # The verification of a run whose program stated its counts but not its sets.
 COUNTS_ONLY = "counts only"

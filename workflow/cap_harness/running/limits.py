@@ -1,4 +1,4 @@
-"""Time and memory limits, enforced from outside on a command and on everything that it starts."""
+"""Time and memory limits, enforced from outside on a process and on everything that it starts."""
 
 import ctypes
 import os
@@ -7,53 +7,68 @@ import signal
 import subprocess
 import sys
 import time
+import traceback
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, NoReturn
 
 import psutil
 
+from cap_harness.running.interference import Interference
+
 _POLL_SECONDS = 0.02
-_POLLS_PER_MEMORY_CHECK = 5
+_POLLS_PER_SAMPLE = 5
 _PR_SET_CHILD_SUBREAPER = 36
+
+Task = Sequence[str] | Callable[[], None]
+"""A command, or a function to call in a fork of this process."""
 
 
 class Limits(NamedTuple):
     seconds: float
     memory_bytes: int
     compile_seconds: Callable[[], float] = lambda: 0
-    """How long the command has spent compiling so far, which does not count."""
+    """How long the process has spent compiling so far, which does not count."""
     is_trial: bool = False
-    """Whether a command that compiles will be started again, so that its memory does not count either."""
+    """Whether a process that compiles will be started again, so that its memory does not count either."""
+    is_pinned: bool = False
+    """Whether it has one core, and is to be stopped if it would use several."""
 
 
 class Outcome(NamedTuple):
-    limit: Literal["time-limit", "memory-limit"] | None
+    limit: Literal["time-limit", "memory-limit", "one-core"] | None
     exit_code: int
     wall_seconds: float
     peak_bytes: int
-    cpu_seconds: float | None = None
+    cpu_seconds: float
+    lost_seconds: float
+    """The part of the wall time for which the process was paused, or waited for a core."""
+    was_paused: bool
 
 
-def run_limited(command: Sequence[str], limits: Limits, out: Path, err: Path) -> Outcome:
-    """Run a command to its end or to a limit. Nothing that it started is left running."""
+def run_limited(task: Task, limits: Limits, out: Path, err: Path) -> Outcome:
+    """Run a task to its end or to a limit. Nothing that it started is left running."""
     if sys.platform == "linux":
-        # Orphans of the command become our children, even if they have left its process group.
+        # Orphans of the task become our children, even if they have left its process group.
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
     unrelated = psutil.Process().children(recursive=True)
-    # The guard leads the command's group, and kills it when its input closes, as on our own kill -9.
+    # The guard leads the task's group, and kills it when its input closes, as on our own kill -9.
     guard = subprocess.Popen(["sh", "-c", "read _; kill -9 0"], stdin=subprocess.PIPE, process_group=0)
     with guard, out.open("wb") as stdout, err.open("wb") as stderr:
         try:
             begun = time.monotonic()
-            process = subprocess.Popen(
-                command, stdin=subprocess.DEVNULL, stdout=stdout, stderr=stderr, process_group=guard.pid
-            )
-            process.returncode = 0  # reaped here by wait4, which also gives the exact peak memory
-            return _watch(process.pid, begun, limits, [*unrelated, psutil.Process(guard.pid)])
+            if not callable(task):
+                process = subprocess.Popen(
+                    task, stdin=subprocess.DEVNULL, stdout=stdout, stderr=stderr, process_group=guard.pid
+                )
+                pid, process.returncode = process.pid, 0  # reaped by wait4, which also gives the peak memory
+            elif (pid := os.fork()) == 0:
+                _run_forked(task, guard, stdout.fileno(), stderr.fileno())
+            return _watch(pid, begun, limits, [*unrelated, psutil.Process(guard.pid)], callable(task))
         finally:
             os.killpg(guard.pid, signal.SIGKILL)
+            guard.wait()
             while survivors := _started(unrelated):
                 for survivor in survivors:
                     with suppress(psutil.Error):
@@ -61,28 +76,56 @@ def run_limited(command: Sequence[str], limits: Limits, out: Path, err: Path) ->
                 psutil.wait_procs(survivors, timeout=1)
 
 
+def _run_forked(task: Callable[[], None], guard: "subprocess.Popen[bytes]", out: int, err: int) -> NoReturn:
+    """End as the interpreter would, but without the clean-up that belongs to the parent."""
+    code = 1
+    try:
+        os.setpgid(0, guard.pid)
+        assert guard.stdin is not None
+        guard.stdin.close()
+        os.dup2(out, 1)
+        os.dup2(err, 2)
+        task()
+        code = 0
+    except SystemExit as ending:
+        code = ending.code if isinstance(ending.code, int) else int(ending.code is not None)
+    except BaseException:
+        os.write(2, traceback.format_exc().encode(errors="replace"))
+    finally:
+        os._exit(code)
+
+
 def _started(unrelated: list[psutil.Process]) -> list[psutil.Process]:
     return [child for child in psutil.Process().children(recursive=True) if child not in unrelated]
 
 
-def _watch(pid: int, begun: float, limits: Limits, unrelated: list[psutil.Process]) -> Outcome:
+def _watch(pid: int, begun: float, limits: Limits, unrelated: list[psutil.Process], is_fork: bool) -> Outcome:
+    # A fork is not charged for the libraries that its parent loaded, but a new process is.
+    libraries = getattr(psutil.Process().memory_info(), "shared", 0) if is_fork else 0
     peak = polls = 0
+    machine = Interference(begun)
     while True:
         ended, status, usage = os.wait4(pid, os.WNOHANG)
         compiling = limits.compile_seconds()
-        wall = time.monotonic() - begun - compiling
-        # A child's recorded peak starts at ours, so it says something only when it is higher.
-        if ended and usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss:
-            peak = max(peak, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
-        elif polls % _POLLS_PER_MEMORY_CHECK == 0:
-            peak = max(peak, _resident_bytes(_started(unrelated)))
+        wall = machine.tick() - begun - compiling
+        # A command's recorded peak starts at ours, so it says something only when it is higher.
+        if ended and (is_fork or usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss):
+            peak = max(peak, libraries + usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+        elif polls % _POLLS_PER_SAMPLE == 0:
+            processes = _started(unrelated)
+            peak = max(peak, _resident_bytes(processes))
+            machine.sample(processes, is_compiling=limits.compile_seconds() > compiling)
+        lost = machine.lost_seconds(wall)
         code = os.waitstatus_to_exitcode(status) if ended else -signal.SIGKILL
+        outcome = Outcome(None, code, wall, peak, usage.ru_utime + usage.ru_stime, lost, machine.paused > 0)
         if peak > limits.memory_bytes and not (compiling and limits.is_trial):
-            return Outcome("memory-limit", code, wall, peak)
-        if wall > limits.seconds:  # a late answer is a time-out too
-            return Outcome("time-limit", code, wall, peak)
+            return outcome._replace(limit="memory-limit")
+        if wall - lost > limits.seconds:  # a late answer is a time-out too
+            return outcome._replace(limit="time-limit")
+        if limits.is_pinned and machine.works_in_parallel():
+            return outcome._replace(limit="one-core")
         if ended:
-            return Outcome(None, code, wall, peak, usage.ru_utime + usage.ru_stime)
+            return outcome
         polls += 1
         time.sleep(_POLL_SECONDS)
 

@@ -18,6 +18,7 @@ _CHUNK_SECONDS = 0.05
 @dataclass
 class Replay:
     answers: list[Answer] = field(default_factory=list)
+    updates_done: int = 0
     update_seconds: float = 0.0
     query_seconds: float = 0.0
     cpu_seconds: float = 0.0
@@ -27,7 +28,7 @@ class Replay:
         return self.update_seconds + self.query_seconds
 
 
-def _cpu_seconds() -> float:
+def cpu_clock() -> float:
     """Of all threads, and of programs that a method has waited for."""
     return process_time() + os.times().children_user + os.times().children_system
 
@@ -42,30 +43,37 @@ def warm_up(method: Method) -> None:
 
 
 def replay(
-    solver: Solver, stream: Stream, progress: Callable[[int], object] | None = None, queries: bool = True
+    solver: Solver,
+    stream: Stream,
+    progress: Callable[[Replay], object] | None = None,
+    queries: bool = True,
+    untimed: Callable[[], float] = lambda: 0.0,
 ) -> Replay:
-    """Run all updates, and the scheduled queries unless told not to. `progress` gets the updates done."""
+    """Run all updates, and the scheduled queries unless told not to.
+
+    `progress` gets the result so far. `untimed` is a clock of the time to leave out, such as compiling.
+    """
     result, done, chunk = Replay(), 0, 1
-    cpu_before = _cpu_seconds()
+    cpu_before = cpu_clock() - untimed()
     steps = stream.query_steps.tolist() if queries else []
     for number, step in enumerate([*steps, len(stream.updates)]):
         while done < step:
             stop = min(step, done + chunk)
-            begun = perf_counter()
+            begun = -untimed() + perf_counter()
             solver.advance(done, stop)
-            spent = perf_counter() - begun
+            spent = perf_counter() - untimed() - begun
             result.update_seconds += spent
             if spent > 2 * _CHUNK_SECONDS:
                 chunk = max(1, (stop - done) // 2)
             elif spent < _CHUNK_SECONDS / 2 and stop - done == chunk:
                 chunk *= 2
-            done = stop
+            result.updates_done = done = stop
             if progress:
-                progress(done)
+                progress(result)
         if number < len(steps):
-            begun = perf_counter()
+            begun = -untimed() + perf_counter()
             answer = solver.query()
-            result.query_seconds += perf_counter() - begun
+            result.query_seconds += perf_counter() - untimed() - begun
             result.answers.append(answer)
-    result.cpu_seconds = _cpu_seconds() - cpu_before
+    result.cpu_seconds = max(0.0, cpu_clock() - untimed() - cpu_before)
     return result

@@ -1,132 +1,192 @@
-"""One repetition of one cell: start it under limits, verify it afterwards, and make its record."""
+"""The runs of one cell: each is started under limits, and gives a record that is not yet verified."""
 
 import errno
 import json
 import os
 import shutil
+import signal
 import sys
 import time
-from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
+from typing import Any
+
+import psutil
 
 from cap.io.streamfiles.binary import load_stream
+from cap.method import Method
 from cap_harness.checks import RunCrashed, VerificationError
-from cap_harness.checks.answers import check_replies
-from cap_harness.planning.machine import describe_machine, describe_versions
-from cap_harness.results.answers import pack_replies, unpack_replies
-from cap_harness.results.records import Record
-from cap_harness.results.runs_format import COUNTS_ONLY, SAMPLED
+from cap_harness.planning.machine import (
+    address_space_limit,
+    describe_machine,
+    describe_versions,
+    usable_memory,
+)
+from cap_harness.planning.plan import Settings
+from cap_harness.planning.repetitions import LONG_SECONDS
+from cap_harness.results.answers import pack_replies
+from cap_harness.results.records import Run, outcome_digest
+from cap_harness.running.cores import has_neighbours
 from cap_harness.running.external import Output, parse_output, prepare_command, queried_after_every_update
-from cap_harness.running.limits import Limits, Outcome, run_limited
-from cap_harness.settings.methods import MethodSpec
+from cap_harness.running.limits import Limits, Outcome, Task, run_limited
+from cap_harness.settings.methods import BUILT_IN, MethodSpec
+
+_ATTEMPTS = 3
+_DISTURBING_SHARE = 0.25
 
 
-def timed_run(settings: Record, stream_path: Path, memory: int, scratch: Path) -> Record:
-    """The record of a run that ended well or at a limit, not yet verified. Raises RunCrashed otherwise."""
-    try:
-        # Compiling takes time and memory that are not the method's, so a run that had to is started again.
-        return _measure(settings, stream_path, memory, scratch, 1) or _measure(
-            settings, stream_path, memory, scratch, 2
-        )
-    finally:
+class NeedsWholeMachine(Exception):
+    """A run outgrew its share of the memory, or its one core, and must be made alone."""
+
+
+class Timer:
+    def __init__(self, settings: Settings, stream: Path, stream_sha256: str, scratch: Path) -> None:
+        self._settings, self._stream, self._checksum, self._scratch = settings, stream, stream_sha256, scratch
+        self._spec = MethodSpec(**settings["method"])
+        self._warmed: Method | None = None
+
+    def warm_up(self) -> None:
+        """Load a Python method once, so that each run is a fork and not a new interpreter."""
+        if self._spec.python:
+            from cap_harness.running.worker import warmed_method
+
+            process = psutil.Process()
+            threads = process.num_threads()
+            method = warmed_method(self._spec)
+            if process.num_threads() <= threads and not process.children():  # a fork would lack them
+                self._warmed = method
+
+    def run(self, core: int | None = None, at_once: int = 1) -> Run:
+        """One run that ended well or at a limit, on `core` if it shares the machine. Raises RunCrashed."""
+        allowed = int(min(self._settings["memory_limit_gib"] * 2**30, usable_memory()))
+        memory = min(allowed, usable_memory() // at_once)
+        try:
+            for attempt in range(1, _ATTEMPTS + 1):
+                # Compiling takes time and memory that are not the method's, so such a run is started again.
+                measure = partial(self._measure, memory, core)
+                measured = measure(is_trial=attempt == 1 and not self._warmed) or measure(is_trial=False)
+                assert measured is not None
+                run, was_paused = measured
+                if run.status == "memory-limit" and memory < allowed:
+                    raise NeedsWholeMachine
+                is_worth_repeating = was_paused or run.wall_seconds < LONG_SECONDS
+                if not (run.disturbed and is_worth_repeating and self._settings["run_alone"]):
+                    break
+        finally:
+            shutil.rmtree(self._scratch, ignore_errors=True)
+        return replace(run, parallel_runs=at_once)
+
+    def _task(self, is_trial: bool) -> tuple[Task, bool]:
+        """What to start, and whether it is the user's program. The worker refuses weights for one."""
+        settings = self._settings
+        if self._warmed:
+            from cap_harness.running.worker import work
+
+            return partial(work, settings, self._stream, self._scratch, method=self._warmed), False
+        if self._spec.command and (stream := load_stream(self._stream)).weights is None:
+            if settings["query_mode"] == "sizes":
+                stream = queried_after_every_update(stream)
+            return prepare_command(
+                self._spec, stream, Fraction(settings["epsilon"] or 1), self._scratch
+            ), True
+        worker = [sys.executable, "-P", "-m", "cap_harness.running.worker", json.dumps(settings)]
+        return [*worker, str(self._stream), str(self._scratch), *["trial"] * is_trial], False
+
+    def _measure(self, memory: int, core: int | None, *, is_trial: bool) -> tuple[Run, bool] | None:
+        """The run, and whether it was paused; None if it was a trial, and compiled."""
+        scratch, settings = self._scratch, self._settings
         shutil.rmtree(scratch, ignore_errors=True)
-
-
-def verified(record: Record, stream_path: Path, optima: Sequence[Fraction]) -> Record:
-    """What recounting a completed run's answers adds to its record. Raises VerificationError."""
-    settings, replies = record["settings"], unpack_replies(record["answers"])
-    epsilon, guarantee = Fraction(settings["epsilon"] or 1), settings["method"]["guarantee"]
-    lowest = check_replies(load_stream(stream_path), replies, optima, guarantee, epsilon)
-    has_sets = all(reply.vertices is not None for reply in replies)
-    verification = "recounted" if has_sets else COUNTS_ONLY
-    return {
-        "min_ratio": str(lowest),
-        "verification": SAMPLED if settings["query_mode"] == "sizes" else verification,
-    }
-
-
-def _compile_seconds(scratch: Path) -> float:
-    if not (clock := scratch / "compiling.json").exists():
-        return 0
-    seconds, started = json.loads(clock.read_bytes())
-    return float(seconds if started is None else seconds + time.monotonic() - started)
-
-
-def _measure(settings: Record, stream_path: Path, memory: int, scratch: Path, attempt: int) -> Record:
-    """The record; empty if this was the first attempt, and it compiled."""
-    shutil.rmtree(scratch, ignore_errors=True)
-    scratch.mkdir(parents=True)
-    spec = MethodSpec(**settings["method"])
-    worker = [sys.executable, "-P", "-m", "cap_harness.running.worker"]
-    command = [*worker, json.dumps(settings), str(stream_path), str(scratch), str(attempt)]
-    if spec.command and (stream := load_stream(stream_path)).weights is None:
-        if settings["query_mode"] == "sizes":
-            stream = queried_after_every_update(stream)
-        command = prepare_command(spec, stream, Fraction(settings["epsilon"] or 1), scratch)
-        del stream
-    elif spec.command:
-        spec = replace(spec, command=None)  # the worker records that it takes no weights
-    started = datetime.now(UTC).isoformat(timespec="seconds")
-    limits = Limits(settings["time_limit"], memory, partial(_compile_seconds, scratch), attempt == 1)
-    try:
-        outcome = run_limited(command, limits, scratch / "out", scratch / "err")
-    except (FileNotFoundError, PermissionError) as error:
-        raise RunCrashed(f"cannot start {command[0]}: {error.strerror}") from None
-    if limits.is_trial and limits.compile_seconds():
-        return {}
-    loaded = scratch / "code.json"
-    return {
-        "settings": settings,
-        "code_files": json.loads(loaded.read_bytes()) if loaded.exists() else {},
-        "machine": describe_machine(),
-        "versions": describe_versions(),
-        "started": started,
-        "wall_seconds": outcome.wall_seconds,
-        "peak_memory_bytes": outcome.peak_bytes,
-        "memory_limit_bytes": memory,
-        **_result(spec, outcome, settings, memory, stream_path, scratch),
-    }
-
-
-def _result(
-    spec: MethodSpec, outcome: Outcome, settings: Record, memory: int, stream: Path, scratch: Path
-) -> Record:
-    if outcome.limit:
-        limit = (
-            f"{settings['time_limit']:g} s" if outcome.limit == "time-limit" else f"{memory / 2**30:.3g} GiB"
+        scratch.mkdir(parents=True)
+        task, is_program = self._task(is_trial)
+        started = datetime.now(UTC).isoformat(timespec="seconds")
+        had_neighbours = core is not None and has_neighbours(core)
+        limits = Limits(settings["time_limit"], memory, self._compile_seconds, is_trial, core is not None)
+        try:
+            outcome = run_limited(task, limits, scratch / "out", scratch / "err")
+        except (FileNotFoundError, PermissionError) as error:
+            raise RunCrashed(f"cannot start {error.filename}: {error.strerror}") from None
+        if is_trial and self._compile_seconds():
+            return None
+        was_killed = not outcome.limit and outcome.exit_code == -signal.SIGKILL  # as when memory runs out
+        if core is not None and (outcome.limit == "one-core" or was_killed):
+            raise NeedsWholeMachine
+        result = self._result(outcome, memory, is_program)
+        if result["status"] == "ok":
+            result["outcome"] = outcome_digest(result["answers"], result["counters"])
+            result |= self._disturbance(outcome, result)
+        elif result["status"] == "memory-limit" and not outcome.limit and (space := address_space_limit()):
+            reason = f"{result['reason']}, under a ulimit of {space / 2**30:.3g} GiB"
+            result |= {"address_space_bytes": space, "reason": reason}
+        loaded = scratch / "code.json"
+        run = Run(
+            stream_sha256=self._checksum,
+            settings=settings,
+            code_files=json.loads(loaded.read_bytes()) if loaded.exists() else {},
+            machine=describe_machine(),
+            versions=describe_versions(),
+            started=started,
+            core=core,
+            had_neighbours=had_neighbours or (core is not None and has_neighbours(core)),
+            wall_seconds=outcome.wall_seconds,
+            lost_seconds=outcome.lost_seconds,
+            peak_memory_bytes=outcome.peak_bytes,
+            memory_limit_bytes=memory,
+            **result,
         )
-        progress = scratch / "progress"
-        before_any = None if spec.command else 0  # a program does not report its progress
-        done = int(progress.read_text()) if progress.exists() else before_any
-        return {"status": outcome.limit, "reason": f"over {limit}", "updates_done": done}
-    if outcome.exit_code != 0 or not (spec.command or (scratch / "result.json").exists()):
-        errors = (scratch / "err").read_text(errors="replace").strip()[-4000:]
-        if outcome.exit_code == errno.ENOSPC and not spec.command:
-            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-        print(errors, file=sys.stderr)
-        ending = f"signal {-outcome.exit_code}" if outcome.exit_code < 0 else f"exit code {outcome.exit_code}"
-        raise RunCrashed(": ".join([f"it ended with {ending}", *errors.splitlines()[-1:]]))
-    if not spec.command:
-        result: Record = json.loads((scratch / "result.json").read_bytes())
-        return result
-    output = _output((scratch / "out").read_text(errors="replace"), stream, settings["query_mode"])
-    if output.seconds > outcome.wall_seconds + 0.01:
-        raise VerificationError(f"it claims {output.seconds} s, but ran for {outcome.wall_seconds:.2f} s")
-    answers = pack_replies(output.replies)
-    times = {"seconds": output.seconds, "cpu_seconds": outcome.cpu_seconds}
-    return {"status": "ok", **times, "counters": output.counters, "answers": answers}
+        return run, outcome.was_paused
 
+    def _compile_seconds(self) -> float:
+        if not (clock := self._scratch / "compiling.json").exists():
+            return 0
+        seconds, started = json.loads(clock.read_bytes())
+        return float(seconds if started is None else seconds + time.monotonic() - started)
 
-def _output(text: str, stream_path: Path, query_mode: str) -> Output:
-    """Of the answers after every update, those at the stream's own queries are kept, to be checked."""
-    stream = load_stream(stream_path)
-    if query_mode == "sets":
-        return parse_output(text, stream)
-    steps = stream.query_steps.tolist()
-    output = parse_output(text, queried_after_every_update(stream), set(steps))
-    by_step = dict(zip(sorted(set(steps)), output.replies, strict=True))
-    return output._replace(replies=[by_step[step] for step in steps])
+    def _disturbance(self, outcome: Outcome, result: dict[str, Any]) -> dict[str, Any]:
+        """A built-in method never sleeps, so its own clocks show load that is too brief for the samples."""
+        lost, seconds = outcome.lost_seconds, result["seconds"]
+        is_disturbed = lost > 0.1 + _DISTURBING_SHARE * outcome.wall_seconds
+        if self._spec.name in BUILT_IN and not is_disturbed:
+            lost = seconds - result["cpu_seconds"]
+            is_disturbed = lost > 0.01 + _DISTURBING_SHARE * seconds
+        if outcome.was_paused:
+            return {"disturbed": True, "reason": f"it was paused for {outcome.lost_seconds:.3g} s"}
+        reason = f"other load on the machine cost it {lost:.3g} s"
+        return {"disturbed": True, "reason": reason} if is_disturbed else {}
+
+    def _result(self, outcome: Outcome, memory: int, is_program: bool) -> dict[str, Any]:
+        scratch, seconds = self._scratch, self._settings["time_limit"]
+        if outcome.limit:
+            limit = f"{seconds:g} s" if outcome.limit == "time-limit" else f"{memory / 2**30:.3g} GiB"
+            progress = scratch / "progress"
+            before_any = None if is_program else 0  # a program does not report its progress
+            done = int(progress.read_text()) if progress.exists() else before_any
+            return {"status": outcome.limit, "reason": f"over {limit}", "updates_done": done}
+        if outcome.exit_code != 0 or not (is_program or (scratch / "result.json").exists()):
+            errors = (scratch / "err").read_text(errors="replace").strip()[-4000:]
+            if outcome.exit_code == errno.ENOSPC and not is_program:
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+            print(errors, file=sys.stderr)
+            code = outcome.exit_code
+            ending = f"signal {-code}" if code < 0 else f"exit code {code}"
+            raise RunCrashed(": ".join([f"it ended with {ending}", *errors.splitlines()[-1:]]))
+        if not is_program:
+            result: dict[str, Any] = json.loads((scratch / "result.json").read_bytes())
+            return result
+        output = self._output((scratch / "out").read_text(errors="replace"))
+        if output.seconds > outcome.wall_seconds + 0.01:
+            raise VerificationError(f"it claims {output.seconds} s, but ran for {outcome.wall_seconds:.2f} s")
+        times = {"seconds": output.seconds, "cpu_seconds": outcome.cpu_seconds}
+        return {"status": "ok", **times, "counters": output.counters, "answers": pack_replies(output.replies)}
+
+    def _output(self, text: str) -> Output:
+        """Of the answers after every update, those at the stream's own queries are kept, to be checked."""
+        stream = load_stream(self._stream)
+        if self._settings["query_mode"] == "sets":
+            return parse_output(text, stream)
+        steps = stream.query_steps.tolist()
+        output = parse_output(text, queried_after_every_update(stream), set(steps))
+        by_step = dict(zip(sorted(set(steps)), output.replies, strict=True))
+        return output._replace(replies=[by_step[step] for step in steps])

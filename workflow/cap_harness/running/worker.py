@@ -1,13 +1,12 @@
-"""The process of one timed run of a Python method: worker SETTINGS_JSON STREAM FOLDER ATTEMPT.
+"""The process of one timed run of a Python method: worker SETTINGS_JSON STREAM FOLDER [trial].
 
-It keeps FOLDER/progress up to date, and ends by writing FOLDER/result.json. On attempt 1 it ends
-early if it had to compile the method, and is started again with the cache filled.
+It keeps FOLDER/progress up to date, and ends by writing FOLDER/result.json. A trial ends early if it had to
+compile the method, and is started again with the cache filled.
 """
 
 import errno
 import json
 import sys
-from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
 from time import monotonic
@@ -16,11 +15,14 @@ from typing import Any
 from cap.errors import InputError
 from cap.files import is_disk_full, write_text
 from cap.io.streamfiles.binary import load_stream
+from cap.method import Method
+from cap_harness.planning.plan import Settings
 from cap_harness.results.answers import pack_replies, pack_sizes, replies_from
 from cap_harness.results.provenance import code_digest, portable
 from cap_harness.running.compile_clock import CompileClock
 from cap_harness.running.loaded_code import loaded_files
-from cap_harness.running.replay import replay, warm_up
+from cap_harness.running.pace import Hopeless, Pace
+from cap_harness.running.replay import Replay, replay, warm_up
 from cap_harness.settings.methods import BUILT_IN, MethodSpec, check_takes, load_method
 
 
@@ -31,13 +33,16 @@ class _Progress:
         self._folder, self._spec, self._due = folder, spec, monotonic() + 0.1
         self._code: dict[str, str | None] = {}
         self._modules = self.updates_done = 0
+        self.pace: Pace | None = None
 
-    def __call__(self, updates_done: int) -> None:
-        self.updates_done = updates_done
+    def __call__(self, so_far: Replay) -> None:
+        self.updates_done = so_far.updates_done
         if monotonic() > self._due:
-            write_text(self._folder / "progress", str(updates_done))
+            write_text(self._folder / "progress", str(self.updates_done))
             if len(sys.modules) != self._modules:
                 self.note_code()
+            if self.pace:
+                self.pace.check(so_far)
             self._due = monotonic() + 0.25
 
     def note_code(self) -> None:
@@ -48,27 +53,40 @@ class _Progress:
             write_text(self._folder / "code.json", json.dumps(self._code))
 
 
+def warmed_method(spec: MethodSpec) -> Method:
+    method = load_method(spec)
+    warm_up(method)
+    return method
+
+
 def _measure(
-    settings: dict[str, Any], stream_path: Path, progress: _Progress, stop_if: Callable[[], bool]
+    settings: Settings,
+    stream_path: Path,
+    progress: _Progress,
+    method: Method | None,
+    trial: CompileClock | None,
 ) -> dict[str, Any]:
     spec, stream = MethodSpec(**settings["method"]), load_stream(stream_path)
     try:
         check_takes(spec, stream)
     except InputError as refusal:
         return {"status": "skipped", "reason": str(refusal)}
-    method = load_method(spec)
+    method = method or load_method(spec)
     progress.note_code()
-    warm_up(method)
-    if stop_if():
+    warm_up(method)  # in a fork too, whose pages are mapped only when it first uses them
+    if trial and trial.seconds:
         sys.exit()
     try:
         solver: Any = method(stream, Fraction(settings["epsilon"] or 1))
     except InputError as refusal:
         return {"status": "skipped", "reason": str(refusal)}
     sizes = solver.record_sizes() if settings["query_mode"] == "sizes" else None
-    result = replay(solver, stream, progress, queries=sizes is None)
+    progress.pace = Pace(stream, settings["time_limit"]) if settings.get("stop_early") else None
+    untimed = CompileClock("numba:compiler_lock")  # which is held to load from the cache too
+    result = replay(solver, stream, progress, queries=sizes is None, untimed=lambda: untimed.seconds)
     return {
         "status": "ok",
+        "reason": f"{untimed.seconds:.2g} s of compiling are left out" if untimed.seconds > 0.01 else "",
         "seconds": result.seconds,
         "cpu_seconds": result.cpu_seconds,
         "update_seconds": result.update_seconds,
@@ -78,19 +96,22 @@ def _measure(
     }
 
 
-def main(settings_json: str, stream: str, folder: str, attempt: str) -> None:
-    settings, compiling = json.loads(settings_json), CompileClock(Path(folder, "compiling.json"))
-    progress = _Progress(Path(folder), MethodSpec(**settings["method"]))
+def work(
+    settings: Settings, stream: Path, folder: Path, *, method: Method | None = None, is_trial: bool = False
+) -> None:
+    compiling = CompileClock("numba:compile", folder / "compiling.json")
+    progress = _Progress(folder, MethodSpec(**settings["method"]))
     try:
         try:
-            result = _measure(
-                settings, Path(stream), progress, lambda: attempt == "1" and compiling.seconds > 0
-            )
+            result = _measure(settings, stream, progress, method, compiling if is_trial else None)
         except MemoryError as error:
-            reason = f"an allocation failed: {error}"
-            result = {"status": "memory-limit", "reason": reason, "updates_done": progress.updates_done}
+            result = {"status": "memory-limit", "reason": f"an allocation failed: {error}"}
+        except Hopeless as stop:
+            result = {"status": "inferred", "reason": str(stop), "projected_seconds": stop.projected_seconds}
+        if result["status"] in ("memory-limit", "inferred"):
+            result["updates_done"] = progress.updates_done
         progress.note_code()
-        write_text(Path(folder, "result.json"), json.dumps(result))
+        write_text(folder / "result.json", json.dumps(result))
     except OSError as error:
         if is_disk_full(error):
             sys.exit(errno.ENOSPC)  # a full disk cannot say it in words
@@ -98,4 +119,4 @@ def main(settings_json: str, stream: str, folder: str, attempt: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    work(json.loads(sys.argv[1]), Path(sys.argv[2]), Path(sys.argv[3]), is_trial=sys.argv[4:] == ["trial"])

@@ -16,7 +16,6 @@ _PREAMBLE_EVENTS = ("run_info", "resources_info", "workflow_started")
 _PREAMBLE = (
     "Building DAG",
     "Using shell",
-    "Conda environments",
     "Assuming unrestricted",
     "host:",
     "Using profile",
@@ -30,6 +29,11 @@ _TRUSTED_SECONDS = 60
 
 def _clear_line() -> str:
     return "\r\x1b[K" if sys.stderr.isatty() else ""
+
+
+def is_news(record: logging.LogRecord) -> bool:
+    """False for Snakemake's note that a config file is extended, which ours always are."""
+    return "is extended by additional config" not in str(record.msg)
 
 
 class Console(logging.Handler):

@@ -1,28 +1,27 @@
-"""What the jobs that are due are likely to cost, said before they start."""
+"""How the jobs that are due will share the machine, and what they are likely to cost."""
 
 from pathlib import Path
 from typing import NamedTuple
 
 import cap
 from cap_harness.planning import costs
-from cap_harness.planning.order import LONG_SECONDS, parallel_runs
+from cap_harness.planning.order import core_slots
 from cap_harness.planning.plan import Cell
-from cap_harness.results.cache import Cache
-from cap_harness.results.records import read_record, stored_as
+from cap_harness.planning.repetitions import counted_runs, in_round, is_long
+from cap_harness.results.records import read_fields
+from cap_harness.results.store import Store
 from cap_harness.scheduling.snakemake_internals import Invocation, Job
-
-RUN_RULES = ("timed_run", "repeated_run")
 
 _ARCHIVE_MEGABYTES = 100  # for a download whose size the catalogue does not give
 _BYTES_PER_UPDATE, _BYTES_PER_QUERY = 22, 20_000
-_BUSY_CORES = 0.8  # jobs that run side by side slow each other down
-_NOTABLE_SECONDS = 600
+_SHARING_FACTOR = 1.05  # jobs that run side by side slow each other down
 
 
 class Task(NamedTuple):
     seconds: float
+    at_once: int
     disk_bytes: float = 0
-    is_run: bool = False
+    runs: int = 0
     times_out: bool = False
 
 
@@ -33,92 +32,116 @@ def duration(seconds: float) -> str:
 
 
 class Forecast:
-    def __init__(self, results: Cache, invocation: Invocation) -> None:
-        self._cache, self._plan, self._invocation = results, results.plan, invocation
-        self.parallel_runs = parallel_runs(self._plan, invocation.cores)
+    def __init__(self, store: Store, invocation: Invocation) -> None:
+        self._store, self._plan, self._invocation = store, store.plan, invocation
 
-    def run_seconds(self, cell: Cell) -> float:
-        """As long as its first run took, or else as its size suggests."""
-        first = self._cache.runs(cell)[0].record or {}
-        seconds = first.get("wall_seconds") or costs.PROCESS_SECONDS + costs.run_seconds(self._plan, cell)
-        return min(seconds, self._plan.time_limit(cell))
+    @property
+    def slots(self) -> int:
+        """How many jobs can have a core of their own at one time; 0 if they take no turns."""
+        takes_turns = self._plan.config["run_alone"] and self._invocation.is_local
+        return core_slots(self._invocation.cores) if takes_turns else 0
+
+    @property
+    def shared_runs(self) -> int:
+        """How many timed runs may share the machine; 0 if they take no turns."""
+        return min(self.slots, len(self._plan.runnable) if self._plan.config["share_long_runs"] else 1)
+
+    def runs_at_once(self, cell: Cell) -> int:
+        """How many repetitions like this cell's may share the machine."""
+        return self.shared_runs if is_long(self._plan, self._seconds(cell) or 0) else min(self.slots, 1)
+
+    def _seconds(self, cell: Cell) -> float | None:
+        """As long as its first run took, or else as its size suggests; None if it will not end well."""
+        if run := self._store.run(cell):
+            return run.seconds
+        seconds = costs.run_seconds(self._plan, cell)
+        return (
+            None if seconds > self._plan.time_limit(cell) or self._store.inferred_timeout(cell) else seconds
+        )
 
     def tasks(self) -> list[Task]:
-        jobs = self._invocation.jobs()
-        checkpoint = costs.CHECKPOINT_SECONDS_PER_JOB * len(jobs)
-        tasks = list(map(self._task, jobs))
-        return [
-            task._replace(seconds=task.seconds + checkpoint) if job.rule == "timed_run" else task
-            for job, task in zip(jobs, tasks, strict=True)
-        ]
+        return list(map(self._task, self._invocation.jobs()))
 
     def _task(self, job: Job) -> Task:
-        plan = self._plan
+        plan, slots = self._plan, self.slots or self._invocation.cores
         if job.rule == "download":
-            entry = plan.config["datasets"][job.wildcards["dataset"]]
-            return Task(costs.JOB_SECONDS, 1e6 * entry.get("download_megabytes", _ARCHIVE_MEGABYTES))
+            megabytes = plan.config["datasets"][job.wildcards["dataset"]].get("download_megabytes")
+            return Task(costs.JOB_SECONDS, slots, 1e6 * (megabytes or _ARCHIVE_MEGABYTES))
         if "variant" not in job.wildcards:
-            return Task(costs.RENDER_SECONDS if job.outputs else 0)
+            return Task(costs.RENDER_SECONDS if job.outputs else 0, slots)
         variant = plan.variant_of(job.wildcards)
         size = costs.shape(plan, variant)
         if job.rule == "stream":
-            return Task(costs.stream_seconds(plan, variant), _BYTES_PER_UPDATE * size.updates)
+            return Task(costs.stream_seconds(plan, variant), slots, _BYTES_PER_UPDATE * size.updates)
         if job.rule == "optima":
-            return Task(costs.optima_seconds(plan, variant))
+            return Task(costs.optima_seconds(plan, variant), slots)
         cell = plan.cell_of(job.wildcards)
+        seconds, disk = self._seconds(cell), size.queries * min(_BYTES_PER_QUERY, size.peak_edges / 10)
+        if job.rule == "timed_run" and seconds is None:
+            spent = 0 if self._store.inferred_timeout(cell) else costs.first_run_seconds(plan, cell)
+            return Task(costs.JOB_SECONDS + spent, self.shared_runs or slots, 0, spent > 0, times_out=True)
+        if seconds is None:
+            return Task(costs.JOB_SECONDS, slots if job.rule == "observe" else min(self.slots, 1) or slots)
         if job.rule == "observe":
-            return Task(costs.observer_seconds(plan, cell))
-        if (looser := plan.looser_cell(cell)) and self.run_seconds(looser) >= plan.time_limit(looser):
-            return Task(0)  # its time-out will be inferred
-        seconds, disk = self.run_seconds(cell), size.queries * min(_BYTES_PER_QUERY, size.peak_edges / 10)
-        return Task(costs.JOB_SECONDS + seconds, disk, True, seconds >= plan.time_limit(cell))
+            return Task(costs.observer_seconds(plan, cell), slots)
+        if job.rule == "timed_run":
+            return Task(costs.overhead_seconds(plan, cell) + seconds, self.shared_runs or slots, disk, 1)
+        round_number, numbers = (
+            int(job.wildcards["round"]),
+            counted_runs(plan, seconds, shared=self.shared_runs > 1),
+        )
+        runs = len(self._store.missing_repetitions(cell, round_number) or in_round(numbers, round_number))
+        spent = (
+            costs.JOB_SECONDS
+            + bool(runs) * costs.PROCESS_SECONDS
+            + runs * (seconds + costs.REPETITION_SECONDS)
+        )
+        return Task(spent, self.runs_at_once(cell) or slots, runs * disk, runs)
 
     def seconds(self, tasks: list[Task]) -> float:
-        def at_once(task: Task) -> float:
-            if not task.is_run or not self._plan.config["run_alone"]:
-                return max(1, _BUSY_CORES * self._invocation.cores)
-            return self.parallel_runs if task.seconds > LONG_SECONDS else 1
-
-        return sum(task.seconds / at_once(task) for task in tasks)
+        """The last shared jobs end at different times, which leaves cores idle for half of the longest."""
+        shared = [task for task in tasks if task.at_once > 1]
+        idle = max((task.seconds * (1 - 1 / task.at_once) / 2 for task in shared), default=0)
+        return idle + sum(task.seconds / max(task.at_once / _SHARING_FACTOR, 1) for task in tasks)
 
     def estimate(self) -> list[str]:
         plan, tasks = self._plan, self.tasks()
         lines = [f"Offline and not at hand, so not run: {', '.join(plan.missing)}."] if plan.missing else []
-        if not (runs := sum(task.is_run for task in tasks)):
+        if not (runs := sum(task.runs for task in tasks)):
             return lines
         is_compiled = any(Path(cap.__path__[0], "engine").rglob("*.nbi"))
         seconds = self.seconds(tasks) + (0 if is_compiled else costs.COMPILE_SECONDS)
-        manner = "one at a time" if plan.config["run_alone"] else "side by side"
-        if plan.config["run_alone"] and self.parallel_runs > 1:
-            manner += f", but long ones {self.parallel_runs} at a time"
-        estimate = duration(seconds)
-        if lost := self.seconds([task for task in tasks if task.times_out]):
-            estimate += f", of which {duration(lost)} in time-outs"
-        lines.append(f"Preset {plan.config['preset']}: about {runs:,} runs to make, {manner}.")
-        lines.append(
-            f"Estimate: {estimate}, and {sum(task.disk_bytes for task in tasks) / 1e9:.1f} GB of disk."
+        manner = {0: "side by side", 1: "one at a time"}.get(
+            self.shared_runs, f"first {self.shared_runs} at a time, then the short ones alone"
         )
+        lines.append(f"Preset {plan.config['preset']}: about {runs:,} runs to make, {manner}.")
         if seconds > 7200:
-            sharing = "" if plan.config["share_long_runs"] else ", or share_long_runs=true"
-            lines.append("Cheap cells run first; `cap report` shows what is finished at any time.")
-            lines.append(f"Shorter: --config preset=quick{sharing}.")
-        return lines
-
-    def losses(self) -> list[str]:
-        """How much finished work the command deletes, or does again under the same or another key."""
-        deletes = self._invocation.deletes_outputs
-        outputs = [
-            job.outputs[0] for job in self._invocation.jobs(only_due=not deletes) if job.rule in RUN_RULES
-        ]
-        seconds = []
-        for output in outputs:
-            files = (
-                [Path(output)] if deletes or Path(output).exists() else stored_as(output.partition("@")[0])
+            lines.append(
+                "Cheap cells run first, and `cap report` shows them at any time. Shorter: preset=quick."
             )
-            if records := [
-                record for record in map(read_record, files) if record and "wall_seconds" in record
-            ]:
-                seconds.append(max(records, key=lambda record: record.get("started", ""))["wall_seconds"])
-        verb = "deletes" if deletes else "repeats"
-        warning = f"Warning: this {verb} {len(seconds):,} finished runs, which took {duration(sum(seconds))}."
-        return [warning] if sum(seconds) > _NOTABLE_SECONDS else []
+        lost = self.seconds([task for task in tasks if task.times_out])
+        part = f", of which {duration(lost)} in time-outs" if lost else ""
+        gigabytes = sum(task.disk_bytes for task in tasks) / 1e9
+        return [*lines, f"Estimate: {duration(seconds)}{part}, and {gigabytes:.1f} GB of disk."]
+
+    def repeats(self) -> list[str]:
+        """How much finished work the command does again, under the same or another key."""
+        latest = {}
+        for job in self._invocation.jobs():
+            if job.rule == "timed_run":
+                for file in sorted(Path(job.outputs[0]).parent.glob("*.json"), key=_started):
+                    latest[file.parent, file.stem.partition("@")[0]] = file
+        return finished_runs("repeats", list(latest.values()))
+
+
+def _started(record: Path) -> str:
+    return str(read_fields(record).get("started", ""))
+
+
+def finished_runs(verb: str, records: list[Path]) -> list[str]:
+    times = [
+        seconds
+        for file in records
+        if isinstance(seconds := read_fields(file).get("wall_seconds"), int | float)
+    ]
+    return [f"This {verb} {len(times):,} finished runs, which took {duration(sum(times))}."] if times else []

@@ -1,176 +1,155 @@
-"""The input files of each rule. From these and the files on disk, Snakemake decides what is due.
+"""The input files of each rule, and with them the one answer to what is due.
 
-Snakemake goes by dates, and we go by content, in two ways. A measured result has its key in its path, and its
-inputs are `ancient`. A file with a fixed name has a manifest among its inputs, which is written anew when the
-file's content is not what its sources now give.
+A file is due if the store reads it as missing, or if the command line forces it. Snakemake is told to make
+one that exists all the same. A file that is not due follows none of its inputs, so no date repeats a run.
 """
 
-import os
-import time
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from snakemake.io import ancient
 
-from cap.files import write_text
 from cap_datasets.catalogue import is_at_hand, local_files
 from cap_harness.planning.plan import Cell, Variant
-from cap_harness.planning.repetitions import likely_repetitions
-from cap_harness.results.cache import Cache, Result
-from cap_harness.results.collect import runs_text
-from cap_harness.results.records import stored_as
-from cap_harness.scheduling.reporting import provenance_text, rendering_targets, rows_of
+from cap_harness.planning.repetitions import ROUNDS, counted_runs, in_round
+from cap_harness.results.collect import has_rows
+from cap_harness.results.store import Store
+from cap_harness.results.upgrade import upgrade
+from cap_harness.scheduling.reporting import is_rendered, rendered_files, rows_of
 from cap_harness.scheduling.snakemake_internals import Invocation
 from cap_harness.settings.project import RAW_DIR
 
 Wildcards = Mapping[str, str]
 
-_MANIFEST = ".snakemake/manifests/{}.txt"
+
+class File(NamedTuple):
+    path: str
+    is_due: bool
+
+
+class CellFiles(NamedTuple):
+    first_run: File
+    observation: list[File]
+    rounds: list[File]
+
+
+def _paths(files: list[File]) -> list[str]:
+    """A file that is neither there nor due is needless, such as the repetitions of a time-out."""
+    return [file.path for file in files if file.is_due or Path(file.path).exists()]
+
+
+def _sources(output: File, inputs: list[File]) -> list[str]:
+    if output.is_due:
+        return _paths(inputs)
+    return [ancient(path) for path in _paths([file for file in inputs if not file.is_due])]
 
 
 class Inputs:
-    def __init__(self, results: Cache, invocation: Invocation) -> None:
-        self._cache, self._plan, self._invocation = results, results.plan, invocation
-        self._outdated: set[str] = set()
-        self._rows = cache(lambda experiment: runs_text(results, experiment).encode())
+    def __init__(self, store: Store, invocation: Invocation) -> None:
+        self._store, self._plan, self._invocation = store, store.plan, invocation
+        # Snakemake asks again after each checkpoint. A running job must not leave the graph then.
+        self._cell_under_key = cache(lambda cell, _: self._cell_files(cell))
+        self._upgrade = cache(
+            lambda variant, _: upgrade(store, variant, moves_files=invocation.changes_files)
+        )
+        self._has_rows = cache(lambda name: has_rows(store, name, Path(store.plan.rows(name))))
 
-    def sources(self, output: str, files: list[str]) -> list[str]:
-        """A result that is kept follows no input, nor lists a deleted one: Snakemake would repeat it."""
-        if not self._is_kept(output):
-            return files
-        # What follows from a run that is forced is repeated with it.
-        forced = [
-            file
-            for file in files
-            if file.startswith(f"{self._plan.results}/runs/") and self._invocation.is_forced(file)
-        ]
-        return [
-            file if file in forced else ancient(file)
-            for file in files
-            if file in forced or Path(file).exists()
-        ]
+    def _file(self, rule: str, path: str, is_stored: object) -> File:
+        file = File(path, not is_stored or self._invocation.is_forced(rule, path))
+        if file.is_due and Path(path).exists():
+            self._invocation.force(path)
+        return file
 
-    def _is_kept(self, output: str) -> bool:
-        return Path(output).exists() and not self._invocation.is_forced(output)
+    def upgrade(self) -> None:
+        """Once a stream is known, take in what other releases stored for it. It may have just been built."""
+        self._store.streams.refresh()
+        for variant in dict.fromkeys(cell.variant for cell in self._plan.shown_cells):
+            if checksum := self._store.checksum(variant):
+                self._upgrade(variant, checksum)
 
-    def create_manifests(self) -> list[str]:
-        """Snakemake lists a folder once, so all must be there first. Returns the files that have one."""
-        plan = self._plan
-        outputs = [*map(plan.download, plan.datasets), *map(plan.statistics, plan.variants.values())]
-        outputs += [
-            *map(plan.rows, [None, *plan.experiments]),
-            *map(plan.provenance, rendering_targets(plan)),
-        ]
-        for output in outputs:
-            if not Path(_MANIFEST.format(output)).exists():
-                write_text(_MANIFEST.format(output), "")
-        return outputs
+    def _stream(self, variant: Variant) -> File:
+        return self._file("stream", self._plan.stream(variant), self._store.streams.is_current(variant))
 
-    def _manifest(self, output: str, is_current: bool) -> str:
-        path = _MANIFEST.format(output)
-        if self._invocation.is_main and not is_current and output not in self._outdated:
-            self._outdated.add(output)
-            write_text(path, f"At {time.time()}, {output} was not what its sources give.\n")
-            if Path(output).exists() and Path(output).stat().st_mtime > time.time():
-                os.utime(output, (0, 0))  # a date in the future would hide that
-        return path if output in self._outdated else ancient(path)
+    def _optima(self, variant: Variant) -> File:
+        return self._file("optima", self._store.optima_path(variant), self._store.optima(variant))
 
-    def download_manifest(self, wildcards: Wildcards) -> str:
-        entry = self._plan.config["datasets"][wildcards["dataset"]]
-        return self._manifest(self._plan.download(wildcards["dataset"]), is_at_hand(entry, RAW_DIR))
+    def _cell(self, cell: Cell) -> CellFiles:
+        return self._cell_under_key(cell, self._store.key(cell))
 
-    def raw_data(self, wildcards: Wildcards) -> list[str]:
+    def _cell_files(self, cell: Cell) -> CellFiles:
+        store, run, looser = self._store, self._store.run(cell), self._plan.looser_cell(cell)
+        is_outdated = run is not None and store.is_outdated(cell, run)  # and so cannot be replayed
+        is_inferred = looser and store.inferred_timeout(cell) and not self._cell(looser).first_run.is_due
+        is_stored = run and not (is_outdated and store.awaits_observer(cell, run))
+        first = self._file("timed_run", store.run_path(cell), is_stored or is_inferred)
+        files = CellFiles(first, [], [])
+        if self._plan.methods[cell.method].is_observed and (first.is_due or not is_outdated):
+            is_missing = first.is_due or store.awaits_observer(cell, run)
+            files.observation.append(self._file("observe", store.observation_path(cell), not is_missing))
+        most = counted_runs(self._plan, 0, shared=True)
+        for number in (number for number in ROUNDS if in_round(most, number)):
+            is_missing = first.is_due or bool(store.missing_repetitions(cell, number))
+            files.rounds.append(self._file("repeated_run", store.round_path(cell, number), not is_missing))
+        return files
+
+    def _data(self, cell: Cell) -> list[File]:
+        optima = [self._optima(cell.variant)] if self._plan.is_recounted(cell) else []
+        return [self._stream(cell.variant), *optima]
+
+    def of_stream(self, wildcards: Wildcards) -> list[str]:
         """The raw files or their download; for a variant of a dataset, its whole stream."""
         variant, whole = self._plan.variant_of(wildcards), Variant(wildcards["dataset"])
-        entry, download = self._plan.config["datasets"][whole.dataset], self._plan.download(whole.dataset)
-        self._cache.refresh()  # the dataset's whole stream may have been built since
-        is_kept = self._cache.has_stream(variant) and self._is_kept(self._plan.stream(variant))
-        if variant != whole:
-            files = [self._plan.stream(whole)]
-        elif not is_at_hand(entry, RAW_DIR):
-            files = [] if is_kept else [download]
-        else:
-            files = [download] if Path(download).exists() else list(map(str, local_files(entry, RAW_DIR)))
-        # Below a job that is due, Snakemake reads no manifest, and follows no ancient input.
-        return list(map(ancient, files)) if is_kept else files
+        entry = self._plan.config["datasets"][whole.dataset]
+        download = self._file("download", self._plan.download(whole.dataset), is_at_hand(entry, RAW_DIR))
+        raw = [File(str(path), False) for path in local_files(entry, RAW_DIR)]
+        return _sources(
+            self._stream(variant), [self._stream(whole)] if variant != whole else [download, *raw]
+        )
 
-    def stream_manifest(self, wildcards: Wildcards) -> str:
+    def of_optima(self, wildcards: Wildcards) -> list[str]:
         variant = self._plan.variant_of(wildcards)
-        return self._manifest(self._plan.statistics(variant), self._cache.has_stream(variant))
+        return _sources(self._optima(variant), [self._stream(variant)])
 
-    def stream(self, wildcards: Wildcards) -> list[str]:
-        return [self._plan.stream(self._plan.variant_of(wildcards))]
-
-    def optima(self, wildcards: Wildcards) -> list[str]:
-        """A built-in method's size-only answers are left to the observer."""
+    def of_first_run(self, wildcards: Wildcards) -> list[str]:
+        """A time-out at a larger ε may stand for this cell's, so that run comes first."""
         cell = self._plan.cell_of(wildcards)
-        is_recounted = cell.query_mode == "sets" or self._plan.methods[cell.method].command
-        return [self._cache.optima(self._plan.variant_of(wildcards)).path] if is_recounted else []
+        looser = [self._cell(other).first_run for other in filter(None, [self._plan.looser_cell(cell)])]
+        return _sources(self._cell(cell).first_run, self._data(cell) + looser)
 
-    def first_run(self, wildcards: Wildcards) -> list[str]:
-        return [self._cache.run(self._plan.cell_of(wildcards), 1).path]
+    def of_observation(self, wildcards: Wildcards) -> list[str]:
+        cell = self._plan.cell_of(wildcards)
+        files = self._cell(cell)
+        return _sources(files.observation[0], [self._stream(cell.variant), files.first_run])
 
-    def looser_runs(self, wildcards: Wildcards) -> list[str]:
-        return self._looser_runs(self._plan.cell_of(wildcards))
+    def of_round(self, wildcards: Wildcards) -> list[str]:
+        cell = self._plan.cell_of(wildcards)
+        first, observation, rounds = self._cell(cell)
+        place = int(wildcards["round"]) - 1
+        return _sources(rounds[place], [*self._data(cell), first, *observation, *rounds[:place]])
 
-    def _looser_runs(self, cell: Cell) -> list[str]:
-        """The first runs at larger ε, if a time-out there may stand for this cell's."""
-        looser = self._plan.looser_cell(cell)
-        paths = [self._cache.runs(looser)[0].path, *self._looser_runs(looser)] if looser else []
-        return list(filter(None, paths))
-
-    def observed_run(self, wildcards: Wildcards) -> list[str]:
-        runs = self._observations(self._plan.cell_of(wildcards))
-        named = [run for path, run in runs.items() if path.endswith(f"{wildcards['key']}.json")]
-        return (named or list(runs.values()))[:1]
-
-    def _runs(self, cell: Cell) -> list[Result]:
-        """Until the first run is timed, the repetitions that are likely; its checkpoint corrects them."""
-        runs = self._cache.runs(cell)
-        if runs[0].record is None:
-            numbers = range(1, likely_repetitions(self._plan, cell) + 1)
-            return [self._cache.run(cell, number) for number in numbers]
-        return [run for run in runs if run.path]
-
-    def _observations(self, cell: Cell) -> dict[str, str]:
-        """Each observation with the run that it checks. One serves all repetitions that answer alike."""
-        runs = [run for run in self._runs(cell) if self._cache.needs_observer(cell, run.record)]
-        checked = [run for run in runs if run.record] or runs[:1]
-        return {self._cache.observation(cell, run.record).path: run.path for run in reversed(checked)}
-
-    def results(self, experiment: str | None) -> list[str]:
-        """The statistics, records and observations of one experiment, or of all."""
-        self._cache.refresh()  # Snakemake asks again after each checkpoint
+    def results(self, experiment: str | None) -> list[File]:
+        """The streams, records and observations of one experiment, or of all."""
+        self.upgrade()
         plan = self._plan
         cells = [cell for cell in plan.cells_in(experiment) if cell.path in plan.runnable]
         codes = plan.experiments[experiment]["datasets"] if experiment else plan.datasets
         variants = [Variant(code) for code in codes if code not in plan.missing]
-        variants += [cell.variant for cell in cells]
-        files = [plan.statistics(variant) for variant in variants]
-        for cell in cells:
-            files += [
-                *self._looser_runs(cell),
-                *(run.path for run in self._runs(cell)),
-                *self._observations(cell),
-            ]
-        if self._invocation.deletes_outputs:  # under every key, or earlier results would take their place
-            names = [plan.optima(variant) for variant in variants] + list(map(plan.observation, cells))
-            names += [plan.record(cell, number) for cell in cells for number in range(1, 101)]
-            files += [str(file) for name in names for file in stored_as(name)]
-        return list(dict.fromkeys(files))
+        variants = list(dict.fromkeys(variants + [cell.variant for cell in cells]))
+        files = [*map(self._stream, variants), *map(self._optima, filter(self._store.optima, variants))]
+        for first, observation, rounds in map(self._cell, cells):
+            files += [first, *observation, *rounds]
+        return files
 
-    def rows_manifest(self, experiment: str | None) -> str:
-        path = self._plan.rows(experiment)
-        is_current = Path(path).exists() and Path(path).read_bytes() == self._rows(experiment)
-        if is_current and path not in self._outdated:
-            is_current = all(Path(file).exists() for file in self.results(experiment))
-        return self._manifest(path, is_current)
+    def of_rows(self, experiment: str | None) -> list[str]:
+        files = self.results(experiment)
+        is_stored = not any(file.is_due for file in files) and self._has_rows(experiment)
+        self._file("", self._plan.rows(experiment), is_stored)
+        return _paths(files)
 
-    def rendering_manifest(self, target: str) -> str:
-        stored = Path(self._plan.provenance(target))
-        rows = [Path(file).read_bytes() for file in rows_of(self._plan, target) if Path(file).exists()]
-        is_current = stored.exists() and stored.read_text() == provenance_text(
-            self._plan, target, b"".join(rows)
-        )
-        return self._manifest(str(stored), is_current)
+    def of_rendering(self, target: str) -> list[str]:
+        is_stored = is_rendered(self._plan, target)
+        for path in rendered_files(self._plan, target):
+            self._file("", path, is_stored)
+        return rows_of(self._plan, target)

@@ -21,21 +21,11 @@ from cap_harness.scheduling.lifetime import end_with_workflow, report_full_disk
 _EXPECTED_ERRORS = {InputError: "", VerificationError: "wrong answer: ", RunCrashed: "crash: "}
 
 
-def is_new(plan: Plan, failure: Path) -> bool:
-    """Whether a job failed since the workflow started."""
-    return failure.exists() and failure.stat().st_mtime >= Path(plan.saved_config).stat().st_mtime
-
-
 def do(plan: Plan, job: str, output: str, **arguments: str) -> int:
     """Run a job, and give its exit status."""
     failure = failure_path(output)
-    if is_new(plan, failure):  # Snakemake's second attempt is only for a run that needs the whole machine
-        return 1
-    failure.unlink(missing_ok=True)
     try:
         getattr(measuring if hasattr(measuring, job) else reporting, job)(plan, Path(output), **arguments)
-    except measuring.NeedsWholeMachine:
-        return 1
     except Exception as error:
         if is_disk_full(error):
             raise
@@ -46,6 +36,7 @@ def do(plan: Plan, job: str, output: str, **arguments: str) -> int:
         if job != "download":  # whose messages go to the terminal, as the summary does
             print(reason, file=sys.stderr)
         return 1
+    failure.unlink(missing_ok=True)
     return 0
 
 
@@ -54,7 +45,7 @@ def main(config: str, job: str, output: str, *arguments: str) -> int:
     logging.getLogger("cap").setLevel(logging.WARNING if job == "download" else logging.INFO)
     # A timed run must end what it has started. Other jobs just die, which works inside a solver too.
     for ending in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(ending, _interrupt if job == "run" else signal.SIG_DFL)
+        signal.signal(ending, _interrupt if job in ("first_run", "repeat") else signal.SIG_DFL)
     end_with_workflow()
     plan = Plan(json.loads(Path(config).read_bytes()))
     try:

@@ -1,7 +1,13 @@
-"""The jobs from raw data to verified records. Each writes `output`, from the files that its rule names."""
+"""The jobs from raw data to verified records. Each writes `output`.
+
+`slots` is the number of jobs that can have a core of their own at one time, or 0 if they take no turns.
+"""
 
 import json
+from contextlib import AbstractContextManager, nullcontext, suppress
+from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from pathlib import Path
 
 from cap.errors import InputError
@@ -10,24 +16,46 @@ from cap.io.recipes import schedules
 from cap.io.streamfiles.binary import load_stream, save_stream
 from cap_datasets import catalogue
 from cap_harness.checks import VerificationError
-from cap_harness.planning.machine import usable_memory
+from cap_harness.checks.answers import check_replies
 from cap_harness.planning.plan import Cell, Plan, Variant
+from cap_harness.planning.repetitions import is_long
 from cap_harness.results import provenance
-from cap_harness.results.cache import Cache
+from cap_harness.results.answers import unpack_replies
 from cap_harness.results.records import (
     FORMAT_VERSION,
-    Record,
-    outcome_digest,
-    read_record,
-    stored_as,
+    InferredTimeout,
+    Observation,
+    Optima,
+    Run,
+    Statistics,
+    failure,
+    read_fields,
     write_record,
 )
+from cap_harness.results.runs_format import COUNTS_ONLY, SAMPLED
+from cap_harness.results.store import Store
+from cap_harness.results.streams import Streams
+from cap_harness.results.versions import timing_version
+from cap_harness.running.cores import own_core, whole_machine
+from cap_harness.running.timed_run import NeedsWholeMachine, Timer
 from cap_harness.settings.methods import BUILT_IN
 from cap_harness.settings.project import RAW_DIR
 
 
-class NeedsWholeMachine(Exception):
-    """A run outgrew its share of the memory, and must be made alone."""
+def _turn(slots: str) -> AbstractContextManager[object]:
+    return own_core(int(slots)) if int(slots) else nullcontext()
+
+
+def _store(plan: Plan) -> Store:
+    """The workflow has compared the streams with their sources, so a job need not read those again."""
+    return Store(plan, cache(lambda variant: read_fields(plan.statistics(variant)).get("stream_sha256")))
+
+
+def _open_cell(plan: Plan, output: Path, path: str) -> tuple[Store, Cell]:
+    store, cell = _store(plan), plan.runnable[path]
+    if not output.stem.endswith(store.key(cell)):
+        raise InputError(f"the code of {cell.method} changed while the workflow ran")
+    return store, cell
 
 
 def download(plan: Plan, output: Path) -> None:
@@ -37,92 +65,135 @@ def download(plan: Plan, output: Path) -> None:
     write_text(output, json.dumps({"format_version": FORMAT_VERSION, "sha256": files}) + "\n")
 
 
-def stream(plan: Plan, output: Path, variant: str) -> None:
+def stream(plan: Plan, output: Path, variant: str, slots: str) -> None:
     wanted = plan.variants[variant]
     entry = plan.config["datasets"][wanted.dataset]
-    origin = Cache(plan).origin(wanted)  # before reading, in case a file changes meanwhile
-    if wanted == Variant(wanted.dataset):
-        built = catalogue.build_dataset(wanted.dataset, entry, RAW_DIR, offline=True)
-    else:
-        built = load_stream(plan.stream(Variant(wanted.dataset)))
-        built = schedules.with_query_frequency(built, wanted.query_factor)
-        built = schedules.vertex_sample(built, wanted.vertex_percent, entry.get("sample_seed"))
-    save_stream(built, plan.stream(wanted))
-    statistics = {**catalogue.table_row(built), "origin": origin, "readers": provenance.reader_version()}
-    write_record(output, statistics, str(provenance.file_digest(plan.stream(wanted))))
+    with _turn(slots):
+        origin = Streams(plan).origin(wanted)  # before reading, in case a file changes meanwhile
+        if wanted == Variant(wanted.dataset):
+            built = catalogue.build_dataset(wanted.dataset, entry, RAW_DIR, offline=True)
+        else:
+            built = load_stream(plan.stream(Variant(wanted.dataset)))
+            built = schedules.with_query_frequency(built, wanted.query_factor)
+            built = schedules.vertex_sample(built, wanted.vertex_percent, entry.get("sample_seed"))
+        save_stream(built, plan.stream(wanted))
+    checksum, readers = str(provenance.file_digest(plan.stream(wanted))), provenance.reader_version()
+    sizes = catalogue.table_row(built)
+    write_record(output, Statistics(stream_sha256=checksum, origin=origin, readers=readers, **sizes))
 
 
-def optima(_: Plan, output: Path, stream: str) -> None:
+def optima(plan: Plan, output: Path, variant: str, slots: str) -> None:
     from cap_harness.checks.optimum import exact_optima
 
-    found = [str(optimum) for optimum in exact_optima(load_stream(stream))]
-    write_record(output, {"optima": found}, str(provenance.file_digest(stream)))
+    wanted = plan.variants[variant]
+    with _turn(slots):
+        found = [str(optimum) for optimum in exact_optima(load_stream(plan.stream(wanted)))]
+    write_record(output, Optima(stream_sha256=str(_store(plan).checksum(wanted)), optima=found))
 
 
-def run(plan: Plan, output: Path, cell: str, stream: str, optima: str, at_once: str, first: str = "") -> None:
-    from cap_harness.running.timed_run import timed_run, verified
-
-    planned, checksum = plan.runnable[cell], str(provenance.file_digest(stream))
-    if Path(plan.forced_runs).exists():
-        # If the command is cut short, no old repetition may be left to be averaged with the new.
-        for later in json.loads(Path(plan.forced_runs).read_bytes()).get(str(output), []):
-            Path(later).unlink(missing_ok=True)
-    elif stored := _stored_meanwhile(plan, planned, output):
-        write_text(output, stored.read_text(encoding="utf-8"))
-        return
-    code = Cache(plan).code(planned.method)
-    allowed = int(min(plan.config["memory_limit_gib"] * 2**30, usable_memory()))
-    memory = min(allowed, usable_memory() // int(at_once))
-    record = timed_run(plan.settings(planned), Path(stream), memory, output.with_suffix(".scratch"))
-    if record["status"] == "memory-limit" and memory < allowed:
-        raise NeedsWholeMachine
-    loaded = record.pop("code_files")
-    if planned.method in BUILT_IN:
-        record["code"] = code
-    elif changed := code.items() ^ Cache(plan).code(planned.method).items():
-        name = min(name for name, _ in changed)
-        raise InputError(
-            f"{name} changed while {planned.method} ran. A file that its entry names counts as its code; "
-            "name one that it writes inside a word, as in --log=FILE"
+def first_run(plan: Plan, output: Path, cell: str, slots: str) -> None:
+    store, planned = _open_cell(plan, output, cell)
+    _remove_runs(output)  # no repetition of an earlier first run may be averaged with the new ones
+    if reason := store.inferred_timeout(planned):
+        write_record(
+            output, InferredTimeout(stream_sha256=str(store.checksum(planned.variant)), reason=reason)
         )
     else:
-        record |= {"code": provenance.digest(loaded | code), "code_files": loaded | code}
-    record["parallel_runs"] = int(at_once)
-    if record["status"] == "ok":
-        record["outcome"] = outcome_digest(record["answers"], record["counters"])
-        earlier = _read(first, checksum)
-        same_code = earlier.get("status") == "ok" and earlier.get("code") == record["code"]
-        if same_code and earlier["outcome"] == record["outcome"]:  # these very answers have been recounted
-            record |= {key: earlier[key] for key in ("min_ratio", "verification") if key in earlier}
-        elif same_code and plan.methods[planned.method].is_observed:
-            raise VerificationError("its answers or counters differ from an earlier repetition's")
-        elif optima:
-            record |= verified(record, Path(stream), list(map(Fraction, _read(optima, checksum)["optima"])))
-    write_record(output, record, checksum)
+        _make_runs(store, planned, [1], int(slots))
 
 
-def _stored_meanwhile(plan: Plan, cell: Cell, output: Path) -> Path | None:
-    """--until keeps the runs that were planned before a stream was built, even if it came out unchanged."""
-    repetition = int(output.stem.partition("@")[0])
-    found = Cache(plan).run(cell, repetition) if stored_as(plan.record(cell, repetition)) else None
-    return Path(found.path) if found and found.record else None
+def repeat(plan: Plan, output: Path, cell: str, slots: str) -> None:
+    store, planned = _open_cell(plan, output, cell)
+    first, numbers = (
+        store.run(planned),
+        store.missing_repetitions(planned, int(output.name.partition("@")[0])),
+    )
+    if first and numbers:
+        _make_runs(store, planned, numbers, int(slots) if is_long(plan, first.seconds or 0) else 0)
+    write_text(output, "")
 
 
-def observe(plan: Plan, output: Path, cell: str, stream: str, run: str) -> None:
-    from cap_harness.running.observed_run import observed_outcome
+def _remove_runs(first: Path) -> None:
+    for record in first.parent.glob(f"*@{first.name.partition('@')[2]}"):
+        record.unlink()
 
-    planned, checksum = plan.runnable[cell], str(provenance.file_digest(stream))
-    record, outcomes, rescans = _read(run, checksum), [], 0
-    if record.get("status") == "ok":  # a run that hit a limit could take days to replay
-        outcome, rescans = observed_outcome(plan.settings(planned), load_stream(stream))
-        if outcome != record["outcome"]:
-            raise VerificationError("a timed run's answers or counters differ from the observed run's")
+
+def _make_runs(store: Store, cell: Cell, numbers: list[int], at_once: int) -> None:
+    """Make runs until one hits a limit: beside others if `at_once` allows it, and otherwise alone."""
+    plan, scratch = store.plan, Path(store.run_path(cell, numbers[0])).with_suffix(".scratch")
+    timer = Timer(
+        plan.settings(cell), Path(plan.stream(cell.variant)), str(store.checksum(cell.variant)), scratch
+    )
+
+    def make(core: int | None) -> None:
+        if len(numbers) > 1:
+            timer.warm_up()
+        while numbers:
+            run = _verified(
+                store, cell, _with_code(store, cell, timer.run(core, 1 if core is None else at_once))
+            )
+            write_record(store.run_path(cell, numbers.pop(0)), run)
+            if run.status != "ok":
+                numbers.clear()
+
+    if at_once > 1:
+        with suppress(NeedsWholeMachine), own_core(at_once) as core:
+            make(core)
+    if numbers:
+        with whole_machine() if plan.config["run_alone"] else nullcontext():
+            make(None)
+
+
+def _with_code(store: Store, cell: Cell, run: Run) -> Run:
+    code, now = store.code(cell.method), _store(store.plan).code
+    if cell.method in BUILT_IN:
+        return replace(run, code=code)
+    if changed := code.items() ^ now(cell.method).items():
+        raise InputError(
+            f"{min(name for name, _ in changed)} changed while {cell.method} ran. "
+            "A file that its entry names counts as its code; "
+            "name one that it writes inside a word, as in --log=FILE"
+        )
+    files, timing = run.code_files | code, timing_version() if store.plan.methods[cell.method].python else ""
+    return replace(run, code=provenance.digest(files), code_files=files, timing_code=timing)
+
+
+def _verified(store: Store, cell: Cell, run: Run) -> Run:
+    """Recount a completed run's answers, unless they are the first run's. Raises VerificationError."""
+    spec, first = store.plan.methods[cell.method], store.run(cell)
+    if run.answers is None:
+        return run
+    if first and first.outcome == run.outcome:
+        return replace(run, min_ratio=first.min_ratio, verification=first.verification)
+    if first and spec.is_observed:
+        raise VerificationError("its answers or counters differ from an earlier repetition's")
+    if not store.plan.is_recounted(cell):
+        return run
+    replies, best = unpack_replies(run.answers), store.optima(cell.variant)
+    if best is None:
+        raise InputError(f"{store.optima_path(cell.variant)} is damaged")
+    stream, epsilon = load_stream(store.plan.stream(cell.variant)), cell.epsilon or Fraction(1)
+    lowest = check_replies(stream, replies, list(map(Fraction, best.optima)), spec.guarantee, epsilon)
+    checks = "recounted" if all(reply.vertices is not None for reply in replies) else COUNTS_ONLY
+    return replace(run, min_ratio=str(lowest), verification=SAMPLED if cell.query_mode == "sizes" else checks)
+
+
+def observe(plan: Plan, output: Path, cell: str, slots: str) -> None:
+    store, planned = _open_cell(plan, output, cell)
+    run, outcomes, rescans = store.run(planned), [], 0
+    if run is None and not store.inferred_timeout(planned):  # under --retries, after the run was rejected
+        raise VerificationError(failure(str(output)).partition(": ")[2] or "its run is gone")
+    if run and run.status == "ok":  # a run that hit a limit could take days to replay
+        from cap_harness.running.observed_run import observed_outcome
+
+        try:
+            with _turn(slots):
+                outcome, rescans = observed_outcome(run.settings, load_stream(plan.stream(planned.variant)))
+            if outcome != run.outcome:
+                raise VerificationError("a timed run's answers or counters differ from the observed run's")
+        except VerificationError:
+            _remove_runs(Path(store.run_path(planned)))  # so that no later edit can bring them back
+            raise
         outcomes = [outcome]
-    code = provenance.built_in_version(planned.method)
-    write_record(output, {"code": code, "rescans": rescans, "outcomes": outcomes}, checksum)
-
-
-def _read(path: str, stream_sha256: str) -> Record:
-    """A record, if there is one and it was made on this stream."""
-    record = read_record(Path(path))
-    return record if record and record["stream_sha256"] == stream_sha256 else {}
+    checksum = str(store.checksum(planned.variant))
+    write_record(output, Observation(stream_sha256=checksum, rescans=rescans, outcomes=outcomes))

@@ -2,7 +2,7 @@
 
 import difflib
 import sys
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,8 @@ from cap.io.base.options import Options
 from cap_datasets.catalogue import is_at_hand
 from cap_harness.planning.plan import Plan
 from cap_harness.results.provenance import check_method_exists, named_code, starts_other_programs
+from cap_harness.results.store import Store
+from cap_harness.scheduling.reporting import all_rendered_files, rendering_targets
 from cap_harness.settings.config import undone_preset_keys
 from cap_harness.settings.methods import BUILT_IN, MethodSpec
 from cap_harness.settings.project import RAW_DIR
@@ -34,8 +36,8 @@ def split_config_options(arguments: Sequence[str]) -> tuple[list[list[str]], lis
     return groups, others
 
 
-def check_command_line(arguments: Sequence[str], *, uses_conda: bool) -> None:
-    if uses_conda:
+def check_command_line(arguments: Sequence[str]) -> None:
+    if "--use-conda" in arguments:
         raise InputError(
             "--use-conda is not supported, as jobs run in the Python that runs Snakemake; "
             "run 'conda env create -f environment.yml' and 'conda activate cap' instead"
@@ -93,9 +95,18 @@ def _say_what_is_watched(spec: MethodSpec) -> None:
         )
 
 
-def check_targets(targets: Iterable[str], known: Collection[str]) -> None:
-    for target in targets:
-        if target not in known:
-            near = difflib.get_close_matches(target, known, n=1)
-            advice = f"did you mean {near[0]}?" if near else "--list-target-rules and --summary list them"
-            raise InputError(f"{target}: no rule or file of this config has that name; {advice}")
+def check_targets(files: Collection[str], rules: list[str], store: Store) -> None:
+    plan = store.plan
+    known = [*rules, *all_rendered_files(plan), *map(plan.rows, [None, *plan.experiments])]
+    known += [*map(plan.download, plan.datasets), *map(plan.provenance, rendering_targets(plan))]
+    for variant in plan.variants.values() if files else []:
+        known += [plan.stream(variant), plan.statistics(variant), store.optima_path(variant)]
+    for cell in plan.runnable.values() if files else []:
+        known += [
+            store.run_path(cell),
+            *[store.observation_path(cell)] * plan.methods[cell.method].is_observed,
+        ]
+    for target in sorted({*files} - {*known}):
+        near = difflib.get_close_matches(target, known, n=1)
+        advice = f"did you mean {near[0]}?" if near else "--list-target-rules and --summary list them"
+        raise InputError(f"{target}: no rule or file of this config has that name; {advice}")

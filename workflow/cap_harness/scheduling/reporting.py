@@ -18,26 +18,26 @@ from cap_harness.rendering.outputs import (
     TABLES,
 )
 from cap_harness.rendering.runs import read_runs
-from cap_harness.results.cache import Cache
-from cap_harness.results.collect import runs_text, waiting_cells
+from cap_harness.results.collect import write_rows
 from cap_harness.results.provenance import file_digest, renderer_version
 from cap_harness.results.records import FORMAT_VERSION
+from cap_harness.results.store import Store
 
 
 def collect(plan: Plan, output: Path, experiment: str | None = None) -> None:
-    cache = Cache(plan)
-    if waiting := waiting_cells(cache, experiment):
-        raise InputError(f"the code or the data of {waiting[0].path} changed while the workflow ran")
-    write_text(output, runs_text(cache, experiment))
+    store = Store(plan)
+    for cell in plan.cells_in(experiment):
+        if cell.path in plan.runnable and not store.is_finished(cell):
+            raise InputError(f"the code or the data of {cell.path} changed while the workflow ran")
+    write_rows(store, experiment, output)
 
 
 def update_stored_rows(plan: Plan) -> None:
     """Bring the tables of runs that exist up to date. Those of experiments that are now off are left."""
-    cache = Cache(plan)
+    store = Store(plan)
     for experiment in [None, *plan.experiments]:
-        path = Path(plan.rows(experiment))
-        if path.exists() and path.read_bytes() != (text := runs_text(cache, experiment)).encode():
-            write_text(path, text)
+        if (path := Path(plan.rows(experiment))).exists():
+            write_rows(store, experiment, path)
 
 
 def render(plan: Plan, output: Path, rows: str) -> None:
@@ -55,7 +55,7 @@ def render(plan: Plan, output: Path, rows: str) -> None:
         from cap_harness.rendering.report import write_report
 
         write_report(runs, Path(plan.results))
-    write_text(output, provenance_text(plan, output.stem, content))
+    write_text(output, _provenance_text(plan, output.stem, content))
 
 
 def rendering_targets(plan: Plan) -> list[str]:
@@ -88,7 +88,14 @@ def rendered_files(plan: Plan, target: str) -> list[str]:
     return [f"{plan.results}/report.html", f"{plan.results}/claims.csv"]
 
 
-def provenance_text(plan: Plan, target: str, rows: bytes) -> str:
+def is_rendered(plan: Plan, target: str) -> bool:
+    """Whether a target's files are what its rows and the code now give."""
+    stored, rows = Path(plan.provenance(target)), filter(Path.exists, map(Path, rows_of(plan, target)))
+    wanted = _provenance_text(plan, target, b"".join(map(Path.read_bytes, rows)))
+    return stored.exists() and stored.read_bytes() == wanted.encode()
+
+
+def _provenance_text(plan: Plan, target: str, rows: bytes) -> str:
     made_from = {"rows_sha256": hashlib.sha256(rows).hexdigest(), "code": renderer_version()}
     files = {path: file_digest(path) for path in rendered_files(plan, target)}
     return json.dumps({"format_version": FORMAT_VERSION, **made_from, "sha256": files}) + "\n"

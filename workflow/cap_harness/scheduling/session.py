@@ -1,7 +1,9 @@
 """What the Snakefile does outside its rules: checking the command, starting, and ending well or badly."""
 
+import atexit
 import json
 import logging
+import shutil
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -11,22 +13,23 @@ from typing import Any
 from cap.errors import InputError
 from cap.files import is_disk_full, write_text
 from cap_harness.planning.plan import Plan
-from cap_harness.results.cache import Cache
-from cap_harness.results.migration import adopt_code
-from cap_harness.results.records import failure_path
+from cap_harness.planning.repetitions import in_round
+from cap_harness.results.records import failure, failure_path, stored_as
+from cap_harness.results.store import Store
+from cap_harness.running.cores import join_workflows
 from cap_harness.scheduling import preflight
 from cap_harness.scheduling.console import Console
-from cap_harness.scheduling.forecast import Forecast
+from cap_harness.scheduling.forecast import Forecast, finished_runs
 from cap_harness.scheduling.inputs import Inputs
-from cap_harness.scheduling.jobs import is_new
 from cap_harness.scheduling.lifetime import announce_workflow, lock_folder
-from cap_harness.scheduling.reporting import all_rendered_files, update_stored_rows
+from cap_harness.scheduling.reporting import update_stored_rows
 from cap_harness.scheduling.snakemake_internals import Invocation, Job
-from cap_harness.settings.config import resolve_config
+from cap_harness.settings.config import checked_config
+from cap_harness.settings.project import Config
 
 
 @contextmanager
-def _plain_errors() -> Iterator[None]:
+def plain_errors() -> Iterator[None]:
     try:
         yield
     except (InputError, OSError) as error:
@@ -38,92 +41,112 @@ def _plain_errors() -> Iterator[None]:
 
 
 class Session:
-    """One call of Snakemake, given its `workflow`, `config` and `logger`."""
+    """One call of Snakemake, given its `workflow`, `config` and `logger`, and the user's own settings."""
 
-    def __init__(self, workflow: Any, settings: Mapping[str, Any], log: logging.Logger) -> None:
+    def __init__(
+        self, workflow: Any, config: Config, log: logging.Logger, settings: Mapping[str, Any]
+    ) -> None:
         announce_workflow()
         self.invocation = invocation = Invocation(workflow)
-        with _plain_errors():
-            self.plan = Plan(resolve_config(settings))
-            if invocation.is_main:
-                preflight.check_command_line(sys.argv, uses_conda=invocation.uses_conda)
-                preflight.check_plan(self.plan, settings)
-        self._cache, self._collects = Cache(self.plan), False
-        self.inputs, self.forecast = Inputs(self._cache, invocation), Forecast(self._cache, invocation)
+        self.plan = Plan(checked_config(config, settings))
+        self._store, self._collects = Store(self.plan), False
+        self.inputs, self.forecast = Inputs(self._store, invocation), Forecast(self._store, invocation)
         self._console = Console(self.forecast, self.plan.results)
         if invocation.is_main:
+            preflight.check_command_line(sys.argv)
+            preflight.check_plan(self.plan, settings)
             invocation.around_planning(self._check, self._announce)
             if not (invocation.is_dry_run or invocation.wants_details or invocation.deletes_outputs):
                 self._console.replace(log)
 
+    @plain_errors()
     def _check(self) -> None:
         """Refuse a target that is not ours, and a result that cannot be read, before the graph is built."""
-        plan = self.plan
-        with _plain_errors():
-            known = [*self.invocation.rule_names, *self.inputs.results(None), *all_rendered_files(plan)]
-            known += self.inputs.create_manifests()
-            for cell in plan.shown_cells:
-                self._cache.runs(cell)
-            for variant in plan.variants.values():
-                known += [plan.stream(variant), self._cache.optima(variant).path]
-            preflight.check_targets(self.invocation.named("targets", "forcerun", "until", "omit_from"), known)
-        for path in sorted(self._cache.damaged):
-            self._console.say(f"Warning: {path} is damaged, and does not count. The other results are kept.")
-
-    def _announce(self) -> None:
         invocation = self.invocation
-        if not (invocation.runs_jobs or invocation.deletes_outputs):
+        named = invocation.named("targets", "forcerun", "until", "omit_from")
+        preflight.check_targets(named - {*invocation.rule_names}, invocation.rule_names, self._store)
+        if invocation.changes_files:
+            lock_folder(Path(self.plan.results))
+        self.inputs.results(None)
+        for path in sorted(self._store.damaged):
+            self._console.say(f"Warning: {path} is damaged, and does not count. The other results are kept.")
+            if invocation.changes_files:
+                path.replace(f"{path}.damaged")
+
+    @plain_errors()
+    def _announce(self) -> None:
+        invocation, lines = self.invocation, []
+        if invocation.deletes_outputs:
+            lines = self._delete_other_versions()
+        elif invocation.runs_jobs:
+            lines = self.forecast.repeats() + self.forecast.estimate()
+        if invocation.is_dry_run:  # after the list of jobs, which is long
+            atexit.register(lambda: list(map(self._console.say, lines)))
             return
-        if not invocation.is_dry_run:
-            with _plain_errors():
-                lock_folder(Path(self.plan.results))
-                for path in self._cache.damaged:
-                    path.replace(f"{path}.damaged")
-                if invocation.runs_jobs and (jobs := invocation.jobs()):
-                    self._prepare(jobs)
-        for line in self.forecast.losses() + (self.forecast.estimate() if invocation.runs_jobs else []):
+        if invocation.runs_jobs and (jobs := invocation.jobs()):
+            self._prepare(jobs)
+            if invocation.is_local and join_workflows() and self.forecast.slots:
+                lines.append("Another workflow is running on this machine. Timed runs wait for their turn.")
+        for line in lines:
             self._console.say(line)
+
+    def _delete_other_versions(self) -> list[str]:
+        """Snakemake deletes the files that it knows; a cell's repetitions and other keys are left to us."""
+        store, jobs = self._store, self.invocation.jobs(only_due=False)
+        experiments = [
+            job.wildcards.get("name") for job in jobs if job.rule in ("experiment_rows", "all_rows")
+        ]
+        cells = {cell for name in experiments for cell in self.plan.cells_in(name)}
+        folders = [
+            Path(path).parent for cell in cells for path in (store.run_path(cell), store.round_path(cell, 1))
+        ]
+        lines = finished_runs("deletes", [file for folder in folders for file in folder.glob("*.json")])
+        if self.invocation.changes_files:
+            for folder in folders:
+                shutil.rmtree(folder, ignore_errors=True)
+            for cell in cells:
+                for file in stored_as(store.observation_path(cell)) + stored_as(
+                    store.optima_path(cell.variant)
+                ):
+                    file.unlink()
+        return lines
 
     def _prepare(self, jobs: list[Job]) -> None:
         """Write what the jobs read. This is not left to `onstart`, which --no-hooks would skip."""
         write_text(self.plan.saved_config, json.dumps(self.plan.config, default=str))
-        adopt_code(self._cache)
         self._collects = any(job.rule in ("experiment_rows", "all_rows") for job in jobs)
-        for output in (output for job in jobs for output in job.outputs):
-            failure_path(output).unlink(missing_ok=True)
-        Path(self.plan.forced_runs).unlink(missing_ok=True)
-        if self.invocation.forces_anything:
-            firsts = [
-                job for job in jobs if job.rule == "timed_run" and self.invocation.is_forced(job.outputs[0])
-            ]
-            runs = {job.outputs[0]: self._cache.runs(self.plan.cell_of(job.wildcards)) for job in firsts}
-            later = {first: [run.path for run in cell[1:] if run.path] for first, cell in runs.items()}
-            write_text(self.plan.forced_runs, json.dumps(later))
+        for job in jobs:
+            for output in job.outputs:
+                failure_path(output).unlink(missing_ok=True)
+            if job.rule == "repeated_run" and self.invocation.is_forced(job.rule, job.outputs[0]):
+                cell = self.plan.cell_of(job.wildcards)  # a round makes only the runs that are missing
+                for number in in_round(list(self._store.repetitions(cell)), int(job.wildcards["round"])):
+                    Path(self._store.run_path(cell, number)).unlink(missing_ok=True)
 
     def start(self) -> None:
         self.invocation.keep_scheduler_asleep()
         self._console.start(local=self.invocation.is_local)
 
+    @plain_errors()
     def succeed(self) -> None:
         if self._collects:  # so that no table of runs in the folder contradicts the one just made
-            with _plain_errors():
-                update_stored_rows(self.plan)
-        report = f"{self.plan.results}/report.html"
+            update_stored_rows(self.plan)
         is_partial = self.invocation.named("targets", "until", "omit_from")
-        self._console.say(f"Done: {self.plan.results if is_partial else report}")
+        self._console.say(f"Done: {self.plan.results}{'' if is_partial else '/report.html'}")
 
+    @plain_errors()
     def fail(self, snakemake_logs: list[str]) -> None:
         """Render what has finished, with the failed cells marked, and say what failed."""
         from cap_harness.rendering.everything import render_finished
 
-        notes = [
-            note for note in sorted(Path(self.plan.results).rglob("*.failed")) if is_new(self.plan, note)
-        ]
+        results, say = Path(self.plan.results), self._console.say
+        begun = Path(self.plan.saved_config).stat().st_mtime
+        notes = [note for note in sorted(results.rglob("*.failed")) if note.stat().st_mtime >= begun]
         for note in notes:
-            self._console.say(f"FAILED {note.with_suffix('')}: {note.read_text(encoding='utf-8').strip()}")
+            say(f"FAILED {note.with_suffix('')}: {failure(str(note))}")
         if not notes:
-            logs = [*self._console.failed_logs[:3], *snakemake_logs]
-            self._console.say(f"The workflow stopped; see {', '.join(logs)}")
-        with _plain_errors():
-            render_finished(self.plan)
-        self._console.say(f"{self.plan.results}/report.html shows the rest. The same command tries again.")
+            say(f"The workflow stopped; see {', '.join([*self._console.failed_logs[:3], *snakemake_logs])}")
+        if any(note.parent.name == "downloads" for note in notes):
+            say("Without a network, use --config preset=smoke, or offline=true for the data at hand.")
+        render_finished(self.plan)
+        say(f"{results}/report.html shows the rest. The same command tries again.")

@@ -20,7 +20,6 @@ class Invocation:
         self.cores: int = workflow.resource_settings.cores or 1
         self.is_main: bool = workflow.is_main_process
         """False on a cluster's node, which reads the Snakefile again to run one job."""
-        self.uses_conda = "conda" in map(str, workflow.deployment_settings.deployment_method)
         self.wants_details: bool = workflow.output_settings.verbose or workflow.output_settings.printshellcmds
         self.deletes_outputs = any(word.startswith("--delete-a") for word in sys.argv)
         self.is_dry_run: bool = workflow.output_settings.dryrun
@@ -40,19 +39,21 @@ class Invocation:
         return self._workflow.executor_plugin is not None and not self._workflow.touch
 
     @property
-    def is_local(self) -> bool:
-        return bool(self._workflow.local_exec)
+    def changes_files(self) -> bool:
+        return self.is_main and not self.is_dry_run and (self.runs_jobs or self.deletes_outputs)
 
     @property
-    def forces_anything(self) -> bool:
-        asked = self._workflow.dag_settings
-        return bool(asked.forceall or asked.forcerun or asked.forcetargets)
+    def is_local(self) -> bool:
+        return self.is_main and bool(self._workflow.local_exec)
 
-    def is_forced(self, output: str) -> bool:
+    def is_forced(self, rule: str, output: str) -> bool:
         asked = self._workflow.dag_settings
         names = self.named("forcerun", "targets") if asked.forcetargets else self.named("forcerun")
-        rules = [self._workflow.get_rule(name) for name in names if self._workflow.is_rule(name)]
-        return asked.forceall or output in names or any(rule.is_producer(output) for rule in rules)
+        return asked.forceall or rule in names or output in names
+
+    def force(self, output: str) -> None:
+        """As `--forcerun FILE` does. Snakemake's own triggers go by date, or need .snakemake."""
+        self._workflow.dag.forcefiles.add(output)
 
     def around_planning(self, before: Callable[[], None], after: Callable[[], None]) -> None:
         """Unlike `onstart`, these are called in every command, dry runs too."""
@@ -60,31 +61,16 @@ class Invocation:
 
         def plan() -> None:
             before()
-            self._keep_last_jobs_wanted()
             build_graph()
             after()
 
         self._workflow._build_dag = plan
 
-    def _keep_last_jobs_wanted(self) -> None:
-        """After a checkpoint, Snakemake forgets that the last jobs of --until or --omit-from were wanted."""
-        graph = self._workflow.dag
-        cut_graph = graph.delete_omitfrom_jobs
-
-        def cut_and_remember() -> None:
-            cut_graph()
-            graph.targetfiles.update(file for job in graph.targetjobs for file in job.output)
-
-        graph.delete_omitfrom_jobs = cut_and_remember
-
     def jobs(self, *, only_due: bool = True) -> list[Job]:
-        """The jobs that the targets need now; a finished checkpoint changes them."""
         graph = self._workflow.dag
-        jobs = graph.bfs(graph.dependencies, *graph.targetjobs)
         return [
             Job(job.rule.name, job.wildcards_dict, list(map(str, job.output)))
-            for job in jobs
-            if not only_due or (graph.needrun(job) and not graph.finished(job))
+            for job in (graph.needrun_jobs() if only_due else graph.jobs)
         ]
 
     def keep_scheduler_asleep(self) -> None:

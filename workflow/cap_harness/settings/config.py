@@ -41,14 +41,13 @@ def load_config(configfiles: Sequence[Path]) -> Config:
     return resolve_config(settings, ", ".join(map(str, configfiles)) or "config")
 
 
-def _layers(settings: Mapping[str, Any], source: str) -> tuple[Config, Config]:
-    """The defaults, and the preset that the settings choose."""
+def config_files(settings: Mapping[str, Any], source: str = "config") -> list[Path]:
+    """What a user's settings are laid over, in order: the datasets, the defaults and the chosen preset."""
     folder = PROJECT / "config"
-    defaults = _merge(read_yaml(folder / "datasets.yaml"), read_yaml(folder / "config.yaml"))
-    preset = settings.get("preset", defaults.get("preset"))
+    preset = settings["preset"] if "preset" in settings else read_yaml(folder / "config.yaml").get("preset")
     if preset not in preset_names():
         raise InputError(f"{source}: preset: {preset!r} is not one of {', '.join(preset_names())}")
-    return defaults, read_yaml(folder / "presets" / f"{preset}.yaml")
+    return [folder / "datasets.yaml", folder / "config.yaml", folder / "presets" / f"{preset}.yaml"]
 
 
 def with_added_keys(config: Config) -> Config:
@@ -58,11 +57,16 @@ def with_added_keys(config: Config) -> Config:
 
 
 def resolve_config(settings: Mapping[str, Any], source: str = "config") -> Config:
-    """The whole config for a user's settings; `source` names them in errors."""
+    """The whole config for a user's settings, merged as Snakemake does; `source` names them in errors."""
+    merged = reduce(_merge, [*map(read_yaml, config_files(settings, source)), dict(settings)])
+    return checked_config(merged, settings, source)
+
+
+def checked_config(merged: Config, settings: Mapping[str, Any], source: str = "config") -> Config:
+    """The config once it has passed its schema. `settings` is the part of it that the user gave."""
     schema = read_yaml(_SCHEMAS / "config.schema.yaml")
     schema["properties"]["datasets"]["additionalProperties"] = read_yaml(_SCHEMAS / "dataset.schema.yaml")
-    merged = with_added_keys(reduce(_merge, [*_layers(settings, source), dict(settings)]))
-    config: Config = _parse_text_values(merged, schema)
+    config: Config = _parse_text_values(with_added_keys(merged), schema)
     _validate(config, schema, source)
     shipped = {"datasets": read_yaml(_SCHEMAS / "shipped.yaml")["datasets"], "methods": []}
     for kind in DEFAULT_EXPERIMENTS:
@@ -83,7 +87,7 @@ def _place_own_entries(kind: str, new: list[str], experiments: Config, chosen: M
 
 def undone_preset_keys(settings: Mapping[str, Any]) -> list[str]:
     """If the settings are mostly a copy of config.yaml, the keys that they change back from the preset's."""
-    given, preset = _flat(settings), _flat(_layers(settings, "config")[1])
+    given, preset = _flat(settings), _flat(read_yaml(config_files(settings)[-1]))
     defaults = _flat(read_yaml(PROJECT / "config" / "config.yaml"))
     copied = [key for key, value in defaults.items() if key in given and given[key] == value]
     is_copy = len(copied) > len(defaults) / 2

@@ -1,0 +1,165 @@
+"""Where each result of a plan is stored, and whether it is there. Nothing here changes a file.
+
+A result's path ends in @KEY, a digest of its stream, its method's code and its settings. The limits are not
+in the key, since a run that ended within one limit stands under any other. A record that a lower limit cut
+short, or that is damaged, reads as missing; what reads as missing is due.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, cast
+
+from cap_harness.planning.machine import address_space_limit, usable_memory
+from cap_harness.planning.plan import Cell, Plan, Settings, Variant
+from cap_harness.planning.repetitions import ROUNDS, counted_runs, in_round, is_long
+from cap_harness.results import provenance
+from cap_harness.results.records import InferredTimeout, Kind, Observation, Optima, Record, Run, read_record
+from cap_harness.results.runs_format import STOPPED_EARLY
+from cap_harness.results.streams import Streams
+from cap_harness.results.versions import built_in_version, timing_version
+from cap_harness.settings.methods import BUILT_IN
+
+_NOT_IN_THE_KEY = ("time_limit", "memory_limit_gib", "run_alone", "stop_early")
+
+
+class Store:
+    def __init__(self, plan: Plan, checksum: Callable[[Variant], str | None] | None = None) -> None:
+        """`checksum` gives that of a stream. By default it is None until the stream is built and current."""
+        self.plan, self.streams = plan, Streams(plan)
+        self.checksum = checksum or self.streams.checksum
+        self.records: dict[str, Record] = {}
+        self.damaged: set[Path] = set()
+        self._digest, self.code = cache(provenance.code_digest), cache(self._code)
+        self._key = cache(
+            lambda cell, stream: provenance.digest(
+                [stream, self.code(cell.method), _keyed(plan.settings(cell))]
+            )
+        )
+
+    def _code(self, method: str) -> Any:
+        """A built-in method's version, or the checksum of each file that a user's entry names."""
+        if method in BUILT_IN:
+            return built_in_version(method)
+        return {name: self._digest(name) for name in provenance.named_code(self.plan.methods[method])}
+
+    def key(self, cell: Cell) -> str:
+        return self._key(cell, self.checksum(cell.variant))
+
+    def optima_path(self, variant: Variant) -> str:
+        return f"{self.plan.results}/optima/{variant.path}@{provenance.digest(self.checksum(variant))}.json"
+
+    def run_path(self, cell: Cell, number: int | str = 1) -> str:
+        return f"{self.plan.results}/runs/{cell.path}/{number}@{self.key(cell)}.json"
+
+    def round_path(self, cell: Cell, number: int) -> str:
+        """An empty file, which tells Snakemake that a round of repetitions has ended."""
+        return f"{self.plan.results}/rounds/{cell.path}/{number}@{self.key(cell)}.done"
+
+    def observation_path(self, cell: Cell) -> str:
+        return f"{self.plan.results}/observations/{cell.path}@{self.key(cell)}.json"
+
+    def _read(self, path: str, kind: type[Kind], variant: Variant) -> Kind | None:
+        record = self.records.get(path) or read_record(path, kind)
+        if record and record.stream_sha256 == self.checksum(variant):
+            return cast(Kind, self.records.setdefault(path, record))
+        if Path(path).exists() and not read_record(path, InferredTimeout):
+            self.damaged.add(Path(path))
+        return None
+
+    def optima(self, variant: Variant) -> Optima | None:
+        return self._read(self.optima_path(variant), Optima, variant)
+
+    def run(self, cell: Cell, number: int = 1) -> Run | None:
+        run = self._read(self.run_path(cell, number), Run, cell.variant)
+        return run if run and self.holds(cell, run) else None
+
+    def holds(self, cell: Cell, run: Run) -> bool:
+        """Whether a run on the cell's stream stands under today's settings."""
+        config, is_short = self.plan.config, run.seconds is not None and not is_long(self.plan, run.seconds)
+        may_have_shared = run.parallel_runs == 1 or config["share_long_runs"] or is_short
+        return (
+            _keyed(run.settings) == _keyed(self.plan.settings(cell))
+            and (not config["run_alone"] or (run.settings["run_alone"] and may_have_shared))
+            and not self._was_cut_short(cell, run)
+            and (cell.method in BUILT_IN or run.code_files.keys() >= self.code(cell.method).keys())
+            and all(self._digest(name) == checksum for name, checksum in run.code_files.items())
+            and not (config["repeat_outdated"] and self.is_outdated(cell, run))
+        )
+
+    def _was_cut_short(self, cell: Cell, run: Run) -> bool:
+        """Whether a limit ended the run that might not end it now."""
+        config, limit = self.plan.config, self.plan.time_limit(cell)
+        if run.status == "inferred":
+            return not config["stop_early"] or run.projected_seconds <= limit
+        if run.status == "memory-limit":
+            had = run.memory_limit_bytes or run.settings["memory_limit_gib"] * 2**30
+            more_room = 1.001 * had < min(config["memory_limit_gib"] * 2**30, usable_memory())
+            return bool(more_room or run.address_space_bytes not in (None, address_space_limit()))
+        return run.status == "time-limit" and run.settings["time_limit"] < limit
+
+    def is_outdated(self, cell: Cell, run: Run) -> bool:
+        """Whether another version of the method or of the timing loop made a run, as far as is known."""
+        if cell.method in BUILT_IN:
+            return bool(run.code != self.code(cell.method))
+        return not run.code or (bool(run.timing_code) and run.timing_code != timing_version())
+
+    def status(self, run: Run, time_limit: float) -> str:
+        """A run that finished under higher limits is held to today's."""
+        if run.status == "ok" and run.peak_memory_bytes > self.plan.config["memory_limit_gib"] * 2**30:
+            return "memory-limit"
+        is_late = run.status in ("ok", "memory-limit") and run.wall_seconds - run.lost_seconds > time_limit
+        return "time-limit" if is_late else run.status
+
+    def is_ok(self, cell: Cell, run: Run | None) -> bool:
+        return run is not None and self.status(run, self.plan.time_limit(cell)) == "ok"
+
+    def inferred_timeout(self, cell: Cell) -> str:
+        """Why the cell need not run, if a larger ε has timed out."""
+        if (looser := self.plan.looser_cell(cell)) is None:
+            return ""
+        if (run := self.run(looser)) is None:
+            return self.inferred_timeout(looser)
+        verb = {"time-limit": "timed out", "inferred": f"was {STOPPED_EARLY}"}.get(
+            self.status(run, self.plan.time_limit(looser))
+        )
+        return f"it {verb} at epsilon {run.settings['epsilon']}" if verb else ""
+
+    def repetitions(self, cell: Cell) -> dict[int, Run | None]:
+        """The runs that count towards the cell's time, by number. `auto` counts them from the first run."""
+        first = self.run(cell)
+        if first is None:
+            return dict.fromkeys(counted_runs(self.plan, None, shared=False))
+        seconds = first.seconds if self.is_ok(cell, first) else None
+        numbers = counted_runs(self.plan, seconds, shared=first.core is not None)
+        runs = {number: self.run(cell, number) for number in numbers}
+        if seconds is not None and self.is_outdated(cell, first):  # no more can be made with its version
+            return {number: run for number, run in runs.items() if run} or {1: first}
+        return runs
+
+    def missing_repetitions(self, cell: Cell, round_number: int) -> list[int]:
+        """Those of one round that are still to be made. None are, once a run has hit a limit."""
+        runs = self.repetitions(cell)
+        if not all(self.is_ok(cell, run) for run in (self.run(cell), *filter(None, runs.values()))):
+            return []
+        return [number for number in in_round(list(runs), round_number) if runs[number] is None]
+
+    def is_observed(self, cell: Cell, run: Run) -> bool:
+        seen = self._read(self.observation_path(cell), Observation, cell.variant)
+        return seen is not None and run.outcome in seen.outcomes
+
+    def awaits_observer(self, cell: Cell, run: Run | None) -> bool:
+        needs_observer = self.plan.methods[cell.method].is_observed and run is not None and run.status == "ok"
+        return needs_observer and not self.is_observed(cell, cast(Run, run))
+
+    def is_finished(self, cell: Cell) -> bool:
+        if (run := self.run(cell)) is None:
+            return bool(self.inferred_timeout(cell))
+        return not (self.awaits_observer(cell, run) or any(self.missing_repetitions(cell, n) for n in ROUNDS))
+
+
+def _keyed(settings: Settings) -> dict[str, Any]:
+    """A built-in method counts by its name, and not by where it is imported from."""
+    name = settings["method"].get("name")
+    keyed = {key: value for key, value in settings.items() if key not in _NOT_IN_THE_KEY}
+    return keyed | {"method": name if name in BUILT_IN else settings["method"]}
