@@ -2,7 +2,7 @@
 
 from cap_harness.scheduling.console import is_news
 from cap_harness.scheduling.session import Session, plain_errors
-from cap_harness.settings.config import config_files
+from cap_datasets.config import config_files
 
 logger.addFilter(is_news)
 

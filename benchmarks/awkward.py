@@ -27,6 +27,7 @@ def long_path(edges: int) -> Stream:
 
 
 def last_in_first_out(edges: int) -> Stream:
+    """Insert random edges of 2 to 4 vertices, and delete them in the opposite order."""
     rng, n = Random(0), edges // 10 + 4
     return _in_and_out(n, [tuple(rng.sample(range(n), rng.randint(2, 4))) for _ in range(edges)], True)
 
@@ -54,18 +55,21 @@ def _at_once(n: int, edges: list[tuple[int, ...]]) -> Stream:
 
 
 def grid(edges: int) -> Stream:
+    """Insert a square grid of about this many edges, and then query once."""
     side = int((edges / 2) ** 0.5)
     across = [(v, v + 1) for v in range(side * side) if (v + 1) % side]
     return _at_once(side * side, across + [(v, v + side) for v in range(side * (side - 1))])
 
 
 def shuffled_path(edges: int) -> Stream:
+    """Insert a path's edges in random order, and then query once."""
     links: list[tuple[int, ...]] = [(v, v + 1) for v in range(edges)]
     Random(0).shuffle(links)
     return _at_once(edges + 1, links)
 
 
 def uniform(edges: int) -> Stream:
+    """Insert uniformly random pairs, five for each vertex, and then query once."""
     rng, n = Random(0), edges // 5
     return _at_once(n, [tuple(rng.sample(range(n), 2)) for _ in range(edges)])
 

@@ -3,11 +3,9 @@
 Targets against them need --opponent and --opponent-at-queries.
 """
 
-import os
 import shlex
 from collections.abc import Iterator
 from fractions import Fraction
-from pathlib import Path
 from statistics import geometric_mean
 
 from cap import DensestSubhypergraph, Stream
@@ -17,16 +15,15 @@ from cap.solver import CapSolver
 from cap_harness.running.replay import replay
 from shapes import ge_shaped
 from timing import (
-    argument_parser,
+    against_opponent,
     dataset,
     exit_code,
     interleaved,
     judged,
-    opponent,
-    ours,
-    parse_with,
+    parse_arguments,
     print_table,
     timed,
+    uncatalogued,
 )
 
 ONE, ROUNDS = Fraction(1), 5
@@ -37,9 +34,8 @@ LOOP_UPDATES = 60_000
 def every_update_streams(offline: bool) -> Iterator[tuple[str, Stream]]:
     for code in ("AU", "MA", "TA", "CB", "WV", "BC", "MO"):
         yield code, dataset(code, offline)
-    for folder in filter(None, os.environ.get("CAP_DATA", "").split(os.pathsep)):
-        if (path := Path(folder, "coauth-arXiv-cs")).is_dir():
-            yield "arXiv", read_input(path, Options(bin=1, window=12, repeats="skip"))
+    if path := uncatalogued("coauth-arXiv-cs"):
+        yield "arXiv", read_input(path, Options(bin=1, window=12, repeats="skip"))
 
 
 def many_query_streams(offline: bool) -> Iterator[tuple[str, Stream]]:
@@ -50,9 +46,8 @@ def many_query_streams(offline: bool) -> Iterator[tuple[str, Stream]]:
 
 
 def speedup(method: str, stream: Stream, command: list[str] | None, default: str) -> float:
-    with opponent(command, stream, ONE, default) as other:
-        seconds = interleaved({"other": other, "ours": ours(method, stream, ONE)}, ROUNDS)
-    return seconds["other"] / seconds["ours"]
+    seconds = against_opponent(command, [method], stream, ONE, ROUNDS, default)
+    return seconds["opponent"] / seconds[method]
 
 
 def every_update_rows(command: list[str] | None, offline: bool) -> Iterator[list[str]]:
@@ -99,11 +94,8 @@ def memory_row() -> list[str]:
 
 
 def main() -> None:
-    parser = argument_parser(__doc__)
-    parser.add_argument(
-        "--opponent-at-queries", type=shlex.split, metavar="COMMAND", help="one that is exact only at queries"
-    )
-    args = parse_with(parser)
+    at_queries = {"type": shlex.split, "metavar": "COMMAND", "help": "one that is exact only at queries"}
+    args = parse_arguments(__doc__, options={"--opponent-at-queries": at_queries})
     rows = every_update_rows(args.opponent, args.offline)
     print_table("The opponent's seconds ÷ `cap-exact-update`'s", ["Data", "Ratio"], rows)
     rows = many_query_rows(args.opponent_at_queries, args.offline)

@@ -14,7 +14,7 @@ import numpy as np
 import psutil
 
 from cap import DensestSubhypergraph, Stream, densest_set
-from cap_harness.settings.project import PROJECT
+from cap_datasets.project import PROJECT
 from timing import (
     dataset,
     exit_code,
@@ -57,10 +57,8 @@ def call_rows(stream: Stream) -> list[list[str]]:
 
     engine = ours("cap-fast", stream, EPSILON)
     seconds = interleaved({"engine": engine, "singly": timed(singly), "bulk": timed(in_bulk)}, 5)
-    extra, ratio = (
-        (seconds["singly"] - seconds["engine"]) / len(updates) * 1e6,
-        seconds["bulk"] / seconds["engine"],
-    )
+    extra = (seconds["singly"] - seconds["engine"]) / len(updates) * 1e6
+    ratio = seconds["bulk"] / seconds["engine"]
     return [
         [
             "One `insert` or `delete` beyond the engine's work, on AU",

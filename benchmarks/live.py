@@ -6,23 +6,21 @@ import sys
 import tempfile
 from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 
-from processes import CAP
+from processes import CAP, measure
 from timing import dataset, exit_code, interleaved, judged, ours, parse_arguments, print_table, raw_file
 
 EVENTS_A_SECOND = 200_000
 
-# A small parent, as a child starts with its parent's peak memory.
-_PIPELINE = """
-import subprocess, sys, processes
-unzip = "import sys, zipfile; z = zipfile.ZipFile(sys.argv[1]); f = z.open(z.namelist()[0]); "
-unzip += "[sys.stdout.buffer.write(f.read(1 << 20)) for _ in range(int(sys.argv[2]))]"
-source = subprocess.Popen([sys.executable, "-c", unzip, *sys.argv[1:3]], stdout=subprocess.PIPE)
-with open(sys.argv[3], "wb") as lines:
-    print(*processes.measure(sys.argv[4:], source.stdout, lines))
+# Writes the first mebibytes of an archive's file.
+_UNZIP = """
+import sys, zipfile
+archive = zipfile.ZipFile(sys.argv[1])
+file = archive.open(archive.namelist()[0])
+for _ in range(int(sys.argv[2])):
+    sys.stdout.buffer.write(file.read(1 << 20))
 """
 
 
@@ -41,14 +39,12 @@ def weight_rows(offline: bool) -> list[list[str]]:
 def watch_row(repeats: str, offline: bool) -> list[str]:
     command = [*CAP, "watch", "-", "--window", "1h", "--date-order", "mdy", "--repeats", repeats, "--json"]
     costs = []
-    with tempfile.NamedTemporaryFile() as lines:
-        for mebibytes in (1, 60, 240):  # to compile; a quarter of the file; all of it
-            arguments = [raw_file("DARPA", offline).resolve(), str(mebibytes), lines.name, *command]
-            printed = subprocess.check_output(
-                [sys.executable, "-c", _PIPELINE, *arguments], cwd=Path(__file__).parent
-            )
-            costs.append(list(map(float, printed.split())))
-        events = json.loads(lines.readlines()[-1])["events"]
+    for mebibytes in (1, 60, 240):  # to compile; a quarter of the file; all of it
+        unzip = [sys.executable, "-c", _UNZIP, raw_file("DARPA", offline), str(mebibytes)]
+        with subprocess.Popen(unzip, stdout=subprocess.PIPE) as source, tempfile.TemporaryFile() as lines:
+            costs.append(measure(command, source.stdout, lines))
+            lines.seek(0)
+            events = json.loads(lines.readlines()[-1])["events"]
     _, (_, early), (seconds, late) = costs
     speed = judged(f"{events / seconds:,.0f}", events / seconds >= EVENTS_A_SECOND)
     return [f"`{repeats}`", speed, judged(f"{early:.2f} → {late:.2f}", late <= 1.15 * early)]

@@ -6,16 +6,14 @@ import pickle
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from fractions import Fraction
 from pathlib import Path
 from statistics import geometric_mean
 
 from awkward import AWKWARD, FLAT
 from cap import Stream
+from cap_datasets.project import PROJECT
 from cap_harness.results.answers import unpack_replies
-from cap_harness.settings.project import PROJECT
 from shapes import ge_shaped, so_shaped
 from timing import Contestant, checker, dataset, exit_code, interleaved, judged, parse_arguments, print_table
 
@@ -55,19 +53,19 @@ for path, policy, epsilon in map(json.loads, sys.stdin):
 """
 
 
-@contextmanager
-def worker(checkout: Path) -> Iterator[subprocess.Popen[str]]:
+def worker(checkout: Path) -> subprocess.Popen[str]:
+    """Start a process that imports CAP from this checkout, and replays what it is asked to."""
     path = os.pathsep.join(
         str(checkout.resolve() / part) for part in ("", "datasets", "baselines", "workflow")
     )
     command, environment = [sys.executable, "-P", "-c", _WORKER], os.environ | {"PYTHONPATH": path}
-    with subprocess.Popen(
+    return subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=environment
-    ) as process:
-        yield process
+    )
 
 
 def ratio(workers: dict[str, subprocess.Popen[str]], stream: Stream, policy: str, epsilon: str) -> float:
+    """Return the seconds now ÷ earlier. The shorter the runs, the more often they are repeated."""
     check = checker(stream, "approximate", Fraction(epsilon))
 
     def contestant(process: subprocess.Popen[str], path: Path) -> Contestant:
@@ -92,7 +90,8 @@ def ratio(workers: dict[str, subprocess.Popen[str]], stream: Stream, policy: str
 
 
 def main() -> None:
-    args = parse_arguments(__doc__, opponent=False, earlier=True)
+    option = {"type": Path, "required": True, "metavar": "FOLDER", "help": "a checkout of an earlier release"}
+    args = parse_arguments(__doc__, opponent=False, options={"--earlier": option})
     usual, sliding = (
         {code: dataset(code, args.offline, slides) for code in CODES} for slides in (False, True)
     )
@@ -108,11 +107,8 @@ def main() -> None:
         ("Flat, synthetic", {name: make(180_000) for name, make in FLAT.items()}, "cap-exact", "1"),
         ("Single Python calls", {"AU": usual["AU"]}, "calls", "0.1"),
     ]
-    with ExitStack() as stack:
-        workers = {
-            "now": stack.enter_context(worker(PROJECT)),
-            "earlier": stack.enter_context(worker(args.earlier)),
-        }
+    with worker(PROJECT) as now, worker(args.earlier) as earlier:
+        workers = {"now": now, "earlier": earlier}
 
         def row(title: str, streams: dict[str, Stream], policy: str, epsilon: str) -> list[str]:
             ratios = {name: ratio(workers, stream, policy, epsilon) for name, stream in streams.items()}

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import psutil
 import yaml
 
-from cap_harness.rendering.runs import read_runs
-from cap_harness.settings.project import PROJECT
+from cap_datasets.project import PROJECT
+from cap_harness.analysis.runs import read_runs
 from shapes import ge_settings, so_settings
 from timing import exit_code, judged, parse_arguments, print_table
 
@@ -35,19 +35,19 @@ SNAKEMAKE = [sys.executable, "-m", "snakemake", "-s", str(PROJECT / "Snakefile")
 COMMAND = [*SNAKEMAKE, "--cores", "2", "--configfile", "config.yaml"]
 
 
-class Cost(NamedTuple):
+class JobCost(NamedTuple):
     seconds: float
     gigabytes: float
 
 
-def allowances(folder: str) -> dict[str, Cost]:
+def allowances(folder: str) -> dict[str, JobCost]:
     """What each job asks for, by its result. Jobs on the submitting host ask for nothing."""
     done = subprocess.run([*COMMAND, "--dry-run"], cwd=folder, capture_output=True, text=True, check=True)
     jobs = re.findall(
         r"output: ([^\s,]+).*\n(?: .*\n)*? +resources: (.*runtime.*)", done.stdout + done.stderr
     )
     asked = {result_name(output): dict(re.findall(r"(\w+)=(\d+)", text)) for output, text in jobs}
-    return {name: Cost(60 * int(a["runtime"]), int(a["mem_mb"]) / 1000) for name, a in asked.items()}
+    return {name: JobCost(60 * int(a["runtime"]), int(a["mem_mb"]) / 1000) for name, a in asked.items()}
 
 
 def result_name(output: str) -> str:
@@ -58,26 +58,26 @@ def peak_gigabytes(process: psutil.Process) -> float:
     return int(Path(f"/proc/{process.pid}/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e9
 
 
-def follow(folder: str) -> dict[str, Cost]:
+def follow(folder: str) -> dict[str, JobCost]:
     """What each measuring job took, and the costliest of each other kind, adding up processes' peaks."""
-    most: dict[str, Cost] = {}
+    most: dict[str, JobCost] = {}
     with psutil.Popen(COMMAND, cwd=folder) as workflow:
         while workflow.poll() is None:
             for job in workflow.children():
                 with suppress(psutil.Error, OSError, IndexError, ValueError):  # it is just starting or ending
                     kind, output = job.cmdline()[5:7]
                     name = kind if kind in ("collect", "render") else result_name(output)
-                    now = Cost(
+                    now = JobCost(
                         time.time() - job.create_time(), sum(map(peak_gigabytes, [job, *job.children(True)]))
                     )
-                    most[name] = Cost(*map(max, most.get(name, now), now))
+                    most[name] = JobCost(*map(max, most.get(name, now), now))
             time.sleep(0.1)
     if workflow.returncode:
         print(judged(f"The workflow ended with status {workflow.returncode}.", False))
     return most
 
 
-def row(name: str, used: Cost, allowed: Cost | None) -> list[str]:
+def row(name: str, used: JobCost, allowed: JobCost | None) -> list[str]:
     cells = [name, f"{used.seconds:,.0f}", f"{used.gigabytes:.1f}"]
     if allowed is None:
         return [*cells, ""]

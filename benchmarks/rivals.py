@@ -3,30 +3,34 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from timing import dataset, exit_code, interleaved, judged, opponent, ours, parse_arguments, print_table
+from timing import (
+    against_opponent,
+    dataset,
+    exit_code,
+    interleaved,
+    judged,
+    ours,
+    parse_arguments,
+    print_table,
+)
 
 MOST_TIMES_THE_OPPONENT = {"udshp": 26, "di": 30, "exactflow": 30, "exact": 200}
 
 
 def baseline_rows(command: list[str] | None, offline: bool) -> Iterator[list[str]]:
-    stream, epsilon = dataset("AU", offline), Fraction(1)
-    with opponent(command, stream, epsilon) as other:
-        contestants = {name: ours(name, stream, epsilon) for name in MOST_TIMES_THE_OPPONENT}
-        seconds = interleaved({"opponent": other, **contestants}, 3)
+    seconds = against_opponent(command, MOST_TIMES_THE_OPPONENT, dataset("AU", offline), Fraction(1), 3)
     yield ["opponent", f"{seconds['opponent']:.2f}", "1", ""]
     for name, most in MOST_TIMES_THE_OPPONENT.items():
         ratio = seconds[name] / seconds["opponent"]
-        yield [
-            f"`{name}`",
-            f"{seconds[name]:.2f}",
-            judged(f"{ratio:.1f}", ratio <= most or not command),
-            str(most),
-        ]
+        verdict = judged(f"{ratio:.1f}", ratio <= most or not command)
+        yield [f"`{name}`", f"{seconds[name]:.2f}", verdict, str(most)]
 
 
 def race(
     title: str, codes: str, epsilon: str, rivals: tuple[str, str], part: str, rounds: int, offline: bool
 ) -> None:
+    """Print the rivals' times ÷ cap-fast's, of which only `part` counts."""
+
     def row(code: str) -> list[str]:
         stream, exact = dataset(code, offline), Fraction(epsilon)
         contestants = {name: ours(name, stream, exact) for name in rivals}

@@ -8,7 +8,7 @@ from cap import Stream
 from cap.solver import CapSolver
 from cap_harness.running.replay import replay
 from shapes import ge_shaped, so_shaped
-from timing import exit_code, interleaved, judged, opponent, ours, parse_arguments, print_table
+from timing import against_opponent, exit_code, judged, parse_arguments, print_table
 
 EPSILON, LEAST_SPEEDUP = Fraction(1, 10), 4
 LONG_STREAM = 10**7  # updates; such a run is long enough to even out the noise by itself
@@ -17,14 +17,12 @@ BYTES_PER_INCIDENCE, BYTES_PER_VERTEX = 64, 128
 
 def row(name: str, make: Callable[[float], Stream], scale: float, command: list[str] | None) -> list[str]:
     stream = make(scale)
-    fast, solver = ours("cap-fast", stream, EPSILON), CapSolver(stream, EPSILON, "cap-fast")
+    solver = CapSolver(stream, EPSILON, "cap-fast")
     at_start = solver.state.nbytes
     replay(solver, stream)
     allowed = BYTES_PER_INCIDENCE * stream.peak_incidences + BYTES_PER_VERTEX * stream.n
-    with opponent(command, stream, EPSILON) as other:
-        seconds = interleaved(
-            {"opponent": other, "cap-fast": fast}, 3 if len(stream.updates) < LONG_STREAM else 1
-        )
+    rounds = 3 if len(stream.updates) < LONG_STREAM else 1
+    seconds = against_opponent(command, ["cap-fast"], stream, EPSILON, rounds)
     speedup = seconds["opponent"] / seconds["cap-fast"]
     return [
         f"{name} × {scale:g}",

@@ -33,8 +33,10 @@ def ge_settings(scale: float = 1.0) -> dict[str, Any]:
 
 
 def so_shaped(scale: float = 1.0) -> Stream:
+    """Generate a stream with `scale` times SO's vertices and events."""
     return generate(**so_settings(scale))
 
 
 def ge_shaped(scale: float = 1.0) -> Stream:
+    """Generate a stream with `scale` times GE's vertices and events."""
     return generate(**ge_settings(scale))

@@ -4,7 +4,7 @@ from fractions import Fraction
 from itertools import product
 from statistics import geometric_mean
 
-from timing import dataset, exit_code, interleaved, judged, opponent, ours, parse_arguments, print_table
+from timing import against_opponent, dataset, exit_code, judged, parse_arguments, print_table
 
 DATASETS = ("AU", "MA", "TA", "CB")
 ROUNDS = {"1": 5, "0.1": 5, "0.01": 3}
@@ -16,9 +16,7 @@ def main() -> None:
     seconds = {}
     for epsilon, code in product(ROUNDS, DATASETS):
         stream, exact = dataset(code, args.offline), Fraction(epsilon)
-        with opponent(args.opponent, stream, exact) as other:
-            contestants = {name: ours(name, stream, exact) for name in TARGETS}
-            seconds[epsilon, code] = interleaved({"opponent": other, **contestants}, ROUNDS[epsilon])
+        seconds[epsilon, code] = against_opponent(args.opponent, TARGETS, stream, exact, ROUNDS[epsilon])
 
     def ratio(name: str, epsilon: str, code: str) -> float:
         return seconds[epsilon, code]["opponent"] / seconds[epsilon, code][name]

@@ -4,14 +4,18 @@ Usage: python benchmarks/stream_building.py [--scale 1.0]
 Exits with 1 if a limit is missed, or if the cost does not grow linearly.
 """
 
-import argparse
 import gzip
-import multiprocessing
-import sys
 import tempfile
 from pathlib import Path
 
-from processes import CAP, measure
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv
+
+from cap_datasets.synthetic import random_events
+from processes import CAP, Cost, measure
+from shapes import so_settings
+from timing import exit_code, judged, parse_arguments, print_growth
 
 MAX_SECONDS = 120
 MAX_GIGABYTES = 4
@@ -21,24 +25,9 @@ BIN_MILLISECONDS = 7_776_000_000
 
 def write_cornell_files(folder: Path, scale: float) -> None:
     """15M rows in no order of time, with singletons and repeats that leave about 16M updates."""
-    import numpy as np
-    import pyarrow as pa
-    from pyarrow import csv
-
-    from cap_datasets.synthetic import random_events
-
     rng = np.random.RandomState(0)
     distinct, rows = round(8_800_000 * scale), round(15_000_000 * scale)
-    events = random_events(
-        vertices=round(50_000 * scale),
-        events=distinct,
-        bins=35,
-        rank=5,
-        size_ratio=0.8,
-        skew=1.1,
-        growth=2.5,
-        groups=0,
-    )
+    events = random_events(**so_settings(scale) | {"events": distinct, "groups": 0})
     assert events.times is not None
     chosen = np.concatenate([np.arange(distinct), rng.randint(distinct, size=rows - distinct)])
     sizes = events.members.sizes[chosen]
@@ -51,33 +40,23 @@ def write_cornell_files(folder: Path, scale: float) -> None:
             csv.write_csv(pa.table({part: values}), file, csv.WriteOptions(include_header=False))
 
 
-def build(scale: float) -> tuple[float, float]:
-    """Seconds and peak gigabytes of one whole process, from the gzip files to Udshp text."""
+def build(scale: float) -> Cost:
+    """Measure one whole process, from the gzip files to Udshp text."""
     with tempfile.TemporaryDirectory() as folder:
-        writer = multiprocessing.Process(target=write_cornell_files, args=(Path(folder), scale))
-        writer.start()
-        writer.join()
-        if writer.exitcode:
-            sys.exit("writing the input failed")
-        command = [*CAP, "stream", folder, "--bin", str(BIN_MILLISECONDS), "-o", f"{folder}/out"]
-        seconds, gigabytes = measure(command)
-    print(f"scale {scale:g}: {seconds:.1f} s, {gigabytes:.2f} GB")
-    return seconds, gigabytes
+        write_cornell_files(Path(folder), scale)
+        cost = measure([*CAP, "stream", folder, "--bin", str(BIN_MILLISECONDS), "-o", f"{folder}/out"])
+    met = cost.seconds < MAX_SECONDS and cost.gigabytes < MAX_GIGABYTES
+    text = f"scale {scale:g}: {cost.seconds:.1f} s, {cost.gigabytes:.2f} GB"
+    print(judged(f"{text}; under {MAX_SECONDS} s and {MAX_GIGABYTES} GB", met))
+    return cost
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--scale", type=float, default=1.0, help="the larger input, as a share of SO's size")
-    scale = parser.parse_args().scale
-    (small_seconds, small_gigabytes), (seconds, gigabytes) = build(scale / 10), build(scale)
-    growth = seconds / small_seconds, gigabytes / small_gigabytes
-    print(f"ten times the input takes {growth[0]:.1f} times the time and {growth[1]:.1f} times the memory")
-    met = seconds < MAX_SECONDS and gigabytes < MAX_GIGABYTES and max(growth) <= MAX_GROWTH
-    print(
-        f"{'met' if met else 'MISSED'}: {MAX_SECONDS} s, {MAX_GIGABYTES} GB, growth of at most {MAX_GROWTH}"
-    )
-    return 0 if met else 1
+def main() -> None:
+    option = {"type": float, "default": 1.0, "help": "the larger input, as a share of SO's size"}
+    scale = parse_arguments(__doc__, opponent=False, options={"--scale": option}).scale
+    print_growth("ten times the input", build(scale / 10), build(scale), MAX_GROWTH)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()
+    raise SystemExit(exit_code())

@@ -4,8 +4,6 @@ Usage: python benchmarks/table_reading.py [--darpa darpa_original.zip]
 Exits with 1 if a target is missed.
 """
 
-import argparse
-import multiprocessing
 import statistics
 import sys
 import tempfile
@@ -13,7 +11,12 @@ import zipfile
 from itertools import islice, pairwise
 from pathlib import Path
 
-from processes import CAP, measure
+import numpy as np
+import pandas as pd
+
+from cap_datasets.synthetic import random_events
+from processes import CAP, Cost, measure
+from timing import exit_code, judged, parse_arguments, print_growth
 
 ROWS = 2_000_000
 MAX_TIMES_PANDAS = 3
@@ -25,11 +28,6 @@ _WITHOUT_PYARROW = "sys.modules['pyarrow'] = None; "
 
 def write_table(path: Path, rows: int) -> None:
     """Synthetic events over ten years, each with a date and 2 to 5 of 50,000 tags."""
-    import numpy as np
-    import pandas as pd
-
-    from cap_datasets.synthetic import random_events
-
     events = random_events(vertices=50_000, events=rows, bins=3650, rank=5, skew=1.0)
     tags = np.char.add("tag-", np.arange(50_000).astype(str))[events.members.values].tolist()
     bounds = events.members.offsets.tolist()
@@ -39,12 +37,10 @@ def write_table(path: Path, rows: int) -> None:
     )
 
 
-def synthetic(folder: Path, rows: int) -> tuple[float, float, float]:
-    """Median seconds, peak gigabytes, and the median ratio to pandas."""
+def synthetic(folder: Path, rows: int) -> Cost:
+    """Return the median cost, and print it with the median ratios to pandas."""
     table = folder / "events.csv"
-    writer = multiprocessing.Process(target=write_table, args=(table, rows))
-    writer.start()
-    writer.join()
+    write_table(table, rows)
     ours = [*CAP, "stream", str(table), "--bin", "month", "--window", "3", "-o", str(folder / "out")]
     # With pyarrow installed, as it is beside CAP, pandas reads text columns over twice as fast.
     read = "import sys; {}import pandas; pandas.read_csv(sys.argv[1])"
@@ -52,48 +48,41 @@ def synthetic(folder: Path, rows: int) -> tuple[float, float, float]:
     runs = [[measure(command) for command in (ours, *theirs)] for _ in range(ROUNDS)]
     seconds, gigabytes = map(statistics.median, zip(*(run[0] for run in runs), strict=True))
     ratio, plain = (statistics.median(run[0].seconds / run[side].seconds for run in runs) for side in (1, 2))
+    verdict = judged(f"{ratio:.2f}", ratio <= MAX_TIMES_PANDAS or rows < ROWS)
     print(
         f"{rows:,} synthetic rows: {seconds:.2f} s, {gigabytes:.2f} GB; "
-        f"{ratio:.2f} × pandas with pyarrow, {plain:.2f} × pandas without"
+        f"{verdict} × pandas with pyarrow (target {MAX_TIMES_PANDAS}), {plain:.2f} × pandas without"
     )
-    return seconds, gigabytes, ratio
+    return Cost(seconds, gigabytes)
 
 
-def darpa(folder: Path, path: Path) -> list[tuple[float, float]]:
-    """Seconds and gigabytes for the first quarter of the rows, and for all."""
+def first_quarter(folder: Path, path: Path) -> Path:
+    """Write an archive of the first quarter of DARPA's rows."""
     quarter = folder / "quarter.zip"
     with zipfile.ZipFile(path) as whole, zipfile.ZipFile(quarter, "w", zipfile.ZIP_DEFLATED) as part:
         (name,) = whole.namelist()
         with whole.open(name) as lines, part.open(name, "w") as copy:
             copy.writelines(islice(lines, 4_554_344 // 4))
-    results = []
-    for label, file in (("a quarter of DARPA", quarter), ("DARPA", path)):
-        run = measure(
-            [*CAP, "stream", str(file), "--bin", "1h", "--bad-rows", "skip", "-o", str(folder / "out")]
-        )
-        print(f"{label}: {run.seconds:.2f} s, {run.gigabytes:.2f} GB")
-        results.append((run.seconds, run.gigabytes))
-    return results
+    return quarter
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--darpa", type=Path, help="the real file; without it, only synthetic rows are read")
-    path = parser.parse_args().darpa
-    with tempfile.TemporaryDirectory() as folder:
-        small, large = (synthetic(Path(folder), rows) for rows in (ROWS // 4, ROWS))
-        pairs, met = [(small, large)], large[2] <= MAX_TIMES_PANDAS
+def darpa(folder: Path, path: Path) -> Cost:
+    cost = measure([*CAP, "stream", str(path), "--bin", "1h", "--bad-rows", "skip", "-o", f"{folder}/out"])
+    text = f"{path.name}: {cost.seconds:.2f} s, {cost.gigabytes:.2f} GB; under {MAX_DARPA_GIGABYTES} GB"
+    print(judged(text, cost.gigabytes < MAX_DARPA_GIGABYTES))
+    return cost
+
+
+def main() -> None:
+    option = {"type": Path, "help": "the real file; without it, only synthetic rows are read"}
+    path = parse_arguments(__doc__, opponent=False, options={"--darpa": option}).darpa
+    with tempfile.TemporaryDirectory() as name:
+        folder, title = Path(name), "four times the rows"
+        print_growth(title, synthetic(folder, ROWS // 4), synthetic(folder, ROWS), MAX_GROWTH)
         if path:
-            pairs.append(darpa(Path(folder), path))
-            met &= pairs[-1][1][1] < MAX_DARPA_GIGABYTES
-    for few, many in pairs:
-        print(f"four times the rows: {many[0] / few[0]:.1f} × the time, {many[1] / few[1]:.1f} × the memory")
-        met &= max(many[0] / few[0], many[1] / few[1]) <= MAX_GROWTH
-    print(
-        f"{'met' if met else 'MISSED'}: {MAX_TIMES_PANDAS} × pandas, {MAX_DARPA_GIGABYTES} GB, linear growth"
-    )
-    return 0 if met else 1
+            print_growth(title, darpa(folder, first_quarter(folder, path)), darpa(folder, path), MAX_GROWTH)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()
+    raise SystemExit(exit_code())

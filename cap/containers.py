@@ -57,6 +57,7 @@ def edges_in(container: Any) -> NDArray[np.integer[Any]] | list[Any]:
 
 
 def members_of(edge: Iterable[Hashable], place: int | None = None) -> Collection[Hashable]:
+    """One edge's vertices, as a collection that is not empty. `place` numbers it in errors."""
     if type(edge) in _PLAIN_ROWS and edge:
         return cast(Collection[Hashable], edge)
     name = "an edge" if place is None else f"edge {place}"
@@ -70,9 +71,14 @@ def members_of(edge: Iterable[Hashable], place: int | None = None) -> Collection
     return members
 
 
+def are_plain_rows(edges: list[Any]) -> bool:
+    """Whether each edge is a built-in collection that is not empty."""
+    return _PLAIN_ROWS.issuperset(map(type, edges)) and all(edges)
+
+
 def checked_edges(edges: list[Any]) -> list[Any]:
     """Each edge as a collection that is not empty."""
-    if _PLAIN_ROWS.issuperset(map(type, edges)) and all(edges):
+    if are_plain_rows(edges):
         return edges
     return [members_of(edge, place) for place, edge in enumerate(edges)]
 
@@ -106,9 +112,9 @@ def without_padding(edges: list[Any]) -> list[Any]:
     kinds = set(map(type, chain.from_iterable(rows)))
     if not any(kind.__name__ in _PADDING_TYPES or issubclass(kind, float | np.floating) for kind in kinds):
         return edges
-    if len(rows) < len(edges) or not any(map(_is_padding, chain.from_iterable(rows))):
+    if len(rows) < len(edges) or not any(map(is_padding, chain.from_iterable(rows))):
         return edges
-    trimmed = [[vertex for vertex in row if not _is_padding(vertex)] for row in rows]
+    trimmed = [[vertex for vertex in row if not is_padding(vertex)] for row in rows]
     if len(set(map(len, rows))) > 1 or not {list, tuple}.issuperset(map(type, rows)):
         place = next(place for place, row in enumerate(rows) if len(row) > len(trimmed[place]))
         raise InputError(
@@ -126,7 +132,8 @@ def _as_row(edge: Any) -> Any:
     return edge
 
 
-def _is_padding(vertex: Any) -> bool:
+def is_padding(vertex: Any) -> bool:
+    """Whether it is None, NaN or one of pandas' missing values."""
     return type(vertex).__name__ in _PADDING_TYPES or (
         isinstance(vertex, float | np.floating) and vertex != vertex
     )

@@ -291,9 +291,17 @@ class DensestSubhypergraph(Guarded):
         >>> sorted(dense.vertices)
         ['a', 'b', 'c']
         """
+        numbers, labels, _ = self._numbered_vertices()
+        return frozenset(map(labels.__getitem__, numbers.tolist()))
+
+    def _numbered_vertices(self) -> tuple[NDArray[np.int32], list[Hashable], object]:
+        """A view of the set's numbers, each number's label, and a token that lasts as those labels do."""
         self._engine.certify()
-        numbers = self._state.witness[: self._state.witness_size].tolist()
-        return frozenset(map(self._numbering.labels.__getitem__, numbers))
+        return (
+            self._state.witness[: self._state.witness_size],
+            self._numbering.labels,
+            self._numbering.edition,
+        )
 
     @property
     @guarded

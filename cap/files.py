@@ -48,4 +48,5 @@ def write_text(path: str | os.PathLike[str], text: str) -> None:
 
 
 def is_disk_full(error: BaseException) -> bool:
+    """Whether the error comes from a full disk or a used-up quota."""
     return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)

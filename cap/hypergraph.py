@@ -1,23 +1,37 @@
 """A hypergraph that does not change, as flat arrays: made from a user's object, and given to the solver."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, count
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cap.containers import checked_edges, doubt_about_weights, edges_in, weights_in, without_padding
+from cap.containers import (
+    are_plain_rows,
+    checked_edges,
+    doubt_about_weights,
+    edges_in,
+    is_padding,
+    weights_in,
+    without_padding,
+)
 from cap.engine.exact.core import Core, fit, new_core
+from cap.engine.exact.solve import solve_in_bulk
 from cap.engine.exact.static import copy_edges
+from cap.engine.pairs.handover import balanced_core
 from cap.engine.state import Batch
 from cap.errors import InputError
-from cap.limits import MAX_LIVE_INCIDENCES, units_needed
-from cap.weights import Steps, Weight, check_total, in_steps
+from cap.limits import MAX_LIVE_INCIDENCES, MAX_LOAD, units_needed
+from cap.weights import Steps, Weight, fit_to_engine, in_steps
 
 Vertices = NDArray[np.int32]
 Labels = Sequence[Any] | NDArray[Any]
+
+PAIRS_FROM_EDGES = 1000
+_PAIRS_HEADROOM = 2  # as a pair, an edge with one vertex counts twice in its degree
 
 
 class Hypergraph(NamedTuple):
@@ -40,21 +54,53 @@ class Hypergraph(NamedTuple):
         return batch
 
 
-def copy_to_core(graph: Hypergraph, slack: Fraction = Fraction(0)) -> Core:
-    """The bulk solver's copy, ready to be solved within 1 + slack. There must be an edge."""
+class Densest(NamedTuple):
+    """A set, its weight, and a bound on the optimum. Both are in steps of weight."""
+
+    vertices: Vertices
+    weight: int
+    upper: Fraction
+
+
+def _checked_total(graph: Hypergraph) -> int:
     if len(graph.endpoints) > MAX_LIVE_INCIDENCES:
         raise InputError(
             f"the edges' sizes may sum to at most {MAX_LIVE_INCIDENCES:,}, not {len(graph.endpoints):,}"
         )
-    total, lightest = graph.edge_count, 1
-    if graph.weights is not None:
-        total, lightest = Steps(graph.weights, 1).total, int(graph.weights.min())
-    check_total(total, graph.scale)
+    total = graph.edge_count if graph.weights is None else Steps(graph.weights, 1).total
+    fit_to_engine(total, graph.scale)
+    return total
+
+
+def copy_to_core(graph: Hypergraph, slack: Fraction = Fraction(0)) -> Core:
+    """The bulk solver's copy, ready to be solved within 1 + slack. There must be an edge."""
+    total, lightest = _checked_total(graph), 1 if graph.weights is None else int(graph.weights.min())
     core = new_core(slack.numerator, slack.denominator)
     fit(core, graph.vertex_count, graph.edge_count, len(graph.endpoints), headroom=1)
     core.units = units_needed(copy_edges(graph.as_batch(), core, graph.vertex_count), slack, lightest)
-    check_total(total, graph.scale, core.units)
+    fit_to_engine(total, graph.scale, core.units)
     return core
+
+
+def gains_from_pairs(graph: Hypergraph) -> bool:
+    """Whether it is an ordinary graph, and large enough to repay a second copy."""
+    if graph.edge_count < PAIRS_FROM_EDGES or len(graph.endpoints) > 2 * graph.edge_count:
+        return False
+    return bool(np.diff(graph.offsets).max() <= 2) and _checked_total(graph) <= MAX_LOAD // _PAIRS_HEADROOM
+
+
+def prepared(graph: Hypergraph, slack: Fraction = Fraction(0)) -> tuple[Core, Vertices | None]:
+    """What `solved` needs: a Core and, unless they are the same, the graph's numbers for its vertices."""
+    if not slack and gains_from_pairs(graph):
+        return balanced_core(graph.as_batch(), graph.vertex_count)
+    return copy_to_core(graph, slack), None
+
+
+def solved(core: Core, names: Vertices | None) -> Densest:
+    """A set within 1 + slack of the densest; without a slack, the largest densest set."""
+    solve_in_bulk(core)
+    found, upper = core.found[: core.found_size], Fraction(core.capacity, core.units)
+    return Densest(found if names is None else names[found], core.weight, upper)
 
 
 def flatten(container: Any, weight: str | Iterable[Weight] | None) -> tuple[Hypergraph, Labels]:
@@ -90,6 +136,7 @@ def without_unused_numbers(graph: Hypergraph) -> tuple[Hypergraph, NDArray[np.in
 
 
 def labels_of(vertices: Vertices, labels: Labels) -> Iterable[Hashable]:
+    """The user's labels for some vertex numbers."""
     if isinstance(labels, np.ndarray):
         found: list[Hashable] = labels[vertices].tolist()
         return found
@@ -100,21 +147,30 @@ def _numbered(container: Any) -> tuple[NDArray[np.int64], Vertices, Labels]:
     """Where each edge starts, the endpoints' numbers end to end, and each number's label."""
     if hasattr(container, "is_multigraph"):
         # Keeping a tuple per edge would set the garbage collector walking the whole graph, again and again.
-        members = list(chain.from_iterable(container.edges()))
-        offsets = np.arange(0, len(members) + 1, 2)
-    elif isinstance(edges := edges_in(container), np.ndarray):
+        endpoints, labels = _first_come_numbers(container.edges())
+        return np.arange(0, len(endpoints) + 1, 2), endpoints, labels
+    if isinstance(edges := edges_in(container), np.ndarray):
         offsets, ids = np.arange(0, edges.size + 1, edges.shape[1]), edges.ravel()
         if ids.min() >= 0 and (largest := int(ids.max())) < min(2 * len(ids) + 1000, 2**31 - 1):
             return offsets, ids.astype(np.int32), range(largest + 1)
         distinct, places = np.unique(ids, return_inverse=True)
         return offsets, places.astype(np.int32), distinct
-    elif doubt := doubt_about_weights(edges):
+    if doubt := doubt_about_weights(edges):
         raise InputError(doubt)
-    else:
-        rows = checked_edges(without_padding(edges))
-        members, offsets = list(chain.from_iterable(rows)), np.cumsum([0, *map(len, rows)])
-    numbers = {label: number for number, label in enumerate(dict.fromkeys(members))}
-    return offsets, np.fromiter(map(numbers.__getitem__, members), np.int32, len(members)), list(numbers)
+    # Looking for padding among the labels, and not among all members, spares most inputs a pass.
+    if is_plain := are_plain_rows(edges):
+        endpoints, labels = _first_come_numbers(edges)
+    if not is_plain or (not {int, str}.issuperset(map(type, labels)) and any(map(is_padding, labels))):
+        edges = checked_edges(without_padding(edges))
+        endpoints, labels = _first_come_numbers(edges)
+    offsets = np.zeros(len(edges) + 1, np.int64)
+    np.cumsum(np.fromiter(map(len, edges), np.int64, len(edges)), out=offsets[1:])
+    return offsets, endpoints, labels
+
+
+def _first_come_numbers(edges: Iterable[Iterable[Hashable]]) -> tuple[Vertices, list[Hashable]]:
+    numbers: dict[Hashable, int] = defaultdict(count().__next__)
+    return np.fromiter(map(numbers.__getitem__, chain.from_iterable(edges)), np.int32), list(numbers)
 
 
 def _declared_vertices(container: Any) -> list[Hashable]:

@@ -20,6 +20,8 @@ class Numbering:
         self._numbers: dict[Hashable, int] = {}
         self._free: list[int] = []
         self.labels: list[Hashable] = []
+        self.edition = object()
+        """Replaced whenever a number may get another label."""
 
     def of_edge(self, labels: Collection[Hashable]) -> list[int]:
         numbers = [self._numbers.get(label, NONE) for label in labels]
@@ -63,6 +65,7 @@ class Numbering:
 
     def _free_numbers(self, needed: int, idle: list[int]) -> None:
         s = self._engine.state
+        self.edition = object()
         old, least = s.n, s.n - len(idle) + needed
         # With a third of the numbers free, the next pass over all vertices is far enough away.
         self._engine.add_vertices(max(old, min(least * 3 // 2 + 8, MAX_VERTICES)))

@@ -1,12 +1,11 @@
 """The densest set of the latest events."""
 
 import copy
-import heapq
 import math
-from collections import Counter
 from collections.abc import Hashable, Iterable
 from datetime import UTC, datetime, timedelta
 from fractions import Fraction
+from itertools import accumulate
 from typing import Any, Literal
 
 import numpy as np
@@ -15,12 +14,10 @@ from cap.containers import checked_edges, edges_in, members_of
 from cap.dynamic import DensestSubhypergraph
 from cap.errors import InputError
 from cap.guarded import Guarded, guarded
-from cap.limits import MAX_LOAD, MAX_UNITS, Epsilon, exact_epsilon, units_needed
-from cap.weights import MOST_WEIGHT, Weight, check_total, exact_weight
-
-_Edge = frozenset[Hashable]
-_Amount = int | Fraction
-_FEW = 12  # below this many changes, single calls beat the bulk ones
+from cap.limits import Epsilon, exact_epsilon
+from cap.weights import Weight, exact_weight
+from cap.window.events import Amount, Edge
+from cap.window.window import Window
 
 
 class SlidingWindow(Guarded):
@@ -67,29 +64,15 @@ class SlidingWindow(Guarded):
             raise InputError(f"repeats must be 'renew' or 'count', not {repeats!r}")
         if isinstance(span, str):
             raise TypeError("the span must be a number or a timedelta, not str")
-        self._span = _exact_time(span)
-        if not self._span > (timedelta(0) if isinstance(self._span, timedelta) else 0):
+        length = _exact_time(span)
+        if not length > (timedelta(0) if isinstance(length, timedelta) else 0):
             raise InputError(f"the span must be positive, not {span}")
-        self._epsilon = exact_epsilon(epsilon, or_zero=True)
         super().__init__()
-        self._is_changing = False
-        self._dense = DensestSubhypergraph(self._epsilon, certify="query")
-        self._repeats = repeats
-        self._now: Any = None  # like all times that are kept, in UTC if it has a zone
-        self._now_as_given: Any = None
-        self._times: list[Any] = []  # a heap of the keys of _events
-        self._events: dict[Any, dict[_Edge, _Amount]] = {}
-        self._latest: dict[_Edge, Any] = {}
-        self._times_of: dict[_Edge, set[Any]] | None = None  # for counted events, once `discard` needs it
-        self._weights: dict[_Edge, _Amount] = {}
-        # The hypergraph catches up when an answer is read, so a burst of repeats costs it one update.
-        self._stored: dict[_Edge, tuple[int, _Amount]] = {}
-        self._changed: dict[_Edge, None] = {}
-        self._total: _Amount = 0
-        self._rank, self._scale = 2, 1
-        self._safe_total = 0  # at this rank and scale, so much weight is sure to fit
+        self._window = Window(length, exact_epsilon(epsilon, or_zero=True), repeats)
+        self._now_as_given: Any = None  # the window keeps times in UTC, if they have a zone
         self._vertices: frozenset[Hashable] | None = frozenset()
         self._too_late = 0
+        self._is_changing = False
 
     @guarded
     def add(self, time: Any, vertices: Iterable[Hashable], weight: Weight | None = None) -> None:
@@ -119,8 +102,7 @@ class SlidingWindow(Guarded):
         Fraction(3, 2)
         """
         when, edge = _exact_time(time), frozenset(members_of(vertices))
-        amount = 1 if weight is None else exact_weight(weight)
-        self._add({(when, edge): amount}, [when], [time], weight is not None)
+        self._add([time], [when], [edge], None if weight is None else [exact_weight(weight)])
 
     @guarded
     def add_many(
@@ -161,17 +143,8 @@ class SlidingWindow(Guarded):
         for name, values in (("times", when), ("weights", given)):
             if values is not None and len(values) != len(members):
                 raise InputError(f"there are {len(members):,} edges but {len(values):,} {name}")
-        events: dict[tuple[Any, _Edge], Any] = {}
-        if not members:
-            return
-        if self._rule(given is not None) == "renew":
-            events = dict(zip(zip(when, members, strict=True), given or [1] * len(when), strict=True))
-        elif given is None:
-            events = Counter(zip(when, members, strict=True))
-        else:
-            for event, weight in zip(zip(when, members, strict=True), given, strict=True):
-                events[event] = events.get(event, 0) + weight
-        self._add(events, when, given_times, given is not None)
+        if members:
+            self._add(given_times, when, members, given)
 
     @guarded
     def advance(self, time: Any) -> None:
@@ -195,7 +168,7 @@ class SlidingWindow(Guarded):
         >>> sorted(window.vertices)
         ['b', 'c']
         """
-        self._add({}, [_exact_time(time)], [time], None)
+        self._add([time], [_exact_time(time)], [], None)
 
     @guarded
     def discard(self, vertices: Iterable[Hashable]) -> None:
@@ -219,13 +192,7 @@ class SlidingWindow(Guarded):
         >>> sorted(window.vertices)
         ['b', 'c']
         """
-        edge = frozenset(members_of(vertices))
-        if edge in self._weights:
-            self._is_changing = True
-            for time in self._forget_times(edge):
-                del self._events[time][edge]
-            self._set_weight(edge, 0)
-            self._is_changing = False
+        self._window.discard(frozenset(members_of(vertices)))
 
     @property
     @guarded
@@ -301,153 +268,43 @@ class SlidingWindow(Guarded):
         return self._caught_up().upper_bound
 
     def _is_half_changed(self) -> bool:
-        return self._is_changing or self._dense._is_half_changed()
+        return self._is_changing or self._window.is_half_changed
 
     def _copied(self, fields: dict[str, Any]) -> dict[str, Any]:
-        copies = {name: copy.copy(value) for name, value in fields.items()}
-        copies["_events"] = {time: dict(held) for time, held in self._events.items()}
-        copies["_times_of"] = None  # it is made again if it is needed
-        return copies
-
-    def _rule(self, weighted: bool) -> Literal["renew", "count"]:
-        return self._repeats or ("count" if weighted else "renew")
+        return fields | {"_window": copy.copy(self._window)}
 
     def _add(
-        self,
-        events: dict[tuple[Any, _Edge], _Amount],
-        times: list[Any],
-        given_times: list[Any],
-        weighted: bool | None,
+        self, given_times: list[Any], times: list[Any], edges: list[Edge], amounts: list[Amount] | None
     ) -> None:
+        """Without edges, the times only move the clock."""
+        window, before = self._window, self._window.now
         try:
-            now = max(times) if self._now is None else max(self._now, max(times))
-            start = now - self._span
+            now = max(times) if before is None else max(before, max(times))
+            is_any_late = min(times) <= now - window.span
         except TypeError:
             raise TypeError(
                 "times must all be numbers, with a number as the span, or all dates of one kind, with "
                 "a timedelta"
             ) from None
-        inside = [
-            (time, edge, amount) for (time, edge), amount in events.items() if time > start and len(edge) > 1
-        ]
-        self._check_limits(inside, start)
+        too_late, shown = self._too_late, self._now_as_given
+        if edges and is_any_late:
+            clocks = accumulate(times, max, initial=times[0] if before is None else before)
+            too_late += sum(time <= clock - window.span for time, clock in zip(times, clocks, strict=False))
+        if before is None or now > before:
+            shown = given_times[times.index(now)] if _has_zone(now) else now
         self._is_changing = True
-        if events and min(times) <= start:
-            self._count_late(times)
-        if self._now is None or now > self._now:
-            self._now = now
-            self._now_as_given = given_times[times.index(now)] if _has_zone(now) else now
-        if weighted is not None:
-            self._repeats = self._rule(weighted)
-        self._expire(start)
-        for time, edge, amount in inside:
-            self._enter(time, edge, amount)
+        try:
+            window.add(now, times if edges else [], edges, amounts)
+        except InputError:  # a refusal changes nothing
+            self._is_changing = False
+            raise
+        self._too_late, self._now_as_given = too_late, shown
         self._is_changing = False
 
-    def _count_late(self, times: list[Any]) -> None:
-        now = times[0] if self._now is None else self._now
-        for time in times:
-            now = max(now, time)
-            self._too_late += time <= now - self._span
-
-    def _check_limits(self, events: list[tuple[Any, _Edge, _Amount]], start: Any) -> None:
-        """Refuse now what the hypergraph would refuse when it catches up."""
-        if not events:
-            return
-        _, edges, amounts = zip(*events, strict=True)
-        rank = max(self._rank, max(map(len, edges)))
-        scale = math.lcm(self._scale, *{amount.denominator for amount in amounts})
-        if (rank, scale) == (self._rank, self._scale) and self._total + sum(amounts) <= self._safe_total:
-            return
-        # Events that are gone, or about to go, may be all that stands in the way.
-        staying = (amount for time, held in self._events.items() if time > start for amount in held.values())
-        amounts = (*staying, *amounts)
-        scale, total = math.lcm(*{amount.denominator for amount in amounts}), sum(amounts)
-        units = units_needed(rank, self._epsilon)
-        if units > MAX_UNITS // 2:
-            raise InputError(f"an event of {rank:,} members needs a larger epsilon than {self._epsilon}")
-        check_total(total * scale, scale, units_needed(rank, self._epsilon, int(min(amounts) * scale)))
-        if total > MOST_WEIGHT:
-            raise InputError(f"the weights in a window may sum to at most {MOST_WEIGHT:.0e}")
-        safe_total = min(MAX_LOAD // (units * scale), int(MOST_WEIGHT))
-        self._rank, self._scale, self._safe_total = rank, scale, safe_total
-
-    def _enter(self, time: Any, edge: _Edge, amount: _Amount) -> None:
-        if (held := self._events.get(time)) is None:
-            held = self._events[time] = {}
-            heapq.heappush(self._times, time)
-        before = self._weights.get(edge, 0)
-        if self._repeats == "count":
-            held[edge] = held.get(edge, 0) + amount
-            if self._times_of is not None:
-                self._times_of.setdefault(edge, set()).add(time)
-            self._set_weight(edge, before + amount)
-        elif not before or self._latest[edge] <= time:
-            if before:
-                del self._events[self._latest[edge]][edge]
-            held[edge], self._latest[edge] = amount, time
-            if amount != before:
-                self._set_weight(edge, amount)
-            self._drop_empty_times()
-
-    def _forget_times(self, edge: _Edge) -> Iterable[Any]:
-        """The times of an edge's events, which the caller is about to remove."""
-        if self._repeats == "renew":
-            return [self._latest.pop(edge)]
-        if self._times_of is None:
-            self._times_of = {}
-            for time, held in self._events.items():
-                for other in held:
-                    self._times_of.setdefault(other, set()).add(time)
-        return self._times_of.pop(edge)
-
-    def _drop_empty_times(self) -> None:
-        """Renewed edges leave their earlier times empty."""
-        if len(self._times) > 2 * len(self._latest) + 1000 and self._repeats == "renew":
-            self._events = {time: held for time, held in self._events.items() if held}
-            self._times = sorted(self._events)
-
-    def _expire(self, start: Any) -> None:
-        while self._times and self._times[0] <= start:
-            time = heapq.heappop(self._times)
-            for edge, amount in self._events.pop(time).items():
-                self._latest.pop(edge, None)
-                if self._times_of is not None:
-                    self._times_of[edge].remove(time)
-                    if not self._times_of[edge]:
-                        del self._times_of[edge]
-                self._set_weight(edge, self._weights[edge] - amount)
-
-    def _set_weight(self, edge: _Edge, weight: _Amount) -> None:
-        before = self._weights.pop(edge, 0)
-        self._total += weight - before
-        if weight:
-            self._weights[edge] = weight
-        _, stored_weight = self._stored.get(edge, (None, 0))
-        if weight == stored_weight:
-            self._changed.pop(edge, None)
-        else:
-            self._changed[edge] = None
-
     def _caught_up(self) -> DensestSubhypergraph:
-        dense, stored = self._dense, self._stored
-        if self._changed:
-            self._is_changing = True
-            gone = [stored.pop(edge)[0] for edge in self._changed if edge in stored]
-            edges = [edge for edge in self._changed if edge in self._weights]
-            weights = [self._weights[edge] for edge in edges]
-            members = [sorted(edge, key=repr) for edge in edges]  # a set's own order changes from run to run
-            if len(self._changed) < _FEW:
-                for edge_id in gone:
-                    dense.delete(edge_id)
-                ids = list(map(dense.insert, members, weights))
-            else:
-                dense.delete_many(gone)
-                ids = dense.insert_many(members, weights)
-            stored.update(zip(edges, zip(ids, weights, strict=True), strict=True))
-            self._changed, self._vertices = {}, None
-            self._is_changing = False
-        return dense
+        if self._window.events.weights_before:
+            self._vertices = None
+        return self._window.caught_up()
 
 
 def _has_zone(time: Any) -> bool:

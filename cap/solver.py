@@ -10,7 +10,7 @@ from cap.engine.policies import POLICIES
 from cap.engine.state import Batch
 from cap.method import Answer, Solver
 from cap.stream import Stream
-from cap.weights import check_total
+from cap.weights import fit_to_engine
 
 _COUNTERS = ("scans", "paths", "moved", "failures", "refreshes", "sweeps")
 
@@ -34,7 +34,7 @@ class CapSolver(Solver):
         if stream.weights is not None and stream.edge_count:
             lightest = int(stream.weights.min())
             self.engine.reweigh(Fraction(1), lightest, stream.rank)
-            check_total(stream.peak_weight, stream.weight_scale, self.state.units)
+            fit_to_engine(stream.peak_weight, stream.weight_scale, self.state.units)
             self.batch.weights = stream.weights
         self.engine.reserve(stream.peak_edges, stream.peak_incidences)
 

@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 from cap.decomposition.groups import find_groups
 from cap.decomposition.layers import find_layers
 from cap.decomposition.least_size import find_large_set
-from cap.engine.exact.solve import solve_in_bulk
 from cap.errors import InputError
-from cap.hypergraph import copy_to_core, flatten, flatten_with_every_vertex, labels_of
+from cap.hypergraph import flatten, flatten_with_every_vertex, labels_of, prepared, solved
 from cap.limits import Epsilon, exact_epsilon
 from cap.weights import Weight
 
@@ -74,12 +73,11 @@ def densest_set(
     graph, labels = flatten(hypergraph, weight)
     if not graph.edge_count:
         return DensestSet(frozenset(), Fraction(0), Fraction(0))
-    core, scale = copy_to_core(graph, slack), graph.scale
+    copy, scale = prepared(graph, slack), graph.scale
     del graph  # the solver needs the memory
-    solve_in_bulk(core)
-    vertices = frozenset(labels_of(core.found[: core.found_size], labels))
-    density = Fraction(core.weight, core.size * scale)
-    return DensestSet(vertices, density, max(density, Fraction(core.capacity, core.units * scale)))
+    vertices, steps, upper = solved(*copy)
+    density = Fraction(steps, len(vertices) * scale)
+    return DensestSet(frozenset(labels_of(vertices, labels)), density, max(density, upper / scale))
 
 
 def _large_set(hypergraph: Any, weight: str | Iterable[Weight] | None, min_size: int) -> DensestSet:
@@ -175,6 +173,7 @@ def vertex_densities(
 
 
 def checked_count(value: Any, name: str) -> int:
+    """An argument that must be a whole number from 1 up."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
     if int(value) < 1:

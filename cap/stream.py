@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from cap.errors import InputError
 from cap.limits import MAX_LOAD, MAX_RANK, MAX_VERTICES
-from cap.weights import Weight, check_total, in_steps
+from cap.weights import Weight, fit_to_engine, in_steps
 
 Label = int | str
 
@@ -238,7 +238,7 @@ class Stream:
         if self.weights is not None:
             _require(len(self.weights) == self.edge_count, "there is not one weight per edge")
             _require(((self.weights >= 1) & (self.weights <= MAX_LOAD)).all(), "a weight is out of range")
-            check_total(self.peak_weight, self.weight_scale)
+            fit_to_engine(self.peak_weight, self.weight_scale)
 
     def _check_edges(self) -> None:
         offsets, endpoints = self.offsets, self.endpoints

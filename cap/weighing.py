@@ -9,7 +9,7 @@ import numpy as np
 from cap.engine.engine import Engine
 from cap.errors import InputError
 from cap.limits import MAX_LOAD, units_needed
-from cap.weights import check_total
+from cap.weights import fit_to_engine
 
 
 class Admission(NamedTuple):
@@ -42,11 +42,12 @@ def plan_admission(
     if len(live):
         least = min(least, int(live.min()) * common // scale)
     steps = s.live_weight * common // scale + total * common // new_scale
-    check_total(steps, common, units_needed(rank, engine.epsilon, least))
+    fit_to_engine(steps, common, units_needed(rank, engine.epsilon, least))
     return Admission(rank, common, least, True)
 
 
 def admit(engine: Engine, scale: int, plan: Admission) -> None:
+    """Make the changes that `plan_admission` found to be needed."""
     if plan.afresh:
         engine.reweigh(Fraction(plan.scale, scale), plan.lightest, plan.rank)
     elif (plan.rank, plan.lightest) != (engine.state.rank, engine.state.lightest):

@@ -78,7 +78,7 @@ def in_steps(weights: Iterable[Any]) -> Steps:
         return Steps(values.astype(np.int64), 1) if values.dtype.kind != "f" else _floats_in_steps(numbers)
     exact = [exact_weight(value, f"weight {place}") for place, value in enumerate(values)]
     scale = math.lcm(*{weight.denominator for weight in exact})
-    check_total(max(exact, default=0) * scale, scale)
+    fit_to_engine(max(exact, default=0) * scale, scale)
     return Steps(
         np.array([weight.numerator * (scale // weight.denominator) for weight in exact], np.int64), scale
     )
@@ -94,16 +94,25 @@ def _floats_in_steps(numbers: NDArray[np.float64]) -> Steps:
         found = short & (counts / 10.0**places == numbers[open_places])
         decimals[open_places[found]], open_places = places, open_places[short & ~found]
     scale = 10 ** int(decimals.max())
-    check_total(Fraction(numbers.max()) * scale, scale)
+    fit_to_engine(Fraction(numbers.max()) * scale, scale)
     counts = np.rint(numbers * 10.0**decimals).astype(np.int64) * 10 ** (decimals.max() - decimals)
     common = math.gcd(int(np.gcd.reduce(counts)), scale)
     return Steps(counts // common, scale // common)
 
 
-def check_total(steps: int | Fraction, scale: int | Fraction, units: int = 1) -> None:
-    """Refuse weights that sum to this many steps of 1/scale, if a load could then overflow."""
-    if steps * units <= MAX_LOAD:
-        return
+def fit_to_engine(
+    steps: int | Fraction, scale: int | Fraction, units: int = 1, *, may_round: bool = False
+) -> int:
+    """The one rule for whether weights fit the engine's integers, if they sum to so many steps of 1/scale.
+
+    Returns the power of ten by which the step must grow so that no load overflows: 1 if they fit as they
+    are. The caller then rounds each weight up, which keeps bounds true. Without `may_round`, it raises.
+    """
+    factor = 1
+    while may_round and steps * units > MAX_LOAD * factor:
+        factor *= 10
+    if steps * units <= MAX_LOAD * factor:
+        return factor
     if scale > MAX_LOAD:
         raise InputError("the weights have too many different denominators; round them, or give floats")
     remedy = "round them to fewer decimals" if scale > 1 else "divide them by a common factor"

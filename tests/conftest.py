@@ -5,7 +5,7 @@ import yaml
 
 from cap_cli import main
 from cap_datasets.catalogue import build_dataset, is_at_hand
-from cap_harness.settings.project import PROJECT
+from cap_datasets.project import PROJECT
 
 
 @pytest.fixture(scope="session")

@@ -16,7 +16,7 @@ import cap.method
 import cap.sliding
 import cap.static
 import cap.stream
-from cap_harness.settings.project import PROJECT
+from cap_datasets.project import PROJECT
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE

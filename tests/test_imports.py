@@ -32,12 +32,14 @@ def test_the_library_needs_only_numpy_and_numba():
     assert not loaded & {"pandas", "pyarrow", "networkx", "matplotlib", "cap.io"}
 
 
-def test_solve_and_watch_load_nothing_of_the_workflows_planning():
+def test_solve_watch_and_stream_load_nothing_of_the_harness(tmp_path):
     events = str(PROJECT / "examples/events.csv")
     commands = [["solve", events], ["solve", "--dataset", "SYN-A"], ["watch", "-", "--window", "1"]]
+    commands += [["solve", events, "--groups", "2", "--plot", str(tmp_path / "plot.png")]]
+    commands += [["stream", "--dataset", "SYN-A", "-o", str(tmp_path / "stream.txt")]]
     loaded = loaded_by(f"from cap_cli import main\nassert not any(map(main, {commands!r}))")
     assert "cap.io.live.reader" in loaded
-    assert not loaded & {"cap_harness.planning", "cap_harness.scheduling", "snakemake", "pandas", "networkx"}
+    assert not loaded & {"cap_harness", "snakemake", "pandas", "networkx"}
 
 
 @pytest.mark.parametrize("module", [cap.errors, cap.io.windows])

@@ -42,6 +42,8 @@ GROUP = record(count=np.int64, start=np.int32, size=np.int32, entries=np.int32)
 
 
 class Parameters(NamedTuple):
+    """The constants that the method derives from ε."""
+
     growth: float
     """q: the answer is the first level set that is at most this many times the last."""
     drift: float
@@ -62,6 +64,8 @@ def parameters(n: int, rank: int, epsilon: Fraction) -> Parameters:
 
 
 class Balance(Struct):
+    """The copies of each edge, and the loads and labels that they give the vertices."""
+
     copies: int
     growth: float
     drift: float

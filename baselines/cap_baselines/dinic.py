@@ -8,7 +8,9 @@ from cap_baselines import orientation
 from cap_baselines.orientation import Orientation
 
 
-class Layers(Struct):
+class Distances(Struct):
+    """The layers of one phase of Dinic's algorithm."""
+
     depth: Int32s
     next_arc: Int32s
     """For each vertex in the layers, its first out-arc that is not known to be a dead end."""
@@ -16,7 +18,7 @@ class Layers(Struct):
 
 
 @inline
-def _build_layers(graph: Orientation, layers: Layers) -> bool:
+def _build_layers(graph: Orientation, layers: Distances) -> bool:
     """Find each vertex's distance from load D, up to the nearest that can take more; say if there is one."""
     orientation.begin_search_from_top(graph)
     found = orientation.search(graph, orientation.OUTWARD, graph.top, graph.top - 2, False)
@@ -29,7 +31,7 @@ def _build_layers(graph: Orientation, layers: Layers) -> bool:
 
 
 @inline
-def _step_down(graph: Orientation, layers: Layers, vertex: int) -> int:
+def _step_down(graph: Orientation, layers: Distances, vertex: int) -> int:
     """The end of a vertex's next out-arc into the following layer, or -1."""
     while layers.next_arc[vertex] < graph.start[vertex] + graph.load[vertex]:
         other: int = graph.arcs[layers.next_arc[vertex]].neighbour
@@ -41,7 +43,7 @@ def _step_down(graph: Orientation, layers: Layers, vertex: int) -> int:
 
 
 @inline
-def _augment(graph: Orientation, layers: Layers, source: int) -> None:
+def _augment(graph: Orientation, layers: Distances, source: int) -> None:
     """Send one unit from a source down the layers to a vertex with spare capacity, if it can get there."""
     path, length = layers.path, 0
     path[0] = source
@@ -60,7 +62,7 @@ def _augment(graph: Orientation, layers: Layers, source: int) -> None:
 
 
 @routine
-def drain_top(graph: Orientation, layers: Layers) -> None:
+def drain_top(graph: Orientation, layers: Distances) -> None:
     """Reverse paths until none leads from load D to a load of D - 2 or less."""
     while _build_layers(graph, layers):
         for position in range(graph.reached):

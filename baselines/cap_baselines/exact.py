@@ -9,6 +9,8 @@ from cap_baselines.lp import LpSolver
 
 
 class Exact(LpSolver):
+    """Builds the program anew for each query."""
+
     def solve(
         self, vertex_count: int, worths: Sequence[float], incidences: Iterable[tuple[int, int]]
     ) -> tuple[Sequence[float], float]:

@@ -12,6 +12,8 @@ from cap_baselines.static import Snapshot
 
 
 class ExactCbc(LpSolver):
+    """Writes the program to a file for each query, and starts CBC on it."""
+
     def solve(
         self, vertex_count: int, worths: Sequence[float], incidences: Iterable[tuple[int, int]]
     ) -> tuple[Sequence[float], float]:

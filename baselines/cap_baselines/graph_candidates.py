@@ -22,6 +22,7 @@ class Orders(Struct):
 
 
 def empty_orders(graph: Orientation) -> Orders:
+    """Space for ordering the graph's vertices by load and by peeling."""
     n = len(graph.load)
     return Orders(
         load_ends=reserve(len(graph.arcs) + 1, np.int32),

@@ -56,12 +56,14 @@ def sift_down(heap: Vector, entries: Vector, places: Vector, place: int, priorit
 
 @inline
 def push(heap: Vector, entries: Vector, places: Vector, priority: int, item: int) -> None:
+    """Add an item that is not in the heap."""
     heap.length += 1
     sift_up(heap, entries, places, heap.length - 1, priority, item)
 
 
 @inline
 def discard(heap: Vector, entries: Vector, places: Vector, item: int) -> None:
+    """Remove an item that is in the heap."""
     heap.length -= 1
     place = places[item]
     if place == heap.length:

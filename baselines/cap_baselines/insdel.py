@@ -13,7 +13,7 @@ from cap.native import Vector, inline, kernel
 from cap.stream import Stream
 from cap_baselines import orientation
 from cap_baselines.cached_set import CachedSetSolver
-from cap_baselines.dinic import Layers, drain_top
+from cap_baselines.dinic import Distances, drain_top
 from cap_baselines.orientation import INWARD, OUTWARD, Orientation
 from cap_baselines.storage import reserve
 
@@ -23,7 +23,9 @@ class InsDel(CachedSetSolver):
 
     def __init__(self, stream: Stream, epsilon: Fraction) -> None:
         super().__init__(orientation.empty_orientation(stream, "insdel"), epsilon)
-        self.layers = Layers(**{name: reserve(stream.n, np.int32) for name in ("depth", "next_arc", "path")})
+        self.layers = Distances(
+            **{name: reserve(stream.n, np.int32) for name in ("depth", "next_arc", "path")}
+        )
 
     def advance(self, start: int, stop: int) -> None:
         _advance(self.graph, self.layers, start, stop)
@@ -65,7 +67,7 @@ def _choose_owner(graph: Orientation, first: int, second: int) -> int:
 
 
 @inline
-def _delete(graph: Orientation, layers: Layers, first: int, second: int) -> None:
+def _delete(graph: Orientation, layers: Distances, first: int, second: int) -> None:
     owner, arc = orientation.find_edge(graph, first, second)
     if graph.load[owner] == graph.top - 1:
         orientation.begin_search(graph)
@@ -83,7 +85,7 @@ def _delete(graph: Orientation, layers: Layers, first: int, second: int) -> None
 
 
 @kernel
-def _advance(graph: Orientation, layers: Layers, start: int, stop: int) -> None:
+def _advance(graph: Orientation, layers: Distances, start: int, stop: int) -> None:
     for step in range(start, stop):
         update = graph.updates[step]
         first, second = orientation.ends(graph, max(update, ~update))

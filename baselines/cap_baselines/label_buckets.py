@@ -107,6 +107,7 @@ def file(indexes: Indexes, index: int, entry: int, load: int) -> None:
 
 @inline
 def unfile(indexes: Indexes, index: int, entry: int) -> None:
+    """Take an entry out of its bucket."""
     entries = indexes.entries
     following, previous, bucket = entries[entry].next, entries[entry].previous, entries[entry].bucket
     entries[following].previous = previous

@@ -83,6 +83,7 @@ def _move(arcs: Vector, source: int, target: int) -> None:
 
 @inline
 def add_edge(graph: Orientation, owner: int, other: int) -> None:
+    """Add an edge that counts towards the load of `owner`."""
     arcs, arc = graph.arcs, graph.start[owner] + graph.load[owner]
     twin = graph.start[other] + graph.degree[other]
     _move(arcs, arc, graph.start[owner] + graph.degree[owner])
@@ -108,6 +109,7 @@ def find_edge(graph: Orientation, first: int, second: int) -> tuple[int, int]:
 
 @inline
 def remove_edge(graph: Orientation, owner: int, arc: int) -> None:
+    """Remove the edge of one of the owner's out-arcs."""
     arcs = graph.arcs
     other, twin = arcs[arc].neighbour, arcs[arc].twin
     graph.load[owner] -= 1
@@ -138,12 +140,14 @@ def flip(graph: Orientation, arc: int) -> None:
 
 @inline
 def begin_search(graph: Orientation) -> None:
+    """Forget what the last search reached."""
     graph.searches += 1
     graph.reached = 0
 
 
 @inline
 def add_root(graph: Orientation, vertex: int) -> None:
+    """Let the present search start from this vertex too."""
     graph.visited[vertex], graph.via[vertex] = graph.searches, -1
     graph.queue[graph.reached] = vertex
     graph.reached += 1
@@ -210,6 +214,7 @@ def reverse_path(graph: Orientation, direction: int, vertex: int) -> int:
 
 @inline
 def recount_top(graph: Orientation) -> None:
+    """Count the vertices that have the largest load."""
     load, top, count = graph.load, graph.top, 0
     for vertex in range(len(load)):
         count += load[vertex] == top

@@ -23,6 +23,7 @@ def append(ring: Vector, links: Vector, item: int) -> None:
 
 @inline
 def remove(ring: Vector, links: Vector, item: int) -> None:
+    """Take an item out of its ring."""
     following, previous = links[item].next, links[item].previous
     links[previous].next, links[following].previous = following, previous
     if ring.first == item:

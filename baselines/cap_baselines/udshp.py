@@ -42,7 +42,7 @@ COPY = record(
 )
 
 
-class Engine(Struct):
+class EdgeCopies(Struct):
     copies_per_edge: int
     growth: float
     """1 + γ, at which the query's first candidate stops growing."""
@@ -82,7 +82,7 @@ class Udshp(Solver):
         count, n = copy_count(epsilon), stream.n
         self.edges = live_edges(stream)
         degrees, items = peak_degrees(stream), count * len(self.edges.members)
-        self.engine = Engine(
+        self.engine = EdgeCopies(
             copies_per_edge=count,
             growth=1 + math.sqrt(4 * math.log(max(n, 1)) / count),
             entries=reserve(count * int(degrees.sum()), heaps.ENTRY),
@@ -117,7 +117,7 @@ def _priority(load: int, edge: int) -> int:
 
 
 @routine
-def _attach(engine: Engine, members: Vector, copy: int, head: int) -> None:
+def _attach(engine: EdgeCopies, members: Vector, copy: int, head: int) -> None:
     held = engine.copies[copy]
     held.head = head
     if engine.owned[head].length == 0:
@@ -131,7 +131,7 @@ def _attach(engine: Engine, members: Vector, copy: int, head: int) -> None:
 
 
 @routine
-def _detach(engine: Engine, members: Vector, copy: int) -> int:
+def _detach(engine: EdgeCopies, members: Vector, copy: int) -> int:
     """Take a copy from its head, and return the head."""
     held = engine.copies[copy]
     head: int = held.head
@@ -146,7 +146,7 @@ def _detach(engine: Engine, members: Vector, copy: int) -> int:
 
 
 @inline
-def _change_load(engine: Engine, members: Vector, head: int, change: int) -> None:
+def _change_load(engine: EdgeCopies, members: Vector, head: int, change: int) -> None:
     """Add `change` to a load, and announce it through every copy that the vertex owns."""
     copies, queues, entries, places = engine.copies, engine.queues, engine.entries, engine.places
     load = engine.load[head] + change
@@ -168,7 +168,7 @@ def _change_load(engine: Engine, members: Vector, head: int, change: int) -> Non
 
 
 @inline
-def _find_tight_copy(engine: Engine, members: Vector, head: int) -> tuple[int, int]:
+def _find_tight_copy(engine: EdgeCopies, members: Vector, head: int) -> tuple[int, int]:
     """The next owned copy with a less loaded endpoint, and its least loaded one; or -1 twice."""
     copies, load = engine.copies, engine.load
     copy, limit = engine.probe[head], load[head]
@@ -186,7 +186,7 @@ def _find_tight_copy(engine: Engine, members: Vector, head: int) -> tuple[int, i
 
 
 @inline
-def _insert_copy(engine: Engine, members: Vector, copy: int) -> None:
+def _insert_copy(engine: EdgeCopies, members: Vector, copy: int) -> None:
     held = engine.copies[copy]
     head = members[lowest_incidence(members, engine.load, held.start, held.size)]
     while True:
@@ -205,7 +205,7 @@ def _insert_copy(engine: Engine, members: Vector, copy: int) -> None:
 
 
 @inline
-def _delete_copy(engine: Engine, members: Vector, copy: int) -> None:
+def _delete_copy(engine: EdgeCopies, members: Vector, copy: int) -> None:
     vertex = _detach(engine, members, copy)
     while engine.queues[vertex].length > 0:
         copy = engine.copy_of_item[engine.entries[engine.queues[vertex].start].item]
@@ -219,7 +219,7 @@ def _delete_copy(engine: Engine, members: Vector, copy: int) -> None:
 
 
 @inline
-def _create_copy(engine: Engine, edges: LiveEdges, slot: int, number: int) -> int:
+def _create_copy(engine: EdgeCopies, edges: LiveEdges, slot: int, number: int) -> int:
     copy, original = slot * engine.copies_per_edge + number, edges.slots[slot]
     held = engine.copies[copy]
     held.edge, held.start, held.size = original.edge, original.start, original.size
@@ -230,7 +230,7 @@ def _create_copy(engine: Engine, edges: LiveEdges, slot: int, number: int) -> in
 
 
 @kernel
-def _advance(engine: Engine, edges: LiveEdges, start: int, stop: int) -> None:
+def _advance(engine: EdgeCopies, edges: LiveEdges, start: int, stop: int) -> None:
     count = engine.copies_per_edge
     for step in range(start, stop):
         update = edges.updates[step]
@@ -245,7 +245,7 @@ def _advance(engine: Engine, edges: LiveEdges, start: int, stop: int) -> None:
 
 
 @inline
-def _measure_levels(engine: Engine) -> int:
+def _measure_levels(engine: EdgeCopies) -> int:
     """Count the seen vertices of each load, and return the largest load."""
     top = 0
     for place in range(engine.seen_count):
@@ -258,7 +258,7 @@ def _measure_levels(engine: Engine) -> int:
 
 
 @inline
-def _count_first_candidate(engine: Engine, edges: LiveEdges, top: int) -> None:
+def _count_first_candidate(engine: EdgeCopies, edges: LiveEdges, top: int) -> None:
     """Count the edges of the set that the proof picks. The timed program does, though it never uses it."""
     level, size = top, engine.level_sizes[top]
     while size < engine.seen_count:
@@ -271,7 +271,7 @@ def _count_first_candidate(engine: Engine, edges: LiveEdges, top: int) -> None:
 
 
 @kernel
-def _query(engine: Engine, edges: LiveEdges) -> tuple[int, int, int]:
+def _query(engine: EdgeCopies, edges: LiveEdges) -> tuple[int, int, int]:
     """Put the densest level set in `chosen`; return its size, its edges and the largest load."""
     top = _measure_levels(engine)
     _count_first_candidate(engine, edges, top)

@@ -8,15 +8,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cap.decomposition.layers import solve_exactly
+from cap.decomposition.layers import exact_only
 from cap.decomposition.subgraphs import Subgraph
-from cap.hypergraph import Hypergraph, Vertices, copy_to_core
+from cap.hypergraph import Hypergraph, Vertices, prepared, solved
 
 _EXPECTED_FALL = Fraction(3, 4)  # candidates serve until the density falls to this share
 _WORTHWHILE = 4  # pruning goes on while it drops more than this part of the vertices
 
 
 class Group(NamedTuple):
+    """A connected set, and its density in the input's weights."""
+
     vertices: Vertices
     density: Fraction
 
@@ -81,7 +83,7 @@ def _largest_densest_set(graph: Hypergraph) -> tuple[NDArray[np.bool_], Fraction
     inside = np.zeros(graph.vertex_count, bool)
     if not graph.edge_count:
         return inside, Fraction(0)
-    core = copy_to_core(graph)
-    solve_exactly(core)
-    inside[core.found[: core.found_size]] = True
-    return inside, Fraction(core.weight, core.size)
+    with exact_only():
+        vertices, weight, _ = solved(*prepared(graph))
+    inside[vertices] = True
+    return inside, Fraction(weight, len(vertices))

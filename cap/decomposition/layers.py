@@ -1,5 +1,7 @@
 """The dense decomposition: the vertices in layers of equal density."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -7,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cap.decomposition.splitting import new_splitting, split_into_layers
-from cap.engine.exact.core import FAR, OUT, Core
+from cap.engine.exact.core import FAR, OUT
 from cap.engine.exact.solve import OverflowInBulk, solve_in_bulk
 from cap.errors import InputError
-from cap.hypergraph import Hypergraph, Vertices, copy_to_core
+from cap.hypergraph import Hypergraph, Vertices, copy_to_core, gains_from_pairs, prepared, solved
 from cap.limits import MAX_LOAD
 
 _TOO_HEAVY = (
@@ -33,10 +35,12 @@ class Layers(NamedTuple):
         return [Fraction(weight, size * self.scale) for weight, size in pairs]
 
 
-def solve_exactly(core: Core) -> None:
+@contextmanager
+def exact_only() -> Iterator[None]:
+    """The bulk solver's advice on an overflow, a larger ε, is of no use where there is no ε."""
     try:
-        solve_in_bulk(core)
-    except OverflowInBulk:  # its advice, a larger ε, is of no use here
+        yield
+    except OverflowInBulk:
         raise InputError(_TOO_HEAVY) from None
 
 
@@ -50,9 +54,14 @@ def find_layers(graph: Hypergraph, enough: int | None = None) -> Layers:
     splitting = new_splitting(core)
     splitting.enough = n if enough is None else enough
     # The first layer often holds much of the weight, and the bulk solver's pruning finds it fastest.
-    solve_exactly(core)
+    with exact_only():
+        if gains_from_pairs(graph):
+            first_layer, core.weight, _ = solved(*prepared(graph))
+        else:
+            solve_in_bulk(core)
+            first_layer = core.found[: core.found_size]
     core.labels[:] = OUT
-    core.labels[core.found[: core.found_size]] = FAR
+    core.labels[first_layer] = FAR
     while splitting.start < splitting.enough:
         if not split_into_layers(core, splitting):
             raise InputError(_TOO_HEAVY)

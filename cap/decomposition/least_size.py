@@ -17,6 +17,8 @@ from cap.hypergraph import Hypergraph, Vertices, copy_to_core
 
 
 class LargeSet(NamedTuple):
+    """A set of at least some size, and a bound on the density of all such sets."""
+
     vertices: Vertices
     density: Fraction
     upper_bound: Fraction  # on every set of at least that size

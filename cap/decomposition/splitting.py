@@ -24,6 +24,8 @@ _WORK_PER_CALL = 5_000_000  # Python sees Ctrl-C between calls
 
 
 class Splitting(Struct):
+    """The finished layers, and a stack of the parts that are still to be split."""
+
     # The Core's vertex v is order[start + v]. Finished layers lie before it, and waiting parts after it.
     order: Int32s
     start: int
@@ -52,6 +54,7 @@ class Splitting(Struct):
 
 
 def new_splitting(c: Core) -> Splitting:
+    """Space for splitting the whole of a Core."""
     n = c.vertex_count
     return Splitting(
         order=np.arange(n, dtype=np.int32),

@@ -12,6 +12,8 @@ from cap.native import Int32s, Int64s, Struct, inline, kernel
 
 
 class Subgraph(NamedTuple):
+    """A part of a hypergraph, on vertex numbers of its own."""
+
     graph: Hypergraph
     vertices: Vertices  # their numbers in the whole hypergraph
     degrees: NDArray[np.int64]  # weighted; an edge that repeats a vertex counts for each time

@@ -12,7 +12,7 @@ from cap.native import Vector
 class Backend(ABC):
     """Keeps the witness of a State and the proof of it. The defaults suit a proof by shares and loads."""
 
-    layout: storage.Layout
+    layout: storage.BackendArrays
     takes_weights = True
     scan_cost: int
     """About how many nanoseconds one of its scans takes."""

@@ -20,6 +20,7 @@ def _move_to(s: State, incidence: int, position: int) -> None:
 
 @inline
 def give_share(s: State, incidence: int, amount: int) -> None:
+    """Add to a share, keeping the positive ones at the front of the vertex's list."""
     receiver = s.incidences[incidence]
     if receiver.share == 0:
         vertex = s.vertices[s.ends[incidence].vertex]
@@ -31,6 +32,7 @@ def give_share(s: State, incidence: int, amount: int) -> None:
 
 @inline
 def take_share(s: State, incidence: int, amount: int) -> None:
+    """The reverse of `give_share`."""
     donor = s.incidences[incidence]
     donor.share -= amount
     if donor.share == 0:

@@ -31,6 +31,7 @@ def note_load(s: State, v: int) -> None:
 
 @inline
 def may_exceed(s: State, level: int) -> bool:
+    """False only if no load is above the level."""
     return bool(s.load_bounds[0] > level)
 
 

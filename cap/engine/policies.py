@@ -10,6 +10,8 @@ _FOREST = "cap.engine.forest.backend:ForestBackend"
 
 
 class Policy(NamedTuple):
+    """One way of running the engine."""
+
     backend: str = _PAPER
     """Its backend, as module:class, which is imported only if it is used."""
     tight: bool = False

@@ -42,6 +42,7 @@ def water_fill(s: State, first: int, stop: int, units: int) -> None:
 
 @inline
 def note_step(s: State, place: int, parent: int, donor: int, receiver: int) -> None:
+    """Queue the vertex that a search has reached, with the edge by which it came."""
     step = s.steps[place]
     step.parent, step.donor, step.receiver = parent, donor, receiver
     s.queue[place] = s.ends[receiver].vertex

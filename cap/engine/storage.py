@@ -15,7 +15,7 @@ from cap.native import Vector, kernel
 _HEADROOM = 1.25
 
 
-class Layout(NamedTuple):
+class BackendArrays(NamedTuple):
     """The arrays of a State that a backend needs, beyond those that all share."""
 
     per_vertex: tuple[str, ...]
@@ -40,6 +40,7 @@ def new_state(policy: Policy, epsilon: Fraction, deferred: bool) -> State:
 
 
 def check_incidences(s: State, incidences: int) -> None:
+    """Refuse this many more incidences if they would pass the limit."""
     if s.live_incidences + incidences > MAX_LIVE_INCIDENCES:
         total = s.live_incidences + incidences
         raise InputError(f"the live edges' sizes may sum to at most {MAX_LIVE_INCIDENCES:,}, not {total:,}")
@@ -50,14 +51,14 @@ def check_vertices(n: int) -> None:
         raise InputError(f"there may be at most {MAX_VERTICES:,} vertices, not {n:,}")
 
 
-def change_layout(s: State, layout: Layout) -> None:
+def change_layout(s: State, layout: BackendArrays) -> None:
     """Give a backend its arrays, all zeros, after another has had the State."""
     for fields, length in ((layout.per_vertex, s.n + FAN), (layout.per_slot, len(s.first_incidence) + 1)):
         for field in fields:
             setattr(s, field, _zeros(length, getattr(s, field).dtype))
 
 
-def add_vertices(s: State, layout: Layout, n: int) -> None:
+def add_vertices(s: State, layout: BackendArrays, n: int) -> None:
     """Extend the vertices to 0 to n - 1."""
     check_vertices(n)
     for field in ("vertices", "loads", "witness", "queue", "seen", *layout.per_vertex):
@@ -67,6 +68,7 @@ def add_vertices(s: State, layout: Layout, n: int) -> None:
 
 
 def rebuild_load_tree(s: State) -> None:
+    """Make every bound in the tree exact."""
     s.first_leaf, nodes = tree_shape(s.n)
     bounds = s.load_bounds = np.zeros(nodes, np.int64)
     first, level = s.first_leaf, s.loads[: (s.n // FAN + 1) * FAN]
@@ -78,7 +80,7 @@ def rebuild_load_tree(s: State) -> None:
         first = (first - 1) // FAN
 
 
-def reserve(s: State, layout: Layout, edges: int, incidences: int) -> None:
+def reserve(s: State, layout: BackendArrays, edges: int, incidences: int) -> None:
     """Make space for this many more edges and incidences, and reclaim the space that deleted ones left."""
     check_incidences(s, incidences)
     edges, incidences = s.live_edges + edges, s.live_incidences + incidences

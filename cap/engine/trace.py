@@ -23,6 +23,7 @@ def is_traced(s: State) -> bool:
 
 @inline
 def record_change(s: State, item: int) -> None:
+    """Note once that an item has changed in this update, if an observer is reading."""
     if is_traced(s) and not s.in_journal[item]:
         s.in_journal[item] = 1
         s.journal[s.journal_size] = item

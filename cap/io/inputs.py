@@ -11,14 +11,18 @@ from cap.io.base.document import Document, refuse_options
 from cap.io.base.events import Events
 from cap.io.base.locations import cornell_files, konect_file, parquet_files
 from cap.io.base.memory import check_lines, check_vertices, out_of_memory
+from cap.io.base.messages import listing, quoted
 from cap.io.base.options import OPTION_KEYS, Options
 from cap.io.base.unpacking import Files, archive_files, member_source, read_bytes
-from cap.io.formats import cornell, parquet, xlsx
+from cap.io.formats import cornell
+from cap.io.formats.recognition import BINARY_FORMATS, STARTS, binary_format, text_format
 from cap.io.recipes.choice import apply_recipe
-from cap.io.text.decoding import is_web_page, listing, marked_text, quoted
+from cap.io.text.decoding import is_web_page, marked_text
 from cap.stream import Stream
 
 _MOST_BLANK = 10**6
+_OFFICE_FILES = {"[Content_Types].xml", "mimetype"}
+"""Either marks a workbook, or another office file, which is then refused as such and not as an archive."""
 _DOCUMENTATION = re.compile(r"(readme|licen[sc]e|citation)\b.*", re.IGNORECASE)
 
 
@@ -44,7 +48,9 @@ def _read_path(path: Path, options: Options) -> Events | Stream:
         parts = {part: (str(file), partial(read_bytes, file)) for part, file in files.items()}
         return cornell.read_parts(parts, str(path), options)
     if options.format in (None, "parquet") and (parquet_parts := parquet_files(path)):
-        return parquet.read_folder(path, parquet_parts, options)
+        from cap.io.formats.parquet import read_folder
+
+        return read_folder(path, parquet_parts, options)
     path = konect_file(path) or path
     if path.is_dir():
         raise InputError(
@@ -53,20 +59,22 @@ def _read_path(path: Path, options: Options) -> Events | Stream:
 
     document = Document(read_bytes(path), str(path), path)
     archived = archive_files(document.data, document.source)
-    if archived is not None and not xlsx.recognises(document, options):
+    if archived is not None and not archived.keys() & _OFFICE_FILES:
         if archived_parts := cornell.archived_parts(archived, document.source):
             return cornell.read_parts(archived_parts, document.source, options)
         only = _only_data_file(archived, document.source)
         document = Document(archived[only](), member_source(document.source, only), path)
         archived = archive_files(document.data, document.source)
     if archived is not None:  # --format may then give the layout of the sheet
+        from cap.io.formats import xlsx
+
         return xlsx.read(document, options)
 
-    name = formats.recognised(formats.BINARY_FORMATS, document, options)
-    if name not in formats.BINARY_FORMATS:
+    name = options.format or binary_format(document.data)
+    if name not in BINARY_FORMATS:
         document = _as_text(document, options)
-        name = formats.recognised(formats.TEXT_FORMATS, document, options)
-    return formats.named(name or "table").read(document, options)
+        name = name or text_format(document, options)
+    return formats.read(document, replace(options, format=name))
 
 
 def _as_text(document: Document, options: Options) -> Document:
@@ -76,7 +84,7 @@ def _as_text(document: Document, options: Options) -> Document:
     document = replace(document, data=marked_text(document.data, source, options.encoding))
     if len(document.data) > _MOST_BLANK and document.data[:_MOST_BLANK].isspace():
         raise InputError(f"{source}: the first {_MOST_BLANK:,} bytes are blank")
-    if is_web_page(document.data) and not formats.named("graphml").recognises(document, options):
+    if is_web_page(document.data) and not STARTS["graphml"].match(document.data):
         raise InputError(f"{source}, line 1: this is a web page or XML, not data that CAP reads")
     return document
 

@@ -1,83 +1,113 @@
-"""Groups, a least size and vertex densities for each query of a stream, with every window solved afresh."""
+"""The one place that solves each window of a stream, for `cap solve` and `densest_per_window` alike."""
 
-from collections.abc import Iterator, Sequence
+import operator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
-from typing import NamedTuple
+from functools import partial
+from itertools import pairwise
+from time import perf_counter
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from cap.decomposition.groups import find_groups
-from cap.decomposition.layers import find_layers
-from cap.decomposition.least_size import find_large_set
 from cap.errors import InputError
-from cap.hypergraph import Hypergraph, Vertices
-from cap.io.answers import Found, live_edges, weight_of
-from cap.io.base.arrays import Array, Rows, number_ascending
+from cap.io.answers import Found, counts_and_weights
+from cap.io.recipes.weight_steps import fitted
+from cap.method import Answer, Method, Solver
 from cap.stream import Stream
 
+Progress = Callable[[Iterable[Any]], Iterable[Any]]
+"""Wraps the loop over the windows, as tqdm does."""
 
-class _Window(NamedTuple):
-    graph: Hypergraph
-    vertices: Array  # the stream's number for each of the graph's
-    edges: Array
-
-
-def groups_per_window(stream: Stream, count: int) -> Iterator[list[Found]]:
-    for window in _windows(stream):
-        groups = find_groups(window.graph, count)
-        yield _in_own_terms(stream, window, groups)
+# Two layers, with a size of 4 inside the second: solving it loads every kernel before the clock starts.
+_WARM_UP = Stream.from_updates(5, [[0, 1], [1, 2], [0, 2], [3, 4]], [0, 1, 2, 3, ~3], [1, 4, 5])
 
 
-def large_set_per_window(stream: Stream, least_size: int) -> Iterator[Found]:
-    """A window's vertices are those of its live edges."""
-    if least_size > (total := np.count_nonzero(np.bincount(stream.endpoints))):
-        raise InputError(f"the least size is {least_size:,}, but the number of vertices is {total:,}")
-    for window in _windows(stream):
-        if (present := window.graph.vertex_count) < least_size:
-            note = f"too few vertices: {present} of {least_size}"
-            yield Found([], 0, Fraction(0), None, note)
-        else:
-            vertices, _, bound = find_large_set(window.graph, least_size)
-            yield _in_own_terms(stream, window, [(vertices, bound)])[0]
+class WindowAnswers(NamedTuple):
+    sets: list[list[Found]]
+    """For each window, its one set, or its groups."""
+    seconds: float
+    counters: dict[str, int]
 
 
-def densities_per_window(stream: Stream) -> Iterator[tuple[Array, Array]]:
-    """The stream's numbers of each window's vertices, densest first, and their densities as floats."""
-    for graph, vertices, edges in _windows(stream):
-        layers = find_layers(graph)
-        layer_of = np.empty(graph.vertex_count, np.int64)
-        layer_of[layers.order] = np.repeat(np.arange(len(layers.sizes)), layers.sizes)
-        if stream.unrounded_weights is None or not len(edges):
-            densities = np.array(layers.densities(), float)
-        else:  # an edge's weight goes to the last layer that it touches
-            last_layers = np.maximum.reduceat(layer_of[graph.endpoints], graph.offsets[:-1])
-            densities = np.bincount(last_layers, stream.unrounded_weights[edges]) / layers.sizes
-        order = np.argsort(layer_of, kind="stable")
-        yield vertices[order], densities[layer_of[order]]
+def default_policy(epsilon: Fraction) -> str:
+    """The policy that runs when the user names none."""
+    return "cap-fast" if epsilon else "cap-exact"
 
 
-def _windows(stream: Stream) -> Iterator[_Window]:
-    rows = Rows(stream.offsets, stream.endpoints)
-    for edges in live_edges(stream):
-        members = rows.take(edges)
-        vertices, endpoints = number_ascending(members.values)
-        weights = None if stream.weights is None else stream.weights[edges]
-        graph = Hypergraph(len(vertices), members.offsets, endpoints, weights, stream.weight_scale)
-        yield _Window(graph, vertices, edges)
+def cap_method(policy: str, *, deferred: bool = False) -> Method:
+    """One of CAP's policies as a method. With `deferred`, it repairs only at queries."""
+    from cap.solver import CapSolver  # loads numba, which other people's methods may not need
+
+    return partial(CapSolver, policy=policy, deferred=deferred)
 
 
-def _in_own_terms(stream: Stream, window: _Window, sets: Sequence[tuple[Vertices, Fraction]]) -> list[Found]:
-    """For disjoint sets, each with its bound."""
-    if not sets:
-        return []
-    graph, set_of = window.graph, np.full(window.graph.vertex_count, -1, np.int32)
-    for number, (vertices, _) in enumerate(sets):
-        set_of[vertices] = number
-    owners, starts = set_of[graph.endpoints], graph.offsets[:-1]
-    lowest, highest = np.minimum.reduceat(owners, starts), np.maximum.reduceat(owners, starts)
-    is_inside = (lowest == highest) & (lowest >= 0)
-    inside = Rows.from_owners(lowest[is_inside], window.edges[is_inside], len(sets))
-    return [
-        Found(stream.named(window.vertices[vertices].tolist()), len(edges), weight_of(stream, edges), bound)
-        for (vertices, bound), edges in zip(sets, np.split(inside.values, inside.offsets[1:-1]), strict=True)
+def solve_windows(
+    stream: Stream,
+    epsilon: Fraction,
+    source: str,
+    *,
+    method: Method | None = None,
+    groups: int | None = None,
+    min_size: int | None = None,
+    progress: Progress = iter,
+) -> WindowAnswers:
+    """Each window's densest set by `method`, or else its groups, or its set of a least size.
+
+    `source` names the input in messages. The seconds leave out loading, compiling and setting up.
+    """
+    try:
+        if groups or min_size:
+            return _solve_afresh(stream, groups, min_size, progress)
+        return _follow(
+            fitted(stream, epsilon, source), epsilon, method or cap_method(default_policy(epsilon)), progress
+        )
+    except InputError as refusal:
+        raise InputError(f"{source}: {refusal}") from None
+
+
+def _solve_afresh(
+    stream: Stream, groups: int | None, min_size: int | None, progress: Progress
+) -> WindowAnswers:
+    from cap.io.window_graphs import groups_per_window, large_set_per_window
+
+    find = groups_per_window if groups else large_set_per_window
+    list(find(_WARM_UP, 4))
+    begun = perf_counter()
+    return WindowAnswers(list(progress(find(stream, groups or min_size or 1))), perf_counter() - begun, {})
+
+
+def _follow(stream: Stream, epsilon: Fraction, method: Method, progress: Progress) -> WindowAnswers:
+    with suppress(InputError):  # a user's method need not accept this stream
+        list(_answers(method(_WARM_UP, Fraction(1)), _WARM_UP))
+    solver = method(stream, epsilon)
+    begun = perf_counter()
+    answers = list(progress(_answers(solver, stream)))
+    seconds = perf_counter() - begun
+    sets = [
+        [*answer.vertices] if isinstance(answer.vertices, set | frozenset) else answer.vertices
+        for answer in answers
     ]
+    if stream.weights is None:
+        totals = [(operator.index(answer.edges), Fraction(answer.edges)) for answer in answers]
+    else:
+        totals = counts_and_weights(stream, sets)
+    found = [
+        [Found(stream.named(vertices), edges, weight, _in_weight(stream, answer.upper))]
+        for answer, vertices, (edges, weight) in zip(answers, sets, totals, strict=True)
+    ]
+    return WindowAnswers(found, seconds, solver.counters())
+
+
+def _answers(solver: Solver, stream: Stream) -> Iterator[Answer]:
+    steps: Sequence[int] = [0, *stream.query_steps.tolist()]
+    for start, stop in pairwise(steps):
+        if start < stop:
+            solver.advance(start, stop)
+        yield solver.query()
+    if steps[-1] < len(stream.updates):
+        solver.advance(steps[-1], len(stream.updates))
+
+
+def _in_weight(stream: Stream, bound: Fraction | None) -> Fraction | None:
+    """A method's bound is in the stream's steps of weight."""
+    return None if bound is None else Fraction(bound) / stream.weight_scale

@@ -1,21 +1,17 @@
 """The densest group in each window of a DataFrame of events."""
 
 import math
-from fractions import Fraction
-from itertools import pairwise
 from typing import Any
 
 import pandas as pd
 
 from cap.errors import InputError
-from cap.io.answers import NO_EDGES, Found, counts_and_weights
+from cap.io.answers import NO_EDGES, Found
 from cap.io.base.options import Options, options_as_keywords
-from cap.io.per_window import groups_per_window, large_set_per_window
+from cap.io.per_window import solve_windows
 from cap.io.recipes.choice import apply_recipe
-from cap.io.recipes.weight_steps import fitted
 from cap.io.table.frames import read_frame
 from cap.limits import Epsilon, exact_epsilon, rounded_up
-from cap.solver import CapSolver
 from cap.static import checked_count
 from cap.stream import Stream
 
@@ -101,32 +97,10 @@ def densest_per_window(
     groups = None if groups is None else checked_count(groups, "groups")
     min_size = None if min_size is None else checked_count(min_size, "min_size")
     stream = stream_from_frame(events, bin=bin, window=window, **columns)
-    if groups:
-        found = list(groups_per_window(stream, groups))
-    elif min_size:
-        found = [[one] for one in large_set_per_window(stream, min_size)]
-    else:
-        found = [[one] for one in _densest_sets(fitted(stream, exact, "the DataFrame"), exact)]
-
-    table = _as_table(stream, found)
+    answers = solve_windows(stream, exact, "the DataFrame", groups=groups, min_size=min_size)
+    table = _as_table(stream, answers.sets)
     wanted = {"group": groups, "weight": stream.weights, "note": min_size}
     return table.drop(columns=[name for name, reason in wanted.items() if reason is None])
-
-
-def _densest_sets(stream: Stream, epsilon: Fraction) -> list[Found]:
-    solver = CapSolver(stream, epsilon, "cap-fast-query" if epsilon else "cap-exact")
-    answers = []
-    for start, stop in pairwise([0, *stream.query_steps.tolist()]):
-        solver.advance(start, stop)
-        answers.append(solver.query())
-    if stream.weights is None:
-        totals = [(inside, Fraction(inside)) for _, inside, _ in answers]
-    else:
-        totals = counts_and_weights(stream, [list(vertices) for vertices, _, _ in answers])
-    return [
-        Found(stream.named(vertices), edges, weight, Fraction(upper or 0, stream.weight_scale))
-        for (vertices, _, upper), (edges, weight) in zip(answers, totals, strict=True)
-    ]
 
 
 def _as_table(stream: Stream, found: list[list[Found]]) -> pd.DataFrame:

@@ -32,8 +32,11 @@ def _source_digest(folder: Path) -> str:
 
 
 @cache
-def _announce_compilation(package: str) -> None:
-    logging.getLogger("cap").warning("Compiling %s; this happens once and takes under a minute.", package)
+def _announce_compilation() -> None:
+    logging.getLogger("cap").warning(
+        "Compiling the parts of CAP that this needs, in under a minute. "
+        "Each part is compiled only at its first use."
+    )
 
 
 class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
@@ -61,7 +64,7 @@ class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
             except Exception:  # an empty or cut file fails in any of many ways
                 self.flush()
         if compiled is None:
-            _announce_compilation(".".join(self._py_func.__globals__["__package__"].split(".")[:2]))
+            _announce_compilation()
         return compiled
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -82,6 +85,7 @@ def kernel(function: Function) -> Function:
 
 
 def cached(compiled: Any) -> Any:
+    """Give a numba function the cache that notices edits to its callees."""
     with suppress(RuntimeError):  # with no writable folder, each process compiles for itself
         compiled._cache = _SourceKeyedCache(compiled.py_func)
     return compiled

@@ -147,7 +147,7 @@ class _StructMeta(_UnionType):
         if not hints:
             return
         layout: list[tuple[str, Any]] = []
-        members = []
+        members, cls._empty_vectors = [], {}
         for field, hint in hints.items():
             if hint in (int, float):
                 stored, scalar = (
@@ -160,6 +160,7 @@ class _StructMeta(_UnionType):
                 layout.append((f"_{field}", ctypes.c_uint64 * 2))
                 members.append((field, _VectorType(numba.from_dtype(np.dtype(dtype)))))
                 setattr(cls, field, _VectorField(field, dtype))
+                cls._empty_vectors[field] = np.zeros(0, dtype)
         # numba reads a buffer's format on every call. A structure's is long; a union's is one letter.
         cls._anonymous_ = ["_layout"]
         cls._fields_ = [("_layout", type("Layout", (ctypes.Structure,), {"_fields_": layout}))]
@@ -179,10 +180,7 @@ class Struct(ctypes.Union, metaclass=_StructMeta):
     """
 
     def __init__(self, **values: Any) -> None:
-        for name in self._declared:
-            field = getattr(type(self), name)
-            if isinstance(field, _VectorField):
-                setattr(self, name, np.zeros(0, field.dtype))
+        vars(self).update(self._empty_vectors)  # their address and length are already 0
         self.__setstate__(values)
 
     def __setstate__(self, values: dict[str, Any]) -> None:

@@ -12,6 +12,7 @@ _EXAMPLES = """
 
 
 def add_parser(commands: Commands) -> None:
+    """Declare `cap compare` and its options."""
     summary = "compare the times, statuses and quality of two results folders"
     parser = add_command(commands, "compare", summary, _EXAMPLES, run)
     parser.add_argument(
@@ -21,8 +22,9 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from cap_harness.rendering.comparison import compare
-    from cap_harness.rendering.runs import read_results
+    """Print each method's change in time, and the cells whose status or quality changed."""
+    from cap_harness.analysis.runs import read_results
+    from cap_harness.rendering.comparison import comparison_lines
 
-    lines = compare(read_results(args.a), read_results(args.b))
+    lines = comparison_lines(read_results(args.a), read_results(args.b))
     print(f"A: {args.a}", f"B: {args.b}", "", *lines, sep="\n")

@@ -1,15 +1,15 @@
 """Every vertex's density in every window, as a table to join to the user's own data."""
 
-import logging
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from cap.files import atomic_path
-from cap.io.per_window import densities_per_window
+from cap.io.base.messages import log
+from cap.io.window_graphs import densities_per_window
+from cap.spreadsheet import csv_text
 from cap.stream import Label, Stream
 from cap_cli.solution import windows_of, with_progress
-from cap_harness.results.spreadsheet import csv_text
 
 _HEADER = ["window", "start", "end", "vertex", "density"]
 
@@ -31,7 +31,7 @@ def _columns_per_window(stream: Stream) -> Iterator[list[list[Any]]]:
 def _write_csv(stream: Stream, path: Path) -> None:
     texts = [text for text in (*(stream.names or ()), *stream.query_labels) if isinstance(text, str)]
     if guarded := next((text for text in texts if _is_guarded(text)), None):
-        logging.getLogger("cap").warning(
+        log.warning(
             "In CSV, names such as %r get a leading apostrophe, so that no spreadsheet runs them. To join "
             "on the names as they are, give --vertex-densities a .parquet file.",
             guarded,

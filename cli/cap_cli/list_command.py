@@ -5,8 +5,7 @@ from pathlib import Path
 
 from cap_cli.terminal import Commands, add_command
 from cap_datasets.catalogue import is_at_hand
-from cap_harness.settings.methods import all_methods
-from cap_harness.settings.project import RAW_DIR
+from cap_datasets.project import RAW_DIR
 
 _EXAMPLES = """
   cap list
@@ -21,6 +20,7 @@ _PROMISES = {
 
 
 def add_parser(commands: Commands) -> None:
+    """Declare `cap list` and its options."""
     parser = add_command(commands, "list", "list the datasets and the methods", _EXAMPLES, run)
     parser.add_argument("what", nargs="?", choices=("datasets", "methods"), help="only one of the two")
     parser.add_argument(
@@ -29,7 +29,9 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from cap_harness.settings.config import load_config
+    """Print one or both lists."""
+    from cap_datasets.config import load_config
+    from cap_harness.settings.methods import all_methods
 
     config, tables = load_config(args.configfile), []
     if args.what != "methods":

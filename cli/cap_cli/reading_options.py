@@ -36,6 +36,7 @@ def add_recipe_option(group: argparse._ActionsContainer, *, live: bool) -> None:
 
 
 def add_reading_options(parser: argparse.ArgumentParser, *, live: bool) -> None:
+    """With `live`, only the formats that can be read a line at a time are offered."""
     formats = LIVE_FORMATS if live else INPUT_FORMATS
     add = parser.add_argument_group(
         "reading, where the file does not make it plain",
@@ -70,4 +71,5 @@ def add_reading_options(parser: argparse.ArgumentParser, *, live: bool) -> None:
 
 
 def reading_settings(args: argparse.Namespace) -> dict[str, Any]:
+    """The fields of Options that the command line gives."""
     return {key: value for key in OPTION_KEYS if (value := getattr(args, key, None)) is not None}

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from cap.errors import InputError
 from cap_cli.terminal import Commands, add_command, tidy_interrupts
-from cap_harness.settings.project import needs_workflow_extra
+from cap_datasets.project import needs_workflow_extra
 
 if TYPE_CHECKING:
     from cap_harness.planning.plan import Plan
@@ -21,6 +21,7 @@ _EXAMPLES = """
 
 
 def add_parser(commands: Commands) -> None:
+    """Declare `cap report` and its options."""
     parser = add_command(
         commands, "report", "make the tables, figures and report of the finished runs", _EXAMPLES, run
     )
@@ -33,6 +34,7 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    """Render a workflow's folder from its records, and anything else from its runs.csv."""
     with needs_workflow_extra("cap report"):
         from cap_harness.rendering.everything import render_all, render_finished
     stored = args.runs or _latest_folder()
@@ -58,9 +60,9 @@ def _latest_folder() -> Path:
 
 def _plan_in_place(folder: Path) -> "Plan | None":
     """The folder's plan, if its data and programs are beside it. A copy is rendered from its runs.csv."""
+    from cap_datasets.config import with_added_keys
     from cap_harness.planning.plan import Plan
     from cap_harness.scheduling.preflight import check_own_files
-    from cap_harness.settings.config import with_added_keys
 
     saved = (folder / "config.json").resolve()
     if not saved.is_file() or len(saved.parents) < 3:

@@ -8,7 +8,7 @@ import sys
 
 from cap.errors import InputError
 from cap_cli.terminal import Commands, add_command
-from cap_harness.settings.project import PROJECT, needs_workflow_extra
+from cap_datasets.project import PROJECT, needs_workflow_extra
 
 _EXAMPLES = """
   cap reproduce --preset smoke
@@ -22,6 +22,7 @@ _SELECTIONS = ("datasets", "methods", "experiments")
 
 
 def add_parser(commands: Commands) -> None:
+    """Declare `cap reproduce` and its options."""
     parser = add_command(commands, "reproduce", "run the paper's evaluation in this folder", _EXAMPLES, run)
     add = parser.add_argument
     add("--preset", metavar="NAME", help="paper (the default), strict, reference, quick, smoke or slices")
@@ -61,6 +62,7 @@ def _settings(args: argparse.Namespace) -> list[str]:
 
 
 def run(args: argparse.Namespace) -> None:
+    """Become Snakemake, so that signals and the exit status are its own."""
     with needs_workflow_extra("cap reproduce"):
         for package in ("snakemake", "ortools"):
             if importlib.util.find_spec(package) is None:

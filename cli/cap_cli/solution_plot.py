@@ -10,22 +10,22 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from cap.drawing import CAP_COLOR, RC, drawable
 from cap.files import atomic_path
 from cap.stream import Label
-from cap_cli.solution import Group, Solution
+from cap_cli.solution import ShownSet, Solution
 from cap_cli.solution_text import has_dates, printable
-from cap_harness.rendering.style import RC, drawable, look
 
 _MOST_NAMES, _MOST_TICKS, _LONGEST_NAME = 30, 12, 28
-_COLOR = look("cap").color
 # One for each of the first ranks, from Okabe and Ito's colours; the last is for all later ranks.
-_RANK_COLORS = (_COLOR, "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "0.6")
+_RANK_COLORS = (CAP_COLOR, "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "0.6")
 
 Places = dict[Label, int]
 """The members in one window, each with the place of its group's colour."""
 
 
 def write_plot(solution: Solution, path: Path) -> None:
+    """Three panels over time: the density, who joins and leaves, and the most frequent members."""
     ranked = solution.ranked or [[group] for group in solution.groups]
     windows = [
         {name: _color_place(place) for place, group in enumerate(groups) for name in group.vertices or []}
@@ -73,7 +73,7 @@ def _draw_density(axes: Axes, solution: Solution) -> None:
         axes.plot(
             bounds, color="black", linestyle="--", marker="_", linewidth=0.8, label="bound on the optimum"
         )
-        axes.plot([group.density for group in solution.groups], color=_COLOR, marker=".", label="density")
+        axes.plot([group.density for group in solution.groups], color=CAP_COLOR, marker=".", label="density")
     else:
         _draw_ranks(axes, solution.ranked)
     axes.set_title(solution.description, loc="left")
@@ -81,7 +81,7 @@ def _draw_density(axes: Axes, solution: Solution) -> None:
     axes.legend(ncols=1 if solution.ranked is None else 2)
 
 
-def _draw_ranks(axes: Axes, ranked: list[list[Group]]) -> None:
+def _draw_ranks(axes: Axes, ranked: list[list[ShownSet]]) -> None:
     last = len(_RANK_COLORS) - 1
     for place in range(max(1, *map(len, ranked))):
         densities = [groups[place].density if place < len(groups) else math.nan for groups in ranked]
@@ -90,10 +90,13 @@ def _draw_ranks(axes: Axes, ranked: list[list[Group]]) -> None:
 
 
 def _draw_turnover(axes: Axes, sets: list[set[Label]], is_ranked: bool) -> None:
-    color = "0.25" if is_ranked else _COLOR  # not the first group's colour, as all groups count
+    color = "0.25" if is_ranked else CAP_COLOR  # not the first group's colour, as all groups count
     pairs = list(zip([set(), *sets], sets, strict=False))
-    axes.bar(range(len(sets)), [len(now - before) for before, now in pairs], color=color, label="join")
-    axes.bar(range(len(sets)), [-len(before - now) for before, now in pairs], color="0.7", label="leave")
+    joined, left = [len(now - before) for before, now in pairs], [-len(before - now) for before, now in pairs]
+    borders = [place - 0.5 for place in range(len(sets) + 1)]
+    for counts, shade, label in ((joined, color, "join"), (left, "0.7", "leave")):
+        # One polygon, as thousands of bars take seconds to draw.
+        axes.fill_between(borders, [*counts, counts[-1]], step="post", color=shade, linewidth=0, label=label)
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     axes.yaxis.set_major_formatter(lambda value, _: f"{abs(value):g}")
     axes.set_ylabel("In any group" if is_ranked else "Members")

@@ -9,9 +9,9 @@ from itertools import accumulate
 from typing import Any
 
 from cap.limits import rounded_up
+from cap.spreadsheet import csv_text
 from cap.stream import Label
-from cap_cli.solution import Group, Solution
-from cap_harness.results.spreadsheet import csv_text
+from cap_cli.solution import ShownSet, Solution
 
 _DATE = re.compile(r"-?\d+-\d")
 
@@ -21,6 +21,7 @@ def _bound(upper: Fraction | None) -> float | None:
 
 
 def plain_number(value: int | Fraction) -> int | float:
+    """A whole number stays one in JSON and CSV."""
     return int(value) if value.denominator == 1 else float(value)
 
 
@@ -31,6 +32,7 @@ def shown_bound(upper: Fraction, density: Fraction) -> str:
 
 
 def shown_density(density: Fraction) -> str:
+    """Three decimals, exact for any size."""
     return _in_thousandths(round(density * 1000))
 
 
@@ -40,6 +42,7 @@ def _in_thousandths(count: int) -> str:
 
 
 def as_json(solution: Solution) -> str:
+    """The format that docs/commands.md describes."""
     queries: list[dict[str, Any]] = [
         {
             "label": group.label,
@@ -73,12 +76,13 @@ def as_json(solution: Solution) -> str:
     return json.dumps(content) + "\n"
 
 
-def _group_as_json(group: Group) -> dict[str, Any]:
+def _group_as_json(group: ShownSet) -> dict[str, Any]:
     weight = plain_number(group.weight)
     return {"vertices": group.vertices, "density": group.density, "size": group.size, "weight": weight}
 
 
 def as_csv(solution: Solution) -> str:
+    """A row for each window, or for each group."""
     header = ["label", "start", "end", "density", "upper", "edges", "size", "method", "vertices"]
     extras = {"weight": solution.stream.weights, "group": solution.ranked, "note": solution.min_size}
     header += [name for name, reason in extras.items() if reason is not None]
@@ -86,7 +90,7 @@ def as_csv(solution: Solution) -> str:
     return csv_text([header, *([row[name] for name in header] for row in rows)])
 
 
-def _csv_cells(group: Group) -> dict[str, Any]:
+def _csv_cells(group: ShownSet) -> dict[str, Any]:
     start, end = group.window or ("", "")
     return {
         "label": group.label,
@@ -114,10 +118,12 @@ def printable(name: Label) -> str:
 
 
 def has_dates(solution: Solution) -> bool:
+    """Whether the windows are bounded by dates, and not by plain numbers."""
     return all(group.window and _DATE.match(group.window[0]) for group in solution.groups)
 
 
 def listed_members(vertices: Sequence[Label] | None, width: int | None) -> str:
+    """Names with commas between, cut to a width with a count of the rest."""
     names = [printable(name) for name in vertices or []]
     text = ", ".join(names)
     if width is None or len(text) <= width:
@@ -127,7 +133,7 @@ def listed_members(vertices: Sequence[Label] | None, width: int | None) -> str:
     return ", ".join([*names[:shown], f"+{len(names) - shown} more"])
 
 
-def _last_cell(group: Group, width: int | None) -> str:
+def _last_cell(group: ShownSet, width: int | None) -> str:
     return f"({group.note})" if group.note else listed_members(group.vertices, width)
 
 

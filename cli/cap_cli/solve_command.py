@@ -2,11 +2,12 @@
 
 import argparse
 import io
-import logging
 import shutil
 import sys
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import combinations
 from pathlib import Path
 
@@ -15,13 +16,14 @@ import numpy as np
 from cap.engine.policies import OURS, POLICIES
 from cap.errors import InputError
 from cap.files import write_text
+from cap.io.base.messages import log
+from cap.io.per_window import cap_method, default_policy, solve_windows
 from cap.limits import exact_epsilon
 from cap.stream import Stream
-from cap_cli.solution import Solution, solve, solve_groups, solve_min_size
+from cap_cli.solution import Solution, first_sets, ranked_sets, with_progress
 from cap_cli.solution_text import as_csv, as_json, as_table
 from cap_cli.source_options import add_source_options, check_outputs, load_source
 from cap_cli.terminal import Commands, add_command, add_epsilon_option, tidy_interrupts
-from cap_harness.settings.methods import BUILT_IN, MethodSpec, all_methods
 
 _EXAMPLES = """
   cap solve events.csv --bin month --window 3
@@ -36,6 +38,7 @@ _DENSITY_SUFFIXES = (".csv", ".parquet")
 
 
 def add_parser(commands: Commands) -> None:
+    """Declare `cap solve` and its options."""
     parser = add_command(commands, "solve", "find the densest group in each window", _EXAMPLES, run)
     method = parser.add_argument_group("method")
     add = method.add_argument
@@ -76,21 +79,45 @@ def add_parser(commands: Commands) -> None:
     add_source_options(parser)
 
 
-def _choose_method(args: argparse.Namespace, epsilon: Fraction) -> MethodSpec:
-    methods = BUILT_IN
-    if args.method is None or (not epsilon and args.method in OURS and not POLICIES[args.method].exact):
-        args.method = "cap-fast" if epsilon else "cap-exact"
-    if args.configfile:
-        from cap_harness.settings.config import load_config
+Solve = Callable[[Stream, str], Solution]
+"""From a stream, and its name in errors."""
 
-        methods = all_methods(load_config(args.configfile)["methods"])
-    if args.method not in methods:
-        raise InputError(f"unknown method {args.method!r}; choose from {', '.join(methods)}")
-    if args.certify == "query" and not methods[args.method].is_cap:
-        raise InputError(f"--certify query is for CAP's policies, not for {args.method}")
-    if not epsilon and methods[args.method].guarantee != "exact":
-        raise InputError(f"{args.method} is not exact and needs an --epsilon above 0; for 0, drop --method")
-    return methods[args.method]
+
+def _choose_method(args: argparse.Namespace, epsilon: Fraction) -> Solve:
+    name = args.method
+    if name is None or (not epsilon and name in OURS and not POLICIES[name].exact):
+        name = default_policy(epsilon)
+    if name in POLICIES:
+        is_exact, solve = POLICIES[name].exact, partial(_solve_with_cap, name, epsilon, args.certify)
+    else:
+        from cap_cli.other_methods import find_method, solve_with
+
+        spec = find_method(name, args.configfile)
+        if args.certify == "query":
+            raise InputError(f"--certify query is for CAP's policies, not for {name}")
+        is_exact, solve = spec.guarantee == "exact", partial(solve_with, spec, epsilon)
+    if not epsilon and not is_exact:
+        raise InputError(f"{name} is not exact and needs an --epsilon above 0; for 0, drop --method")
+    return solve
+
+
+def _solve_with_cap(name: str, epsilon: Fraction, certify: str, stream: Stream, source: str) -> Solution:
+    policy, settings = POLICIES[name], [name]
+    if stream.weights is not None and name not in OURS:
+        raise InputError(f"{source}: {name} takes no weights; {', '.join(OURS)} do")
+    if not policy.exact:
+        settings.append(f"epsilon {float(epsilon):g}")
+    if certify == "query" and not policy.deferred:
+        settings.append("certified at queries only")
+    sets, seconds, counters = solve_windows(
+        stream,
+        Fraction(0) if policy.exact else epsilon,
+        source,
+        method=cap_method(name, deferred=certify == "query"),
+        progress=partial(with_progress, stream=stream),
+    )
+    certified, rows = "query" if policy.deferred else certify, first_sets(stream, sets)
+    return Solution(", ".join(settings), stream, seconds, rows, name, epsilon, certified, counters)
 
 
 def _output_suffix(args: argparse.Namespace) -> str:
@@ -122,9 +149,7 @@ def _check_counts(args: argparse.Namespace) -> None:
         if count < 1:
             raise InputError(f"{option} must be at least 1, not {count}")
         if (args.method or args.certify == "query") and not _runs_method(args):
-            logging.getLogger("cap").warning(
-                "%s solves each window by itself, so --method and --certify are not used.", option
-            )
+            log.warning("%s solves each window by itself, so --method and --certify are not used.", option)
 
 
 def _runs_method(args: argparse.Namespace) -> bool:
@@ -132,33 +157,36 @@ def _runs_method(args: argparse.Namespace) -> bool:
     return args.min_size is None and (args.groups is None or _output_suffix(args) == ".json")
 
 
-def _solve(
-    args: argparse.Namespace, spec: MethodSpec, stream: Stream, epsilon: Fraction
-) -> tuple[Solution, Solution]:
+def _solve(args: argparse.Namespace, solve: Solve, stream: Stream) -> tuple[Solution, Solution]:
     """What to write, and what to plot."""
-    source = str(args.input or args.dataset)
-    if args.min_size:
-        solution = solve_min_size(stream, args.min_size, source)
+    source, progress = str(args.input or args.dataset), partial(with_progress, stream=stream)
+    if not (args.groups or args.min_size):
+        solution = solve(stream, source)
         return solution, solution
-    grouped = solve_groups(stream, args.groups, source) if args.groups else None
-    if grouped and not _runs_method(args):
-        return grouped, grouped
-    certify = "query" if spec.is_cap and not spec.is_observed else args.certify
-    solution = solve(spec, stream, epsilon, certify, source)
-    return (replace(solution, ranked=grouped.ranked), grouped) if grouped else (solution, solution)
+    sets, seconds, _ = solve_windows(
+        stream, Fraction(0), source, groups=args.groups, min_size=args.min_size, progress=progress
+    )
+    if args.min_size:
+        description = f"min-size {args.min_size}, at least half the best density, epsilon does not apply"
+        solution = Solution(description, stream, seconds, first_sets(stream, sets), min_size=args.min_size)
+        return solution, solution
+    firsts, ranked = first_sets(stream, sets, rank=1), ranked_sets(stream, sets)
+    grouped = Solution(f"groups {args.groups}, exact", stream, seconds, firsts, ranked=ranked)
+    return replace(solve(stream, source), ranked=ranked) if _runs_method(args) else grouped, grouped
 
 
 def run(args: argparse.Namespace) -> None:
+    """Check the options, read the input, solve it, and only then write the outputs."""
     epsilon = exact_epsilon(args.epsilon, or_zero=True)
     _check_counts(args)
-    spec = _choose_method(args, epsilon)
+    solve = _choose_method(args, epsilon)
     _check_files(args)
     stream = load_source(args)
     if not len(stream.query_steps):
-        logging.getLogger("cap").info("The stream has no queries, so one is made at its end.")
+        log.info("The stream has no queries, so one is made at its end.")
         steps = [len(stream.updates)]
         stream = replace(stream, query_steps=np.array(steps), query_labels=steps)
-    solution, plotted = _solve(args, spec, stream, epsilon)
+    solution, plotted = _solve(args, solve, stream)
 
     suffix = _output_suffix(args)
     if suffix in (".json", ".csv"):

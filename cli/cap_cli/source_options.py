@@ -1,13 +1,13 @@
 """The options that say which stream a command works on."""
 
 import argparse
-import logging
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from cap.errors import InputError
 from cap.io.base.locations import input_files
+from cap.io.base.messages import log
 from cap.io.base.options import (
     Options,
 )
@@ -19,10 +19,11 @@ from cap_cli.reading_options import (
     reading_settings,
 )
 from cap_datasets.catalogue import apply_slice, build_dataset, local_files
-from cap_harness.settings.project import RAW_DIR
+from cap_datasets.project import RAW_DIR
 
 
 def add_source_options(parser: argparse.ArgumentParser) -> None:
+    """Declare the input, its windows and how to read it."""
     source = parser.add_argument_group("data")
     either = source.add_mutually_exclusive_group(required=True)
     either.add_argument(
@@ -75,7 +76,7 @@ def check_outputs(args: argparse.Namespace, *outputs: Path | None) -> None:
 def _files_read(args: argparse.Namespace) -> list[Path]:
     if args.dataset is None:
         return [*args.configfile, *input_files(args.input)]
-    from cap_harness.settings.config import load_config
+    from cap_datasets.config import load_config
 
     return [
         *args.configfile,
@@ -84,6 +85,7 @@ def _files_read(args: argparse.Namespace) -> list[Path]:
 
 
 def load_source(args: argparse.Namespace) -> Stream:
+    """The stream of the file or dataset that the options name, cut to any slice."""
     settings = reading_settings(args)
     slices: list[dict[str, int]] = []
     if args.dataset is None:
@@ -96,16 +98,14 @@ def load_source(args: argparse.Namespace) -> Stream:
     for limit in [*slices, {key: value for key, value in limits.items() if value is not None}]:
         whole, stream = stream, apply_slice(stream, limit)
         if stream.query_windows and stream.query_steps[-1] not in whole.query_steps:
-            logging.getLogger("cap").info(
-                "The slice ends inside a window, so queries are shown without dates."
-            )
+            log.info("The slice ends inside a window, so queries are shown without dates.")
             stream = replace(stream, query_windows=None)
     return stream
 
 
 def _load_dataset(args: argparse.Namespace, settings: dict[str, Any]) -> tuple[Stream, list[dict[str, int]]]:
     """The whole stream, and its entry's slice."""
-    from cap_harness.settings.config import load_config
+    from cap_datasets.config import load_config
 
     config = load_config(args.configfile)
     if args.dataset not in config["datasets"]:

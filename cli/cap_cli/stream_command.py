@@ -19,6 +19,7 @@ _EXAMPLES = """
 
 
 def add_parser(commands: Commands) -> None:
+    """Declare `cap stream` and its options."""
     parser = add_command(commands, "stream", "turn data into a stream of updates and queries", _EXAMPLES, run)
     add_source_options(parser)
     parser.add_argument("--to", choices=STREAM_FORMATS, default="udshp", help="the format (default: udshp)")
@@ -26,6 +27,7 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    """Write the stream, and print its statistics."""
     from cap.io.streamfiles.export import write_stream
 
     check_outputs(args, args.output, queries_file(args.output) if args.to == "updates" else None)

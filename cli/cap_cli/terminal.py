@@ -15,6 +15,7 @@ _GRACE_SECONDS = 0.1
 def add_command(
     commands: Commands, name: str, summary: str, examples: str, run: Callable[[argparse.Namespace], None]
 ) -> argparse.ArgumentParser:
+    """A subcommand whose help ends with its examples."""
     parser = commands.add_parser(
         name,
         help=summary,
@@ -34,6 +35,7 @@ def add_epsilon_option(group: argparse._ActionsContainer) -> None:
 
 @contextmanager
 def on_interrupt(handler: Any) -> Iterator[None]:
+    """Handle Ctrl-C in another way within a block."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return

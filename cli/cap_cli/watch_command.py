@@ -20,6 +20,7 @@ _log = logging.getLogger("cap")
 
 
 def add_parser(commands: Commands) -> None:
+    """Declare `cap watch` and its options."""
     parser = add_command(
         commands, "watch", "follow the densest group of a live stream of events", _EXAMPLES, run
     )
@@ -43,9 +44,10 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from cap_cli.watch_session import Session
+    """Follow the input until it ends or the user interrupts, and then print the counts."""
+    from cap_cli.watch_session import WatchRun
 
-    session, once = Session(args), _Once()
+    session, once = WatchRun(args), _Once()
     _log.addFilter(once)
     try:
         with graceful_interrupt() as interrupted:

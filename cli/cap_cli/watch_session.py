@@ -1,25 +1,28 @@
 """One run of `cap watch`: lines → events → the guard against jumps → the window."""
 
 import argparse
-import logging
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from cap.errors import InputError
+from cap.io.base.messages import log
 from cap.io.base.options import Options
 from cap.io.live.bad_lines import BadLines
-from cap.io.live.batch import Batch
+from cap.io.live.batch import LiveEvents
 from cap.io.live.following import follow
 from cap.io.live.jumps import JumpGuard
 from cap.io.live.reader import LiveReader
-from cap.io.live.window import LiveWindow
 from cap.io.recipes.bins import duration
 from cap.limits import exact_epsilon
+from cap.window.window import Window
 from cap_cli.reading_options import reading_settings
 from cap_cli.watching import Counts, Watch
 
 
-class Session:
+class WatchRun:
+    """One call of `cap watch`: it connects the reader to the window."""
+
     def __init__(self, args: argparse.Namespace) -> None:
         self._epsilon, self._as_json = exact_epsilon(args.epsilon, or_zero=True), args.json
         self._options = Options(**reading_settings(args))
@@ -67,13 +70,14 @@ class Session:
         ]
         if set_aside:
             parts.append(f"{set_aside:,} events lay far ahead, and never counted")
-        logging.getLogger("cap").info("%s: %s", self._source, "; ".join(parts))
+        log.info("%s: %s", self._source, "; ".join(parts))
 
-    def _feed(self, events: Batch) -> None:
+    def _feed(self, events: LiveEvents) -> None:
         if not events.times or (clock := self._reader.clock) is None:
             return
         if self._stages is None:
-            window = LiveWindow(clock.lengths["--window"], self._epsilon, self._options.repeats, self._source)
+            repeats: Any = self._options.repeats
+            window = Window(clock.lengths["--window"], self._epsilon, repeats, may_round=True)
             watch = Watch(window, clock, self._as_json, self._source, self._bad)
             self._stages = JumpGuard(watch, clock, self._source), watch
         self._stages[0].feed(events)

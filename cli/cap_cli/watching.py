@@ -2,18 +2,21 @@
 
 import copy
 import json
-import logging
 import sys
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Any
 
 from cap.errors import InputError
+from cap.io.base.messages import log
 from cap.io.live.bad_lines import BadLines
-from cap.io.live.batch import Batch
+from cap.io.live.batch import LiveEvents
 from cap.io.live.clock import Clock, Time
-from cap.io.live.window import LiveWindow, Reading
+from cap.io.live.signs import Additions
 from cap.limits import rounded_up
-from cap.stream import label_order
+from cap.stream import Label, label_order
+from cap.window.members import Members
+from cap.window.window import Window
 from cap_cli.solution_text import listed_members, shown_bound, shown_density
 
 MOST_EMPTY_STEPS = 1000
@@ -22,6 +25,8 @@ _WIDTH = 60
 
 @dataclass
 class Counts:
+    """The events so far, for the summary. `lone` counts those with one member."""
+
     events: int = 0
     late: int = 0
     """Late, but inside the window."""
@@ -32,18 +37,19 @@ class Counts:
 class Watch:
     """Events of one moment are judged together, unless the input goes quiet between them."""
 
-    def __init__(self, window: LiveWindow, clock: Clock, as_json: bool, source: str, bad: BadLines) -> None:
+    def __init__(self, window: Window, clock: Clock, as_json: bool, source: str, bad: BadLines) -> None:
         self._window, self._clock, self._as_json = window, clock, as_json
         self._source, self._bad = source, bad
         self._every = clock.lengths.get("--every")
         self._due: Time | None = None
-        self._shown = Reading(frozenset(), Fraction(0), Fraction(0))
+        self._additions, self._members, self._density = Additions(), Members(), Fraction(0)
+        self._has_warned = False
         self._unjudged = False
         self._line = 0
-        self._saved: tuple[LiveWindow, Counts, Time | None] | None = None
+        self._saved: tuple[Window, Additions, Counts, Time | None] | None = None
         self.counts = Counts()
 
-    def feed(self, events: Batch) -> None:
+    def feed(self, events: LiveEvents) -> None:
         start, now = 0, self._window.now
         for row, time in enumerate(events.times):
             if now is None or time > now:
@@ -56,11 +62,11 @@ class Watch:
 
     def save(self) -> None:
         self.pause()
-        self._saved = copy.deepcopy(self._window), replace(self.counts), self._due
+        self._saved = copy.copy(self._window), copy.deepcopy(self._additions), replace(self.counts), self._due
 
     def settle(self, *, take_back: bool) -> None:
         if take_back and self._saved is not None:
-            self._window, self.counts, self._due = self._saved
+            self._window, self._additions, self.counts, self._due = self._saved
             self._unjudged = False
         self._saved = None
 
@@ -68,14 +74,12 @@ class Watch:
         """The input has gone quiet, or the clock is about to move."""
         if self._unjudged and self._every is None:
             self._unjudged = False
-            reading = self._reading()
-            if (reading.vertices, reading.density) != (self._shown.vertices, self._shown.density):
-                self._print(reading)
+            self._print(only_changes=True)
 
     def finish(self) -> None:
         self.pause()
         if self._unjudged:
-            self._print(self._reading())
+            self._print()
 
     def _reach(self, now: Time) -> None:
         self.pause()
@@ -83,14 +87,14 @@ class Watch:
             return
         empty = 0
         while self._due is not None and self._due < now and empty < MOST_EMPTY_STEPS:
-            self._window.advance(self._due)
-            self._print(self._reading())
+            self._window.add(self._due)
+            self._print()
             self._due += self._every
-            if not self._shown.vertices:
+            if not self._members.labels:
                 empty += 1
         self._due = -(-now // self._every) * self._every
 
-    def _add(self, events: Batch, now: Time) -> None:
+    def _add(self, events: LiveEvents, now: Time) -> None:
         """The events of one moment, and any late ones among them."""
         self._line, self._unjudged = events.lines[-1], True
         if min(events.times) <= now - self._window.span:
@@ -98,11 +102,11 @@ class Watch:
         if not events.times:
             return
         try:
-            self._window.add(events)
+            self._enter(events, now)
         except InputError as error:
             if len(events.times) == 1:
                 self._bad.report(InputError(f"{self._source}, line {events.lines[0]}: {error}"))
-                self._window.advance(now)
+                self._window.add(now)
             else:
                 for row in range(len(events.times)):
                     self._add(events.part(slice(row, row + 1)), now)
@@ -111,11 +115,19 @@ class Watch:
         self.counts.late += len(events.times) - events.times.count(now)
         self.counts.lone += list(map(len, events.edges)).count(1)
 
-    def _without_too_late(self, events: Batch, start: Time) -> Batch:
+    def _enter(self, events: LiveEvents, now: Time) -> None:
+        if events.weights is not None:  # a weight of 0 only moves the clock
+            events = events.chosen([row for row, weight in enumerate(events.weights) if weight])
+        if events.signs is None or events.weights is not None:
+            self._window.add(now, events.times, events.edges, events.weights)
+        else:
+            self._additions.apply(events, events.signs, self._window, now)
+
+    def _without_too_late(self, events: LiveEvents, start: Time) -> LiveEvents:
         dropped = [line for line, time in zip(events.lines, events.times, strict=True) if time <= start]
         self.counts.events += len(dropped)
         self.counts.too_late += len(dropped)
-        logging.getLogger("cap").warning(
+        log.warning(
             "%s, line %d: an event came after its window had passed; such events are dropped, and counted "
             "at the end",
             self._source,
@@ -123,31 +135,51 @@ class Watch:
         )
         return events.chosen([row for row, time in enumerate(events.times) if time > start])
 
-    def _reading(self) -> Reading:
+    def _print(self, *, only_changes: bool = False) -> None:
         try:
-            return self._window.reading()
+            dense = self._window.caught_up()
+            step = self._window.step or 1
+            density, (joined, left) = dense.density * step, self._members.changes(dense)
         except InputError as error:
             raise InputError(f"{self._source}, line {self._line}: {error}") from None
-
-    def _print(self, reading: Reading) -> None:
-        time, before = self._clock.shown(self._window.now), self._shown.vertices
-        changes = {
-            "joined": sorted(reading.vertices - before, key=label_order),
-            "left": sorted(before - reading.vertices, key=label_order),
-        }
+        self._warn_of_rounding()
+        if only_changes and not (joined or left or density != self._density):
+            return
+        time, upper, members = (
+            self._clock.shown(self._window.now),
+            dense.upper_bound * step,
+            self._members.labels,
+        )
+        changes = {"joined": _in_order(joined), "left": _in_order(left)}
         if self._as_json:
-            numbers = {"time": time, "density": float(reading.density), "upper": rounded_up(reading.upper)}
-            vertices = sorted(reading.vertices, key=label_order)
-            line = json.dumps({**numbers, "vertices": vertices, **changes, "events": self.counts.events})
+            numbers = {"time": time, "density": float(density), "upper": rounded_up(upper)}
+            line = json.dumps(
+                {**numbers, "vertices": _in_order(members), **changes, "events": self.counts.events}
+            )
         else:
             parts = [
                 str(time),
-                f"density {shown_density(reading.density)}",
-                f"bound {shown_bound(reading.upper, reading.density)}",
-                f"size {len(reading.vertices)}",
+                f"density {shown_density(density)}",
+                f"bound {shown_bound(upper, density)}",
+                f"size {len(members)}",
                 *(f"{key}: {listed_members(names, _WIDTH)}" for key, names in changes.items() if names),
             ]
             line = "  ".join(parts)
         sys.stdout.write(f"{line}\n")  # in one call, so that Ctrl-C cannot cut it
         sys.stdout.flush()
-        self._shown = reading
+        self._density = density
+
+    def _warn_of_rounding(self) -> None:
+        if self._window.is_rounded and not self._has_warned:
+            self._has_warned = True
+            log.warning(
+                "%s: from line %d on, weights that span too many digits are rounded up, at first to "
+                "multiples of %.3g; the step follows the window's sum, and the bounds hold",
+                self._source,
+                self._line,
+                self._window.step,
+            )
+
+
+def _in_order(names: set[Any]) -> list[Label]:
+    return sorted(names, key=label_order)

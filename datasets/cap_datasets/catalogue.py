@@ -14,6 +14,9 @@ from cap_datasets.fetching.sources import Entry, RawFile, find_files, sources
 ENTRY_REPEATS = "skip"
 """An entry follows the paper's recipe unless it says otherwise, so that its stream never changes."""
 
+UNEXPECTED_STATISTICS = ", but expected "
+"""Stands in the stored reason of a dataset that came out with other statistics."""
+
 
 def is_at_hand(entry: Entry, raw_dir: Path) -> bool:
     """Whether the dataset can be built without the network."""
@@ -63,11 +66,14 @@ def build_dataset(code: str, entry: Entry, raw_dir: Path, offline: bool) -> Stre
         stream = read_input(_verified_input(entry, raw_dir), options, ENTRY_REPEATS)
     expected, row = entry.get("expected", {}), table_row(stream)
     if any(row[key] != value for key, value in expected.items()):
-        raise InputError(f"dataset {code}: built {format_row(row)}, but expected {format_row(expected)}")
+        raise InputError(
+            f"dataset {code}: built {format_row(row)}{UNEXPECTED_STATISTICS}{format_row(expected)}"
+        )
     return apply_slice(stream, entry.get("slice", {}))
 
 
 def apply_slice(stream: Stream, limits: Mapping[str, int]) -> Stream:
+    """The start of a stream, up to a number of bins or of updates."""
     if "bins" in limits:
         stream = first_bins(stream, limits["bins"])
     return first_updates(stream, limits["updates"]) if "updates" in limits else stream

@@ -14,8 +14,8 @@ import pytest
 
 from cap.files import atomic_path
 from cap_cli.reproduce_command import snakemake_arguments
+from cap_datasets.project import PROJECT
 from cap_harness.settings.methods import BUILT_IN
-from cap_harness.settings.project import PROJECT
 
 EVENTS = [str(PROJECT / "examples/events.csv"), "--bin", "month", "--window", "3"]
 CAP = str(Path(sys.executable).with_name("cap"))

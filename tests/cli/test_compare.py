@@ -4,7 +4,7 @@ import re
 import shutil
 from pathlib import Path
 
-from cap_harness.settings.project import PROJECT
+from cap_datasets.project import PROJECT
 from harness.rendering.made_up import run, write_runs
 
 

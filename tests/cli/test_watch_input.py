@@ -131,7 +131,7 @@ def test_a_limit_ends_it_with_its_cause(watch, monkeypatch):
     def refuse(window):
         raise InputError("too heavy")
 
-    monkeypatch.setattr("cap.sliding.SlidingWindow.density", property(refuse))
+    monkeypatch.setattr("cap.dynamic.DensestSubhypergraph.density", property(refuse))
     assert watch(rows(CLIQUE), "--window 9", code=2).splitlines()[-1] == "cap: stdin, line 2: too heavy"
 
 

@@ -19,7 +19,7 @@ from cap.io.recipes.schedules import vertex_sample
 from cap.io.streamfiles.export import write_stream
 from cap_cli import main
 from cap_datasets.catalogue import build_dataset, is_at_hand, local_files, table_row
-from cap_harness.settings.project import PROJECT
+from cap_datasets.project import PROJECT
 from stream_views import transcript
 
 UDSHP_SHA256 = {

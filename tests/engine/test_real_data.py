@@ -6,12 +6,12 @@ import yaml
 
 from cap.solver import CapSolver
 from cap.traced import TracedSolver
+from cap_datasets.project import PROJECT
 from cap_harness.checks.answers import check_replies
 from cap_harness.checks.observer import observe
 from cap_harness.checks.optimum import exact_optima
 from cap_harness.results.answers import replies_from
 from cap_harness.running.replay import replay
-from cap_harness.settings.project import PROJECT
 from oracles import outside_results
 
 EPSILONS = ["1", "0.7", "0.5", "0.2", "0.1", "0.01"]

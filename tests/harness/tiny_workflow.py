@@ -8,8 +8,8 @@ from pathlib import Path
 
 import yaml
 
-from cap_harness.settings.config import resolve_config
-from cap_harness.settings.project import PROJECT
+from cap_datasets.config import resolve_config
+from cap_datasets.project import PROJECT
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "-s", str(PROJECT / "Snakefile"), "--cores", "2"]
 COMMAND = [*SNAKEMAKE, "--configfile", "mine.yaml"]

@@ -78,7 +78,7 @@ def test_repeats_of_a_few_pairs_cost_memory_for_the_pairs():
     window = SlidingWindow(10**9)
     window.add_many(range(50_000), [[time % 5, 9] for time in range(50_000)])
     assert window.density == Fraction(5, 6)
-    assert len(window._events) < 1100
+    assert len(window._window.events._by_time) < 1100
 
 
 @pytest.mark.parametrize("repeats", ["renew", "count"])

@@ -5,5 +5,7 @@ from cap.engine.fast.backend import FastBackend
 
 
 class FastOrForest(AdaptiveBackend):
+    """Approximate by local repair, or exact by the forest while that is cheaper."""
+
     usual_type = FastBackend
     least_cost_per_incidence = 0

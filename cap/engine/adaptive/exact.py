@@ -6,6 +6,8 @@ from cap.engine.exact.solve import OverflowInBulk
 
 
 class BulkOrForest(AdaptiveBackend):
+    """Exact by the bulk solver, or by the forest while that is cheaper."""
+
     usual_type = BulkBackend
     least_cost_per_incidence = 6 * BulkBackend.scan_cost
 

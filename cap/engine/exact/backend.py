@@ -16,7 +16,9 @@ _CAUTIOUS_ROUNDS = 2
 
 
 class BulkBackend(Backend):
-    layout = storage.Layout((), ("links", "core_slots"), has_lists=False)
+    """Updates only record the edges. A query solves the core again, if it may have changed."""
+
+    layout = storage.BackendArrays((), ("links", "core_slots"), has_lists=False)
     scan_cost = 12
 
     def __init__(self, state: State) -> None:

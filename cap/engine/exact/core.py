@@ -18,6 +18,8 @@ FAR = 2**30
 OUT = -1
 """The label of a vertex that is in no densest set."""
 LEVELS = 512
+FINE_UNITS = 2**20
+"""About so many units to a step of weight lose nothing of shares that are nearly level."""
 
 _PER_VERTEX = (
     "names",
@@ -35,6 +37,8 @@ _PER_VERTEX = (
 
 
 class Core(Struct):
+    """The edges, their shares, and the state of one solve."""
+
     # With a slack, the units are fixed and loads may exceed the density by that share. Without, all is exact.
     slack_numerator: int
     slack_denominator: int
@@ -50,6 +54,10 @@ class Core(Struct):
     kept_incidences: int
     lists: Int32s  # each vertex's incidences, from starts[v] to starts[v + 1]
     visited: Int8s  # by first incidence, the last labelling that crossed the edge
+
+    # Only a graph that comes from cap.engine.pairs has these. Its incidence i is paired with i ^ 1.
+    neighbours: Int32s  # beside `lists`, the other endpoint
+    is_level: int  # whether the shares leave less than an edge's worth of excess
 
     vertex_count: int
     names: Int32s
@@ -83,6 +91,7 @@ class Core(Struct):
 
 
 def new_core(slack_numerator: int = 0, slack_denominator: int = 1) -> Core:
+    """An empty Core, which solves within 1 + the slack. `fit` gives it space."""
     levels = {name: np.zeros(LEVELS, np.int64) for name in ("level_sizes", "level_weights")}
     return Core(slack_numerator=slack_numerator, slack_denominator=slack_denominator, **levels)
 

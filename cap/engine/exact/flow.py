@@ -34,6 +34,8 @@ def list_incidences(c: Core) -> None:
             v = c.incidences[incidence].vertex
             c.cursors[v] -= 1
             c.lists[c.cursors[v]] = incidence
+            if len(c.neighbours):
+                c.neighbours[c.cursors[v]] = c.incidences[incidence ^ 1].vertex
 
 
 @inline
@@ -60,6 +62,18 @@ def _prefetch_queued(c: Core, head: int, tail: int) -> None:
         prefetch(c.incidences, c.lists[entry])
 
 
+@inline
+def _reach_neighbours(c: Core, v: int, tail: int) -> int:
+    """A step of `label` on a graph. Most neighbours have a label already, and their edges are not read."""
+    further = c.labels[v] + 1
+    for entry in range(c.starts[v], c.starts[v + 1]):
+        u = c.neighbours[entry]
+        if c.labels[u] == FAR and c.incidences[c.lists[entry] ^ 1].share > 0:
+            c.labels[u], c.queue[tail] = further, u
+            tail += 1
+    return tail
+
+
 @routine
 def label(c: Core) -> int:
     """Give every active vertex its true distance.
@@ -78,6 +92,9 @@ def label(c: Core) -> int:
         head += 1
         further = c.labels[v] + 1
         c.work += c.starts[v + 1] - c.starts[v]
+        if len(c.neighbours):
+            tail = _reach_neighbours(c, v, tail)
+            continue
         for entry in range(c.starts[v], c.starts[v + 1]):
             own = c.incidences[c.lists[entry]]
             first = c.lists[entry] - own.offset
@@ -144,9 +161,12 @@ def _discharge(c: Core, v: int, tail: int) -> int:
         own = c.lists[entry]
         c.work += 1
         while c.incidences[own].share > 0:
-            is_large = c.incidences[own].size > LARGE_EDGE
-            target = _lower_incidence(c, own, height) if is_large else _nearest_incidence(c, own)
-            u = c.incidences[target].vertex
+            if len(c.neighbours):
+                target, u = own if c.neighbours[entry] == v else own ^ 1, c.neighbours[entry]
+            else:
+                is_large = c.incidences[own].size > LARGE_EDGE
+                target = _lower_incidence(c, own, height) if is_large else _nearest_incidence(c, own)
+                u = c.incidences[target].vertex
             if target == own or c.labels[u] >= height:
                 lowest = lowest if target == own else min(lowest, c.labels[u])
                 break
@@ -194,6 +214,7 @@ def _push(c: Core, count: int) -> None:
 
 @routine
 def start_pushing(c: Core) -> None:
+    """Queue the overloaded vertices, with labels that say only who has spare capacity."""
     c.queue_size = 0
     for i in range(c.active_count):
         v = c.queue[c.queue_size] = c.active[i]

@@ -51,6 +51,7 @@ def _log_nothing(s: State, batch: Batch, step: int) -> bool:
 
 @kernel
 def apply_updates(s: State, batch: Batch, start: int, stop: int) -> int:
+    """Store the updates, and leave all repair to the next query. Returns the step reached."""
     return run_updates(s, s, batch, start, stop, can_store, _insert, _delete, _put_off_repair, _log_nothing)
 
 
@@ -109,6 +110,7 @@ def _prefetch_edges(s: State, place: int) -> None:
 
 @kernel
 def copy_core(s: State, c: Core) -> None:
+    """Give the bulk solver the core's edges, with the shares of the last solution."""
     begin(c, s.witness_edges, s.witness_size)
     for place in range(s.core_edges):
         if s.n >= FROM_VERTICES and place + 2 * _AHEAD < s.core_edges:

@@ -30,6 +30,7 @@ def chain(s: State, first: int, owner: int) -> None:
 
 @inline
 def unchain(s: State, first: int) -> None:
+    """Take an edge out of the core's list, or out of the charges of its owner."""
     link = s.links[s.slot_of[first] + 1]
     if link.owner == NONE:
         s.core_edges -= 1

@@ -10,6 +10,7 @@ _WORTHWHILE = 8  # a pass must drop more than this part of the weight or of the 
 
 @routine
 def keep_everything(c: Core) -> None:
+    """Make every vertex active and every edge kept, as pruning starts."""
     c.kept_edges, c.kept_incidences, c.kept_weight = c.edge_count, c.incidence_count, 0
     c.active_count = c.vertex_count
     for e in range(c.edge_count):

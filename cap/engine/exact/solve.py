@@ -1,6 +1,7 @@
 """The bulk solver: prune, guess, and then let stuck load point to ever denser sets."""
 
-from cap.engine.exact.core import FAR, OUT, Core, adopt
+from cap.engine.exact.cancelling import cancel_along_trees
+from cap.engine.exact.core import FAR, FINE_UNITS, OUT, Core, adopt
 from cap.engine.exact.flow import list_incidences, push_round, start_pushing
 from cap.engine.exact.guessing import allocate, smooth, try_heaviest_vertices
 from cap.engine.exact.pruning import keep_everything, prune
@@ -40,6 +41,9 @@ def _set_capacity(c: Core, guessing: bool) -> bool:
     if guessing:
         c.units = min(_GUESSING_UNITS, MAX_LOAD // max(degree, c.weight))
         c.capacity = c.weight * c.units // c.size
+    elif c.is_level:
+        factor = max(min(FINE_UNITS, MAX_LOAD // max(degree, c.weight)) // c.units, 1)
+        c.units, c.capacity = c.units * factor, c.capacity * factor
     return c.units <= MAX_LOAD // degree
 
 
@@ -92,6 +96,8 @@ def _do_stage(c: Core) -> int:
         allocate(c)
     if c.stage == _ALLOCATING:
         list_incidences(c)
+        if c.is_level:
+            cancel_along_trees(c)
     start_pushing(c)
     return _PUSHING
 

@@ -10,7 +10,9 @@ from cap.engine.state import NONE, Batch, State
 
 
 class FastBackend(Backend):
-    layout = storage.Layout(("steps", "roots"), (), has_lists=True)
+    """Repairs by larger transfers, sweeps and local search, and hands a large repair to the bulk solver."""
+
+    layout = storage.BackendArrays(("steps", "roots"), (), has_lists=True)
     scan_cost = 22
 
     def __init__(self, state: State) -> None:

@@ -63,6 +63,7 @@ def find_region(s: State) -> int:
 
 @kernel
 def copy_region(s: State, c: Core) -> None:
+    """Give the bulk solver the edges of the queued vertices, with their present shares."""
     stamp = fresh_stamp(s)
     begin(c, s.witness_edges, s.witness_size)
     c.new_edges = s.unrepaired
@@ -82,6 +83,7 @@ def copy_region(s: State, c: Core) -> None:
 
 @kernel
 def adopt_solution(s: State, c: Core) -> None:
+    """Take over the bulk solver's shares, and its set if that is denser."""
     for e in range(c.edge_count):
         edge = c.edges[e]
         for i in range(c.incidences[edge.first].size):

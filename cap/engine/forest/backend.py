@@ -15,7 +15,9 @@ from cap.native import Vector
 
 
 class ForestBackend(Backend):
-    layout = storage.Layout((), (), has_lists=False)
+    """Keeps the largest densest set, with a forest as its proof."""
+
+    layout = storage.BackendArrays((), (), has_lists=False)
     scan_cost = 15
 
     def __init__(self, state: State) -> None:

@@ -18,6 +18,7 @@ MARGIN = 1 - 2.0**-48
 
 
 def new_keys(leaves: int) -> Vector:
+    """An empty tree of bounds with at least this many leaves."""
     return np.zeros(FAN * (leaves // (FAN - 1) + 2), np.float64)
 
 
@@ -76,6 +77,7 @@ def next_at_least(keys: Vector, item: int, limit: float) -> int:
 
 
 def with_more_leaves(keys: Vector, old_leaves: int, leaves: int) -> Vector:
+    """A larger tree with the same keys."""
     larger = new_keys(leaves)
     old_first, first = len(keys) // FAN - 1, len(larger) // FAN - 1
     larger[first : first + old_leaves] = keys[old_first : old_first + old_leaves]

@@ -117,11 +117,13 @@ def _log(both: tuple[State, Forest], batch: Batch, step: int) -> bool:
 
 @kernel
 def apply_updates(s: State, f: Forest, batch: Batch, start: int, stop: int) -> int:
+    """Apply some of these updates, and return the first that is left; see updates.run_updates."""
     return run_updates(s, (s, f), batch, start, stop, can_store, _insert, _delete, _repair, _log)
 
 
 @kernel
 def certify(s: State, f: Forest) -> bool:
+    """Restore the invariant. Returns False if that must go on in another call."""
     return settle(s, f)
 
 

@@ -40,6 +40,8 @@ KINDS = 8
 
 
 class Forest(Struct):
+    """The trees over vertices and edges, and the density that they are held against."""
+
     nodes: Annotated[Vector, NODE]
     first_edge: int  # the node of slot 0
     first_roots: Int32s  # by ~kind
@@ -58,6 +60,7 @@ class Forest(Struct):
 
 @inline
 def is_heavy(f: Forest, x: int) -> bool:
+    """Whether the subtree below a node is at least as dense as the witness."""
     node = f.nodes[x]
     return not ratio_exceeds(f.level_mass, f.level_size, node.mass, node.size)
 

@@ -39,6 +39,7 @@ def make_root(s: State, f: Forest, x: int) -> None:
 
 @routine
 def sort_roots_again(s: State, f: Forest, kind: int) -> None:
+    """File each root of one kind anew, as the density has moved."""
     x = first_root(f, kind)
     while x != NONE:
         following = f.nodes[x].next
@@ -70,6 +71,7 @@ def add_upwards(s: State, f: Forest, x: int, mass: int, size: int) -> None:
 
 @inline
 def cut(s: State, f: Forest, x: int) -> None:
+    """Make a node the root of a tree of its own."""
     node = f.nodes[x]
     parent = node.parent
     make_root(s, f, x)

@@ -3,11 +3,13 @@
 from cap.engine.backend import Backend
 from cap.engine.paper import kernels
 from cap.engine.state import NONE, Batch
-from cap.engine.storage import Layout
+from cap.engine.storage import BackendArrays
 
 
 class PaperBackend(Backend):
-    layout = Layout(
+    """The paper's algorithm, decision for decision."""
+
+    layout = BackendArrays(
         ("heap", "steps", "peel_heap", "peel_degree", "peel_position"),
         ("live_list", "live_position"),
         has_lists=True,

@@ -51,6 +51,7 @@ def _log(s: State, batch: Batch, step: int) -> bool:
 
 @kernel
 def apply_updates(s: State, batch: Batch, start: int, stop: int) -> int:
+    """Apply some of these updates, and return the first that is left; see updates.run_updates."""
     return run_updates(s, s, batch, start, stop, has_space, _insert, _delete, _repair, _log)
 
 

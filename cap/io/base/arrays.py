@@ -1,6 +1,5 @@
 """Whole-array operations on lists of edges, so that no step makes a Python object per edge."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -101,13 +100,6 @@ class Rows:
 
         in_threads(number, np.flatnonzero(counts)[::-1].tolist())
         return identities
-
-    def by_size(self) -> Iterator[tuple[Array, Array]]:
-        """For each size, the rows that have it and the matrix of their positions in `values`."""
-        sizes = self.sizes
-        for size in np.flatnonzero(np.bincount(sizes)):
-            rows = np.flatnonzero(sizes == size)
-            yield rows, self.offsets[rows, None] + np.arange(size)
 
 
 def _offsets(sizes: Array) -> Array:

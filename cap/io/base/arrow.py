@@ -31,6 +31,7 @@ def as_numpy(cells: Cells) -> Array:
 
 
 def from_numpy(values: Array) -> Cells:
+    """Numbers or booleans as a column, without a copy where that is possible."""
     if values.dtype == bool:
         return from_numpy(values.view(np.uint8)).cast(pa.bool_())
     buffer = pa.py_buffer(np.ascontiguousarray(values))
@@ -48,6 +49,7 @@ def text_offsets(cells: Cells) -> Array:
 
 
 def text(value: str) -> Cells:
+    """One text as a pyarrow scalar."""
     data = value.encode()
     return texts_over(data, np.array([0, len(data)]))[0]
 
@@ -68,6 +70,7 @@ def is_text(cells: Cells) -> bool:
 
 
 def is_blank(cells: Cells) -> Array:
+    """Which cells are missing, NaN or empty text."""
     missing = flags(pc.is_null(cells, nan_is_null=True))
     return missing | flags(pc.equal(cells, text(""))) if is_text(cells) else missing
 
@@ -94,6 +97,7 @@ def present(cells: Cells, marks: str) -> str:
 
 
 def cast_or_none(cells: Cells, kind: pa.DataType) -> Array | None:
+    """The cells as another type; None if any of them does not fit it."""
     try:
         cells[:100].cast(kind)  # a failing cast is slow, as it words an error for every cell
         blocks = in_threads(lambda rows: as_numpy(cells[rows].cast(kind)), row_blocks(len(cells)))
@@ -114,6 +118,7 @@ def encoded(cells: Cells) -> tuple[Cells, Array]:
 
 
 def encoded_block(cells: Cells) -> tuple[Cells, Array]:
+    """As `encoded`, in one thread."""
     coded = pc.dictionary_encode(cells, null_encoding="encode")
     return coded.dictionary, as_numpy(coded.indices)
 
@@ -130,6 +135,7 @@ def merged(blocks: list[tuple[Cells, Array]]) -> tuple[Cells, Array]:
 
 
 def lists_of(sizes: Array, items: Cells) -> Cells:
+    """A column of lists of these sizes, from their items end to end."""
     return pa.LargeListArray.from_arrays(from_numpy(Rows.from_sizes(sizes, sizes).offsets), items)
 
 

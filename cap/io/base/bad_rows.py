@@ -1,17 +1,12 @@
 """The rows that cannot be read, and what becomes of them."""
 
-import logging
-from collections.abc import Callable
-
 import numpy as np
 
 from cap.errors import InputError
 from cap.io.base.arrays import Array, first_true
-from cap.io.base.events import Origin
+from cap.io.base.events import Cause, Origin
+from cap.io.base.messages import log
 from cap.io.base.options import Options, flag
-
-Cause = Callable[[int], str]
-"""What is wrong with a row."""
 
 
 class UnclearError(InputError):
@@ -19,6 +14,8 @@ class UnclearError(InputError):
 
 
 class BadRowError(InputError):
+    """A row that cannot be read, with advice on skipping it where that would help."""
+
     def __init__(self, fault: InputError, advice: str | None) -> None:
         super().__init__(f"{fault}; {advice}" if advice else str(fault))
         self.fault = fault
@@ -58,7 +55,7 @@ class BadRows:
         first = f"the first is {self.origin.place(row)}: {cause}"
         if 2 * count > len(self.mask):
             raise InputError(f"{self.origin.source}: {summary} cannot be read, too many to skip; {first}")
-        logging.getLogger("cap").warning("%s: left out %s; %s", self.origin.source, summary, first)
+        log.warning("%s: left out %s; %s", self.origin.source, summary, first)
         return np.flatnonzero(~self.mask)
 
 

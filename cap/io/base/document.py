@@ -1,11 +1,11 @@
 """What a format's reader is given."""
 
-import logging
 from dataclasses import dataclass
 from pathlib import Path
 
 from cap.errors import InputError
 from cap.io.base.locations import COMPRESSED_SUFFIXES
+from cap.io.base.messages import log
 from cap.io.base.options import Options, flag
 
 TEXT_OPTIONS = ("header", "delimiter", "sheet")
@@ -14,6 +14,8 @@ COLUMN_OPTIONS = ("time", "members", "event", "separator")
 
 @dataclass(frozen=True)
 class Document:
+    """One file's content."""
+
     data: bytes
     """The unpacked bytes; for a format of text, UTF-8 with LF line ends."""
     source: str
@@ -33,10 +35,12 @@ class Document:
 
 
 def refuse_options(options: Options, source: str, kind: str, *keys: str) -> None:
+    """Raise if one of these options is given for this kind of input."""
     for key in options.given(*keys):
         raise InputError(f"{source}: {flag(key)} does not apply to {kind}")
 
 
 def ignore_options(options: Options, source: str, kind: str, *keys: str) -> None:
+    """Warn of each of these options that is given for this kind of input."""
     for key in options.given(*keys):
-        logging.getLogger("cap").warning("%s: %s has no effect on %s", source, flag(key), kind)
+        log.warning("%s: %s has no effect on %s", source, flag(key), kind)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,10 +10,13 @@ import numpy as np
 
 from cap.errors import InputError
 from cap.io.base.amounts import Amounts
-from cap.io.base.arrays import Array, Rows
+from cap.io.base.arrays import Array, Rows, first_true
 from cap.stream import Label
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+
+Cause = Callable[[int], str]
+"""What is wrong with the record at this place."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,11 @@ class Origin:
 
     def error(self, record: int, cause: str) -> InputError:
         return InputError(f"{self.source}, {self.place(record)}: {cause}")
+
+    def refuse(self, faulty: Array, cause: str | Cause) -> None:
+        """Raise the error of the first faulty record, if there is one. No option skips such a record."""
+        if (record := first_true(faulty)) is not None:
+            raise self.error(record, cause if isinstance(cause, str) else cause(record))
 
     def take(self, records: Array) -> "Origin":
         return replace(self, numbers=records + 1 if self.numbers is None else self.numbers[records])
@@ -81,12 +89,6 @@ def labelled(ids: Sequence[Any], labels: Mapping[Any, str]) -> list[str]:
     return [
         name if uses[name] == 1 else f"{name} ({vertex})" for name, vertex in zip(names, ids, strict=True)
     ]
-
-
-def readable(time: object) -> str:
-    if isinstance(time, np.datetime64):
-        return str(np.datetime_as_string(time, unit="auto"))
-    return f"{time:.15g}" if isinstance(time, float) else str(time)
 
 
 def are_spreadsheet_days(times: Array) -> bool:

@@ -43,6 +43,7 @@ def expands_too_far(source: str, limit: int) -> InputError:
 
 
 def check_lines(text: bytes, source: str) -> None:
+    """Refuse text with more lines than could fit in memory as rows."""
     if len(text) * _BYTES_A_ROW > memory_limit():  # otherwise there is no need to count
         check_rows(max(text.count(b"\n"), text.count(b"\r")), source)
 
@@ -53,6 +54,7 @@ def check_rows(rows: int, source: str) -> None:
 
 
 def check_vertices(stream: Stream, source: str) -> None:
+    """Refuse a stream file that claims far more vertices than it uses, or than fit."""
     unused = stream.n - len(stream.endpoints)
     if unused > MOST_UNUSED_VERTICES:
         raise InputError(

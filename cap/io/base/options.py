@@ -45,6 +45,8 @@ _CHOICES = {
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
+    """None leaves a choice to the reader. docs/own-data.md explains each option."""
+
     bin: str | float | None = None
     window: int = 1
     first_bin: int | None = None

@@ -13,6 +13,7 @@ _MOST_THREADS = 4
 
 
 def in_threads(work: Callable[[_Block], _Result], blocks: Iterable[_Block]) -> list[_Result]:
+    """The results of `work` for each block, in order."""
     blocks = list(blocks)
     if len(blocks) < 2:
         return list(map(work, blocks))

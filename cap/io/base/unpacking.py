@@ -6,8 +6,8 @@ import lzma
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
 from functools import partial
 from io import BytesIO
 from pathlib import Path, PurePosixPath
@@ -15,6 +15,7 @@ from typing import IO, Any
 
 from cap.errors import InputError
 from cap.io.base.memory import expands_too_far, most_unpacked
+from cap.io.base.messages import as_input_error
 
 Files = dict[str, Callable[[], bytes]]
 """For each name, a function that reads the file."""
@@ -67,6 +68,7 @@ def archive_files(data: bytes, source: str) -> Files | None:
 
 
 def member_source(source: str, name: str) -> str:
+    """The name in messages of a file inside an archive."""
     return f"{source}:{name if name.isprintable() else ascii(name)}"
 
 
@@ -112,18 +114,5 @@ def _decompressed(data: bytes, source: str) -> bytes:
     return data
 
 
-@contextmanager
-def _naming_damage(source: str, kind: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except _DAMAGE as error:
-        raise InputError(
-            f"{source}: the {kind} is truncated, damaged or locked ({one_line(error)})"
-        ) from None
-
-
-def one_line(error: Exception) -> str:
-    """A library's message, fit to stand inside ours."""
-    return "".join(filter(str.isprintable, " ".join(str(error).split())))[:120] or type(error).__name__
+def _naming_damage(source: str, kind: str) -> AbstractContextManager[None]:
+    return as_input_error(f"{source}: the {kind} is truncated, damaged or locked", *_DAMAGE)

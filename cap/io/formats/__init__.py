@@ -1,35 +1,23 @@
-"""A file per named format. Each has the two functions of `Format`, and loads only when its turn comes."""
+"""The readers of the named formats. Each loads only when it is needed, as most of them import pyarrow."""
 
 import importlib
-from collections.abc import Iterable
-from typing import Protocol, cast
 
 from cap.io.base.document import Document
 from cap.io.base.events import Events
-from cap.io.base.options import Options
+from cap.io.base.options import LIVE_FORMATS, STREAM_FORMATS, Options
 from cap.stream import Stream
 
-# The order in which formats are tried. Those that need no pyarrow come first, and `table` takes what is left.
-BINARY_FORMATS = ("binary", "parquet", "xlsx")
-TEXT_FORMATS = (
-    *("udshp", "updates", "seq", "jsonl", "hif", "xgi", "zeek", "konect", "mtx", "tensor"),
-    *("graphml", "gml", "pajek", "dimacs", "metis", "hmetis", "table"),
-)
+_SHARED_MODULES = {
+    **dict.fromkeys((*LIVE_FORMATS, "tensor"), "lines"),
+    **dict.fromkeys(STREAM_FORMATS, "streams"),
+    "xgi": "hif",
+    "hmetis": "metis",
+}
+"""Every other format has a module of its own name."""
 
 
-class Format(Protocol):
-    def recognises(self, document: Document, options: Options) -> bool:
-        """Whether the content shows that it is in this format."""
-
-    def read(self, document: Document, options: Options) -> Events | Stream: ...
-
-
-def named(name: str) -> Format:
-    return cast(Format, importlib.import_module(f"{__name__}.{name}"))
-
-
-def recognised(candidates: Iterable[str], document: Document, options: Options) -> str | None:
-    """The format that the options give, or else the first candidate that recognises the document."""
-    if options.format is not None:
-        return options.format
-    return next((name for name in candidates if named(name).recognises(document, options)), None)
+def read(document: Document, options: Options) -> Events | Stream:
+    """Call `read` in the module of `options.format`. With no format, the layout of a table is guessed."""
+    module = _SHARED_MODULES.get(options.format, options.format) if options.format else "lines"
+    content: Events | Stream = importlib.import_module(f"{__name__}.{module}").read(document, options)
+    return content

@@ -1,6 +1,5 @@
 """Cornell's triples: edge sizes, their vertices end to end, and times, with optional vertex labels."""
 
-import logging
 import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import PurePosixPath
@@ -8,13 +7,14 @@ from pathlib import PurePosixPath
 import numpy as np
 
 from cap.errors import InputError
-from cap.io.base.arrays import Array, Rows, first_true, number_ascending
+from cap.io.base.arrays import Array, Rows, number_ascending
 from cap.io.base.document import COLUMN_OPTIONS, TEXT_OPTIONS, Document, ignore_options, refuse_options
 from cap.io.base.events import Events, Origin, labelled
 from cap.io.base.locations import CORNELL_FILE, CORNELL_LABELS, CORNELL_PARTS
+from cap.io.base.messages import log, quoted
 from cap.io.base.options import Options
 from cap.io.base.unpacking import Files, member_source
-from cap.io.text.decoding import UNREADABLE, clean_text, marked_text, quoted, unreadable_cause
+from cap.io.text.decoding import UNREADABLE, clean_text, marked_text, unreadable_cause
 from cap.io.text.integer_text import parse_lines
 from cap.stream import Label
 
@@ -23,19 +23,14 @@ Parts = Mapping[str, tuple[str, Callable[[], bytes]]]
 
 _LABEL = re.compile(r"\s*([+-]?[0-9]{1,18})(?:\s+(.*))?", re.DOTALL)
 
-_log = logging.getLogger("cap")
-
-
-def recognises(document: Document, options: Options) -> bool:
-    """One file never shows it; `cornell_files` and `archived_parts` know the parts by their names."""
-    return False
-
 
 def read(document: Document, options: Options) -> Events:
+    """One file is never a whole dataset, so this only says which parts are missing."""
     return read_parts({}, document.source, options)
 
 
 def archived_parts(files: Files, source: str) -> Parts:
+    """The parts of the one dataset in an archive; empty if it holds none."""
     found = [
         (match[2], name) for name in files if (match := CORNELL_FILE.fullmatch(PurePosixPath(name).name))
     ]
@@ -46,6 +41,7 @@ def archived_parts(files: Files, source: str) -> Parts:
 
 
 def read_parts(parts: Parts, source: str, options: Options) -> Events:
+    """Read the parts as one list of events."""
     refuse_options(options, source, "Cornell files", "sides", "weight", *TEXT_OPTIONS)
     ignore_options(options, source, "Cornell files", *COLUMN_OPTIONS)
 
@@ -56,8 +52,7 @@ def read_parts(parts: Parts, source: str, options: Options) -> Events:
     if missing := [f"NAME-{part}.txt" for part in CORNELL_PARTS if part not in parts]:
         raise InputError(f"{source}: a Cornell dataset also needs {' and '.join(missing)}")
     sizes, origin = _column(*text("nverts"))
-    if (row := first_true((sizes < 1) | (sizes >= 2**31))) is not None:
-        raise origin.error(row, f"an edge cannot have {sizes[row]} vertices")
+    origin.refuse((sizes < 1) | (sizes >= 2**31), lambda row: f"an edge cannot have {sizes[row]} vertices")
     vertices, vertex_origin = _column(*text("simplices"))
     _check_length(vertex_origin, len(vertices), int(sizes.sum()), "vertices", origin)
     ids, vertices = number_ascending(vertices)
@@ -65,7 +60,7 @@ def read_parts(parts: Parts, source: str, options: Options) -> Events:
     _check_length(time_origin, len(times), len(sizes), "times", origin)
     labels = _labels(*parts[CORNELL_LABELS], options) if CORNELL_LABELS in parts else {}
     note = "%s: read as Cornell's files of sizes, vertices and times%s"
-    _log.info(note, source, ", with labels" if labels else "")
+    log.info(note, source, ", with labels" if labels else "")
     members = Rows.from_sizes(sizes, vertices)
     if kept is not None:
         origin, members, times = origin.take(kept), members.take(kept), times[kept]
@@ -76,8 +71,7 @@ def read_parts(parts: Parts, source: str, options: Options) -> Events:
 def _column(text: bytes, source: str) -> tuple[Array, Origin]:
     lines = parse_lines(text, source)
     sizes = lines.sizes
-    if (line := first_true(sizes > 1)) is not None:
-        raise Origin(source).error(line, f"expected one number, found {sizes[line]}")
+    Origin(source).refuse(sizes > 1, lambda line: f"expected one number, found {sizes[line]}")
     return lines.values, Origin(source, None if sizes.all() else np.flatnonzero(sizes) + 1)
 
 
@@ -112,7 +106,7 @@ def _labels(source: str, read: Callable[[], bytes], options: Options) -> dict[in
     try:
         lines = marked_text(read(), source, options.encoding).decode().split("\n")
     except InputError as error:
-        _log.warning("%s; vertices are named by their ids", error)
+        log.warning("%s; vertices are named by their ids", error)
         return {}
     labels: dict[int, str] = {}
     faults = []
@@ -131,5 +125,5 @@ def _labels(source: str, read: Callable[[], bytes], options: Options) -> dict[in
             faults.append((index, f"expected 'id label', found {quoted(line)}"))
     if faults:
         first = Origin(source).error(*faults[0])
-        _log.warning("%s; faults in labels change only names (%s in this file)", first, f"{len(faults):,}")
+        log.warning("%s; faults in labels change only names (%s in this file)", first, f"{len(faults):,}")
     return labels

@@ -8,32 +8,26 @@ from cap.errors import InputError
 from cap.io.base.arrays import Rows
 from cap.io.base.document import Document
 from cap.io.base.events import Events, Origin, ids_or_names, labelled
+from cap.io.base.messages import as_input_error, quoted
 from cap.io.base.options import Options
-from cap.io.base.unpacking import one_line
+from cap.io.formats.recognition import STARTS
 from cap.io.table.graph_events import Graph, attribute_columns, graph_events
-from cap.io.text.decoding import quoted, require_clean
+from cap.io.text.decoding import require_clean
 from cap.io.text.json_text import encodable
 
-_START = re.compile(rb"""(?:\s++|#[^\n]*+|\w++[ \t]++(?:"[^"]*+"|[\d.]++)){0,200}+graph\s*\[""")
 _STRING_OR_BARE_EXPONENT = re.compile(r""""[^"]*"|(?<=\s)([+-]?\d+)([eE][+-]?\d+)""")
 
 
-def recognises(document: Document, options: Options) -> bool:
-    return bool(_START.match(document.data))
-
-
 def read(document: Document, options: Options) -> Events:
+    """Read the edges with their attributes. Vertices are named by their labels, where they have any."""
     import networkx as nx
 
     source = document.source
-    if not (start := _START.match(require_clean(document.data, source))):
+    if not (start := STARTS["gml"].match(require_clean(document.data, source))):
         raise InputError(f"{source}: a GML file starts with 'graph ['")
-    try:
+    # networkx lets errors of any kind through, where a value has the wrong shape.
+    with as_input_error(f"{source}: not valid GML, or truncated", Exception):
         network = nx.parse_gml(_for_networkx(document.data, start.end()), label=None)
-    except MemoryError:
-        raise
-    except Exception as error:  # networkx lets other errors through too, where a value has the wrong shape
-        raise InputError(f"{source}: not valid GML, or truncated ({one_line(error)})") from None
 
     ids = list(network)
     numbers = {vertex: number for number, vertex in enumerate(ids)}

@@ -15,15 +15,11 @@ from cap.io.base.options import Options
 from cap.io.table.graph_events import Graph, attribute_columns, graph_events
 from cap.io.text.decoding import require_clean
 
-_START = re.compile(rb"\s*+<(?s:.{0,4000}?<)??(?:\w+:)?graphml[\s>]")
 _MADE_UP_ID = re.compile(r"n\d+")
 
 
-def recognises(document: Document, options: Options) -> bool:
-    return bool(_START.match(document.data))
-
-
 def read(document: Document, options: Options) -> Events:
+    """Read the edges with their attributes."""
     source = document.source
     titles: dict[str, str] = {}
     defaults: dict[str, str] = {}

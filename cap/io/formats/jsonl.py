@@ -1,7 +1,6 @@
 """JSON lines: an object for each row."""
 
 import json
-import re
 from decimal import Decimal
 from typing import Any
 
@@ -11,45 +10,27 @@ import pyarrow as pa
 from cap.io.base.arrays import Array
 from cap.io.base.arrow import TEXT, Cells
 from cap.io.base.bad_rows import BadRows
-from cap.io.base.document import TEXT_OPTIONS, Document, refuse_options
-from cap.io.base.events import Events, Origin
+from cap.io.base.document import TEXT_OPTIONS, refuse_options
+from cap.io.base.events import Origin
+from cap.io.base.messages import quoted
 from cap.io.base.options import Options
 from cap.io.table.columns import Roles, named_roles
 from cap.io.table.nested import fields_asked_for, needs_field, value_at
-from cap.io.table.records import LineReader, Records
+from cap.io.table.records import Records
 from cap.io.table.table import Table
-from cap.io.table.table_events import all_records, table_events
 from cap.io.table.typed_columns import from_objects, plain_column
-from cap.io.text.decoding import quoted
 from cap.io.text.json_text import encodable
 from cap.io.values.amount_text import AS_TYPED
 
 _SAMPLE_LINES, _LINES_AT_ONCE = 20_000, 500
 _DECODER = json.JSONDecoder(parse_float=Decimal, strict=False)  # a float would lose digits of an amount
-_OBJECT_LINES = re.compile(rb'(?:\s*+[^\n]*+\n){0,3}?\s*+\{\s*"[^"\n]*+"\s*:[^\n]*\}[ \t]*\n\s*\{')
-"""Two lines that each start an object. A note or half a line may come first."""
 
 
-def recognises(document: Document, options: Options) -> bool:
-    """A file of one line is a JSON document."""
-    if document.is_live and document.data.lstrip().startswith(b"{"):
-        return True
-    return bool(_OBJECT_LINES.match(document.data))
-
-
-def line_reader(document: Document, options: Options) -> LineReader:
-    refuse_options(options, document.source, "JSON", *TEXT_OPTIONS)
-    return _JsonLines(document.source, options)
-
-
-def read(document: Document, options: Options) -> Events:
-    return table_events(all_records(line_reader(document, options), document))
-
-
-class _JsonLines:
+class JsonLines:
     """The first rows settle the columns. Of all rows, only the values in use are kept."""
 
     def __init__(self, source: str, options: Options) -> None:
+        refuse_options(options, source, "JSON", *TEXT_OPTIONS)
         self._source, self._options = source, options
         self._names: list[str] = []
         self._roles: Roles | None = None

@@ -1,6 +1,5 @@
 """Matrix Market's coordinate format: each entry that is not zero is an edge."""
 
-import logging
 import re
 from dataclasses import replace
 
@@ -12,6 +11,7 @@ from cap.io.base.arrow import Cells, from_numpy, matches, picked
 from cap.io.base.bad_rows import BadRows, CollectedBadRows
 from cap.io.base.document import Document
 from cap.io.base.events import Events, Origin
+from cap.io.base.messages import log, quoted
 from cap.io.base.options import Options
 from cap.io.table.body import DelimitedText
 from cap.io.table.columns import Roles
@@ -19,27 +19,20 @@ from cap.io.table.graph_events import vertex_numbers
 from cap.io.table.records import Records
 from cap.io.table.table import Table
 from cap.io.table.table_events import table_events
-from cap.io.text.decoding import quoted
 from cap.io.values.amount_text import Notation
 from cap.io.values.weights import parse_weights
 
-_START = re.compile(rb"\s*%+\s*MatrixMarket", re.IGNORECASE)
 _BANNER = re.compile(rb"\s*%+\s*MatrixMarket[ \t]+(\S+)[ \t]+(\S+)[ \t]+(\S+)[ \t]+(\S+)", re.IGNORECASE)
 _ZERO = r"^(?:[+-]?[0.]+(?:[eEdD][+-]?\d+)?)?$"
 
-_log = logging.getLogger("cap")
-
-
-def recognises(document: Document, options: Options) -> bool:
-    return bool(_START.match(document.data))
-
 
 def read(document: Document, options: Options) -> Events:
+    """Read the entries as pairs of row and column."""
     source = document.source
     if given := options.given("members", "time", "event", "header"):
         raise InputError(f"{source}: the columns of Matrix Market are fixed; drop --{given[0]}")
     field, symmetry = _field_and_symmetry(document)
-    text = DelimitedText(document, replace(options, format="mtx"))
+    text = DelimitedText(document, options)
     body = text.body(document.data)
     counts, body = body.first_row(), body.without_first_row()
     entries, sizes = text.unnamed_table(body), body.gathered("sizes")
@@ -125,13 +118,13 @@ def _lower_triangle_if_symmetric(pairs: Array, values: Cells | None, source: str
     forward, backward = np.split(Rows.from_pairs(np.concatenate([numbers, numbers[:, ::-1]])).identities(), 2)
     if not np.array_equal(np.sort(forward), np.sort(backward)):
         note = "%s: row 1 and column 1 were read as one vertex; if they are different things, give --sides"
-        _log.warning(note, source)
+        log.warning(note, source)
         return np.ones(len(pairs), bool)
     if values is not None and len(pairs):
         unread = CollectedBadRows(Origin(source), len(pairs), Options())  # they are reported with the weights
         amounts = parse_weights(values, unread, Notation("."), None)[0].as_floats()
         of_entries, of_mirrors = (amounts[np.lexsort((amounts, keys))] for keys in (forward, backward))
         if not np.allclose(of_entries, of_mirrors, rtol=1e-14, atol=0):
-            _log.warning("%s: the values are not symmetric, so those of (i, j) and (j, i) both count", source)
+            log.warning("%s: the values are not symmetric, so those of (i, j) and (j, i) both count", source)
             return np.ones(len(pairs), bool)
     return np.asarray(pairs[:, 0] >= pairs[:, 1])

@@ -13,18 +13,12 @@ from cap.io.base.arrays import Array, Rows
 from cap.io.base.arrow import TEXT, Cells, from_numpy, matches, picked, text
 from cap.io.base.document import Document
 from cap.io.base.events import Events, Origin, ids_or_names, labelled
+from cap.io.base.messages import quoted
 from cap.io.base.options import Options
-from cap.io.table.graph_events import (
-    Graph,
-    check_vertices,
-    graph_events,
-    pairs_in,
-    spaced_rows,
-)
-from cap.io.text.decoding import UNREADABLE, quoted, unreadable_cause
+from cap.io.table.graph_events import Graph, check_vertices, graph_events, pairs_in, spaced_rows
+from cap.io.text.decoding import UNREADABLE, unreadable_cause
 from cap.io.text.integer_text import parse_lines
 
-_START = re.compile(rb"(?i)(?:[ \t]*+(?:%[^\n]*+)?\n)*+[ \t]*+\*(?:network|vertices)\b")
 _SECTION = re.compile(rb"(?m)^[ \t]*\*([A-Za-z]+)(.*)")
 _COMMENT = re.compile(rb"(?m)^[ \t]*%.*")
 _VERTEX = re.compile(r"""\s*([0-9]{1,18})(?:\s+(?:"([^"]*)"|(\S+)).*|\s*)""", re.DOTALL)
@@ -45,11 +39,8 @@ class _Edges(NamedTuple):
     weights: Cells
 
 
-def recognises(document: Document, options: Options) -> bool:
-    return bool(_START.match(document.data))
-
-
 def read(document: Document, options: Options) -> Events:
+    """Read the sections of edges and arcs."""
     source = document.source
     vertices, *sections = _network(document)
     counts = [int(count) for count in vertices.arguments[:2] if count.isdigit() and len(count) < 19]

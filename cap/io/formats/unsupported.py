@@ -27,6 +27,7 @@ _HEAD_BYTES = 1 << 13
 
 
 def refuse_unsupported(document: Document, options: Options) -> None:
+    """Raise, with a way to convert it, if the text is in a known format that is no table."""
     head = document.data[:_HEAD_BYTES].lstrip()
     # A user who numbers the columns has looked at the file, and may well want two fields of a log.
     by_number = options.members is not None and not names_asked_for(options)

@@ -1,6 +1,5 @@
 """Zeek's logs, whose columns are named and typed in comments."""
 
-import logging
 import re
 from dataclasses import replace
 from functools import cache
@@ -12,35 +11,24 @@ from cap.io.base.arrays import first_true
 from cap.io.base.arrow import Cells, flags, text
 from cap.io.base.bad_rows import BadRows
 from cap.io.base.document import Document, refuse_options
-from cap.io.base.events import Events, Origin
+from cap.io.base.events import Origin
+from cap.io.base.messages import log
 from cap.io.base.options import Options
 from cap.io.table.body import DelimitedText
 from cap.io.table.headed_tables import HeadedTable
-from cap.io.table.records import LineReader, Records
-from cap.io.table.table_events import all_records, table_events
+from cap.io.table.records import Records
 from cap.io.table.typed_columns import plain_column
 from cap.io.text.decoding import line_at
 
-_START = re.compile(rb"\s*#separator[ \t]")
 _COMMENT = re.compile(rb"(?m)^ *#(?:fields[^\n]|[^\n]*)")
 _HOSTS = ["id.orig_h", "id.resp_h"]
 
 
-def recognises(document: Document, options: Options) -> bool:
-    return options.header is None and bool(_START.match(document.data))
+class ZeekLog:
+    """The LineReader of a log in Zeek's own tab-separated format."""
 
-
-def line_reader(document: Document, options: Options) -> LineReader:
-    refuse_options(options, document.source, "a Zeek log", "header")
-    return _ZeekLog(document, options)
-
-
-def read(document: Document, options: Options) -> Events:
-    return table_events(all_records(line_reader(document, options), document))
-
-
-class _ZeekLog:
     def __init__(self, document: Document, options: Options) -> None:
+        refuse_options(options, document.source, "a Zeek log", "header")
         fields = re.search(rb"(?m)^ *#fields([^\w\n\x80-\xff])(.*)", document.data)
         if not fields:
             raise InputError(f"{document.source}: a Zeek log needs its line that starts with #fields")
@@ -72,8 +60,8 @@ class _ZeekLog:
             cells = table.column(place)
             return self._weights(cells, table.origin) if place == weight else self._values(cells, place)
 
-        log = replace(table, column=cache(column), of_rows=None, shape="a Zeek log", usual_decimal=".")
-        return records._replace(table=log)
+        typed = replace(table, column=cache(column), of_rows=None, shape="a Zeek log", usual_decimal=".")
+        return records._replace(table=typed)
 
     def _as_table(self, text: bytes) -> bytes:
         """#fields becomes a header. Zeek quotes nothing, so a quote is escaped as other bytes are."""
@@ -88,7 +76,7 @@ class _ZeekLog:
         unset = pc.equal(cells, text(self._unset))
         if (row := first_true(flags(unset))) is not None:
             note = origin.error(row, "the weight is unset; such rows add nothing")
-            logging.getLogger("cap").warning("%s", note)
+            log.warning("%s", note)
         return pc.if_else(unset, text("0"), cells)
 
 

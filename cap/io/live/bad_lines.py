@@ -1,8 +1,7 @@
 """What becomes of a line of live input that cannot be read."""
 
-import logging
-
 from cap.errors import InputError
+from cap.io.base.messages import log
 
 _MOST_REPORTS = 100
 
@@ -19,4 +18,4 @@ class BadLines:
         self.count += 1
         if self.count <= _MOST_REPORTS or self.count % 1000 == 0:
             tally = f" ({self.count:,} so far; not all are shown)" if self.count >= _MOST_REPORTS else ""
-            logging.getLogger("cap").warning("%s", f"{error}; left out{tally}", extra={"always": True})
+            log.warning("%s", f"{error}; left out{tally}", extra={"always": True})

@@ -14,6 +14,8 @@ Time = int | Fraction
 
 
 class Clock:
+    """Reads and shows times as exact numbers. The first times decide whether they are dates."""
+
     def __init__(self, first: Array, lengths: dict[str, str], time_unit: str | None, source: str) -> None:
         """`lengths` are the options that give a length of time."""
         parsed = {option: duration(written, option) for option, written in lengths.items()}

@@ -1,7 +1,6 @@
 """Whole lines from a pipe or a growing file, as soon as they are there."""
 
 import codecs
-import logging
 import os
 import queue
 import stat
@@ -12,6 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from cap.errors import InputError
+from cap.io.base.messages import log
 from cap.io.text.decoding import encoding_of, unreadable, visible_form, without_padding
 
 QUIET_SECONDS = 0.05
@@ -19,8 +19,6 @@ _READ_BYTES, _READS_AHEAD = 1 << 16, 32
 _LONGEST_LINE = 4_000_000
 _TOO_LONG = unreadable(f"the line is longer than the limit, {_LONGEST_LINE:,} characters")
 _PACKED = (b"\x1f\x8b", b"PK\x03\x04", b"BZh9", b"\xfd7zXZ", b"PAR1\x15", b"\x89CAPSTRM")
-
-_log = logging.getLogger("cap")
 
 
 def follow(path: Path | None, source: str, encoding: str | None) -> Iterator[bytes]:
@@ -94,7 +92,7 @@ def _read(path: Path | None, reads: "queue.Queue[bytes | OSError | None]") -> No
             if data:
                 reads.put(data)
             elif path is not None and _is_replaced(path, file):
-                _log.warning("%s: the file was cut short or replaced; reading it from its start", path)
+                log.warning("%s: the file was cut short or replaced; reading it from its start", path)
                 os.close(file)
                 file = os.open(path, os.O_RDONLY)
                 reads.put(b"\n")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from cap.io.live.bad_lines import BadLines
-from cap.io.live.batch import NO_EDGE, Batch
+from cap.io.live.batch import NO_EDGE, LiveEvents
 from cap.io.live.clock import Time
 from cap.io.table.table import Table
 from cap.stream import Label
@@ -24,12 +24,14 @@ class _Event:
 
 
 class Gatherer:
+    """Joins the consecutive rows that share an event id into one event."""
+
     def __init__(self, bad: BadLines) -> None:
         self._bad = bad
         self._open: _Event | None = None
         self._closed: dict[tuple[str, ...], None] = {}
 
-    def events(self, rows: Batch, table: Table, id_columns: list[int]) -> Batch:
+    def events(self, rows: LiveEvents, table: Table, id_columns: list[int]) -> LiveEvents:
         """The events that these rows show to be whole, by beginning another."""
         done: list[_Event] = []
         ids = [map(str, table.column(column).to_pylist()) for column in id_columns]
@@ -49,7 +51,7 @@ class Gatherer:
             self._closed = dict.fromkeys(list(self._closed)[-_REMEMBERED_EVENTS:])
         return _as_batch(done)
 
-    def rest(self) -> Batch:
+    def rest(self) -> LiveEvents:
         """The event whose rows were still being gathered."""
         return _as_batch(self._close())
 
@@ -61,8 +63,8 @@ class Gatherer:
         return [event]
 
 
-def _as_batch(events: list[_Event]) -> Batch:
-    return Batch(
+def _as_batch(events: list[_Event]) -> LiveEvents:
+    return LiveEvents(
         [event.line for event in events],
         [event.time for event in events],
         [frozenset(event.members - NO_EDGE) or NO_EDGE for event in events],

@@ -4,12 +4,12 @@ One such time would empty the window, and make every later event too late.
 """
 
 import heapq
-import logging
 from collections import deque
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from cap.io.live.batch import Batch
+from cap.io.base.messages import log
+from cap.io.live.batch import LiveEvents
 from cap.io.live.clock import Clock, Time
 
 _RECENT_GAPS = 100
@@ -22,7 +22,9 @@ _MOST_NOTES = 100
 
 
 class Consumer(Protocol):
-    def feed(self, events: Batch) -> None: ...
+    """What takes the events, and can go back to a saved state."""
+
+    def feed(self, events: LiveEvents) -> None: ...
 
     def save(self) -> None:
         """The events that follow may be taken back."""
@@ -35,7 +37,7 @@ class _Jump:
     time: Time
     before: Time | None
     """None for the very first event, which may be far ahead too."""
-    events: list[Batch] = field(default_factory=list)
+    events: list[LiveEvents] = field(default_factory=list)
     """From the jump on, one in each batch."""
     passed_on: int = 0
 
@@ -49,7 +51,7 @@ class JumpGuard:
         self._now: Time | None = None
         self._gaps: deque[Time] = deque(maxlen=_RECENT_GAPS)
         self._jump: _Jump | None = None
-        self._early: list[tuple[Time, int, Batch]] = []
+        self._early: list[tuple[Time, int, LiveEvents]] = []
         """A heap of the events that are set aside until the clock reaches them."""
         self._notes = 0
 
@@ -57,7 +59,7 @@ class JumpGuard:
     def set_aside(self) -> int:
         return len(self._early)
 
-    def feed(self, events: Batch) -> None:
+    def feed(self, events: LiveEvents) -> None:
         queue = [events]
         while queue:
             events = queue.pop()
@@ -75,7 +77,7 @@ class JumpGuard:
         if self._jump is not None:
             self._accept(self._jump)
 
-    def _until_jump(self, events: Batch) -> list[Batch]:
+    def _until_jump(self, events: LiveEvents) -> list[LiveEvents]:
         """Pass events on, and return those that are left."""
         for row, time in enumerate(events.times):
             if self._now is not None and time <= self._now:
@@ -97,7 +99,7 @@ class JumpGuard:
     def _is_jump(self, gap: Time) -> bool:
         return gap >= self._span and gap > _UNUSUAL * max(self._gaps, default=0)
 
-    def _judge(self, jump: _Jump, events: Batch) -> list[Batch]:
+    def _judge(self, jump: _Jump, events: LiveEvents) -> list[LiveEvents]:
         """Weigh the next events for and against the jump, and return those that are left."""
         for row, time in enumerate(events.times):
             newest = max((event.times[0] for event in jump.events), default=time)
@@ -137,7 +139,7 @@ class JumpGuard:
             self._consumer.feed(event)
         jump.passed_on = len(jump.events)
 
-    def _refute(self, jump: _Jump) -> list[Batch]:
+    def _refute(self, jump: _Jump) -> list[LiveEvents]:
         """Set the early events aside, and return the others."""
         self._note(jump, "lies far ahead of the events after it; it is set aside until the clock reaches it")
         self._consumer.settle(take_back=jump.passed_on > 0)
@@ -156,4 +158,4 @@ class JumpGuard:
         if self._notes <= _MOST_NOTES:
             place = f"{self._source}, line {jump.events[0].lines[0]}"
             time = self._clock.shown(jump.time)
-            logging.getLogger("cap").warning("%s: the time %s %s", place, time, what, extra={"always": True})
+            log.warning("%s: the time %s %s", place, time, what, extra={"always": True})

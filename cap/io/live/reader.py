@@ -13,7 +13,7 @@ from cap.io.base.bad_rows import CollectedBadRows, UnclearError
 from cap.io.base.events import ids_or_names
 from cap.io.base.options import Options
 from cap.io.live.bad_lines import BadLines
-from cap.io.live.batch import NO_EDGE, Batch, Edge
+from cap.io.live.batch import NO_EDGE, Edge, LiveEvents
 from cap.io.live.clock import Clock
 from cap.io.live.gathering import Gatherer
 from cap.io.live.rows import LiveRows
@@ -34,7 +34,7 @@ class LiveReader:
         self._gatherer = Gatherer(bad)
         self.clock: Clock | None = None
 
-    def events(self, text: bytes) -> Iterator[Batch]:
+    def events(self, text: bytes) -> Iterator[LiveEvents]:
         """The events of the next whole lines."""
         if (records := self._rows.records(text)) is None:
             return
@@ -47,11 +47,11 @@ class LiveReader:
         self._report(records)
         yield from self._events_of(_afresh(records, records.bad.kept()))
 
-    def rest(self) -> Batch:
+    def rest(self) -> LiveEvents:
         """At the end of the input, the event whose rows were still being gathered."""
         return self._gatherer.rest()
 
-    def _events_of(self, records: Records) -> Iterator[Batch]:
+    def _events_of(self, records: Records) -> Iterator[LiveEvents]:
         if not (rows := records.table.rows):
             return
         try:
@@ -80,7 +80,7 @@ class LiveReader:
         for error in cast(CollectedBadRows, records.bad).errors:
             self._bad.report(error)
 
-    def _as_batch(self, values: RowValues, options: Options) -> Batch:
+    def _as_batch(self, values: RowValues, options: Options) -> LiveEvents:
         assert values.times is not None
         origin = values.table.origin
         if self.clock is None:
@@ -90,7 +90,7 @@ class LiveReader:
             raise origin.error(0, "the time is not like the first ones")
         weights = None if values.weights is None else values.weights.as_numbers()
         signs = None if values.signs is None else values.signs.tolist()
-        return Batch(np.asarray(origin.numbers).tolist(), times, _edges(values), weights, signs)
+        return LiveEvents(np.asarray(origin.numbers).tolist(), times, _edges(values), weights, signs)
 
 
 def _afresh(records: Records, rows: Array | None) -> Records:

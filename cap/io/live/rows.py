@@ -1,23 +1,22 @@
 """Batches of lines as rows, by the reader of the format that the first lines show."""
 
 import re
-from typing import Protocol, cast
+from dataclasses import replace
 
-from cap.io import formats
 from cap.io.base.bad_rows import CollectedBadRows
 from cap.io.base.document import Document
-from cap.io.base.options import LIVE_FORMATS, Options
+from cap.io.base.options import Options
+from cap.io.formats.lines import line_reader
+from cap.io.formats.recognition import text_format
 from cap.io.table.records import LineReader, Records
 from cap.io.text.decoding import after_lines
 
 _CONTENT = re.compile(rb"(?m)^[ \t]*[^\s#%]")
 
 
-class _LiveFormat(Protocol):
-    def line_reader(self, document: Document, options: Options) -> LineReader: ...
-
-
 class LiveRows:
+    """Splits text into rows as it arrives. The first lines decide the format."""
+
     def __init__(self, source: str, options: Options) -> None:
         self._source, self._options = source, options
         self._head, self._line = b"", 1
@@ -37,6 +36,5 @@ class LiveRows:
         return self._reader.read(text, first_line, CollectedBadRows)
 
     def _reader_for(self, head: Document) -> LineReader:
-        candidates = [name for name in formats.TEXT_FORMATS if name in LIVE_FORMATS]
-        name = formats.recognised(candidates, head, self._options) or "table"
-        return cast(_LiveFormat, formats.named(name)).line_reader(head, self._options)
+        name = self._options.format or text_format(head, self._options)
+        return line_reader(head, replace(self._options, format=name))

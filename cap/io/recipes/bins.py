@@ -1,6 +1,5 @@
 """Cutting time into numbered bins of a width, a duration or a calendar unit."""
 
-import logging
 import re
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,7 +9,8 @@ import numpy as np
 
 from cap.errors import InputError
 from cap.io.base.arrays import Array
-from cap.io.base.events import are_spreadsheet_days, clock_unit, readable
+from cap.io.base.events import are_spreadsheet_days, clock_unit
+from cap.io.base.messages import log, readable
 from cap.io.base.options import NANOSECONDS, SPREADSHEET_DAYS, Options, flag
 from cap.io.base.threads import in_threads, row_blocks
 
@@ -70,6 +70,7 @@ class Bins:
 
 
 def cut_into_bins(times: Array | None, source: str, options: Options) -> Bins:
+    """Match `options.bin` with the times, whose unit may have to be told from their size."""
     count, unit = _parse_bin(str(options.bin))
     if times is None:
         raise InputError(
@@ -154,7 +155,5 @@ def evident_unit(times: Array, source: str, length: str) -> str:
             f"{source}: the times are numbers of an unknown unit, so {length} is ambiguous; "
             f"give {flag('time_unit')} ({', '.join(NANOSECONDS)}), or a plain number"
         )
-    logging.getLogger("cap").info(
-        "%s: reading times as %s; %s overrides this", source, unit, flag("time_unit")
-    )
+    log.info("%s: reading times as %s; %s overrides this", source, unit, flag("time_unit"))
     return unit

@@ -1,6 +1,5 @@
 """The calendar window: an event counts for a fixed number of bins, and every bin ends with a query."""
 
-import logging
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +7,8 @@ import numpy as np
 from cap.errors import InputError
 from cap.io.base.amounts import Amounts
 from cap.io.base.arrays import Array, Rows, first_true, number_by_appearance
-from cap.io.base.events import Events, readable
+from cap.io.base.events import Events
+from cap.io.base.messages import log, readable
 from cap.io.base.options import Options, flag
 from cap.io.recipes.bins import Bins, cut_into_bins
 from cap.io.recipes.lifetimes import Lifetimes, Sightings
@@ -17,8 +17,6 @@ from cap.limits import MAX_RANK
 from cap.stream import Stream
 
 MAX_BINS = 10**6
-
-_log = logging.getLogger("cap")
 
 
 def calendar_window(events: Events, options: Options) -> Stream:
@@ -58,7 +56,7 @@ def calendar_window(events: Events, options: Options) -> Stream:
     if cut is not None:
         windows = cut.describe(np.maximum(labels - window + 1, first), labels)
     elif events.times is not None:
-        _log.info("%s: with no %s, all events form one window", source, flag("bin"))
+        log.info("%s: with no %s, all events form one window", source, flag("bin"))
         windows = [(readable(events.times.min()), readable(events.times.max()))]
     else:
         windows = None
@@ -126,7 +124,7 @@ def _weighty_rows(events: Events, weights: Amounts, rows: Array) -> Array:
     if zero.all():
         raise InputError(f"{events.origin.source}: every event has the weight 0; check {flag('weight')}")
     if zero.any():
-        _log.info("%s: %s events have the weight 0, and add nothing", events.origin.source, f"{zero.sum():,}")
+        log.info("%s: %s events have the weight 0, and add nothing", events.origin.source, f"{zero.sum():,}")
     rows = np.compress(~zero, rows)
     if events.times is not None:
         rows = rows[np.argsort(events.times[rows], kind="stable")]
@@ -136,7 +134,7 @@ def _weighty_rows(events: Events, weights: Amounts, rows: Array) -> Array:
 def _warn_of_mirrored_pairs(rows: Rows, source: str) -> None:
     """The rows come in twos with the same members."""
     if (rows.sizes == 2).all() and np.array_equal(rows.values[0::4], rows.values[3::4]):
-        _log.warning(
+        log.warning(
             "%s: every edge is listed in both directions, and so counts twice; %s takes it once",
             source,
             flag("repeats", "renew"),
@@ -158,7 +156,7 @@ def _lifetimes(
     if weights is not None:
         skipped = skipped.weighed(weights, skipped.rows)
     if changed := np.count_nonzero(skipped.live(labels) != renewed.live(labels)):
-        _log.warning(
+        log.warning(
             "%s: %s of %s windows lack edges whose events lie inside them, because a repeat does not renew "
             "its edge (the paper's rule); %s keeps them",
             source,
@@ -181,4 +179,4 @@ def _note_counts(source: str, edges: int, usable: int, in_range: Array, options:
     if counted < events:
         fate += f"; {events - counted:,} came before bin {options.first_bin}"
     counts = f"{events:,} events make {edges:,} edges; {counted - usable:,} had fewer than two members"
-    _log.info("%s: %s, and %s", source, counts, fate)
+    log.info("%s: %s, and %s", source, counts, fate)

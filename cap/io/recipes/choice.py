@@ -24,12 +24,14 @@ _OPTIONS_OF_SOME_RECIPES = {
 
 
 def check_options(recipe: str, options: Options, source: str) -> None:
+    """Refuse an option that the recipe would ignore."""
     for key in options.given(*_OPTIONS_OF_SOME_RECIPES):
         if recipe not in _OPTIONS_OF_SOME_RECIPES[key]:
             raise InputError(f"{source}: {flag(key)} does not apply to --recipe {recipe}")
 
 
 def apply_recipe(events: Events, options: Options, repeats: str = "renew") -> Stream:
+    """Turn events into a stream. `repeats` is the rule if the options give neither one nor weights."""
     source, recipe = events.origin.source, options.recipe or events.recipe
     if not len(events.members):
         raise InputError(f"{source}: there are no events")

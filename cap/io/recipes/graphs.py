@@ -1,6 +1,5 @@
 """The three recipes for ordinary graphs. Each gives a simple, undirected graph at every step."""
 
-import logging
 import random
 from collections.abc import Sequence
 from fractions import Fraction
@@ -10,6 +9,7 @@ import numpy as np
 from cap.errors import InputError
 from cap.io.base.arrays import Array, Rows, first_true, match_deletions, number_ascending, running_totals
 from cap.io.base.events import Events
+from cap.io.base.messages import log
 from cap.io.base.options import Options
 from cap.io.recipes.bins import cut_into_bins
 from cap.io.recipes.schedules import regular_steps
@@ -75,7 +75,7 @@ def signed_events(events: Events, options: Options) -> Stream:
         identities = Rows.from_pairs(pairs).identities()
         kept = ~np.isin(identities, identities[unmatched])
         note = "%s: dropped %s events of pairs with an unmatched deletion"
-        logging.getLogger("cap").info(note, events.origin.source, f"{np.count_nonzero(~kept):,}")
+        log.info(note, events.origin.source, f"{np.count_nonzero(~kept):,}")
         pairs, signs = pairs[kept], signs[kept]
     return _graph_stream(pairs, signs, names)
 
@@ -94,7 +94,7 @@ def _not_loops(events: Events, pairs: Array) -> Array:
     if not len(rows):
         raise InputError(f"{events.origin.source}: every edge is a loop")
     if loops := len(pairs) - len(rows):
-        logging.getLogger("cap").info("%s: dropped %s loops", events.origin.source, f"{loops:,}")
+        log.info("%s: dropped %s loops", events.origin.source, f"{loops:,}")
     return rows
 
 

@@ -4,18 +4,20 @@ Weights that do not fit the engine's integers are rounded up, never down, so tha
 of the rounded weights is one on the true optimum too.
 """
 
-import logging
 import math
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from cap.io.base.amounts import MOST_DIGITS, POWERS_OF_TEN, Amounts
 from cap.io.base.arrays import Array
+from cap.io.base.messages import log
 from cap.limits import MAX_LOAD, units_needed
 from cap.stream import Stream
+from cap.weights import fit_to_engine
 
 _ORDINARY_DECIMALS = 6
 """Weights with no more decimals stay exact for as long as their sum fits at all."""
@@ -40,9 +42,10 @@ def in_steps(amounts: Amounts, bins: Array, window: int, rank: int, vertices: in
         amounts = amounts.without_final_zeros()
     peak = _heaviest_window(floats, bins, window) * amounts.divisor * _FLOAT_MARGIN
     exponent = min(int(amounts.exponents.min()), 0)
-    if exponent < -_ORDINARY_DECIMALS or peak > MAX_LOAD * 10.0**exponent:
-        budget = MAX_LOAD // max(units_needed(2 * rank, _PLANNED_EPSILON), 2 * vertices)
-        exponent = max(exponent, math.ceil(math.log10(peak / budget)))
+    steps = Fraction(peak) * 10**-exponent
+    if exponent < -_ORDINARY_DECIMALS or steps > MAX_LOAD:
+        units = max(units_needed(2 * rank, _PLANNED_EPSILON), 2 * vertices)
+        exponent += round(math.log10(fit_to_engine(steps, 10**-exponent, units, may_round=True)))
     counts, rounded = _rounded_up(amounts, exponent)
     scale = amounts.divisor / Fraction(10) ** exponent
     if rounded := rounded or amounts.rounded:
@@ -57,11 +60,10 @@ def fitted(stream: Stream, epsilon: Fraction, source: str) -> Stream:
     """The stream, with a coarser step if its weights would overflow in the units that this ε needs."""
     if stream.weights is None or not stream.edge_count:
         return stream
-    if stream.peak_weight * units_needed(stream.rank, epsilon, int(stream.weights.min())) <= MAX_LOAD:
+    fit = partial(fit_to_engine, stream.peak_weight, stream.weight_scale, may_round=True)
+    if fit(units_needed(stream.rank, epsilon, int(stream.weights.min()))) == 1:
         return stream
-    budget, factor = MAX_LOAD // units_needed(stream.rank, epsilon), 10
-    while stream.peak_weight // factor > budget // 2:
-        factor *= 10
+    factor = fit(2 * units_needed(stream.rank, epsilon))  # half is left for what rounding up adds
     scale, unrounded = Fraction(stream.weight_scale, factor), stream.unrounded_weights
     if (stream.weights % factor).any():
         _warn_of_rounding(source, scale)
@@ -94,7 +96,7 @@ def _whole_if_possible(scale: Fraction) -> int | Fraction:
 
 
 def _warn_of_rounding(source: str, scale: Fraction) -> None:
-    logging.getLogger("cap").warning(
+    log.warning(
         "%s: the weights span too many digits, so groups are chosen with each rounded up to a multiple of "
         "%.3g; their densities are of the weights as written, and the bounds hold",
         source,

@@ -71,6 +71,7 @@ def load_stream(path: str | os.PathLike[str]) -> Stream:
 
 
 def parse_stream(data: memoryview, source: str) -> Stream:
+    """A stream from a file's bytes, of any version so far. Its arrays share their memory."""
     if data[: len(MAGIC)] != MAGIC:
         raise InputError(f"{source}: this is not a binary stream file")
     damaged = InputError(f"{source}: the stream file is truncated or damaged; build it again")

@@ -1,6 +1,5 @@
 """What the text streams of other programs share: lines of updates, taken as written."""
 
-import logging
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,23 +8,14 @@ import numpy as np
 
 from cap.errors import InputError
 from cap.io.base.arrays import Array, Rows, first_true, match_deletions, running_totals
-from cap.io.base.document import Document
 from cap.io.base.events import Origin, ids_or_names
-from cap.io.text.decoding import quoted, require_clean
+from cap.io.base.messages import quoted
 from cap.io.text.integer_text import parse_lines
 from cap.limits import MAX_RANK, MAX_VERTICES
 from cap.stream import Label, Stream
 
-COMMENTS = rb"(?:[ \t]*+(?:[%#][^\n]*+)?\n)*+[ \t]*+"
 _QUERY = re.compile(rb"(?:=|report\b)(.*)")
 _INDENT = re.compile(rb"\n[ \t]+")
-
-
-def checked_start(document: Document, start: re.Pattern[bytes], name: str) -> re.Match[bytes]:
-    if not (match := start.match(require_clean(document.data, document.source))):
-        raise InputError(f"{document.source}, line 1: the file does not start as the {name} format does")
-    logging.getLogger("cap").info("%s: read as a stream in the %s format", document.source, name)
-    return match
 
 
 @dataclass(frozen=True)
@@ -41,6 +31,7 @@ class Scan:
 
 
 def scan_lines(text: bytes, source: str) -> Scan:
+    """Part the text into its header, its updates and its queries."""
     buffer = bytearray(_INDENT.sub(b"\n", b"\n" + text + b"\n"))
     codes = np.frombuffer(buffer, np.uint8)
     breaks = np.flatnonzero(codes == ord("\n"))
@@ -88,14 +79,13 @@ def checked_edges(edges: Rows, n: int, rank: int | None, origin: Origin) -> Rows
     if (position := first_true((edges.values < 0) | (edges.values >= n))) is not None:
         raise origin.error(edges.row_of(position), f"vertex {edges.values[position]} is outside 0 to {n - 1}")
     sets = Rows(edges.offsets, edges.values.astype(np.int32, copy=False)).as_sets()
-    if (row := first_true(sets.sizes != edges.sizes)) is not None:
-        raise origin.error(row, "the edge names a vertex twice")
+    origin.refuse(sets.sizes != edges.sizes, "the edge names a vertex twice")
     return sets
 
 
 def matched_updates(keys: Array, inserts: Array, origin: Origin) -> Array:
-    if (row := first_true(running_totals(keys, np.where(inserts, 1, -1)) < 0)) is not None:
-        raise origin.error(row, "deletes an edge that is not live")
+    """A stream's `updates`, where equal keys stand for the same edge."""
+    origin.refuse(running_totals(keys, np.where(inserts, 1, -1)) < 0, "deletes an edge that is not live")
     return match_deletions(keys, inserts)
 
 
@@ -108,6 +98,7 @@ def as_stream(
     labels: Sequence[Label],
     times: Array | None = None,
 ) -> Stream:
+    """A stream from the edge that each update names."""
     edges = updated.take(np.flatnonzero(updates >= 0))
     return Stream(
         n=n,

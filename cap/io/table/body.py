@@ -1,6 +1,5 @@
 """The rows of a text table, without its comments and headers."""
 
-import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -12,6 +11,7 @@ from cap.io.base.arrays import Array, first_true
 from cap.io.base.arrow import Cells, lists_of, matches
 from cap.io.base.document import Document
 from cap.io.base.events import Origin
+from cap.io.base.messages import log
 from cap.io.base.options import Options, unescaped
 from cap.io.base.threads import in_threads
 from cap.io.table.layout import Layout, find_layout
@@ -25,8 +25,6 @@ LONGEST_LINE = 64 * 10**6
 
 _STAND_IN = b"\x1f"
 """Takes the place of a delimiter of several bytes."""
-
-_log = logging.getLogger("cap")
 
 
 @dataclass(frozen=True)
@@ -132,7 +130,7 @@ class DelimitedText:
             raise InputError(f"{self.source}: the file holds no data")
         if hidden:
             note = "%s: took %s lines that start with # or %% for comments; the first is line %d"
-            _log.warning(note, self.source, f"{len(hidden):,}", hidden[0])
+            log.warning(note, self.source, f"{len(hidden):,}", hidden[0])
         has_marks = any(text.find(mark, start) >= 0 for mark in (b"\0", b'"', b"#"))
         return Body(blocks, may_be_unreadable=has_marks or self._headers.has_reordered)
 

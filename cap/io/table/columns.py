@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from cap.errors import InputError
+from cap.io.base.messages import listing, quoted
 from cap.io.base.options import NOTHING, Column, Options, flag, listed
-from cap.io.text.decoding import listing, quoted
 
 
 def _with(suffixes: str, names: str) -> list[str]:
@@ -65,6 +65,7 @@ class Roles:
 
 
 def plain_name(name: object) -> str:
+    """A column's name without case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", str(name).casefold())
 
 
@@ -109,6 +110,7 @@ def given_columns(header: Sequence[object], place: str, options: Options) -> dic
 
 
 def named_roles(header: Sequence[object], place: str, options: Options) -> Roles:
+    """The roles that the options give, and the others by the columns' names. `place` is for errors."""
     given = given_columns(header, place, options)
     taken = {column for columns in given.values() for column in columns}
     names = [plain_name(name) for name in header]

@@ -1,7 +1,5 @@
 """Which columns of a table without a header are the members and the time, by their order and content."""
 
-import logging
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -9,12 +7,12 @@ import pyarrow.compute as pc
 from cap.errors import InputError
 from cap.io.base.arrays import Array
 from cap.io.base.arrow import Cells, as_numpy, is_blank, matches, picked
+from cap.io.base.messages import log, quoted
 from cap.io.base.options import Options
 from cap.io.table.columns import Roles, given_columns, only
 from cap.io.table.layout import DATE
 from cap.io.table.row_values import CLOCK
 from cap.io.table.table import Table
-from cap.io.text.decoding import quoted
 from cap.io.values.times import GROUPED_NUMBER, NUMBER, tidied
 
 _KINDS = {
@@ -26,8 +24,6 @@ _KINDS = {
 _SAMPLE_ROWS = 20_000
 _MOST_GUESSED = 12
 _ADVICE = "name the columns with --members and --time, or give --format sets if each line is one edge"
-
-_log = logging.getLogger("cap")
 
 
 class Sample:
@@ -140,7 +136,7 @@ def _check_members(
         raise sample.refusal(unknown)
     if numeric and _holds_further_members(sample, members, numeric[0]):
         note = "%s: column %d holds the same ids as the members; if each line is one edge, give --format sets"
-        _log.warning(note, sample.source, numeric[0] + 1)
+        log.warning(note, sample.source, numeric[0] + 1)
 
 
 def _time_comes_first(sample: Sample) -> bool:

@@ -1,6 +1,5 @@
 """Text tables without a header: edge lists."""
 
-import logging
 import math
 import re
 from collections.abc import Sequence
@@ -12,6 +11,7 @@ import pyarrow.compute as pc
 from cap.errors import InputError
 from cap.io.base.arrow import as_numpy, matches, picked
 from cap.io.base.bad_rows import BadRows
+from cap.io.base.messages import log
 from cap.io.base.options import Options
 from cap.io.table.body import Body, DelimitedText
 from cap.io.table.columns import Roles
@@ -23,8 +23,6 @@ from cap.io.text.delimited import SPACES
 from cap.io.values.times import tidied
 
 _KINDS = {"konect": "a KONECT file", "tensor": "a tensor"}
-
-_log = logging.getLogger("cap")
 
 
 class EdgeList:
@@ -155,5 +153,5 @@ def _counts_describe(counts: list[str], rest: Table, options: Options) -> bool:
     if m >= n or rest.rows >= 20 or (len(ids) == n and n not in numbers):
         return True
     note = "%s: the first line was read as an edge; if it counts the vertices and edges, give --header 1"
-    _log.warning(note, source)
+    log.warning(note, source)
     return False

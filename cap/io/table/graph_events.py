@@ -15,13 +15,13 @@ from cap.io.base.arrow import TEXT, Cells, as_numpy, from_numpy, lists_of, match
 from cap.io.base.bad_rows import BadRows
 from cap.io.base.document import TEXT_OPTIONS, refuse_options
 from cap.io.base.events import Events, Origin
+from cap.io.base.messages import quoted
 from cap.io.base.options import NOTHING, Options, flag
 from cap.io.table.body import Body
 from cap.io.table.columns import named_roles
 from cap.io.table.records import Records
 from cap.io.table.table import Table
 from cap.io.table.table_events import table_events
-from cap.io.text.decoding import quoted
 from cap.io.text.delimited import SPACES, split_rows
 from cap.io.text.json_text import encodable
 from cap.stream import Label
@@ -31,6 +31,8 @@ Attributes = Mapping[str, Callable[[], Cells]]
 
 
 class Graph(NamedTuple):
+    """What a reader of a graph format has found."""
+
     edges: Rows
     """The numbers that the file gives its vertices."""
     origin: Origin
@@ -42,6 +44,7 @@ class Graph(NamedTuple):
 
 
 def graph_events(graph: Graph, options: Options) -> Events:
+    """Read a graph as a table with a row per edge and a column per attribute."""
     source, attributes = graph.origin.source, list(graph.attributes)
     refuse_options(options, source, graph.shape, "members", "event", "separator", "sides", *TEXT_OPTIONS)
     if options.weight is not None and not attributes:
@@ -84,6 +87,7 @@ def spaced_rows(lines: bytes, first_line: int, source: str) -> Table:
 
 
 def vertex_numbers(cells: Cells, most: int, bad: BadRows, *, can_skip: bool) -> Array:
+    """A column of vertex numbers, which must be from 1 to `most`."""
     numbers = as_numpy(pc.if_else(matches(cells, "^[0-9]{1,18}$"), cells, text("0")).cast(pa.int64()))
     outside = (numbers < 1) | (numbers > most)
     bad.reject(

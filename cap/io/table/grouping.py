@@ -1,7 +1,5 @@
 """Tables with a row per member, whose rows must be gathered into events."""
 
-import logging
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -9,7 +7,8 @@ import pyarrow.compute as pc
 from cap.io.base import arrow
 from cap.io.base.arrays import Array, Rows, first_true, number_by_appearance
 from cap.io.base.arrow import is_text, matches, present
-from cap.io.base.events import clock_unit, readable
+from cap.io.base.events import clock_unit
+from cap.io.base.messages import log, readable
 from cap.io.base.options import NANOSECONDS, Options, flag
 from cap.io.table.columns import Roles
 from cap.io.table.table import Table
@@ -17,8 +16,6 @@ from cap.io.values import members
 from cap.io.values.vertices import shown
 
 _BRIEF_SECONDS = 3600
-
-_log = logging.getLogger("cap")
 
 
 def holds_one_member_a_row(table: Table, roles: Roles) -> bool | None:
@@ -76,7 +73,7 @@ def event_times(
         long = spans > (_BRIEF_SECONDS * 10**9 / NANOSECONDS[unit] if unit else 0)
     if (event := first_true(long)) is None:
         note = "%s: the rows of %s events differ in time by up to an hour; each happens at its earliest"
-        _log.info(note, source, f"{np.count_nonzero(latest != earliest):,}")
+        log.info(note, source, f"{np.count_nonzero(latest != earliest):,}")
         return earliest, None
     row = int(np.argmax((numbers == event) & (times != times[firsts[event]])))
     name = shown(table.column(roles.event[0])[row])
@@ -88,5 +85,5 @@ def event_times(
             row, f"{cause}; give {by_id} {by_time} if ids are used again, or else {by_id}"
         )
     note = "%s; if ids are used again, add %s with the column of dates"
-    _log.warning(note, table.origin.error(row, cause), flag("event"))
+    log.warning(note, table.origin.error(row, cause), flag("event"))
     return earliest, np.where(long, latest, earliest)

@@ -1,6 +1,5 @@
 """Text tables with a header, and rows that do not fit it."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -11,13 +10,12 @@ from cap.errors import InputError
 from cap.io.base.arrays import Array
 from cap.io.base.arrow import TEXT, from_numpy, joined, matches, present
 from cap.io.base.bad_rows import BadRows
+from cap.io.base.messages import log
 from cap.io.base.options import Options, listed
 from cap.io.table.body import Body, DelimitedText, blank_names, usual_size
 from cap.io.table.columns import ROLES, Roles, named_roles
 from cap.io.table.records import Records
 from cap.io.table.table import Table
-
-_log = logging.getLogger("cap")
 
 
 class HeadedTable:
@@ -102,7 +100,7 @@ def _check_long_rows(table: Table, roles: Roles, sizes: Array, delimiter: str, b
     if used[-1] < width - 1 and unshifted and not quoted_elsewhere:
         note = "%s: %s rows have more cells than the header, taken as part of %s; the first is %s"
         first = table.origin.place(int(long.argmax()))
-        _log.warning(note, table.origin.source, f"{long.sum():,}", table.title(width - 1), first)
+        log.warning(note, table.origin.source, f"{long.sum():,}", table.title(width - 1), first)
     else:
         hint = f"quote cells that hold {delimiter!r}"
         bad.reject(long, lambda row: f"expected {width} cells, found {sizes[row]}; {hint}")
@@ -122,5 +120,5 @@ def _warn_of_swallowed_rows(body: Body, delimiter: str, table: Table) -> None:
             whole_rows = (parts == lines * (len(table.names) - 1))[lines > 1]
             if len(whole_rows) and whole_rows.all():
                 note = "%s, line %d: a quoted cell holds what look like further rows; check its quotes"
-                _log.warning(note, table.origin.source, block.lines[rows[lines > 1][0]])
+                log.warning(note, table.origin.source, block.lines[rows[lines > 1][0]])
                 return

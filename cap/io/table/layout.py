@@ -38,6 +38,8 @@ Row = tuple[int, list[str]]
 
 @dataclass(frozen=True)
 class Layout:
+    """How a text table is laid out."""
+
     delimiter: str
     header: list[str] | None = None
     header_line: int = 0
@@ -46,6 +48,7 @@ class Layout:
 
 
 def find_layout(text: bytes, source: str, options: Options) -> Layout:
+    """Go by the options, then by a row of usual names, then by words above numbers."""
     head = _Head(text, options)
     if options.header:
         return head.at_line(options.header, source)

@@ -1,6 +1,5 @@
 """From the members columns of a table to each row's vertices."""
 
-import logging
 from typing import NamedTuple
 
 import numpy as np
@@ -10,30 +9,32 @@ import pyarrow.compute as pc
 from cap.io.base import arrow
 from cap.io.base.arrays import Array, first_true
 from cap.io.base.arrow import is_text
+from cap.io.base.messages import log, quoted
 from cap.io.base.options import Options, flag, listed
 from cap.io.table.columns import Roles, one_kind
 from cap.io.table.table import Table
-from cap.io.text.decoding import quoted
 from cap.io.values import members
 from cap.io.values.vertices import BLANK, distinct_members, member_names, number_vertices
 from cap.limits import MAX_RANK
 from cap.stream import Label
 
-_log = logging.getLogger("cap")
-
 
 class Members(NamedTuple):
+    """All members of a table, end to end."""
+
     rows: Array
     """Each member's row."""
     vertices: Array
     names: list[Label]
     readings: dict[int, str]
     """How each column was read, in words."""
-    splitting: members.Splitting | None
+    splitting: members.MemberNotation | None
     """How a lone column of text is split, once its cells have shown that."""
 
 
-def row_members(table: Table, roles: Roles, options: Options, settled: members.Splitting | None) -> Members:
+def row_members(
+    table: Table, roles: Roles, options: Options, settled: members.MemberNotation | None
+) -> Members:
     """`settled` is how earlier rows of the same column were split."""
     readings: dict[int, str] = {}
     source, separators = table.origin.source, listed(options.separator)
@@ -105,7 +106,7 @@ def _warn_of_shared_ids(table: Table, roles: Roles, numbers: list[Array], names:
         return
     uses = np.bincount(np.concatenate([np.unique(found[found != BLANK]) for found in numbers]))
     if (shared := first_true(uses > 1)) is not None:
-        _log.warning(
+        log.warning(
             "%s: %s share ids such as %s, each read as one vertex; if they are not, give %s",
             table.origin.source,
             " and ".join(map(table.title, roles.members)),

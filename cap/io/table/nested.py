@@ -15,6 +15,8 @@ LISTS = (list, tuple, set, frozenset, np.ndarray)
 
 
 class Field(NamedTuple):
+    """A dotted name, as the column that it starts in and the rest."""
+
     column: int
     path: str
     """The rest of the dotted name."""

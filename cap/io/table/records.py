@@ -9,6 +9,8 @@ from cap.io.table.table import Table
 
 
 class Records(NamedTuple):
+    """A table, and what its columns are for."""
+
     table: Table
     roles: Roles
     bad: BadRows

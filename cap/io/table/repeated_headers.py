@@ -1,6 +1,5 @@
 """Headers further down a table, as in joined exports and rotated logs. They may order the columns anew."""
 
-import logging
 from collections.abc import Iterator
 from itertools import islice
 
@@ -9,6 +8,7 @@ import pyarrow.compute as pc
 
 from cap.io.base.arrays import Array, Rows
 from cap.io.base.arrow import flags, texts_over
+from cap.io.base.messages import log
 from cap.io.text.decoding import unreadable
 from cap.io.text.delimited import Block
 
@@ -16,6 +16,8 @@ _SEARCHED_CELLS = 16
 
 
 class RepeatedHeaders:
+    """Drops each header below the first, and puts the rows under it into the first one's order."""
+
     def __init__(self, header: list[str], source: str, unit: str) -> None:
         self._header, self._source, self._unit = header, source, unit
         self._latest, self._latest_line = header, 0
@@ -39,7 +41,7 @@ class RepeatedHeaders:
                 start, self._latest, self._latest_line = row, cells, block.lines[row]
                 self.has_reordered = True
                 note = "%s, %s %d: the header is repeated with other columns; the rows below are read by it"
-                logging.getLogger("cap").warning(note, self._source, self._unit, self._latest_line)
+                log.warning(note, self._source, self._unit, self._latest_line)
         if headers:
             yield from self._part(block, is_data, start, len(is_data))
         else:

@@ -1,6 +1,5 @@
 """From a table's cells to each row's time, weight, sign and members. All tables come through here."""
 
-import logging
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,16 +12,17 @@ from cap.io.base.amounts import Amounts
 from cap.io.base.arrays import Array
 from cap.io.base.arrow import Cells, has, is_blank, is_text, matches, present
 from cap.io.base.bad_rows import BadRowError, BadRows
+from cap.io.base.messages import log, quoted
 from cap.io.base.options import Options, flag
 from cap.io.table.columns import Roles, plain_name
 from cap.io.table.grouping import holds_one_member_a_row
 from cap.io.table.member_columns import Members, row_members
 from cap.io.table.records import Records
 from cap.io.table.table import Table
-from cap.io.text.decoding import UNREADABLE, quoted, unreadable_cause
+from cap.io.text.decoding import UNREADABLE, unreadable_cause
 from cap.io.values.amount_text import Notation
 from cap.io.values.conventions import Conventions
-from cap.io.values.members import Splitting
+from cap.io.values.members import MemberNotation
 from cap.io.values.times import Times, parse_times, tidied
 from cap.io.values.weights import parse_weights
 
@@ -34,8 +34,6 @@ _ERROR_VALUE = (
 )
 _MOST_LISTED = 8
 _CURRENCY_NAMES = ("currency", "currencycode", "ccy")
-
-_log = logging.getLogger("cap")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +51,7 @@ class RowValues:
     """How each column was read, in words."""
 
     def say_how_read(self) -> None:
-        _log.info("%s: read as %s; %s", self.table.origin.source, self.table.shape, self.description)
+        log.info("%s: read as %s; %s", self.table.origin.source, self.table.shape, self.description)
 
 
 def read_values(records: Records, settled: Conventions) -> RowValues | None:
@@ -167,7 +165,7 @@ def _signs(cells: Cells, bad: BadRows) -> Array:
     return np.where(has(written, "-"), -1, 1)[places]
 
 
-def _reject_other_splittings(cells: Cells, settled: Splitting, bad: BadRows) -> None:
+def _reject_other_splittings(cells: Cells, settled: MemberNotation, bad: BadRows) -> None:
     if is_text(cells):
         cause = f"is not {settled} like the first rows; give {flag('separator')}"
         bad.reject(settled.misfits(cells), lambda row: f"{quoted(cells[row])} {cause}")
@@ -184,9 +182,7 @@ def _row_weights(
             found = [code for code in pc.unique(codes)[:3].to_pylist() if code]
             if len(found) > 1:
                 note = "%s: %s holds both %s and %s, but the weights are added up as they stand"
-                _log.warning(
-                    note, table.origin.source, table.title(place), quoted(found[0]), quoted(found[1])
-                )
+                log.warning(note, table.origin.source, table.title(place), quoted(found[0]), quoted(found[1]))
     notation = replace(settled, decimal=options.decimal or settled.decimal)
     return parse_weights(cells, bad, notation, table.usual_decimal)
 
@@ -214,7 +210,7 @@ def _row_times(
         if needed:
             raise
         fault = error.fault if isinstance(error, BadRowError) else error
-        _log.warning("%s; with no %s, %s is not used", fault, flag("bin"), table.title(roles.time))
+        log.warning("%s; with no %s, %s is not used", fault, flag("bin"), table.title(roles.time))
         return None, {}
     return times, readings | {roles.time: f"time ({times.reading})"}
 

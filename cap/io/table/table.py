@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 from cap.io.base.arrays import Array
 from cap.io.base.arrow import Cells, picked
 from cap.io.base.events import Origin
-from cap.io.text.decoding import quoted
+from cap.io.base.messages import quoted
 
 
 @dataclass(frozen=True, kw_only=True)
 class Table:
+    """Columns that are made only when they are asked for."""
+
     origin: Origin
     rows: int
     names: Sequence[object]

@@ -13,12 +13,14 @@ from cap.io.values.weights import event_weights
 
 
 def all_records(reader: LineReader, document: Document) -> Records:
+    """The rows of a whole file."""
     if (records := reader.read(document.data, 1, BadRows)) is None:
         raise InputError(f"{document.source}: the file holds no data")
     return records
 
 
 def table_events(records: Records) -> Events:
+    """Read the rows' values, and gather rows that share an event id."""
     values = read_values(records, Conventions()) if records.table.rows else None
     if values is None:
         raise InputError(f"{records.table.origin.source}: there are no events")

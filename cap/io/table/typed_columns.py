@@ -12,6 +12,7 @@ from cap.errors import InputError
 from cap.io.base.arrow import TEXT, Cells
 from cap.io.base.bad_rows import BadRows
 from cap.io.base.events import Events, Origin
+from cap.io.base.messages import quoted
 from cap.io.base.options import Options
 from cap.io.table.binary_ids import are_bytes, items_of, spelled_out, uuids_as_text
 from cap.io.table.columns import named_roles
@@ -19,7 +20,6 @@ from cap.io.table.nested import LISTS, Field, cells_at, fields_asked_for, needs_
 from cap.io.table.records import Records
 from cap.io.table.table import Table
 from cap.io.table.table_events import table_events
-from cap.io.text.decoding import quoted
 from cap.io.values.vertices import mixed_column
 from cap.stream import Label
 

@@ -6,7 +6,6 @@ A byte that is not text becomes NUL and its two hex digits, so that it stops a r
 import codecs
 import re
 import unicodedata
-from collections.abc import Sequence
 
 from cap.errors import InputError
 
@@ -36,6 +35,7 @@ codecs.register_error("cap.mark", _mark_undecodable)
 
 
 def encoding_of(start: bytes, given: str | None) -> str:
+    """A byte-order mark comes before the given encoding."""
     marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
     return marked or given or _unmarked_encoding(start)
 
@@ -63,6 +63,7 @@ def clean_text(data: bytes, source: str, encoding: str | None) -> bytes:
 
 
 def require_clean(text: bytes, source: str) -> bytes:
+    """Refuse text that holds a byte which could not be decoded."""
     if (position := text.find(0)) >= 0:
         cause = unreadable_cause(text[position : position + 3].decode(errors="replace"))
         raise InputError(f"{source}, line {line_at(text, position)}: {cause}")
@@ -80,6 +81,7 @@ def without_padding(data: bytes) -> bytes:
 
 
 def unreadable_cause(text: str) -> str:
+    """Why a cell was marked as unreadable."""
     if (rest := text.partition(UNREADABLE)[2]).startswith("!"):
         return rest[1:].partition(UNREADABLE)[0]
     code = text.partition(UNREADABLE)[2][:2]
@@ -107,17 +109,6 @@ def after_lines(text: bytes, count: int) -> int:
     for _ in range(min(count, len(text))):
         position = text.find(b"\n", position) + 1 or len(text)
     return position
-
-
-def quoted(value: object) -> str:
-    """A value from the input, short and on one line, for a message."""
-    text = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
-    return repr(text if len(text) <= 60 else text[:57] + "...")
-
-
-def listing(items: Sequence[str], most: int) -> str:
-    """The first few, for a message."""
-    return ", ".join(items if len(items) <= most else [*items[:most], "..."])
 
 
 def visible_form(text: str) -> str:

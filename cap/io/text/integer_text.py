@@ -9,7 +9,8 @@ import numpy as np
 
 from cap.errors import InputError
 from cap.io.base.arrays import Array, Rows, first_true
-from cap.io.text.decoding import line_at, quoted
+from cap.io.base.messages import quoted
+from cap.io.text.decoding import line_at
 
 _BLOCK_BYTES = 1 << 20
 _MAX_DIGITS = 18

@@ -5,7 +5,8 @@ import re
 from typing import Any
 
 from cap.errors import InputError
-from cap.io.text.decoding import quoted, require_clean
+from cap.io.base.messages import quoted
+from cap.io.text.decoding import require_clean
 
 _START = re.compile(rb'\s*(\{|\[\s*[\[{"])')
 
@@ -15,6 +16,7 @@ def is_json(text: bytes) -> bool:
 
 
 def parse_json(text: bytes, source: str) -> Any:
+    """One JSON document."""
     try:
         return json.loads(require_clean(text, source))
     except InputError:
@@ -28,6 +30,7 @@ def parse_json(text: bytes, source: str) -> Any:
 
 
 def checked(value: Any, kind: type, place: str) -> Any:
+    """The value, if it is a list or a dict as wanted."""
     if not isinstance(value, kind):
         wanted = "a list" if kind is list else "an object"
         raise InputError(f"{place}: expected {wanted}, found {quoted(value)}")

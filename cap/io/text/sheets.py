@@ -15,8 +15,8 @@ import openpyxl
 from openpyxl.cell.read_only import EmptyCell
 
 from cap.errors import InputError
-from cap.io.base.unpacking import one_line
-from cap.io.text.decoding import quoted, unreadable, visible_form
+from cap.io.base.messages import as_input_error, quoted
+from cap.io.text.decoding import unreadable, visible_form
 
 ROUNDED_NUMBER = r"(?:^| )-?\d(?:\.\d+)?E\+\d\d+(?:$| )"
 """How a number is written here if it is too long for the 15 digits that spreadsheets keep."""
@@ -25,6 +25,8 @@ _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 
 
 class Sheet(NamedTuple):
+    """One sheet as CSV text."""
+
     title: str
     text: bytes
     """A line for each row."""
@@ -33,21 +35,19 @@ class Sheet(NamedTuple):
 
 
 def read_sheet(data: bytes, source: str, wanted: str | None) -> Sheet:
+    """The sheet of this name, or else the only one with data."""
     text, float_rows = io.StringIO(), defaultdict(list)
     lines = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            sheet = _chosen(_sheets(data, with_values=True), source, wanted)
-            formulas = _Formulas(data, sheet.title)
-            for number, row in enumerate(sheet.iter_rows(), 1):
-                lines.writerow(_cell_text(cell, formulas) for cell in row)
-                for column, cell in enumerate(row):
-                    if isinstance(cell.value, float):
-                        float_rows[column].append(number)
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # openpyxl lets the errors of its zip and XML parsers through
-        raise InputError(f"{source}: the workbook is damaged, or is not xlsx ({one_line(error)})") from None
+    complaint = f"{source}: the workbook is damaged, or is not xlsx"
+    # openpyxl lets the errors of its zip and XML parsers through.
+    with as_input_error(complaint, Exception), warnings.catch_warnings(action="ignore"):
+        sheet = _chosen(_sheets(data, with_values=True), source, wanted)
+        formulas = _Formulas(data, sheet.title)
+        for number, row in enumerate(sheet.iter_rows(), 1):
+            lines.writerow(_cell_text(cell, formulas) for cell in row)
+            for column, cell in enumerate(row):
+                if isinstance(cell.value, float):
+                    float_rows[column].append(number)
     return Sheet(sheet.title, visible_form(text.getvalue()).encode(errors="backslashreplace"), float_rows)
 
 

@@ -27,6 +27,8 @@ _NUMBERS = {".": _number_with(".", ",' "), ",": _number_with(",", ".' ")}
 
 
 class Pattern(NamedTuple):
+    """What the shape of a written amount says, whatever its digits are."""
+
     decimals: dict[str, int]
     """For each decimal mark with which it is a number, how many digits follow that mark."""
     digits: int = 0

@@ -13,9 +13,9 @@ from cap.io.base.amounts import MOST_DIGITS, Amounts
 from cap.io.base.arrays import Array, first_true, number_ascending
 from cap.io.base.arrow import Cells, as_numpy, encoded_block, merged, picked, text_offsets, texts_over
 from cap.io.base.bad_rows import BadRows, UnclearError
+from cap.io.base.messages import quoted
 from cap.io.base.options import DECIMAL_MARKS, flag
 from cap.io.base.threads import in_threads, row_blocks
-from cap.io.text.decoding import quoted
 from cap.io.values.amount_patterns import Pattern, parse_pattern
 from cap.io.values.currencies import ANY_CURRENCY
 

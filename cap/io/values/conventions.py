@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from cap.io.values.amount_text import Notation
-from cap.io.values.members import Splitting
+from cap.io.values.members import MemberNotation
 
 
 @dataclass(frozen=True)
@@ -14,7 +14,7 @@ class Conventions:
     date_order: str | None = None
     notation: Notation = field(default_factory=Notation)
     """Of the weights."""
-    splitting: Splitting | None = None
+    splitting: MemberNotation | None = None
     """How a lone column of text is split into members."""
     row_per_member: bool | None = None
     """Where the header leaves this in doubt."""

@@ -1,6 +1,5 @@
 """Dates in spellings other than ISO 8601."""
 
-import logging
 import re
 import warnings
 from collections.abc import Callable
@@ -13,9 +12,10 @@ import pyarrow.compute as pc
 
 from cap.io.base.arrays import Array, Rows, first_true
 from cap.io.base.arrow import Cells, as_numpy, encoded, flags, matches, text
-from cap.io.base.bad_rows import BadRows, Cause, UnclearError
+from cap.io.base.bad_rows import BadRows, UnclearError
+from cap.io.base.events import Cause
+from cap.io.base.messages import log, quoted
 from cap.io.base.options import DATE_ORDERS, flag
-from cap.io.text.decoding import quoted
 from cap.io.values.zones import AMBIGUOUS, Zoned, split_zone
 
 _THREE_NUMBERS = re.compile(r"(\d{1,2})[./-] ?(\d{1,2})[./-] ?(\d{4}|\d{1,2})(?!\d)\.?,?(.*)")
@@ -71,7 +71,7 @@ def parse_dates(
     lacks_zone = np.array([not date.has_zone and ":" in date.text for date in zoned])[rows]
     if (row := first_true(lacks_zone & ~bad.mask)) is not None:
         fault = "has no zone, unlike others; such times are taken for UTC"
-        logging.getLogger("cap").warning("%s", bad.origin.error(row, cause(fault)(row)))
+        log.warning("%s", bad.origin.error(row, cause(fault)(row)))
     return dates, f"{reading} in UTC", order
 
 

@@ -1,7 +1,6 @@
 """Splitting a column of text into members. Where two readings are plausible, the user must choose."""
 
 import ast
-import logging
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,9 +26,9 @@ from cap.io.base.arrow import (
     present,
 )
 from cap.io.base.events import Origin
+from cap.io.base.messages import log, quoted
 from cap.io.base.options import NOTHING, flag, unescaped
 from cap.io.base.threads import in_threads, row_blocks
-from cap.io.text.decoding import quoted
 
 LIST_MARK = r"[|;,\n\r]|^[\[{<]"
 
@@ -46,7 +45,7 @@ _SAMPLE_ROWS = 20_000
 
 
 @dataclass(frozen=True)
-class Splitting:
+class MemberNotation:
     """How one column's cells become members."""
 
     marks: Sequence[str] = ()
@@ -117,12 +116,13 @@ class Splitting:
         return rows[order], pa.concat_arrays([cells, *(names for _, names in parts)]).take(order)
 
 
-def given_splitting(cells: Cells, separators: Sequence[str]) -> Splitting:
+def given_splitting(cells: Cells, separators: Sequence[str]) -> MemberNotation:
+    """The notation that --separator asks for."""
     marks = [unescaped(mark) for mark in separators if mark != NOTHING]
-    return Splitting(marks, angled=bool(marks) and _has_angled_lists(cells))
+    return MemberNotation(marks, angled=bool(marks) and _has_angled_lists(cells))
 
 
-def evident_splitting(cells: Cells, origin: Origin, *, by_spaces: bool) -> Splitting:
+def evident_splitting(cells: Cells, origin: Origin, *, by_spaces: bool) -> MemberNotation:
     """With `by_spaces`, spaces separate if nothing else does."""
     rest, angled, bracketed = ~is_blank(cells), False, False
     if present(cells, "<"):
@@ -142,7 +142,7 @@ def evident_splitting(cells: Cells, origin: Origin, *, by_spaces: bool) -> Split
     if not rest.all():
         cells, origin = picked(cells, rest), origin.take(np.flatnonzero(rest))
     marks, initials = _evident_marks(cells, origin, by_spaces)
-    return Splitting(marks, angled, bool(bracketed), initials)
+    return MemberNotation(marks, angled, bool(bracketed), initials)
 
 
 def _has_angled_lists(cells: Cells) -> bool:
@@ -210,6 +210,7 @@ def _check_spaces(cells: Cells, origin: Origin) -> None:
 
 
 def one_or_several(cells: Cells, origin: Origin) -> InputError:
+    """The error for a cell whose spaces may or may not separate members."""
     row = int(has(cells, " ").argmax())
     choices = f"give {flag('event')} with the column of event ids if it is one, or else {_separator(' ')}"
     return origin.error(row, f"{quoted(cells[row])} may be one member or several; {choices}")
@@ -277,4 +278,4 @@ def check_unsplit(names: Sequence[str], source: str) -> None:
         )
         if 2 * sum(share == 1 for share in found.values()) > len(found):
             raise InputError(f"{source}: {advice}")
-        logging.getLogger("cap").warning("%s: %s", source, advice)
+        log.warning("%s: %s", source, advice)

@@ -1,6 +1,5 @@
 """Times as people write them, to numbers or datetime64[us]. What is ambiguous is refused."""
 
-import logging
 from typing import NamedTuple
 
 import numpy as np
@@ -22,10 +21,10 @@ from cap.io.base.arrow import (
     text,
     whole_numbers,
 )
-from cap.io.base.bad_rows import BadRows, Cause
-from cap.io.base.events import are_spreadsheet_days
+from cap.io.base.bad_rows import BadRows
+from cap.io.base.events import Cause, are_spreadsheet_days
+from cap.io.base.messages import log, quoted
 from cap.io.base.options import SPREADSHEET_DAYS, Options, flag
-from cap.io.text.decoding import quoted
 
 NUMBER = r"^[+-]?(?:[0-9]+[.,]?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?$"
 GROUPED_NUMBER = r"^[+-]?[1-9][0-9]{0,2}(?:(?:[, '][0-9]{3})+|(?:\.[0-9]{3}){2,})$"
@@ -36,6 +35,8 @@ _SPREADSHEET_START, _SPREADSHEET_END = np.datetime64("1899-12-30", "us"), 2_958_
 
 
 class Times(NamedTuple):
+    """A column's times."""
+
     values: Array
     reading: str
     """How they were read, in words."""
@@ -56,7 +57,7 @@ def parse_times(cells: Cells, bad: BadRows, options: Options, numeric: bool | No
         )
     if times.are_numbers and options.time_unit == "d" and are_spreadsheet_days(times.values):
         note = "%s: counted from 1970, the days lie after 2050; if a spreadsheet wrote them, give %s"
-        logging.getLogger("cap").warning(note, bad.origin.source, flag("time_unit", SPREADSHEET_DAYS))
+        log.warning(note, bad.origin.source, flag("time_unit", SPREADSHEET_DAYS))
     return times
 
 

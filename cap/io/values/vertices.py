@@ -1,6 +1,5 @@
 """From the members in a table's columns to numbered vertices and their names."""
 
-import logging
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -12,7 +11,8 @@ import pyarrow.compute as pc
 from cap.io.base.arrays import Array, first_true
 from cap.io.base.arrow import TEXT, Cells, encoded, is_text
 from cap.io.base.events import Origin, ids_or_names
-from cap.io.text.decoding import quoted, visible_form
+from cap.io.base.messages import log, quoted
+from cap.io.text.decoding import visible_form
 from cap.stream import Label
 
 BLANK = -1
@@ -20,8 +20,6 @@ _INTEGER_TAG = "\x01"
 _PLACEHOLDERS = frozenset(["NA", "N/A", "NULL", "null", "NaN", "nan", "None", r"\N"])
 _WHOLE_NUMBER = re.compile(r"(-?[0-9]+)(?:\.0+)?")
 _ROUNDED = re.compile(r"[1-9][.,][0-9]{1,5}E\+[0-9]{2}")
-
-_log = logging.getLogger("cap")
 
 
 def mixed_column(values: Sequence[Label | None]) -> Cells:
@@ -118,11 +116,11 @@ def _warn_of_odd_names(columns: Sequence[list[Label | None]], source: str) -> No
     texts = {name for names in columns for name in names if isinstance(name, str)}
     if placeholders := sorted(texts & _PLACEHOLDERS):
         note = "%s: %s was read as a member's name; if it marks a missing value, leave such cells blank"
-        _log.warning(note, source, quoted(placeholders[0]))
+        log.warning(note, source, quoted(placeholders[0]))
     words = [text for text in texts if not (text.isascii() and text.lstrip("-").isdigit())]
     if 0 < len(words) <= len(texts) // 20 and not placeholders:
         note = "%s: the members are numbers, except for %s such as %s; check for a stray header or note"
-        _log.warning(note, source, len(words), quoted(min(words)))
+        log.warning(note, source, len(words), quoted(min(words)))
     if rounded := sorted(text for text in texts if "E+" in text and _ROUNDED.fullmatch(text)):
         note = "%s: the name %s looks like an id that a spreadsheet has rounded, which can merge members"
-        _log.warning(note, source, quoted(rounded[0]))
+        log.warning(note, source, quoted(rounded[0]))

@@ -7,11 +7,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cap.io.base.amounts import MOST_DIGITS, Amounts
-from cap.io.base.arrays import Array, first_true
+from cap.io.base.arrays import Array
 from cap.io.base.arrow import TEXT, Cells, as_numpy, is_blank, is_text, text, whole_numbers
 from cap.io.base.bad_rows import BadRows
 from cap.io.base.events import Origin
-from cap.io.text.decoding import quoted
+from cap.io.base.messages import quoted
 from cap.io.values.amount_text import Notation, parse_amounts
 
 MOST_EXPONENT = 100
@@ -67,6 +67,5 @@ def event_weights(weights: Amounts, numbers: Array, firsts: Array, origin: Origi
     """From the weights of rows, where `numbers` is each row's event and `firsts` each event's first row."""
     plain, first_rows = weights.without_final_zeros(), firsts[numbers]
     differ = (plain.digits != plain.digits[first_rows]) | (plain.exponents != plain.exponents[first_rows])
-    if (row := first_true(differ)) is not None:
-        raise origin.error(row, "the rows of this event differ in weight, but an edge has just one")
+    origin.refuse(differ, "the rows of this event differ in weight, but an edge has just one")
     return weights.take(firsts)

@@ -46,6 +46,8 @@ _NO_ZONE = re.compile(
 
 
 class Zoned(NamedTuple):
+    """A written date, apart from its time zone."""
+
     text: str
     """The date without what follows here; blank if its zone is unknown. A plain offset stays in it."""
     minutes_ahead: int = 0
@@ -55,6 +57,7 @@ class Zoned(NamedTuple):
 
 
 def split_zone(written: str) -> Zoned:
+    """Take the zone's name or offset off a written date."""
     if remark := _REMARK.search(written):  # JavaScript's "(Eastern Daylight Time)", Java's "[Europe/Paris]"
         written = written[: remark.start()]
         if not _NAMED_OFFSET.search(written) and not _PLAIN_OFFSET.search(written):

@@ -42,6 +42,7 @@ class _PassingError(DownloadError):
 
 
 def download(file: RawFile, target: Path) -> None:
+    """Fetch and check one file, going on from where an earlier try stopped."""
     if file.url is None:
         raise DownloadError("no address is known")
     logging.getLogger("cap").info("Downloading %s", file.url)

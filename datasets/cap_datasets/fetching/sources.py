@@ -15,6 +15,8 @@ Entry: TypeAlias = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class RawFile:
+    """One file of a dataset, as it was published."""
+
     name: str
     """Its path below a data folder."""
     url: str | None = None
@@ -60,10 +62,16 @@ def sources(entry: Entry) -> list[list[RawFile]]:
     return [[RawFile(name, **facts) for name, facts in files.items()] for files in entry.get("sources", [])]
 
 
+def data_folders() -> list[Path]:
+    """The folders that CAP_DATA lists are searched, but never written to."""
+    return [
+        Path(folder).expanduser() for folder in os.environ.get("CAP_DATA", "").split(os.pathsep) if folder
+    ]
+
+
 def find_files(entry: Entry, raw_dir: Path) -> dict[RawFile, Path]:
     """The first complete set of files in the folders of CAP_DATA or in `raw_dir`; empty if there is none."""
-    listed = os.environ.get("CAP_DATA", "").split(os.pathsep)
-    for folder in [*(Path(folder).expanduser() for folder in listed if folder), raw_dir]:
+    for folder in [*data_folders(), raw_dir]:
         for files in sources(entry):
             found = {file: path for file in files if (path := file.find(folder))}
             if all(file in found or file.optional for file in files):

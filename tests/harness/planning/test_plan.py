@@ -6,17 +6,17 @@ from types import SimpleNamespace
 import pytest
 
 from cap import InputError
+from cap_datasets.config import load_config, preset_names, resolve_config
+from cap_datasets.project import PROJECT
+from cap_harness.analysis.published import paper_results
 from cap_harness.planning import costs, order
 from cap_harness.planning.plan import Cell, Plan, Variant
 from cap_harness.planning.repetitions import counted_runs, in_round
 from cap_harness.rendering.outputs import TABLES
-from cap_harness.rendering.published import paper_results
 from cap_harness.results.store import Store
 from cap_harness.scheduling.forecast import Forecast
 from cap_harness.scheduling.snakemake_internals import Job
-from cap_harness.settings.config import load_config, preset_names, resolve_config
 from cap_harness.settings.methods import BUILT_IN
-from cap_harness.settings.project import PROJECT
 
 
 @pytest.fixture(autouse=True)

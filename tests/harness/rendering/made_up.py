@@ -1,8 +1,8 @@
 """Made-up rows of runs.csv."""
 
-from cap_harness.rendering.published import paper_statistics
+from cap.spreadsheet import csv_text
+from cap_harness.analysis.published import paper_statistics
 from cap_harness.results.runs_format import COLUMNS
-from cap_harness.results.spreadsheet import csv_text
 
 
 def run(method, seconds=1, dataset="AU", epsilon="1", experiments="running-time:1800", **changes):

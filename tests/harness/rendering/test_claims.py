@@ -5,13 +5,21 @@ import random
 
 import pytest
 
-from cap_harness.rendering.claim_cells import CONTRADICTED, INCONCLUSIVE, OTHER_SIZE, REPRODUCED
-from cap_harness.rendering.claims import IN_PART, NOT_TESTED, judge_claims
-from cap_harness.rendering.published import paper_results, published
+from cap_harness.analysis import claims
+from cap_harness.analysis.claim_cells import Verdict
+from cap_harness.analysis.published import paper_results, published
+from cap_harness.rendering.verdicts import claim_row
+from cap_harness.rendering.wording import VERDICTS
 from cap_harness.results.runs_format import CONTROL_SUFFIX
 from harness.rendering.made_up import run
 
-HOLDS, ANOTHER_SIZE = IN_PART[REPRODUCED], IN_PART[OTHER_SIZE]
+REPRODUCED, HOLDS, OTHER_SIZE, ANOTHER_SIZE, INCONCLUSIVE, CONTRADICTED, NOT_TESTED = map(
+    VERDICTS.get, Verdict
+)
+
+
+def judge_claims(runs):
+    return list(map(claim_row, claims.judge_claims(runs)))
 
 
 def verdict(runs, claim, repetitions=3):
@@ -245,3 +253,12 @@ def test_across_machines_a_lead_below_three_names_no_winner(seconds, expected):
 def test_a_ratio_is_marked_if_it_rests_on_one_run_or_a_shared_machine():
     assert "]°" in verdict([run("cap"), run("udshp", 19)], "over-udshp", repetitions=1).evidence
     assert "×¶" in verdict([run("cap"), run("udshp", 19, run_alone=0)], "over-udshp").evidence
+
+
+def test_no_verdict_depends_on_how_things_are_worded(monkeypatch):
+    runs = [run("cap"), run("udshp", 1.5, machine="another")] * 3
+    before = [judged.verdict for judged in claims.judge_claims(runs)]
+    monkeypatch.setattr("cap_harness.rendering.wording._FOOTNOTES", {})
+    renamed = [row | {"method_title": "Renamed"} for row in runs]
+    assert [judged.verdict for judged in claims.judge_claims(renamed)] == before
+    assert Verdict.INCONCLUSIVE in before

@@ -11,16 +11,16 @@ import pytest
 from matplotlib.figure import Figure
 
 from cap import InputError
+from cap_datasets.project import PROJECT
+from cap_harness.analysis.published import beside_the_papers
+from cap_harness.analysis.results import Results
+from cap_harness.analysis.runs import read_runs
 from cap_harness.rendering.everything import render_all
 from cap_harness.rendering.outputs import TABLES
 from cap_harness.rendering.plotting import add_legend
-from cap_harness.rendering.published import beside_the_papers
-from cap_harness.rendering.results import Results
-from cap_harness.rendering.runs import read_runs
 from cap_harness.rendering.table_files import write_table
 from cap_harness.rendering.tables import build_table
 from cap_harness.results.runs_format import WAITING
-from cap_harness.settings.project import PROJECT
 from harness.rendering.made_up import run, write_runs
 
 TITLE = "a_b & <c> 100% $#{}~^\\|[é漢]"

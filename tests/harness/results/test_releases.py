@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from cap.io.streamfiles.binary import load_stream
-from cap_harness.settings.project import PROJECT
+from cap_datasets.project import PROJECT
 from harness.tiny_workflow import RESULTS, repeated, snakemake, stored, table
 
 pytestmark = pytest.mark.usefixtures("in_awkward_folder")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from cap_harness.settings.project import PROJECT
+from cap_datasets.project import PROJECT
 from harness.tiny_workflow import (
     RESULTS,
     configure,

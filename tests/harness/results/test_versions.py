@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from cap_datasets.project import PROJECT
 from cap_harness.results.versions import analysed_version, built_in_version
-from cap_harness.settings.project import PROJECT
 
 
 def version_after(monkeypatch, method, file, edit):

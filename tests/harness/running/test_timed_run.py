@@ -8,18 +8,18 @@ from pathlib import Path
 import pytest
 
 from cap import InputError
+from cap_datasets.config import resolve_config
+from cap_datasets.project import PROJECT
+from cap_harness.analysis.runs import read_runs
 from cap_harness.planning import machine
 from cap_harness.planning.plan import Plan
-from cap_harness.rendering.runs import read_runs
 from cap_harness.results.collect import write_rows
 from cap_harness.results.records import failure, read_fields
 from cap_harness.results.store import Store
 from cap_harness.running import cores, timed_run
 from cap_harness.running.replay import warm_up
 from cap_harness.scheduling import jobs
-from cap_harness.settings.config import resolve_config
 from cap_harness.settings.methods import BUILT_IN, load_method
-from cap_harness.settings.project import PROJECT
 from harness.misbehaving import COMPILE_BYTES, COMPILE_SECONDS
 
 ANSWERS = "0 1 9\n1 1 9\n2 1 9\nseconds 0.001"

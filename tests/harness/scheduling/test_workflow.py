@@ -16,9 +16,9 @@ import psutil
 import pytest
 import yaml
 
+from cap_datasets.config import resolve_config, undone_preset_keys
+from cap_datasets.project import PROJECT
 from cap_harness.planning.plan import Plan
-from cap_harness.settings.config import resolve_config, undone_preset_keys
-from cap_harness.settings.project import PROJECT
 from harness.tiny_workflow import COMMAND, RESULTS, SNAKEMAKE, configure, snakemake, statuses, stored, table
 
 pytestmark = pytest.mark.usefixtures("in_awkward_folder")
@@ -70,7 +70,7 @@ def test_a_weighted_dataset_runs_with_the_methods_that_take_weights():
 
 def test_entries_added_to_the_projects_own_config_files_join_the_experiments(tmp_path, monkeypatch):
     shutil.copytree(PROJECT / "config", folder := tmp_path / "config")
-    monkeypatch.setattr("cap_harness.settings.config.PROJECT", tmp_path)
+    monkeypatch.setattr("cap_datasets.config.PROJECT", tmp_path)
     with (folder / "datasets.yaml").open("a") as catalogue:
         catalogue.write("  MINE: {path: mine.csv}\n")
     defaults = (folder / "config.yaml").read_text().replace("methods: {}", "methods: {mine: {command: [x]}}")

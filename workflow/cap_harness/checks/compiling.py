@@ -17,10 +17,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without reference counts, passing a ledger costs nothing; these functions allocate nothing.
 def compiled(function: Function) -> Function:
+    """Compile a check that Python calls."""
     return cast(Function, cached(njit(nogil=True, _nrt=False)(function)))
 
 
 def inlined(function: Function) -> Function:
+    """Compile a function that is expanded into its callers."""
     return cast(Function, compile_callee(function, _nrt=False, forceinline=True))
 
 

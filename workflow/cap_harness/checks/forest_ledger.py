@@ -19,7 +19,7 @@ _ROOT = -1
 _SMALL = 2**31  # a product of two such numbers fits 64 bits
 
 
-class Hypergraph(NamedTuple):
+class LiveHypergraph(NamedTuple):
     offsets: Integers
     endpoints: Integers
     updates: Integers
@@ -33,7 +33,7 @@ class Hypergraph(NamedTuple):
     edge_at: Integers  # by incidence
 
 
-class Forest(NamedTuple):
+class CheckedForest(NamedTuple):
     parents: Integers
     masses: Integers  # the weight in each node's subtree
     sizes: Integers  # and its vertices
@@ -45,8 +45,8 @@ class Forest(NamedTuple):
 
 
 class ForestLedger(NamedTuple):
-    graph: Hypergraph
-    forest: Forest
+    graph: LiveHypergraph
+    forest: CheckedForest
     totals: Integers  # indexed by STEP and the other constants
     members: Integers  # by vertex
     outsiders: Integers  # by an edge's node, its endpoints outside the witness
@@ -54,8 +54,9 @@ class ForestLedger(NamedTuple):
 
 
 def open_forest_ledger(stream: Stream) -> ForestLedger:
+    """The ledger before the first update."""
     nodes = stream.n + stream.peak_edges + 1
-    graph = Hypergraph(
+    graph = LiveHypergraph(
         stream.offsets,
         stream.endpoints,
         stream.updates,
@@ -67,7 +68,7 @@ def open_forest_ledger(stream: Stream) -> ForestLedger:
         chain_next=np.full(len(stream.endpoints), -1, np.int64),
         edge_at=np.repeat(np.arange(stream.edge_count, dtype=np.int32), np.diff(stream.offsets)),
     )
-    forest = Forest(
+    forest = CheckedForest(
         parents=np.full(nodes, _ROOT, np.int32),
         masses=np.zeros(nodes, np.int64),
         sizes=(np.arange(nodes) < stream.n).astype(np.int64),
@@ -113,7 +114,7 @@ def _set_leaf(tree: Integers, leaf: int, top: int, bottom: int, count: int) -> N
 
 
 @inlined
-def _add_upwards(forest: Forest, totals: Integers, node: int, mass: int, size: int) -> int:
+def _add_upwards(forest: CheckedForest, totals: Integers, node: int, mass: int, size: int) -> int:
     """Add to the sums of a node and its ancestors, and return its root."""
     while True:
         forest.masses[node] += mass
@@ -127,7 +128,7 @@ def _add_upwards(forest: Forest, totals: Integers, node: int, mass: int, size: i
 
 
 @inlined
-def _set_parent(forest: Forest, totals: Integers, node: int, parent: int) -> None:
+def _set_parent(forest: CheckedForest, totals: Integers, node: int, parent: int) -> None:
     if forest.parents[node] != _ROOT:
         _add_upwards(forest, totals, forest.parents[node], -forest.masses[node], -forest.sizes[node])
         forest.parents[node] = _ROOT
@@ -181,7 +182,7 @@ def _flip_member(ledger: ForestLedger, v: int) -> None:
 
 
 @inlined
-def _node_named(graph: Hypergraph, name: int) -> int:
+def _node_named(graph: LiveHypergraph, name: int) -> int:
     n = len(graph.chain_head)
     if name < 0 or name >= n + len(graph.node_of) or (name >= n and graph.node_of[name - n] < 0):
         raise VerificationError("a node is neither a vertex nor a live edge")
@@ -189,7 +190,7 @@ def _node_named(graph: Hypergraph, name: int) -> int:
 
 
 @inlined
-def _check_arc(graph: Hypergraph, name: int, other_name: int) -> None:
+def _check_arc(graph: LiveHypergraph, name: int, other_name: int) -> None:
     v, edge = min(name, other_name), max(name, other_name) - len(graph.chain_head)
     if edge >= 0:
         low, high = graph.offsets[edge], graph.offsets[edge + 1]
@@ -221,7 +222,7 @@ def _enter_changes(ledger: ForestLedger, changes: Integers) -> None:
 
 
 @inlined
-def _enter_ratios(forest: Forest, totals: Integers, n: int) -> None:
+def _enter_ratios(forest: CheckedForest, totals: Integers, n: int) -> None:
     for node in forest.changed[: totals[CHANGED]]:
         forest.is_changed[node] = False
         mass, size, is_root = forest.masses[node], forest.sizes[node], forest.parents[node] == _ROOT

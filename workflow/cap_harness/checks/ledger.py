@@ -33,6 +33,7 @@ class Ledger(NamedTuple):
 
 
 def open_ledger(stream: Stream, units: int, numerator: int, denominator: int) -> Ledger:
+    """The ledger before the first update, for these units and this ε."""
     n = max(stream.n, 1)
     return Ledger(
         stream.offsets,

@@ -30,7 +30,7 @@ class Subject(Protocol):
     def query(self) -> Answer: ...
 
 
-class Observation(NamedTuple):
+class ObservedReplay(NamedTuple):
     answers: list[Answer]
     sizes: NDArray[np.int32]
     rescans: int
@@ -80,7 +80,7 @@ class _ForestCheck:
         return Fraction(totals[WITNESS_EDGES], max(totals[WITNESS_SIZE], 1))
 
 
-def observe(subject: Subject, stream: Stream, epsilon: Fraction) -> Observation:
+def observe(subject: Subject, stream: Stream, epsilon: Fraction) -> ObservedReplay:
     """Replay the stream, raising VerificationError at the first update that leaves anything wrong."""
     check = _ForestCheck(stream) if subject.shows_forest else _ShareCheck(subject, stream, epsilon)
     total, totals = len(stream.updates), check.ledger.totals
@@ -96,7 +96,7 @@ def observe(subject: Subject, stream: Stream, epsilon: Fraction) -> Observation:
             answers += [_checked(subject.query(), check) for _ in range(queries_at[stop])]
     except VerificationError as error:
         raise VerificationError(f"after {totals[STEP]:,} updates: {error}") from None
-    return Observation(answers, check.ledger.sizes, check.rescans)
+    return ObservedReplay(answers, check.ledger.sizes, check.rescans)
 
 
 def _stretches(stops: list[int], check: _ShareCheck | _ForestCheck) -> Iterator[tuple[int, int]]:

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cap_datasets.catalogue import local_files
+from cap_datasets.project import RAW_DIR
 from cap_harness.planning.plan import Cell, Plan, Variant
 from cap_harness.planning.repetitions import HOPELESS_FACTOR, TRIAL_SHARE
 from cap_harness.settings.methods import BUILT_IN
-from cap_harness.settings.project import RAW_DIR
 
 JOB_SECONDS = 0.35
 PROCESS_SECONDS = 0.55
@@ -49,6 +49,8 @@ _OTHER_PER_UPDATE = 0.5
 
 
 class Shape(NamedTuple):
+    """The size of a stream, as far as the costs depend on it."""
+
     rank: float
     peak_edges: float
     updates: float
@@ -104,6 +106,7 @@ def first_run_seconds(plan: Plan, cell: Cell) -> float:
 
 
 def stream_seconds(plan: Plan, variant: Variant) -> float:
+    """A whole stream is read from raw files; a variant is only cut from the whole."""
     whole = variant == Variant(variant.dataset)
     return JOB_SECONDS + shape(plan, Variant(variant.dataset)).updates * (2e-6 if whole else 0.3e-6)
 
@@ -114,11 +117,13 @@ def _core_edges(size: Shape) -> float:
 
 
 def optima_seconds(plan: Plan, variant: Variant) -> float:
+    """The time to find the exact optimum at each query."""
     size = shape(plan, variant)
     return 2 * JOB_SECONDS + size.queries * (0.6 * _core_edges(size) + 0.04 * size.peak_edges) / 1e6
 
 
 def observer_seconds(plan: Plan, cell: Cell) -> float:
+    """The time to replay a cell with its certificate checked after every update."""
     size = shape(plan, cell.variant)
     return PROCESS_SECONDS + 3 * run_seconds(plan, cell) + size.updates * 1e-6
 

@@ -16,6 +16,8 @@ USABLE_SHARE = 0.9
 
 
 class Machine(TypedDict):
+    """What a run's record says about where it was made."""
+
     processor: str
     cores: int | None
     memory_gib: float
@@ -24,6 +26,7 @@ class Machine(TypedDict):
 
 
 def total_memory(root: Path = Path("/")) -> int:
+    """The bytes of physical memory, or of a control group's limit if that is lower."""
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
     with suppress(OSError):
         for line in (root / "proc/self/cgroup").read_text().splitlines():
@@ -39,6 +42,7 @@ def total_memory(root: Path = Path("/")) -> int:
 
 @cache
 def usable_memory() -> int:
+    """The bytes that all timed runs together may take."""
     return int(USABLE_SHARE * total_memory())
 
 
@@ -64,6 +68,7 @@ def physical_cores() -> list[int]:
 
 @cache
 def describe_machine() -> Machine:
+    """This machine, for a run's record."""
     processor = platform.machine()
     with suppress(OSError):
         if model := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
@@ -87,6 +92,7 @@ def _host() -> str:
 
 @cache
 def describe_versions() -> dict[str, str]:
+    """The versions of Python and of the packages that can change a time."""
     versions = {"python": platform.python_version()}
     for package in ("cap-densest", "numba", "numpy", "ortools", "pulp", "snakemake"):
         with suppress(metadata.PackageNotFoundError):

@@ -13,8 +13,8 @@ from typing import Any, NotRequired, TypedDict
 from cap.errors import InputError
 from cap.limits import exact_epsilon
 from cap_datasets.catalogue import is_at_hand
+from cap_datasets.project import RAW_DIR, Config
 from cap_harness.settings.methods import BUILT_IN, CHECKED_GUARANTEES, all_methods
-from cap_harness.settings.project import RAW_DIR, Config
 from cap_harness.settings.selection import selected
 
 # The experiments in which each of these keys means something.
@@ -86,6 +86,8 @@ class Settings(TypedDict):
 
 
 class Plan:
+    """All that a config asks for. It follows from the config alone, whatever results exist."""
+
     def __init__(self, config: Config) -> None:
         self.config = config
         self.results = f"results/{config['preset']}"

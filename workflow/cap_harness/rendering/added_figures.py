@@ -8,19 +8,21 @@ from itertools import product
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
+from cap.drawing import drawable
+from cap_harness.analysis.claims import Judge
+from cap_harness.analysis.intervals import Estimate
+from cap_harness.analysis.published import published
+from cap_harness.analysis.results import Key, Results
+from cap_harness.analysis.runs import Row
+from cap_harness.analysis.speedups import summaries
 from cap_harness.planning.plan import epsilon_text
-from cap_harness.rendering.claims import Judge
-from cap_harness.rendering.intervals import Estimate
 from cap_harness.rendering.plotting import add_legend, draw_series, finish_times, say_nothing_ran
-from cap_harness.rendering.published import published
-from cap_harness.rendering.results import Key, Results
-from cap_harness.rendering.runs import Run
-from cap_harness.rendering.speedups import summaries
-from cap_harness.rendering.style import COLUMN_INCHES, drawable, log_axis, look, plain_log_ticks
+from cap_harness.rendering.style import COLUMN_INCHES, log_axis, look, plain_log_ticks
 from cap_harness.settings.methods import BUILT_IN
 
 
-def draw_against_the_paper(figure: Figure, runs: Sequence[Run]) -> None:
+def draw_against_the_paper(figure: Figure, runs: Sequence[Row]) -> None:
+    """Each speed-up that was measured here against the one that the paper gives."""
     judge, points = Judge(runs), dict[str, list[tuple[float, Estimate]]]()
     for claim in published()["claims"]:
         if claim.get("pictured"):
@@ -59,6 +61,7 @@ def draw_against_the_paper(figure: Figure, runs: Sequence[Run]) -> None:
 
 
 def draw_subject_speedups(figure: Figure, results: Results) -> None:
+    """The subject's speed-ups, with a row for each rival."""
     rivals = summaries(results)
     subject = drawable(results.methods().get(results.subject, results.subject))
     if not rivals:
@@ -89,6 +92,7 @@ def draw_subject_speedups(figure: Figure, results: Results) -> None:
 
 
 def draw_crossover(figure: Figure, results: Results) -> None:
+    """Time against the number of queries, with a panel for each dataset and ε."""
     groups, methods = list(product(results.datasets().items(), results.epsilons())), results.methods()
     figure.set_size_inches(COLUMN_INCHES, 2 * len(groups))
     panels = figure.subplots(len(groups), squeeze=False, subplot_kw={"xscale": "log", "yscale": "log"})[:, 0]
@@ -116,6 +120,7 @@ def draw_crossover(figure: Figure, results: Results) -> None:
 
 
 def draw_tradeoff(figure: Figure, results: Results) -> None:
+    """Quality against time, with a panel for each dataset."""
     datasets, methods = results.datasets(), results.methods()
     columns = min(len(datasets), 2)
     rows = math.ceil(len(datasets) / columns)

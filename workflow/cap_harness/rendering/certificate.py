@@ -12,6 +12,7 @@ _UNITS, _LOADS, _AMOUNT = 5, {"u": 16, "v": 15, "w": 14}, 1
 
 
 def draw_certificate(figure: Figure) -> None:
+    """The bounds of a certificate above, and a transfer of load below."""
     figure.set_size_inches(COLUMN_INCHES, 2.3)
     bounds, path = figure.subplots(2)
     _draw_bounds(bounds)

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from cap_harness.analysis.runs import read_results
 from cap_harness.planning.plan import Plan
 from cap_harness.rendering.figures import write_figure
 from cap_harness.rendering.outputs import TABLES
 from cap_harness.rendering.report import shown, shown_figures, write_report
-from cap_harness.rendering.runs import read_results
 from cap_harness.rendering.table_files import write_table
 from cap_harness.results.collect import write_rows
 from cap_harness.results.store import Store

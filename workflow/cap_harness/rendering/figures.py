@@ -7,7 +7,10 @@ from pathlib import Path
 import matplotlib
 from matplotlib.figure import Figure
 
+from cap.drawing import RC
 from cap.files import atomic_path
+from cap_harness.analysis.results import Results
+from cap_harness.analysis.runs import Row
 from cap_harness.rendering.added_figures import (
     draw_against_the_paper,
     draw_crossover,
@@ -18,9 +21,7 @@ from cap_harness.rendering.certificate import draw_certificate
 from cap_harness.rendering.outputs import FIGURE_SUFFIXES, MEASURED_FIGURES
 from cap_harness.rendering.paper_figures import draw_ablation, draw_data_size, draw_precision
 from cap_harness.rendering.plotting import say_nothing_ran
-from cap_harness.rendering.results import Results
-from cap_harness.rendering.runs import Run
-from cap_harness.rendering.style import COLUMN_INCHES, RC
+from cap_harness.rendering.style import COLUMN_INCHES
 
 CAPTIONS = {
     "certificate": "The paper's worked example of a certificate and of a transfer. Nothing here is measured.",
@@ -50,13 +51,15 @@ _DRAWINGS: dict[str, Callable[[Figure, Results], None]] = {
 }
 
 
-def write_figure(name: str, runs: Sequence[Run], folder: Path) -> None:
+def write_figure(name: str, runs: Sequence[Row], folder: Path) -> None:
+    """Write a figure into a folder, in each format."""
     for suffix in FIGURE_SUFFIXES:
         with atomic_path(folder / (name + suffix)) as scratch:
             scratch.write_bytes(figure_bytes(name, runs, suffix[1:]))
 
 
-def figure_bytes(name: str, runs: Sequence[Run], kind: str) -> bytes:
+def figure_bytes(name: str, runs: Sequence[Row], kind: str) -> bytes:
+    """A figure as "pdf" or "png". The same runs always give the same bytes."""
     results = Results.of(runs, MEASURED_FIGURES.get(name))
     with matplotlib.rc_context(RC):
         figure = Figure(figsize=(COLUMN_INCHES, 2.3), layout="constrained")

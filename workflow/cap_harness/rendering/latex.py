@@ -3,7 +3,7 @@
 import textwrap
 import unicodedata
 
-from cap_harness.rendering.tables import Entry, Table
+from cap_harness.rendering.entries import Entry, ResultTable
 
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -59,7 +59,7 @@ def _latex_text(text: str) -> str:
     return "".join(map(_latex_character, " ".join(text.split())))
 
 
-def latex(table: Table, name: str) -> str:
+def latex(table: ResultTable, name: str) -> str:
     """One float; or, if it is too wide or too long for a page, several."""
     parts = [(columns, blocks) for blocks in _row_groups(table) for columns in _column_groups(table, blocks)]
     lines = [r"% Needs \usepackage{booktabs}."]
@@ -104,7 +104,7 @@ def _width(text: str) -> float:
     return sum(map(of, text))
 
 
-def _table_width(table: Table, columns: list[int], blocks: list[Block]) -> float:
+def _table_width(table: ResultTable, columns: list[int], blocks: list[Block]) -> float:
     width = 0.0
     for column in columns:
         entries = [row[column] for block in blocks for row in block]
@@ -113,7 +113,7 @@ def _table_width(table: Table, columns: list[int], blocks: list[Block]) -> float
     return width
 
 
-def _column_groups(table: Table, blocks: list[Block]) -> list[list[int]]:
+def _column_groups(table: ResultTable, blocks: list[Block]) -> list[list[int]]:
     """As many columns as fit the page, each group with those that name the rows. Empty ones are left out."""
     keys = list(range(table.key_columns))
     groups = [keys.copy()]
@@ -126,7 +126,7 @@ def _column_groups(table: Table, blocks: list[Block]) -> list[list[int]]:
     return groups
 
 
-def _row_groups(table: Table) -> list[list[Block]]:
+def _row_groups(table: ResultTable) -> list[list[Block]]:
     """As many rows as fit the page, in their blocks."""
     groups: list[list[Block]] = [[]]
     used = 0.0
@@ -145,7 +145,7 @@ def _row_groups(table: Table) -> list[list[Block]]:
     return groups
 
 
-def _tabular(table: Table, columns: list[int], blocks: list[Block]) -> list[str]:
+def _tabular(table: ResultTable, columns: list[int], blocks: list[Block]) -> list[str]:
     def stacked(cell: Cell, column: int, position: str) -> str:
         lines = r"\\".join(map(_latex_text, cell))
         alignment = "r" if column else "l"

@@ -6,13 +6,15 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from cap_harness.analysis.results import Key, Results
 from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering.plotting import add_legend, draw_series, finish_times, mark_state
-from cap_harness.rendering.results import MARKS, Key, Results
 from cap_harness.rendering.style import COLUMN_INCHES, Look, log_axis, look
+from cap_harness.rendering.wording import MARKS
 
 
 def draw_data_size(figure: Figure, results: Results) -> None:
+    """Time against the share of vertices kept."""
     axes = figure.subplots(subplot_kw={"yscale": "log"})
     percents = sorted({result.key.vertex_percent for result in results.all})
     methods, epsilons, handles = results.methods(), results.epsilons(), {}
@@ -35,6 +37,7 @@ def draw_data_size(figure: Figure, results: Results) -> None:
 
 
 def draw_precision(figure: Figure, results: Results) -> None:
+    """Time against ε, with a panel for each dataset."""
     datasets, methods, epsilons = results.datasets(), results.methods(), results.epsilons()
     figure.set_size_inches(COLUMN_INCHES, 2.3 * len(datasets))
     panels = figure.subplots(len(datasets), squeeze=False, subplot_kw={"yscale": "log"})[:, 0]
@@ -55,6 +58,7 @@ def draw_precision(figure: Figure, results: Results) -> None:
 
 
 def draw_ablation(figure: Figure, results: Results) -> None:
+    """Bars of time and of scans for each of CAP's policies."""
     figure.set_size_inches(COLUMN_INCHES, 3.1)
     datasets, methods = results.datasets(), results.methods()
     groups, width = list(product(datasets, results.epsilons())), 0.8 / len(methods)

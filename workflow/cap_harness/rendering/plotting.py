@@ -8,14 +8,17 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cap_harness.rendering.results import MARKS, Result
-from cap_harness.rendering.style import Look, drawable, log_axis
+from cap.drawing import drawable
+from cap_harness.analysis.results import Result
+from cap_harness.rendering.style import Look, log_axis
+from cap_harness.rendering.wording import MARKS
 
 _TITLE_CHARACTERS = 36
 _MOST_COLUMNS = 6
 
 
 def say_nothing_ran(figure: Figure, text: str) -> None:
+    """Fill a figure that has no data with the reason, so that its file still exists."""
     figure.text(0.5, 0.5, text, ha="center", va="center", wrap=True)
 
 
@@ -75,6 +78,7 @@ def mark_state(axes: Axes, place: float, cell: Result, style: Look) -> None:
 
 
 def finish_times(axes: Axes, cells: Sequence[Result]) -> None:
+    """Fit the axis of times to the cells, with room above for the marks of time-outs."""
     limits = [
         cell.time_limit for cell in cells if cell.status in ("time-limit", "inferred") and cell.time_limit
     ]

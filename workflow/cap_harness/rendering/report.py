@@ -3,44 +3,47 @@
 import base64
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import astuple, fields
 from pathlib import Path
 
 import jinja2
 
 from cap.files import write_text
+from cap.spreadsheet import csv_text
+from cap_harness.analysis import claim_cells, intervals
+from cap_harness.analysis.claims import judge_claims
+from cap_harness.analysis.published import beside_the_papers, paper_statistics, published
+from cap_harness.analysis.results import Results
+from cap_harness.analysis.runs import Row, experiments_of
+from cap_harness.analysis.sharing import sharing_cost
+from cap_harness.analysis.speedups import summaries
 from cap_harness.planning.plan import epsilon_text
-from cap_harness.rendering import claim_cells, claims, intervals
 from cap_harness.rendering.figures import CAPTIONS, figure_bytes
 from cap_harness.rendering.outputs import MEASURED_FIGURES, OTHER_FIGURES, TABLES
-from cap_harness.rendering.published import beside_the_papers, paper_statistics, published
-from cap_harness.rendering.results import FOOTNOTES, MARKS, Results
-from cap_harness.rendering.runs import Run, experiments_of
-from cap_harness.rendering.sharing import sharing_cost
-from cap_harness.rendering.speedups import summaries
 from cap_harness.rendering.tables import build_table
+from cap_harness.rendering.verdicts import ClaimRow, claim_row
+from cap_harness.rendering.wording import FOOTNOTES, MARKS, VERDICTS, marks, shown_ratio
 from cap_harness.results.runs_format import WAITING
-from cap_harness.results.spreadsheet import csv_text
 from cap_harness.settings.methods import BUILT_IN
 
 
-def shown(names: Sequence[str], runs: Sequence[Run]) -> list[str]:
+def shown(names: Sequence[str], runs: Sequence[Row]) -> list[str]:
     """Those of these experiments that have rows."""
     present = {name for run in runs for name in experiments_of(run)}
     return [name for name in names if name in present]
 
 
-def shown_figures(runs: Sequence[Run]) -> list[str]:
+def shown_figures(runs: Sequence[Row]) -> list[str]:
+    """The figures that these runs can fill."""
     return [
         *OTHER_FIGURES,
         *(name for name, experiment in MEASURED_FIGURES.items() if shown([experiment], runs)),
     ]
 
 
-def write_report(runs: Sequence[Run], folder: Path) -> None:
-    verdicts = claims.judge_claims(runs)
-    header = [field.name for field in fields(claims.Verdict)]
-    write_text(folder / "claims.csv", csv_text([header, *map(astuple, verdicts)]))
+def write_report(runs: Sequence[Row], folder: Path) -> None:
+    """Write report.html and claims.csv into a folder."""
+    verdicts = list(map(claim_row, judge_claims(runs)))
+    write_text(folder / "claims.csv", csv_text([ClaimRow._fields, *verdicts]))
 
     tables = {
         name: build_table(name, beside_the_papers(Results.of(runs, name), name))
@@ -69,7 +72,11 @@ def write_report(runs: Sequence[Run], folder: Path) -> None:
         verdicts=verdicts,
         tally=Counter(verdict.verdict for verdict in verdicts),
         rule=claim_cells,
-        order=claims.VERDICTS,
+        order=VERDICTS.values(),
+        contradicted=VERDICTS[claim_cells.Verdict.CONTRADICTED],
+        not_tested=VERDICTS[claim_cells.Verdict.NOT_TESTED],
+        shown_ratio=shown_ratio,
+        marks_for=marks,
         once=intervals.SINGLE_RUN_FACTOR,
         control=intervals.control(results),
         sharing=sharing_cost(results),

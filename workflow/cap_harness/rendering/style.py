@@ -1,34 +1,20 @@
 """One look for every figure: column width, and methods told apart by marker and line as well as colour."""
 
 import zlib
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from cap.drawing import CAP_COLOR
 
 COLUMN_INCHES = 3.35
 
-RC: Any = {
-    "font.size": 8,
-    "axes.titlesize": 8,
-    "legend.fontsize": 7,
-    "legend.frameon": False,
-    "xtick.labelsize": 7,
-    "ytick.labelsize": 7,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "lines.linewidth": 1.1,
-    "lines.markersize": 4,
-    "hatch.linewidth": 0.6,
-    "pdf.fonttype": 42,
-    "savefig.dpi": 300,
-    "text.parse_math": False,  # a $ in a user's title is a dollar sign
-}
-
 
 class Look(NamedTuple):
+    """How one method is drawn."""
+
     color: str
     marker: str
     linestyle: str
@@ -37,7 +23,7 @@ class Look(NamedTuple):
 
 # The colours are Okabe and Ito's and Paul Tol's, which colour-blind readers can tell apart.
 _LOOKS = {
-    "cap": Look("#0072B2", "o", "-", ""),
+    "cap": Look(CAP_COLOR, "o", "-", ""),
     "cap-fast": Look("#000000", "*", "-", "oo"),
     "cap-fast-query": Look("#882255", "X", "--", "OO"),
     "cap-exact": Look("#E69F00", "d", "-", "xx"),
@@ -63,15 +49,8 @@ def look(method: str) -> Look:
     return _LOOKS.get(method) or Look(_SPARE_COLORS[code % 5], _SPARE_MARKERS[code // 5 % 5], "--", "OO")
 
 
-def drawable(text: str) -> str:
-    """With its code point in place of each letter that the font lacks, and would draw as an empty box."""
-    font = get_font(findfont(FontProperties()))
-    return "".join(
-        letter if font.get_char_index(ord(letter)) else f"[U+{ord(letter):04X}]" for letter in text
-    )
-
-
 def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
+    """Label a logarithmic axis with numbers such as 0.2 and 1,000, and not with powers."""
     axis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     axis.set_minor_formatter(NullFormatter())

@@ -5,15 +5,18 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from cap.files import write_text
+from cap.spreadsheet import csv_text
+from cap_harness.analysis.results import Results
+from cap_harness.analysis.runs import Row
+from cap_harness.rendering.entries import Entry, ResultTable
 from cap_harness.rendering.latex import latex
 from cap_harness.rendering.outputs import TABLES
-from cap_harness.rendering.results import FOOTNOTES, Results
-from cap_harness.rendering.runs import Run
-from cap_harness.rendering.tables import Entry, Table, build_table
-from cap_harness.results.spreadsheet import csv_text
+from cap_harness.rendering.tables import build_table
+from cap_harness.rendering.wording import FOOTNOTES
 
 
-def write_table(name: str, runs: Sequence[Run], folder: Path) -> None:
+def write_table(name: str, runs: Sequence[Row], folder: Path) -> None:
+    """Write a table into a folder, in each format."""
     table = build_table(name, Results.of(runs, name if name in TABLES else None))
     for suffix, text in ((".csv", _csv(table)), (".md", _markdown(table)), (".tex", latex(table, name))):
         write_text(folder / (name + suffix), text)
@@ -24,7 +27,7 @@ def _has_note(entry: Entry) -> bool:
     return bool(entry.marks if entry.bounds else entry.marks.replace("†", ""))
 
 
-def _csv(table: Table) -> str:
+def _csv(table: ResultTable) -> str:
     """Numbers stay numbers: what print puts beside them gets columns of its own, at the end."""
     columns = list(zip(*table.rows, strict=True))
     lowest = [place for place, column in enumerate(columns) if any(e.lowest is not None for e in column)]
@@ -51,7 +54,7 @@ def _markdown_text(text: str) -> str:
     return re.sub(r"[\\`*_\[\]<>|&$~#]", r"\\\g<0>", " ".join(text.split()))
 
 
-def _markdown(table: Table) -> str:
+def _markdown(table: ResultTable) -> str:
     """Markdown has no rule between blocks, so each row is whole."""
 
     def line(cells: Iterable[str]) -> str:

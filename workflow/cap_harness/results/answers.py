@@ -22,6 +22,7 @@ class Reply(NamedTuple):
 
 
 def replies_from(answers: Sequence[Answer]) -> list[Reply]:
+    """Copy a method's answers, with each set sorted. Equal sets share their memory."""
     sets: dict[bytes, tuple[int, ...]] = {}
     replies = []
     for answer in answers:
@@ -53,6 +54,7 @@ def pack_replies(replies: Sequence[Reply]) -> dict[str, Any]:
 
 
 def unpack_replies(packed: dict[str, Any]) -> list[Reply]:
+    """The inverse of `pack_replies`."""
     sets = [tuple(vertices) for vertices in packed["sets"]]
     return [
         Reply(

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from cap.files import write_text
+from cap.spreadsheet import csv_text
 from cap_harness.planning.plan import Cell, Variant, epsilon_text
 from cap_harness.planning.repetitions import ROUNDS
 from cap_harness.results.records import Run, failure
@@ -13,11 +14,11 @@ from cap_harness.results.runs_format import (
     COLUMNS,
     CONTROL_SUFFIX,
     COUNTERS,
+    OBSERVED,
     RUNS_FORMAT_VERSION,
     STREAM_STATISTICS,
     WAITING,
 )
-from cap_harness.results.spreadsheet import csv_text
 from cap_harness.results.store import Store
 
 Row = dict[str, Any]
@@ -32,6 +33,7 @@ def write_rows(store: Store, experiment: str | None, path: Path) -> None:
 
 
 def has_rows(store: Store, experiment: str | None, path: Path) -> bool:
+    """Whether a table of runs holds exactly what the records now give."""
     return path.exists() and path.read_bytes() == _runs_text(store, experiment).encode()
 
 
@@ -159,7 +161,7 @@ def _run_columns(store: Store, cell: Cell, run: Run, time_limit: float) -> Row:
             "seconds": None,
         }
     if store.is_observed(cell, run):
-        row["verification"] = " and ".join(filter(None, [run.verification, "observed"]))
+        row["verification"] = " and ".join(filter(None, [run.verification, OBSERVED]))
     return row
 
 

@@ -20,8 +20,8 @@ import cap
 import cap_baselines
 import cap_datasets
 from cap.errors import InputError
+from cap_datasets.project import PROJECT
 from cap_harness.settings.methods import MethodSpec
-from cap_harness.settings.project import PROJECT
 
 _LAUNCHERS = ("sh", "bash", "env", "nice", "taskset", "numactl", "timeout", "time", "stdbuf")
 _OPAQUE_LAUNCHERS = (
@@ -33,6 +33,7 @@ _SCRIPT_SUFFIXES = (".py", ".sh", ".jl", ".R", ".jar", ".pl", ".js")
 
 
 def file_digest(path: str | Path) -> str | None:
+    """A file's SHA-256; None if it cannot be read."""
     try:
         with Path(path).open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
@@ -41,21 +42,25 @@ def file_digest(path: str | Path) -> str | None:
 
 
 def digest(value: Any) -> str:
+    """A short checksum of any JSON data, for use in a key."""
     return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()[:12]
 
 
 def folder_digest(*folders: Path) -> str:
+    """A checksum of the source files below some folders, whatever their names."""
     files = [file for folder in folders for file in folder.rglob("*") if file.suffix in (".py", ".html")]
     return digest(sorted(map(str, map(file_digest, files))))
 
 
 @cache
 def reader_version() -> str:
+    """A checksum of the code that turns raw files into streams."""
     return folder_digest(Path(cap_datasets.__path__[0]), Path(cap.__path__[0], "io"))
 
 
 @cache
 def renderer_version() -> str:
+    """A checksum of all that turns runs.csv into tables and figures."""
     published = PROJECT / "config" / "published.yaml"
     return digest([folder_digest(Path(__file__).parents[1]), file_digest(published)])
 
@@ -119,6 +124,7 @@ def portable(path: Path) -> str:
 
 
 def check_method_exists(spec: MethodSpec) -> None:
+    """Refuse a user's method whose program, file or name is missing, without running its code."""
     place = f"methods.{spec.name}"
     if spec.command:
         if not shutil.which(spec.command[0]):
@@ -159,11 +165,13 @@ def _python_files(module: str) -> list[Path]:
 
 
 def module_files(module: str, roots: Sequence[Path]) -> list[Path]:
+    """A module's source file under the first root that has it, or nothing."""
     paths = (root / f"{module.replace('.', '/')}{end}" for root in roots for end in (".py", "/__init__.py"))
     return [path for path in paths if module and path.is_file()][:1]
 
 
 def with_imports(files: list[Path], roots: Sequence[Path], within: Sequence[str] = ()) -> list[Path]:
+    """The files, and all that they import from the roots; with `within`, only from those packages."""
     found = {file.resolve(): file for file in files}
     queue = [file for file in files if file.suffix == ".py"]
     for file in queue:

@@ -22,34 +22,44 @@ _KEY = r"(@[0-9a-f]+)?\.\w+"
 _field_types: Callable[[Any], dict[str, Any]] = cache(get_type_hints)
 
 
-class Origin(TypedDict):
+class StreamSources(TypedDict):
+    """A stream's entry in the config, and the checksums of the files that it was read from."""
+
     entry: dict[str, Any]
     files: list[str | None] | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Record:
+    """Every record names the stream that it belongs to."""
+
     stream_sha256: str
 
 
 @dataclass(frozen=True, kw_only=True)
 class Statistics(Record):
+    """A stream's size, and what it was made from."""
+
     n: int
     rank: int
     peak_edges: int
     updates: int
     queries: int
-    origin: Origin | None = None
+    origin: StreamSources | None = None
     readers: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Optima(Record):
+    """The highest density at each query, as fractions."""
+
     optima: list[str]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Observation(Record):
+    """The outcomes that the observer has replayed and found right."""
+
     rescans: int
     outcomes: list[str]
 
@@ -133,6 +143,7 @@ def read_fields(path: str | Path) -> dict[str, Any]:
 
 
 def as_record(fields: dict[str, Any], kind: type[Kind]) -> Kind | None:
+    """A record from JSON data; None if a field is missing or has the wrong type."""
     types = _field_types(kind)
     known = {name: value for name, value in fields.items() if name in types}
     try:

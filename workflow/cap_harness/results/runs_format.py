@@ -34,3 +34,8 @@ STOPPED_EARLY = "stopped early"
 COUNTS_ONLY = "counts only"
 # That of a program that answered after every update, and was checked at the dataset's own queries.
 SAMPLED = "sampled"
+# Joined to either by "and", once the observer has replayed the run.
+OBSERVED = "observed"
+
+WRONG_ANSWER = "wrong answer: "
+"""Starts the reason of a run that failed verification."""

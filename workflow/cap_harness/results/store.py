@@ -24,6 +24,8 @@ _NOT_IN_THE_KEY = ("time_limit", "memory_limit_gib", "run_alone", "stop_early")
 
 
 class Store:
+    """The results of one plan, read once each."""
+
     def __init__(self, plan: Plan, checksum: Callable[[Variant], str | None] | None = None) -> None:
         """`checksum` gives that of a stream. By default it is None until the stream is built and current."""
         self.plan, self.streams = plan, Streams(plan)

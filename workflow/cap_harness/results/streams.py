@@ -3,15 +3,17 @@
 from functools import cache
 
 from cap_datasets.catalogue import is_at_hand, local_files
+from cap_datasets.project import RAW_DIR
 from cap_harness.planning.plan import Plan, Variant
 from cap_harness.results.provenance import digest, file_digest, reader_version
-from cap_harness.results.records import Origin, Statistics, read_record
-from cap_harness.settings.project import RAW_DIR
+from cap_harness.results.records import Statistics, StreamSources, read_record
 
 _NOT_IN_A_RECIPE = ("title", "citation", "download_megabytes", "sample_seed")
 
 
 class Streams:
+    """The stored streams of one plan."""
+
     def __init__(self, plan: Plan) -> None:
         self._plan, self._digest = plan, cache(file_digest)
         self._last_read: dict[Variant, Statistics | None] = {}
@@ -25,7 +27,7 @@ class Streams:
         statistics = self.statistics(variant)
         return statistics.stream_sha256 if statistics else None
 
-    def origin(self, variant: Variant) -> Origin:
+    def origin(self, variant: Variant) -> StreamSources:
         """What a stream is made from. The files are None when they are not at hand."""
         entry, whole = self._plan.config["datasets"][variant.dataset], Variant(variant.dataset)
         if variant != whole:

@@ -28,6 +28,7 @@ _PACKAGES = ("cap", "cap_baselines")
 
 @cache
 def timing_version() -> str:
+    """The version of the timing loop alone, which users' Python methods run in too."""
     return digest(ast.dump(_bare_module(_TIMING_LOOP)))
 
 
@@ -51,6 +52,7 @@ def _all_sources() -> list[str]:
 
 
 def analysed_version(name: str) -> str:
+    """Work the version out from the source, following each name that the method uses."""
     roots = [Path(package.__path__[0]).parent for package in (cap, cap_baselines)]
     modules = [str(BUILT_IN[name].python).rpartition(":")[0]]
     if name in POLICIES:  # the engine imports a backend by its name

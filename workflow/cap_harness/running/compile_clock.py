@@ -10,6 +10,8 @@ from cap.files import write_text
 
 
 class CompileClock(event.Listener):  # type: ignore[misc]
+    """The time that numba has spent compiling in this process, which is no part of a method's."""
+
     def __init__(self, kind: str, file: Path | None = None) -> None:
         """Time one kind of numba's events. `file` shows the time to a supervisor while they last."""
         self.seconds = 0.0

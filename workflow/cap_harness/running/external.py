@@ -17,6 +17,8 @@ from cap_harness.settings.methods import MethodSpec
 
 
 class Output(NamedTuple):
+    """What a program printed, parsed."""
+
     replies: list[Reply]
     seconds: float
     counters: dict[str, int]
@@ -39,6 +41,7 @@ def prepare_command(spec: MethodSpec, stream: Stream, epsilon: Fraction, folder:
 
 
 def fill_placeholders(command: list[str], stream_path: Path, epsilon: Fraction) -> list[str]:
+    """Replace {stream} and the like. Braces around any other word are left as they are."""
     values = {
         "stream": stream_path,
         "queries": stream_path.with_suffix(".queries.tsv"),

@@ -12,6 +12,8 @@ _MOST_LOST = 0.9  # so that a run reaches its time limit whatever the samples sa
 
 
 class Interference:
+    """Follows one run, and adds up the time for which it was paused or had to wait for a core."""
+
     def __init__(self, begun: float) -> None:
         self.paused = self._waited = 0.0
         self._now = self._sampled = begun

@@ -26,6 +26,8 @@ Task = Sequence[str] | Callable[[], None]
 
 
 class Limits(NamedTuple):
+    """What a task may use."""
+
     seconds: float
     memory_bytes: int
     compile_seconds: Callable[[], float] = lambda: 0
@@ -37,6 +39,8 @@ class Limits(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    """How a task ended, and what it used. `limit` names the limit that ended it, if one did."""
+
     limit: Literal["time-limit", "memory-limit", "one-core"] | None
     exit_code: int
     wall_seconds: float

@@ -9,12 +9,16 @@ _LEAST_SECONDS = 1  # before that, the pace is that of filling caches
 
 
 class Hopeless(Exception):
+    """Raised inside a run to end it early."""
+
     def __init__(self, projected_seconds: float, reason: str) -> None:
         super().__init__(reason)
         self.projected_seconds = projected_seconds
 
 
 class Pace:
+    """Projects a run's whole time from the updates and queries done so far."""
+
     def __init__(self, stream: Stream, time_limit: float) -> None:
         self._updates, self._queries = len(stream.updates), max(len(stream.query_steps), 1)
         self._limit, self._cpu_before = time_limit, cpu_clock()

@@ -17,6 +17,8 @@ _CHUNK_SECONDS = 0.05
 
 @dataclass
 class Replay:
+    """A run's answers and times so far."""
+
     answers: list[Answer] = field(default_factory=list)
     updates_done: int = 0
     update_seconds: float = 0.0

@@ -43,6 +43,8 @@ class NeedsWholeMachine(Exception):
 
 
 class Timer:
+    """Makes the runs of one cell. A run that the machine disturbed is made again, a few times at most."""
+
     def __init__(self, settings: Settings, stream: Path, stream_sha256: str, scratch: Path) -> None:
         self._settings, self._stream, self._checksum, self._scratch = settings, stream, stream_sha256, scratch
         self._spec = MethodSpec(**settings["method"])

@@ -54,6 +54,7 @@ class _Progress:
 
 
 def warmed_method(spec: MethodSpec) -> Method:
+    """Load and compile a method, so that forks of this process start ready."""
     method = load_method(spec)
     warm_up(method)
     return method
@@ -99,6 +100,7 @@ def _measure(
 def work(
     settings: Settings, stream: Path, folder: Path, *, method: Method | None = None, is_trial: bool = False
 ) -> None:
+    """Make one run, and leave its result in the folder."""
     compiling = CompileClock("numba:compile", folder / "compiling.json")
     progress = _Progress(folder, MethodSpec(**settings["method"]))
     try:

@@ -37,6 +37,8 @@ def is_news(record: logging.LogRecord) -> bool:
 
 
 class Console(logging.Handler):
+    """One line of progress in place of Snakemake's block for each job."""
+
     def __init__(self, forecast: Forecast, results: str) -> None:
         super().__init__()
         self._forecast, self._results, self._done = forecast, results, 0

@@ -18,6 +18,8 @@ _SHARING_FACTOR = 1.05  # jobs that run side by side slow each other down
 
 
 class Task(NamedTuple):
+    """A job's likely cost, and how many like it can run at one time."""
+
     seconds: float
     at_once: int
     disk_bytes: float = 0
@@ -26,12 +28,15 @@ class Task(NamedTuple):
 
 
 def duration(seconds: float) -> str:
+    """A rough time, in the unit that suits it."""
     if seconds < 100:
         return f"{max(round(seconds / 5) * 5, 5)} s"
     return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
 
 
 class Forecast:
+    """Estimates for the jobs that Snakemake has found to be due."""
+
     def __init__(self, store: Store, invocation: Invocation) -> None:
         self._store, self._plan, self._invocation = store, store.plan, invocation
 
@@ -139,6 +144,7 @@ def _started(record: Path) -> str:
 
 
 def finished_runs(verb: str, records: list[Path]) -> list[str]:
+    """A line on how much measured work a command is about to repeat or delete, if any."""
     times = [
         seconds
         for file in records

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from snakemake.io import ancient
 
 from cap_datasets.catalogue import is_at_hand, local_files
+from cap_datasets.project import RAW_DIR
 from cap_harness.planning.plan import Cell, Variant
 from cap_harness.planning.repetitions import ROUNDS, counted_runs, in_round
 from cap_harness.results.collect import has_rows
@@ -19,17 +20,20 @@ from cap_harness.results.store import Store
 from cap_harness.results.upgrade import upgrade
 from cap_harness.scheduling.reporting import is_rendered, rendered_files, rows_of
 from cap_harness.scheduling.snakemake_internals import Invocation
-from cap_harness.settings.project import RAW_DIR
 
 Wildcards = Mapping[str, str]
 
 
 class File(NamedTuple):
+    """An output of some rule."""
+
     path: str
     is_due: bool
 
 
 class CellFiles(NamedTuple):
+    """The outputs of one cell's jobs."""
+
     first_run: File
     observation: list[File]
     rounds: list[File]
@@ -47,6 +51,8 @@ def _sources(output: File, inputs: list[File]) -> list[str]:
 
 
 class Inputs:
+    """The rules' input functions."""
+
     def __init__(self, store: Store, invocation: Invocation) -> None:
         self._store, self._plan, self._invocation = store, store.plan, invocation
         # Snakemake asks again after each checkpoint. A running job must not leave the graph then.

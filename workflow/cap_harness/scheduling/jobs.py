@@ -15,10 +15,11 @@ from cap.files import is_disk_full, write_text
 from cap_harness.checks import RunCrashed, VerificationError
 from cap_harness.planning.plan import Plan
 from cap_harness.results.records import failure_path
+from cap_harness.results.runs_format import WRONG_ANSWER
 from cap_harness.scheduling import measuring, reporting
 from cap_harness.scheduling.lifetime import end_with_workflow, report_full_disk
 
-_EXPECTED_ERRORS = {InputError: "", VerificationError: "wrong answer: ", RunCrashed: "crash: "}
+_EXPECTED_ERRORS = {InputError: "", VerificationError: WRONG_ANSWER, RunCrashed: "crash: "}
 
 
 def do(plan: Plan, job: str, output: str, **arguments: str) -> int:
@@ -41,6 +42,7 @@ def do(plan: Plan, job: str, output: str, **arguments: str) -> int:
 
 
 def main(config: str, job: str, output: str, *arguments: str) -> int:
+    """Run one job as a process of its own, which ends if the workflow does."""
     logging.basicConfig(format="%(message)s")
     logging.getLogger("cap").setLevel(logging.WARNING if job == "download" else logging.INFO)
     # A timed run must end what it has started. Other jobs just die, which works inside a solver too.

@@ -15,6 +15,7 @@ from cap.files import write_text
 from cap.io.recipes import schedules
 from cap.io.streamfiles.binary import load_stream, save_stream
 from cap_datasets import catalogue
+from cap_datasets.project import RAW_DIR
 from cap_harness.checks import VerificationError
 from cap_harness.checks.answers import check_replies
 from cap_harness.planning.plan import Cell, Plan, Variant
@@ -39,7 +40,6 @@ from cap_harness.results.versions import timing_version
 from cap_harness.running.cores import own_core, whole_machine
 from cap_harness.running.timed_run import NeedsWholeMachine, Timer
 from cap_harness.settings.methods import BUILT_IN
-from cap_harness.settings.project import RAW_DIR
 
 
 def _turn(slots: str) -> AbstractContextManager[object]:
@@ -59,6 +59,7 @@ def _open_cell(plan: Plan, output: Path, path: str) -> tuple[Store, Cell]:
 
 
 def download(plan: Plan, output: Path) -> None:
+    """Fetch a dataset's raw files, and list their checksums."""
     entry = plan.config["datasets"][output.stem]
     catalogue.fetch(output.stem, entry, RAW_DIR, plan.config["offline"])
     files = {str(path): provenance.file_digest(path) for path in catalogue.local_files(entry, RAW_DIR)}
@@ -66,6 +67,7 @@ def download(plan: Plan, output: Path) -> None:
 
 
 def stream(plan: Plan, output: Path, variant: str, slots: str) -> None:
+    """Build a variant's stream, and write its statistics."""
     wanted = plan.variants[variant]
     entry = plan.config["datasets"][wanted.dataset]
     with _turn(slots):
@@ -83,6 +85,7 @@ def stream(plan: Plan, output: Path, variant: str, slots: str) -> None:
 
 
 def optima(plan: Plan, output: Path, variant: str, slots: str) -> None:
+    """Find the exact optimum at each of a stream's queries."""
     from cap_harness.checks.optimum import exact_optima
 
     wanted = plan.variants[variant]
@@ -92,6 +95,7 @@ def optima(plan: Plan, output: Path, variant: str, slots: str) -> None:
 
 
 def first_run(plan: Plan, output: Path, cell: str, slots: str) -> None:
+    """Time and verify a cell's first run, unless a time-out at a larger ε stands for it."""
     store, planned = _open_cell(plan, output, cell)
     _remove_runs(output)  # no repetition of an earlier first run may be averaged with the new ones
     if reason := store.inferred_timeout(planned):
@@ -103,6 +107,7 @@ def first_run(plan: Plan, output: Path, cell: str, slots: str) -> None:
 
 
 def repeat(plan: Plan, output: Path, cell: str, slots: str) -> None:
+    """Make the repetitions of one round that are still missing."""
     store, planned = _open_cell(plan, output, cell)
     first, numbers = (
         store.run(planned),
@@ -179,6 +184,7 @@ def _verified(store: Store, cell: Cell, run: Run) -> Run:
 
 
 def observe(plan: Plan, output: Path, cell: str, slots: str) -> None:
+    """Replay a cell under the observer. If that rejects it, its runs are removed."""
     store, planned = _open_cell(plan, output, cell)
     run, outcomes, rescans = store.run(planned), [], 0
     if run is None and not store.inferred_timeout(planned):  # under --retries, after the run was rejected

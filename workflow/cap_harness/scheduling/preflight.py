@@ -9,13 +9,13 @@ from typing import Any
 from cap.errors import InputError
 from cap.io.base.options import Options
 from cap_datasets.catalogue import is_at_hand
+from cap_datasets.config import undone_preset_keys
+from cap_datasets.project import RAW_DIR
 from cap_harness.planning.plan import Plan
 from cap_harness.results.provenance import check_method_exists, named_code, starts_other_programs
 from cap_harness.results.store import Store
 from cap_harness.scheduling.reporting import all_rendered_files, rendering_targets
-from cap_harness.settings.config import undone_preset_keys
 from cap_harness.settings.methods import BUILT_IN, MethodSpec
-from cap_harness.settings.project import RAW_DIR
 
 
 def split_config_options(arguments: Sequence[str]) -> tuple[list[list[str]], list[str]]:
@@ -37,6 +37,7 @@ def split_config_options(arguments: Sequence[str]) -> tuple[list[list[str]], lis
 
 
 def check_command_line(arguments: Sequence[str]) -> None:
+    """Refuse options that Snakemake would accept but not honour."""
     if "--use-conda" in arguments:
         raise InputError(
             "--use-conda is not supported, as jobs run in the Python that runs Snakemake; "
@@ -73,6 +74,7 @@ def _own_methods(plan: Plan) -> list[MethodSpec]:
 
 
 def check_plan(plan: Plan, settings: Mapping[str, Any]) -> None:
+    """Refuse what is missing, and warn of settings that probably do not do what the user meant."""
     check_own_files(plan)
     for spec in _own_methods(plan):
         _say_what_is_watched(spec)
@@ -96,6 +98,7 @@ def _say_what_is_watched(spec: MethodSpec) -> None:
 
 
 def check_targets(files: Collection[str], rules: list[str], store: Store) -> None:
+    """Refuse a target that no rule makes, and suggest the nearest."""
     plan = store.plan
     known = [*rules, *all_rendered_files(plan), *map(plan.rows, [None, *plan.experiments])]
     known += [*map(plan.download, plan.datasets), *map(plan.provenance, rendering_targets(plan))]

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from cap.errors import InputError
 from cap.files import write_text
+from cap_harness.analysis.runs import read_runs
 from cap_harness.planning.plan import Plan
 from cap_harness.rendering.outputs import (
     FIGURE_SUFFIXES,
@@ -17,7 +18,6 @@ from cap_harness.rendering.outputs import (
     TABLE_SUFFIXES,
     TABLES,
 )
-from cap_harness.rendering.runs import read_runs
 from cap_harness.results.collect import write_rows
 from cap_harness.results.provenance import file_digest, renderer_version
 from cap_harness.results.records import FORMAT_VERSION
@@ -25,6 +25,7 @@ from cap_harness.results.store import Store
 
 
 def collect(plan: Plan, output: Path, experiment: str | None = None) -> None:
+    """Write the table of runs of one experiment, or of all, once every cell is finished."""
     store = Store(plan)
     for cell in plan.cells_in(experiment):
         if cell.path in plan.runnable and not store.is_finished(cell):
@@ -41,6 +42,7 @@ def update_stored_rows(plan: Plan) -> None:
 
 
 def render(plan: Plan, output: Path, rows: str) -> None:
+    """Make the table, figure or report that `output` is named for, from a table of runs."""
     kind, _, name = output.stem.partition("-")
     content, runs = (Path(rows).read_bytes(), read_runs(Path(rows))) if rows else (b"", [])
     if kind == "table":
@@ -59,6 +61,7 @@ def render(plan: Plan, output: Path, rows: str) -> None:
 
 
 def rendering_targets(plan: Plan) -> list[str]:
+    """The names of what a plan renders, such as table-quality."""
     figures = [
         *OTHER_FIGURES,
         *(name for name, shown in MEASURED_FIGURES.items() if shown in plan.experiments),
@@ -76,10 +79,12 @@ def rows_of(plan: Plan, target: str) -> list[str]:
 
 
 def all_rendered_files(plan: Plan) -> list[str]:
+    """The files of the default target."""
     return [file for target in rendering_targets(plan) for file in rendered_files(plan, target)]
 
 
 def rendered_files(plan: Plan, target: str) -> list[str]:
+    """The files of one target, in each format."""
     kind, _, name = target.partition("-")
     if kind == "table":
         return [f"{plan.results}/tables/{name}{suffix}" for suffix in TABLE_SUFFIXES]

@@ -12,6 +12,8 @@ from typing import Any
 
 from cap.errors import InputError
 from cap.files import is_disk_full, write_text
+from cap_datasets.config import checked_config
+from cap_datasets.project import Config
 from cap_harness.planning.plan import Plan
 from cap_harness.planning.repetitions import in_round
 from cap_harness.results.records import failure, failure_path, stored_as
@@ -24,12 +26,11 @@ from cap_harness.scheduling.inputs import Inputs
 from cap_harness.scheduling.lifetime import announce_workflow, lock_folder
 from cap_harness.scheduling.reporting import update_stored_rows
 from cap_harness.scheduling.snakemake_internals import Invocation, Job
-from cap_harness.settings.config import checked_config
-from cap_harness.settings.project import Config
 
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
+    """End with one line for a user's mistake or a full disk, in place of Snakemake's traceback."""
     try:
         yield
     except (InputError, OSError) as error:

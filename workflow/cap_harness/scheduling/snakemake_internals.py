@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 
 class Job(NamedTuple):
+    """What we need to know of one of Snakemake's jobs."""
+
     rule: str
     wildcards: Mapping[str, str]
     outputs: list[str]

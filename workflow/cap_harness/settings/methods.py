@@ -14,7 +14,7 @@ from cap.engine.policies import EVERY_UPDATE, OURS, POLICIES
 from cap.errors import InputError
 from cap.method import Method, Solver
 from cap.stream import Stream
-from cap_harness.settings.project import needs_workflow_extra
+from cap_datasets.project import needs_workflow_extra
 
 # "orientation": no promise on the set, but the bound is the optimum rounded up.
 Guarantee = Literal["exact", "approximate", "orientation", "none"]
@@ -111,13 +111,14 @@ def all_methods(entries: Mapping[str, Mapping[str, Any]]) -> dict[str, MethodSpe
 
 
 def check_takes(spec: MethodSpec, stream: Stream) -> None:
+    """Refuse a weighted stream for a method that would ignore the weights."""
     if stream.weights is not None and not spec.is_weighted:
         raise InputError(f"{spec.name} takes no weights; {', '.join(WEIGHTED)} do")
 
 
-def load_method(spec: MethodSpec, deferred: bool = False) -> Method:
-    """Import a Python method. `deferred` makes CAP certify only at queries."""
-    method = _imported(spec, deferred)
+def load_method(spec: MethodSpec) -> Method:
+    """Import a Python method."""
+    method = _imported(spec)
 
     def make(stream: Stream, epsilon: Fraction) -> Solver:
         check_takes(spec, stream)
@@ -126,13 +127,13 @@ def load_method(spec: MethodSpec, deferred: bool = False) -> Method:
     return make
 
 
-def _imported(spec: MethodSpec, deferred: bool) -> Method:
+def _imported(spec: MethodSpec) -> Method:
     assert spec.python is not None
     module, _, path = spec.python.rpartition(":")
     if spec.name in BUILT_IN:
         with needs_workflow_extra(f"method {spec.name}"):
             method = getattr(importlib.import_module(module), path)
-        return partial(method, policy=spec.name, deferred=deferred) if spec.is_cap else cast(Method, method)
+        return partial(method, policy=spec.name) if spec.is_cap else cast(Method, method)
     sys.path += [str(Path.cwd()), *([str(Path(module).resolve().parent)] if module.endswith(".py") else [])]
     try:
         names = runpy.run_path(module) if module.endswith(".py") else vars(importlib.import_module(module))

@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 
 from cap.errors import InputError
+from cap_datasets.config import DEFAULT_EXPERIMENTS
+from cap_datasets.project import Config
 from cap_harness.settings.methods import MethodSpec
-from cap_harness.settings.project import Config
-
-DEFAULT_EXPERIMENTS = {"datasets": ("datasets", "running-time", "quality"), "methods": ("running-time",)}
-"""Where a dataset or a method runs when the config does not say."""
 
 
 def selected(config: Config, methods: Mapping[str, MethodSpec]) -> dict[str, Config]:
+    """The experiments that are on, each with only the chosen datasets and methods."""
     known = {"datasets": config["datasets"], "methods": methods, "experiments": config["experiments"]}
     for kind, names in known.items():
         _check(f"only_{kind} (--{kind})", config[f"only_{kind}"], names)

@@ -1,0 +1,34 @@
+"""From a graph's edges to the bulk solver's copy of its core."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cap.engine.exact.core import FINE_UNITS, Core, add_edge, add_incidence, begin, fit, new_core
+from cap.engine.pairs.balancing import balance
+from cap.engine.pairs.packed import PackedGraph, new_packed_graph, pack
+from cap.engine.state import Batch
+from cap.native import kernel
+
+
+def balanced_core(edges: Batch, vertex_count: int) -> tuple[Core, NDArray[np.int32]]:
+    """A Core that holds every densest set, and the input's number for each of its vertices."""
+    g = new_packed_graph(vertex_count, len(edges.offsets) - 1)
+    pack(edges, g)
+    is_level = balance(g)
+    core = new_core()
+    fit(core, g.vertex_count, g.pair_count, 2 * g.pair_count, headroom=1)
+    core.neighbours, core.is_level = np.empty(2 * g.pair_count, np.int32), is_level
+    _copy(g, core)
+    return core, g.names
+
+
+@kernel
+def _copy(g: PackedGraph, c: Core) -> None:
+    begin(c, g.weight, g.size)
+    c.vertex_count = g.vertex_count
+    for e in range(g.pair_count):
+        pair = g.pairs[e]
+        share = int(pair.share / pair.weight * FINE_UNITS + 0.5)
+        add_edge(c, e, pair.weight)
+        add_incidence(c, pair.u, 0, 2, share)
+        add_incidence(c, pair.v, 1, 2, FINE_UNITS - share)

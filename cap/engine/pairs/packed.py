@@ -1,0 +1,135 @@
+"""A graph as an array of pairs, and pruning it by degree."""
+
+from typing import Annotated
+
+import numpy as np
+
+from cap.engine.state import Batch
+from cap.native import Int32s, Int64s, Struct, Vector, inline, kernel, ratio_exceeds, routine
+
+# `share` is the part of the weight that u bears. An edge with one vertex has it twice.
+PAIR = np.dtype([("u", np.int32), ("v", np.int32), ("weight", np.int64), ("share", np.float64)], align=True)
+LEVELS = 2048
+
+_WORTHWHILE = 8  # a pass must drop more than this part of the weight or of the vertices
+
+
+class PackedGraph(Struct):
+    """The edges that pruning has left, on vertices that are numbered without gaps."""
+
+    pairs: Annotated[Vector, PAIR]
+    pair_count: int
+    total_weight: int
+
+    vertex_count: int
+    names: Int32s  # each vertex's number in the input
+    numbers: Int32s  # its number after a pass of pruning, or its level of load
+    degrees: Int64s
+    loads: Annotated[Vector, np.float64]
+    level_sizes: Int64s
+    level_weights: Int64s
+
+    # The densest set known.
+    weight: int
+    size: int
+
+
+def new_packed_graph(vertices: int, edges: int) -> PackedGraph:
+    """Pages that pruning leaves untouched cost no memory."""
+    return PackedGraph(
+        pairs=np.empty(edges + 1, PAIR),
+        vertex_count=vertices,
+        names=np.arange(vertices, dtype=np.int32),
+        numbers=np.empty(vertices, np.int32),
+        degrees=np.zeros(vertices, np.int64),
+        loads=np.empty(vertices, np.float64),
+        level_sizes=np.empty(LEVELS, np.int64),
+        level_weights=np.empty(LEVELS, np.int64),
+        size=1,
+    )
+
+
+@inline
+def offer(g: PackedGraph, weight: int, size: int) -> None:
+    """Take note of a set, if it is the densest so far."""
+    if ratio_exceeds(weight, size, g.weight, g.size):
+        g.weight, g.size = weight, size
+
+
+@inline
+def least_degree(g: PackedGraph) -> int:
+    """No vertex of a densest set has less."""
+    return max((g.weight + g.size - 1) // g.size, 1)
+
+
+@inline
+def _renumber(g: PackedGraph) -> None:
+    """Number the vertices that stay, and give the others -1."""
+    least, count = least_degree(g), 0
+    for v in range(g.vertex_count):
+        stays = g.degrees[v] >= least
+        g.numbers[v], g.names[count], g.degrees[v] = count if stays else -1, g.names[v], 0
+        count += stays
+    g.vertex_count = count
+
+
+@inline
+def _keep(g: PackedGraph, count: int, u: int, v: int, weight: int, share: float) -> int:
+    """Every pair is written, and the count advances only if it stays: a branch here would often be missed."""
+    pair = g.pairs[count]
+    u, v = g.numbers[u], g.numbers[v]
+    pair.u, pair.v, pair.weight, pair.share = u, v, weight, share
+    return count + int((u | v) >= 0)
+
+
+@inline
+def _count_degrees(g: PackedGraph, count: int) -> None:
+    total = 0
+    for e in range(count):
+        u, v, weight = g.pairs[e].u, g.pairs[e].v, g.pairs[e].weight
+        g.degrees[u] += weight
+        g.degrees[v] += weight
+        total += weight
+    g.pair_count, g.total_weight = count, total
+    offer(g, total, g.vertex_count)
+
+
+@routine
+def prune(g: PackedGraph) -> None:
+    """Repeat while it pays. What is left is often denser than the set known, which prunes more."""
+    while True:
+        least, light, light_degrees = least_degree(g), 0, 0
+        for v in range(g.vertex_count):
+            light += g.degrees[v] < least
+            light_degrees += g.degrees[v] if g.degrees[v] < least else 0
+        if light_degrees <= g.total_weight // _WORTHWHILE and light <= g.vertex_count // _WORTHWHILE:
+            return
+        _renumber(g)
+        count = 0
+        for e in range(g.pair_count):
+            pair = g.pairs[e]
+            count = _keep(g, count, pair.u, pair.v, pair.weight, pair.share)
+        _count_degrees(g, count)
+
+
+@kernel
+def pack(edges: Batch, g: PackedGraph) -> None:
+    """Take in edges of one or two endpoints, less those that pruning drops, each split evenly."""
+    edge_count, is_weighted = len(edges.offsets) - 1, len(edges.weights) > 0
+    total = vertices = 0
+    for e in range(edge_count):
+        weight = edges.weights[e] if is_weighted else 1
+        g.degrees[edges.endpoints[edges.offsets[e]]] += weight
+        g.degrees[edges.endpoints[edges.offsets[e + 1] - 1]] += weight
+        total += weight
+    for v in range(g.vertex_count):
+        vertices += g.degrees[v] > 0
+    offer(g, total, vertices)
+    _renumber(g)
+    count = 0
+    for e in range(edge_count):
+        u, v = edges.endpoints[edges.offsets[e]], edges.endpoints[edges.offsets[e + 1] - 1]
+        weight = edges.weights[e] if is_weighted else 1
+        count = _keep(g, count, u, v, weight, weight / 2)
+    _count_degrees(g, count)
+    prune(g)

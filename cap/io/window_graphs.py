@@ -1,0 +1,84 @@
+"""Each window of a stream as a hypergraph of its own, for groups, a least size and vertex densities."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from cap.decomposition.groups import find_groups
+from cap.decomposition.layers import find_layers
+from cap.decomposition.least_size import find_large_set
+from cap.errors import InputError
+from cap.hypergraph import Hypergraph, Vertices
+from cap.io.answers import Found, live_edges, weight_of
+from cap.io.base.arrays import Array, Rows, number_ascending
+from cap.stream import Stream
+
+
+class _Window(NamedTuple):
+    graph: Hypergraph
+    vertices: Array  # the stream's number for each of the graph's
+    edges: Array
+
+
+def groups_per_window(stream: Stream, count: int) -> Iterator[list[Found]]:
+    """Each window's first `count` groups."""
+    for window in _windows(stream):
+        groups = find_groups(window.graph, count)
+        yield _in_own_terms(stream, window, groups)
+
+
+def large_set_per_window(stream: Stream, least_size: int) -> Iterator[list[Found]]:
+    """A window's vertices are those of its live edges."""
+    if least_size > (total := np.count_nonzero(np.bincount(stream.endpoints))):
+        raise InputError(f"the least size is {least_size:,}, but the number of vertices is {total:,}")
+    for window in _windows(stream):
+        if (present := window.graph.vertex_count) < least_size:
+            note = f"too few vertices: {present} of {least_size}"
+            yield [Found([], 0, Fraction(0), None, note)]
+        else:
+            vertices, _, bound = find_large_set(window.graph, least_size)
+            yield _in_own_terms(stream, window, [(vertices, bound)])
+
+
+def densities_per_window(stream: Stream) -> Iterator[tuple[Array, Array]]:
+    """The stream's numbers of each window's vertices, densest first, and their densities as floats."""
+    for graph, vertices, edges in _windows(stream):
+        layers = find_layers(graph)
+        layer_of = np.empty(graph.vertex_count, np.int64)
+        layer_of[layers.order] = np.repeat(np.arange(len(layers.sizes)), layers.sizes)
+        if stream.unrounded_weights is None or not len(edges):
+            densities = np.array(layers.densities(), float)
+        else:  # an edge's weight goes to the last layer that it touches
+            last_layers = np.maximum.reduceat(layer_of[graph.endpoints], graph.offsets[:-1])
+            densities = np.bincount(last_layers, stream.unrounded_weights[edges]) / layers.sizes
+        order = np.argsort(layer_of, kind="stable")
+        yield vertices[order], densities[layer_of[order]]
+
+
+def _windows(stream: Stream) -> Iterator[_Window]:
+    rows = Rows(stream.offsets, stream.endpoints)
+    for edges in live_edges(stream):
+        members = rows.take(edges)
+        vertices, endpoints = number_ascending(members.values)
+        weights = None if stream.weights is None else stream.weights[edges]
+        graph = Hypergraph(len(vertices), members.offsets, endpoints, weights, stream.weight_scale)
+        yield _Window(graph, vertices, edges)
+
+
+def _in_own_terms(stream: Stream, window: _Window, sets: Sequence[tuple[Vertices, Fraction]]) -> list[Found]:
+    """For disjoint sets, each with its bound."""
+    if not sets:
+        return []
+    graph, set_of = window.graph, np.full(window.graph.vertex_count, -1, np.int32)
+    for number, (vertices, _) in enumerate(sets):
+        set_of[vertices] = number
+    owners, starts = set_of[graph.endpoints], graph.offsets[:-1]
+    lowest, highest = np.minimum.reduceat(owners, starts), np.maximum.reduceat(owners, starts)
+    is_inside = (lowest == highest) & (lowest >= 0)
+    inside = Rows.from_owners(lowest[is_inside], window.edges[is_inside], len(sets))
+    return [
+        Found(stream.named(window.vertices[vertices].tolist()), len(edges), weight_of(stream, edges), bound)
+        for (vertices, bound), edges in zip(sets, np.split(inside.values, inside.offsets[1:-1]), strict=True)
+    ]

@@ -1,0 +1,25 @@
+"""CSV in which a spreadsheet does not take users' text for a formula."""
+
+import csv
+import io
+from collections.abc import Iterable
+from typing import Any
+
+_GUARDED_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
+
+
+def csv_text(rows: Iterable[Iterable[Any]]) -> str:
+    """Rows as CSV, with an apostrophe before any text that a spreadsheet would run as a formula."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_as_text, row) for row in rows)
+    return text.getvalue()
+
+
+def _as_text(value: Any) -> Any:
+    """Text that could start a formula gets a leading apostrophe; numbers stay as they are."""
+    return "'" + value if isinstance(value, str) and value.lstrip(" ").startswith(_GUARDED_STARTS) else value
+
+
+def from_text(value: str) -> str:
+    """A cell of such a file, as it was given."""
+    return value.removeprefix("'")

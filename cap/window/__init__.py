@@ -1,0 +1,1 @@
+"""The one sliding window, behind both `SlidingWindow` and `cap watch`."""

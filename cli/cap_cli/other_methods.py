@@ -1,0 +1,68 @@
+"""`cap solve` with a baseline or a user's own method. Only these need the harness."""
+
+import subprocess
+import tempfile
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+
+from cap.errors import InputError
+from cap.io.per_window import solve_windows
+from cap.stream import Stream
+from cap_cli.solution import ShownSet, Solution, first_sets, windows_of, with_progress
+from cap_cli.terminal import tidy_interrupts
+from cap_datasets.config import load_config
+from cap_harness.checks import VerificationError
+from cap_harness.running.external import parse_output, prepare_command
+from cap_harness.settings.methods import BUILT_IN, MethodSpec, all_methods, check_takes, load_method
+
+
+def find_method(name: str, configfiles: list[Path]) -> MethodSpec:
+    """A built-in method, or one that the config files add."""
+    methods = all_methods(load_config(configfiles)["methods"]) if configfiles else BUILT_IN
+    if name not in methods:
+        raise InputError(f"unknown method {name!r}; choose from {', '.join(methods)}")
+    return methods[name]
+
+
+def solve_with(spec: MethodSpec, epsilon: Fraction, stream: Stream, source: str) -> Solution:
+    """`source` names the input in errors."""
+    try:
+        check_takes(spec, stream)
+    except InputError as refusal:
+        raise InputError(f"{source}: {refusal}") from None
+    if spec.command:
+        rows, seconds, counters = _run_command(spec, stream, epsilon)
+    else:
+        method = load_method(spec)
+        sets, seconds, counters = solve_windows(
+            stream,
+            epsilon if spec.uses_epsilon else Fraction(0),  # which spares the weights a needless rounding
+            source,
+            method=lambda given, _: method(given, epsilon),
+            progress=partial(with_progress, stream=stream),
+        )
+        rows = first_sets(stream, sets)
+    description = f"{spec.name}, epsilon {float(epsilon):g}" if spec.uses_epsilon else spec.name
+    return Solution(description, stream, seconds, rows, spec.name, epsilon, counters=counters)
+
+
+def _run_command(
+    spec: MethodSpec, stream: Stream, epsilon: Fraction
+) -> tuple[list[ShownSet], float, dict[str, int]]:
+    with tidy_interrupts(), tempfile.TemporaryDirectory() as folder:
+        command = prepare_command(spec, stream, epsilon, Path(folder))
+        process = subprocess.run(command, stdout=subprocess.PIPE, text=True, errors="replace", check=False)
+    try:
+        if process.returncode:
+            raise VerificationError(f"the command ended with exit code {process.returncode}")
+        replies, seconds, counters = parse_output(process.stdout, stream)
+    except VerificationError as error:
+        raise InputError(f"methods.{spec.name}: {error}") from None
+    rows = [
+        ShownSet(
+            *when, edges, Fraction(edges), size, upper, None if vertices is None else stream.named(vertices)
+        )
+        for when, (edges, size, upper, vertices) in zip(windows_of(stream), replies, strict=True)
+    ]
+    return rows, seconds, counters

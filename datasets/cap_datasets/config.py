@@ -1,0 +1,145 @@
+"""The config, which also lists the datasets: the defaults, then the preset, then the user's settings."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from cap.errors import InputError
+from cap.io.base.options import listed
+from cap_datasets.project import PROJECT, Config
+
+DEFAULT_EXPERIMENTS = {"datasets": ("datasets", "running-time", "quality"), "methods": ("running-time",)}
+"""Where a dataset or a method runs when the config does not say."""
+
+_SCHEMAS = PROJECT / "workflow" / "schemas"
+
+
+def read_yaml(path: Path) -> Config:
+    """A YAML file that holds a mapping."""
+    try:
+        content = yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        place = f"{path}:{mark.line + 1}" if mark else path
+        raise InputError(f"{place}: not valid YAML: {getattr(error, 'problem', 'unreadable text')}") from None
+    if not isinstance(content, dict | None):
+        raise InputError(f"{path}: a config must be a mapping of keys to values")
+    return content or {}
+
+
+def preset_names() -> list[str]:
+    return sorted(path.stem for path in (PROJECT / "config" / "presets").glob("*.yaml"))
+
+
+def load_config(configfiles: Sequence[Path]) -> Config:
+    """The whole config, with the given files laid over the defaults."""
+    settings: Config = {}
+    for path in configfiles:
+        settings = _merge(settings, read_yaml(path))
+    return resolve_config(settings, ", ".join(map(str, configfiles)) or "config")
+
+
+def config_files(settings: Mapping[str, Any], source: str = "config") -> list[Path]:
+    """What a user's settings are laid over, in order: the datasets, the defaults and the chosen preset."""
+    folder = PROJECT / "config"
+    preset = settings["preset"] if "preset" in settings else read_yaml(folder / "config.yaml").get("preset")
+    if preset not in preset_names():
+        raise InputError(f"{source}: preset: {preset!r} is not one of {', '.join(preset_names())}")
+    return [folder / "datasets.yaml", folder / "config.yaml", folder / "presets" / f"{preset}.yaml"]
+
+
+def with_added_keys(config: Config) -> Config:
+    """With the defaults of the keys that an older config lacks."""
+    rules = read_yaml(_SCHEMAS / "config.schema.yaml")["properties"]
+    return {key: rule["default"] for key, rule in rules.items() if "default" in rule} | config
+
+
+def resolve_config(settings: Mapping[str, Any], source: str = "config") -> Config:
+    """The whole config for a user's settings, merged as Snakemake does; `source` names them in errors."""
+    merged = reduce(_merge, [*map(read_yaml, config_files(settings, source)), dict(settings)])
+    return checked_config(merged, settings, source)
+
+
+def checked_config(merged: Config, settings: Mapping[str, Any], source: str = "config") -> Config:
+    """The config once it has passed its schema. `settings` is the part of it that the user gave."""
+    schema = read_yaml(_SCHEMAS / "config.schema.yaml")
+    schema["properties"]["datasets"]["additionalProperties"] = read_yaml(_SCHEMAS / "dataset.schema.yaml")
+    config: Config = _parse_text_values(with_added_keys(merged), schema)
+    _validate(config, schema, source)
+    shipped = {"datasets": read_yaml(_SCHEMAS / "shipped.yaml")["datasets"], "methods": []}
+    for kind in DEFAULT_EXPERIMENTS:
+        new = [item for item in config[kind] if item not in shipped[kind]]
+        _place_own_entries(kind, new, config["experiments"], settings.get("experiments", {}))
+    return config
+
+
+def _place_own_entries(kind: str, new: list[str], experiments: Config, chosen: Mapping[str, Any]) -> None:
+    """Add the user's own datasets or methods to the main experiments, unless the user has placed them."""
+    unplaced = [item for item in new if not any(item in e.get(kind, []) for e in experiments.values())]
+    for name in DEFAULT_EXPERIMENTS[kind]:
+        if kind not in chosen.get(name, {}):
+            named = experiments[name][kind]
+            joining = new if name == "datasets" else unplaced
+            experiments[name][kind] = [*named, *(item for item in joining if item not in named)]
+
+
+def undone_preset_keys(settings: Mapping[str, Any]) -> list[str]:
+    """If the settings are mostly a copy of config.yaml, the keys that they change back from the preset's."""
+    given, preset = _flat(settings), _flat(read_yaml(config_files(settings)[-1]))
+    defaults = _flat(read_yaml(PROJECT / "config" / "config.yaml"))
+    copied = [key for key, value in defaults.items() if key in given and given[key] == value]
+    is_copy = len(copied) > len(defaults) / 2
+    return [key for key in copied if is_copy and preset.get(key, given[key]) != given[key]]
+
+
+def _flat(config: Mapping[str, Any], prefix: str = "") -> Config:
+    flat: Config = {}
+    for key, value in config.items():
+        flat |= _flat(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {f"{prefix}{key}": value}
+    return flat
+
+
+def _merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Config:
+    merged = copy.deepcopy(dict(base))
+    for key, value in changes.items():
+        if isinstance(value, Mapping):
+            value = _merge(merged[key] if isinstance(merged.get(key), dict) else {}, value)
+        merged[key] = value
+    return merged
+
+
+def _parse_text_values(value: Any, schema: Any) -> Any:
+    """Snakemake hands `--config` values over as text; read those that the schema wants as something else."""
+    if not isinstance(schema, dict):
+        return value
+    if isinstance(value, dict):
+        known, other = schema.get("properties", {}), schema.get("additionalProperties")
+        return {key: _parse_text_values(item, known.get(key, other)) for key, item in value.items()}
+    if isinstance(value, str) and schema.get("type") == "array" and "default" in schema:
+        return [name for name in map(str.strip, value.split(",")) if name]
+    if isinstance(value, list):
+        return [_parse_text_values(item, schema.get("items")) for item in value]
+    kinds = listed(schema.get("type"))
+    if (
+        isinstance(value, str)
+        and "string" not in kinds
+        and ({"boolean", "integer", "number"} & set(kinds) or "anyOf" in schema)
+    ):
+        try:
+            return yaml.safe_load(value)
+        except yaml.YAMLError:
+            return value
+    return value
+
+
+def _validate(config: Config, schema: Config, source: str) -> None:
+    import jsonschema
+
+    error = jsonschema.exceptions.best_match(jsonschema.Draft202012Validator(schema).iter_errors(config))
+    if error is not None:
+        place = ".".join(map(str, error.absolute_path))
+        raise InputError(": ".join(filter(None, [source, place, error.message])))

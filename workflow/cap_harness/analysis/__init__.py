@@ -1,0 +1,1 @@
+"""From the rows of runs.csv to means, intervals, speed-ups and verdicts, as values."""

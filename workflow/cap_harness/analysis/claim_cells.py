@@ -1,0 +1,145 @@
+"""What one cell says about one of the paper's claims. docs/claims.md states the rule."""
+
+import math
+from collections.abc import Sequence
+from enum import Enum, auto
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from cap_harness.analysis.intervals import Estimate, caveats_of, estimate, fastest, is_decided, ratio
+from cap_harness.analysis.published import paper_results, with_settings
+from cap_harness.analysis.results import NO_CAVEAT, Caveat, Key, Result, Results
+from cap_harness.results.runs_format import OBSERVED, WRONG_ANSWER
+
+SIZE_FACTOR = 2
+TOLERANCE = 1.25
+QUALITY_KINDS = ("guarantee", "observed", "values", "counterexample")
+
+Claim = dict[str, Any]
+
+
+class Verdict(Enum):
+    """What the runs say about a claim. `rendering.wording` has the words for each."""
+
+    REPRODUCED = auto()
+    HOLDS_WHERE_RUN = auto()
+    OTHER_SIZE = auto()
+    """The direction is the paper's, but the ratio is not."""
+    OTHER_SIZE_WHERE_RUN = auto()
+    INCONCLUSIVE = auto()
+    CONTRADICTED = auto()
+    NOT_TESTED = auto()
+
+
+class Finding(NamedTuple):
+    """One cell's verdict, with the numbers that it rests on."""
+
+    verdict: Verdict
+    ours: Estimate | None = None
+    """The ratio; for a claim on quality, the lowest density ÷ optimum."""
+    paper: float | None = None
+    has_direction: bool = True
+    uses_inference: bool = False
+    finishers: Sequence[Result] = ()
+    """The methods that finish, where the claim is that they time out."""
+    caveats: Caveat = NO_CAVEAT
+
+
+def is_timing(claim: Claim) -> bool:
+    """Whether a claim depends on the machine. Those that do not are judged to the printed digit."""
+    return claim.get("kind") not in (*QUALITY_KINDS, "datasets") and claim.get("measure") != "scans"
+
+
+def examine(claim: Claim, cell: Key, results: Results, floor: float = 1) -> Finding | None:
+    """None if the cell says nothing."""
+    kind = claim.get("kind", "size")
+    if kind in QUALITY_KINDS:
+        return _examine_quality(claim, cell, results)
+    sides = [side(claim, name, cell, results) for name in ("over", "under")]
+    if any(all(result.status not in ("ok", "time-limit") for result in one) for one in sides):
+        return None  # an inferred time-out alone is no measurement
+    ours = _ratio(claim, cell, results, floor if is_timing(claim) else 1)
+    if ours == Estimate():
+        return None
+    inferred = any(result.status == "inferred" for one in sides for result in one)
+    paper = _paper_ratio(claim, cell)
+    finishers = [r for r in sides[0] if r.measures.get("seconds", math.inf) < claim.get("time_limit", 0)]
+    threshold = TOLERANCE if kind == "flat" else 1
+    caveats = caveats_of([_fastest_finished(one) for one in sides]) if is_timing(claim) else NO_CAVEAT
+    if ours.low <= threshold < ours.high or not is_decided(ours, caveats):
+        unknown = ours.value is None and any(
+            r.status not in ("ok", "time-limit", "inferred") for one in sides for r in one
+        )
+        return (
+            None
+            if unknown
+            else Finding(Verdict.INCONCLUSIVE, ours, paper.value, False, inferred, finishers, caveats)
+        )
+    is_above = ours.low > threshold
+    if is_above if kind == "flat" else not is_above:
+        verdict = Verdict.CONTRADICTED
+    elif finishers:
+        verdict = Verdict.OTHER_SIZE  # however far behind it is, it does not time out
+    else:
+        verdict = _size_verdict(claim, ours, paper) if kind == "size" else Verdict.REPRODUCED
+    return Finding(verdict, ours, paper.value, True, inferred, finishers, caveats)
+
+
+def _fastest_finished(results: Sequence[Result]) -> Result:
+    return min(results, key=lambda result: (result.measures.get("seconds", math.inf), not result.machines))
+
+
+def side(claim: Claim, name: str, cell: Key, results: Results) -> list[Result]:
+    """The results that a claim names as "over" or "under" in its ratio, for one cell."""
+    settings = dict(claim.get(name, {}))
+    methods = settings.pop("method", "cap")
+    names = [methods] if isinstance(methods, str) else methods
+    return [results[with_settings(cell._replace(method=method), settings)] for method in names]
+
+
+def _ratio(claim: Claim, cell: Key, results: Results, floor: float = 1) -> Estimate:
+    """`over` ÷ `under`, where a side with several methods is the fastest of them."""
+    measure = claim.get("measure", "seconds")
+    over, under = (
+        fastest([estimate(result, measure) for result in side(claim, name, cell, results)])
+        for name in ("over", "under")
+    )
+    return ratio(over, under, floor)
+
+
+def _paper_ratio(claim: Claim, cell: Key) -> Estimate:
+    paper = paper_results(claim["experiment"])
+    if printed := side(claim, "over", cell, paper)[0].measures.get("printed_speedup"):
+        return Estimate(printed, printed, printed)
+    return _ratio(claim, cell, paper)
+
+
+def _size_verdict(claim: Claim, ours: Estimate, paper: Estimate) -> Verdict:
+    least, most = (paper.value, paper.value) if paper.value else claim.get("size", (0, math.inf))
+    if not is_timing(claim):  # the paper prints these ratios with one decimal
+        return Verdict.REPRODUCED if least <= round(ours.low, 1) <= most else Verdict.OTHER_SIZE
+    if most < math.inf:  # the bound from a time-out must be reached, with no allowance
+        factor = TOLERANCE if least < most else SIZE_FACTOR  # a range over several datasets is already wide
+        least, most = least / factor, most * factor
+    if least <= ours.low and ours.high <= most:
+        return Verdict.REPRODUCED
+    return Verdict.OTHER_SIZE if ours.low > most or ours.high < least else Verdict.INCONCLUSIVE
+
+
+def _examine_quality(claim: Claim, cell: Key, results: Results) -> Finding | None:
+    (result,), kind = side(claim, "over", cell, results), claim["kind"]
+    if "min_ratio" not in result.measures:
+        wrong = kind != "counterexample" and result.reason.startswith(WRONG_ANSWER)
+        return Finding(Verdict.CONTRADICTED) if wrong else None
+    lowest = result.measures["min_ratio"]
+    ours = Estimate(lowest, lowest, lowest)
+    holds = lowest >= float(1 / (1 + (cell.epsilon or Fraction(0))))
+    if kind == "counterexample":
+        return Finding(Verdict.INCONCLUSIVE if holds else Verdict.REPRODUCED, ours)
+    if kind == "observed" and OBSERVED not in result.verification:
+        return None
+    paper = paper_results("quality")[cell].measures.get("min_ratio") if kind == "values" else None
+    if not holds:
+        return Finding(Verdict.CONTRADICTED, ours, paper)
+    differs = paper is not None and round(lowest, 4) != paper
+    return Finding(Verdict.OTHER_SIZE if differs else Verdict.REPRODUCED, ours, paper)

@@ -1,0 +1,146 @@
+"""Judging the paper's claims from our runs. docs/claims.md states the rule."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from cap_datasets.catalogue import UNEXPECTED_STATISTICS
+from cap_harness.analysis.claim_cells import Claim, Finding, Verdict, examine, side
+from cap_harness.analysis.intervals import noise_floor
+from cap_harness.analysis.published import paper_results, paper_statistics, published
+from cap_harness.analysis.results import Key, Results
+from cap_harness.analysis.runs import Row
+
+Findings = dict[Key, Finding]
+TimeShares = dict[str, dict[str, list[float]]]
+"""By dataset and method, times here ÷ the paper's seconds."""
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """A claim's verdict over all of its cells, and what else a reader should know about it."""
+
+    claim: Claim
+    verdict: Verdict
+    found: Findings
+    missing: list[Key]
+    """The claim's cells that say nothing."""
+    is_switched_off: bool = False
+    absent_datasets: Sequence[str] = ()
+    beyond: Findings = field(default_factory=dict)
+    """Where the rival finishes here, but not in the paper. Like the next, these do not count."""
+    on_other_data: Findings = field(default_factory=dict)
+    time_shares: TimeShares = field(default_factory=dict)
+    """Where a speed-up is not the paper's, which shows the side that moved."""
+
+    @property
+    def faster_rivals(self) -> list[str]:
+        """The datasets that contradict the claim only because its rival is faster than the paper's."""
+        against = [cell for cell, finding in self.found.items() if finding.verdict is Verdict.CONTRADICTED]
+        found = []
+        for code in dict.fromkeys(cell.dataset for cell in against):
+            rivals = dict(self.time_shares.get(code, {}))
+            cap = rivals.pop("cap", [])
+            if cap and rivals and max(map(max, rivals.values())) < min(cap) <= max(cap) <= 1:
+                found.append(code)
+        return found
+
+
+class Judge:
+    """Holds one set of runs against any of the paper's claims."""
+
+    def __init__(self, runs: Sequence[Row]) -> None:
+        self._runs, self._everything = runs, Results.of(runs)
+        self._floor = noise_floor(self._everything)
+        self._real = {
+            result.key.dataset: result.statistics
+            for result in self._everything.all
+            if (result.key.query_factor, result.key.vertex_percent, result.data_kind) == (1, 100, "real")
+            and result.statistics
+        }
+
+    def findings(self, claim: Claim, cells: Sequence[Key] | None = None) -> Findings:
+        """By default in the claim's own cells, of which only the paper's own streams count."""
+        if cells is None:
+            cells = [cell for cell in _cells(claim) if self._is_genuine(cell.dataset)]
+        # A cell shared with the claim's experiment is held to that experiment's time limit.
+        results = Results([*self._everything.all, *Results.of(self._runs, claim["experiment"]).all])
+        return {cell: finding for cell in cells if (finding := examine(claim, cell, results, self._floor))}
+
+    def judge(self, claim: Claim) -> Judgement:
+        if claim.get("kind") == "datasets":
+            return self._judge_datasets(claim)
+        cells, found, own = _cells(claim), self.findings(claim), Results.of(self._runs, claim["experiment"])
+        missing = [cell for cell in cells if cell not in found]
+        genuine = filter(self._is_genuine, claim["cells"] if claim.get("where_it_finishes") else [])
+        beyond = [
+            key for code in genuine for e in own.epsilons() if (key := Key(code, "cap", e)) not in cells
+        ]
+        others = [
+            Key(code, "cap", epsilon)
+            for code in own.datasets()
+            if code in self._real and not paper_statistics(code) and claim.get("kind") != "values"
+            for epsilon in dict.fromkeys(cell.epsilon for cell in cells)
+        ]
+        return Judgement(
+            claim,
+            _combined(claim, found.values(), whole=not missing),
+            found,
+            missing,
+            is_switched_off=not own.all,
+            absent_datasets=[code for code in claim["cells"] if not self._is_genuine(code)],
+            beyond={cell: f for cell, f in self.findings(claim, beyond).items() if f.ours and f.ours.value},
+            on_other_data=self.findings(claim, others),
+            time_shares=self._time_shares(claim, found),
+        )
+
+    def _is_genuine(self, code: str) -> bool:
+        return self._real.get(code) == paper_statistics(code)
+
+    def _time_shares(self, claim: Claim, found: Findings) -> TimeShares:
+        measure, paper = claim.get("measure", "seconds"), paper_results(claim["experiment"])
+        shares: TimeShares = {}
+        for cell in (cell for cell, f in found.items() if f.verdict is not Verdict.REPRODUCED and f.paper):
+            for name in ("over", "under"):
+                sides = side(claim, name, cell, self._everything), side(claim, name, cell, paper)
+                for here, there in zip(*sides, strict=True):
+                    if measure in here.measures and measure in there.measures:
+                        of_method = shares.setdefault(cell.dataset, {}).setdefault(there.key.method, [])
+                        of_method.append(here.measures[measure] / there.measures[measure])
+        return shares
+
+    def _judge_datasets(self, claim: Claim) -> Judgement:
+        # A stream with other statistics than the catalogue expects stops its job, and says so.
+        stopped = {cell.key.dataset for cell in self._everything.all if UNEXPECTED_STATISTICS in cell.reason}
+        cells = [Key(code, "cap", None) for code in published()["datasets"]]
+        found = {
+            cell: Finding(Verdict.REPRODUCED if self._is_genuine(cell.dataset) else Verdict.CONTRADICTED)
+            for cell in cells
+            if cell.dataset in self._real or cell.dataset in stopped
+        }
+        missing = [cell for cell in cells if cell not in found]
+        return Judgement(claim, _combined(claim, found.values(), whole=not missing), found, missing)
+
+
+def judge_claims(runs: Sequence[Row]) -> list[Judgement]:
+    """A judgement for each claim in config/published.yaml, in its order."""
+    return list(map(Judge(runs).judge, published()["claims"]))
+
+
+def _cells(claim: Claim) -> list[Key]:
+    return [Key(code, "cap", Fraction(str(e))) for code, epsilons in claim["cells"].items() for e in epsilons]
+
+
+def _combined(claim: Claim, findings: Collection[Finding], whole: bool) -> Verdict:
+    verdicts = {finding.verdict for finding in findings}
+    if claim.get("kind") == "counterexample" and Verdict.REPRODUCED in verdicts:
+        return Verdict.REPRODUCED  # one is enough
+    if Verdict.CONTRADICTED not in verdicts and not all(finding.has_direction for finding in findings):
+        return Verdict.INCONCLUSIVE
+    if whole and claim.get("measure") == "scans" and verdicts == {Verdict.REPRODUCED}:
+        ratios = [round(finding.ours.low, 1) for finding in findings if finding.ours]
+        return Verdict.REPRODUCED if [min(ratios), max(ratios)] == claim["size"] else Verdict.OTHER_SIZE
+    worst_first = Verdict.CONTRADICTED, Verdict.OTHER_SIZE, Verdict.INCONCLUSIVE, Verdict.REPRODUCED
+    verdict = next((one for one in worst_first if one in verdicts), Verdict.NOT_TESTED)
+    in_part = {Verdict.REPRODUCED: Verdict.HOLDS_WHERE_RUN, Verdict.OTHER_SIZE: Verdict.OTHER_SIZE_WHERE_RUN}
+    return verdict if whole else in_part.get(verdict, verdict)

@@ -1,0 +1,81 @@
+"""The paper's numbers, in the same form as ours."""
+
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+from cap_datasets.config import read_yaml
+from cap_datasets.project import PROJECT, Config
+from cap_harness.analysis.results import Key, Result, Results
+from cap_harness.results.runs_format import STREAM_STATISTICS
+from cap_harness.settings.methods import BUILT_IN, CHECKED_GUARANTEES
+
+
+@cache
+def published() -> Config:
+    """The content of config/published.yaml: the paper's tables and claims."""
+    return read_yaml(PROJECT / "config" / "published.yaml")
+
+
+def paper_statistics(dataset: str) -> dict[str, int] | None:
+    """A dataset's row in the paper's table of datasets, if it has one."""
+    row = published()["datasets"].get(dataset)
+    return dict(zip(STREAM_STATISTICS, row[1:], strict=True)) if row else None
+
+
+def with_settings(key: Key, settings: dict[str, Any]) -> Key:
+    """A key with some fields replaced by values as config/published.yaml writes them."""
+    exact: dict[str, Any] = {"epsilon": Fraction(str(settings["epsilon"]))} if "epsilon" in settings else {}
+    return key._replace(**(settings | exact))
+
+
+@cache
+def paper_results(experiment: str) -> Results:
+    """The cells that the paper prints for an experiment; none for those that it only plots."""
+    if experiment == "datasets":
+        return Results(_result(Key(code, "cap", None), "seconds", 0) for code in published()["datasets"])
+    table = published()["tables"].get(experiment)
+    if table is None:
+        return Results([])
+    measure = "seconds" if "seconds" in table else "min_ratio"
+    ((setting, choices),) = table["along"].items()
+    results = []
+    for dataset, methods in table[measure].items():
+        for method, values in methods.items():
+            for i, choice in enumerate(choices):
+                key = with_settings(Key(dataset, method, None), table.get("at", {}) | {setting: choice})
+                key = key if BUILT_IN[method].uses_epsilon else key._replace(epsilon=None)
+                result = _result(key, measure, values[i] if isinstance(values, list) else values)
+                if speedup := table.get("speedups", {}).get(method, {}).get(dataset):
+                    result.measures["printed_speedup"] = speedup
+                results.append(result)
+    return Results(results)
+
+
+def beside_the_papers(results: Results, experiment: str) -> Results:
+    """Each result on one of the paper's own streams, with the paper's for the same cell."""
+    paper = paper_results(experiment)
+
+    def counterpart(result: Result) -> Result | None:
+        key = Key(result.key.dataset, "cap", None) if experiment == "datasets" else result.key
+        same_stream = experiment == "datasets" or result.statistics in ({}, paper[key].statistics)
+        return paper[key] if key in paper and result.data_kind == "real" and same_stream else None
+
+    return Results(replace(result, paper=counterpart(result)) for result in results.all)
+
+
+def _result(key: Key, measure: str, value: Any) -> Result:
+    statistics = paper_statistics(key.dataset) or {}
+    statistics["queries"] *= key.query_factor
+    measures = {measure: value} | ({"graph_seconds": value} if measure == "seconds" else {})
+    return Result(
+        key,
+        "time-limit" if value == "TL" else "ok",
+        dataset_title=published()["datasets"][key.dataset][0],
+        method_title=BUILT_IN[key.method].title,
+        statistics=statistics,
+        time_limit=published()["time_limit"],
+        guaranteed=BUILT_IN[key.method].guarantee in CHECKED_GUARANTEES,
+        measures={} if value == "TL" else measures,
+    )

@@ -1,0 +1,222 @@
+"""From the repetitions of a cell to its one result."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from enum import Flag, auto
+from fractions import Fraction
+from statistics import fmean
+from typing import NamedTuple
+
+from cap.engine.policies import EVERY_UPDATE, OURS
+from cap_harness.analysis.runs import Row, experiments_of
+from cap_harness.results.runs_format import COUNTS_ONLY, SAMPLED, STREAM_STATISTICS, WAITING
+from cap_harness.settings.methods import BUILT_IN, CHECKED_GUARANTEES
+
+# A cell has the first of these states that any of its repetitions has.
+_WORST_FIRST = ("failed", "memory-limit", "time-limit", "inferred", "skipped", "not-run")
+
+
+class Caveat(Flag):
+    """What a reader must know about a number."""
+
+    COUNTS_ONLY = auto()
+    SAMPLED = auto()
+    OUTDATED = auto()
+    UNFINISHED = auto()
+    SHARED = auto()
+    DISTURBED = auto()
+    SINGLE_RUN = auto()
+    SEVERAL_MACHINES = auto()
+
+
+NO_CAVEAT = Caveat(0)
+
+
+class Key(NamedTuple):
+    """What names a cell in runs.csv. A method without ε has None."""
+
+    dataset: str
+    method: str
+    epsilon: Fraction | None
+    query_factor: int = 1
+    vertex_percent: int = 100
+    query_mode: str = "sets"
+
+
+@dataclass(frozen=True)
+class Result:
+    """The measures are there only when the status is "ok": all repetitions complete and verified."""
+
+    key: Key
+    status: str = "not-run"
+    reason: str = ""
+    dataset_title: str = ""
+    method_title: str = ""
+    data_kind: str = "real"
+    statistics: dict[str, int] = field(default_factory=dict)
+    time_limit: float | None = None
+    verification: str = ""
+    measures: dict[str, float] = field(default_factory=dict)
+    samples: dict[str, list[float]] = field(default_factory=dict)
+    """What each measure is the mean of."""
+    guaranteed: bool = True
+    """Whether every answer was held to a share of the optimum."""
+    caveats: Caveat = NO_CAVEAT
+    paper: "Result | None" = None
+    """The paper's result for the same cell."""
+    machines: frozenset[str] = frozenset()
+    stream_sha256: str = ""
+    ran_alone: bool = True
+
+    @property
+    def times(self) -> Sequence[float]:
+        return self.samples.get("seconds", ())
+
+    @property
+    def dataset_label(self) -> str:
+        kind = self.data_kind
+        return self.key.dataset if kind == "real" else f"{self.key.dataset} ({kind})"
+
+    @property
+    def stream_label(self) -> str:
+        """The dataset, and how its stream or its queries differ from the usual."""
+        parts = [self.dataset_label]
+        if self.key.query_factor != 1:
+            parts.append(f"{self.key.query_factor}× queries")
+        if self.key.vertex_percent != 100:
+            parts.append(f"{self.key.vertex_percent}% of vertices")
+        if self.key.query_mode == "sizes":
+            parts.append("every update")
+        return ", ".join(parts)
+
+
+class Results:
+    """The cells of one experiment, or of all."""
+
+    def __init__(self, results: Iterable[Result], subject: str = "cap") -> None:
+        self.subject = subject
+        self._by_key = {result.key: result for result in results}
+        self.all = list(self._by_key.values())
+
+    @classmethod
+    def of(cls, runs: Sequence[Row], experiment: str | None = None) -> "Results":
+        cells: dict[Key, list[Row]] = {}
+        for run in _with_versions_apart(runs):
+            if experiment is None or experiment in experiments_of(run):
+                cells.setdefault(_key(run), []).append(run)
+        subject = next((run["subject"] for run in runs if run["subject"]), "cap")
+        return cls((_summarize(key, repetitions, experiment) for key, repetitions in cells.items()), subject)
+
+    def __contains__(self, key: Key) -> bool:
+        return key in self._by_key or key._replace(epsilon=None) in self._by_key
+
+    def __getitem__(self, key: Key) -> Result:
+        """A method without ε answers for every ε."""
+        return self._by_key.get(key) or self._by_key.get(key._replace(epsilon=None)) or Result(key)
+
+    def datasets(self) -> dict[str, Result]:
+        """One result of each dataset, for its name and statistics."""
+        return {result.key.dataset: result for result in self.all}
+
+    def methods(self) -> dict[str, str]:
+        """Titles by name, with those that the paper lacks last."""
+        titles = {result.key.method: result.method_title for result in self.all}
+        return dict(sorted(titles.items(), key=lambda item: item[0] in OURS))
+
+    def epsilons(self) -> list[Fraction | None]:
+        values: list[Fraction | None] = []
+        values += sorted({result.key.epsilon for result in self.all if result.key.epsilon}, reverse=True)
+        return values or [None]
+
+    def is_static(self, method: str) -> bool:
+        return any(result.key.method == method and result.key.epsilon is None for result in self.all)
+
+
+def _key(run: Row) -> Key:
+    epsilon = Fraction(run["epsilon"]) if run["epsilon"] else None
+    shape = int(run["query_factor"]), int(run["vertex_percent"])
+    return Key(run["dataset"], run["method"], epsilon, *shape, run["query_mode"])
+
+
+def distinct_machines(names: Iterable[str]) -> frozenset[str]:
+    """Earlier releases recorded no host, so their machine is taken for any host of its kind."""
+    known = set(names) - {""}
+    return frozenset(name for name in known if not any(other.startswith(f"{name}, host") for other in known))
+
+
+def _with_versions_apart(runs: Sequence[Row]) -> list[Row]:
+    """Where a cell has runs of several versions of its method, all but the latest get a name of their own."""
+    measured = sorted(
+        (run for run in runs if run["started"]), key=lambda run: (run["outdated"] != "1", run["started"])
+    )
+    latest = {_key(run): run["code"] for run in measured}
+    apart = []
+    for run in runs:
+        if run["started"] and run["code"] != latest[_key(run)]:
+            version = f" (version {run['code'][:6] or 'unknown'})"
+            run = run | {"method": run["method"] + version, "method_title": run["method_title"] + version}
+        apart.append(run)
+    return apart
+
+
+def _status(run: Row, limit: float | None) -> str:
+    if run["status"] != "ok":
+        return run["status"]
+    if not run["verification"]:
+        return "failed"
+    spent = float(run["wall_seconds"]) - float(run["lost_seconds"] or 0)
+    return "time-limit" if limit is not None and spent > limit else "ok"
+
+
+def _summarize(key: Key, runs: list[Row], experiment: str | None) -> Result:
+    first, limits = runs[0], experiments_of(runs[0])
+    limit = limits[experiment] if experiment else max(filter(None, limits.values()), default=None)
+    finished = [run for run in runs if run["reason"] != WAITING] or runs
+    partial, runs = len(finished) < len(runs), finished
+    statuses = [_status(run, limit) for run in runs]
+    machines = distinct_machines(run["machine"] for run in runs)
+    applies = {
+        Caveat.COUNTS_ONLY: any(run["verification"] == COUNTS_ONLY for run in runs),
+        Caveat.SAMPLED: any(run["verification"] == SAMPLED for run in runs),
+        Caveat.OUTDATED: any(run["outdated"] == "1" for run in runs),
+        Caveat.UNFINISHED: partial and set(statuses) == {"ok"},
+        Caveat.SHARED: any(float(run["parallel_runs"] or 1) > 1 for run in runs),
+        Caveat.DISTURBED: any(run["disturbed"] == "1" for run in runs),
+        Caveat.SINGLE_RUN: statuses == ["ok"] and not partial and first["parallel_runs"] != "",
+        Caveat.SEVERAL_MACHINES: len(machines) > 1,
+    }
+    # The first release did not record the guarantee.
+    guarantee = first["guarantee"] or (BUILT_IN[key.method].guarantee if key.method in BUILT_IN else "none")
+    status = next((s for s in _WORST_FIRST if s in statuses), "ok" if set(statuses) == {"ok"} else "not-run")
+    statistics = {name: int(first[name]) for name in STREAM_STATISTICS if first[name]}
+    samples = _samples(key, runs, statistics) if status == "ok" else {}
+    return Result(
+        key,
+        status,
+        runs[statuses.index(status)]["reason"] if status in statuses else "",
+        first["dataset_title"],
+        first["method_title"].replace(" (ours)", "") if key.method in OURS else first["method_title"],
+        first["data_kind"],
+        statistics,
+        limit,
+        first["verification"] if status == "ok" else "",
+        {name: (min if name == "min_ratio" else fmean)(values) for name, values in samples.items()},
+        samples,
+        guarantee in CHECKED_GUARANTEES,
+        Caveat(sum(caveat.value for caveat in Caveat if applies[caveat])),
+        machines=machines,
+        stream_sha256=first["stream_sha256"],
+        ran_alone=all(run["run_alone"] != "0" for run in runs),
+    )
+
+
+def _samples(key: Key, runs: list[Row], statistics: dict[str, int]) -> dict[str, list[float]]:
+    columns = ["seconds", "update_seconds", "cpu_seconds", "shared_seconds"]
+    columns += ["scans", "peak_memory_mib", "min_ratio"]
+    samples = {name: [float(run[name]) for run in runs] for name in columns if all(run[name] for run in runs)}
+    # On graphs the paper times CAP's updates alone. Methods that work at queries pay for those too.
+    samples["graph_seconds"] = samples["update_seconds" if key.method in EVERY_UPDATE else "seconds"]
+    samples["seconds_per_update"] = [
+        seconds / max(statistics["updates"], 1) for seconds in samples["seconds"]
+    ]
+    return samples

@@ -1,0 +1,89 @@
+"""Reading runs.csv."""
+
+import csv
+from collections.abc import Callable
+from pathlib import Path
+
+from cap.errors import InputError
+from cap.limits import exact_epsilon
+from cap.spreadsheet import from_text
+from cap_harness.results.runs_format import (
+    COLUMNS,
+    FIRST_COLUMNS,
+    RUNS_FORMAT_VERSION,
+    STREAM_STATISTICS,
+    TEXT_COLUMNS,
+)
+
+Row = dict[str, str]
+
+_CELL_COLUMNS = ("dataset", "method", "epsilon", "query_factor", "vertex_percent", "query_mode")
+_PARSERS: dict[str, Callable[[str], object]] = {
+    **{column: float for column in COLUMNS if column not in TEXT_COLUMNS},
+    **dict.fromkeys(("query_factor", "vertex_percent", *STREAM_STATISTICS), int),
+    "epsilon": exact_epsilon,
+}
+
+
+def read_runs(path: Path) -> list[Row]:
+    """The rows of a runs.csv of any release, checked, with every column of today's format."""
+    try:
+        with path.open(encoding="utf-8-sig", newline="") as file:
+            reader = csv.DictReader(file)
+            if missing := [column for column in FIRST_COLUMNS if column not in (reader.fieldnames or [])]:
+                raise InputError(f"{path}:1: this is not a table of runs; it has no column {missing[0]!r}")
+            return [_checked(row, f"{path}:{reader.line_num}") for row in reader]
+    except (UnicodeDecodeError, csv.Error) as error:
+        raise InputError(f"{path}: this is not a UTF-8 table of runs ({error})") from None
+
+
+def read_results(path: Path) -> list[Row]:
+    """The rows of a runs.csv, or of a results folder. One without a runs.csv may have its experiments'."""
+    if not path.is_dir():
+        return read_runs(path)
+    files = list(path.glob("runs.csv")) or sorted(path.glob("experiments/*.csv"))
+    if not files:
+        inside = [*path.glob("*/runs.csv"), *path.glob("results/*/runs.csv")]
+        if len(inside) == 1:
+            return read_runs(inside[0])
+        advice = (
+            f"name one such as {inside[0].parent}"
+            if inside
+            else "`cap report` makes it, where the workflow ran"
+        )
+        raise InputError(f"{path}: this folder has no runs.csv; {advice}")
+    first, *others = map(read_runs, files)
+    for runs in others:  # a run that two experiments share stands in both
+        known = {_cell(run) for run in first}
+        first += [run for run in runs if _cell(run) not in known]
+    return first
+
+
+def _cell(run: Row) -> tuple[str, ...]:
+    return tuple(run[column] for column in _CELL_COLUMNS)
+
+
+def _checked(row: Row, place: str) -> Row:
+    if None in row or None in row.values():
+        raise InputError(f"{place}: the row does not have one value per column")
+    if row["format_version"] != str(RUNS_FORMAT_VERSION):
+        raise InputError(f"{place}: format version {row['format_version']!r} needs a newer release of CAP")
+    run = {column: from_text(row.get(column, "")) for column in COLUMNS}
+    required = ["query_factor", "vertex_percent"]
+    if run["status"] == "ok":
+        required += ["seconds", "wall_seconds", "updates"]
+    for column in COLUMNS:
+        try:
+            if column == "experiments":
+                experiments_of(run)
+            elif column in _PARSERS and (run[column] or column in required):
+                _PARSERS[column](run[column])
+        except ValueError:
+            raise InputError(f"{place}: {run[column]!r} is not a value for the column {column}") from None
+    return run
+
+
+def experiments_of(run: Row) -> dict[str, float | None]:
+    """The experiments that a run belongs to, with the time limit of each."""
+    pairs = (word.partition(":") for word in run["experiments"].split())
+    return {name: float(limit) if limit else None for name, _, limit in pairs}

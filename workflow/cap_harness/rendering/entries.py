@@ -1,0 +1,121 @@
+"""One cell of a table: its text, and the number behind it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from cap_harness.analysis.intervals import Estimate
+from cap_harness.analysis.results import Caveat, Result
+from cap_harness.analysis.speedups import Speedup
+from cap_harness.analysis.winners import contest
+from cap_harness.rendering.wording import MARKS, marks, number, shown_ratio
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A cell as every format needs it."""
+
+    text: str
+    value: float | None = None
+    """The number behind the text, for CSV."""
+    status: str = "ok"
+    bold: bool = False
+    repeated: bool = False
+    """The same as another row of its block: shown once in print, and on every row in CSV and Markdown."""
+    spread: str = ""
+    """The range of its repetitions, for the report."""
+    bounds: tuple[float, float] | None = None
+    """The 95% interval of a ratio."""
+    marks: str = ""
+    lowest: float | None = None
+    """The lowest density ÷ optimum, beside a time that has no checked guarantee."""
+    paper: str = ""
+    """What the paper prints in this cell."""
+
+    @property
+    def printed(self) -> str:
+        return self.text + self.marks + ("" if self.lowest is None else f" [{self.lowest:.2f}]")
+
+    @property
+    def interval(self) -> str:
+        return "[{}, {}]".format(*map(number, self.bounds)) if self.bounds else ""
+
+
+@dataclass(frozen=True)
+class ResultTable:
+    """A table's content, apart from any file format."""
+
+    caption: str
+    header: list[str]
+    blocks: list[list[list[Entry]]]
+    """Groups of rows, with a rule between groups."""
+    notes: list[str] = field(default_factory=list)
+    key_columns: int = 1
+    """How many columns name the rows."""
+
+    @property
+    def rows(self) -> list[list[Entry]]:
+        return [row for block in self.blocks for row in block]
+
+
+def _absent(result: Result) -> Entry:
+    if result.status == "ok":  # it ran, but has no such measure
+        return Entry(MARKS["not-run"], status="not-run")
+    return Entry(MARKS[result.status], status=result.status, marks=marks(result.caveats))
+
+
+def measure_entry(result: Result, measure: str = "seconds", decimals: int = 2) -> Entry:
+    """A result's measure, or its state if it has none, beside what the paper prints."""
+    entry, paper = _own_measure(result, measure, decimals), result.paper
+    if paper is None:
+        return entry
+    return replace(
+        entry, paper=f"{paper.measures[measure]:.{decimals}f}" if measure in paper.measures else "TL"
+    )
+
+
+def _own_measure(result: Result, measure: str, decimals: int) -> Entry:
+    if measure not in result.measures:
+        return _absent(result)
+    value = result.measures[measure]
+    two_digits = 1 - math.floor(math.log10(value)) if value > 0 and measure != "min_ratio" else 0
+    text = f"{value:.{max(decimals, two_digits)}f}"
+    times = result.samples.get(measure, ())
+    spread = f"{min(times):.3g}–{max(times):.3g}" if len(times) > 1 else ""
+    if measure == "min_ratio":  # the same in every repetition
+        return Entry(text, value, marks=marks(result.caveats & (Caveat.COUNTS_ONLY | Caveat.OUTDATED)))
+    lowest = None if result.guaranteed else result.measures.get("min_ratio")
+    # Rounding down keeps 0.996 from looking exact.
+    return Entry(
+        text,
+        value,
+        spread=spread,
+        marks=marks(result.caveats),
+        lowest=lowest and math.floor(100 * lowest) / 100,
+    )
+
+
+def count_entry(result: Result, statistic: str) -> Entry:
+    """One of a stream's statistics, with the paper's if that differs."""
+    ours = result.statistics.get(statistic)
+    entry = _absent(result) if ours is None else Entry(f"{ours:,}", ours)
+    paper = result.paper.statistics[statistic] if result.paper else None
+    return replace(entry, paper=f"{paper:,}") if paper and paper != ours else entry
+
+
+def competing_entries(cells: Sequence[Result], subject: str, measure: str = "seconds") -> list[Entry]:
+    """The entries of methods that compete, with the fastest in bold."""
+    winners, undecided = contest(cells, subject, measure)
+    marked = [replace(c, caveats=c.caveats | Caveat.SEVERAL_MACHINES) if c in undecided else c for c in cells]
+    return [replace(measure_entry(cell, measure), bold=cell in winners) for cell in marked]
+
+
+def speedup_entry(found: Speedup) -> Entry:
+    """A ratio, a bound on it, or the state of the side that has no time."""
+    (low, high, value), marked = found.ratio, marks(found.caveats)
+    if value:
+        paper = f"{found.printed}×" if found.printed else ""
+        return Entry(f"{number(value)}×", value, bounds=(low, high), marks=marked, paper=paper)
+    if found.ratio != Estimate():  # a bound, from a time-out
+        return Entry(shown_ratio(found.ratio), marks=marked)
+    return _absent(found.rival if found.subject.status == "ok" else found.subject)

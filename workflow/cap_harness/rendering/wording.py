@@ -1,0 +1,75 @@
+"""How the values of the analysis are written: states, caveats, ratios and verdicts."""
+
+from cap_harness.analysis.claim_cells import Verdict
+from cap_harness.analysis.intervals import Estimate
+from cap_harness.analysis.results import Caveat
+
+MARKS = {
+    "failed": "FAIL",
+    "memory-limit": "ML",
+    "time-limit": "TL",
+    "inferred": "(TL)",
+    "skipped": "n/a",
+    "not-run": "not run",
+}
+MEANINGS = {
+    "failed": "crashed or gave a wrong answer",
+    "memory-limit": "memory limit",
+    "time-limit": "time limit",
+    "inferred": "not measured, but inferred from a time-out at a larger ε",
+    "skipped": "the method does not take this input",
+    "not-run": "no result",
+}
+STOPPED_EARLY_MEANING = (
+    "not measured, but projected from the pace of a run that was stopped early, or inferred from a larger ε"
+)
+_FOOTNOTES = {
+    Caveat.COUNTS_ONLY: ("†", "the program gave no vertices, so its sets were not recounted"),
+    Caveat.SAMPLED: ("∗", "of the program's answers, only those at the dataset's own queries were checked"),
+    Caveat.OUTDATED: ("‡", "made by another version of the method"),
+    Caveat.UNFINISHED: ("§", "only some of its repetitions are finished"),
+    Caveat.SHARED: ("¶", "timed while other runs shared the machine"),
+    Caveat.DISTURBED: ("!", "slowed by other load on the machine, or paused"),
+    Caveat.SINGLE_RUN: ("°", "run only once"),
+    Caveat.SEVERAL_MACHINES: (
+        "‖",
+        "timed on different machines, across which a lead below 3× names no winner",
+    ),
+}
+FOOTNOTES = dict(_FOOTNOTES.values())
+VERDICTS = {
+    Verdict.REPRODUCED: "reproduced",
+    Verdict.HOLDS_WHERE_RUN: "holds where run",
+    Verdict.OTHER_SIZE: "same direction, different ratio",
+    Verdict.OTHER_SIZE_WHERE_RUN: "different ratio where run",
+    Verdict.INCONCLUSIVE: "inconclusive",
+    Verdict.CONTRADICTED: "contradicted",
+    Verdict.NOT_TESTED: "not tested",
+}
+
+
+def marks(caveats: Caveat) -> str:
+    """The keys of FOOTNOTES."""
+    return "".join(_FOOTNOTES[caveat][0] for caveat in caveats)
+
+
+def footnotes(marked: str) -> list[str]:
+    """The explanation of each mark that occurs in a text."""
+    return [f"{mark}: {note}." for mark, note in FOOTNOTES.items() if mark in marked]
+
+
+def number(ratio: float) -> str:
+    """A ratio with two or three significant digits."""
+    if ratio >= 100:
+        return f"{ratio:,.0f}"
+    if ratio >= 2:
+        return f"{ratio:.1f}"
+    return f"{ratio:.2f}" if ratio >= 0.1 else f"{ratio:.2g}"
+
+
+def shown_ratio(ratio: Estimate) -> str:
+    """A ratio with its interval, or its bound."""
+    low, high, value = ratio
+    if value is None:
+        return f"over {number(low)}×" if low else f"under {number(high)}×"
+    return f"{number(value)}×" if low == high else f"{number(value)}× [{number(low)}, {number(high)}]"
