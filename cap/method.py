@@ -1,7 +1,8 @@
 """The contract that CAP, every baseline and a user's own method meet."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -77,12 +78,12 @@ class Solver(ABC):
         Answer
         """
 
-    def counters(self) -> dict[str, int]:
+    def counters(self) -> Mapping[str, float]:
         """Work counts that do not depend on the machine.
 
         Returns
         -------
-        dict of str to int
+        dict of str to int or float
             Empty, unless a subclass counts something.
         """
         return {}
@@ -90,3 +91,9 @@ class Solver(ABC):
 
 Method = Callable[[Stream, Fraction], Solver]
 """Makes a solver from a stream and ε; a Solver subclass with that constructor is one."""
+
+
+def plain_counters(counters: Mapping[str, float]) -> dict[str, float]:
+    """As JSON can hold them: whole numbers as int, others as float, and none that is NaN or infinite."""
+    finite = {name: value for name, value in counters.items() if math.isfinite(value)}
+    return {name: int(value) if value == int(value) else float(value) for name, value in finite.items()}

@@ -2,6 +2,7 @@
 # --configfile and --config over that: mappings merge, lists replace. See docs/workflow.md.
 version: 1
 preset: paper
+name: null             # a study's own folders, results/NAME and figures/NAME; null: the preset's name
 offline: false         # true: use the datasets at hand, and list the rest as not run
 repetitions: auto      # 3, and more for short runs; or a number
 single_run_above: 60   # with auto, a run of more seconds than this is made once
@@ -15,7 +16,7 @@ repeat_outdated: true  # repeat the runs that another version of a method made
 
 methods: {}            # your own; see docs/own-method.md
 
-experiments:
+experiments:           # add your own with `like: NAME`, for any NAME below
   datasets:
     datasets: [DW, MA, AU, GE, SO, EM, HT, WV, BC, AS, SW]
     methods: []
@@ -68,3 +69,9 @@ experiments:
     query_factors: [1, 4, 16, 64]
     most_queries: 3000
     time_limit: 300
+  latency:               # ours too: the time of single updates
+    enabled: false
+    datasets: [MA, AU]
+    methods: [cap, udshp, cap-fast, cap-exact-update]
+    epsilons: [1, 0.1]
+    time_limit: 60

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from cap.errors import InputError
 from cap.io.answers import Found, counts_and_weights
 from cap.io.recipes.weight_steps import fitted
-from cap.method import Answer, Method, Solver
+from cap.method import Answer, Method, Solver, plain_counters
 from cap.stream import Stream
 
 Progress = Callable[[Iterable[Any]], Iterable[Any]]
@@ -26,7 +26,7 @@ class WindowAnswers(NamedTuple):
     sets: list[list[Found]]
     """For each window, its one set, or its groups."""
     seconds: float
-    counters: dict[str, int]
+    counters: dict[str, float]
 
 
 def default_policy(epsilon: Fraction) -> str:
@@ -95,7 +95,7 @@ def _follow(stream: Stream, epsilon: Fraction, method: Method, progress: Progres
         [Found(stream.named(vertices), edges, weight, _in_weight(stream, answer.upper))]
         for answer, vertices, (edges, weight) in zip(answers, sets, totals, strict=True)
     ]
-    return WindowAnswers(found, seconds, solver.counters())
+    return WindowAnswers(found, seconds, plain_counters(solver.counters()))
 
 
 def _answers(solver: Solver, stream: Stream) -> Iterator[Answer]:

@@ -1,7 +1,12 @@
 """`cap solve` with a baseline or a user's own method. Only these need the harness."""
 
+import ctypes
+import os
 import subprocess
+import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -15,14 +20,17 @@ from cap_datasets.config import load_config
 from cap_harness.checks import VerificationError
 from cap_harness.running.external import parse_output, prepare_command
 from cap_harness.settings.methods import BUILT_IN, MethodSpec, all_methods, check_takes, load_method
+from cap_harness.settings.parameters import family
 
 
 def find_method(name: str, configfiles: list[Path]) -> MethodSpec:
     """A built-in method, or one that the config files add."""
     methods = all_methods(load_config(configfiles)["methods"]) if configfiles else BUILT_IN
-    if name not in methods:
-        raise InputError(f"unknown method {name!r}; choose from {', '.join(methods)}")
-    return methods[name]
+    found = [other for other in methods if name in (other, family(other))]
+    if len(found) != 1:
+        problem = f"{name} has parameters" if found else f"unknown method {name!r}"
+        raise InputError(f"{problem}; choose from {', '.join(found or methods)}")
+    return methods[found[0]]
 
 
 def solve_with(spec: MethodSpec, epsilon: Fraction, stream: Stream, source: str) -> Solution:
@@ -34,22 +42,38 @@ def solve_with(spec: MethodSpec, epsilon: Fraction, stream: Stream, source: str)
     if spec.command:
         rows, seconds, counters = _run_command(spec, stream, epsilon)
     else:
-        method = load_method(spec)
-        sets, seconds, counters = solve_windows(
-            stream,
-            epsilon if spec.uses_epsilon else Fraction(0),  # which spares the weights a needless rounding
-            source,
-            method=lambda given, _: method(given, epsilon),
-            progress=partial(with_progress, stream=stream),
-        )
+        with _prints_on_stderr():
+            method = load_method(spec)
+            sets, seconds, counters = solve_windows(
+                stream,
+                epsilon if spec.uses_epsilon else Fraction(0),  # which spares the weights a needless rounding
+                source,
+                method=lambda given, _: method(given, epsilon),
+                progress=partial(with_progress, stream=stream),
+            )
         rows = first_sets(stream, sets)
     description = f"{spec.name}, epsilon {float(epsilon):g}" if spec.uses_epsilon else spec.name
     return Solution(description, stream, seconds, rows, spec.name, epsilon, counters=counters)
 
 
+@contextmanager
+def _prints_on_stderr() -> Iterator[None]:
+    """What a method prints, from Python or from compiled code, must not land in our table or JSON."""
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
 def _run_command(
     spec: MethodSpec, stream: Stream, epsilon: Fraction
-) -> tuple[list[ShownSet], float, dict[str, int]]:
+) -> tuple[list[ShownSet], float, dict[str, float]]:
     with tidy_interrupts(), tempfile.TemporaryDirectory() as folder:
         command = prepare_command(spec, stream, epsilon, Path(folder))
         process = subprocess.run(command, stdout=subprocess.PIPE, text=True, errors="replace", check=False)

@@ -17,6 +17,7 @@ _EXAMPLES = """
   cap report                  what the latest workflow in this folder has finished, even while it runs
   cap report results/quick    or a copy of it, anywhere
   cap report results/reference/runs.csv -o rebuilt
+  cap report results/laptop results/server -o both     several folders as one
 """
 
 
@@ -26,20 +27,33 @@ def add_parser(commands: Commands) -> None:
         commands, "report", "make the tables, figures and report of the finished runs", _EXAMPLES, run
     )
     parser.add_argument(
-        "runs", nargs="?", type=Path, metavar="RESULTS", help="a results folder, or a runs.csv"
+        "runs",
+        nargs="*",
+        type=Path,
+        metavar="RESULTS",
+        help="a results folder, or a runs.csv; several are merged",
     )
     parser.add_argument(
-        "-o", "--output", type=Path, metavar="FOLDER", help="where to write; needed for a runs.csv"
+        "-o",
+        "--output",
+        type=Path,
+        metavar="FOLDER",
+        help="where to write; needed for a runs.csv, and to merge",
     )
 
 
 def run(args: argparse.Namespace) -> None:
     """Render a workflow's folder from its records, and anything else from its runs.csv."""
     with needs_workflow_extra("cap report"):
-        from cap_harness.rendering.everything import render_all, render_finished
-    stored = args.runs or _latest_folder()
+        from cap_harness.rendering.everything import render_all, render_finished, render_merged
+    stored, *others = args.runs or [_latest_folder()]
     with tidy_interrupts():
-        if plan := _plan_in_place(stored):
+        if others:
+            if args.output is None:
+                raise InputError("to merge several results, name a new folder with -o FOLDER")
+            render_merged(args.runs, args.output)
+            print(args.output / "report.html")
+        elif plan := _plan_in_place(stored):
             output, project = args.output and args.output.resolve(), stored.resolve().parents[1]
             with contextlib.chdir(project):
                 print(project / render_finished(plan, output))

@@ -50,12 +50,14 @@ def snakemake_arguments(settings: list[str], rest: list[str]) -> list[str]:
 
 
 def _settings(args: argparse.Namespace) -> list[str]:
+    from cap_datasets.config import split_names
+
     settings = [f"preset={args.preset}"] if args.preset else []
     if args.repeat_outdated:
         settings.append("repeat_outdated=true")
     for kind in _SELECTIONS:
         if given := getattr(args, kind):
-            if not (names := ",".join(given).replace(",", " ").split()):
+            if not (names := split_names(",".join(given))):
                 raise InputError(f"--{kind} needs at least one name")
             settings.append(f"only_{kind}={json.dumps(names)}")
     return settings

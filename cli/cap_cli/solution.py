@@ -47,7 +47,7 @@ class Solution:
     method: str = "layers"
     epsilon: Fraction | None = None
     certify: str | None = None
-    counters: dict[str, int] = field(default_factory=dict)
+    counters: dict[str, float] = field(default_factory=dict)
     ranked: list[list[ShownSet]] | None = None
     """With --groups, each query's groups."""
     min_size: int | None = None

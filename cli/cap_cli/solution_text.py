@@ -68,7 +68,7 @@ def as_json(solution: Solution) -> str:
         "n": solution.stream.n,
         "updates": len(solution.stream.updates),
         "seconds": solution.seconds,
-        "counters": {name: int(count) for name, count in solution.counters.items()},
+        "counters": solution.counters,
         "queries": queries,
     }
     if solution.min_size is not None:

@@ -16,3 +16,4 @@ experiments:
   ablation: {datasets: [MA, AU, CB, TA]}
   excluded-methods: {enabled: true, datasets: [MA, AU]}
   crossover: {enabled: true}
+  latency: {enabled: true}

@@ -25,3 +25,4 @@ experiments:
   ablation: {datasets: [SYN-A], methods: [cap, cap-tight, cap-no-refresh, cap-unit], time_limit: 60}
   excluded-methods: {enabled: true, datasets: [SYN-A], time_limit: 60}
   crossover: {enabled: true, datasets: [SYN-A, SYN-G], query_factors: [1, 4], time_limit: 60}
+  latency: {enabled: true, datasets: [SYN-A], methods: [cap, udshp], epsilons: [1]}

@@ -1,6 +1,7 @@
 """The config, which also lists the datasets: the defaults, then the preset, then the user's settings."""
 
 import copy
+import re
 from collections.abc import Mapping, Sequence
 from functools import reduce
 from pathlib import Path
@@ -11,9 +12,6 @@ import yaml
 from cap.errors import InputError
 from cap.io.base.options import listed
 from cap_datasets.project import PROJECT, Config
-
-DEFAULT_EXPERIMENTS = {"datasets": ("datasets", "running-time", "quality"), "methods": ("running-time",)}
-"""Where a dataset or a method runs when the config does not say."""
 
 _SCHEMAS = PROJECT / "workflow" / "schemas"
 
@@ -70,21 +68,19 @@ def checked_config(merged: Config, settings: Mapping[str, Any], source: str = "c
     schema["properties"]["datasets"]["additionalProperties"] = read_yaml(_SCHEMAS / "dataset.schema.yaml")
     config: Config = _parse_text_values(with_added_keys(merged), schema)
     _validate(config, schema, source)
-    shipped = {"datasets": read_yaml(_SCHEMAS / "shipped.yaml")["datasets"], "methods": []}
-    for kind in DEFAULT_EXPERIMENTS:
-        new = [item for item in config[kind] if item not in shipped[kind]]
-        _place_own_entries(kind, new, config["experiments"], settings.get("experiments", {}))
-    return config
+    # The harness adds a user's own datasets and methods only to the lists that the user did not write out.
+    given = [f"{name}.{key}" for name, entry in settings.get("experiments", {}).items() for key in entry]
+    return config | {"given_keys": given}
 
 
-def _place_own_entries(kind: str, new: list[str], experiments: Config, chosen: Mapping[str, Any]) -> None:
-    """Add the user's own datasets or methods to the main experiments, unless the user has placed them."""
-    unplaced = [item for item in new if not any(item in e.get(kind, []) for e in experiments.values())]
-    for name in DEFAULT_EXPERIMENTS[kind]:
-        if kind not in chosen.get(name, {}):
-            named = experiments[name][kind]
-            joining = new if name == "datasets" else unplaced
-            experiments[name][kind] = [*named, *(item for item in joining if item not in named)]
+def shipped_datasets() -> list[str]:
+    """The codes of the datasets that come with CAP."""
+    return list(read_yaml(_SCHEMAS / "shipped.yaml")["datasets"])
+
+
+def split_names(text: str) -> list[str]:
+    """Names with commas or spaces between. The commas in greedy[passes=2,seed=1] are part of the name."""
+    return re.findall(r"[^,\s[]+(?:\[[^]]*\])?", text)
 
 
 def undone_preset_keys(settings: Mapping[str, Any]) -> list[str]:
@@ -120,7 +116,7 @@ def _parse_text_values(value: Any, schema: Any) -> Any:
         known, other = schema.get("properties", {}), schema.get("additionalProperties")
         return {key: _parse_text_values(item, known.get(key, other)) for key, item in value.items()}
     if isinstance(value, str) and schema.get("type") == "array" and "default" in schema:
-        return [name for name in map(str.strip, value.split(",")) if name]
+        return split_names(value)
     if isinstance(value, list):
         return [_parse_text_values(item, schema.get("items")) for item in value]
     kinds = listed(schema.get("type"))
@@ -142,4 +138,7 @@ def _validate(config: Config, schema: Config, source: str) -> None:
     error = jsonschema.exceptions.best_match(jsonschema.Draft202012Validator(schema).iter_errors(config))
     if error is not None:
         place = ".".join(map(str, error.absolute_path))
-        raise InputError(": ".join(filter(None, [source, place, error.message])))
+        problem = error.message
+        if error.validator == "additionalProperties" and isinstance(error.schema, dict):
+            problem += f"; the keys are {', '.join(error.schema['properties'])}"
+        raise InputError(": ".join(filter(None, [source, place, problem])))

@@ -9,9 +9,10 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numba
+import numpy as np
 from numba.extending import overload
 
-from cap import InputError
+from cap import Answer, InputError, Solver
 from cap.solver import CapSolver
 
 COMPILE_SECONDS, COMPILE_BYTES = 6, 2**29
@@ -155,3 +156,32 @@ class Compiling(CapSolver):
 
 class AlwaysCompiling(Compiling):
     is_cached = False
+
+
+class Holding(Solver):
+    """Holds so much memory for a moment."""
+
+    def __init__(self, stream, epsilon, mebibytes):
+        self.size = mebibytes * 2**20 if stream.edge_count > 50 else 0
+
+    def advance(self, start, stop):
+        if start == 0:
+            np.ones(self.size, np.uint8)
+
+    def query(self):
+        return Answer(np.zeros(0, np.int32), 0)
+
+
+class Stalling(Solver):
+    """One update takes 0.2 s, and each query 0.05 s."""
+
+    def __init__(self, stream, epsilon):
+        pass
+
+    def advance(self, start, stop):
+        if start <= 100 < stop:
+            time.sleep(0.2)
+
+    def query(self):
+        time.sleep(0.05)
+        return Answer(np.zeros(0, np.int32), 0)

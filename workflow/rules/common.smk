@@ -23,11 +23,11 @@ OBSERVATION = f"{RESULTS}/observations/{CELL}{{key}}.json"
 wildcard_constraints:
     dataset=r"[\w-]+",
     variant=r"\w+",
-    method=r"[\w-]+",
+    method=r"[\w.=-]+",
     setting=r"[\w.-]+",
     round=r"\d",
     key=r"@[0-9a-f]+",
-    name=r"[a-z-]+",
+    name=r"[\w-]+",
 
 
 def job(arguments):

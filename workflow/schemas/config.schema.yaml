@@ -5,6 +5,7 @@ additionalProperties: false
 properties:
   version: {type: integer, const: 1}
   preset: {type: string}
+  name: {type: [string, "null"], pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*$", default: null}
   offline: {type: boolean}
   repetitions: {anyOf: [{type: integer, minimum: 1, maximum: 100}, {const: auto}]}
   single_run_above: {type: [number, "null"], exclusiveMinimum: 0, default: null}
@@ -40,15 +41,21 @@ properties:
         uses_epsilon: {type: boolean}
         takes_weights: {type: boolean}
         depends_on: {type: array, items: {type: string, minLength: 1}}
+        parameters:
+          type: object
+          propertyNames: {pattern: "^[A-Za-z_][A-Za-z0-9_]*$"}
+          additionalProperties:
+            type: [array, string, number, boolean, "null"]
+            minItems: 1
+            items: {type: [string, number, boolean, "null"]}
   experiments:
     type: object
-    propertyNames:
-      enum: [datasets, running-time, quality, query-frequency, every-update, ordinary-graphs,
-             data-size, precision, ablation, excluded-methods, crossover]
+    propertyNames: *name
     additionalProperties:
       type: object
       additionalProperties: false
       properties:
+        like: {type: string}
         enabled: {type: boolean}
         datasets: &names {type: array, uniqueItems: true, items: {type: string}}
         methods: *names

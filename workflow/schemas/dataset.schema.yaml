@@ -4,6 +4,7 @@ additionalProperties: false
 properties:
   title: {type: string}
   citation: {type: string}
+  experiments: {type: array, uniqueItems: true, items: {type: string}}
 
   path: {type: string, minLength: 1}
   url: {type: string, pattern: "^https?://"}
@@ -100,4 +101,4 @@ if: {not: {anyOf: [{required: [url]}, {required: [sources]}, {required: [generat
 then: {required: [path]}
 dependentSchemas:
   url: {propertyNames: {not: {enum: [path, generate]}}}
-  generate: {propertyNames: {enum: [title, citation, generate, repeats, sample_seed, expected, slice]}}
+  generate: {propertyNames: {enum: [title, citation, experiments, generate, repeats, sample_seed, expected, slice]}}

@@ -12,7 +12,6 @@ from cap_harness.analysis.published import paper_results
 from cap_harness.planning import costs, order
 from cap_harness.planning.plan import Cell, Plan, Variant
 from cap_harness.planning.repetitions import counted_runs, in_round
-from cap_harness.rendering.outputs import TABLES
 from cap_harness.results.store import Store
 from cap_harness.scheduling.forecast import Forecast
 from cap_harness.scheduling.snakemake_internals import Job
@@ -28,7 +27,9 @@ def plan_for(**settings):
     return Plan(resolve_config(settings))
 
 
-@pytest.mark.parametrize("table", [name for name in TABLES if name not in ("datasets", "excluded-methods")])
+@pytest.mark.parametrize(
+    "table", ["running-time", "quality", "query-frequency", "every-update", "ordinary-graphs"]
+)
 def test_the_paper_preset_plans_every_published_cell(table):
     planned, published = set(plan_for().cells_in(table)), paper_results(table).all
     assert published
@@ -136,7 +137,7 @@ def test_a_method_without_a_guarantee_joins_the_quality_table_without_more_runs(
         "cap",
         "cap-fast",
     }
-    assert joined == {"udshp", "insdel", "improved-dynopt"}
+    assert joined == {"udshp"}
 
 
 def test_the_smoke_preset_runs_every_method_on_synthetic_data():
@@ -162,14 +163,6 @@ def test_offline_plans_only_the_data_at_hand(preset, tmp_path, monkeypatch):
 def test_values_from_the_command_line_arrive_as_text():
     config = resolve_config({"offline": "false", "experiments": {"ablation": {"time_limit": "7"}}})
     assert (config["offline"], config["experiments"]["ablation"]["time_limit"]) == (False, 7)
-
-
-def test_a_new_dataset_joins_the_main_tables_unless_it_is_placed():
-    mine = {"datasets": {"MINE": {"path": "mine.csv"}}}
-    assert "MINE" in resolve_config(mine)["experiments"]["running-time"]["datasets"]
-    placed = resolve_config(mine | {"experiments": {"ordinary-graphs": {"datasets": ["MINE"]}}})
-    assert "MINE" not in placed["experiments"]["running-time"]["datasets"]
-    assert "MINE" in placed["experiments"]["datasets"]["datasets"]
 
 
 @pytest.mark.parametrize(

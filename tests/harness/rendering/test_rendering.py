@@ -16,14 +16,15 @@ from cap_harness.analysis.published import beside_the_papers
 from cap_harness.analysis.results import Results
 from cap_harness.analysis.runs import read_runs
 from cap_harness.rendering.everything import render_all
-from cap_harness.rendering.outputs import TABLES
+from cap_harness.rendering.outputs import Shown
 from cap_harness.rendering.plotting import add_legend
 from cap_harness.rendering.table_files import write_table
 from cap_harness.rendering.tables import build_table
 from cap_harness.results.runs_format import WAITING
+from cap_harness.settings.experiments import KINDS
 from harness.rendering.made_up import run, write_runs
 
-TITLE = "a_b & <c> 100% $#{}~^\\|[é漢]"
+TITLE = "a_b & <c> 100% $#{}~^\\|[é漢] τδΩΑ"
 
 
 def texts(runs, name="running-time"):
@@ -78,9 +79,7 @@ def test_runs_that_are_outdated_unfinished_or_shared_are_marked():
 @pytest.fixture(scope="module")
 def rendered(tmp_path_factory):
     folder = tmp_path_factory.mktemp("rendered")
-    everywhere = " ".join(
-        f"{name}:60" for name in (*TABLES, "data-size", "precision", "ablation", "crossover")
-    )
+    everywhere = " ".join(f"{name}:60" for name in KINDS)
     runs = [run("mine", dataset_title=TITLE, method_title="=" + TITLE, experiments=everywhere)]
     for status in ("ok", "time-limit", "memory-limit", "inferred", "failed", "not-run"):
         runs.append(
@@ -116,9 +115,10 @@ def test_users_text_stays_text(rendered):
 def test_the_latex_tables_fit_two_columns_and_have_labels(rendered):
     methods = ["cap", *(f"A method with the long title number {number}" for number in range(14))]
     many = [run(m, 1234, f"D{d}", f"0.{e}") for m in methods for d in range(12) for e in range(1, 6)]
-    write_table("running-time", many, rendered / "large")
-    write_table("speedups", many[:180], rendered / "large")
+    write_table(Shown("table", "running-time", "running-time", "running-time"), many, rendered / "large")
+    write_table(Shown("table", "speedups", "speedups"), many[:180], rendered / "large")
     files = [*rendered.glob("*/*.tex"), *PROJECT.glob("results/reference/tables/*.tex")]
+    files = [file for file in files if file.stem != "numbers"]
     inputs = "".join(rf"Table~\ref{{tab:{file.stem}}}.\input{{{file}}}\clearpage " for file in files)
     (rendered / "all.tex").write_text(
         rf"\documentclass[twocolumn]{{article}}\usepackage{{booktabs}}\begin{{document}}{inputs}\end{{document}}"
@@ -196,7 +196,7 @@ def test_a_table_names_every_time_limit_of_a_dataset():
 
 def test_every_row_of_a_markdown_table_names_its_dataset(tmp_path):
     runs = [run("cap", 1, code, epsilon) for code in ("AU", "MA") for epsilon in ("1", "0.5", "0.1")]
-    write_table("running-time", runs, tmp_path)
+    write_table(Shown("table", "running-time", "running-time", "running-time"), runs, tmp_path)
     lines = (tmp_path / "running-time.md").read_text(encoding="utf-8").splitlines()
     assert [line.split()[1] for line in lines if line.startswith("|")][2:] == ["AU"] * 3 + ["MA"] * 3
 

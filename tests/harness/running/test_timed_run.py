@@ -297,6 +297,12 @@ def test_an_external_program_is_verified_like_any_other():
     [
         ("0 1 9\n1 1 9\n2 1 9\nseconds 0.001 scans 5", "counts only"),
         ("0 1 9\n1 1 9\nseconds 0", "printed 3 lines"),
+        (
+            "Picked up options\n0 1 9\n1 1 9\n2 1 9\nseconds 0",
+            "line 1 of the command's output, 'Picked up options'",
+        ),
+        ("0 1 9\n1 1 9\n2 1 9\nseconds 0\nDone.", "line 5 of the command's output, 'Done.'"),
+        ("0 1 9\n1 1 9\n2 1 9\nseconds 0 scans", "a name and a value"),
         ("0 1 9\n7 1 9\n2 1 9\nseconds 0", "line 2"),
         ("0 1 9\n1 x 9\n2 1 9\nseconds 0", "line 2"),
         ("0 1 9\n1 1 9\n2 1 9\nseconds nan", "not a time"),
@@ -337,3 +343,49 @@ def test_a_program_can_answer_after_every_update():
         user(command=command, guarantee="exact"), experiment="every-update"
     )
     assert "printed 2 lines" in run(user(command=["echo", "0 0 0\nseconds 0"]), experiment="every-update")
+
+
+def test_a_counter_may_have_decimals():
+    printed = f"{ANSWERS} hit_rate 0.5 scans 9007199254740993 misses nan"
+    counters = run(user(command=["echo", printed], guarantee="none"))["counters"]
+    assert counters == {"hit_rate": 0.5, "scans": 2**53 + 1}
+
+
+def test_a_parameter_reaches_a_command_as_one_word():
+    entry = user(command=["sh", "-c", f'echo "$0" > seen; echo "{ANSWERS}"', "-{mode}-"], guarantee="none")
+    assert run(entry | {"parameters": {"mode": ["a b/$(x)"]}})["status"] == "ok"
+    assert Path("seen").read_text() == "-a b/$(x)-\n"
+
+
+def test_a_parameter_that_the_method_does_not_take_is_named(misbehaving):
+    reason = run(user(misbehaving("Holding"), parameters={"mebibytes": [1], "size": [1]}))
+    assert "methods.mine.parameters: got an unexpected keyword argument 'size'" in reason
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can start a peak again")
+@pytest.mark.parametrize("mebibytes", [0, 4, 60])
+def test_a_methods_memory_is_what_it_adds_even_if_it_frees_it(misbehaving, mebibytes):
+    entry = user(misbehaving("Holding"), guarantee="none", parameters={"mebibytes": [mebibytes]})
+    plan = plan_for(entry, repetitions=5, events=60_000)
+    assert run_job(plan)[0] == 0 == repeat(plan, next(iter(plan.cells)))
+    new_process, *forks = (float(row["method_memory_mib"]) for row in rows(plan) if row["status"] == "ok")
+    assert [new_process, *forks] == pytest.approx([mebibytes] * 3, abs=1)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems keep no peak that can be read meanwhile")
+def test_a_short_programs_peak_is_seen_though_it_lies_below_ours():
+    script = f"import time; bytearray(b'x') * 30_000_000; time.sleep(0.03); print({ANSWERS!r})"
+    record = run(user(command=[sys.executable, "-S", "-c", script], guarantee="none"))
+    assert 30e6 < record["peak_memory_bytes"] < 60e6
+    assert "method_memory_bytes" not in record
+
+
+def test_latencies_are_those_of_single_updates(misbehaving):
+    record = run(user(misbehaving("Stalling"), guarantee="none"), experiment="latency")
+    median, high, worst, query = record["latencies"].values()
+    assert median <= high < 0.2 <= worst
+    assert query >= 0.05 and record["verification"] == "recounted"
+
+
+def test_timing_single_updates_changes_no_answer_of_cap():
+    assert run("cap", experiment="latency")["outcome"] == run("cap")["outcome"]

@@ -1,19 +1,23 @@
 """From the repetitions of a cell to its one result."""
 
-from collections.abc import Iterable, Sequence
+import json
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import Flag, auto
 from fractions import Fraction
-from statistics import fmean
+from statistics import fmean, median
 from typing import NamedTuple
 
 from cap.engine.policies import EVERY_UPDATE, OURS
 from cap_harness.analysis.runs import Row, experiments_of
-from cap_harness.results.runs_format import COUNTS_ONLY, SAMPLED, STREAM_STATISTICS, WAITING
+from cap_harness.results.runs_format import COUNTS_ONLY, LATENCIES, SAMPLED, STREAM_STATISTICS, WAITING
 from cap_harness.settings.methods import BUILT_IN, CHECKED_GUARANTEES
+from cap_harness.settings.parameters import Parameters, family
 
 # A cell has the first of these states that any of its repetitions has.
 _WORST_FIRST = ("failed", "memory-limit", "time-limit", "inferred", "skipped", "not-run")
+# Other measures take the mean of the repetitions. One pause of the system would spoil that of a worst time.
+_SUMMARIES: dict[str, Callable[[list[float]], float]] = {"min_ratio": min, **dict.fromkeys(LATENCIES, median)}
 
 
 class Caveat(Flag):
@@ -42,6 +46,11 @@ class Key(NamedTuple):
     vertex_percent: int = 100
     query_mode: str = "sets"
 
+    @property
+    def family(self) -> str:
+        """The method, apart from its parameters and from any version or folder in its name."""
+        return family(self.method)
+
 
 @dataclass(frozen=True)
 class Result:
@@ -67,6 +76,7 @@ class Result:
     machines: frozenset[str] = frozenset()
     stream_sha256: str = ""
     ran_alone: bool = True
+    parameters: Parameters = field(default_factory=dict)
 
     @property
     def times(self) -> Sequence[float]:
@@ -85,8 +95,8 @@ class Result:
             parts.append(f"{self.key.query_factor}× queries")
         if self.key.vertex_percent != 100:
             parts.append(f"{self.key.vertex_percent}% of vertices")
-        if self.key.query_mode == "sizes":
-            parts.append("every update")
+        if self.key.query_mode != "sets":
+            parts.append("every update" if self.key.query_mode == "sizes" else "single updates timed")
         return ", ".join(parts)
 
 
@@ -101,7 +111,7 @@ class Results:
     @classmethod
     def of(cls, runs: Sequence[Row], experiment: str | None = None) -> "Results":
         cells: dict[Key, list[Row]] = {}
-        for run in _with_versions_apart(runs):
+        for run in _with_versions_and_machines_apart(runs):
             if experiment is None or experiment in experiments_of(run):
                 cells.setdefault(_key(run), []).append(run)
         subject = next((run["subject"] for run in runs if run["subject"]), "cap")
@@ -121,7 +131,7 @@ class Results:
     def methods(self) -> dict[str, str]:
         """Titles by name, with those that the paper lacks last."""
         titles = {result.key.method: result.method_title for result in self.all}
-        return dict(sorted(titles.items(), key=lambda item: item[0] in OURS))
+        return dict(sorted(titles.items(), key=lambda item: family(item[0]) in OURS))
 
     def epsilons(self) -> list[Fraction | None]:
         values: list[Fraction | None] = []
@@ -144,19 +154,28 @@ def distinct_machines(names: Iterable[str]) -> frozenset[str]:
     return frozenset(name for name in known if not any(other.startswith(f"{name}, host") for other in known))
 
 
-def _with_versions_apart(runs: Sequence[Row]) -> list[Row]:
-    """Where a cell has runs of several versions of its method, all but the latest get a name of their own."""
+def _with_versions_and_machines_apart(runs: Sequence[Row]) -> list[Row]:
+    """Runs by another version than a cell's latest, or on another kind of machine, get their own name.
+
+    Hosts of one kind, as the nodes of a cluster are, share a cell, which is then marked.
+    """
     measured = sorted(
         (run for run in runs if run["started"]), key=lambda run: (run["outdated"] != "1", run["started"])
     )
-    latest = {_key(run): run["code"] for run in measured}
+    latest = {_key(run): run for run in measured}
     apart = []
     for run in runs:
-        if run["started"] and run["code"] != latest[_key(run)]:
-            version = f" (version {run['code'][:6] or 'unknown'})"
-            run = run | {"method": run["method"] + version, "method_title": run["method_title"] + version}
-        apart.append(run)
+        last, machine = latest[_key(run)] if run["started"] else run, machine_kind(run["machine"])
+        differences = [f"version {run['code'][:6] or 'unknown'}"] * (run["code"] != last["code"])
+        differences += [f"on {machine or 'another machine'}"] * (machine != machine_kind(last["machine"]))
+        suffix = f" ({', '.join(differences)})" if differences else ""
+        apart.append(run | {"method": run["method"] + suffix, "method_title": run["method_title"] + suffix})
     return apart
+
+
+def machine_kind(machine: str) -> str:
+    """A machine's description without the name of its host."""
+    return machine.partition(", host ")[0]
 
 
 def _status(run: Row, limit: float | None) -> str:
@@ -186,7 +205,7 @@ def _summarize(key: Key, runs: list[Row], experiment: str | None) -> Result:
         Caveat.SEVERAL_MACHINES: len(machines) > 1,
     }
     # The first release did not record the guarantee.
-    guarantee = first["guarantee"] or (BUILT_IN[key.method].guarantee if key.method in BUILT_IN else "none")
+    guarantee = first["guarantee"] or (BUILT_IN[key.family].guarantee if key.family in BUILT_IN else "none")
     status = next((s for s in _WORST_FIRST if s in statuses), "ok" if set(statuses) == {"ok"} else "not-run")
     statistics = {name: int(first[name]) for name in STREAM_STATISTICS if first[name]}
     samples = _samples(key, runs, statistics) if status == "ok" else {}
@@ -195,27 +214,28 @@ def _summarize(key: Key, runs: list[Row], experiment: str | None) -> Result:
         status,
         runs[statuses.index(status)]["reason"] if status in statuses else "",
         first["dataset_title"],
-        first["method_title"].replace(" (ours)", "") if key.method in OURS else first["method_title"],
+        first["method_title"].replace(" (ours)", "") if key.family in OURS else first["method_title"],
         first["data_kind"],
         statistics,
         limit,
         first["verification"] if status == "ok" else "",
-        {name: (min if name == "min_ratio" else fmean)(values) for name, values in samples.items()},
+        {name: _SUMMARIES.get(name, fmean)(values) for name, values in samples.items()},
         samples,
         guarantee in CHECKED_GUARANTEES,
         Caveat(sum(caveat.value for caveat in Caveat if applies[caveat])),
         machines=machines,
         stream_sha256=first["stream_sha256"],
         ran_alone=all(run["run_alone"] != "0" for run in runs),
+        parameters=json.loads(first["parameters"] or "{}"),
     )
 
 
 def _samples(key: Key, runs: list[Row], statistics: dict[str, int]) -> dict[str, list[float]]:
     columns = ["seconds", "update_seconds", "cpu_seconds", "shared_seconds"]
-    columns += ["scans", "peak_memory_mib", "min_ratio"]
+    columns += ["scans", "peak_memory_mib", "method_memory_mib", "min_ratio", *LATENCIES]
     samples = {name: [float(run[name]) for run in runs] for name in columns if all(run[name] for run in runs)}
     # On graphs the paper times CAP's updates alone. Methods that work at queries pay for those too.
-    samples["graph_seconds"] = samples["update_seconds" if key.method in EVERY_UPDATE else "seconds"]
+    samples["graph_seconds"] = samples["update_seconds" if key.family in EVERY_UPDATE else "seconds"]
     samples["seconds_per_update"] = [
         seconds / max(statistics["updates"], 1) for seconds in samples["seconds"]
     ]

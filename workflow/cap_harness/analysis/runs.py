@@ -1,7 +1,9 @@
 """Reading runs.csv."""
 
 import csv
-from collections.abc import Callable
+import json
+import re
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from cap.errors import InputError
@@ -14,6 +16,7 @@ from cap_harness.results.runs_format import (
     STREAM_STATISTICS,
     TEXT_COLUMNS,
 )
+from cap_harness.settings.experiments import KINDS
 
 Row = dict[str, str]
 
@@ -22,6 +25,7 @@ _PARSERS: dict[str, Callable[[str], object]] = {
     **{column: float for column in COLUMNS if column not in TEXT_COLUMNS},
     **dict.fromkeys(("query_factor", "vertex_percent", *STREAM_STATISTICS), int),
     "epsilon": exact_epsilon,
+    "parameters": lambda text: dict(json.loads(text)),
 }
 
 
@@ -54,12 +58,13 @@ def read_results(path: Path) -> list[Row]:
         raise InputError(f"{path}: this folder has no runs.csv; {advice}")
     first, *others = map(read_runs, files)
     for runs in others:  # a run that two experiments share stands in both
-        known = {_cell(run) for run in first}
-        first += [run for run in runs if _cell(run) not in known]
+        known = {cell_of(run) for run in first}
+        first += [run for run in runs if cell_of(run) not in known]
     return first
 
 
-def _cell(run: Row) -> tuple[str, ...]:
+def cell_of(run: Row) -> tuple[str, ...]:
+    """What the repetitions of a cell have in common."""
     return tuple(run[column] for column in _CELL_COLUMNS)
 
 
@@ -76,9 +81,11 @@ def _checked(row: Row, place: str) -> Row:
         try:
             if column == "experiments":
                 experiments_of(run)
+            elif column == "likes":
+                own_experiments(run)
             elif column in _PARSERS and (run[column] or column in required):
                 _PARSERS[column](run[column])
-        except ValueError:
+        except (ValueError, TypeError):
             raise InputError(f"{place}: {run[column]!r} is not a value for the column {column}") from None
     return run
 
@@ -87,3 +94,20 @@ def experiments_of(run: Row) -> dict[str, float | None]:
     """The experiments that a run belongs to, with the time limit of each."""
     pairs = (word.partition(":") for word in run["experiments"].split())
     return {name: float(limit) if limit else None for name, _, limit in pairs}
+
+
+def own_experiments(run: Row) -> dict[str, str]:
+    """Those of a run's experiments that a user added, each with the built-in one that it is like."""
+    likes = {name: like for name, _, like in (word.partition(":") for word in run["likes"].split())}
+    if not all(re.fullmatch(r"[\w-]+", name) and like in KINDS for name, like in likes.items()):
+        raise ValueError(run["likes"])  # the names become those of files
+    return likes
+
+
+def kinds_of(runs: Iterable[Row]) -> dict[str, str]:
+    """Each experiment that has rows, with its kind. The built-in ones come first."""
+    present, own = set[str](), dict[str, str]()
+    for run in runs:
+        present |= experiments_of(run).keys()
+        own |= own_experiments(run)
+    return {name: name for name in KINDS if name in present} | own

@@ -33,6 +33,7 @@ class Speedup(NamedTuple):
 class Summary(NamedTuple):
     """One rival's cells."""
 
+    method: str
     title: str
     measured: list[Speedup]
     """From the smallest speed-up to the largest."""
@@ -68,6 +69,8 @@ def _measured_time(result: Result) -> Estimate:
 def _are_rivals(subject: Key, other: Key) -> bool:
     if other.method in ("", subject.method) or other.method.endswith(CONTROL_SUFFIX):
         return False
+    if other.query_mode == "latency":  # its total includes the timing of each update
+        return False
     same_epsilon = subject.epsilon == other.epsilon or None in (subject.epsilon, other.epsilon)
     return same_epsilon and other._replace(method=subject.method, epsilon=subject.epsilon) == subject
 
@@ -79,5 +82,5 @@ def summaries(results: Results) -> list[Summary]:
         own = [speedup for speedup in known if speedup.rival.key.method == method]
         measured = sorted((one for one in own if one.ratio.value), key=lambda one: one.ratio.value or 0)
         if own:
-            found.append(Summary(title, measured, [one for one in own if not one.ratio.value]))
+            found.append(Summary(method, title, measured, [one for one in own if not one.ratio.value]))
     return found

@@ -24,7 +24,7 @@ def contest(cells: Sequence[Result], subject: str, measure: str) -> Contest:
         if measure in cell.measures and cell.guaranteed and Caveat.COUNTS_ONLY not in cell.caveats
     ]
     if subject == "cap":  # the table is then the paper's
-        rivals = [cell for cell in rivals if cell.key.method not in OURS]
+        rivals = [cell for cell in rivals if cell.key.family not in OURS]
     if (best := min(rivals, key=lambda cell: cell.measures[measure], default=None)) is None:
         return Contest([], [])
     close = [

@@ -46,6 +46,7 @@ _PER_QUERIED_EDGE = {
     "insdel": 0.015,
 }
 _OTHER_PER_UPDATE = 0.5
+_PER_TIMED_CALL = 1.5
 
 
 class Shape(NamedTuple):
@@ -89,6 +90,8 @@ def run_seconds(plan: Plan, cell: Cell) -> float:
     """Without regard to the time limit."""
     size, model = shape(plan, cell.variant), _PER_UPDATE.get(cell.method)
     per_update = model(float(cell.epsilon or 1), size.rank / 5) if model else _OTHER_PER_UPDATE
+    if cell.query_mode == "latency":
+        per_update += _PER_TIMED_CALL
     return (
         size.updates * per_update + size.queries * size.peak_edges * _PER_QUERIED_EDGE.get(cell.method, 0)
     ) / 1e6

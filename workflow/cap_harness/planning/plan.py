@@ -1,6 +1,9 @@
 """From the config to the cells that the experiments need, each once, and the files that they make."""
 
 import math
+import re
+import zlib
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -13,16 +16,12 @@ from typing import Any, NotRequired, TypedDict
 from cap.errors import InputError
 from cap.limits import exact_epsilon
 from cap_datasets.catalogue import is_at_hand
+from cap_datasets.config import preset_names
 from cap_datasets.project import RAW_DIR, Config
-from cap_harness.settings.methods import BUILT_IN, CHECKED_GUARANTEES, all_methods
+from cap_harness.settings.experiments import KINDS, completed, study_name
+from cap_harness.settings.methods import BUILT_IN, CHECKED_GUARANTEES, all_methods, methods_named
+from cap_harness.settings.parameters import check_grid_size, family
 from cap_harness.settings.selection import selected
-
-# The experiments in which each of these keys means something.
-_OWN_KEYS = {
-    "query_factors": ("query-frequency", "crossover"),
-    "most_queries": ("crossover",),
-    "vertex_percents": ("data-size",),
-}
 
 
 def epsilon_text(epsilon: Fraction | None) -> str:
@@ -57,17 +56,24 @@ class Cell:
     variant: Variant
     method: str
     epsilon: Fraction | None
-    query_mode: str = "sets"  # or "sizes": a size-only query after every update
+    query_mode: str = "sets"  # see QueryMode
     is_control: bool = False
 
     @cached_property
     def path(self) -> str:
         setting = "eps" + epsilon_text(self.epsilon).replace("/", "over") if self.epsilon else "any"
-        if self.query_mode == "sizes":
-            setting += "-sizes"
+        if self.query_mode != "sets":
+            setting += f"-{self.query_mode}"
         if self.is_control:
             setting += "-control"
-        return f"{self.variant.path}/{self.method}/{setting}"
+        return f"{self.variant.path}/{_folder_name(self.method)}/{setting}"
+
+
+def _folder_name(method: str) -> str:
+    """A parameter's value can be any text, so its name is made safe, and kept distinct by a checksum."""
+    if method == family(method):
+        return method
+    return re.sub(r"[^A-Za-z0-9.=-]+", "_", method)[:80] + f"{zlib.crc32(method.encode()):08x}"
 
 
 class Settings(TypedDict):
@@ -89,21 +95,25 @@ class Plan:
     """All that a config asks for. It follows from the config alone, whatever results exist."""
 
     def __init__(self, config: Config) -> None:
-        self.config = config
-        self.results = f"results/{config['preset']}"
-        self.figures = f"figures/{config['preset']}"
+        self.config = config = completed(config)
+        if (name := study_name(config)) != config["preset"] and name.lower() in preset_names():
+            raise InputError(f"name: results/{name} belongs to the preset {name}; choose another name")
+        self.results, self.figures = f"results/{name}", f"figures/{name}"
         self.methods = all_methods(config["methods"])
+        self.subject = methods_named("subject", [config["subject"]], self.methods)[0]
         self.experiments = selected(config, self.methods)
         self.looser_cell = cache(self._looser_cell)
         self.cells: dict[Cell, dict[str, float]] = {}
         """For each cell, the experiments that use it, with their time limits."""
         for name, experiment in self.experiments.items():
-            self._check(name, experiment)
             for cell in self._cells_of(name, experiment):
                 limit = experiment.get("time_limit") or config["time_limit"]
                 self.cells.setdefault(cell, {})[name] = min(
                     limit, config["dataset_time_limits"].get(cell.variant.dataset, limit)
                 )
+        grids = Counter(family(cell.method) for cell in self.cells if self.methods[cell.method].parameters)
+        for method, size in grids.items():
+            check_grid_size(method, size, "cells")
         self._add_unchecked_methods_to_quality()
         self.datasets = list(dict.fromkeys(code for e in self.experiments.values() for code in e["datasets"]))
         self.missing = [code for code in self.datasets if config["offline"] and not self._can_build(code)]
@@ -120,6 +130,10 @@ class Plan:
             return Plan(self.config | cleared) if any(self.config[key] for key in cleared) else self
         return self
 
+    def like(self, experiment: str) -> str:
+        """The kind of an experiment, selected or not."""
+        return str(self.config["experiments"].get(experiment, {}).get("like", experiment))
+
     @cached_property
     def shown_cells(self) -> dict[Cell, dict[str, float]]:
         """The cells, and those that the selection leaves out: their finished runs stay in the tables."""
@@ -129,10 +143,9 @@ class Plan:
     def _add_unchecked_methods_to_quality(self) -> None:
         """A time without a checked guarantee means little until its quality is known."""
         for cell, users in self.cells.items():
-            limits = [limit for name, limit in users.items() if name in ("running-time", "ordinary-graphs")]
             unchecked = self.methods[cell.method].guarantee not in CHECKED_GUARANTEES
-            if limits and unchecked and "quality" in self.experiments:
-                users.setdefault("quality", max(limits))
+            if unchecked and "running-time" in users and "quality" in self.experiments:
+                users.setdefault("quality", users["running-time"])
 
     def _add_control(self) -> None:
         """Time one cell under a second name: the ratio of the two is what noise alone does."""
@@ -153,20 +166,6 @@ class Plan:
         is_built = bool({"sources", "sha256"} & entry.keys()) and Path(self.stream(Variant(code))).exists()
         return "path" in entry or is_built or is_at_hand(entry, RAW_DIR)
 
-    def _check(self, name: str, experiment: dict[str, Any]) -> None:
-        for key, owners in _OWN_KEYS.items():
-            if key in experiment and name not in owners:
-                raise InputError(f"experiments.{name}.{key}: only {' or '.join(owners)} takes this key")
-        if name == "datasets" and experiment["methods"]:
-            raise InputError("experiments.datasets.methods: this experiment only builds streams")
-        if name == "every-update" and not all(
-            self.methods[method].answers_every_update for method in experiment["methods"]
-        ):
-            raise InputError(
-                "experiments.every-update.methods: only programs, and methods that certify every update, "
-                "have a size-only query"
-            )
-
     def _cells_of(self, name: str, experiment: dict[str, Any]) -> list[Cell]:
         try:
             epsilons = [exact_epsilon(value) for value in experiment.get("epsilons", [])]
@@ -177,7 +176,7 @@ class Plan:
             experiment.get("query_factors", [1]),
             experiment.get("vertex_percents", [100]),
         )
-        mode = "sizes" if name == "every-update" else "sets"
+        mode = KINDS[experiment["like"]].query_mode
         return [
             Cell(Variant(*shape), method, epsilon if self.methods[method].uses_epsilon else None, mode)
             for shape, method, epsilon in product(product(*shapes), experiment["methods"], epsilons)
@@ -195,8 +194,9 @@ class Plan:
     def settings(self, cell: Cell) -> Settings:
         method = dict(vars(self.methods[cell.method]))
         del method["depends_on"]  # the files that it matches are part of the code
-        if not method["takes_weights"]:  # so that records from before this key still match
-            del method["takes_weights"]
+        for key in ("takes_weights", "parameters"):  # so that records from before these keys still match
+            if not method[key]:
+                del method[key]
         return {
             "dataset": cell.variant.dataset,
             "query_factor": cell.variant.query_factor,
@@ -227,7 +227,7 @@ class Plan:
 
     def is_recounted(self, cell: Cell) -> bool:
         """A built-in method's size-only answers are left to the observer."""
-        return cell.query_mode == "sets" or self.methods[cell.method].command is not None
+        return cell.query_mode != "sizes" or self.methods[cell.method].command is not None
 
     def variant_of(self, wildcards: Mapping[str, str]) -> Variant:
         return self.variants["{dataset}/{variant}".format_map(wildcards)]

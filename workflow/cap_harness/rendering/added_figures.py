@@ -17,7 +17,7 @@ from cap_harness.analysis.runs import Row
 from cap_harness.analysis.speedups import summaries
 from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering.plotting import add_legend, draw_series, finish_times, say_nothing_ran
-from cap_harness.rendering.style import COLUMN_INCHES, log_axis, look, plain_log_ticks
+from cap_harness.rendering.style import COLUMN_INCHES, log_axis, look, looks, plain_log_ticks
 from cap_harness.settings.methods import BUILT_IN
 
 
@@ -69,10 +69,11 @@ def draw_subject_speedups(figure: Figure, results: Results) -> None:
         return
     figure.set_size_inches(COLUMN_INCHES, 0.8 + 0.34 * len(rivals))
     axes = figure.subplots(subplot_kw={"xscale": "log"})
+    styles = looks(results.methods())
     for row, rival in enumerate(rivals):
         cells = [*rival.measured, *rival.bounded]
         for place, speedup in enumerate(cells):
-            height, style = row + 0.7 * ((place + 0.5) / len(cells) - 0.5), look(speedup.rival.key.method)
+            height, style = row + 0.7 * ((place + 0.5) / len(cells) - 0.5), styles[rival.method]
             low, high, value = speedup.ratio
             if value:
                 axes.hlines(height, low, high, color=style.color, linewidth=0.8)
@@ -96,7 +97,7 @@ def draw_crossover(figure: Figure, results: Results) -> None:
     groups, methods = list(product(results.datasets().items(), results.epsilons())), results.methods()
     figure.set_size_inches(COLUMN_INCHES, 2 * len(groups))
     panels = figure.subplots(len(groups), squeeze=False, subplot_kw={"xscale": "log", "yscale": "log"})[:, 0]
-    handles = {}
+    handles, styles = {}, looks(methods, results.subject)
     for axes, ((code, result), epsilon) in zip(panels, groups, strict=True):
         counts = {
             r.key.query_factor: r.statistics["queries"]
@@ -109,7 +110,7 @@ def draw_crossover(figure: Figure, results: Results) -> None:
         }
         queries = [counts[factor] for factor in factors]
         for method, cells in series.items():
-            handles[methods[method]] = draw_series(axes, queries, cells, look(method), 0)
+            handles[methods[method]] = draw_series(axes, queries, cells, styles[method], 0)
         axes.set_xticks(queries, [f"{count:,}" for count in queries])
         axes.set_xticks([], minor=True)
         axes.set_xlim(min(queries, default=1) / 1.2, max(queries, default=1) * 1.2)
@@ -122,32 +123,19 @@ def draw_crossover(figure: Figure, results: Results) -> None:
 def draw_tradeoff(figure: Figure, results: Results) -> None:
     """Quality against time, with a panel for each dataset."""
     datasets, methods = results.datasets(), results.methods()
-    columns = min(len(datasets), 2)
-    rows = math.ceil(len(datasets) / columns)
-    figure.set_size_inches(COLUMN_INCHES * columns, 2 * rows)
-    panels = figure.subplots(rows, columns, squeeze=False, subplot_kw={"xscale": "log"}).ravel()
-    handles: dict[str, Artist] = {}
-    for axes, (code, result) in zip(panels, datasets.items(), strict=False):
+    figure.set_size_inches(COLUMN_INCHES, 1.8 * len(datasets))
+    panels = figure.subplots(len(datasets), squeeze=False, subplot_kw={"xscale": "log"})[:, 0]
+    handles, styles = dict[str, Artist](), looks(methods, results.subject)
+    for axes, (code, result) in zip(panels, datasets.items(), strict=True):
+        lowest = 0.96
         for method, title in methods.items():
             cells = [results[Key(code, method, epsilon)] for epsilon in results.epsilons()]
-            style = look(method)
-            points = [
-                (c.measures["seconds"], c.measures["min_ratio"]) for c in cells if "min_ratio" in c.measures
-            ]
-            if points:
-                (handles[title],) = axes.plot(
-                    *zip(*points, strict=True),
-                    color=style.color,
-                    marker=style.marker,
-                    linestyle=style.linestyle,
-                )
-        axes.set(
-            xlabel=f"Running time (s) on {result.dataset_label}",
-            ylabel="Lowest density ÷ optimum",
-            ylim=(-0.04, 1.04),
-        )
-        axes.set_xlim(axes.get_xlim() if axes.lines else (0.1, 10))
+            if done := [cell.measures for cell in cells if "min_ratio" in cell.measures]:
+                seconds, ratios = ([one[name] for one in done] for name in ("seconds", "min_ratio"))
+                (handles[title],) = axes.plot(seconds, ratios, **styles[method].line)
+                lowest = min(lowest, *ratios)
+        margin = 0.07 * (1 - lowest)
+        axes.set(xlabel=f"Running time (s) on {result.dataset_label}", ylabel="Lowest density ÷ optimum")
+        axes.set(xlim=axes.get_xlim() if axes.lines else (0.1, 10), ylim=(lowest - margin, 1 + margin))
         plain_log_ticks(axes.xaxis, *axes.get_xlim())
-    for axes in panels[len(datasets) :]:
-        axes.remove()
     add_legend(figure, handles)

@@ -1,13 +1,15 @@
 """One cell of a table: its text, and the number behind it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 
 from cap_harness.analysis.intervals import Estimate
 from cap_harness.analysis.results import Caveat, Result
 from cap_harness.analysis.speedups import Speedup
 from cap_harness.analysis.winners import contest
+from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering.wording import MARKS, marks, number, shown_ratio
 
 
@@ -58,7 +60,8 @@ class ResultTable:
         return [row for block in self.blocks for row in block]
 
 
-def _absent(result: Result) -> Entry:
+def absent_entry(result: Result) -> Entry:
+    """The state of a cell that has no number."""
     if result.status == "ok":  # it ran, but has no such measure
         return Entry(MARKS["not-run"], status="not-run")
     return Entry(MARKS[result.status], status=result.status, marks=marks(result.caveats))
@@ -76,7 +79,7 @@ def measure_entry(result: Result, measure: str = "seconds", decimals: int = 2) -
 
 def _own_measure(result: Result, measure: str, decimals: int) -> Entry:
     if measure not in result.measures:
-        return _absent(result)
+        return absent_entry(result)
     value = result.measures[measure]
     two_digits = 1 - math.floor(math.log10(value)) if value > 0 and measure != "min_ratio" else 0
     text = f"{value:.{max(decimals, two_digits)}f}"
@@ -98,7 +101,7 @@ def _own_measure(result: Result, measure: str, decimals: int) -> Entry:
 def count_entry(result: Result, statistic: str) -> Entry:
     """One of a stream's statistics, with the paper's if that differs."""
     ours = result.statistics.get(statistic)
-    entry = _absent(result) if ours is None else Entry(f"{ours:,}", ours)
+    entry = absent_entry(result) if ours is None else Entry(f"{ours:,}", ours)
     paper = result.paper.statistics[statistic] if result.paper else None
     return replace(entry, paper=f"{paper:,}") if paper and paper != ours else entry
 
@@ -118,4 +121,18 @@ def speedup_entry(found: Speedup) -> Entry:
         return Entry(f"{number(value)}×", value, bounds=(low, high), marks=marked, paper=paper)
     if found.ratio != Estimate():  # a bound, from a time-out
         return Entry(shown_ratio(found.ratio), marks=marked)
-    return _absent(found.rival if found.subject.status == "ok" else found.subject)
+    return absent_entry(found.rival if found.subject.status == "ok" else found.subject)
+
+
+def shown_once(block: list[list[Entry]], columns: Iterable[int]) -> list[list[Entry]]:
+    """Show these columns once, in the middle row."""
+    for column in columns:
+        bold = any(row[column].bold for row in block)
+        for place, row in enumerate(block):
+            row[column] = replace(row[column], bold=bold, repeated=place != (len(block) - 1) // 2)
+    return block
+
+
+def epsilon_entry(epsilon: Fraction | None) -> Entry:
+    """Empty where no method has an ε."""
+    return Entry(epsilon_text(epsilon))

@@ -1,14 +1,18 @@
 """All outputs at once, outside Snakemake's rules."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
+from cap.errors import InputError
+from cap.files import write_text
+from cap_harness.analysis.merging import merged
 from cap_harness.analysis.runs import read_results
 from cap_harness.planning.plan import Plan
 from cap_harness.rendering.figures import write_figure
-from cap_harness.rendering.outputs import TABLES
-from cap_harness.rendering.report import shown, shown_figures, write_report
+from cap_harness.rendering.outputs import outputs_of
+from cap_harness.rendering.report import write_report
 from cap_harness.rendering.table_files import write_table
-from cap_harness.results.collect import write_rows
+from cap_harness.results.collect import as_csv, write_rows
 from cap_harness.results.store import Store
 from cap_harness.results.upgrade import upgrade
 
@@ -16,11 +20,24 @@ from cap_harness.results.upgrade import upgrade
 def render_all(stored: Path, results: Path, figures: Path) -> None:
     """Render a runs.csv, or the tables of runs in a results folder."""
     runs = read_results(stored)
-    for name in [*shown(TABLES, runs), "speedups"]:
-        write_table(name, runs, results / "tables")
-    for name in shown_figures(runs):
-        write_figure(name, runs, figures)
+    for shown in outputs_of(runs):
+        if shown.form == "table":
+            write_table(shown, runs, results / "tables")
+        else:
+            write_figure(shown, runs, figures)
     write_report(runs, results)
+
+
+def render_merged(stored: Sequence[Path], output: Path) -> None:
+    """Write the runs of several folders as one runs.csv, and render that."""
+    folders = [path if path.is_dir() or path.name != "runs.csv" else path.parent for path in stored]
+    if output.resolve() in (path.resolve() for path in folders):
+        raise InputError(f"{output}: the merged runs.csv would replace this input's; give -o a new folder")
+    labels = [folder.resolve().name for folder in folders]
+    labels = labels if len(set(labels)) == len(labels) else list(map(str, folders))
+    rows = merged(dict(zip(labels, map(read_results, stored), strict=True)))
+    write_text(output / "runs.csv", as_csv(rows))
+    render_all(output / "runs.csv", output, output / "figures")
 
 
 def render_finished(plan: Plan, output: Path | None = None) -> Path:

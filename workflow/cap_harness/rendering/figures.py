@@ -18,8 +18,9 @@ from cap_harness.rendering.added_figures import (
     draw_tradeoff,
 )
 from cap_harness.rendering.certificate import draw_certificate
-from cap_harness.rendering.outputs import FIGURE_SUFFIXES, MEASURED_FIGURES
+from cap_harness.rendering.outputs import SUFFIXES, Shown
 from cap_harness.rendering.paper_figures import draw_ablation, draw_data_size, draw_precision
+from cap_harness.rendering.parameter_figure import draw_parameters
 from cap_harness.rendering.plotting import say_nothing_ran
 from cap_harness.rendering.style import COLUMN_INCHES
 
@@ -27,7 +28,7 @@ CAPTIONS = {
     "certificate": "The paper's worked example of a certificate and of a transfer. Nothing here is measured.",
     "data-size": "Mean running time on nested samples of the vertices. Bars span the repetitions.",
     "precision": "Mean running time as ε shrinks. Arrows mark time-outs; a hollow one is inferred.",
-    "ablation": "Mean running time and positive-incidence scans of CAP's policies. A pale bar is a time-out.",
+    "ablation": "Mean running time and positive-incidence scans of each method. A pale bar is a time-out.",
     "speedups": (
         "The subject's speed-up over each method, a point for each stream and ε, with 95% intervals. In the "
         "grey it is slower. A hollow arrow is a bound from a time-out."
@@ -37,6 +38,7 @@ CAPTIONS = {
         "line, this run equals the paper's."
     ),
     "crossover": "Mean running time as the same updates are queried more often. Arrows mark time-outs.",
+    "parameters": "Mean running time against a parameter. A method without that parameter is a level line.",
     "tradeoff": (
         "Each method's lowest density ÷ optimum against its time, a point for each ε that finished. Up "
         "and left is better."
@@ -48,19 +50,20 @@ _DRAWINGS: dict[str, Callable[[Figure, Results], None]] = {
     "ablation": draw_ablation,
     "crossover": draw_crossover,
     "tradeoff": draw_tradeoff,
+    "parameters": draw_parameters,
 }
 
 
-def write_figure(name: str, runs: Sequence[Row], folder: Path) -> None:
+def write_figure(shown: Shown, runs: Sequence[Row], folder: Path) -> None:
     """Write a figure into a folder, in each format."""
-    for suffix in FIGURE_SUFFIXES:
-        with atomic_path(folder / (name + suffix)) as scratch:
-            scratch.write_bytes(figure_bytes(name, runs, suffix[1:]))
+    for suffix in SUFFIXES["figure"]:
+        with atomic_path(folder / (shown.name + suffix)) as scratch:
+            scratch.write_bytes(figure_bytes(shown, runs, suffix[1:]))
 
 
-def figure_bytes(name: str, runs: Sequence[Row], kind: str) -> bytes:
+def figure_bytes(shown: Shown, runs: Sequence[Row], kind: str) -> bytes:
     """A figure as "pdf" or "png". The same runs always give the same bytes."""
-    results = Results.of(runs, MEASURED_FIGURES.get(name))
+    name, results = shown.layout, Results.of(runs, shown.experiment)
     with matplotlib.rc_context(RC):
         figure = Figure(figsize=(COLUMN_INCHES, 2.3), layout="constrained")
         if name == "certificate":
@@ -72,7 +75,7 @@ def figure_bytes(name: str, runs: Sequence[Row], kind: str) -> bytes:
         elif any(result.statistics for result in results.all):
             _DRAWINGS[name](figure, results)
         else:
-            say_nothing_ran(figure, f"{name}: not run\n{', '.join(results.datasets())}")
+            say_nothing_ran(figure, f"{shown.name}: not run\n{', '.join(results.datasets())}")
         content = io.BytesIO()
         figure.savefig(content, format=kind, metadata={"CreationDate": None} if kind == "pdf" else None)
     return content.getvalue()

@@ -5,7 +5,17 @@ import unicodedata
 
 from cap_harness.rendering.entries import Entry, ResultTable
 
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho varsigma sigma"
+)
+_GREEK_NAMES = dict(
+    zip("αβγδεζηθικλμνξοπρςστυφχψω", f"{_GREEK} tau upsilon phi chi psi omega".split(), strict=True)
+)
 _LATEX = {
+    **{letter: rf"$\{name}$" for letter, name in _GREEK_NAMES.items()},
+    **{letter.upper(): rf"$\{name.title()}$" for letter, name in _GREEK_NAMES.items()},
+    # LaTeX has no command for the Greek letters that look like Latin ones.
+    **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)),
     **{character: "\\" + character for character in "&%$#_{}"},
     **{character: "{" + character + "}" for character in "[]*-`"},  # no optional arguments or ligatures
     "\\": r"\textbackslash{}",
@@ -14,9 +24,12 @@ _LATEX = {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
-    "ε": r"$\epsilon$",
     "×": r"$\times$",
     "÷": r"$\div$",
+    "±": r"$\pm$",
+    "≤": r"$\leq$",
+    "≥": r"$\geq$",
+    "\N{MICRO SIGN}": r"$\mu$",
     "–": "--",
     "†": r"$^\dagger$",
     "‡": r"$^\ddagger$",
@@ -75,6 +88,17 @@ def latex(table: ResultTable, name: str) -> str:
             *_tabular(table, columns, blocks),
             _PLACE_BOX,
             rf"\end{{{environment}}}",
+        ]
+    return "\n".join([*lines, ""])
+
+
+def latex_macros(table: ResultTable) -> str:
+    """A macro for each row of a name, a value and its meaning."""
+    lines = [r"% Input this in the preamble, and write \RunMachine{} and the like in your text."]
+    for name, value, meaning in table.rows:
+        lines += [
+            f"% {_latex_text(meaning.text)}",
+            rf"\newcommand{{{name.text}}}{{{_latex_text(value.text)}}}",
         ]
     return "\n".join([*lines, ""])
 

@@ -47,7 +47,7 @@ def draw_series(
 ) -> Artist:
     """A line through the measured cells. `shift` moves the other cells' marks off those of other series."""
     seconds = [cell.measures.get("seconds", math.nan) for cell in cells]
-    (line,) = axes.plot(places, seconds, color=style.color, marker=style.marker, linestyle=style.linestyle)
+    (line,) = axes.plot(places, seconds, **style.line)
     for place, cell in zip(places, cells, strict=True):
         if cell.status == "ok":
             axes.vlines(place, min(cell.times), max(cell.times), color=style.color, linewidth=0.8)

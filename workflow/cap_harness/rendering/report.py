@@ -13,31 +13,18 @@ from cap_harness.analysis import claim_cells, intervals
 from cap_harness.analysis.claims import judge_claims
 from cap_harness.analysis.published import beside_the_papers, paper_statistics, published
 from cap_harness.analysis.results import Results
-from cap_harness.analysis.runs import Row, experiments_of
+from cap_harness.analysis.runs import Row, kinds_of
 from cap_harness.analysis.sharing import sharing_cost
 from cap_harness.analysis.speedups import summaries
 from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering.figures import CAPTIONS, figure_bytes
-from cap_harness.rendering.outputs import MEASURED_FIGURES, OTHER_FIGURES, TABLES
+from cap_harness.rendering.outputs import Shown, outputs_of
 from cap_harness.rendering.tables import build_table
 from cap_harness.rendering.verdicts import ClaimRow, claim_row
 from cap_harness.rendering.wording import FOOTNOTES, MARKS, VERDICTS, marks, shown_ratio
 from cap_harness.results.runs_format import WAITING
 from cap_harness.settings.methods import BUILT_IN
-
-
-def shown(names: Sequence[str], runs: Sequence[Row]) -> list[str]:
-    """Those of these experiments that have rows."""
-    present = {name for run in runs for name in experiments_of(run)}
-    return [name for name in names if name in present]
-
-
-def shown_figures(runs: Sequence[Row]) -> list[str]:
-    """The figures that these runs can fill."""
-    return [
-        *OTHER_FIGURES,
-        *(name for name, experiment in MEASURED_FIGURES.items() if shown([experiment], runs)),
-    ]
+from cap_harness.settings.parameters import family
 
 
 def write_report(runs: Sequence[Row], folder: Path) -> None:
@@ -45,17 +32,24 @@ def write_report(runs: Sequence[Row], folder: Path) -> None:
     verdicts = list(map(claim_row, judge_claims(runs)))
     write_text(folder / "claims.csv", csv_text([ClaimRow._fields, *verdicts]))
 
-    tables = {
-        name: build_table(name, beside_the_papers(Results.of(runs, name), name))
-        for name in shown(TABLES, runs)
-    }
     timed = [run for run in runs if run["method"]]
-    results = Results.of(timed)
-    tables["speedups"] = build_table("speedups", results)
-    pictured = [name for name in shown_figures(runs) if name != "speedups" or results.subject != "cap"]
+    results, outputs = Results.of(timed), outputs_of(runs)
+    tables = {
+        shown.name: build_table(
+            shown.layout,
+            beside_the_papers(Results.of(runs, shown.name), shown.name) if shown.experiment else results,
+        )
+        for shown in outputs
+        if shown.form == "table" and shown.layout != "numbers"
+    }
+    pictured = [
+        shown
+        for shown in outputs
+        if shown.form == "figure" and (shown.name, results.subject) != ("speedups", "cap")
+    ]
     figures = {
-        name: (CAPTIONS[name], base64.b64encode(figure_bytes(name, runs, "png")).decode())
-        for name in [*pictured, "against-the-paper"]
+        shown.name: (CAPTIONS[shown.layout], base64.b64encode(figure_bytes(shown, runs, "png")).decode())
+        for shown in [*pictured, Shown("figure", "against-the-paper", "against-the-paper")]
     }
     loader = jinja2.PackageLoader("cap_harness.rendering")
     environment = jinja2.Environment(
@@ -64,9 +58,7 @@ def write_report(runs: Sequence[Row], folder: Path) -> None:
     page = environment.get_template("report.html").render(
         subject=results.methods().get(results.subject, results.subject) if results.subject != "cap" else None,
         rivals=summaries(results),
-        added_methods=sorted(
-            {run["method_title"] for run in timed if run["method"].split()[0] not in BUILT_IN}
-        ),
+        added_methods=sorted({run["method_title"] for run in timed if family(run["method"]) not in BUILT_IN}),
         footnotes=FOOTNOTES,
         lead=intervals.LEAD_ACROSS_MACHINES,
         verdicts=verdicts,
@@ -88,6 +80,8 @@ def write_report(runs: Sequence[Row], folder: Path) -> None:
         ],
         all_papers_data=list(published()["datasets"]),
         numbers=published()["numbers"],
+        own_experiments={name: like for name, like in kinds_of(runs).items() if name != like},
+        outputs=outputs,
         tables=tables,
         figures=figures,
         cells=results.all,

@@ -1,7 +1,7 @@
 """One look for every figure: column width, and methods told apart by marker and line as well as colour."""
 
-import zlib
-from typing import NamedTuple
+from collections.abc import Collection
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -19,6 +19,13 @@ class Look(NamedTuple):
     marker: str
     linestyle: str
     hatch: str
+    is_subject: bool = False
+
+    @property
+    def line(self) -> dict[str, Any]:
+        """The arguments of `plot`. The subject's line is heavier and on top, so that it shows in grey."""
+        heavier = {"linewidth": 2.2, "markersize": 5.5, "zorder": 3} if self.is_subject else {}
+        return {"color": self.color, "marker": self.marker, "linestyle": self.linestyle, **heavier}
 
 
 # The colours are Okabe and Ito's and Paul Tol's, which colour-blind readers can tell apart.
@@ -39,14 +46,37 @@ _LOOKS = {
     "di": Look("#009E73", "v", ":", "||"),
     "exactflow": Look("#332288", "^", "-.", "**"),
 }
-_SPARE_COLORS = ("#661100", "#117733", "#6699CC", "#AA4499", "#CC6677")
-_SPARE_MARKERS = "<>dH8"
+_COLORS = ("#661100", "#117733", "#AA4499", "#6699CC", "#CC6677", "#999933", "#44AA99", "#332288")
+_MARKERS = "sD^v<>phPXd*o8H"
+_LINES = ("--", "-.", ":", "-")
+_HATCHES = ("OO", "//", "\\\\", "xx", "..", "++", "--", "||", "**", "oo")
 
 
 def look(method: str) -> Look:
-    """A method outside the table gets a look from its name, so it too is the same in every figure."""
-    code = zlib.crc32(method.encode())
-    return _LOOKS.get(method) or Look(_SPARE_COLORS[code % 5], _SPARE_MARKERS[code // 5 % 5], "--", "OO")
+    """A built-in method's look, which is the same in every figure."""
+    return _LOOKS.get(method) or _unlike(method, [])
+
+
+def looks(methods: Collection[str], subject: str = "cap") -> dict[str, Look]:
+    """The looks within one figure, where no two methods share a marker for as long as markers last."""
+    found: dict[str, Look] = {}
+    for method in sorted(methods, key=lambda method: method not in _LOOKS):
+        usual, taken = _LOOKS.get(method), list(found.values())
+        found[method] = (
+            usual if usual and all(usual.marker != one.marker for one in taken) else _unlike(method, taken)
+        )
+    if subject != "cap" and subject in found:
+        found[subject] = found[subject]._replace(linestyle="-", is_subject=True)
+    return found
+
+
+def _unlike(method: str, taken: list[Look]) -> Look:
+    """The least used of each trait. A built-in method keeps its colour."""
+    color, marker, line, hatch = (
+        min(choices, key=[look[trait] for look in taken].count)
+        for trait, choices in enumerate((_COLORS, _MARKERS, _LINES, _HATCHES))
+    )
+    return Look(_LOOKS[method].color if method in _LOOKS else color, marker, line, hatch)
 
 
 def plain_log_ticks(axis: Axis, low: float, high: float) -> None:

@@ -9,17 +9,23 @@ from cap.spreadsheet import csv_text
 from cap_harness.analysis.results import Results
 from cap_harness.analysis.runs import Row
 from cap_harness.rendering.entries import Entry, ResultTable
-from cap_harness.rendering.latex import latex
-from cap_harness.rendering.outputs import TABLES
+from cap_harness.rendering.latex import latex, latex_macros
+from cap_harness.rendering.numbers import headline_numbers
+from cap_harness.rendering.outputs import Shown
 from cap_harness.rendering.tables import build_table
 from cap_harness.rendering.wording import FOOTNOTES
 
 
-def write_table(name: str, runs: Sequence[Row], folder: Path) -> None:
-    """Write a table into a folder, in each format."""
-    table = build_table(name, Results.of(runs, name if name in TABLES else None))
-    for suffix, text in ((".csv", _csv(table)), (".md", _markdown(table)), (".tex", latex(table, name))):
-        write_text(folder / (name + suffix), text)
+def write_table(shown: Shown, runs: Sequence[Row], folder: Path) -> None:
+    """Write a table into a folder, in each format. The numbers' LaTeX defines macros, and prints nothing."""
+    if shown.layout == "numbers":
+        table = headline_numbers(runs)
+        source = latex_macros(table)
+    else:
+        table = build_table(shown.layout, Results.of(runs, shown.experiment))
+        source = latex(table, shown.name)
+    for suffix, text in ((".csv", _csv(table)), (".md", _markdown(table)), (".tex", source)):
+        write_text(folder / (shown.name + suffix), text)
 
 
 def _has_note(entry: Entry) -> bool:

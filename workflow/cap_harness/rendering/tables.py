@@ -1,6 +1,6 @@
 """The contents of each table, laid out as in the paper."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
@@ -14,15 +14,19 @@ from cap_harness.rendering.entries import (
     ResultTable,
     competing_entries,
     count_entry,
+    epsilon_entry,
     measure_entry,
+    shown_once,
     speedup_entry,
 )
+from cap_harness.rendering.resource_tables import latency_table, memory_table
 from cap_harness.rendering.wording import MARKS, MEANINGS, STOPPED_EARLY_MEANING, footnotes
 from cap_harness.results.runs_format import STOPPED_EARLY, STREAM_STATISTICS
+from cap_harness.settings.parameters import family
 
 
 def build_table(name: str, results: Results) -> ResultTable:
-    """A table by its name, with a note for each mark that it uses."""
+    """A table by the name of its layout, with a note for each mark that it uses."""
     table = _BUILDERS[name](results)
     statuses = {entry.status for row in table.rows for entry in row}
     is_projected = any(STOPPED_EARLY in cell.reason for cell in results.all if cell.status == "inferred")
@@ -36,7 +40,7 @@ def build_table(name: str, results: Results) -> ResultTable:
         notes.append(
             "[ ]: the lowest density ÷ optimum of a method with no checked guarantee, which is never in bold."
         )
-    added = [title for method, title in results.methods().items() if method in OURS]
+    added = [title for method, title in results.methods().items() if family(method) in OURS]
     if added and results.subject == "cap" and any(entry.bold for entry in entries):
         notes.append(f"Not in the CAP paper, so never in bold: {', '.join(added)}.")
     return replace(table, notes=table.notes + notes)
@@ -57,19 +61,6 @@ def _time_limit_notes(results: Results) -> list[str]:
         if own != {longest}
     )
     return [f"The limit is {longest:g} s for the whole process{others}."]
-
-
-def _merged(block: list[list[Entry]], columns: Iterable[int]) -> list[list[Entry]]:
-    """Show these columns once, in the middle row."""
-    for column in columns:
-        bold = any(row[column].bold for row in block)
-        for number, row in enumerate(block):
-            row[column] = replace(row[column], bold=bold, repeated=number != (len(block) - 1) // 2)
-    return block
-
-
-def _epsilon(epsilon: Fraction | None) -> Entry:
-    return Entry(epsilon_text(epsilon))
 
 
 def _at(results: Results) -> str:
@@ -99,8 +90,8 @@ def _running_time(results: Results) -> ResultTable:
             times = competing_entries(
                 [results[Key(code, method, epsilon)] for method in methods], results.subject
             )
-            rows.append([Entry(result.dataset_label), _epsilon(epsilon), *times])
-        blocks.append(_merged(rows, [0, *static]))
+            rows.append([Entry(result.dataset_label), epsilon_entry(epsilon), *times])
+        blocks.append(shown_once(rows, [0, *static]))
     notes = ["Bold: the fastest with a guarantee. A method without ε has one time, bold if it wins at any."]
     return ResultTable(
         "Mean running time (s).", ["Data", "ε", *methods.values()], blocks, notes, key_columns=2
@@ -134,7 +125,7 @@ def _query_frequency(results: Results) -> ResultTable:
             row = [results[Key(code, method, epsilon, factor)] for method in methods]
             queries = count_entry(row[0], "queries") if row[0].statistics else Entry(f"{factor}×")
             block.append([name, queries, *competing_entries(row, results.subject)])
-        blocks.append(_merged(block, [0]))
+        blocks.append(shown_once(block, [0]))
     caption = f"Mean running time (s) as queries become more frequent, at {_at(results)}."
     return ResultTable(caption, ["Data", "Queries", *methods.values()], blocks, key_columns=2)
 
@@ -175,8 +166,8 @@ def _ordinary_graphs(results: Results) -> ResultTable:
     blocks = [
         [[Entry(title), *(column[i] for column in by_column)] for i, title in enumerate(methods.values())]
     ]
-    baselines = [method for method in methods if method not in POLICIES]
-    for cap in [method for method in methods if method in EVERY_UPDATE and baselines]:
+    baselines = [method for method in methods if family(method) not in POLICIES]
+    for cap in [method for method in methods if family(method) in EVERY_UPDATE and baselines]:
         blocks.append(
             [
                 [
@@ -206,7 +197,7 @@ def _excluded_methods(results: Results) -> ResultTable:
         block = []
         for epsilon, (method, title) in product(results.epsilons(), results.methods().items()):
             cell, target = results[Key(code, method, epsilon)], 1 / (1 + float(epsilon or 0))
-            names = Entry(result.dataset_label), _epsilon(epsilon), Entry(title)
+            names = Entry(result.dataset_label), epsilon_entry(epsilon), Entry(title)
             block.append(
                 [
                     *names,
@@ -215,10 +206,10 @@ def _excluded_methods(results: Results) -> ResultTable:
                     Entry(f"{target:.4f}", target),
                 ]
             )
-        blocks.append(_merged(block, [0]))
+        blocks.append(shown_once(block, [0]))
     header = ["Data", "ε", "Method", "Seconds", "Lowest ratio", "1/(1+ε)"]
     return ResultTable(
-        "The methods that the CAP paper leaves out: HWC for its quality, IDH for its time.",
+        "Mean running time beside the lowest density ÷ optimum, and the least that ε allows.",
         header,
         blocks,
         key_columns=3,
@@ -240,10 +231,10 @@ def _speedups(results: Results) -> ResultTable:
     for label, by_epsilon in streams.items():
         epsilons = sorted(by_epsilon, key=lambda epsilon: -(epsilon or 0))
         rows = [
-            [Entry(label), _epsilon(e), *(by_epsilon[e].get(method, Entry("–")) for method in rivals)]
+            [Entry(label), epsilon_entry(e), *(by_epsilon[e].get(method, Entry("–")) for method in rivals)]
             for e in epsilons
         ]
-        blocks.append(_merged(rows, [0]))
+        blocks.append(shown_once(rows, [0]))
     title = results.methods().get(results.subject, results.subject)
     caption = f"Speed-up of {title}: each method's mean time ÷ its own, queries included, with 95% intervals."
     notes = [
@@ -266,5 +257,7 @@ _BUILDERS: dict[str, Callable[[Results], ResultTable]] = {
     "every-update": _every_update,
     "ordinary-graphs": _ordinary_graphs,
     "excluded-methods": _excluded_methods,
+    "latency": latency_table,
     "speedups": _speedups,
+    "memory": memory_table,
 }

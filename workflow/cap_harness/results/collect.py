@@ -1,13 +1,14 @@
 """Gathering the records into runs.csv, from which every table and figure is made."""
 
 import json
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from cap.files import write_text
 from cap.spreadsheet import csv_text
-from cap_harness.planning.plan import Cell, Variant, epsilon_text
+from cap_harness.planning.plan import Cell, Plan, Variant, epsilon_text
 from cap_harness.planning.repetitions import ROUNDS
 from cap_harness.results.records import Run, failure
 from cap_harness.results.runs_format import (
@@ -40,21 +41,28 @@ def has_rows(store: Store, experiment: str | None, path: Path) -> bool:
 def _runs_text(store: Store, experiment: str | None) -> str:
     """A row for each planned run of one experiment, or of all, and for each finished one left unselected."""
     plan, rows = store.plan, []
-    listed = [
-        code
-        for source in (plan.unselected, plan)
-        for code in source.experiments.get("datasets", {}).get("datasets", [])
-        if experiment in (None, "datasets") and (source is plan or store.checksum(Variant(code)))
-    ]
+    listing: dict[str, list[str]] = {}  # for each dataset, the experiments that show its statistics
+    for name, entry in (plan.unselected.experiments | plan.experiments).items():
+        if entry["like"] == "datasets":
+            chosen = plan.experiments.get(name, {}).get("datasets", [])
+            for code in plan.unselected.experiments.get(name, entry)["datasets"] + chosen:
+                is_known = code in chosen or store.checksum(Variant(code))
+                if experiment in (None, name) and is_known and name not in listing.setdefault(code, []):
+                    listing[code].append(name)
     users = {cell: _experiments_of(store, cell) for cell in plan.shown_cells}
     shown = [cell for cell, names in users.items() if (experiment in names if experiment else names)]
     for code in dict.fromkeys([*plan.unselected.datasets, *plan.datasets]):
         cells = [cell for cell in shown if cell.variant.dataset == code]
-        rows += [row for cell in cells for row in _cell_rows(store, cell, users[cell], code in listed)]
-        if code in listed and not any(cell.variant == Variant(code) for cell in cells):
+        rows += [row for cell in cells for row in _cell_rows(store, cell, users[cell], listing.get(code, []))]
+        if code in listing and not any(cell.variant == Variant(code) for cell in cells):
             # No run carries this dataset's statistics, so it gets a row of its own.
             row = _stream_columns(store, Variant(code))
-            rows.append({"status": "no-runs", "experiments": "datasets"} | row)
+            rows.append({"status": "no-runs", **_experiment_columns(plan, listing[code], {})} | row)
+    return as_csv(rows)
+
+
+def as_csv(rows: Iterable[Mapping[str, Any]]) -> str:
+    """Rows in the format of runs.csv."""
     return csv_text([COLUMNS, *([row.get(column) for column in COLUMNS] for row in rows)])
 
 
@@ -69,6 +77,14 @@ def _experiments_of(store: Store, cell: Cell) -> dict[str, float]:
     }
 
 
+def _experiment_columns(plan: Plan, listing: list[str], limits: dict[str, float]) -> Row:
+    own = [name for name in (*listing, *limits) if plan.like(name) != name]
+    return {
+        "experiments": " ".join([*listing, *(f"{name}:{limit:g}" for name, limit in limits.items())]),
+        "likes": " ".join(f"{name}:{plan.like(name)}" for name in own),
+    }
+
+
 def _stream_columns(store: Store, variant: Variant) -> Row:
     plan = store.plan
     entry = plan.config["datasets"][variant.dataset]
@@ -76,7 +92,7 @@ def _stream_columns(store: Store, variant: Variant) -> Row:
     row = {
         "format_version": RUNS_FORMAT_VERSION,
         "preset": plan.config["preset"],
-        "subject": plan.config["subject"],
+        "subject": plan.subject,
         "dataset_title": entry.get("title", variant.dataset),
         "data_kind": "synthetic" if "generate" in entry else real_kind,
         **vars(variant),
@@ -97,9 +113,9 @@ def _absence(*paths: str) -> Row:
     return {"status": "failed" if reason else "not-run", "reason": reason or WAITING}
 
 
-def _cell_rows(store: Store, cell: Cell, experiments: dict[str, float], listed: bool) -> list[Row]:
+def _cell_rows(store: Store, cell: Cell, experiments: dict[str, float], listing: list[str]) -> list[Row]:
     plan, spec = store.plan, store.plan.methods[cell.method]
-    users = ["datasets"] if listed and cell.variant == Variant(cell.variant.dataset) else []
+    listing = listing if cell.variant == Variant(cell.variant.dataset) else []
     suffix = CONTROL_SUFFIX if cell.is_control else ""
     shared = _stream_columns(store, cell.variant) | {
         "method": cell.method + suffix,
@@ -107,7 +123,8 @@ def _cell_rows(store: Store, cell: Cell, experiments: dict[str, float], listed: 
         "guarantee": spec.guarantee,
         "epsilon": epsilon_text(cell.epsilon),
         "query_mode": cell.query_mode,
-        "experiments": " ".join([*users, *(f"{name}:{limit:g}" for name, limit in experiments.items())]),
+        "parameters": spec.parameters and json.dumps(spec.parameters, ensure_ascii=False),
+        **_experiment_columns(plan, listing, experiments),
         "memory_limit_gib": plan.config["memory_limit_gib"],
         "run_alone": int(plan.config["run_alone"]),
     }
@@ -171,6 +188,9 @@ def _measurements(run: Run) -> Row:
         key: fields[key] for key in ("status", "reason", "verification", "updates_done", "started", "code")
     }
     row |= {key: float(f"{fields[key]:.6g}") for key in _TIMES if fields[key] is not None}
+    row |= {key: float(f"{seconds:.4g}") for key, seconds in (run.latencies or {}).items()}
+    if run.method_memory_bytes is not None:
+        row["method_memory_mib"] = round(run.method_memory_bytes / 2**20, 2)
     row |= {name: counters.pop(name, None) for name in COUNTERS}
     machine = "{processor}, {cores} cores, {memory_gib} GiB, {system}".format(**run.machine)
     return row | {

@@ -22,6 +22,7 @@ import cap_datasets
 from cap.errors import InputError
 from cap_datasets.project import PROJECT
 from cap_harness.settings.methods import MethodSpec
+from cap_harness.settings.parameters import family
 
 _LAUNCHERS = ("sh", "bash", "env", "nice", "taskset", "numactl", "timeout", "time", "stdbuf")
 _OPAQUE_LAUNCHERS = (
@@ -101,7 +102,9 @@ def _matching_files(spec: MethodSpec, pattern: str) -> list[Path]:
     files = [file for file in found if "__pycache__" not in file.parts]
     files = [file for file in files if not any(map(file.absolute().is_relative_to, written))]
     if not files:
-        raise InputError(f"methods.{spec.name}.depends_on: {pattern!r} matches no file in {Path.cwd()}")
+        raise InputError(
+            f"methods.{family(spec.name)}.depends_on: {pattern!r} matches no file in {Path.cwd()}"
+        )
     return files
 
 
@@ -125,7 +128,7 @@ def portable(path: Path) -> str:
 
 def check_method_exists(spec: MethodSpec) -> None:
     """Refuse a user's method whose program, file or name is missing, without running its code."""
-    place = f"methods.{spec.name}"
+    place = f"methods.{family(spec.name)}"
     if spec.command:
         if not shutil.which(spec.command[0]):
             raise InputError(f"{place}: there is no program {spec.command[0]!r} that can be run")

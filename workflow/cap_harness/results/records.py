@@ -92,6 +92,7 @@ class Run(Record):
     lost_seconds: float = 0
     disturbed: bool = False
     peak_memory_bytes: int
+    method_memory_bytes: int | None = None
     memory_limit_bytes: int | None = None
     address_space_bytes: int | None = None
     updates_done: int | None = None
@@ -100,7 +101,8 @@ class Run(Record):
     update_seconds: float | None = None
     query_seconds: float | None = None
     cpu_seconds: float | None = None
-    counters: dict[str, int] = field(default_factory=dict)
+    latencies: dict[str, float] | None = None
+    counters: dict[str, float] = field(default_factory=dict)
     outcome: str = ""
     verification: str = ""
     min_ratio: str = ""
@@ -175,7 +177,7 @@ def stored_as(path: str) -> list[Path]:
     return sorted(file for file in name.parent.glob("*.json") if pattern.fullmatch(file.name))
 
 
-def outcome_digest(answers: Any, counters: dict[str, int]) -> str:
+def outcome_digest(answers: Any, counters: dict[str, float]) -> str:
     """Equal for two runs exactly when they answered and worked alike."""
     return hashlib.sha256(json.dumps([answers, counters], sort_keys=True).encode()).hexdigest()
 

@@ -7,8 +7,9 @@ COUNTERS = ("scans", "paths", "moved", "failures", "refreshes")
 TEXT_COLUMNS = (
     *("preset", "dataset", "dataset_title", "data_kind", "method", "method_title", "epsilon", "query_mode"),
     *("status", "reason", "verification", "experiments", "other_counters", "started", "machine", "versions"),
-    *("guarantee", "code", "subject", "stream_sha256"),
+    *("guarantee", "code", "subject", "stream_sha256", "parameters", "likes", "source"),
 )
+LATENCIES = ("median_update", "p99_update", "worst_update", "worst_query")
 FIRST_COLUMNS = (
     *("format_version", "preset", "dataset", "query_factor", "vertex_percent", "method", "epsilon"),
     *("query_mode", "repetition", "status", "reason", "verification", "seconds", "update_seconds"),
@@ -18,7 +19,8 @@ FIRST_COLUMNS = (
 )
 ADDED_COLUMNS = (
     *("guarantee", "code", "outdated", "parallel_runs", "cpu_seconds", "subject", "stream_sha256"),
-    *("shared_seconds", "lost_seconds", "disturbed"),
+    *("shared_seconds", "lost_seconds", "disturbed", "parameters", "likes", "method_memory_mib", *LATENCIES),
+    "source",
 )
 """A file without these still opens."""
 COLUMNS = (*FIRST_COLUMNS, *ADDED_COLUMNS)

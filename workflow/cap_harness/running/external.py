@@ -1,7 +1,6 @@
 """A method that is another program: what it is handed, and how its output is read. See docs/own-method.md."""
 
 import math
-import re
 from collections.abc import Container
 from dataclasses import replace
 from fractions import Fraction
@@ -10,10 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cap.method import plain_counters
 from cap.stream import Stream
 from cap_harness.checks import VerificationError
 from cap_harness.results.answers import Reply
 from cap_harness.settings.methods import MethodSpec
+from cap_harness.settings.parameters import filled
 
 
 class Output(NamedTuple):
@@ -21,7 +22,7 @@ class Output(NamedTuple):
 
     replies: list[Reply]
     seconds: float
-    counters: dict[str, int]
+    counters: dict[str, float]
 
 
 def queried_after_every_update(stream: Stream) -> Stream:
@@ -41,7 +42,7 @@ def prepare_command(spec: MethodSpec, stream: Stream, epsilon: Fraction, folder:
 
 
 def fill_placeholders(command: list[str], stream_path: Path, epsilon: Fraction) -> list[str]:
-    """Replace {stream} and the like. Braces around any other word are left as they are."""
+    """Replace {stream} and the like."""
     values = {
         "stream": stream_path,
         "queries": stream_path.with_suffix(".queries.tsv"),
@@ -49,7 +50,7 @@ def fill_placeholders(command: list[str], stream_path: Path, epsilon: Fraction) 
         "epsilon_numerator": epsilon.numerator,
         "epsilon_denominator": epsilon.denominator,
     }
-    return [re.sub(r"\{(\w+)\}", lambda name: str(values.get(name[1], name[0])), word) for word in command]
+    return [filled(word, {name: str(value) for name, value in values.items()}) for word in command]
 
 
 def parse_output(text: str, stream: Stream, wanted: Container[int] | None = None) -> Output:
@@ -58,25 +59,27 @@ def parse_output(text: str, stream: Stream, wanted: Container[int] | None = None
     With `wanted`, only the replies to the queries of those numbers are kept.
     """
     lines = [(number, line.strip()) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
-    if len(lines) != len(stream.query_labels) + 1:
-        expected = f"one for each of {len(stream.query_labels)} queries, then 'seconds ...'"
-        raise VerificationError(f"the command printed {len(lines)} lines; expected {expected}")
-    replies = []
-    for query, ((number, line), label) in enumerate(
-        zip(lines, [*stream.query_labels, "seconds"], strict=True)
-    ):
+    labels, replies, problems = [*stream.query_labels, "seconds"], [], []
+    if len(lines) != len(labels):
+        expected = f"one for each of {len(labels) - 1} queries, then 'seconds ...'"
+        problems.append(f"the command printed {len(lines)} lines; expected {expected}")
+    for query, (number, line) in enumerate(lines):
         try:
-            if not line.startswith(str(label)) or not line[len(str(label)) :][:1].isspace():
-                raise ValueError(f"it should start with '{label}'")
-            words = line.removeprefix(str(label)).split()
-            if number == lines[-1][0]:
+            if query == len(labels):
+                raise ValueError("nothing may follow 'seconds ...'")
+            label = str(labels[query])
+            if not line.startswith(label) or not line[len(label) :][:1].isspace():
+                raise ValueError(f"it should start with '{label}'; other messages belong on standard error")
+            words = line.removeprefix(label).split()
+            if query == len(labels) - 1:
                 seconds, counters = _closing_line(words)
             elif wanted is None or query in wanted:
                 replies.append(_reply(words, stream.n))
         except ValueError as error:
-            raise VerificationError(
-                f"line {number} of the command's output, {line[:60]!r}: {error}"
-            ) from None
+            problems.insert(0, f"line {number} of the command's output, {line[:100]!r}: {error}")
+            break
+    if problems:
+        raise VerificationError("; ".join(problems))
     return Output(replies, seconds, counters)
 
 
@@ -87,8 +90,11 @@ def _reply(words: list[str], n: int) -> Reply:
     return Reply(edges, size, None, tuple(sorted(vertices)) if vertices or not size else None)
 
 
-def _closing_line(words: list[str]) -> tuple[float, dict[str, int]]:
+def _closing_line(words: list[str]) -> tuple[float, dict[str, float]]:
     seconds = float(words[0])
     if not 0 <= seconds < math.inf:
         raise ValueError("that is not a time")
-    return seconds, dict(zip(words[1::2], map(int, words[2::2]), strict=True))
+    if len(words) % 2 == 0:
+        raise ValueError("each counter needs a name and a value")
+    values = (int(word) if word.isdecimal() else float(word) for word in words[2::2])
+    return seconds, plain_counters(dict(zip(words[1::2], values, strict=True)))

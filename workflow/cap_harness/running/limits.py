@@ -16,8 +16,9 @@ from typing import Literal, NamedTuple, NoReturn
 import psutil
 
 from cap_harness.running.interference import Interference
+from cap_harness.running.memory import memory_status
 
-_POLL_SECONDS = 0.02
+_POLL_SECONDS, _FIRST_POLL_SECONDS = 0.02, 0.001
 _POLLS_PER_SAMPLE = 5
 _PR_SET_CHILD_SUBREAPER = 36
 
@@ -119,6 +120,8 @@ def _watch(pid: int, begun: float, limits: Limits, unrelated: list[psutil.Proces
             processes = _started(unrelated)
             peak = max(peak, _resident_bytes(processes))
             machine.sample(processes, is_compiling=limits.compile_seconds() > compiling)
+        if not (is_fork or ended):  # Linux keeps the peak between our samples, until the process ends
+            peak = max(peak, memory_status(pid).get("VmHWM", 0))
         lost = machine.lost_seconds(wall)
         code = os.waitstatus_to_exitcode(status) if ended else -signal.SIGKILL
         outcome = Outcome(None, code, wall, peak, usage.ru_utime + usage.ru_stime, lost, machine.paused > 0)
@@ -131,7 +134,8 @@ def _watch(pid: int, begun: float, limits: Limits, unrelated: list[psutil.Proces
         if ended:
             return outcome
         polls += 1
-        time.sleep(_POLL_SECONDS)
+        # A short program would end between two looks at its memory.
+        time.sleep(_POLL_SECONDS if is_fork else min(_POLL_SECONDS, max(wall / 10, _FIRST_POLL_SECONDS)))
 
 
 def _resident_bytes(processes: list[psutil.Process]) -> int:

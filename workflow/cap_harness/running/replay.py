@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from time import perf_counter, process_time
 
+import numpy as np
+
 from cap.errors import InputError
 from cap.method import Answer, Method, Solver
 from cap.stream import Stream
@@ -28,6 +30,35 @@ class Replay:
     @property
     def seconds(self) -> float:
         return self.update_seconds + self.query_seconds
+
+
+class TimedSteps(Solver):
+    """Hands a solver its updates one at a time, and keeps the time of each, and of its slowest query."""
+
+    def __init__(self, solver: Solver, stream: Stream, untimed: Callable[[], float]) -> None:
+        self._solver, self._untimed = solver, untimed
+        self._updates, self._worst_query = np.full(len(stream.updates), 0.0), 0.0
+
+    def advance(self, start: int, stop: int) -> None:
+        advance, untimed = self._solver.advance, self._untimed
+        for step in range(start, stop):
+            left_out, begun = untimed(), perf_counter()
+            advance(step, step + 1)
+            self._updates[step] = perf_counter() - begun - (untimed() - left_out)
+
+    def query(self) -> Answer:
+        left_out, begun = self._untimed(), perf_counter()
+        answer = self._solver.query()
+        self._worst_query = max(self._worst_query, perf_counter() - begun - (self._untimed() - left_out))
+        return answer
+
+    def latencies(self) -> dict[str, float]:
+        """In seconds, by their columns in runs.csv. Each is the time of some one call."""
+        if not len(self._updates):
+            return {}
+        median, high, worst = np.percentile(self._updates, [50, 99, 100], method="inverted_cdf").tolist()
+        times = {"median_update": median, "p99_update": high, "worst_update": worst}
+        return times | {"worst_query": self._worst_query}
 
 
 def cpu_clock() -> float:

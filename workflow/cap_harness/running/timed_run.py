@@ -30,12 +30,14 @@ from cap_harness.planning.repetitions import LONG_SECONDS
 from cap_harness.results.answers import pack_replies
 from cap_harness.results.records import Run, outcome_digest
 from cap_harness.running.cores import has_neighbours
+from cap_harness.running.crashes import crash_cause
 from cap_harness.running.external import Output, parse_output, prepare_command, queried_after_every_update
 from cap_harness.running.limits import Limits, Outcome, Task, run_limited
 from cap_harness.settings.methods import BUILT_IN, MethodSpec
 
 _ATTEMPTS = 3
 _DISTURBING_SHARE = 0.25
+_ERRORS_SEARCHED, _ERRORS_LOGGED = 200_000, 4000  # characters; a stack overflow lists a thousand frames
 
 
 class NeedsWholeMachine(Exception):
@@ -167,13 +169,13 @@ class Timer:
             done = int(progress.read_text()) if progress.exists() else before_any
             return {"status": outcome.limit, "reason": f"over {limit}", "updates_done": done}
         if outcome.exit_code != 0 or not (is_program or (scratch / "result.json").exists()):
-            errors = (scratch / "err").read_text(errors="replace").strip()[-4000:]
+            errors = (scratch / "err").read_text(errors="replace").strip()[-_ERRORS_SEARCHED:]
             if outcome.exit_code == errno.ENOSPC and not is_program:
                 raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-            print(errors, file=sys.stderr)
+            print(errors[-_ERRORS_LOGGED:], file=sys.stderr)
             code = outcome.exit_code
             ending = f"signal {-code}" if code < 0 else f"exit code {code}"
-            raise RunCrashed(": ".join([f"it ended with {ending}", *errors.splitlines()[-1:]]))
+            raise RunCrashed(": ".join(filter(None, [f"it ended with {ending}", crash_cause(errors)])))
         if not is_program:
             result: dict[str, Any] = json.loads((scratch / "result.json").read_bytes())
             return result
@@ -186,7 +188,7 @@ class Timer:
     def _output(self, text: str) -> Output:
         """Of the answers after every update, those at the stream's own queries are kept, to be checked."""
         stream = load_stream(self._stream)
-        if self._settings["query_mode"] == "sets":
+        if self._settings["query_mode"] != "sizes":
             return parse_output(text, stream)
         steps = stream.query_steps.tolist()
         output = parse_output(text, queried_after_every_update(stream), set(steps))

@@ -15,14 +15,15 @@ from typing import Any
 from cap.errors import InputError
 from cap.files import is_disk_full, write_text
 from cap.io.streamfiles.binary import load_stream
-from cap.method import Method
+from cap.method import Method, plain_counters
 from cap_harness.planning.plan import Settings
 from cap_harness.results.answers import pack_replies, pack_sizes, replies_from
 from cap_harness.results.provenance import code_digest, portable
 from cap_harness.running.compile_clock import CompileClock
 from cap_harness.running.loaded_code import loaded_files
+from cap_harness.running.memory import MemoryMeter
 from cap_harness.running.pace import Hopeless, Pace
-from cap_harness.running.replay import Replay, replay, warm_up
+from cap_harness.running.replay import Replay, TimedSteps, replay, warm_up
 from cap_harness.settings.methods import BUILT_IN, MethodSpec, check_takes, load_method
 
 
@@ -77,22 +78,32 @@ def _measure(
     warm_up(method)  # in a fork too, whose pages are mapped only when it first uses them
     if trial and trial.seconds:
         sys.exit()
+    # The stream works these out when first asked, with large arrays that are not the method's.
+    _ = stream.peak_edges, stream.peak_incidences, stream.peak_weight
+    memory = MemoryMeter()
+    untimed = CompileClock("numba:compiler_lock")  # which is held to load from the cache too
     try:
         solver: Any = method(stream, Fraction(settings["epsilon"] or 1))
     except InputError as refusal:
         return {"status": "skipped", "reason": str(refusal)}
-    sizes = solver.record_sizes() if settings["query_mode"] == "sizes" else None
+    before, mode = untimed.seconds, settings["query_mode"]
+    sizes = solver.record_sizes() if mode == "sizes" else None
+    steps = TimedSteps(solver, stream, lambda: untimed.seconds) if mode == "latency" else None
     progress.pace = Pace(stream, settings["time_limit"]) if settings.get("stop_early") else None
-    untimed = CompileClock("numba:compiler_lock")  # which is held to load from the cache too
-    result = replay(solver, stream, progress, queries=sizes is None, untimed=lambda: untimed.seconds)
+    result = replay(steps or solver, stream, progress, queries=sizes is None, untimed=lambda: untimed.seconds)
+    kept = {id(answer.vertices): sys.getsizeof(answer.vertices) for answer in result.answers}
+    added, compiling = memory.added_bytes(not_its_own=sum(kept.values())), untimed.seconds - before
     return {
         "status": "ok",
-        "reason": f"{untimed.seconds:.2g} s of compiling are left out" if untimed.seconds > 0.01 else "",
+        "reason": f"{compiling:.2g} s of compiling are left out" if compiling > 0.01 else "",
         "seconds": result.seconds,
         "cpu_seconds": result.cpu_seconds,
         "update_seconds": result.update_seconds,
         "query_seconds": result.query_seconds,
-        "counters": {name: int(count) for name, count in solver.counters().items()},
+        # A compiler's memory, and ours for a value per update, cannot be told from the method's.
+        "method_memory_bytes": added if mode == "sets" and untimed.seconds <= 0.01 else None,
+        "latencies": steps.latencies() if steps else None,
+        "counters": plain_counters(solver.counters()),
         "answers": pack_replies(replies_from(result.answers)) if sizes is None else pack_sizes(sizes),
     }
 

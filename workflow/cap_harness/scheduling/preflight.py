@@ -9,13 +9,14 @@ from typing import Any
 from cap.errors import InputError
 from cap.io.base.options import Options
 from cap_datasets.catalogue import is_at_hand
-from cap_datasets.config import undone_preset_keys
+from cap_datasets.config import shipped_datasets, undone_preset_keys
 from cap_datasets.project import RAW_DIR
 from cap_harness.planning.plan import Plan
 from cap_harness.results.provenance import check_method_exists, named_code, starts_other_programs
 from cap_harness.results.store import Store
 from cap_harness.scheduling.reporting import all_rendered_files, rendering_targets
 from cap_harness.settings.methods import BUILT_IN, MethodSpec
+from cap_harness.settings.parameters import family
 
 
 def split_config_options(arguments: Sequence[str]) -> tuple[list[list[str]], list[str]]:
@@ -76,8 +77,12 @@ def _own_methods(plan: Plan) -> list[MethodSpec]:
 def check_plan(plan: Plan, settings: Mapping[str, Any]) -> None:
     """Refuse what is missing, and warn of settings that probably do not do what the user meant."""
     check_own_files(plan)
-    for spec in _own_methods(plan):
-        _say_what_is_watched(spec)
+    for name, spec in {family(spec.name): spec for spec in _own_methods(plan)}.items():
+        _say_what_is_watched(name, spec)
+    for code in plan.config["datasets"]:
+        if code not in shipped_datasets() and not any(c.variant.dataset == code for c in plan.shown_cells):
+            advice = f"list some under datasets.{code}.experiments"
+            print(f"Note: no experiment that is on times a method on {code}; {advice}.", file=sys.stderr)
     if undone := undone_preset_keys(settings):
         keys = ", ".join(undone if len(undone) <= 4 else [*undone[:4], f"and {len(undone) - 4} more"])
         print(
@@ -87,12 +92,12 @@ def check_plan(plan: Plan, settings: Mapping[str, Any]) -> None:
         )
 
 
-def _say_what_is_watched(spec: MethodSpec) -> None:
-    watched = ", ".join(name.removeprefix("$PATH/") for name in named_code(spec))
+def _say_what_is_watched(name: str, spec: MethodSpec) -> None:
+    watched = ", ".join(file.removeprefix("$PATH/") for file in named_code(spec))
     if spec.depends_on is None and starts_other_programs(spec):
         print(
-            f"Note: {spec.name} runs again when {watched} changes. We cannot see the programs, libraries "
-            f"and files that it goes on to use: list them under methods.{spec.name}.depends_on.",
+            f"Note: {name} runs again when {watched} changes. We cannot see the programs, libraries "
+            f"and files that it goes on to use: list them under methods.{name}.depends_on.",
             file=sys.stderr,
         )
 

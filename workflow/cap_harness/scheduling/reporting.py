@@ -5,23 +5,20 @@ What is rendered has a provenance file as its `output`, which says by content wh
 
 import hashlib
 import json
+from functools import cache
 from pathlib import Path
 
 from cap.errors import InputError
 from cap.files import write_text
 from cap_harness.analysis.runs import read_runs
 from cap_harness.planning.plan import Plan
-from cap_harness.rendering.outputs import (
-    FIGURE_SUFFIXES,
-    MEASURED_FIGURES,
-    OTHER_FIGURES,
-    TABLE_SUFFIXES,
-    TABLES,
-)
+from cap_harness.rendering.outputs import SUFFIXES, planned_outputs
 from cap_harness.results.collect import write_rows
 from cap_harness.results.provenance import file_digest, renderer_version
 from cap_harness.results.records import FORMAT_VERSION
 from cap_harness.results.store import Store
+
+_outputs = cache(planned_outputs)
 
 
 def collect(plan: Plan, output: Path, experiment: str | None = None) -> None:
@@ -43,16 +40,16 @@ def update_stored_rows(plan: Plan) -> None:
 
 def render(plan: Plan, output: Path, rows: str) -> None:
     """Make the table, figure or report that `output` is named for, from a table of runs."""
-    kind, _, name = output.stem.partition("-")
+    shown = _outputs(plan).get(output.stem)
     content, runs = (Path(rows).read_bytes(), read_runs(Path(rows))) if rows else (b"", [])
-    if kind == "table":
+    if shown and shown.form == "table":
         from cap_harness.rendering.table_files import write_table
 
-        write_table(name, runs, Path(plan.results, "tables"))
-    elif kind == "figure":
+        write_table(shown, runs, Path(plan.results, "tables"))
+    elif shown:
         from cap_harness.rendering.figures import write_figure
 
-        write_figure(name, runs, Path(plan.figures))
+        write_figure(shown, runs, Path(plan.figures))
     else:
         from cap_harness.rendering.report import write_report
 
@@ -62,20 +59,14 @@ def render(plan: Plan, output: Path, rows: str) -> None:
 
 def rendering_targets(plan: Plan) -> list[str]:
     """The names of what a plan renders, such as table-quality."""
-    figures = [
-        *OTHER_FIGURES,
-        *(name for name, shown in MEASURED_FIGURES.items() if shown in plan.experiments),
-    ]
-    tables = [f"table-{name}" for name in TABLES if name in plan.experiments]
-    return [*tables, "table-speedups", *(f"figure-{name}" for name in figures), "report"]
+    return [*_outputs(plan), "report"]
 
 
 def rows_of(plan: Plan, target: str) -> list[str]:
     """The table of runs that a target is made from: one experiment's, all of runs.csv, or none."""
-    kind, _, name = target.partition("-")
-    if name == "certificate":
+    if (shown := _outputs(plan).get(target)) and shown.layout == "certificate":
         return []
-    return [plan.rows(name if kind == "table" and name in TABLES else MEASURED_FIGURES.get(name))]
+    return [plan.rows(shown and shown.experiment)]
 
 
 def all_rendered_files(plan: Plan) -> list[str]:
@@ -85,11 +76,10 @@ def all_rendered_files(plan: Plan) -> list[str]:
 
 def rendered_files(plan: Plan, target: str) -> list[str]:
     """The files of one target, in each format."""
-    kind, _, name = target.partition("-")
-    if kind == "table":
-        return [f"{plan.results}/tables/{name}{suffix}" for suffix in TABLE_SUFFIXES]
-    if kind == "figure":
-        return [f"{plan.figures}/{name}{suffix}" for suffix in FIGURE_SUFFIXES]
+    form, _, name = target.partition("-")
+    if form in SUFFIXES:
+        folder = f"{plan.results}/tables" if form == "table" else plan.figures
+        return [f"{folder}/{name}{suffix}" for suffix in SUFFIXES[form]]
     return [f"{plan.results}/report.html", f"{plan.results}/claims.csv"]
 
 

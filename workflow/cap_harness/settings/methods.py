@@ -1,10 +1,12 @@
 """The registry of methods: what each is called, where it lives and what it promises."""
 
 import importlib
+import inspect
 import runpy
 import sys
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial, reduce
 from pathlib import Path
@@ -15,6 +17,16 @@ from cap.errors import InputError
 from cap.method import Method, Solver
 from cap.stream import Stream
 from cap_datasets.project import needs_workflow_extra
+from cap_harness.settings.experiments import QueryMode
+from cap_harness.settings.parameters import (
+    Parameters,
+    assignments,
+    combinations,
+    family,
+    filled,
+    title_suffix,
+    value_text,
+)
 
 # "orientation": no promise on the set, but the bound is the optimum rounded up.
 Guarantee = Literal["exact", "approximate", "orientation", "none"]
@@ -35,6 +47,8 @@ class MethodSpec:
     uses_epsilon: bool = True
     takes_weights: bool = False
     depends_on: list[str] | None = None
+    parameters: Parameters | None = None
+    """One combination of the entry's values. A command already has them filled in."""
 
     @property
     def is_weighted(self) -> bool:
@@ -49,10 +63,11 @@ class MethodSpec:
         """Whether it has a certificate after every update, for the observer to check."""
         return self.name in EVERY_UPDATE
 
-    @property
-    def answers_every_update(self) -> bool:
-        """A program is simply given a stream with a query after every update."""
-        return self.is_observed or self.command is not None
+    def can_run(self, mode: QueryMode) -> bool:
+        """A program can be given a query after every update, but its single updates cannot be timed."""
+        if mode == "sizes":
+            return self.is_observed or self.command is not None
+        return mode == "sets" or self.command is None
 
 
 def _cap(name: str, title: str) -> MethodSpec:
@@ -104,10 +119,32 @@ def all_methods(entries: Mapping[str, Mapping[str, Any]]) -> dict[str, MethodSpe
         fields = {"title": name, "uses_epsilon": entry.get("guarantee") != "exact", **entry}
         if not fields["uses_epsilon"] and fields.setdefault("guarantee", "none") == "approximate":
             raise InputError(f"methods.{name}: an approximate guarantee needs uses_epsilon")
-        if "command" in entry:
-            fields["command"] = [str(word) for word in entry["command"]]
-        specs[name] = MethodSpec(name, **fields)
+        for parameters in combinations(name, entry):
+            spec = _with_parameters(MethodSpec(name, **fields), parameters)
+            specs[spec.name] = spec
     return specs
+
+
+def _with_parameters(spec: MethodSpec, parameters: Parameters) -> MethodSpec:
+    texts = {key: value_text(value) for key, value in parameters.items()}
+    return replace(
+        spec,
+        name=f"{spec.name}[{','.join(assignments(parameters))}]" if parameters else spec.name,
+        title=spec.title + title_suffix(parameters),
+        command=spec.command and [filled(str(word), texts) for word in spec.command],
+        parameters=parameters or None,
+    )
+
+
+def methods_named(place: str, names: Iterable[str], methods: Mapping[str, MethodSpec]) -> list[str]:
+    """The name of a method with parameters stands for all of its combinations. `place` is for errors."""
+    found: list[str] = []
+    for name in names:
+        if not (matches := [other for other in methods if name in (other, family(other))]):
+            known = [other for other in methods if family(other) == family(name)] or map(family, methods)
+            raise InputError(f"{place}: {name!r} is not one of {', '.join(dict.fromkeys(known))}")
+        found += matches
+    return list(dict.fromkeys(found))
 
 
 def check_takes(spec: MethodSpec, stream: Stream) -> None:
@@ -138,7 +175,19 @@ def _imported(spec: MethodSpec) -> Method:
     try:
         names = runpy.run_path(module) if module.endswith(".py") else vars(importlib.import_module(module))
         first, *rest = path.split(".")
-        return cast(Method, reduce(getattr, rest, names[first]))
+        method = reduce(getattr, rest, names[first])
     except (ImportError, OSError, AttributeError, KeyError) as error:
         cause = f"it has no {error}" if isinstance(error, KeyError) else error
-        raise InputError(f"methods.{spec.name}: cannot load {spec.python}: {cause}") from None
+        raise InputError(f"methods.{family(spec.name)}: cannot load {spec.python}: {cause}") from None
+    return _given_parameters(method, spec) if spec.parameters else cast(Method, method)
+
+
+def _given_parameters(method: Any, spec: MethodSpec) -> Method:
+    parameters = spec.parameters or {}
+    try:
+        with suppress(ValueError):  # a compiled class may not tell its signature
+            inspect.signature(method).bind(None, None, **parameters)
+    except TypeError as error:
+        takes = f"{spec.python} takes {', '.join(inspect.signature(method).parameters)}"
+        raise InputError(f"methods.{family(spec.name)}.parameters: {error}; {takes}") from None
+    return partial(method, **parameters)

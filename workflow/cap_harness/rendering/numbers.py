@@ -1,0 +1,103 @@
+"""The figures that a paper quotes in its prose, each under the name of a LaTeX macro."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from cap_harness.analysis.results import Caveat, Results, machine_kind
+from cap_harness.analysis.runs import Row, experiments_of, kinds_of
+from cap_harness.analysis.speedups import Speedup, summaries
+from cap_harness.rendering.entries import Entry, ResultTable
+from cap_harness.rendering.wording import number
+from cap_harness.results.runs_format import CONTROL_SUFFIX
+
+UNKNOWN = "??"
+"""Stands out in a paper, as an undefined reference does, and still lets it compile."""
+
+_DIGITS = ("Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine")
+_SPELLED = {**dict(zip("0123456789", _DIGITS, strict=True)), ".": "Point"}
+
+Number = tuple[str, str, str]
+"""A macro's name, its value, and what that means."""
+
+
+def headline_numbers(runs: Sequence[Row]) -> ResultTable:
+    """The machine, the limits, and the subject's speed-ups: over all runs, and in each experiment."""
+    timed = [run for run in runs if run["method"]]
+    results = Results.of(timed)
+    machines = sorted({machine_kind(run["machine"]) for run in timed} - {""})
+    blocks = [
+        [
+            (
+                "RunSubject",
+                results.methods().get(results.subject, UNKNOWN),
+                "The method whose speed-ups follow.",
+            ),
+            ("RunMachine", "; ".join(machines) or UNKNOWN, "Each kind of machine on which runs were timed."),
+            (
+                "RunMemoryLimit",
+                _span((run["memory_limit_gib"] for run in timed), "GiB"),
+                "The memory limit of a run.",
+            ),
+            *_time_limit("Run", timed, None),
+            *_speedups("", results, "in all experiments"),
+        ]
+    ]
+    for name in kinds_of(timed):
+        if limit := list(_time_limit(_macro_word(name), timed, name)):
+            blocks.append([*limit, *_speedups(_macro_word(name), Results.of(timed, name), f"in {name}")])
+    used: set[str] = set()
+    rows = [
+        [[Entry(_unused(name, used)), Entry(value), Entry(text)] for name, value, text in block]
+        for block in blocks
+    ]
+    return ResultTable("The macros that numbers.tex defines.", ["Macro", "Value", "Meaning"], rows)
+
+
+def _macro_word(name: str) -> str:
+    """A macro's name holds only letters: greedy[passes=2] becomes GreedyPassesTwo."""
+    words = re.findall(r"[A-Za-z]+|[0-9.]", name)
+    return "".join(_SPELLED.get(word) or word[0].upper() + word[1:] for word in words)
+
+
+def _unused(name: str, used: set[str]) -> str:
+    """Names that differ only in signs, such as a-b and a_b, are told apart by an X."""
+    while name in used:
+        name += "X"
+    used.add(name)
+    return f"\\{name}"
+
+
+def _span(values: Iterable[str | float | None], unit: str) -> str:
+    known = sorted({float(value) for value in values if value})
+    ends = dict.fromkeys(f"{value:,.10g}" for value in known[:1] + known[-1:])
+    return f"{'–'.join(ends)} {unit}" if ends else UNKNOWN
+
+
+def _time_limit(prefix: str, runs: Sequence[Row], experiment: str | None) -> Iterator[Number]:
+    limits = [
+        limit for run in runs for name, limit in experiments_of(run).items() if experiment in (None, name)
+    ]
+    if any(limits) or experiment is None:
+        meaning = f"The time limit of a run in {experiment or 'all experiments'}; a range if it varies."
+        yield f"{prefix}TimeLimit", _span(limits, "s"), meaning
+
+
+def _speedups(prefix: str, results: Results, where: str) -> Iterator[Number]:
+    """Each rival gets its macros even before it has finished, so that a paper compiles at any stage."""
+    measured = {rival.method: rival.measured for rival in summaries(results)}
+    methods = results.methods()
+    has_totals = results.subject in methods and any(cell.key.query_mode != "latency" for cell in results.all)
+    for method, title in methods.items():
+        if has_totals and method != results.subject and not method.endswith(CONTROL_SUFFIX):
+            name, found = f"{prefix}SpeedupOver{_macro_word(method)}", measured.get(method, [])
+            about = f"speed-up over {title} {where}, among the cells that both finish"
+            yield f"{name}Min", _ratios(found[:1]), f"The smallest {about}."
+            yield f"{name}Max", _ratios(found[-1:]), f"The largest {about}."
+            yield f"{name}Range", _ratios(found[:1] + found[-1:]), "From the smallest to the largest."
+            yield f"{name}Cells", str(len(found)), "The number of those cells."
+
+
+def _ratios(ends: Sequence[Speedup]) -> str:
+    values = "–".join(dict.fromkeys(number(end.ratio.value or 0) for end in ends))
+    is_across = any(Caveat.SEVERAL_MACHINES in end.caveats for end in ends)
+    return f"{values}×{' (across machines)' * is_across}" if ends else UNKNOWN
