@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from cap.dynamic import DensestSubhypergraph
     from cap.io.windows import densest_per_window
     from cap.sliding import SlidingWindow
-    from cap.static import densest_groups, densest_set, vertex_densities
+    from cap.static import densest_groups, densest_set, group_around, vertex_densities
 
 __all__ = [
     "Answer",
@@ -23,6 +23,7 @@ __all__ = [
     "densest_groups",
     "densest_per_window",
     "densest_set",
+    "group_around",
     "vertex_densities",
 ]
 
@@ -33,6 +34,7 @@ _LOADED_ON_USE = {
     "densest_groups": "cap.static",
     "densest_per_window": "cap.io.windows",
     "densest_set": "cap.static",
+    "group_around": "cap.static",
     "vertex_densities": "cap.static",
 }
 

@@ -267,6 +267,10 @@ class SlidingWindow(Guarded):
         """
         return self._caught_up().upper_bound
 
+    def __repr__(self) -> str:
+        edges, now = len(self._window.events.weights), self._now_as_given
+        return f"<SlidingWindow: {edges:,} edges, span {self._window.span}, now {now}>"
+
     def _is_half_changed(self) -> bool:
         return self._is_changing or self._window.is_half_changed
 

@@ -1,26 +1,52 @@
 """Dense sets of a hypergraph that does not change."""
 
+import heapq
 import numbers
+import reprlib
 from collections.abc import Hashable, Iterable
 from fractions import Fraction
 from itertools import chain, repeat
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from cap.decomposition.around import find_group_around
 from cap.decomposition.groups import find_groups
 from cap.decomposition.layers import find_layers
 from cap.decomposition.least_size import find_large_set
 from cap.errors import InputError
 from cap.hypergraph import flatten, flatten_with_every_vertex, labels_of, prepared, solved
 from cap.limits import Epsilon, exact_epsilon
+from cap.names import as_vertices, not_found
 from cap.weights import Weight
+
+_MOST_SHOWN = 12
 
 
 class DensestSet(NamedTuple):
-    """A set, its density, and a bound on the density of every set that it was chosen from."""
+    """A set, its density, and a bound on the density of every set that it was chosen from.
+
+    `vertex in result` asks about the set. As a tuple, it still unpacks into its three fields.
+    """
 
     vertices: frozenset[Hashable]
     density: Fraction
     upper_bound: Fraction
+
+    def __contains__(self, vertex: object) -> bool:
+        return vertex in self.vertices
+
+    def __repr__(self) -> str:
+        first = heapq.nsmallest(_MOST_SHOWN, self.vertices, key=_order)
+        more = ["..."] * (len(self.vertices) > _MOST_SHOWN)
+        members = f"{{{', '.join([*map(reprlib.repr, first), *more])}}}"
+        numbers = f"density {float(self.density):.6g}, upper bound {float(self.upper_bound):.6g}"
+        return f"<DensestSet: size {len(self.vertices):,}, {numbers}, vertices {members}>"
+
+
+def _order(vertex: Any) -> tuple[int, Any]:
+    """Vertices of any types, which need not compare with each other."""
+    return (0, vertex) if isinstance(vertex, numbers.Real) else (1, str(vertex))
 
 
 def densest_set(
@@ -65,7 +91,7 @@ def densest_set(
     >>> densest_set(edges).vertices
     frozenset({1, 2, 3})
     >>> densest_set(edges, min_size=4)
-    DensestSet(vertices=frozenset({1, 2, 3, 4}), density=Fraction(5, 4), upper_bound=Fraction(5, 4))
+    <DensestSet: size 4, density 1.25, upper bound 1.25, vertices {1, 2, 3, 4}>
     """
     slack = exact_epsilon(epsilon, or_zero=True)
     if min_size is not None:
@@ -131,6 +157,56 @@ def densest_groups(
         DensestSet(frozenset(labels_of(vertices, labels)), density, density)
         for vertices, density in find_groups(graph, count)
     ]
+
+
+def group_around(hypergraph: Any, vertices: Any, weight: str | Iterable[Weight] | None = None) -> DensestSet:
+    """The dense group that some given vertices belong to.
+
+    The densest set of a real network is nearly always its popular core. This looks near the given vertices
+    instead, for the dense set that has the most weight beyond what its members' degrees would explain.
+    That choice is a heuristic, with no guarantee. It searches the 4,096 nearest vertices.
+
+    Parameters
+    ----------
+    hypergraph : iterable of edges, m × k array, or another library's graph
+        As for `densest_set`.
+    vertices : collection of vertices, or one vertex
+        The result always holds them all, even one that has nothing to do with the others.
+    weight : str or iterable of numbers, optional
+        An edge attribute's name, or a number for each edge. Without it, every edge weighs 1.
+
+    Returns
+    -------
+    DensestSet
+        `density` is exact for the set returned. `upper_bound` is the density of the densest set in the whole
+        hypergraph. It covers every set, and does not say how well this one was chosen.
+
+    Raises
+    ------
+    InputError
+        If no vertex is given, one is not in the hypergraph, or as for `densest_set`.
+    TypeError
+        As for `densest_set`.
+
+    Examples
+    --------
+    >>> from itertools import combinations
+    >>> edges = [*combinations(range(12), 2), *combinations("abcd", 2), (0, "a")]
+    >>> group_around(edges, ["b"])
+    <DensestSet: size 4, density 1.5, upper bound 5.5, vertices {'a', 'b', 'c', 'd'}>
+    """
+    graph, labels = flatten_with_every_vertex(hypergraph, weight)
+    every_label = labels_of(np.arange(graph.vertex_count, dtype=np.int32), labels)
+    number_of = {label: number for number, label in enumerate(every_label)}
+    wanted = [vertices] if isinstance(vertices, tuple) and vertices in number_of else as_vertices(vertices)
+    if not wanted:
+        raise InputError("give at least one vertex to look around")
+    if missing := [vertex for vertex in wanted if vertex not in number_of]:
+        raise InputError(not_found(missing[0], number_of))
+    if not graph.edge_count:
+        return DensestSet(frozenset(wanted), Fraction(0), Fraction(0))
+    found, density, bound = find_group_around(graph, np.array([number_of[v] for v in wanted], np.int32))
+    return DensestSet(frozenset(labels_of(found, labels)), density, bound)
 
 
 def vertex_densities(

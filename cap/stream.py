@@ -24,7 +24,7 @@ _ARRAY_TYPES = {
 }
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Stream:
     """Edge insertions, deletions and queries on the vertices 0 to n - 1, as flat arrays.
 
@@ -228,6 +228,10 @@ class Stream:
         changes = self.weights[updated_edges(self.updates)]
         # No one weight passes 2**61, so a running sum cannot wrap around before it is seen to pass that.
         return int(np.cumsum(np.where(self.updates >= 0, changes, -changes)).max(initial=0))
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.updates):,} updates, {len(self.query_steps):,} queries"
+        return f"<Stream: {self.n:,} vertices, rank {self.rank}, {counts}>"
 
     def _check_weights(self) -> None:
         is_valid_scale = self.weight_scale == 1 if self.weights is None else self.weight_scale > 0

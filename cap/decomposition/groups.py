@@ -55,7 +55,7 @@ def _rounds(graph: Hypergraph) -> Iterator[tuple[list[Vertices], Fraction]]:
     rest = candidates = Subgraph(graph, vertices, np.ones(graph.vertex_count, np.int64))
     least_degree = 1
     while candidates.graph.edge_count or least_degree > 1:
-        densest, density = _largest_densest_set(candidates.graph)
+        densest, density = largest_densest_set(candidates.graph)
         if math.ceil(density) < least_degree:
             # What was pruned may hold a denser set.
             rest = rest.among(~taken[rest.vertices] & (rest.degrees > 0))
@@ -79,7 +79,8 @@ def _pruned(part: Subgraph, least_degree: int) -> Subgraph:
         part = part.among(stays)
 
 
-def _largest_densest_set(graph: Hypergraph) -> tuple[NDArray[np.bool_], Fraction]:
+def largest_densest_set(graph: Hypergraph) -> tuple[NDArray[np.bool_], Fraction]:
+    """As a mask over the vertices, with its density in steps of weight."""
     inside = np.zeros(graph.vertex_count, bool)
     if not graph.edge_count:
         return inside, Fraction(0)

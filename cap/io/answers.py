@@ -19,7 +19,13 @@ class Found(NamedTuple):
     weight: Fraction
     upper: Fraction | None
     note: str = ""
-    """Why the window has no such set."""
+    """Why the window has no such set, or what is missing from it."""
+
+    @property
+    def density(self) -> float:
+        return (
+            math.nan if self.note and not self.vertices else float(self.weight / max(len(self.vertices), 1))
+        )
 
 
 NO_EDGES = Found([], 0, Fraction(0), Fraction(0))
@@ -38,6 +44,15 @@ def weight_of(stream: Stream, edges: Array) -> Fraction:
 def counts_and_weights(stream: Stream, sets: Iterable[Sequence[int]]) -> list[tuple[int, Fraction]]:
     """For the set of each query, the number and the weight of the live edges inside it."""
     return [(len(edges), weight_of(stream, edges)) for edges in edges_inside(stream, sets)]
+
+
+def holding_sets(edges: Rows, set_of: Array) -> Array:
+    """For each edge, the one of some disjoint sets that holds it whole, or -1. `set_of` is each vertex's."""
+    if not len(edges):
+        return np.zeros(0, set_of.dtype)
+    owners, starts = set_of[edges.values], edges.offsets[:-1]
+    lowest = np.minimum.reduceat(owners, starts)
+    return np.where(lowest == np.maximum.reduceat(owners, starts), lowest, -1)
 
 
 def live_edges(stream: Stream) -> Iterator[Array]:

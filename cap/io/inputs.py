@@ -16,7 +16,9 @@ from cap.io.base.options import OPTION_KEYS, Options
 from cap.io.base.unpacking import Files, archive_files, member_source, read_bytes
 from cap.io.formats import cornell
 from cap.io.formats.recognition import BINARY_FORMATS, STARTS, binary_format, text_format
+from cap.io.recipes.calendar import Keep
 from cap.io.recipes.choice import apply_recipe
+from cap.io.recipes.exclusion import stream_without_excluded
 from cap.io.text.decoding import is_web_page, marked_text
 from cap.stream import Stream
 
@@ -26,20 +28,21 @@ _OFFICE_FILES = {"[Content_Types].xml", "mimetype"}
 _DOCUMENTATION = re.compile(r"(readme|licen[sc]e|citation)\b.*", re.IGNORECASE)
 
 
-def read_input(path: Path, options: Options, repeats: str = "renew") -> Stream:
+def read_input(path: Path, options: Options, repeats: str = "renew", keep: Keep | None = None) -> Stream:
     """`repeats` is the rule of a calendar window whose options give neither a rule nor weights."""
     try:
         content = _read_path(path, options)
         if isinstance(content, Events):
-            return apply_recipe(content, options, repeats)
+            content = content if keep else replace(content, rows=None)  # which frees the file's text
+            return apply_recipe(content, options, repeats, keep)
     except MemoryError:
         raise out_of_memory(str(path)) from None
     check_vertices(content, str(path))
-    if set(options.given(*OPTION_KEYS)) - {"encoding", "format"}:
+    if set(options.given(*OPTION_KEYS)) - {"encoding", "format", "exclude"}:
         raise InputError(
             f"{path}: a stream file is taken as written; drop --bin and the other reading options"
         )
-    return content
+    return stream_without_excluded(content, options, str(path))
 
 
 def _read_path(path: Path, options: Options) -> Events | Stream:

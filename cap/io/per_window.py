@@ -11,8 +11,10 @@ from typing import Any, NamedTuple
 
 from cap.errors import InputError
 from cap.io.answers import Found, counts_and_weights
+from cap.io.recipes.exclusion import find_vertices
 from cap.io.recipes.weight_steps import fitted
 from cap.method import Answer, Method, Solver, plain_counters
+from cap.names import not_found
 from cap.stream import Stream
 
 Progress = Callable[[Iterable[Any]], Iterable[Any]]
@@ -49,15 +51,16 @@ def solve_windows(
     method: Method | None = None,
     groups: int | None = None,
     min_size: int | None = None,
+    around: Sequence[Any] = (),
     progress: Progress = iter,
 ) -> WindowAnswers:
-    """Each window's densest set by `method`, or else its groups, or its set of a least size.
+    """Each window's densest set by `method`; or its groups, large set, or group around some named vertices.
 
     `source` names the input in messages. The seconds leave out loading, compiling and setting up.
     """
     try:
-        if groups or min_size:
-            return _solve_afresh(stream, groups, min_size, progress)
+        if groups or min_size or around:
+            return _solve_afresh(stream, groups, min_size, around, progress)
         return _follow(
             fitted(stream, epsilon, source), epsilon, method or cap_method(default_policy(epsilon)), progress
         )
@@ -66,14 +69,23 @@ def solve_windows(
 
 
 def _solve_afresh(
-    stream: Stream, groups: int | None, min_size: int | None, progress: Progress
+    stream: Stream, groups: int | None, min_size: int | None, around: Sequence[Any], progress: Progress
 ) -> WindowAnswers:
-    from cap.io.window_graphs import groups_per_window, large_set_per_window
+    from cap.io.window_graphs import group_around_per_window, groups_per_window, large_set_per_window
 
-    find = groups_per_window if groups else large_set_per_window
-    list(find(_WARM_UP, 4))
+    if around:
+        names = stream.names or range(stream.n)
+        seeds, missing = find_vertices(names, around)
+        if missing:
+            raise InputError(not_found(missing[0], names))
+        list(group_around_per_window(_WARM_UP, [0]))
+        found = group_around_per_window(stream, seeds)
+    else:
+        find = groups_per_window if groups else large_set_per_window
+        list(find(_WARM_UP, 4))
+        found = find(stream, groups or min_size or 1)
     begun = perf_counter()
-    return WindowAnswers(list(progress(find(stream, groups or min_size or 1))), perf_counter() - begun, {})
+    return WindowAnswers(list(progress(found)), perf_counter() - begun, {})
 
 
 def _follow(stream: Stream, epsilon: Fraction, method: Method, progress: Progress) -> WindowAnswers:

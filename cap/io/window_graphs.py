@@ -6,13 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cap.decomposition.around import find_group_around
 from cap.decomposition.groups import find_groups
 from cap.decomposition.layers import find_layers
 from cap.decomposition.least_size import find_large_set
 from cap.errors import InputError
 from cap.hypergraph import Hypergraph, Vertices
-from cap.io.answers import Found, live_edges, weight_of
+from cap.io.answers import Found, holding_sets, live_edges, weight_of
 from cap.io.base.arrays import Array, Rows, number_ascending
+from cap.io.base.messages import listing
 from cap.stream import Stream
 
 
@@ -40,6 +42,19 @@ def large_set_per_window(stream: Stream, least_size: int) -> Iterator[list[Found
         else:
             vertices, _, bound = find_large_set(window.graph, least_size)
             yield _in_own_terms(stream, window, [(vertices, bound)])
+
+
+def group_around_per_window(stream: Stream, seeds: Sequence[int]) -> Iterator[list[Found]]:
+    """A window that lacks some of the seeds has the group around the others, and a note."""
+    for window in _windows(stream):
+        present = np.flatnonzero(np.isin(window.vertices, seeds)).astype(np.int32)
+        absent = stream.named(set(seeds).difference(window.vertices[present].tolist()))
+        note = f"not in this window: {listing(list(map(str, absent)), 5)}" if absent else ""
+        if not len(present):
+            yield [Found([], 0, Fraction(0), None, note)]
+        else:
+            vertices, _, bound = find_group_around(window.graph, present)
+            yield [_in_own_terms(stream, window, [(vertices, bound)])[0]._replace(note=note)]
 
 
 def densities_per_window(stream: Stream) -> Iterator[tuple[Array, Array]]:
@@ -74,10 +89,8 @@ def _in_own_terms(stream: Stream, window: _Window, sets: Sequence[tuple[Vertices
     graph, set_of = window.graph, np.full(window.graph.vertex_count, -1, np.int32)
     for number, (vertices, _) in enumerate(sets):
         set_of[vertices] = number
-    owners, starts = set_of[graph.endpoints], graph.offsets[:-1]
-    lowest, highest = np.minimum.reduceat(owners, starts), np.maximum.reduceat(owners, starts)
-    is_inside = (lowest == highest) & (lowest >= 0)
-    inside = Rows.from_owners(lowest[is_inside], window.edges[is_inside], len(sets))
+    holders = holding_sets(Rows(graph.offsets, graph.endpoints), set_of)
+    inside = Rows.from_owners(holders[holders >= 0], window.edges[holders >= 0], len(sets))
     return [
         Found(stream.named(window.vertices[vertices].tolist()), len(edges), weight_of(stream, edges), bound)
         for (vertices, bound), edges in zip(sets, np.split(inside.values, inside.offsets[1:-1]), strict=True)

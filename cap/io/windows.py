@@ -12,6 +12,7 @@ from cap.io.per_window import solve_windows
 from cap.io.recipes.choice import apply_recipe
 from cap.io.table.frames import read_frame
 from cap.limits import Epsilon, exact_epsilon, rounded_up
+from cap.names import as_vertices
 from cap.static import checked_count
 from cap.stream import Stream
 
@@ -27,6 +28,7 @@ _KEYWORDS = (
     "date_order",
     "repeats",
     "bad_rows",
+    "exclude",
 )
 
 
@@ -38,6 +40,8 @@ def densest_per_window(
     epsilon: Epsilon = 0.1,
     groups: int | None = None,
     min_size: int | None = None,
+    around: Any = None,
+    exclude: Any = None,
     **columns: Any,
 ) -> pd.DataFrame:
     """Find a densest group in each window of a table of events.
@@ -57,6 +61,10 @@ def densest_per_window(
         Find up to this many disjoint groups in each window, as `densest_groups` does. They are exact.
     min_size
         Find a set of at least this many vertices in each window, as `densest_set` does; ε does not apply.
+    around
+        A vertex, or several. Find the dense group that they belong to in each window, as `group_around` does.
+    exclude
+        A vertex, or several, to take out of every event, such as known hubs.
     **columns
         time, members, event, weight, decimal, sides, separator, time_unit, date_order, repeats and
         bad_rows, which mean what the options of `cap solve` do.
@@ -66,14 +74,14 @@ def densest_per_window(
     pandas.DataFrame
         A row per window, with `start`, `end`, `density`, `upper_bound`, `edges`, `size`, `vertices` and,
         with weights, `weight`. With `groups`, a row per group, numbered from 1 in `group`; a window without
-        edges keeps one row, with no number. With `min_size`, a window with too few vertices has NaN for its
-        density and bound, and says so in `note`.
+        edges keeps one row, with no number. With `min_size` or `around`, a window that has no such set
+        has NaN for its density and bound, and says why in `note`.
 
     Raises
     ------
     InputError
-        If a row cannot be read, the columns are unclear, a setting is out of range, or both `groups` and
-        `min_size` are given.
+        If a row cannot be read, the columns are unclear, a setting is out of range, a vertex of `around`
+        is not in the data, or more than one of `groups`, `min_size` and `around` is given.
     TypeError
         If `events` is not a DataFrame, a keyword is unknown, or `groups` or `min_size` is not an integer.
 
@@ -92,14 +100,18 @@ def densest_per_window(
     1      2     3  [c, d, e]
     """
     exact = exact_epsilon(epsilon, or_zero=True)
-    if groups is not None and min_size is not None:
-        raise InputError("give either groups or min_size, not both")
+    chosen = {"groups": groups, "min_size": min_size, "around": around}
+    if len(given := [name for name, value in chosen.items() if value is not None]) > 1:
+        raise InputError(f"give either {given[0]} or {given[1]}, not both")
+    seeds, excluded = ([] if names is None else as_vertices(names) for names in (around, exclude))
+    if around is not None and not seeds:
+        raise InputError("around needs at least one vertex")
     groups = None if groups is None else checked_count(groups, "groups")
     min_size = None if min_size is None else checked_count(min_size, "min_size")
-    stream = stream_from_frame(events, bin=bin, window=window, **columns)
-    answers = solve_windows(stream, exact, "the DataFrame", groups=groups, min_size=min_size)
+    stream = stream_from_frame(events, bin=bin, window=window, exclude=excluded, **columns)
+    answers = solve_windows(stream, exact, "the DataFrame", groups=groups, min_size=min_size, around=seeds)
     table = _as_table(stream, answers.sets)
-    wanted = {"group": groups, "weight": stream.weights, "note": min_size}
+    wanted = {"group": groups, "weight": stream.weights, "note": min_size or seeds or None}
     return table.drop(columns=[name for name, reason in wanted.items() if reason is None])
 
 
@@ -107,10 +119,17 @@ def _as_table(stream: Stream, found: list[list[Found]]) -> pd.DataFrame:
     rows = []
     for number, sets in enumerate(found):
         first, last = stream.query_windows[number] if stream.query_windows else (None, None)
-        for rank, (vertices, edges, weight, upper, note) in enumerate(sets or [NO_EDGES], 1):
-            density = math.nan if note else float(weight / max(len(vertices), 1))
-            bound = math.nan if upper is None else rounded_up(upper)
-            values = (density, bound, edges, len(vertices), vertices, float(weight), note)
+        for rank, one in enumerate(sets or [NO_EDGES], 1):
+            bound = math.nan if one.upper is None else rounded_up(one.upper)
+            values = (
+                one.density,
+                bound,
+                one.edges,
+                len(one.vertices),
+                one.vertices,
+                float(one.weight),
+                one.note,
+            )
             rows.append((first, last, rank if sets else None, *values))
     names = ["start", "end", "group", "density", "upper_bound", "edges", "size", "vertices", "weight", "note"]
     return pd.DataFrame(rows, columns=names).astype({"group": "Int64"})

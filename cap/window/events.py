@@ -35,6 +35,11 @@ class RecentEvents:
     def amounts_after(self, start: Any) -> Iterator[Amount]:
         return (amount for time, held in self._by_time.items() if time > start for amount in held.values())
 
+    def as_columns(self) -> tuple[list[Any], list[Any], list[Amount]]:
+        """The times, edges and amounts of the events that count, with those of one time and edge as one."""
+        events = [(time, *event) for time, held in self._by_time.items() for event in held.items()]
+        return [event[0] for event in events], [event[1] for event in events], [event[2] for event in events]
+
     def enter(self, time: Any, edge: Edge, amount: Amount) -> None:
         if (held := self._by_time.get(time)) is None:
             held = self._by_time[time] = {}

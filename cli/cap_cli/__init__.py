@@ -25,7 +25,7 @@ from cap_cli.terminal import on_interrupt
 _EXAMPLES = """examples:
   cap solve events.csv --bin month --window 3    the densest group in each three-month window
   cap solve --dataset SYN-A                      the same on built-in synthetic data
-  tail -f log.csv | cap watch - --window 1h      the densest group of the last hour, as it changes
+  cap watch log.csv --window 1h                  the densest group of the last hour, as it changes
   cap reproduce --preset smoke                   the paper's evaluation, in miniature
   cap COMMAND --help                             options and more examples
 """

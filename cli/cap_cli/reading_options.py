@@ -1,8 +1,11 @@
 """The options that say how to read events, which `cap solve`, `cap stream` and `cap watch` share."""
 
 import argparse
+import re
+from pathlib import Path
 from typing import Any
 
+from cap.errors import InputError
 from cap.io.base.options import (
     BAD_ROWS,
     DATE_ORDERS,
@@ -14,6 +17,8 @@ from cap.io.base.options import (
     REPEATS,
     TIME_UNITS,
 )
+from cap.io.base.unpacking import read_bytes
+from cap.io.text.decoding import clean_text
 
 
 def add_repeats_option(group: argparse._ActionsContainer, *, live: bool) -> None:
@@ -70,6 +75,26 @@ def add_reading_options(parser: argparse.ArgumentParser, *, live: bool) -> None:
     add("--bad-rows", choices=BAD_ROWS, help=bad_rows)
 
 
+def add_exclude_option(parser: argparse.ArgumentParser) -> None:
+    meaning = "take this vertex out of every event; repeatable; @FILE has one a line, and @@bob is @bob"
+    parser.add_argument("--exclude", action="append", metavar="VERTEX", help=meaning)
+
+
+def exclusion_files(args: argparse.Namespace) -> list[Path]:
+    """The lists that --exclude names."""
+    return [Path(word[1:]) for word in getattr(args, "exclude", None) or [] if re.match("@[^@]", word)]
+
+
 def reading_settings(args: argparse.Namespace) -> dict[str, Any]:
     """The fields of Options that the command line gives."""
-    return {key: value for key in OPTION_KEYS if (value := getattr(args, key, None)) is not None}
+    settings = {key: value for key in OPTION_KEYS if (value := getattr(args, key, None)) is not None}
+    if "exclude" in settings:
+        names = [re.sub("^@@", "@", word) for word in args.exclude if not re.match("@[^@]", word)]
+        for file in exclusion_files(args):
+            if not file.exists():
+                raise InputError(
+                    f"--exclude @{file}: there is no such file; for a vertex of that name, give @@{file}"
+                )
+            names += clean_text(read_bytes(file), str(file), None).decode().split("\n")
+        settings["exclude"] = [name for name in names if name.strip()]
+    return settings

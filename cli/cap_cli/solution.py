@@ -28,11 +28,11 @@ class ShownSet:
     """None if a program gave only their number."""
     rank: int | None = None
     note: str = ""
-    """Why the window has no answer."""
+    """Why the window has no answer, or what is missing from it."""
 
     @property
     def density(self) -> float:
-        return math.nan if self.note else float(self.weight / max(self.size, 1))
+        return math.nan if self.note and not self.size else float(self.weight / max(self.size, 1))
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,7 @@ class Solution:
     ranked: list[list[ShownSet]] | None = None
     """With --groups, each query's groups."""
     min_size: int | None = None
+    around: list[str] | None = None
 
     @property
     def rows(self) -> list[ShownSet]:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -16,16 +17,19 @@ from cap.stream import Label
 from cap_cli.solution import ShownSet, Solution
 from cap_cli.solution_text import has_dates, printable
 
-_MOST_NAMES, _MOST_TICKS, _LONGEST_NAME = 30, 12, 28
+_MOST_NAMES, _MOST_GROUPS, _MOST_TICKS, _LONGEST_NAME = 30, 20, 12, 28
+_SAME_GROUP = 1 / 4  # of the members of either, in common
 # One for each of the first ranks, from Okabe and Ito's colours; the last is for all later ranks.
 _RANK_COLORS = (CAP_COLOR, "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "0.6")
 
 Places = dict[Label, int]
 """The members in one window, each with the place of its group's colour."""
+Track = list[tuple[int, int, ShownSet]]
+"""One group over time: for each window that has it, the window's number, its place there, and its set."""
 
 
 def write_plot(solution: Solution, path: Path) -> None:
-    """Three panels over time: the density, who joins and leaves, and the most frequent members."""
+    """Panels over time: the density, each group, who joins and leaves, and the most frequent members."""
     ranked = solution.ranked or [[group] for group in solution.groups]
     windows = [
         {name: _color_place(place) for place, group in enumerate(groups) for name in group.vertices or []}
@@ -33,11 +37,18 @@ def write_plot(solution: Solution, path: Path) -> None:
     ]
     sets, names = list(map(set, windows)), _names_to_show(windows)
     presence = set().union(*sets)
+    tracks = _tracks(ranked) if solution.ranked or solution.around else None
     with matplotlib.rc_context(RC):
         heights = [1.7, 1.0, 0.3 + 0.125 * len(names)]
+        if tracks is not None:
+            heights.insert(1, 0.3 + 0.24 * min(len(tracks), _MOST_GROUPS))
         figure = Figure(figsize=(6.5, sum(heights) + 1.3), layout="constrained")
-        density, turnover, members = figure.subplots(3, sharex=True, height_ratios=heights)
+        density, *each_group, turnover, members = figure.subplots(
+            len(heights), sharex=True, height_ratios=heights
+        )
         _draw_density(density, solution)
+        if tracks is not None:
+            _draw_tracks(each_group[0], tracks)
         _draw_turnover(turnover, sets, solution.ranked is not None)
         _draw_members(members, windows, names)
         some = f"The {len(names)} most frequent of {len(presence)} members"
@@ -67,17 +78,67 @@ def _names_to_show(windows: list[Places]) -> list[Label]:
     return sorted(chosen, key=chosen.__getitem__)
 
 
+def _tracks(ranked: list[list[ShownSet]]) -> list[Track]:
+    """A group goes on from the earlier one that most of its members were last in, if they overlap enough."""
+    tracks: list[Track] = []
+    last_in: dict[Label, int] = {}
+    for query, groups in enumerate(ranked):
+        for place, group in enumerate(group for group in groups if group.vertices):
+            earlier = Counter(last_in[name] for name in group.vertices or [] if name in last_in)
+            for number, shared in earlier.most_common():
+                before, _, last = tracks[number][-1]
+                if before < query and shared >= _SAME_GROUP * max(group.size, last.size):
+                    break
+            else:
+                number = len(tracks)
+                tracks.append([])
+            tracks[number].append((query, place, group))
+            last_in.update(dict.fromkeys(group.vertices or [], number))
+    return tracks
+
+
+def _draw_tracks(axes: Axes, tracks: list[Track]) -> None:
+    """A row for each group, however small. A bar's height is its share of the row's highest density."""
+    peaks = [max(group.density for _, _, group in track) for track in tracks]
+    shown, labels = sorted(sorted(range(len(tracks)), key=lambda number: -peaks[number])[:_MOST_GROUPS]), []
+    for row, number in enumerate(shown):
+        track, peak = tracks[number], peaks[number]
+        heights = [0.85 * max(group.density / (peak or 1), 0.1) for _, _, group in track]
+        bars = [
+            [
+                (query + side, row + 0.42 - rise)
+                for side, rise in ((-0.5, 0), (0.5, 0), (0.5, height), (-0.5, height))
+            ]
+            for (query, _, _), height in zip(track, heights, strict=True)
+        ]
+        colors = [_RANK_COLORS[_color_place(place)] for _, place, _ in track]
+        axes.add_collection(PolyCollection(bars, facecolors=colors, edgecolors=colors, linewidths=0.4))
+        usual = Counter(name for _, _, group in track for name in group.vertices or []).most_common(3)
+        names = drawable(", ".join(printable(name) for name, _ in usual))[:_LONGEST_NAME]
+        labels.append(f"{names}\nup to {max(group.size for _, _, group in track):,}, density {peak:.3g}")
+    axes.set_yticks(range(len(shown)), labels, fontsize=6)
+    axes.set_ylim(max(len(shown), 1) - 0.4, -0.6)
+    some = f"The {len(shown)} densest of {len(tracks):,} groups" if len(shown) < len(tracks) else "Each group"
+    axes.set_title(f"{some}, with its most frequent members and its size", loc="left")
+
+
 def _draw_density(axes: Axes, solution: Solution) -> None:
-    if solution.ranked is None:
-        bounds = [math.nan if group.upper is None else float(group.upper) for group in solution.groups]
-        axes.plot(
-            bounds, color="black", linestyle="--", marker="_", linewidth=0.8, label="bound on the optimum"
-        )
-        axes.plot([group.density for group in solution.groups], color=CAP_COLOR, marker=".", label="density")
-    else:
+    """Beside a large group's density, or the bound on all sets, a small group's would look like zero."""
+    densities = [row.density for row in solution.rows if row.density > 0]
+    if solution.ranked is not None:
         _draw_ranks(axes, solution.ranked)
-    axes.set_title(solution.description, loc="left")
-    axes.set(ylabel=f"{'Edges' if solution.stream.weights is None else 'Weight'} per vertex", ylim=(0, None))
+    else:
+        if not solution.around:
+            bounds = [math.nan if group.upper is None else float(group.upper) for group in solution.groups]
+            axes.plot(bounds, "k--_", linewidth=0.8, label="bound on the optimum")
+        axes.plot([group.density for group in solution.groups], color=CAP_COLOR, marker=".", label="density")
+    if solution.ranked and densities and max(densities) > 10 * min(densities):
+        axes.set_yscale("log")
+        axes.yaxis.set_major_formatter(lambda value, _: f"{value:,g}")
+    else:
+        axes.set_ylim(0, None)
+    axes.set_title(drawable(solution.description), loc="left")
+    axes.set_ylabel(f"{'Edges' if solution.stream.weights is None else 'Weight'} per vertex")
     axes.legend(ncols=1 if solution.ranked is None else 2)
 
 

@@ -73,6 +73,8 @@ def as_json(solution: Solution) -> str:
     }
     if solution.min_size is not None:
         content |= {"min_size": solution.min_size, "note": solution.description}
+    if solution.around is not None:
+        content |= {"around": solution.around, "note": solution.description}
     return json.dumps(content) + "\n"
 
 
@@ -84,7 +86,11 @@ def _group_as_json(group: ShownSet) -> dict[str, Any]:
 def as_csv(solution: Solution) -> str:
     """A row for each window, or for each group."""
     header = ["label", "start", "end", "density", "upper", "edges", "size", "method", "vertices"]
-    extras = {"weight": solution.stream.weights, "group": solution.ranked, "note": solution.min_size}
+    extras = {
+        "weight": solution.stream.weights,
+        "group": solution.ranked,
+        "note": solution.min_size or solution.around,
+    }
     header += [name for name, reason in extras.items() if reason is not None]
     rows = (_csv_cells(group) | {"method": solution.description} for group in solution.rows)
     return csv_text([header, *([row[name] for name in header] for row in rows)])
@@ -96,7 +102,7 @@ def _csv_cells(group: ShownSet) -> dict[str, Any]:
         "label": group.label,
         "start": start,
         "end": end,
-        "density": None if group.note else group.density,
+        "density": None if math.isnan(group.density) else group.density,
         "upper": _bound(group.upper),
         "edges": group.edges,
         "size": group.size,
@@ -134,7 +140,9 @@ def listed_members(vertices: Sequence[Label] | None, width: int | None) -> str:
 
 
 def _last_cell(group: ShownSet, width: int | None) -> str:
-    return f"({group.note})" if group.note else listed_members(group.vertices, width)
+    note = f"({printable(group.note)})" if group.note else ""
+    members = listed_members(group.vertices, width and max(width - len(note), 10))
+    return " ".join(filter(None, [members, note]))
 
 
 def as_table(solution: Solution, width: int | None) -> str:
@@ -152,7 +160,7 @@ def as_table(solution: Solution, width: int | None) -> str:
     for group in groups:
         when = " to ".join(dict.fromkeys(group.window)) if dated and group.window else printable(group.label)
         density = group.weight / max(group.size, 1)
-        shown = "-" if group.note else shown_density(density)
+        shown = "-" if math.isnan(group.density) else shown_density(density)
         bound = "-" if group.upper is None else shown_bound(group.upper, density)
         middle = (str(group.rank or "-"), shown) if is_ranked else (shown, bound)
         rows.append([when, *middle, str(group.size)])

@@ -18,10 +18,12 @@ from cap.errors import InputError
 from cap.files import write_text
 from cap.io.base.messages import log
 from cap.io.per_window import cap_method, default_policy, solve_windows
+from cap.io.recipes.calendar import CountedEvents
 from cap.limits import exact_epsilon
 from cap.stream import Stream
+from cap_cli.reading_options import add_exclude_option
 from cap_cli.solution import Solution, first_sets, ranked_sets, with_progress
-from cap_cli.solution_text import as_csv, as_json, as_table
+from cap_cli.solution_text import as_csv, as_json, as_table, listed_members
 from cap_cli.source_options import add_source_options, check_outputs, load_source
 from cap_cli.terminal import Commands, add_command, add_epsilon_option, tidy_interrupts
 
@@ -30,11 +32,12 @@ _EXAMPLES = """
   cap solve events.csv --bin 90d --epsilon 0.01 -o groups.csv --plot groups.png
   cap solve payments.csv --bin week --weight amount --epsilon 0
   cap solve events.csv --bin year --groups 3 --vertex-densities densities.csv
+  cap solve payments.csv --bin month --around acct-17 --exclude @hubs.txt --events-out rows.csv
   cap solve --dataset AU --method cap --json
   cap solve graph.txt --method exactflow
 """
 _PLOT_SUFFIXES = (".png", ".pdf", ".svg")
-_DENSITY_SUFFIXES = (".csv", ".parquet")
+_TABLE_SUFFIXES = (".csv", ".parquet")
 
 
 def add_parser(commands: Commands) -> None:
@@ -60,6 +63,12 @@ def add_parser(commands: Commands) -> None:
         metavar="K",
         help="a set of at least K vertices, with at least half the best density; --epsilon does not apply",
     )
+    either.add_argument(
+        "--around",
+        action="append",
+        metavar="VERTEX",
+        help="the dense group that this vertex belongs to, chosen by a heuristic; repeatable",
+    )
     output = parser.add_argument_group("output")
     formats = output.add_mutually_exclusive_group()
     formats.add_argument("--json", action="store_true", help="one JSON object instead of the table")
@@ -76,7 +85,14 @@ def add_parser(commands: Commands) -> None:
         metavar="FILE",
         help="also write each vertex's exact density in each window: .csv or .parquet",
     )
+    output.add_argument(
+        "--events-out",
+        type=Path,
+        metavar="FILE",
+        help="also write the input's rows behind each group, with all their columns: .csv or .parquet",
+    )
     add_source_options(parser)
+    add_exclude_option(parser)
 
 
 Solve = Callable[[Stream, str], Solution]
@@ -130,10 +146,12 @@ def _output_suffix(args: argparse.Namespace) -> str:
 
 def _check_files(args: argparse.Namespace) -> None:
     files = {"--plot": args.plot, "--vertex-densities": args.vertex_densities, "--output": args.output}
+    files["--events-out"] = args.events_out
     check_outputs(args, *files.values())
     for path, name, suffixes in (
         (args.plot, "a plot's name", _PLOT_SUFFIXES),
-        (args.vertex_densities, "the name of a table of densities", _DENSITY_SUFFIXES),
+        (args.vertex_densities, "the name of a table of densities", _TABLE_SUFFIXES),
+        (args.events_out, "the name of a table of events", _TABLE_SUFFIXES),
     ):
         if path and path.suffix.lower() not in suffixes:
             raise InputError(f"{path}: {name} must end in one of {', '.join(suffixes)}")
@@ -142,51 +160,47 @@ def _check_files(args: argparse.Namespace) -> None:
             raise InputError(f"{path}: {one} and {other} name the same file")
 
 
-def _check_counts(args: argparse.Namespace) -> None:
-    for option, count in (("--groups", args.groups), ("--min-size", args.min_size)):
-        if count is None:
-            continue
-        if count < 1:
-            raise InputError(f"{option} must be at least 1, not {count}")
-        if (args.method or args.certify == "query") and not _runs_method(args):
+def _check_instead_of_one_set(args: argparse.Namespace) -> None:
+    for option, value in (
+        ("--groups", args.groups),
+        ("--min-size", args.min_size),
+        ("--around", args.around),
+    ):
+        if isinstance(value, int) and value < 1:
+            raise InputError(f"{option} must be at least 1, not {value}")
+        if value and (args.method or args.certify == "query"):
             log.warning("%s solves each window by itself, so --method and --certify are not used.", option)
 
 
-def _runs_method(args: argparse.Namespace) -> bool:
-    """JSON holds the groups beside the method's own answer; the other outputs hold only the groups."""
-    return args.min_size is None and (args.groups is None or _output_suffix(args) == ".json")
-
-
-def _solve(args: argparse.Namespace, solve: Solve, stream: Stream) -> tuple[Solution, Solution]:
-    """What to write, and what to plot."""
+def _solve(args: argparse.Namespace, solve: Solve, stream: Stream) -> Solution:
     source, progress = str(args.input or args.dataset), partial(with_progress, stream=stream)
-    if not (args.groups or args.min_size):
-        solution = solve(stream, source)
-        return solution, solution
-    sets, seconds, _ = solve_windows(
-        stream, Fraction(0), source, groups=args.groups, min_size=args.min_size, progress=progress
-    )
+    if not (args.groups or args.min_size or args.around):
+        return solve(stream, source)
+    choice = {"groups": args.groups, "min_size": args.min_size, "around": args.around or ()}
+    sets, seconds, _ = solve_windows(stream, Fraction(0), source, progress=progress, **choice)
+    if args.groups:
+        firsts, ranked = first_sets(stream, sets, rank=1), ranked_sets(stream, sets)
+        return Solution(f"groups {args.groups}, exact", stream, seconds, firsts, ranked=ranked)
     if args.min_size:
         description = f"min-size {args.min_size}, at least half the best density, epsilon does not apply"
-        solution = Solution(description, stream, seconds, first_sets(stream, sets), min_size=args.min_size)
-        return solution, solution
-    firsts, ranked = first_sets(stream, sets, rank=1), ranked_sets(stream, sets)
-    grouped = Solution(f"groups {args.groups}, exact", stream, seconds, firsts, ranked=ranked)
-    return replace(solve(stream, source), ranked=ranked) if _runs_method(args) else grouped, grouped
+        return Solution(description, stream, seconds, first_sets(stream, sets), min_size=args.min_size)
+    description = f"around {listed_members(args.around, 40)}, by a heuristic; the bound covers all sets"
+    return Solution(description, stream, seconds, first_sets(stream, sets), "around", around=args.around)
 
 
 def run(args: argparse.Namespace) -> None:
     """Check the options, read the input, solve it, and only then write the outputs."""
     epsilon = exact_epsilon(args.epsilon, or_zero=True)
-    _check_counts(args)
+    _check_instead_of_one_set(args)
     solve = _choose_method(args, epsilon)
     _check_files(args)
-    stream = load_source(args)
+    counted: list[CountedEvents] = []
+    stream = load_source(args, counted.append if args.events_out else None)
     if not len(stream.query_steps):
         log.info("The stream has no queries, so one is made at its end.")
         steps = [len(stream.updates)]
         stream = replace(stream, query_steps=np.array(steps), query_labels=steps)
-    solution, plotted = _solve(args, solve, stream)
+    solution = _solve(args, solve, stream)
 
     suffix = _output_suffix(args)
     if suffix in (".json", ".csv"):
@@ -195,6 +209,10 @@ def run(args: argparse.Namespace) -> None:
         on_screen = args.output is None and sys.stdout.isatty()
         text = as_table(solution, shutil.get_terminal_size().columns if on_screen else None)
     with tidy_interrupts():
+        if args.events_out:
+            from cap_cli.events_file import write_events
+
+            write_events(solution, counted[0] if counted else None, args.events_out)
         if args.vertex_densities:
             from cap_cli.density_table import write_densities
 
@@ -202,7 +220,7 @@ def run(args: argparse.Namespace) -> None:
         if args.plot:
             from cap_cli.solution_plot import write_plot
 
-            write_plot(plotted, args.plot)
+            write_plot(solution, args.plot)
         if args.output:
             # Without the byte-order mark, spreadsheets guess a code page and garble names.
             needs_mark = suffix == ".csv" and not text.isascii()

@@ -11,11 +11,13 @@ from cap.io.base.messages import log
 from cap.io.base.options import (
     Options,
 )
+from cap.io.recipes.calendar import Keep
 from cap.stream import Stream
 from cap_cli.reading_options import (
     add_reading_options,
     add_recipe_option,
     add_repeats_option,
+    exclusion_files,
     reading_settings,
 )
 from cap_datasets.catalogue import apply_slice, build_dataset, local_files
@@ -69,7 +71,9 @@ def check_outputs(args: argparse.Namespace, *outputs: Path | None) -> None:
     for output in filter(None, outputs):
         if output.is_dir():
             raise InputError(f"{output}: this is a folder; give a file name")
-        if output.is_file() and any(path.exists() and output.samefile(path) for path in _files_read(args)):
+        if output.is_file() and any(
+            path.exists() and output.samefile(path) for path in [*exclusion_files(args), *_files_read(args)]
+        ):
             raise InputError(f"{output}: the output would replace the input")
 
 
@@ -84,16 +88,16 @@ def _files_read(args: argparse.Namespace) -> list[Path]:
     ]
 
 
-def load_source(args: argparse.Namespace) -> Stream:
+def load_source(args: argparse.Namespace, keep: Keep | None = None) -> Stream:
     """The stream of the file or dataset that the options name, cut to any slice."""
     settings = reading_settings(args)
     slices: list[dict[str, int]] = []
     if args.dataset is None:
         from cap.io.inputs import read_input
 
-        stream = read_input(args.input, Options(**settings))
+        stream = read_input(args.input, Options(**settings), keep=keep)
     else:
-        stream, slices = _load_dataset(args, settings)
+        stream, slices = _load_dataset(args, settings, keep)
     limits = {"bins": args.slice_bins, "updates": args.slice_updates}
     for limit in [*slices, {key: value for key, value in limits.items() if value is not None}]:
         whole, stream = stream, apply_slice(stream, limit)
@@ -103,7 +107,9 @@ def load_source(args: argparse.Namespace) -> Stream:
     return stream
 
 
-def _load_dataset(args: argparse.Namespace, settings: dict[str, Any]) -> tuple[Stream, list[dict[str, int]]]:
+def _load_dataset(
+    args: argparse.Namespace, settings: dict[str, Any], keep: Keep | None
+) -> tuple[Stream, list[dict[str, int]]]:
     """The whole stream, and its entry's slice."""
     from cap_datasets.config import load_config
 
@@ -111,11 +117,13 @@ def _load_dataset(args: argparse.Namespace, settings: dict[str, Any]) -> tuple[S
     if args.dataset not in config["datasets"]:
         raise InputError(f"unknown dataset {args.dataset!r}; choose from {', '.join(config['datasets'])}")
     entry = dict(config["datasets"][args.dataset])
-    if settings.keys() - {"repeats"} and "generate" in entry:
+    if settings.keys() - {"repeats", "exclude"} and "generate" in entry:
         raise InputError(f"dataset {args.dataset} is generated: change it under 'generate' in a config file")
     if any(str(entry.get(key)) != str(value) for key, value in settings.items()):
         entry.pop("expected", None)  # the statistics belong to the entry's own settings
     if "bin" in settings and str(entry.get("bin")) != settings["bin"]:
         entry.pop("first_bin", None)  # it counts bins of the entry's own width
     slices = [entry.pop("slice", {})]
-    return build_dataset(args.dataset, entry | settings, RAW_DIR, args.offline or config["offline"]), slices
+    return build_dataset(
+        args.dataset, entry | settings, RAW_DIR, args.offline or config["offline"], keep
+    ), slices

@@ -4,7 +4,7 @@ import argparse
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, TypeAlias
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
@@ -34,36 +34,41 @@ def add_epsilon_option(group: argparse._ActionsContainer) -> None:
 
 
 @contextmanager
-def on_interrupt(handler: Any) -> Iterator[None]:
+def on_interrupt(handler: Any, kind: int = signal.SIGINT) -> Iterator[None]:
     """Handle Ctrl-C in another way within a block."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    previous = signal.signal(signal.SIGINT, handler)
+    previous = signal.signal(kind, handler)
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, previous)
+        signal.signal(kind, previous)
 
 
 @contextmanager
-def graceful_interrupt() -> Iterator[Callable[[], bool]]:
-    """Yields a test for Ctrl-C. The block then has a moment to end, before KeyboardInterrupt ends it."""
-    interrupted = False
+def graceful_interrupt(*, waits: bool) -> Iterator[Callable[[], bool]]:
+    """Yields a test for Ctrl-C. The block then has a moment to end, before KeyboardInterrupt ends it.
 
-    def start_timer(*_: object) -> None:
+    With `waits` it may take its time, and is asked to end by SIGTERM too, as a service is.
+    """
+    interrupted = False
+    has_timer = not waits and hasattr(signal, "setitimer")  # Windows has none
+
+    def ask_to_end(*_: object) -> None:
         nonlocal interrupted
         interrupted = True
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # a second Ctrl-C does not wait
-        signal.signal(signal.SIGALRM, signal.default_int_handler)
-        # It repeats, as an exception is lost if it is raised inside a callback of the compiler.
-        signal.setitimer(signal.ITIMER_REAL, _GRACE_SECONDS, _GRACE_SECONDS)
+        if has_timer:
+            signal.signal(signal.SIGALRM, signal.default_int_handler)
+            # It repeats, as an exception is lost if it is raised inside a callback of the compiler.
+            signal.setitimer(signal.ITIMER_REAL, _GRACE_SECONDS, _GRACE_SECONDS)
 
     try:
-        with on_interrupt(start_timer):
+        with on_interrupt(ask_to_end), on_interrupt(ask_to_end, signal.SIGTERM) if waits else nullcontext():
             yield lambda: interrupted
     finally:
-        if interrupted:
+        if interrupted and has_timer:
             signal.setitimer(signal.ITIMER_REAL, 0)
     if interrupted:
         raise KeyboardInterrupt

@@ -7,6 +7,8 @@ from cap.errors import InputError
 from cap.io.base.locations import input_files
 from cap.io.base.options import Options
 from cap.io.base.unpacking import refuse_lfs_pointer
+from cap.io.recipes.calendar import Keep
+from cap.io.recipes.exclusion import stream_without_excluded
 from cap.io.recipes.schedules import first_bins, first_updates
 from cap.stream import Stream
 from cap_datasets.fetching.sources import Entry, RawFile, find_files, sources
@@ -52,18 +54,19 @@ def fetch(code: str, entry: Entry, raw_dir: Path, offline: bool) -> None:
     )
 
 
-def build_dataset(code: str, entry: Entry, raw_dir: Path, offline: bool) -> Stream:
+def build_dataset(code: str, entry: Entry, raw_dir: Path, offline: bool, keep: Keep | None = None) -> Stream:
     """Fetch, verify and build a dataset, compare it with its expected statistics, and apply its slice."""
     if "generate" in entry:
         from cap_datasets.synthetic import generate
 
         stream = generate(**entry["generate"], repeats=entry.get("repeats", ENTRY_REPEATS))
+        stream = stream_without_excluded(stream, Options.from_entry(entry), f"dataset {code}")
     else:
         from cap.io.inputs import read_input
 
         options = Options.from_entry(entry)
         fetch(code, entry, raw_dir, offline)
-        stream = read_input(_verified_input(entry, raw_dir), options, ENTRY_REPEATS)
+        stream = read_input(_verified_input(entry, raw_dir), options, ENTRY_REPEATS, keep)
     expected, row = entry.get("expected", {}), table_row(stream)
     if any(row[key] != value for key, value in expected.items()):
         raise InputError(

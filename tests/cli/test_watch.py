@@ -83,7 +83,7 @@ def test_ctrl_c_ends_a_busy_watch_with_its_counts(cap, monkeypatch):
         threading.Event().wait(60)
         raise AssertionError("the work was waited for")
 
-    monkeypatch.setattr("cap_cli.watch_session.follow", lambda *_: [b"1 2 10\n", b""])
+    monkeypatch.setattr("cap.io.live.session.follow", lambda *_: [b"1 2 10\n", b""])
     monkeypatch.setattr("cap.dynamic.DensestSubhypergraph.density", property(never_done))
     assert "1 events" in cap("watch", "-", "--window", "5", code=130)
 

@@ -21,7 +21,7 @@ def watch(request, cap, monkeypatch):
         batches = [text.encode()]
         if request.param == "line by line":  # with a pause after each
             batches = [batch for line in text.encode().splitlines(keepends=True) for batch in (line, b"")]
-        monkeypatch.setattr("cap_cli.watch_session.follow", lambda *_: batches)
+        monkeypatch.setattr("cap.io.live.session.follow", lambda *_: batches)
         printed = cap("watch", "-", "--json", "--epsilon", "0", *options.split(), code=code)
         return printed if code else [json.loads(line) for line in printed.splitlines()]
 

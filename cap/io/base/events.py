@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -58,6 +58,16 @@ class OriginInParts(Origin):
         return f"{self.parts[part]}, {self.unit} {number - before}"
 
 
+class InputRows(NamedTuple):
+    """The rows of the table that some events were read from."""
+
+    origin: Origin
+    events: Array
+    """Each row's event, or -1 if the row was left out."""
+    columns: Callable[[Array], list[tuple[str, Any]]]
+    """Gives the name and the cells of every column, for some rows in ascending order."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Events:
     """Groups of vertices in the order of the input, with any repeats and one-vertex groups still in."""
@@ -73,6 +83,7 @@ class Events:
     signs: Array | None = None
     """For the signed recipe, +1 to add a link and -1 to remove it."""
     weights: Amounts | None = None
+    rows: InputRows | None = None
     recipe: str = "calendar"
     """The recipe that the input itself suggests."""
 

@@ -68,6 +68,8 @@ class Options:
     date_order: str | None = None
     encoding: str | None = None
     bad_rows: str | None = None
+    exclude: Sequence[Any] | None = None
+    """Not a key of dataset entries, whose streams are for comparing methods."""
 
     def __post_init__(self) -> None:
         if not 1 <= self.window <= MAX_WINDOW or self.window != int(self.window):

@@ -126,6 +126,7 @@ def _with_faces(events: Events) -> Events:
     return replace(
         events,
         origin=events.origin.take(rows),
+        rows=None,
         members=Rows.from_sizes(np.concatenate(sizes), np.concatenate(values)),
         times=None if events.times is None else events.times[rows],
         ends=None if events.ends is None else events.ends[rows],

@@ -63,6 +63,7 @@ class JsonLines:
             names=self._names,
             column=column,
             shape="JSON lines",
+            written=lambda rows: _every_key([lines[row] for row in rows.tolist()]),
             may_be_unreadable=b"\0" in text,
         )
         return Records(table, roles, bad, self._options)
@@ -98,6 +99,19 @@ def _parsed(line: bytes) -> dict[str, Any] | None:
     except (ValueError, ArithmeticError, RecursionError):
         return None
     return found if isinstance(found, dict) else None
+
+
+def _every_key(lines: list[bytes]) -> list[tuple[str, Cells]]:
+    """All values as text, with those that are no strings as JSON, under keys that the first rows lack too."""
+
+    def as_text(value: Any) -> str | None:
+        if value is not None and not isinstance(value, str | Decimal):
+            value = json.dumps(value, ensure_ascii=False, default=float)
+        return None if value is None else encodable(str(value))
+
+    objects = [_parsed(line) or {} for line in lines]
+    keys = {key: None for found in objects for key in found}
+    return [(encodable(key), pa.array([as_text(found.get(key)) for found in objects], TEXT)) for key in keys]
 
 
 def _texts(values: list[Any], are_weights: bool = False) -> Cells:

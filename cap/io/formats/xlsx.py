@@ -53,4 +53,4 @@ def _with_cell_types(records: Records, sheet: Sheet) -> Records:
     def column_at(place: int) -> Cells:
         return weights if place == roles.weight else table.column(place)
 
-    return records._replace(table=replace(table, column=column_at, of_rows=None))
+    return records._replace(table=replace(table, column=column_at, of_rows=None, written=table.as_written))

@@ -61,7 +61,7 @@ class ZeekLog:
             return self._weights(cells, table.origin) if place == weight else self._values(cells, place)
 
         typed = replace(table, column=cache(column), of_rows=None, shape="a Zeek log", usual_decimal=".")
-        return records._replace(table=typed)
+        return records._replace(table=replace(typed, written=table.as_written))
 
     def _as_table(self, text: bytes) -> bytes:
         """#fields becomes a header. Zeek quotes nothing, so a quote is escaped as other bytes are."""

@@ -3,46 +3,121 @@
 import codecs
 import os
 import queue
+import re
 import stat
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from cap.errors import InputError
-from cap.io.base.messages import log
+from cap.io.base.messages import listing, log
 from cap.io.text.decoding import encoding_of, unreadable, visible_form, without_padding
 
 QUIET_SECONDS = 0.05
 _READ_BYTES, _READS_AHEAD = 1 << 16, 32
 _LONGEST_LINE = 4_000_000
+_MARK_BYTES = 256
 _TOO_LONG = unreadable(f"the line is longer than the limit, {_LONGEST_LINE:,} characters")
 _PACKED = (b"\x1f\x8b", b"PK\x03\x04", b"BZh9", b"\xfd7zXZ", b"PAR1\x15", b"\x89CAPSTRM")
 
 
-def follow(path: Path | None, source: str, encoding: str | None) -> Iterator[bytes]:
+@dataclass
+class Position:
+    """How far a file has been handed on. Its bytes at either end recognise it later, under any name."""
+
+    offset: int = 0
+    first_bytes: str = ""
+    last_bytes: str = ""
+    encoding: str = ""
+    decoder: tuple[str, int] = ("", 0)
+    """The state of the decoder, which may be inside a character."""
+    rest: str = ""
+    """The line that is not yet whole."""
+
+    def advance(self, data: bytes) -> None:
+        self.offset += len(data)
+        self.first_bytes = (self.first_bytes + data[:_MARK_BYTES].hex())[: 2 * _MARK_BYTES]
+        self.last_bytes = (self.last_bytes + data[-_MARK_BYTES:].hex())[-2 * _MARK_BYTES :]
+
+    def is_in(self, path: Path) -> bool:
+        first, last = bytes.fromhex(self.first_bytes), bytes.fromhex(self.last_bytes)
+        with suppress(OSError), path.open("rb") as file:
+            starts_alike = file.read(len(first)) == first
+            file.seek(self.offset - len(last))
+            return starts_alike and file.read(len(last)) == last
+        return False
+
+
+class _NewFile:
+    """Stands between the bytes of one file and those of the next."""
+
+
+_Read = bytes | _NewFile | OSError | None
+
+
+def follow(
+    path: Path | None, source: str, encoding: str | None, resumed: Position | None = None
+) -> Iterator[bytes]:
     """Batches of UTF-8 lines, and b"" whenever the input has gone quiet. None is the standard input.
 
-    A pipe ends when it is closed; a named file never does.
+    A pipe ends when it is closed; a named file never does. `resumed` says where to start, and is kept up to
+    date. Batches are then small, so that the caller can soon stop between two.
     """
-    decoder, rest = None, ""
-    for data in _arrivals(path):
-        if not data:
+    at, decoder = resumed or Position(), None
+    start = _holding(path, at) if path and path.is_file() else None
+    if start is None:
+        vars(at).update(vars(Position()))
+    for data in _arrivals(path, start, at.offset, 1 if resumed else _READS_AHEAD):
+        if isinstance(data, _NewFile):
+            rest, decoder = at.rest.rstrip("\r\x1a"), None
+            vars(at).update(vars(Position()))
+            yield from [_encoded(rest + "\n")] if rest else []
+        elif not data:
             yield b""
-            continue
-        decoder = decoder or _decoder(data, source, encoding)
-        text = rest + decoder.decode(data)
-        held = "\r" if text.endswith("\r") else ""  # its line feed may be yet to come
-        text = text.removesuffix("\r").replace("\r\n", "\n").replace("\r", "\n")
-        lines, end, rest = text.rpartition("\n")
-        if rest.startswith("\0\0"):  # padding may be of any length, and is not kept
-            rest = "\0\0" + rest.lstrip("\0")
-        rest = (rest if len(rest) <= _LONGEST_LINE else _TOO_LONG) + held
-        if end:
-            yield _encoded(lines + end)
-    if rest := rest.rstrip("\r\x1a"):
+        else:
+            decoder = decoder or _decoder(at, data, source, encoding)
+            if lines := _whole_lines(at, data, decoder):
+                yield _encoded(lines)
+    if rest := at.rest.rstrip("\r\x1a"):
         yield _encoded(rest + "\n")
+
+
+def _whole_lines(at: Position, data: bytes, decoder: codecs.IncrementalDecoder) -> str:
+    text = at.rest + decoder.decode(data)
+    held = "\r" if text.endswith("\r") else ""  # its line feed may be yet to come
+    lines, end, rest = text.removesuffix("\r").replace("\r\n", "\n").replace("\r", "\n").rpartition("\n")
+    if rest.startswith("\0\0"):  # padding may be of any length, and is not kept
+        rest = "\0\0" + rest.lstrip("\0")
+    undecoded, state = decoder.getstate()
+    at.rest, at.decoder = (rest if len(rest) <= _LONGEST_LINE else _TOO_LONG) + held, (undecoded.hex(), state)
+    at.advance(data)
+    return lines + end
+
+
+def _holding(path: Path, at: Position) -> Path | None:
+    """The file that was being read: the named one or, after a rotation, one beside it."""
+    if not at.offset or at.is_in(path):
+        return path
+    beside = sorted(filter(Path.is_file, path.parent.iterdir()), key=lambda file: -file.stat().st_mtime)
+    found = next(filter(at.is_in, beside), None)
+    if found is None:
+        note = "%s: the file was replaced, and the old one is not beside it; any lines added to that are lost"
+        log.warning(note, path)
+        return None
+    log.info("%s: the file was rotated; reading the rest of %s first", path, found)
+    later = [file.name for file in beside[: beside.index(found)] if re.fullmatch(_rotated(path), file.name)]
+    if later := [name for name in later if name != path.name]:
+        log.warning("%s: it may have been rotated more than once; %s is not read", path, listing(later, 3))
+    return found
+
+
+def _rotated(path: Path) -> str:
+    """The names that rotation gives, such as log.csv.1, log-2024-05-01.csv and log.csv.2.gz."""
+    suffix = re.escape(path.suffix)
+    return rf"{re.escape(path.stem)}({suffix})?[-._\d]+({suffix})?(\.gz|\.bz2|\.xz|\.zst)?"
 
 
 def _encoded(text: str) -> bytes:
@@ -50,23 +125,26 @@ def _encoded(text: str) -> bytes:
     return without_padding(data)
 
 
-def _decoder(start: bytes, source: str, encoding: str | None) -> codecs.IncrementalDecoder:
-    if start.startswith(_PACKED):
+def _decoder(at: Position, data: bytes, source: str, encoding: str | None) -> codecs.IncrementalDecoder:
+    if not at.offset and data.startswith(_PACKED):
         raise InputError(
             f"{source}: this is not text; unpack it into a pipe, as in 'zcat FILE | cap watch -'"
         )
     try:
-        name = encoding_of(start, encoding)
-        b"\n\0\0\0".decode(name, "ignore")  # refuses codecs that do not give text
-        return codecs.getincrementaldecoder(name)("cap.mark")
+        at.encoding = at.encoding or encoding_of(data, encoding)
+        b"\n\0\0\0".decode(at.encoding, "ignore")  # refuses codecs that do not give text
+        decoder = codecs.getincrementaldecoder(at.encoding)("cap.mark")
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}; try cp1252, latin-1 or utf-16") from None
+    if at.offset:
+        decoder.setstate((bytes.fromhex(at.decoder[0]), at.decoder[1]))
+    return decoder
 
 
-def _arrivals(path: Path | None) -> Iterator[bytes]:
+def _arrivals(path: Path | None, start: Path | None, offset: int, ahead: int) -> Iterator[bytes | _NewFile]:
     """A thread reads ahead, so that a fast pipe comes in large batches and a slow one at once."""
-    reads: queue.Queue[bytes | OSError | None] = queue.Queue(_READS_AHEAD)
-    threading.Thread(target=_read, args=(path, reads), daemon=True).start()
+    reads: queue.Queue[_Read] = queue.Queue(ahead)
+    threading.Thread(target=_read, args=(path, start or path, offset, reads), daemon=True).start()
     while True:
         try:
             items = [reads.get(timeout=QUIET_SECONDS)]
@@ -74,7 +152,7 @@ def _arrivals(path: Path | None) -> Iterator[bytes]:
             yield b""
             continue
         with suppress(queue.Empty):
-            while len(items) < _READS_AHEAD:
+            while len(items) < ahead and isinstance(items[-1], bytes):
                 items.append(reads.get_nowait())
         if data := b"".join(item for item in items if isinstance(item, bytes)):
             yield data
@@ -82,20 +160,25 @@ def _arrivals(path: Path | None) -> Iterator[bytes]:
             raise items[-1]
         if items[-1] is None:
             return
+        if isinstance(items[-1], _NewFile):
+            yield items[-1]
 
 
-def _read(path: Path | None, reads: "queue.Queue[bytes | OSError | None]") -> None:
+def _read(path: Path | None, start: Path | None, offset: int, reads: "queue.Queue[_Read]") -> None:
+    mode = os.O_RDONLY | getattr(os, "O_BINARY", 0)
     try:
-        file = 0 if path is None else os.open(path, os.O_RDONLY)
-        grows = path is not None and stat.S_ISREG(os.fstat(file).st_mode)
+        file = 0 if start is None else os.open(start, mode)
+        if grows := path is not None and stat.S_ISREG(os.fstat(file).st_mode):
+            os.lseek(file, offset, os.SEEK_SET)
         while (data := os.read(file, _READ_BYTES)) or grows:
             if data:
                 reads.put(data)
             elif path is not None and _is_replaced(path, file):
-                log.warning("%s: the file was cut short or replaced; reading it from its start", path)
+                note = "%s: the file was cut short or replaced; reading it from its start"
+                log.warning(note, path, extra={"always": True})
                 os.close(file)
-                file = os.open(path, os.O_RDONLY)
-                reads.put(b"\n")
+                file = os.open(path, mode)
+                reads.put(_NewFile())
             else:
                 time.sleep(QUIET_SECONDS)
         reads.put(None)

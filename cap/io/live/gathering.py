@@ -6,6 +6,7 @@ from fractions import Fraction
 from cap.io.live.bad_lines import BadLines
 from cap.io.live.batch import NO_EDGE, LiveEvents
 from cap.io.live.clock import Time
+from cap.io.live.state_file import Data, exact_events, stored_events
 from cap.io.table.table import Table
 from cap.stream import Label
 
@@ -54,6 +55,20 @@ class Gatherer:
     def rest(self) -> LiveEvents:
         """The event whose rows were still being gathered."""
         return _as_batch(self._close())
+
+    def as_data(self) -> Data:
+        """The open event, and the ids of the latest closed ones."""
+        event = self._open and {"key": self._open.key, **stored_events(_as_batch([self._open]))}
+        return {"open": event, "closed": list(self._closed)[-_REMEMBERED_EVENTS:]}
+
+    def restore(self, data: Data) -> None:
+        """Go on from `as_data`."""
+        self._closed, self._open = dict.fromkeys(map(tuple, data["closed"])), None
+        if data["open"]:
+            (line,), (time,), (members,), weights, _ = exact_events(data["open"])
+            self._open = _Event(
+                tuple(data["open"]["key"]), line, time, set(members), weights[0] if weights else None
+            )
 
     def _close(self) -> list[_Event]:
         event, self._open = self._open, None

@@ -11,6 +11,7 @@ from typing import Protocol
 from cap.io.base.messages import log
 from cap.io.live.batch import LiveEvents
 from cap.io.live.clock import Clock, Time
+from cap.io.live.state_file import Data, exact_events, exact_number, stored_events, stored_number
 
 _RECENT_GAPS = 100
 _UNUSUAL = 10
@@ -58,6 +59,25 @@ class JumpGuard:
     @property
     def set_aside(self) -> int:
         return len(self._early)
+
+    @property
+    def is_judging(self) -> bool:
+        """Whether a jump still waits for the events that will confirm or refute it."""
+        return self._jump is not None
+
+    def as_data(self) -> Data:
+        """Its state, at a time when it is not judging."""
+        gaps, early = (
+            list(map(stored_number, self._gaps)),
+            [stored_events(event) for _, _, event in self._early],
+        )
+        return {"now": stored_number(self._now), "gaps": gaps, "early": early, "notes": self._notes}
+
+    def restore(self, data: Data) -> None:
+        """Fill a new guard from `as_data`."""
+        self._now, self._notes = exact_number(data["now"]), data["notes"]
+        self._gaps.extend(map(exact_number, data["gaps"]))
+        self._early = [(event.times[0], event.lines[0], event) for event in map(exact_events, data["early"])]
 
     def feed(self, events: LiveEvents) -> None:
         queue = [events]

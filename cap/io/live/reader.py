@@ -1,7 +1,7 @@
 """From lines to events, by the same readers as for files. What the first rows show is then held to."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import asdict, replace
 from itertools import pairwise
 from typing import cast
 
@@ -17,10 +17,16 @@ from cap.io.live.batch import NO_EDGE, Edge, LiveEvents
 from cap.io.live.clock import Clock
 from cap.io.live.gathering import Gatherer
 from cap.io.live.rows import LiveRows
+from cap.io.live.state_file import Data
 from cap.io.recipes.choice import check_options
+from cap.io.recipes.exclusion import as_written
 from cap.io.table.records import Records
 from cap.io.table.row_values import RowValues, read_values
+from cap.io.values.amount_text import Notation
 from cap.io.values.conventions import Conventions
+from cap.io.values.members import MemberNotation
+
+_KEPT_HEADERS = 100
 
 
 class LiveReader:
@@ -32,11 +38,20 @@ class LiveReader:
         self._rows = LiveRows(source, replace(options, bin=1))  # any bin makes the times necessary
         self._conventions = Conventions()
         self._gatherer = Gatherer(bad)
+        self._excluded = set(map(as_written, options.exclude or ()))
         self.clock: Clock | None = None
+        # A later process learns the layout by reading these again.
+        self._first_batches: list[bytes] = []
+        self._headers: dict[bytes, None] = {}
 
     def events(self, text: bytes) -> Iterator[LiveEvents]:
         """The events of the next whole lines."""
-        if (records := self._rows.records(text)) is None:
+        first_line, records = self._rows.line, self._rows.records(text)
+        if self.clock is None:
+            self._first_batches.append(text)
+        elif records is None or records.table.rows < self._rows.line - first_line:
+            self._note_headers(text, first_line, records)
+        if records is None:
             return
         if records.roles.time is None:
             raise InputError(f"{self._source}: found no times; name their column with --time")
@@ -50,6 +65,37 @@ class LiveReader:
     def rest(self) -> LiveEvents:
         """At the end of the input, the event whose rows were still being gathered."""
         return self._gatherer.rest()
+
+    def _note_headers(self, text: bytes, first_line: int, records: Records | None) -> None:
+        """The latest lines that are no rows. A header among them may have put the columns in a new order."""
+        rows = set(np.asarray(records.table.origin.numbers).tolist()) if records else set()
+        for number, line in enumerate(text.split(b"\n"), first_line):
+            if number not in rows and line.strip():
+                self._headers.pop(line, None)
+                self._headers[line] = None
+        self._headers = dict.fromkeys(list(self._headers)[-_KEPT_HEADERS:])
+
+    def as_data(self) -> Data:
+        """What the input has shown of how it is written."""
+        conventions = asdict(self._conventions)
+        conventions["notation"]["currencies"] = sorted(self._conventions.notation.currencies)
+        return {
+            "first_batches": [text.decode() for text in self._first_batches],
+            "headers": [line.decode() for line in self._headers],
+            "line": self._rows.line,
+            "conventions": conventions,
+            "gatherer": self._gatherer.as_data(),
+        }
+
+    def restore(self, data: Data) -> None:
+        """Bring a new reader to where `as_data` was called."""
+        for text in [*data["first_batches"], *(f"{line}\n" for line in data["headers"])]:
+            list(self.events(text.encode()))
+        shown = dict(data["conventions"])
+        shown["notation"] = Notation(shown["notation"]["decimal"], frozenset(shown["notation"]["currencies"]))
+        shown["splitting"] = shown["splitting"] and MemberNotation(**shown["splitting"])
+        self._conventions, self._rows.line = Conventions(**shown), data["line"]
+        self._gatherer.restore(data["gatherer"])
 
     def _events_of(self, records: Records) -> Iterator[LiveEvents]:
         if not (rows := records.table.rows):
@@ -90,7 +136,9 @@ class LiveReader:
             raise origin.error(0, "the time is not like the first ones")
         weights = None if values.weights is None else values.weights.as_numbers()
         signs = None if values.signs is None else values.signs.tolist()
-        return LiveEvents(np.asarray(origin.numbers).tolist(), times, _edges(values), weights, signs)
+        return LiveEvents(
+            np.asarray(origin.numbers).tolist(), times, _edges(values, self._excluded), weights, signs
+        )
 
 
 def _afresh(records: Records, rows: Array | None) -> Records:
@@ -99,7 +147,7 @@ def _afresh(records: Records, rows: Array | None) -> Records:
     return records._replace(table=table, bad=CollectedBadRows(table.origin, table.rows, records.options))
 
 
-def _edges(values: RowValues) -> list[Edge]:
+def _edges(values: RowValues, excluded: set[str]) -> list[Edge]:
     """Equal rows share one set, which saves making and hashing it again."""
     members, names = values.members, values.members.names
     if values.table.untyped:  # each name for itself, as the other names of a batch are chance
@@ -109,4 +157,6 @@ def _edges(values: RowValues) -> list[Edge]:
     distinct = edges.take(firsts)
     labels = [names[vertex] for vertex in distinct.values.tolist()]
     sets = [frozenset(labels[start:stop]) or NO_EDGE for start, stop in pairwise(distinct.offsets.tolist())]
+    if gone := {name for name in names if excluded and str(name) in excluded}:
+        sets = [edge - gone or NO_EDGE for edge in sets]
     return list(map(sets.__getitem__, places.tolist()))

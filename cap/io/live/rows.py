@@ -19,7 +19,7 @@ class LiveRows:
 
     def __init__(self, source: str, options: Options) -> None:
         self._source, self._options = source, options
-        self._head, self._line = b"", 1
+        self._head, self.line = b"", 1
         self._reader: LineReader | None = None
 
     def records(self, text: bytes) -> Records | None:
@@ -31,8 +31,8 @@ class LiveRows:
                 return None
             text, self._head = self._head, b""
             self._reader = self._reader_for(Document(text, self._source))
-        first_line = self._line
-        self._line += text.count(b"\n")
+        first_line = self.line
+        self.line += text.count(b"\n")
         return self._reader.read(text, first_line, CollectedBadRows)
 
     def _reader_for(self, head: Document) -> LineReader:

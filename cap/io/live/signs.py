@@ -11,13 +11,13 @@ class Additions:
     """For each edge, the times of its additions that no deletion has cancelled."""
 
     def __init__(self) -> None:
-        self._times: dict[Edge, list[Time]] = {}
+        self.times: dict[Edge, list[Time]] = {}
 
     def apply(self, events: LiveEvents, signs: list[int], window: Window, now: Time) -> None:
         """A deletion cancels the oldest addition of its edge that is inside the window."""
         window.add(now)
         for time, edge, sign in zip(events.times, events.edges, signs, strict=True):
-            times = self._times.setdefault(edge, [])
+            times = self.times.setdefault(edge, [])
             del times[: bisect_right(times, now - window.span)]
             if sign > 0:
                 window.add(now, [time], [edge])
@@ -26,7 +26,5 @@ class Additions:
                 del times[0]
                 if not times:
                     window.discard(edge)
-        if len(self._times) > 2 * len(window.events.weights) + 1000:  # memory follows the window
-            self._times = {
-                edge: times for edge, times in self._times.items() if edge in window.events.weights
-            }
+        if len(self.times) > 2 * len(window.events.weights) + 1000:  # memory follows the window
+            self.times = {edge: times for edge, times in self.times.items() if edge in window.events.weights}

@@ -1,6 +1,8 @@
 """The calendar window: an event counts for a fixed number of bins, and every bin ends with a query."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +21,25 @@ from cap.stream import Stream
 MAX_BINS = 10**6
 
 
-def calendar_window(events: Events, options: Options) -> Stream:
+class CountedEvents(NamedTuple):
+    """The events that a stream's edges were made from, in the order of their bins."""
+
+    events: Events
+    options: Options
+    numbers: Array
+    """Each one's place in `events`."""
+    bins: Array
+    identities: Array
+    """Equal for those with the same members."""
+    insertions: Array
+    """The places of those that inserted an edge."""
+
+
+Keep = Callable[[CountedEvents], None]
+"""Is given them while the stream is made, for a caller who will ask for the rows behind a group."""
+
+
+def calendar_window(events: Events, options: Options, keep: Keep | None = None) -> Stream:
     """Without a bin width, all events fall in one bin."""
     source, window = events.origin.source, int(options.window)
     cut, bins = _bins(events, options)
@@ -49,6 +69,8 @@ def calendar_window(events: Events, options: Options) -> Stream:
         _warn_of_mirrored_pairs(events.members.take(rows[sightings.events]), source)
     lives = _lifetimes(sightings, weights, labels, source, options)
     del sightings
+    if keep:
+        keep(CountedEvents(events, options, rows, bins, edges.identities()[rows], lives.rows))
     edges = edges.take(rows[lives.rows])
     stream_order, numbers = number_by_appearance(edges.values)
     edges = edges.as_sets(numbers)

@@ -6,10 +6,10 @@ from cap.errors import InputError
 from cap.io.base.events import Events
 from cap.io.base.options import Options, flag
 from cap.io.recipes import calendar, graphs
+from cap.io.recipes.exclusion import events_without_excluded, stream_without_excluded
 from cap.stream import Stream
 
-_RECIPES = {
-    "calendar": calendar.calendar_window,
+_GRAPH_RECIPES = {
     "toggles": graphs.random_toggles,
     "sliding": graphs.sliding_window,
     "signed": graphs.signed_events,
@@ -30,12 +30,16 @@ def check_options(recipe: str, options: Options, source: str) -> None:
             raise InputError(f"{source}: {flag(key)} does not apply to --recipe {recipe}")
 
 
-def apply_recipe(events: Events, options: Options, repeats: str = "renew") -> Stream:
+def apply_recipe(
+    events: Events, options: Options, repeats: str = "renew", keep: calendar.Keep | None = None
+) -> Stream:
     """Turn events into a stream. `repeats` is the rule if the options give neither one nor weights."""
     source, recipe = events.origin.source, options.recipe or events.recipe
     if not len(events.members):
         raise InputError(f"{source}: there are no events")
     check_options(recipe, options, source)
-    if recipe == "calendar" and options.repeats is None:
+    if recipe != "calendar":
+        return stream_without_excluded(_GRAPH_RECIPES[recipe](events, options), options, source)
+    if options.repeats is None:
         options = replace(options, repeats=repeats if options.weight is None else "count")
-    return _RECIPES[recipe](events, options)
+    return calendar.calendar_window(events_without_excluded(events, options), options, keep)

@@ -62,20 +62,25 @@ def vertex_sample(stream: Stream, percent: int, seed: int | None = None) -> Stre
     numbers[sample] = np.arange(len(sample))
     endpoints = numbers[stream.endpoints]
     inside = np.minimum.reduceat(endpoints, stream.offsets[:-1]) >= 0
-    edges = Rows(stream.offsets, endpoints).take(np.flatnonzero(inside))
-    kept = np.flatnonzero(inside[updated_edges(stream.updates)])
+    names = [vertex if stream.names is None else stream.names[vertex] for vertex in sample.tolist()]
+    return with_edges(stream, Rows(stream.offsets, endpoints), inside, n=len(sample), names=names)
+
+
+def with_edges(stream: Stream, members: Rows, is_kept: Array, **changes: Any) -> Stream:
+    """Only the updates of the kept edges, which get these members. Every query stays."""
+    edges = members.take(np.flatnonzero(is_kept))
+    kept = np.flatnonzero(is_kept[updated_edges(stream.updates)])
     updates = stream.updates[kept]
-    renumbered = (np.cumsum(inside) - 1)[updated_edges(updates)]
+    renumbered = (np.cumsum(is_kept) - 1)[updated_edges(updates)]
     return replace(
         stream,
-        n=len(sample),
         offsets=edges.offsets,
         endpoints=edges.values,
-        times=stream.times[inside],
-        **_weights_of(stream, inside),
+        times=stream.times[is_kept],
+        **_weights_of(stream, is_kept),
         updates=np.where(updates >= 0, renumbered, ~renumbered),
         query_steps=np.searchsorted(kept, stream.query_steps),
-        names=[vertex if stream.names is None else stream.names[vertex] for vertex in sample.tolist()],
+        **changes,
     )
 
 

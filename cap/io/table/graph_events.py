@@ -65,6 +65,7 @@ def graph_events(graph: Graph, options: Options) -> Events:
         origin=graph.origin, rows=rows, names=names, column=column, shape=graph.shape, usual_decimal="."
     )
     events = table_events(Records(table, roles, BadRows(graph.origin, rows, options), options))
+    events = replace(events, rows=None)  # the table is of our making
     return events if graph.names is None else replace(events, names=graph.names(list(map(int, events.names))))
 
 

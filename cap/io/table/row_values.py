@@ -41,6 +41,8 @@ class RowValues:
     """The rows that could be read."""
 
     table: Table
+    kept: Array | None
+    """Their places among all rows, unless they are all."""
     roles: Roles
     times: Array | None
     signs: Array | None
@@ -92,6 +94,7 @@ def read_values(records: Records, settled: Conventions) -> RowValues | None:
     description = _described(table, roles, readings | members.readings)
     return RowValues(
         table=table,
+        kept=kept,
         roles=roles,
         times=None if times is None else times.values,
         signs=signs,

@@ -29,10 +29,23 @@ class Table:
     """Whether any cell may hold a stray quote, a spreadsheet's error or a byte that is not text."""
     of_rows: Callable[[Array], Callable[[int], Cells]] | None = None
     """Makes `column` for some rows in ascending order, where that is cheaper than picking them from all."""
+    written: Callable[[Array], list[tuple[str, Cells]]] | None = None
+    """Stands in for `as_written` where `column` does not give the cells as the input has them."""
+
+    def as_written(self, rows: Array) -> list[tuple[str, Cells]]:
+        """Every column of some rows in ascending order, with its name."""
+        if self.written:
+            return self.written(rows)
+        part = self.take(rows)
+        return [
+            (str(name) or f"column {place + 1}", part.column(place)) for place, name in enumerate(self.names)
+        ]
 
     def take(self, rows: Array) -> "Table":
         column = self.of_rows(rows) if self.of_rows else lambda place: picked(self.column(place), rows)
-        return replace(self, origin=self.origin.take(rows), rows=len(rows), column=column, of_rows=None)
+        return replace(
+            self, origin=self.origin.take(rows), rows=len(rows), column=column, of_rows=None, written=None
+        )
 
     def title(self, column: int) -> str:
         name = self.names[column] if column < len(self.names) else ""

@@ -1,10 +1,12 @@
 """From the rows of a whole table to its events."""
 
+import numpy as np
+
 from cap.errors import InputError
 from cap.io.base.arrays import Rows
 from cap.io.base.bad_rows import BadRows
 from cap.io.base.document import Document
-from cap.io.base.events import Events
+from cap.io.base.events import Events, InputRows
 from cap.io.table.grouping import event_numbers, event_times
 from cap.io.table.records import LineReader, Records
 from cap.io.table.row_values import read_values
@@ -28,6 +30,7 @@ def table_events(records: Records) -> Events:
     table, roles, members = values.table, values.roles, values.members
     times, signs, weights = values.times, values.signs, values.weights
     origin, owners, count, ends = table.origin, members.rows, table.rows, None
+    numbers = np.arange(count, dtype=np.int32)
     if roles.event:
         numbers, firsts = event_numbers(table, roles)
         if times is not None:
@@ -35,6 +38,9 @@ def table_events(records: Records) -> Events:
         if weights is not None:
             weights = event_weights(weights, numbers, firsts, origin)
         origin, owners, count, signs = origin.take(firsts), numbers[owners], len(firsts), None
+    if values.kept is not None:
+        of_kept, numbers = numbers, np.full(records.table.rows, -1, np.int32)
+        numbers[values.kept] = of_kept
     return Events(
         origin=origin,
         members=Rows.from_owners(owners, members.vertices, count),
@@ -43,5 +49,6 @@ def table_events(records: Records) -> Events:
         ends=ends,
         signs=signs,
         weights=weights,
+        rows=InputRows(records.table.origin, numbers, records.table.as_written),
         recipe=records.options.recipe or "calendar",
     )

@@ -16,7 +16,7 @@ from cap.io.text.decoding import visible_form
 from cap.stream import Label
 
 BLANK = -1
-_INTEGER_TAG = "\x01"
+INTEGER_TAG = "\x01"
 _PLACEHOLDERS = frozenset(["NA", "N/A", "NULL", "null", "NaN", "nan", "None", r"\N"])
 _WHOLE_NUMBER = re.compile(r"(-?[0-9]+)(?:\.0+)?")
 _ROUNDED = re.compile(r"[1-9][.,][0-9]{1,5}E\+[0-9]{2}")
@@ -24,11 +24,11 @@ _ROUNDED = re.compile(r"[1-9][.,][0-9]{1,5}E\+[0-9]{2}")
 
 def mixed_column(values: Sequence[Label | None]) -> Cells:
     """Text and integers as one column, in which 1 and "1" stay different members."""
-    return pa.array([f"{_INTEGER_TAG}{value}" if isinstance(value, int) else value for value in values], TEXT)
+    return pa.array([f"{INTEGER_TAG}{value}" if isinstance(value, int) else value for value in values], TEXT)
 
 
 def shown(cell: Cells) -> str:
-    return quoted(str(cell).removeprefix(_INTEGER_TAG))
+    return quoted(str(cell).removeprefix(INTEGER_TAG))
 
 
 def distinct_members(members: Cells, rows: Array, origin: Origin) -> tuple[Cells, Array]:
@@ -64,7 +64,7 @@ def member_names(distinct: Cells, untyped: bool) -> list[Label | None]:
 
 
 def _typed_name(text: str | None) -> Label | None:
-    if text and text.startswith(_INTEGER_TAG) and text[1:].lstrip("-").isdecimal():
+    if text and text.startswith(INTEGER_TAG) and text[1:].lstrip("-").isdecimal():
         return int(text[1:])
     if text and not text.isascii():
         text = visible_form(text).strip()

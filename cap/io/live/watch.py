@@ -1,11 +1,10 @@
-"""Feeding a sliding window, and deciding when `cap watch` prints a line."""
+"""Feeding a sliding window, and deciding when `cap watch` has something to report."""
 
 import copy
-import json
-import sys
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Set
+from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from cap.errors import InputError
 from cap.io.base.messages import log
@@ -13,14 +12,32 @@ from cap.io.live.bad_lines import BadLines
 from cap.io.live.batch import LiveEvents
 from cap.io.live.clock import Clock, Time
 from cap.io.live.signs import Additions
-from cap.limits import rounded_up
-from cap.stream import Label, label_order
+from cap.io.live.state_file import (
+    Data,
+    exact_events,
+    exact_number,
+    stored_events,
+    stored_names,
+    stored_number,
+)
 from cap.window.members import Members
 from cap.window.window import Window
-from cap_cli.solution_text import listed_members, shown_bound, shown_density
 
 MOST_EMPTY_STEPS = 1000
-_WIDTH = 60
+
+
+class Report(NamedTuple):
+    """The group at one time. Who has joined and left is counted from the report before."""
+
+    time: str | int | float
+    density: Fraction
+    upper: Fraction
+    vertices: Set[Any]
+    joined: Set[Any]
+    left: Set[Any]
+    events: int
+    is_above: bool | None
+    """Whether the density has reached the threshold, if there is one."""
 
 
 @dataclass
@@ -37,8 +54,16 @@ class Counts:
 class Watch:
     """Events of one moment are judged together, unless the input goes quiet between them."""
 
-    def __init__(self, window: Window, clock: Clock, as_json: bool, source: str, bad: BadLines) -> None:
-        self._window, self._clock, self._as_json = window, clock, as_json
+    def __init__(
+        self,
+        window: Window,
+        clock: Clock,
+        above: Fraction | None,
+        show: Callable[[Report], None],
+        source: str,
+        bad: BadLines,
+    ) -> None:
+        self._window, self._clock, self._above, self._show = window, clock, above, show
         self._source, self._bad = source, bad
         self._every = clock.lengths.get("--every")
         self._due: Time | None = None
@@ -74,12 +99,12 @@ class Watch:
         """The input has gone quiet, or the clock is about to move."""
         if self._unjudged and self._every is None:
             self._unjudged = False
-            self._print(only_changes=True)
+            self._report(only_changes=True)
 
     def finish(self) -> None:
         self.pause()
         if self._unjudged:
-            self._print()
+            self._report()
 
     def _reach(self, now: Time) -> None:
         self.pause()
@@ -88,9 +113,9 @@ class Watch:
         empty = 0
         while self._due is not None and self._due < now and empty < MOST_EMPTY_STEPS:
             self._window.add(self._due)
-            self._print()
+            self._report()
             self._due += self._every
-            if not self._members.labels:
+            if not self._window.events.weights:
                 empty += 1
         self._due = -(-now // self._every) * self._every
 
@@ -135,39 +160,55 @@ class Watch:
         )
         return events.chosen([row for row, time in enumerate(events.times) if time > start])
 
-    def _print(self, *, only_changes: bool = False) -> None:
+    def _report(self, *, only_changes: bool = False) -> None:
         try:
             dense = self._window.caught_up()
-            step = self._window.step or 1
-            density, (joined, left) = dense.density * step, self._members.changes(dense)
         except InputError as error:
             raise InputError(f"{self._source}, line {self._line}: {error}") from None
         self._warn_of_rounding()
-        if only_changes and not (joined or left or density != self._density):
+        step, before = self._window.step or 1, self._density
+        density = dense.density * step
+        if self._above is not None and max(density, before) < self._above:
             return
-        time, upper, members = (
-            self._clock.shown(self._window.now),
-            dense.upper_bound * step,
-            self._members.labels,
+        joined, left = self._members.changes(dense)
+        if only_changes and not (joined or left or density != before):
+            return
+        time, upper = self._clock.shown(self._window.now), dense.upper_bound * step
+        is_above = None if self._above is None else density >= self._above
+        self._show(
+            Report(time, density, upper, self._members.labels, joined, left, self.counts.events, is_above)
         )
-        changes = {"joined": _in_order(joined), "left": _in_order(left)}
-        if self._as_json:
-            numbers = {"time": time, "density": float(density), "upper": rounded_up(upper)}
-            line = json.dumps(
-                {**numbers, "vertices": _in_order(members), **changes, "events": self.counts.events}
-            )
-        else:
-            parts = [
-                str(time),
-                f"density {shown_density(density)}",
-                f"bound {shown_bound(upper, density)}",
-                f"size {len(members)}",
-                *(f"{key}: {listed_members(names, _WIDTH)}" for key, names in changes.items() if names),
-            ]
-            line = "  ".join(parts)
-        sys.stdout.write(f"{line}\n")  # in one call, so that Ctrl-C cannot cut it
-        sys.stdout.flush()
         self._density = density
+
+    def as_data(self) -> Data:
+        """All that later reports depend on, except for the solver's own state."""
+        times, edges, amounts = self._window.events.as_columns()
+        numbers = {"now": self._window.now, "due": self._due, "density": self._density}
+        return {
+            **{name: stored_number(number) for name, number in numbers.items()},
+            "events": stored_events(LiveEvents([], times, edges, amounts)),
+            "repeats": self._window.events.repeats,
+            "additions": [
+                [stored_names(e), list(map(stored_number, at))] for e, at in self._additions.times.items()
+            ],
+            "members": stored_names(self._members.labels),
+            "counts": asdict(self.counts),
+            "line": self._line,
+            "unjudged": self._unjudged,
+            "has_warned": self._has_warned,
+        }
+
+    def restore(self, data: Data) -> None:
+        """Fill a new Watch from `as_data`."""
+        events, self._window.events.repeats = exact_events(data["events"]), data["repeats"]
+        if data["now"] is not None:
+            self._window.add(exact_number(data["now"]), events.times, events.edges, events.weights)
+        self._due, self._density = exact_number(data["due"]), exact_number(data["density"])
+        self._additions.times = {
+            frozenset(edge): list(map(exact_number, at)) for edge, at in data["additions"]
+        }
+        self._members.labels, self.counts = set(data["members"]), Counts(**data["counts"])
+        self._line, self._unjudged, self._has_warned = data["line"], data["unjudged"], data["has_warned"]
 
     def _warn_of_rounding(self) -> None:
         if self._window.is_rounded and not self._has_warned:
@@ -179,7 +220,3 @@ class Watch:
                 self._line,
                 self._window.step,
             )
-
-
-def _in_order(names: set[Any]) -> list[Label]:
-    return sorted(names, key=label_order)

@@ -1,0 +1,89 @@
+"""The file from which `cap watch --state` resumes: JSON, with a version and a checksum."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from cap.errors import InputError
+from cap.files import atomic_path
+from cap.io.base.options import flag
+from cap.io.live.batch import LiveEvents
+from cap.stream import label_order
+
+FORMAT, VERSION = "cap watch state", 1
+
+Data = dict[str, Any]
+"""What JSON can hold."""
+
+
+def write_state(path: Path, options: Data, state: Data) -> None:
+    """Replace the file, so that it is whole even after a power cut."""
+    text = json.dumps({"options": options, **state})
+    head = json.dumps({"format": FORMAT, "format_version": VERSION, "sha256": _checksum(text)})
+    with atomic_path(path) as scratch, scratch.open("wb") as file:
+        file.write(f'{head[:-1]}, "state": {text}}}\n'.encode())
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def read_state(path: Path, options: Data) -> Data | None:
+    """None if there is no file yet. One that is damaged, or was made with other options, is refused."""
+    if not path.exists():
+        return None
+    anew = "to start anew, delete it or name another file"
+    try:
+        stored = json.loads(path.read_bytes())
+        version, state = stored["format_version"], stored["state"]
+        if stored["format"] == FORMAT and version != VERSION:
+            raise InputError(f"{path}: state version {version} needs a newer release of CAP; {anew}")
+        is_whole = stored["sha256"] == _checksum(json.dumps(state))
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, RecursionError):
+        is_whole = False
+    if not is_whole:
+        raise InputError(f"{path}: this is not a state of cap watch, or it is damaged; {anew}")
+    for key in {**state["options"], **options}:
+        if (then := state["options"].get(key)) != options.get(key):
+            had = "without" if then is None else "with another value of"
+            raise InputError(
+                f"{path}: this state was made {had} {flag(key)}; give the same options or, {anew}"
+            )
+    return dict(state)
+
+
+def _checksum(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def stored_number(number: int | Fraction | None) -> int | str | None:
+    """A fraction is written as text, such as 1/3, so that it stays exact."""
+    return str(number) if isinstance(number, Fraction) else number
+
+
+def exact_number(stored: Any) -> Any:
+    """The inverse of `stored_number`."""
+    return Fraction(stored) if isinstance(stored, str) else stored
+
+
+def stored_names(names: Iterable[Any]) -> list[Any]:
+    """A set of vertices, in an order that is the same in every process."""
+    return sorted(names, key=label_order)
+
+
+def stored_events(events: LiveEvents) -> Data:
+    """A batch as columns."""
+    weights = events.weights and list(map(stored_number, events.weights))
+    times, edges = list(map(stored_number, events.times)), list(map(stored_names, events.edges))
+    return events._asdict() | {"times": times, "edges": edges, "weights": weights}
+
+
+def exact_events(stored: Data) -> LiveEvents:
+    """The inverse of `stored_events`."""
+    weights = stored["weights"] and list(map(exact_number, stored["weights"]))
+    times, edges = list(map(exact_number, stored["times"])), list(map(frozenset, stored["edges"]))
+    return LiveEvents(stored["lines"], times, edges, weights, stored["signs"])

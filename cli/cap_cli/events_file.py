@@ -1,0 +1,47 @@
+"""The rows behind the groups, as a CSV or Parquet file."""
+
+import json
+import re
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import pyarrow.parquet as pq
+
+from cap.errors import InputError
+from cap.files import atomic_path
+from cap.io.evidence import WindowGroup, evidence
+from cap.io.recipes.calendar import CountedEvents
+from cap.spreadsheet import csv_text
+from cap_cli.solution import Solution
+
+_NEGATIVE_NUMBER = re.compile(r"-[1-9][0-9]*(\.[0-9]+)?|-0\.0{0,5}[1-9][0-9]*")
+
+
+def write_events(solution: Solution, counted: CountedEvents | None, path: Path) -> None:
+    """`counted` is None where the stream was not made from events in calendar windows."""
+    shown = solution.ranked or [[group] for group in solution.groups]
+    if any(group.vertices is None for groups in shown for group in groups):
+        raise InputError(f"{path}: {solution.method} does not say which vertices its sets hold")
+    groups = [[WindowGroup(group.vertices or [], group.weight) for group in found] for found in shown]
+    table = evidence(solution.stream, groups, counted, ranked=solution.ranked is not None)
+    with atomic_path(path) as scratch:
+        if path.suffix.lower() == ".parquet":
+            pq.write_table(table, scratch)
+            return
+        parts = [csv_text([table.column_names])]
+        for batch in table.to_batches(1 << 16):
+            parts.append(csv_text(zip(*(map(_cell, column.to_pylist()) for column in batch), strict=True)))
+        # Without the byte-order mark, spreadsheets guess a code page and garble names.
+        with scratch.open(
+            "w", encoding="utf-8" if all(map(str.isascii, parts)) else "utf-8-sig", newline=""
+        ) as file:
+            file.writelines(parts)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):  # a negative number is no formula, and needs no apostrophe
+        return Decimal(value) if _NEGATIVE_NUMBER.fullmatch(value) else value
+    if isinstance(value, list | dict):
+        return json.dumps(value, ensure_ascii=False, default=str)
+    return value.hex() if isinstance(value, bytes) else value
