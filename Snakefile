@@ -1,5 +1,10 @@
 # The evaluation of CAP. docs/workflow.md lists the presets, targets and settings.
 
+import sys
+
+if sys.platform == "win32":  # before the imports, which would fail there
+    sys.exit("cap: the workflow needs Linux, macOS or WSL")
+
 from cap_harness.scheduling.console import is_news
 from cap_harness.scheduling.session import Session, plain_errors
 from cap_datasets.config import config_files

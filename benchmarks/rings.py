@@ -1,7 +1,7 @@
 """How well `group_around` finds a ring that is planted in a real network, from one of its members.
 
-The ring's members are drawn from the network's own vertices, and keep their edges. Each gets about half of the
-others, and at most 15, as new neighbours: in pairs or, in a hypergraph, in as many triples.
+The ring's members are drawn from the network's own vertices, and keep their edges. Each gets about half of
+the others, and at most 15, as new neighbours: in pairs or, in a hypergraph, in as many triples.
 """
 
 from collections.abc import Iterator

@@ -3,17 +3,21 @@
 Most of these objects can be iterated, but what comes out is not their edges.
 """
 
+import warnings
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from decimal import Decimal
 from itertools import chain
+from numbers import Integral, Real
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cap.errors import InputError
+from cap.matrices import as_matrix, is_like_adjacency, matrix_advice, matrix_kind
 
-_AS_PAIRS = "pass its edges, such as numpy.argwhere(numpy.triu(matrix, 1)) for an undirected graph"
 _ONLY_MEMBERS = "pass only the vertices of each edge, and any weights apart"
+ROUNDED_ID = "is an id that passed through a float, whose rounding merges ids; read the ids again, as text"
 _PADDING_TYPES = ("NoneType", "NAType", "NaTType")
 _PLAIN_ROWS = {list, tuple, set, frozenset}
 
@@ -25,14 +29,20 @@ def edges_in(container: Any) -> NDArray[np.integer[Any]] | list[Any]:
     kinds = {(kind.__module__.partition(".")[0], kind.__name__) for kind in type(container).__mro__}
     libraries, name = {library for library, _ in kinds}, type(container).__name__
     if hasattr(container, "tocoo"):
+        raise TypeError(f"a sparse matrix is not a list of edges; {matrix_advice(container)}")
+    if ("pandas", "Series") in kinds and container.dtype.kind in "iuf":
         raise TypeError(
-            "a sparse matrix is not a list of edges; for an undirected graph, pass "
-            "numpy.transpose(scipy.sparse.triu(matrix, 1).nonzero())"
+            "a Series of numbers is not a list of edges; if its index holds the members, "
+            "pass list(series.index), and the series as the weights"
         )
     if name in ("DataFrame", "LazyFrame", "Table", "RecordBatch") or ("pandas", "DataFrame") in kinds:
+        if hasattr(container, "to_numpy") and (matrix := as_matrix(container.to_numpy())) is not None:
+            raise TypeError(
+                f"this {name} looks like a matrix; with matrix = frame.to_numpy(): {matrix_advice(matrix)}"
+            )
         raise TypeError(
             f"a {name} is not a list of edges; pass its members columns as frame[['u', 'v']].to_numpy(), "
-            "or give it to cap_datasets.windows.densest_per_window"
+            "or give it to densest_per_window"
         )
     if "hypergraphx" in libraries:
         if ("hypergraphx", "Hypergraph") not in kinds:
@@ -54,6 +64,34 @@ def edges_in(container: Any) -> NDArray[np.integer[Any]] | list[Any]:
     if hasattr(container, "__array__"):
         return _from_array(np.asanyarray(container))
     return _checked_rows(list(container))
+
+
+def rows_to_insert(container: Any, *, has_weights: bool) -> list[Any]:
+    """The edges for a class's bulk call. Any hashable may be a vertex there, so a doubt only warns."""
+    rows = edges_in(container)
+    if not isinstance(rows, list):
+        return list(rows.tolist())
+    if not has_weights and (doubt := doubt_about_weights(rows)):
+        warnings.warn(doubt, stacklevel=4)
+    elif not has_weights:
+        warn_of_whole_weights(rows)
+    if are_plain_rows(rows) and {int, str}.issuperset(map(type, chain.from_iterable(rows))):
+        return rows
+    try:
+        rows = without_padding(rows)
+    except InputError:
+        warnings.warn(
+            "None or NaN counts as a vertex, as the rows are not padded to one length", stacklevel=4
+        )
+    check_float_ids(chain.from_iterable(rows := checked_edges(rows)))
+    return rows
+
+
+def check_float_ids(vertices: Iterable[Any]) -> None:
+    """Refuse a float that is too large to tell neighbouring ids apart."""
+    for vertex in vertices:
+        if isinstance(vertex, float | np.floating) and np.spacing(abs(vertex)) > 1:
+            raise InputError(f"the vertex {vertex} {ROUNDED_ID}")
 
 
 def members_of(edge: Iterable[Hashable], place: int | None = None) -> Collection[Hashable]:
@@ -140,30 +178,39 @@ def is_padding(vertex: Any) -> bool:
 
 
 def _checked_rows(edges: list[Any]) -> list[Any]:
-    """Lists can hold a matrix too, but are refused only where that is beyond doubt."""
-    if not edges or not isinstance(edges[0], list | tuple) or len(edges[0]) < 3:
+    """Lists can hold a matrix too, or attributes, but are refused only where that is beyond doubt."""
+    if not edges or not isinstance(first := edges[0], list | tuple) or len(first) < 3:
         return edges
-    if len(edges[0]) == len(edges) and all(isinstance(row, list) and len(row) == len(edges) for row in edges):
-        entries = list(chain.from_iterable(edges))
-        if all(isinstance(entry, int | float) and entry in (0, 1) for entry in entries):
-            matrix = np.reshape(entries, (len(edges), -1))
-            if (matrix == matrix.T).all() and matrix.any() and not matrix.diagonal().any():
-                raise InputError(f"this looks like an adjacency matrix, not a list of edges; {_AS_PAIRS}")
+    if isinstance(first[-1], Mapping) and not isinstance(first[-1], Hashable):
+        raise TypeError(f"edge 0 ends with attributes, such as a weight; {_ONLY_MEMBERS}")
+    may_be_matrix = len(first) == len(edges) or all(
+        isinstance(entry, Real) and entry in (0, 1) for entry in first
+    )
+    if may_be_matrix and all(isinstance(row, list | tuple) and len(row) == len(first) for row in edges):
+        are_numbers = all(isinstance(entry, Real) for entry in chain.from_iterable(edges))
+        if are_numbers and (matrix := as_matrix(np.array(edges))) is not None:
+            raise InputError(
+                f"this looks like {matrix_kind(matrix)}, not a list of edges; {matrix_advice(matrix)}"
+            )
     return edges
 
 
 def doubt_about_weights(edges: list[Any]) -> str:
-    """What to say if the edges seem to be (u, v, weight).
-
-    A float is a legal vertex, so this is not certain.
-    """
-    if edges and all(map(_is_weighted_pair, edges)):
+    """What to say if the edges seem to be (u, v, weight). It is not certain, as a float can be a vertex."""
+    if all(map(_is_weighted_pair, edges)) and any(not isinstance(edge[2], Integral) for edge in edges):
         return f"the third item of each edge looks like a weight; {_ONLY_MEMBERS}"
     return ""
 
 
+def warn_of_whole_weights(edges: list[Any]) -> None:
+    """("ann", "bob", 3) may be a weighted pair, or just as well an edge of three."""
+    if edges and all(_is_weighted_pair(edge) and type(edge[0]) is type(edge[1]) is str for edge in edges):
+        note = "the number that ends each edge counts as a vertex; if it is a weight, "
+        warnings.warn(note + _ONLY_MEMBERS, stacklevel=5)
+
+
 def _is_weighted_pair(edge: Any) -> bool:
-    if not isinstance(edge, Sequence) or len(edge) != 3 or not isinstance(edge[2], float):
+    if not isinstance(edge, Sequence) or len(edge) != 3 or not isinstance(edge[2], Real | Decimal):
         return False
     return not isinstance(edge[0], float) and not isinstance(edge[1], float) and edge[2] == edge[2]
 
@@ -180,29 +227,20 @@ def _from_array(array: NDArray[Any]) -> NDArray[np.integer[Any]] | list[Any]:
         raise InputError(
             f"the array holds fractions, such as weights, and not just vertex numbers; {_ONLY_MEMBERS}"
         )
+    check_float_ids([np.abs(array[present]).max(initial=0)])
     rows = ([int(vertex) for vertex in row if vertex == vertex] for row in array.tolist())
     return list(rows)
-
-
-def _is_like_adjacency(square: NDArray[Any]) -> bool:
-    has_zero_diagonal = not square.diagonal().any()
-    if len(square) == 2:
-        return has_zero_diagonal and bool((square == square.T).all())
-    zeros_per_row = np.count_nonzero(square == 0, axis=1)
-    rows_repeating_zero = np.count_nonzero(zeros_per_row > 1)
-    return has_zero_diagonal or bool(2 * rows_repeating_zero > len(square))
 
 
 def _refuse_matrix(array: NDArray[Any]) -> None:
     """Real edges seldom name a vertex twice, as the rows of a matrix do."""
     rows, columns = array.shape
     way_out = "if its rows are edges, pass [set(row) for row in array.tolist()]"
-    if rows == columns > 1 and _is_like_adjacency(array):
-        raise InputError(f"this square array looks like an adjacency matrix; {_AS_PAIRS}; {way_out}")
-    if array.dtype.kind == "b" or (columns > 2 and array.max() <= 1 and array.min() >= 0):
+    if array.dtype.kind == "b" or as_matrix(array) is not None:
+        raise InputError(f"this array looks like {matrix_kind(array)}; {matrix_advice(array)}")
+    if rows == columns > 1 and is_like_adjacency(array):
         raise InputError(
-            "an array of 0 and 1 looks like an adjacency or incidence matrix; pass a list of edges, "
-            f"such as [numpy.flatnonzero(column) for column in incidence.T]; {way_out}"
+            f"this square array looks like an adjacency matrix; {matrix_advice(array)}; {way_out}"
         )
     if rows == 2 and columns > 3 and any(len(np.unique(row)) < columns for row in array):
         raise InputError(f"this 2 × {columns} array looks like an edge per column; pass array.T; {way_out}")

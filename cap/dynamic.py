@@ -2,7 +2,6 @@
 
 import copy
 import operator
-import warnings
 from collections.abc import Hashable, Iterable
 from fractions import Fraction
 from itertools import chain
@@ -11,7 +10,7 @@ from typing import Any, Literal, SupportsIndex
 import numpy as np
 from numpy.typing import NDArray
 
-from cap.containers import checked_edges, doubt_about_weights, edges_in, members_of
+from cap.containers import members_of, rows_to_insert
 from cap.engine.edges import drop_repeated_endpoints, first_dead_id
 from cap.engine.engine import Engine
 from cap.engine.policies import FASTEST, POLICIES
@@ -211,10 +210,11 @@ class DensestSubhypergraph(Guarded):
         >>> DensestSubhypergraph().insert_many([["a", "b"], ["b", "c", "d"]], weights=[2, 0.5])
         [0, 1]
         """
-        s, rows = self._state, edges_in(edges)
-        members = checked_edges(rows if isinstance(rows, list) else rows.tolist())
-        if weights is None and (doubt := doubt_about_weights(members)):
-            warnings.warn(doubt, stacklevel=2)
+        return self._insert_rows(rows_to_insert(edges, has_weights=weights is not None), weights)
+
+    @guarded
+    def _insert_rows(self, members: list[Any], weights: Iterable[Weight] | None) -> list[int]:
+        s = self._state
         sizes = np.fromiter(map(len, members), np.int64, len(members))
         steps = Steps(np.ones(len(members), np.int64), 1) if weights is None else in_steps(weights)
         if len(steps.counts) != len(members):

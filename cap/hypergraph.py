@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 
 from cap.containers import (
     are_plain_rows,
+    check_float_ids,
     checked_edges,
     doubt_about_weights,
     edges_in,
     is_padding,
+    warn_of_whole_weights,
     weights_in,
     without_padding,
 )
@@ -25,7 +27,7 @@ from cap.engine.pairs.handover import balanced_core
 from cap.engine.state import Batch
 from cap.errors import InputError
 from cap.limits import MAX_LIVE_INCIDENCES, MAX_LOAD, units_needed
-from cap.weights import Steps, Weight, fit_to_engine, in_steps
+from cap.weights import Steps, Weight, fit_to_engine, in_steps, weights_listed
 
 Vertices = NDArray[np.int32]
 Labels = Sequence[Any] | NDArray[Any]
@@ -109,10 +111,23 @@ def flatten(container: Any, weight: str | Iterable[Weight] | None) -> tuple[Hype
     graph = Hypergraph(len(labels), offsets, endpoints)
     if weight is None:
         return graph, labels
-    steps = in_steps(weights_in(container, weight) if isinstance(weight, str) else weight)
-    if len(steps.counts) != graph.edge_count:
-        raise InputError(f"there are {graph.edge_count:,} edges but {len(steps.counts):,} weights")
-    return graph._replace(weights=steps.counts, scale=steps.scale), labels
+    given = weights_listed(weights_in(container, weight) if isinstance(weight, str) else weight)
+    if len(given) != graph.edge_count:
+        raise InputError(f"there are {graph.edge_count:,} edges but {len(given):,} weights")
+    is_zero = (
+        given == 0
+        if isinstance(given, np.ndarray)
+        else np.array([w == 0 and w is not False for w in given], bool)
+    )
+    if not is_zero.any():
+        counts, scale = in_steps(given)
+        return graph._replace(weights=counts, scale=scale), labels
+    # An edge of weight 0 adds nothing. Until it is dropped it weighs as another does, which keeps the step.
+    other = 1 if is_zero.all() else given[is_zero.argmin()]
+    counts, scale = in_steps([other if zero else one for one, zero in zip(given, is_zero, strict=True)])
+    sizes = np.diff(offsets)
+    offsets, endpoints = np.append(0, np.cumsum(sizes[~is_zero])), endpoints[np.repeat(~is_zero, sizes)]
+    return Hypergraph(len(labels), offsets, endpoints, counts[~is_zero], scale), labels
 
 
 def flatten_with_every_vertex(
@@ -157,12 +172,15 @@ def _numbered(container: Any) -> tuple[NDArray[np.int64], Vertices, Labels]:
         return offsets, places.astype(np.int32), distinct
     if doubt := doubt_about_weights(edges):
         raise InputError(doubt)
+    warn_of_whole_weights(edges)
     # Looking for padding among the labels, and not among all members, spares most inputs a pass.
     if is_plain := are_plain_rows(edges):
         endpoints, labels = _first_come_numbers(edges)
     if not is_plain or (not {int, str}.issuperset(map(type, labels)) and any(map(is_padding, labels))):
         edges = checked_edges(without_padding(edges))
         endpoints, labels = _first_come_numbers(edges)
+    if not {int, str}.issuperset(map(type, labels)):
+        check_float_ids(labels)
     offsets = np.zeros(len(edges) + 1, np.int64)
     np.cumsum(np.fromiter(map(len, edges), np.int64, len(edges)), out=offsets[1:])
     return offsets, endpoints, labels

@@ -3,19 +3,19 @@
 import copy
 import math
 from collections.abc import Hashable, Iterable
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from fractions import Fraction
 from itertools import accumulate
 from typing import Any, Literal
 
 import numpy as np
 
-from cap.containers import checked_edges, edges_in, members_of
+from cap.containers import members_of, rows_to_insert
 from cap.dynamic import DensestSubhypergraph
 from cap.errors import InputError
 from cap.guarded import Guarded, guarded
 from cap.limits import Epsilon, exact_epsilon
-from cap.weights import Weight, exact_weight
+from cap.weights import Weight, exact_weight, weights_listed
 from cap.window.events import Amount, Edge
 from cap.window.window import Window
 
@@ -31,8 +31,9 @@ class SlidingWindow(Guarded):
 
     Parameters
     ----------
-    span : number or timedelta
-        The window's length. With a timedelta, the times are dates.
+    span : number, timedelta or str
+        The window's length. With a timedelta, or text such as "1h", the times are dates.
+        A date without a time of day counts as its midnight.
     epsilon : float, Fraction, Decimal or str, default 0.1
         From 0 to 1, taken as written. With 0, the set is the largest of the densest sets.
     repeats : {"renew", "count"}, optional
@@ -44,7 +45,7 @@ class SlidingWindow(Guarded):
     InputError
         If a setting is out of range.
     TypeError
-        If the span is neither a number nor a timedelta, or `epsilon` is not a number.
+        If the span is not a number, a timedelta or text, or `epsilon` is not a number.
 
     Examples
     --------
@@ -62,9 +63,7 @@ class SlidingWindow(Guarded):
     ) -> None:
         if repeats not in (None, "renew", "count"):
             raise InputError(f"repeats must be 'renew' or 'count', not {repeats!r}")
-        if isinstance(span, str):
-            raise TypeError("the span must be a number or a timedelta, not str")
-        length = _exact_time(span)
+        length = _span_of(span) if isinstance(span, str) else _exact_time(span)
         if not length > (timedelta(0) if isinstance(length, timedelta) else 0):
             raise InputError(f"the span must be positive, not {span}")
         super().__init__()
@@ -134,12 +133,15 @@ class SlidingWindow(Guarded):
         >>> sorted(window.vertices)
         ['a', 'b', 'c']
         """
-        rows = edges_in(edges)
-        members = list(map(frozenset, checked_edges(rows if isinstance(rows, list) else rows.tolist())))
+        members = list(map(frozenset, rows_to_insert(edges, has_weights=weights is not None)))
         given_times = list(times)
         are_plain = {int}.issuperset(map(type, given_times))
         when = given_times if are_plain else list(map(_exact_time, given_times))
-        given = None if weights is None else [exact_weight(w, f"weight {i}") for i, w in enumerate(weights)]
+        given = (
+            None
+            if weights is None
+            else [exact_weight(w, f"weight {i}") for i, w in enumerate(weights_listed(weights))]
+        )
         for name, values in (("times", when), ("weights", given)):
             if values is not None and len(values) != len(members):
                 raise InputError(f"there are {len(members):,} edges but {len(values):,} {name}")
@@ -295,7 +297,7 @@ class SlidingWindow(Guarded):
             clocks = accumulate(times, max, initial=times[0] if before is None else before)
             too_late += sum(time <= clock - window.span for time, clock in zip(times, clocks, strict=False))
         if before is None or now > before:
-            shown = given_times[times.index(now)] if _has_zone(now) else now
+            shown = given if isinstance(given := given_times[times.index(now)], date) else now
         self._is_changing = True
         try:
             window.add(now, times if edges else [], edges, amounts)
@@ -311,6 +313,13 @@ class SlidingWindow(Guarded):
         return self._window.caught_up()
 
 
+def _span_of(written: str) -> Any:
+    from cap.io.recipes.bins import duration
+
+    length, has_unit = duration(written, "the span")
+    return timedelta(microseconds=round(length)) if has_unit else length
+
+
 def _has_zone(time: Any) -> bool:
     return isinstance(time, datetime) and time.utcoffset() is not None
 
@@ -323,6 +332,8 @@ def _exact_time(time: Any) -> Any:
         raise InputError(f"a time must be a finite number or a date, not {time}")
     if _has_zone(time):
         return time.astimezone(UTC)  # within one zone, Python subtracts and compares what the clocks show
+    if isinstance(time, date) and not isinstance(time, datetime):  # which would ignore a span's hours
+        return datetime(time.year, time.month, time.day)
     if isinstance(time, np.datetime64 | np.timedelta64):
         return time.astype(f"{time.dtype.kind}8[us]").item()
     if isinstance(time, float | np.floating) or type(time).__name__ == "Decimal":

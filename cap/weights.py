@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -64,9 +64,19 @@ def _is_in_range(value: Any) -> bool:
     return not is_nan and bool(0 < value <= MOST_WEIGHT and float(value) >= LEAST_WEIGHT)
 
 
+def weights_listed(weights: Iterable[Any]) -> Any:
+    """As an array or a list. Going through a dict would give its keys, and a set has no order."""
+    if isinstance(weights, Mapping | Set):
+        kind = type(weights).__name__
+        raise TypeError(
+            f"the weights must be in the order of the edges, not a {kind}; pass a list of its values"
+        )
+    return np.asarray(weights) if hasattr(weights, "__array__") else list(weights)
+
+
 def in_steps(weights: Iterable[Any]) -> Steps:
     """The largest step that measures them all and is 1 over a whole number."""
-    values: Any = np.asarray(weights) if hasattr(weights, "__array__") else list(weights)
+    values = weights_listed(weights)
     if isinstance(values, list) and set(map(type, values)) in ({int}, {float}):
         values = np.array(values)
     if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "iuf" and len(values):

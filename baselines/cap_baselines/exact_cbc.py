@@ -1,18 +1,28 @@
 """The linear program of Exact, solved by CBC through PuLP as a second opinion."""
 
+import shutil
+import subprocess
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pulp
 from numpy.typing import NDArray
 
+from cap.errors import InputError
+from cap.stream import Stream
 from cap_baselines.lp import LpSolver
 from cap_baselines.static import Snapshot
 
 
 class ExactCbc(LpSolver):
     """Writes the program to a file for each query, and starts CBC on it."""
+
+    def __init__(self, stream: Stream, epsilon: Fraction) -> None:
+        _program_path()
+        super().__init__(stream, epsilon)
 
     def solve(
         self, vertex_count: int, worths: Sequence[float], incidences: Iterable[tuple[int, int]]
@@ -54,8 +64,23 @@ def _program(
     return problem, z, y
 
 
+@cache
+def _program_path() -> str:
+    """PuLP's bundled CBC for macOS is for Intel only, so one on the PATH is tried next."""
+    problems = []
+    for path in (getattr(pulp.PULP_CBC_CMD, "pulp_cbc_path", None), shutil.which("cbc")):
+        try:
+            if path and subprocess.run([path, "-quit"], capture_output=True, check=True):
+                return str(path)
+        except (OSError, subprocess.CalledProcessError) as error:
+            problems.append(getattr(error, "strerror", None) or "it fails at once")
+    raise InputError(
+        f"CBC cannot start on this machine ({[*problems, 'not found'][0]}); install the program cbc"
+    )
+
+
 def _run(problem: Any) -> None:
     # PuLP deprecates the class for its bundled CBC, but not the general one with that program's path.
-    status = problem.solve(pulp.COIN_CMD(path=pulp.PULP_CBC_CMD.pulp_cbc_path, mip=False, msg=False))
+    status = problem.solve(pulp.COIN_CMD(path=_program_path(), mip=False, msg=False))
     if status != pulp.LpStatusOptimal:
         raise RuntimeError(f"CBC ended with status {pulp.LpStatus[status]!r}, not with an optimum")

@@ -9,7 +9,7 @@ from cap.errors import InputError
 from cap.io import formats
 from cap.io.base.document import Document, refuse_options
 from cap.io.base.events import Events
-from cap.io.base.locations import cornell_files, konect_file, parquet_files
+from cap.io.base.locations import ONE_FILE, cornell_files, konect_file, parquet_files, source_name
 from cap.io.base.memory import check_lines, check_vertices, out_of_memory
 from cap.io.base.messages import listing, quoted
 from cap.io.base.options import OPTION_KEYS, Options
@@ -25,6 +25,7 @@ from cap.stream import Stream
 _MOST_BLANK = 10**6
 _OFFICE_FILES = {"[Content_Types].xml", "mimetype"}
 """Either marks a workbook, or another office file, which is then refused as such and not as an archive."""
+_XML_ENCODING = re.compile(rb"""<\?xml [^>]*encoding=["']((?!(?i:utf))[\w.-]+)""")
 _DOCUMENTATION = re.compile(r"(readme|licen[sc]e|citation)\b.*", re.IGNORECASE)
 
 
@@ -56,11 +57,10 @@ def _read_path(path: Path, options: Options) -> Events | Stream:
         return read_folder(path, parquet_parts, options)
     path = konect_file(path) or path
     if path.is_dir():
-        raise InputError(
-            f"{path}: the folder holds no Parquet files, KONECT's out.NAME or Cornell's NAME-nverts.txt"
-        )
+        cause = "the folder holds no Parquet files, KONECT's out.NAME or Cornell's NAME-nverts.txt"
+        raise InputError(f"{path}: {cause}; for CSV files, {ONE_FILE}")
 
-    document = Document(read_bytes(path), str(path), path)
+    document = Document(read_bytes(path), source_name(path), path)
     archived = archive_files(document.data, document.source)
     if archived is not None and not archived.keys() & _OFFICE_FILES:
         if archived_parts := cornell.archived_parts(archived, document.source):
@@ -84,11 +84,16 @@ def _as_text(document: Document, options: Options) -> Document:
     source = document.source
     refuse_options(options, source, "text", "sheet")
     check_lines(document.data, source)
-    document = replace(document, data=marked_text(document.data, source, options.encoding))
+    from cap.io.formats.unsupported import refuse_binary, refuse_unsupported
+
+    refuse_binary(document)
+    declared = _XML_ENCODING.match(document.data)
+    encoding = options.encoding or (declared[1].decode() if declared else None)
+    document = replace(document, data=marked_text(document.data, source, encoding))
     if len(document.data) > _MOST_BLANK and document.data[:_MOST_BLANK].isspace():
         raise InputError(f"{source}: the first {_MOST_BLANK:,} bytes are blank")
     if is_web_page(document.data) and not STARTS["graphml"].match(document.data):
-        raise InputError(f"{source}, line 1: this is a web page or XML, not data that CAP reads")
+        refuse_unsupported(document, Options())  # whatever format was asked for
     return document
 
 

@@ -1,8 +1,10 @@
 """The densest group in each window of a DataFrame of events."""
 
 import math
+from datetime import timedelta
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from cap.errors import InputError
@@ -20,6 +22,7 @@ _KEYWORDS = (
     "time",
     "members",
     "event",
+    "split_events",
     "weight",
     "decimal",
     "sides",
@@ -35,7 +38,7 @@ _KEYWORDS = (
 def densest_per_window(
     events: Any,
     *,
-    bin: str | float | None,
+    bin: str | float | timedelta | None,
     window: int = 1,
     epsilon: Epsilon = 0.1,
     groups: int | None = None,
@@ -51,7 +54,7 @@ def densest_per_window(
     events
         A pandas or polars DataFrame. Cells of members may be lists, and the times may be the index.
     bin
-        The width of a bin: a number, a duration such as "90d", or "day", "week", "month", "quarter" or
+        The width of a bin: a number, a timedelta, "90d", or "day", "week", "month", "quarter" or
         "year". With None, all events form one window.
     window
         The number of bins in a window.
@@ -66,8 +69,8 @@ def densest_per_window(
     exclude
         A vertex, or several, to take out of every event, such as known hubs.
     **columns
-        time, members, event, weight, decimal, sides, separator, time_unit, date_order, repeats and
-        bad_rows, which mean what the options of `cap solve` do.
+        time, members, event, split_events, weight, decimal, sides, separator, time_unit, date_order,
+        repeats and bad_rows, which mean what the options of `cap solve` do.
 
     Returns
     -------
@@ -135,9 +138,11 @@ def _as_table(stream: Stream, found: list[list[Found]]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=names).astype({"group": "Int64"})
 
 
-def stream_from_frame(frame: Any, *, bin: str | float | None, window: int = 1, **columns: Any) -> Stream:
+def stream_from_frame(frame: Any, *, bin: Any, window: int = 1, **columns: Any) -> Stream:
     if unknown := [key for key in columns if key not in _KEYWORDS]:
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}; choose from {', '.join(_KEYWORDS)}")
+    if isinstance(bin, timedelta | np.timedelta64):
+        bin = f"{pd.Timedelta(bin) // pd.Timedelta(microseconds=1)}e-3ms"
     with options_as_keywords():
         options = Options(bin=bin, window=window, **columns)
         return apply_recipe(read_frame(frame, options), options)

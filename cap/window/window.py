@@ -167,7 +167,7 @@ class Window:
                 ids = list(map(dense.insert, members, weights))
             else:
                 dense.delete_many(gone)
-                ids = dense.insert_many(members, weights)
+                ids = dense._insert_rows(members, weights)
             self._ids.update(zip(edges, ids, strict=True))
             events.weights_before, self.is_changing = {}, False
         return self._dense

@@ -8,9 +8,11 @@ import signal
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import NoReturn
 
 from cap.errors import InputError
+from cap.io.base.locations import ONE_FILE
 from cap_cli import (
     compare_command,
     list_command,
@@ -22,6 +24,7 @@ from cap_cli import (
 )
 from cap_cli.terminal import on_interrupt
 
+_BROKEN_PIPE = 141  # as a shell reports SIGPIPE, which Windows lacks
 _EXAMPLES = """examples:
   cap solve events.csv --bin month --window 3    the densest group in each three-month window
   cap solve --dataset SYN-A                      the same on built-in synthetic data
@@ -65,6 +68,8 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
         command.add_parser(commands)
     args, rest = parser.parse_known_args(argv)
     if rest and args.run is not reproduce_command.run:
+        if getattr(args, "input", None) and all(Path(word).is_file() for word in rest):
+            raise InputError(f"this command reads one file, not {len(rest) + 1}; for CSV files, {ONE_FILE}")
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     args.rest = rest
     return args
@@ -95,7 +100,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 128 + signal.SIGPIPE
+        return _BROKEN_PIPE
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     except InputError as error:

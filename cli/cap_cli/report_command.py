@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from cap.errors import InputError
 from cap_cli.terminal import Commands, add_command, tidy_interrupts
-from cap_datasets.project import needs_workflow_extra
+from cap_datasets.project import needs_workflow_extra, refuse_windows
 
 if TYPE_CHECKING:
     from cap_harness.planning.plan import Plan
@@ -44,6 +44,7 @@ def add_parser(commands: Commands) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Render a workflow's folder from its records, and anything else from its runs.csv."""
+    refuse_windows("cap report")
     with needs_workflow_extra("cap report"):
         from cap_harness.rendering.everything import render_all, render_finished, render_merged
     stored, *others = args.runs or [_latest_folder()]

@@ -8,7 +8,7 @@ import sys
 
 from cap.errors import InputError
 from cap_cli.terminal import Commands, add_command
-from cap_datasets.project import PROJECT, needs_workflow_extra
+from cap_datasets.project import PROJECT, needs_workflow_extra, refuse_windows
 
 _EXAMPLES = """
   cap reproduce --preset smoke
@@ -65,6 +65,7 @@ def _settings(args: argparse.Namespace) -> list[str]:
 
 def run(args: argparse.Namespace) -> None:
     """Become Snakemake, so that signals and the exit status are its own."""
+    refuse_windows("cap reproduce")
     with needs_workflow_extra("cap reproduce"):
         for package in ("snakemake", "ortools"):
             if importlib.util.find_spec(package) is None:

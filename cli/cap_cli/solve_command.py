@@ -16,6 +16,7 @@ import numpy as np
 from cap.engine.policies import OURS, POLICIES
 from cap.errors import InputError
 from cap.files import write_text
+from cap.io.base.locations import source_name
 from cap.io.base.messages import log
 from cap.io.per_window import cap_method, default_policy, solve_windows
 from cap.io.recipes.calendar import CountedEvents
@@ -173,7 +174,7 @@ def _check_instead_of_one_set(args: argparse.Namespace) -> None:
 
 
 def _solve(args: argparse.Namespace, solve: Solve, stream: Stream) -> Solution:
-    source, progress = str(args.input or args.dataset), partial(with_progress, stream=stream)
+    source, progress = args.dataset or source_name(args.input), partial(with_progress, stream=stream)
     if not (args.groups or args.min_size or args.around):
         return solve(stream, source)
     choice = {"groups": args.groups, "min_size": args.min_size, "around": args.around or ()}

@@ -33,7 +33,7 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         type=Path,
         metavar="INPUT",
-        help="a table (CSV, JSON lines, Parquet, xlsx), an edge list, or any other --format",
+        help="a table (CSV, JSON lines, Parquet, xlsx), an edge list, or any other --format; - for a pipe",
     )
     either.add_argument("--dataset", metavar="CODE", help="a dataset of the catalogue, such as AU or SYN-A")
     add = source.add_argument
@@ -54,6 +54,12 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
     add("--bin", metavar="WIDTH", help="a number, a duration (90d) or month, quarter, year; default: one bin")
     add("--window", type=int, metavar="BINS", help="how many bins an edge lives for (default: 1)")
     add("--first-bin", type=int, metavar="NUMBER", help="drop the events of earlier bins")
+    add(
+        "--split-events",
+        action="store_true",
+        default=None,
+        help="an id's rows in different bins are different events",
+    )
     add_repeats_option(windows, live=False)
     add_recipe_option(windows, live=False)
     add(

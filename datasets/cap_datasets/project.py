@@ -1,5 +1,6 @@
 """Where the config, the Snakefile and the schemas are, and what the workflow needs installed."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -27,3 +28,11 @@ def needs_workflow_extra(feature: str) -> Iterator[None]:
             f"{feature} needs {error.name}, which comes with the 'workflow' extra: "
             "run pip install '.[workflow]' in a clone of CAP, or add [workflow] to the wheel's name"
         ) from None
+
+
+def refuse_windows(feature: str) -> None:
+    """Limits and turns on the cores rest on process groups, forks and file locks."""
+    if sys.platform == "win32":
+        raise InputError(
+            f"{feature} needs Linux, macOS or WSL; on Windows, cap solve, watch, stream and list work"
+        )

@@ -148,3 +148,11 @@ def test_padding_after_a_rotation_costs_no_row(tmp_path, padding):
 def test_the_help_gives_each_commands_own_default(cap):
     assert "skip it (default: skip)" in " ".join(cap("watch", "--help").split())
     assert "skip it (default: stop)" in " ".join(cap("solve", "--help").split())
+
+
+def test_the_events_that_are_set_aside_are_bounded_and_all_counted(watch, monkeypatch, caplog):
+    monkeypatch.setattr("cap.io.live.jumps.MOST_SET_ASIDE", 10)
+    events = [(time if time % 20 else 10**9 + time, "ab") for time in range(1, 1000)]
+    assert len(watch(rows(events), "--window 5")) == 1
+    assert "over 10 events lie far ahead" in caplog.text
+    assert "49 events lay far ahead" in caplog.text

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -61,7 +62,7 @@ def test_a_run_that_is_stopped_at_any_places_prints_what_an_unbroken_one_does(
     cuts = [0, 1, *sorted(random.Random(seed).sample(places, 8)), len(lines)]
     options += " --window 40"
     unbroken = watch(lines, f"{options} --state whole.json")
-    parts = [watch(lines[a:b], f"{options} --state parts.json") for a, b in zip(cuts, cuts[1:], strict=False)]
+    parts = [watch(lines[a:b], f"{options} --state parts.json") for a, b in pairwise(cuts)]
     assert [line for part in parts for line in part] == unbroken != []
     if "--epsilon 0 " in options:
         for line in unbroken:

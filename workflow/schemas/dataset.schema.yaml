@@ -69,6 +69,7 @@ properties:
   time: &column {type: [string, integer]}
   members: &columns {type: [string, integer, array], items: *column, minItems: 1}
   event: *columns
+  split_events: {type: boolean}
   weight: *column
   decimal: {enum: [".", ","]}
   sides: {type: boolean}

@@ -9,7 +9,15 @@ from cap.errors import InputError
 CORNELL_PARTS = ("nverts", "simplices", "times")
 CORNELL_LABELS = "node-labels"
 CORNELL_FILE = re.compile(r"(?!\._)(.+)-(nverts|simplices|times|node-labels)\.txt(?:\.gz|\.bz2|\.xz)?")
-COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
+COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
+STANDARD_INPUT = Path("-")
+ONE_FILE = "join them into one file, as in: awk 1 *.csv | cap solve -"
+"""awk ends each file's last line, as cat does not. A header may be repeated."""
+
+
+def source_name(path: Path) -> str:
+    """An input's name in messages."""
+    return "stdin" if path == STANDARD_INPUT else str(path)
 
 
 def input_files(path: Path) -> list[Path]:

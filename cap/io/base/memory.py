@@ -1,7 +1,7 @@
 """Refusing an input that cannot fit in memory, before the system has to."""
 
 import os
-import resource
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -22,6 +22,10 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 
 def memory_limit() -> int:
     """The bytes that this process may use: the machine's, its container's or its own limit."""
+    if sys.platform == "win32":  # which fails an allocation, and kills nobody
+        return sys.maxsize
+    import resource
+
     limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
     limits += [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
     for file in _CONTAINER_LIMITS:
@@ -70,4 +74,4 @@ def out_of_memory(source: str) -> InputError:
 
 
 def _the_memory() -> str:
-    return f"the {memory_limit() / 1e9:.1f} GB of memory at hand"
+    return "the memory" if sys.platform == "win32" else f"the {memory_limit() / 1e9:.1f} GB of memory at hand"

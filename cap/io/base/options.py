@@ -60,6 +60,7 @@ class Options:
     time: Column | None = None
     members: Column | Sequence[Column] | None = None
     event: Column | Sequence[Column] | None = None
+    split_events: bool = False
     weight: Column | None = None
     decimal: str | None = None
     sides: bool = False

@@ -3,17 +3,20 @@
 import bz2
 import gzip
 import lzma
+import sys
 import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from functools import partial
+from importlib import import_module
 from io import BytesIO
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from cap.errors import InputError
+from cap.io.base.locations import STANDARD_INPUT, source_name
 from cap.io.base.memory import expands_too_far, most_unpacked
 from cap.io.base.messages import as_input_error
 
@@ -28,14 +31,16 @@ _DECOMPRESSORS: dict[bytes | tuple[bytes, ...], Callable[[BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,
     tuple(b"BZh%d1AY" % level for level in range(1, 10)): bz2.open,
     b"\xfd7zXZ\x00": lzma.open,
+    b"\x28\xb5\x2f\xfd": lambda packed: import_module("pyarrow").CompressedInputStream(packed, "zstd"),
 }
 _CHUNK_BYTES = 1 << 22
 
 
 def read_bytes(path: Path) -> bytes:
-    """A file's content, decompressed if it is gzip, bzip2 or xz."""
+    """A file's content, decompressed if it is gzip, bzip2, xz or Zstandard."""
     try:
-        return _decompressed(path.read_bytes(), str(path))
+        data = sys.stdin.buffer.read() if path == STANDARD_INPUT else path.read_bytes()
+        return _decompressed(data, source_name(path))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
 

@@ -15,7 +15,7 @@ from cap.io.table.graph_events import Graph, attribute_columns, graph_events
 from cap.io.text.decoding import require_clean
 from cap.io.text.json_text import encodable
 
-_STRING_OR_BARE_EXPONENT = re.compile(r""""[^"]*"|(?<=\s)([+-]?\d+)([eE][+-]?\d+)""")
+_TO_RESPELL = re.compile(r""""[^"]*"|(?<=\s)(?:([+-]?\d+)([eE][+-]?\d+)|[+-]?(?i:inf|nan)(?=[\s\]]))""")
 
 
 def read(document: Document, options: Options) -> Events:
@@ -47,9 +47,11 @@ def read(document: Document, options: Options) -> Events:
 
 
 def _for_networkx(data: bytes, graph_start: int) -> str:
-    """It wants ASCII, refuses parallel edges that were not announced, and takes igraph's 1e-05 for a 1."""
+    """It wants ASCII, and refuses parallel edges that were not announced."""
     text = (data[:graph_start] + b" multigraph 1 " + data[graph_start:]).decode()
-    text = _STRING_OR_BARE_EXPONENT.sub(
-        lambda found: f"{found[1]}.0{found[2]}" if found[1] else found[0], text
-    )
-    return text.encode("ascii", "xmlcharrefreplace").decode()
+    return _TO_RESPELL.sub(_respelled, text).encode("ascii", "xmlcharrefreplace").decode()
+
+
+def _respelled(found: re.Match[str]) -> str:
+    """It takes igraph's 1e-05 for a 1, and stumbles over Inf, NaN and a blank line inside a string."""
+    return f"{found[1]}.0{found[2]}" if found[1] else '"{}"'.format(found[0].strip('"').replace("\n", " "))

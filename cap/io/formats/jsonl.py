@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from cap.containers import ROUNDED_ID
 from cap.io.base.arrays import Array
 from cap.io.base.arrow import TEXT, Cells
 from cap.io.base.bad_rows import BadRows
@@ -149,4 +150,5 @@ def _why_unfit(value: Any, name: str) -> str:
     first = value[0] if isinstance(value, list) else value
     if isinstance(first, dict):
         return needs_field(name, [encodable(key) for key in first if key.isprintable()])
-    return "a member must be text or an integer"
+    is_rounded = isinstance(first, Decimal) and first.copy_abs() > 2**53
+    return f"{quoted(first)} {ROUNDED_ID}" if is_rounded else "a member must be text or an integer"

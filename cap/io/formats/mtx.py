@@ -33,7 +33,10 @@ def read(document: Document, options: Options) -> Events:
         raise InputError(f"{source}: the columns of Matrix Market are fixed; drop --{given[0]}")
     field, symmetry = _field_and_symmetry(document)
     text = DelimitedText(document, options)
-    body = text.body(document.data)
+    has_fortran_exponents = any(mark in document.data for mark in (b"D+", b"D-", b"d+", b"d-", b"D0", b"d0"))
+    body = text.body(
+        re.sub(rb"(?<=[\d.])[dD]", b"e", document.data) if has_fortran_exponents else document.data
+    )
     counts, body = body.first_row(), body.without_first_row()
     entries, sizes = text.unnamed_table(body), body.gathered("sizes")
     shape = _shape(counts, entries)

@@ -1,5 +1,6 @@
 """One Parquet file, or the parts of a folder, as a table."""
 
+import json
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
@@ -100,7 +101,24 @@ def _piece(part: _Part, name: str, namesakes: int) -> Cells:
         if len(table) != rows:
             raise pa.ArrowInvalid("its columns differ in length")
         # A name with a dot also selects the field of that path.
-        return plain_column(table.column(table.schema.get_all_field_indices(name)[namesakes]))
+        place = table.schema.get_all_field_indices(name)[namesakes]
+        return _periods_as_dates(plain_column(table.column(place)), table.schema.field(place))
+
+
+def _periods_as_dates(cells: Cells, field: Any) -> Cells:
+    """A Period is stored as a count of months, say. Arrow knows its type only once pandas is loaded."""
+    notes = field.metadata or {}
+    if getattr(field.type, "extension_name", notes.get(b"ARROW:extension:name")) not in (
+        "pandas.period",
+        b"pandas.period",
+    ):
+        return cells
+    import pandas as pd
+
+    frequency = getattr(field.type, "freq", None) or json.loads(notes[b"ARROW:extension:metadata"])["freq"]
+    return pa.array(
+        pd.PeriodIndex.from_ordinals(cells.fill_null(-(2**63)).to_numpy(), freq=frequency).start_time
+    )
 
 
 def _partition_values(cells: Cells) -> Cells:

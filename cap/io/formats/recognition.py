@@ -27,7 +27,9 @@ STARTS = {
     "mtx": re.compile(rb"\s*%+\s*MatrixMarket", re.IGNORECASE),
     "graphml": re.compile(rb"\s*+<(?s:.{0,4000}?<)??(?:\w+:)?graphml[\s>]"),
     "gml": re.compile(rb"""(?:\s++|#[^\n]*+|\w++[ \t]++(?:"[^"]*+"|[\d.]++)){0,200}+graph\s*\["""),
-    "pajek": re.compile(rb"(?i)(?:[ \t]*+(?:%[^\n]*+)?\n)*+[ \t]*+\*(?:network|vertices)\b"),
+    "pajek": re.compile(
+        rb"(?i)(?:[^\n]*+\n(?=\s*\*vertices +\d))?(?:[ \t]*+(?:%[^\n]*+)?\n)*+[ \t]*+\*(?:network|vertices)\b"
+    ),
     "dimacs": re.compile(
         rb"(?:[ \t]*+(?:c[^\n]*+)?\n)*+[ \t]*+p[ \t]+"
         rb"(?P<problem>edges?|col|clq|sp|max|min|asn|mat|tw|td|ds|cnf)"

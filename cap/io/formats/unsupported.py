@@ -1,14 +1,39 @@
-"""Files that users bring and CAP does not read, refused by name."""
+"""Files that users bring and CAP does not read. Each is refused by name, with a way to convert it.
+
+Read as a table, most of them would give a wrong answer and not an error.
+"""
 
 import re
 
 from cap.errors import InputError
 from cap.io.base.document import Document
 from cap.io.base.options import Options
-from cap.io.table.columns import names_asked_for
+from cap.io.table.columns import names_asked_for, plain_name, usual_members
 from cap.io.text.json_text import is_json, parse_json
 
-_EXPORTS = {
+_BY_NETWORKX = "read it with networkx.{} and save it with networkx.write_edgelist"
+_AS_CSV = "save its table as CSV or Parquet"
+_AS_PAIRS = "write a line for each entry that is not 0, with its row's name and its column's"
+# By a pattern for the start of the file, or by its suffix.
+_BINARY = {
+    rb"\xd0\xcf\x11\xe0": "an old or a locked workbook; save it as CSV or xlsx",
+    rb"RD[XAB][23]\n|X\n\0\0\0[\2\3]": f"R's own format; {_AS_CSV}",
+    rb"\x80[\2-\5]|\x93NUMPY": f"a Python pickle or a numpy array; {_AS_CSV}",
+    rb"ARROW1\0|FEA1": f"an Arrow or Feather file; {_AS_CSV}",
+    rb"SQLite format 3\0|\x89HDF|MATLAB \d|<stata_dta>|\$FL[23]@": f"a database or the like; {_AS_CSV}",
+}
+_TEXT = {
+    rb"<(?s:.{0,1000}?<)??gexf[\s>]": "GEXF; in Gephi, export it as GraphML",
+    rb"(?i)<(?:!doctype|!--|html|head|body|\?xml)": "a web page or XML, not data that CAP reads",
+    rb"(?:c\b[^\n]*+\n)*+p [a-z]+ \d+ \d+": "PACE; delete its c and p lines, and give --format sets",
+    rb"(?:strict )?(?:di)?graph\b[^\n{,]*\{": f"Graphviz's DOT; {_BY_NETWORKX.format('nx_pydot.read_dot')}",
+    rb"#[^\n]*\n# GMT \w{3} |\.adjlist": f"an adjacency list; {_BY_NETWORKX.format('read_adjlist')}",
+    rb"(?:[^\t\n,]+[\t ](?:pp|pd|pr|gl)[\t ][^\n]+\n){3}|\.sif": (
+        "Cytoscape's SIF, in which a line may have several targets; export the network as GraphML"
+    ),
+    rb'\{(?s:(?=.*"(?:nodes|elements)"\s*:\s*[\[{]\s*[{"])|\s*"directed")': (
+        f"node-link JSON; {_BY_NETWORKX.format('node_link_graph')}"
+    ),
     rb"\S+ \S+ \S+ (?:\S+ )?\[\d\d/\w{3}/\d{4}:\d\d:\d\d:\d\d [+-]\d{4}\] \"": (
         "an Apache or nginx access log; export a CSV with columns for the time, the client and the path"
     ),
@@ -23,17 +48,21 @@ _EXPORTS = {
     ),
     rb"TY  - |PMID- ": "a RIS or PubMed file; export a CSV, with a column of authors and one of years",
 }
-_HEAD_BYTES = 1 << 13
+_HEAD_BYTES, _MATRIX_BYTES = 1 << 13, 1 << 20
+_ZERO = re.compile(r"0(?:\.0*)?(?:e\+00)?|FALSE|False")
+_ONE = re.compile(r"1(?:\.0*)?(?:e\+00)?|TRUE|True")
+
+
+def refuse_binary(document: Document) -> None:
+    """Raise if the bytes, which are not yet decoded, are in a known format that is no text."""
+    _refuse_known(document, document.data[:_HEAD_BYTES], _BINARY)
 
 
 def refuse_unsupported(document: Document, options: Options) -> None:
-    """Raise, with a way to convert it, if the text is in a known format that is no table."""
-    head = document.data[:_HEAD_BYTES].lstrip()
+    """Raise if text that no reader has recognised is in a known format that is no table of events."""
     # A user who numbers the columns has looked at the file, and may well want two fields of a log.
-    by_number = options.members is not None and not names_asked_for(options)
-    for start, advice in _EXPORTS.items():
-        if re.match(start, head) and not by_number:
-            raise InputError(f"{document.source}: this is {advice}")
+    if options.members is None or names_asked_for(options):
+        _refuse_known(document, document.data[:_HEAD_BYTES].lstrip(), _TEXT)
     if is_json(document.data):
         if isinstance(parse_json(document.data, document.source), list):
             raise InputError(
@@ -41,5 +70,39 @@ def refuse_unsupported(document: Document, options: Options) -> None:
             )
         raise InputError(
             f"{document.source}: the JSON has neither HIF's 'incidences' nor XGI's 'edge-dict'; "
-            "if each line is one event, give --format jsonl"
+            "if this one object is one event, give --format jsonl"
         )
+    if options.members is None and not document.is_live and _is_matrix(document.data[:_MATRIX_BYTES]):
+        raise InputError(f"{document.source}: this is an adjacency or incidence matrix; {_AS_PAIRS}")
+
+
+def _refuse_known(document: Document, head: bytes, signatures: dict[bytes, str]) -> None:
+    for start, advice in signatures.items():
+        if re.match(start, head) or re.fullmatch(start, document.suffix.encode()):
+            raise InputError(f"{document.source}: this is {advice}")
+
+
+def _is_matrix(head: bytes) -> bool:
+    """Apart from labels above and at the left, it is all 0 and 1, or square with zeros on its diagonal."""
+    lines = [
+        line
+        for line in head.decode(errors="ignore").split("\n", 200)[:-1]
+        if line.strip() and line[0] not in "#%"
+    ]
+    marks = r"\s*[,;\t]\s*" if lines and re.search("[,;\t]", lines[-1]) else r"\s+"
+    rows = [[cell.strip('"') for cell in re.split(marks, line.strip())] for line in lines]
+    if len(rows) < 3 or usual_members(list(map(plain_name, rows[0]))[1:]):
+        return False
+    top, *below = rows
+    labels = [row[0] for row in below]
+    if len(labels) > 2 and top[len(top) + 1 - len(below[0]) :][: len(labels)] == labels:
+        return True  # the rows are named as the columns are
+    for body in (rows, below, [row[1:] for row in below if len(row) > 4]):
+        if len(body) > 1 and len({len(row) for row in body}) == 1 and len(body[0]) > 2:
+            is_binary = all(_ZERO.fullmatch(cell) or _ONE.fullmatch(cell) for row in body for cell in row)
+            is_square = len(body[0]) > 3 and len(body) in (len(body[0]), 200) and len(body) <= len(body[0])
+            if is_binary or (
+                is_square and all(_ZERO.fullmatch(row[place]) for place, row in enumerate(body))
+            ):
+                return True
+    return False

@@ -14,9 +14,8 @@ from cap.io.formats.sets import set_records
 from cap.io.table.body import DelimitedText
 from cap.io.table.edge_lists import delimited_reader
 from cap.io.table.records import Records
-from cap.io.table.row_values import reject_matches
 from cap.io.table.table_events import all_records, table_events
-from cap.io.text.sheets import ROUNDED_NUMBER, Sheet, read_sheet
+from cap.io.text.sheets import Sheet, read_sheet
 from cap.io.values.amount_text import AS_TYPED
 
 
@@ -37,9 +36,6 @@ def read(document: Document, options: Options) -> Events:
 def _with_cell_types(records: Records, sheet: Sheet) -> Records:
     """Add what the workbook knows of its cells to the CSV that was made of them."""
     table, roles = records.table, records.roles
-    fault = "is an id of over 15 digits, which a spreadsheet rounds; import its column again, as text"
-    for column in [*roles.members, *roles.event]:
-        reject_matches(table.column(column), "+", ROUNDED_NUMBER, fault, records.bad)
     if roles.weight is None:
         return records
 

@@ -21,7 +21,6 @@ from cap.io.table.typed_columns import plain_column
 from cap.io.text.decoding import line_at
 
 _COMMENT = re.compile(rb"(?m)^ *#(?:fields[^\n]|[^\n]*)")
-_HOSTS = ["id.orig_h", "id.resp_h"]
 
 
 class ZeekLog:
@@ -41,10 +40,10 @@ class ZeekLog:
             line.split(fields[1].decode())
             for line in (fields[2].decode().strip(), _setting(head, "types", ""))
         )
-        self._sets = {place for place, kind in enumerate(types) if kind.startswith(("set[", "vector["))}
+        self._sets = {
+            place for place, kind in enumerate(types) if kind.startswith(("set[", "table[", "vector["))
+        }
 
-        if options.members is None and set(_HOSTS) <= set(names):
-            options = replace(options, members=_HOSTS)
         header_line = line_at(document.data, fields.start())
         options = replace(options, header=header_line, delimiter=self._delimiter.decode())
         start = replace(document, data=self._as_table(document.data[: fields.end()]))

@@ -21,7 +21,7 @@ _READ_BYTES, _READS_AHEAD = 1 << 16, 32
 _LONGEST_LINE = 4_000_000
 _MARK_BYTES = 256
 _TOO_LONG = unreadable(f"the line is longer than the limit, {_LONGEST_LINE:,} characters")
-_PACKED = (b"\x1f\x8b", b"PK\x03\x04", b"BZh9", b"\xfd7zXZ", b"PAR1\x15", b"\x89CAPSTRM")
+_PACKED = (b"\x1f\x8b", b"PK\x03\x04", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"PAR1\x15", b"\x89CAPSTRM")
 
 
 @dataclass

@@ -20,6 +20,7 @@ _FAR = 1000
 """Past this many windows, fewer events are needed to refute a jump."""
 _CONFIRMING_EVENTS = 10
 _MOST_NOTES = 100
+MOST_SET_ASIDE = 10_000
 
 
 class Consumer(Protocol):
@@ -54,11 +55,11 @@ class JumpGuard:
         self._jump: _Jump | None = None
         self._early: list[tuple[Time, int, LiveEvents]] = []
         """A heap of the events that are set aside until the clock reaches them."""
-        self._notes = 0
+        self._notes = self._dropped = 0
 
     @property
     def set_aside(self) -> int:
-        return len(self._early)
+        return len(self._early) + self._dropped
 
     @property
     def is_judging(self) -> bool:
@@ -71,11 +72,17 @@ class JumpGuard:
             list(map(stored_number, self._gaps)),
             [stored_events(event) for _, _, event in self._early],
         )
-        return {"now": stored_number(self._now), "gaps": gaps, "early": early, "notes": self._notes}
+        return {
+            "now": stored_number(self._now),
+            "gaps": gaps,
+            "early": early,
+            "notes": self._notes,
+            "dropped": self._dropped,
+        }
 
     def restore(self, data: Data) -> None:
         """Fill a new guard from `as_data`."""
-        self._now, self._notes = exact_number(data["now"]), data["notes"]
+        self._now, self._notes, self._dropped = exact_number(data["now"]), data["notes"], data["dropped"]
         self._gaps.extend(map(exact_number, data["gaps"]))
         self._early = [(event.times[0], event.lines[0], event) for event in map(exact_events, data["early"])]
 
@@ -169,6 +176,14 @@ class JumpGuard:
                 heapq.heappush(self._early, (event.times[0], event.lines[0], event))
             else:
                 others.append(event)
+        if len(self._early) > MOST_SET_ASIDE:  # a device with a wrong clock never stops sending them
+            log.warning(
+                "%s: over %s events lie far ahead; the farthest are dropped",
+                self._source,
+                f"{MOST_SET_ASIDE:,}",
+            )
+            kept = heapq.nsmallest(MOST_SET_ASIDE // 2, self._early)
+            self._early, self._dropped = kept, self._dropped + len(self._early) - len(kept)
         self._jump = None
         self._now = others[0].times[0] if jump.before is None else jump.before
         return others

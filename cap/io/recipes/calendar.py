@@ -111,7 +111,7 @@ def _bins(events: Events, options: Options) -> tuple[Bins | None, Array]:
         raise events.origin.error(
             row,
             f"this event's rows run from {readable(events.times[row])} to {readable(events.ends[row])}, "
-            f"across bins; if its id is used again, add {flag('event')} with the column of dates",
+            f"across bins; {flag('split_events', True)} makes it an event in each",
         )
     return replace(cut, times=cut.times[: len(bins)]), bins
 

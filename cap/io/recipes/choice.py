@@ -19,6 +19,7 @@ _OPTIONS_OF_SOME_RECIPES = {
     "repeats": ("calendar", "sliding"),
     "weight": ("calendar",),
     "first_bin": ("calendar",),
+    "split_events": ("calendar",),
     "drop_unmatched": ("signed",),
 }
 

@@ -119,7 +119,7 @@ class DelimitedText:
                 cause = f"the row has {block.sizes[row]:,} cells; the limit is {MOST_CELLS:,}"
                 raise InputError(f"{self.source}, {self.unit} {block.lines[row]}: {cause}")
             if commented:
-                comments, like_data = _comments(block, layout, self.options)
+                comments, like_data = _comments(block, layout)
                 hidden += block.lines[like_data].tolist()
                 block = block.keep(np.flatnonzero(~comments))
             if len(block.sizes):
@@ -160,12 +160,12 @@ def blank_names(count: int) -> list[str]:
     return ["" for _ in range(count)]
 
 
-def _comments(block: Block, layout: Layout, options: Options) -> tuple[Array, Array]:
+def _comments(block: Block, layout: Layout) -> tuple[Array, Array]:
     """Which rows are comments, and which of those could be data about hashtags."""
     first = block.column(0)
     marked, tag = matches(first, "^[#%]"), matches(first, r"^[#%][\pL\d]")
     marked &= block.codes[block.bounds[block.firsts] + 1] != ord('"')
-    if options.format == "sets":
+    if layout.has_hashtags:
         marked &= ~tag
     elif (layout.header and layout.first_line > layout.header_line + 1) or layout.delimiter == SPACES:
         marked &= ~tag | (layout.header is None)

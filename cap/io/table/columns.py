@@ -25,6 +25,7 @@ _EVENT_NAMES = [
     *_with("id no number", "receipt invoice transaction order"),
 ]
 _PAIR_NAMES = ("source target", "src dst", "from to", "u v", "node1 node2", "fromnodeid tonodeid")
+_ZEEK_HOSTS = "idorigh idresph"
 _LAST_PAIR_NAMES = ("sourceid targetid", "sender receiver", "sender recipient", "i j")
 _USUAL_NAMES = {
     *(*TIME_NAMES, *WEIGHT_NAMES, *_MEMBER_NAMES, *_LIST_NAMES, *_EVENT_NAMES),
@@ -33,7 +34,7 @@ _USUAL_NAMES = {
 # Without these words, the names of columns that hold one kind of thing are equal or empty.
 _DIRECTIONS = re.compile(
     r"\d+|\b(?:\w|ids?|name|from|to|cc|bcc|src|dst|source|target|dest|destination|origin|start|end|first|second"
-    r"|left|right|head|tail|sender|receiver|recipients?|parent|child|home|away|winner|loser|citing|cited"
+    r"|left|right|head|tail|sender|receiver|recipients?|orig|resp|parent|child|home|away|winner|loser|citing|cited"
     r"|caller|callee|follower|followee|payer|payee|fromnodeid|tonodeid|sourceid|targetid)\b"
 )
 
@@ -81,7 +82,7 @@ def names_asked_for(options: Options) -> list[str]:
 
 def usual_members(names: Sequence[str]) -> list[int]:
     """Where plain names call for the members; nowhere if they do not."""
-    for wanted in (*_LIST_NAMES, *_PAIR_NAMES, *_MEMBER_NAMES, *_LAST_PAIR_NAMES):
+    for wanted in (_ZEEK_HOSTS, *_LIST_NAMES, *_PAIR_NAMES, *_MEMBER_NAMES, *_LAST_PAIR_NAMES):
         if set(wanted.split()) <= set(names):
             return [names.index(name) for name in wanted.split()]
     return []
@@ -120,7 +121,11 @@ def named_roles(header: Sequence[object], place: str, options: Options) -> Roles
         raise InputError(
             f"{place}: name the members column with {flag('members')}; the columns are {_listing(header)}"
         )
-    if "members" not in given and len(rivals := [name for name in free if name in _LIST_NAMES]) > 1:
+    if (
+        "members" not in given
+        and len(members) == 1
+        and len(rivals := [name for name in free if name in _LIST_NAMES]) > 1
+    ):
         raise InputError(
             f"{place}: {' and '.join(rivals)} could each be the members; choose with {flag('members')}"
         )

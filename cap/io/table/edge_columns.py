@@ -23,7 +23,8 @@ _KINDS = {
 }
 _SAMPLE_ROWS = 20_000
 _MOST_GUESSED = 12
-_ADVICE = "name the columns with --members and --time, or give --format sets if each line is one edge"
+AS_SETS = "give --format sets if each line is one edge, but not if it lists a vertex's neighbours"
+_ADVICE = f"name the columns with --members and --time, or {AS_SETS}"
 
 
 class Sample:
@@ -135,8 +136,8 @@ def _check_members(
     if len(numeric) > 2 or any(sample.overlap(members, column) > 0.1 for column in words):
         raise sample.refusal(unknown)
     if numeric and _holds_further_members(sample, members, numeric[0]):
-        note = "%s: column %d holds the same ids as the members; if each line is one edge, give --format sets"
-        log.warning(note, sample.source, numeric[0] + 1)
+        note = "%s: column %d holds the same ids as the members; %s"
+        log.warning(note, sample.source, numeric[0] + 1, AS_SETS)
 
 
 def _time_comes_first(sample: Sample) -> bool:

@@ -15,7 +15,7 @@ from cap.io.base.messages import log
 from cap.io.base.options import Options
 from cap.io.table.body import Body, DelimitedText
 from cap.io.table.columns import Roles
-from cap.io.table.edge_columns import Sample, unnamed_roles
+from cap.io.table.edge_columns import AS_SETS, Sample, unnamed_roles
 from cap.io.table.headed_tables import HeadedTable
 from cap.io.table.records import LineReader, Records
 from cap.io.table.table import Table
@@ -51,9 +51,9 @@ class EdgeList:
             table = replace(table, usual_decimal=".")
         self._refuse_unannounced_signs(table)
         sizes, bad = body.gathered("sizes"), new_bad_rows(table.origin, table.rows, self._options)
-        bad.reject(
-            (sizes < self._least_size) | (sizes > self._most_size), lambda row: self._misfit(sizes[row])
-        )
+        misfits = (sizes < self._least_size) | (sizes > self._most_size)
+        # Many rows of other lengths are edges of other sizes, and leaving them out would change the answer.
+        bad.reject(misfits, lambda row: self._misfit(sizes[row]), advise_skipping=misfits.mean() < 0.05)
         return Records(table, self._roles, bad, self._options)
 
     def _settle(self, body: Body) -> tuple[Body, Roles]:
@@ -101,7 +101,7 @@ class EdgeList:
         if self._ragged:
             return f"expected {self._least_size} columns or more, found {size}"
         cause = f"expected {len(self._names)} columns as in other rows, found {size}"
-        return cause if self._text.is_live else f"{cause}; if each line is one edge, give --format sets"
+        return cause if self._text.is_live else f"{cause}; {AS_SETS}"
 
     def _refuse_unannounced_signs(self, table: Table) -> None:
         if (column := self._maybe_signs) is None:

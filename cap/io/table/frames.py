@@ -18,6 +18,10 @@ def read_frame(frame: Any, options: Options) -> Events:
     import pandas as pd
 
     source = "the DataFrame"
+    if type(frame).__name__ == "Series":
+        raise TypeError(
+            "the events must be a DataFrame, not a Series; in pandas, call its reset_index() first"
+        )
     if not isinstance(frame, pd.DataFrame):
         if not hasattr(frame, "__arrow_c_stream__"):
             lazy = "; call its collect() first" if hasattr(frame, "collect") else ""
@@ -33,6 +37,10 @@ def read_frame(frame: Any, options: Options) -> Events:
 
     def column(place: int) -> Cells:
         series = frame.iloc[:, place]
+        if isinstance(series.dtype, pd.SparseDtype):
+            series = series.sparse.to_dense()
+        elif isinstance(series.dtype, pd.CategoricalDtype) and series.cat.categories.dtype.kind == "O":
+            series = pd.Series(series.array.astype(series.cat.categories.dtype))  # Arrow holds one type only
         if isinstance(series.dtype, pd.PeriodDtype):
             series = series.dt.start_time
         return from_objects(series.tolist(), origin) if series.dtype == object else pa.array(series)

@@ -39,9 +39,11 @@ def holds_one_member_a_row(table: Table, roles: Roles) -> bool | None:
     return True
 
 
-def event_numbers(table: Table, roles: Roles) -> tuple[Array, Array]:
-    """Each row's event, numbered as they first appear, and each event's first row."""
-    keys = [table.column(column) for column in roles.event]
+def event_numbers(table: Table, roles: Roles, bins: Array | None) -> tuple[Array, Array]:
+    """Each row's event, numbered as they appear, and each event's first row. No event spans two `bins`."""
+    keys = [table.column(column) for column in roles.event] + (
+        [] if bins is None else [arrow.from_numpy(bins)]
+    )
     if any(pa.types.is_nested(cells.type) for cells in keys):
         raise table.origin.error(0, f"an event id must be one value, not a list; check {flag('event')}")
     numbers, *others = (arrow.encoded(cells)[1] for cells in keys)
@@ -64,6 +66,8 @@ def event_times(
     if np.array_equal(earliest[numbers], times):
         return earliest, None
     np.minimum.at(earliest, numbers, times)
+    if options.split_events:
+        return earliest, None
     np.maximum.at(latest, numbers, times)
     spans, source = latest - earliest, table.origin.source
     if times.dtype.kind == "M":
@@ -81,9 +85,8 @@ def event_times(
     cause = f"event {name} had another time before (its rows run from {span})"
     if options.event is None:
         by_id, by_time = (_event_option(table, column) for column in (roles.event[0], roles.time or 0))
-        raise table.origin.error(
-            row, f"{cause}; give {by_id} {by_time} if ids are used again, or else {by_id}"
-        )
-    note = "%s; if ids are used again, add %s with the column of dates"
-    log.warning(note, table.origin.error(row, cause), flag("event"))
+        advice = f"give {flag('split_events', True)} for an event per bin, {by_id} {by_time} for one per time"
+        raise table.origin.error(row, f"{cause}; {advice}, or {by_id} for one in all")
+    note = "%s; if ids are used again, %s makes an event for each bin"
+    log.warning(note, table.origin.error(row, cause), flag("split_events", True))
     return earliest, np.where(long, latest, earliest)

@@ -27,6 +27,8 @@ _DELIMITERS = ",;\t| "
 _HEAD_LINES = 40
 _HEAD_BYTES = 1 << 18
 _NOTES = re.compile(rb"(?:[ \t]*+(?:(?:[#%](?![,;\t|])|sep=)[^\n]*+)?\n)*+")
+_NOTES_BESIDE_TAGS = re.compile(rb"(?:[ \t]*+(?:(?:#(?![\w\x80-\xff,;\t|])|%|sep=)[^\n]*+)?\n)*+")
+_TAG = re.compile(r"#[^\W\d]\w*$")
 _COMMENT = re.compile(r"[#%].|sep=", re.DOTALL)
 _VALUE = re.compile(f"{NUMBER}|{DATE}")
 _NUMBERS = re.compile(r"[\d\s.eE+-]+")
@@ -45,6 +47,8 @@ class Layout:
     header_line: int = 0
     first_line: int = 1
     """Where the rows start."""
+    has_hashtags: bool = False
+    """Whether a line such as #tag is a row, and not a comment."""
 
 
 def find_layout(text: bytes, source: str, options: Options) -> Layout:
@@ -56,7 +60,7 @@ def find_layout(text: bytes, source: str, options: Options) -> Layout:
         return found
     if not head.lines:
         raise InputError(f"{source}: the file holds no data")
-    plain = Layout(head.plain_delimiter(source), first_line=head.first_line)
+    plain = Layout(head.plain_delimiter(source), first_line=head.first_line, has_hashtags=head.has_hashtags)
     if options.header == 0 or options.format not in (None, "table"):
         return plain
     if found := head.commented_header(plain):
@@ -85,7 +89,12 @@ class _Head:
 
     def __init__(self, text: bytes, options: Options) -> None:
         self._text, self._options = text, options
-        notes = None if options.format == "sets" else _NOTES.match(text)
+        self.has_hashtags = options.format == "sets" or _has_hashtags(text)
+        notes = (
+            None
+            if options.format == "sets"
+            else (_NOTES_BESIDE_TAGS if self.has_hashtags else _NOTES).match(text)
+        )
         start = notes.end() if notes else 0
         self._comments = text[:start].decode().split("\n")
         self.first_line = len(self._comments)
@@ -99,12 +108,16 @@ class _Head:
         self._rows: dict[str, list[Row]] = {}
 
     def _is_comment(self, line: str) -> bool:
-        return bool(re.match(r"[#%](?!\w)" if self._options.format == "sets" else r"[#%](?![,;\t|])", line))
+        return bool(re.match(r"[#%](?!\w)" if self.has_hashtags else r"[#%](?![,;\t|])", line))
 
     def rows(self, delimiter: str) -> list[Row]:
         if delimiter not in self._rows:
             rows = sample_rows(self._start, delimiter, self.first_line)
-            uncommented = [(line, cells) for line, cells in rows if not _COMMENT.match(cells[0])]
+            uncommented = [
+                (line, cells)
+                for line, cells in rows
+                if not _COMMENT.match(cells[0]) or (self.has_hashtags and _TAG.match(cells[0]))
+            ]
             self._rows[delimiter] = uncommented or rows or [(1, [""])]
         return self._rows[delimiter]
 
@@ -125,7 +138,7 @@ class _Head:
             return found, len(cells) > 1, mark != SPACES, len(cells)
 
         best = max(splits, key=merit)
-        return Layout(best, splits[best], number, number + 1)
+        return Layout(best, splits[best], number, number + 1, self._options.format == "sets")
 
     def named_header(self) -> Layout | None:
         """The row that names the members column. A title or a row of data may seem to do so too."""
@@ -218,7 +231,7 @@ class _Head:
         if separators := listed(self._options.separator):
             first = unescaped(separators[0])
             return first if len(separators) == 1 and len(first) == 1 else "\n"
-        if all(re.fullmatch(r"[\[{(<].*[\]})>]", line) for line in self.lines):
+        if all(re.fullmatch(r"[\[{(<].*[\]})>]|\w+\(.*\)", line) for line in self.lines):
             return "\n"
         bare = re.sub(rb'"[^"\n]*"|(?m:^[ \t]*[#%]\W.*)', b"", self._text[: 1 << 24])
         marks = [mark for mark in "\t;,|" if ord(mark) in bare]
@@ -227,6 +240,22 @@ class _Head:
             raise InputError(f"{source}: it is unclear what separates the members; give {choices}")
         numeric = all(map(_NUMBERS.fullmatch, self.lines))
         return SPACES if not marks or (marks == ["\t"] and numeric) else marks[0]
+
+
+def _has_hashtags(text: bytes) -> bool:
+    """Whether lines that start with #word share names with other lines, and are no rows put out of use."""
+    lines = text[:_HEAD_BYTES].decode(errors="ignore").splitlines() if b"#" in text[:_HEAD_BYTES] else []
+    rows = [re.split(r"[\s,;|]+", line.strip()) for line in lines if not re.match(r"\s*(%|#\W|#?$)", line)]
+    uses, usual = Counter(cell for row in rows for cell in set(row)), _usual_size(list(enumerate(rows)))
+    return any(
+        uses[first] > 1
+        or any(_TAG.match(cell) or (uses[cell] > 1 and not _VALUE.search(cell)) for cell in rest)
+        for first, *rest in rows
+        if _TAG.match(first)
+        and first[1:] not in uses
+        and len(rest) + 1 == usual
+        and not any(map(is_usual_name, rest))
+    )
 
 
 def _usual_size(rows: list[Row]) -> int:

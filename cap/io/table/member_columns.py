@@ -6,15 +6,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cap.containers import ROUNDED_ID
 from cap.io.base import arrow
 from cap.io.base.arrays import Array, first_true
 from cap.io.base.arrow import is_text
 from cap.io.base.messages import log, quoted
-from cap.io.base.options import Options, flag, listed
+from cap.io.base.options import NOTHING, Options, flag, listed
 from cap.io.table.columns import Roles, one_kind
 from cap.io.table.table import Table
 from cap.io.values import members
-from cap.io.values.vertices import BLANK, distinct_members, member_names, number_vertices
+from cap.io.values.vertices import BLANK, are_rounded, distinct_members, member_names, number_vertices
 from cap.limits import MAX_RANK
 from cap.stream import Label
 
@@ -45,15 +46,20 @@ def row_members(
     for column in roles.members:
         cells, reading = table.column(column), "members"
         rows = np.arange(table.rows, dtype=np.int32)
-        if is_text(cells) and (separators or is_list):
+        is_one_unless_listed = False
+        if is_text(cells) and separators != [NOTHING]:
+            cells, is_one_unless_listed = members.as_plain_lists(cells, table.origin)
+        if is_text(cells) and (separators or is_list or members.has_lists(cells)):
             cells = cells if table.untyped else pc.utf8_trim_whitespace(cells)
             if separators:
                 splitting = members.given_splitting(cells, separators)
-            elif settled is not None:
+            elif is_list and settled is not None:
                 splitting = settled
+            elif is_one_unless_listed or not is_list:
+                splitting = members.MemberNotation(bracketed=True)
             else:
                 splitting = members.evident_splitting(cells, table.origin, by_spaces=not roles.singular)
-                settled = splitting if splitting.splits else None
+            settled = splitting if is_list and not separators and splitting.splits else settled
             rows, distinct, found = splitting.apply(cells)
             reading = f"members, {splitting}"
         else:
@@ -64,6 +70,8 @@ def row_members(
             else:
                 reading = "one member"
             distinct, found = distinct_members(cells, rows, table.origin)
+        if (rounded := first_true(are_rounded(distinct))) is not None:
+            raise table.origin.error(rows[found == rounded][0], f"{quoted(distinct[rounded])} {ROUNDED_ID}")
         if len(distinct) > 2 * MAX_RANK and len(rows) > table.rows:
             _refuse_huge_rows(rows, found, table)
         owners.append(rows)

@@ -1,11 +1,13 @@
 """From a table's cells to each row's time, weight, sign and members. All tables come through here."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cap.containers import ROUNDED_ID
 from cap.errors import InputError
 from cap.io.base import arrow
 from cap.io.base.amounts import Amounts
@@ -24,6 +26,7 @@ from cap.io.values.amount_text import Notation
 from cap.io.values.conventions import Conventions
 from cap.io.values.members import MemberNotation
 from cap.io.values.times import Times, parse_times, tidied
+from cap.io.values.vertices import PLACEHOLDERS, are_rounded
 from cap.io.values.weights import parse_weights
 
 CLOCK = r"^\d\d?:\d\d"
@@ -128,13 +131,21 @@ def _reject_unreadable(table: Table, roles: Roles, bad: BadRows) -> None:
         cells = table.column(column)
         if table.may_be_unreadable:
             _reject_unreadable_cells(cells, bad)
-        reject_matches(
-            cells, "#", _ERROR_VALUE, "is a spreadsheet's error, not a name; mend its formula", bad
-        )
+        if (texts := _texts_with(cells, "#")) is not None:
+            _reject_error_values(texts, bad)
         if column in roles.event:
-            bad.reject(is_blank(cells), lambda _: "the event id is missing")
+            _reject_unfit_ids(cells, bad)
         elif roles.complete:
             bad.reject(is_blank(cells), lambda _: "a vertex is missing")
+
+
+def _reject_unfit_ids(ids: Cells, bad: BadRows) -> None:
+    """All rows that lack their id, or whose ids were rounded alike, would become one large event."""
+    bad.reject(is_blank(ids), lambda _: "the event id is missing")
+    if is_text(ids):
+        missing = matches(ids, rf"^\s*(?:{'|'.join(map(re.escape, PLACEHOLDERS))})?\s*$")
+        bad.reject(missing, lambda row: f"the event id is missing ({quoted(ids[row])})")
+    bad.origin.refuse(are_rounded(ids), lambda row: f"{quoted(ids[row])} {ROUNDED_ID}")
 
 
 def _reject_unreadable_cells(cells: Cells, bad: BadRows) -> None:
@@ -142,10 +153,9 @@ def _reject_unreadable_cells(cells: Cells, bad: BadRows) -> None:
         bad.reject(has(texts, UNREADABLE), lambda row: unreadable_cause(texts[row].as_py()))
 
 
-def reject_matches(cells: Cells, mark: str, pattern: str, fault: str, bad: BadRows) -> None:
-    """Every match of the pattern holds `mark`, which is much quicker to look for."""
-    if (texts := _texts_with(cells, mark)) is not None:
-        bad.reject(matches(texts, pattern), lambda row: f"{quoted(texts[row])} {fault}")
+def _reject_error_values(texts: Cells, bad: BadRows) -> None:
+    fault = "is a spreadsheet's error, not a name; mend its formula"
+    bad.reject(matches(texts, _ERROR_VALUE), lambda row: f"{quoted(texts[row])} {fault}")
 
 
 def _texts_with(cells: Cells, mark: str) -> Cells | None:

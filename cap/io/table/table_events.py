@@ -7,6 +7,8 @@ from cap.io.base.arrays import Rows
 from cap.io.base.bad_rows import BadRows
 from cap.io.base.document import Document
 from cap.io.base.events import Events, InputRows
+from cap.io.base.options import flag
+from cap.io.recipes.bins import cut_into_bins
 from cap.io.table.grouping import event_numbers, event_times
 from cap.io.table.records import LineReader, Records
 from cap.io.table.row_values import read_values
@@ -26,15 +28,20 @@ def table_events(records: Records) -> Events:
     values = read_values(records, Conventions()) if records.table.rows else None
     if values is None:
         raise InputError(f"{records.table.origin.source}: there are no events")
+    options = records.options
+    if options.split_events and not values.roles.event:
+        raise InputError(f"{values.table.origin.source}: {flag('split_events', True)} needs {flag('event')}")
     values.say_how_read()
     table, roles, members = values.table, values.roles, values.members
     times, signs, weights = values.times, values.signs, values.weights
     origin, owners, count, ends = table.origin, members.rows, table.rows, None
     numbers = np.arange(count, dtype=np.int32)
     if roles.event:
-        numbers, firsts = event_numbers(table, roles)
+        cut = cut_into_bins(times, origin.source, options) if options.split_events and options.bin else None
+        times = cut.times if cut else times
+        numbers, firsts = event_numbers(table, roles, cut.numbers() if cut else None)
         if times is not None:
-            times, ends = event_times(table, roles, times, numbers, firsts, records.options)
+            times, ends = event_times(table, roles, times, numbers, firsts, options)
         if weights is not None:
             weights = event_weights(weights, numbers, firsts, origin)
         origin, owners, count, signs = origin.take(firsts), numbers[owners], len(firsts), None
@@ -50,5 +57,5 @@ def table_events(records: Records) -> Events:
         signs=signs,
         weights=weights,
         rows=InputRows(records.table.origin, numbers, records.table.as_written),
-        recipe=records.options.recipe or "calendar",
+        recipe=options.recipe or "calendar",
     )

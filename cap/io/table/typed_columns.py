@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from cap.containers import ROUNDED_ID
 from cap.errors import InputError
 from cap.io.base.arrow import TEXT, Cells
 from cap.io.base.bad_rows import BadRows
@@ -138,6 +139,8 @@ def _names(values: list[Any], origin: Origin) -> list[Label | None]:
         elif isinstance(value, int | np.integer) or (
             isinstance(value, float | np.floating) and value.is_integer()
         ):
+            if not isinstance(value, int | np.integer) and np.spacing(abs(value)) > 1:
+                raise origin.error(row, f"{quoted(value)} {ROUNDED_ID}")
             names.append(int(value))
         elif _is_missing(value):
             names.append(None)

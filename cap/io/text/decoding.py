@@ -12,7 +12,7 @@ from cap.errors import InputError
 UNREADABLE = "\0"
 STRAY_QUOTE = UNREADABLE + "22"
 
-_MARKUP = re.compile(rb"(?:\xef\xbb\xbf)?\s*<(?:!doctype|!--|html|head|body|\?xml)", re.IGNORECASE)
+_MARKUP = re.compile(rb"(?:\xef\xbb\xbf)?\s*<(?:!doctype|!--|html|head|body|\?xml|gexf)", re.IGNORECASE)
 _MARKS = {
     codecs.BOM_UTF8: "utf-8",
     codecs.BOM_UTF32_LE: "utf-32",
@@ -42,8 +42,6 @@ def encoding_of(start: bytes, given: str | None) -> str:
 
 def marked_text(data: bytes, source: str, encoding: str | None) -> bytes:
     """Decode by the byte-order mark, else by `encoding`, else as UTF-8; a code page is never guessed."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{source}: this is an old or a locked workbook; save it as CSV or xlsx")
     encoding = encoding_of(data, encoding)
     if not re.fullmatch(r"utf.?(16|32).*", encoding, re.IGNORECASE):
         data = without_padding(data)

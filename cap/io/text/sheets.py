@@ -18,8 +18,6 @@ from cap.errors import InputError
 from cap.io.base.messages import as_input_error, quoted
 from cap.io.text.decoding import unreadable, visible_form
 
-ROUNDED_NUMBER = r"(?:^| )-?\d(?:\.\d+)?E\+\d\d+(?:$| )"
-"""How a number is written here if it is too long for the 15 digits that spreadsheets keep."""
 
 _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 

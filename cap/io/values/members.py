@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cap.errors import InputError
-from cap.io.base.arrays import Array, first_true
+from cap.io.base.arrays import Array
 from cap.io.base.arrow import (
     TEXT,
     Cells,
@@ -37,6 +37,15 @@ _BREAK = "\x1f"
 _ANGLED = r"^(?:<[^<>]+>\s*)+$"
 _BRACKETED = r"(?s)^(?:\[.*\]|\{.*\}|\(.*,.*\))$"
 _NESTED = r"""^[\[(]\s*[\[{(]|^\{\s*(?:'[^']*'|"[^"]*")\s*:"""
+_SURE_LIST = r"""(?s)^(?:[\[{(]\s*['"].*[\]})]|\[[\d\s,]*\])$"""
+_R_LIST = r"""^(?:(?:c|list)\(.*[",].*\)|(?:character|integer|numeric|logical|factor)\(0\))$"""
+_CALLS = {
+    r"^(?:(?:character|integer|numeric|logical|factor)\(0\)|(?:list|set|frozenset)\(\))$": "",
+    r"(?s)^(?:frozenset|array)\(([\[{].*[\]}])(?:,\s*dtype=.*)?\)$": r"\1",
+    r"""(?s)^(?:(?:c|list)\((.*[",].*)\)|(?:WrappedArray|ArraySeq)\((.*)\))$""": r"[\1\2]",
+    r"""([\[{(,]\s*)np\.\w+\(('(?:[^'\\]|\\.)*'|[^()]*)\)""": r"\1\2",  # as numpy 2 shows its scalars
+    r"""([\[,]\s*)[\w.]+ = (")""": r"\1\2",  # the names of an R vector's items
+}
 _STRING = r"""'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)\""""
 _INITIALS = r"^(?:(?:\p{Lu}\p{Ll}?\.[ -]?)+\p{Lu}?|[JS]r\.?|II|III)$"
 _BARE_INITIALS = r"^(?:[^,]*\p{Ll}, ?\p{Lu}{1,3}(?:, ?|$))+$"
@@ -76,7 +85,7 @@ class MemberNotation:
         own = "".join(mark for mark in self.marks if mark != " ")
         foreign = matches(cells, f"[{''.join(mark for mark in '|;,' if mark not in own)}]")
         if self.angled or self.bracketed:
-            foreign &= ~matches(cells, r"^[\[{(<]")
+            foreign &= ~matches(cells, r"^(?:[\[{(<]|\w+\()")
         if own:
             foreign &= ~matches(cells, f"[{own}]")
         return foreign
@@ -119,7 +128,30 @@ class MemberNotation:
 def given_splitting(cells: Cells, separators: Sequence[str]) -> MemberNotation:
     """The notation that --separator asks for."""
     marks = [unescaped(mark) for mark in separators if mark != NOTHING]
-    return MemberNotation(marks, angled=bool(marks) and _has_angled_lists(cells))
+    return MemberNotation(marks, bool(marks) and _has_angled_lists(cells), bool(marks) and has_lists(cells))
+
+
+def as_plain_lists(cells: Cells, origin: Origin) -> tuple[Cells, bool]:
+    """With lists in brackets where R, Python or Spark wrote a call. Also says whether it was R.
+
+    R writes a list of one as that one, so its other cells must not be split.
+    """
+    if not present(cells, "[{("):
+        return cells, False
+    if is_r := bool(matches(cells, _R_LIST).any()):
+        cause = "is a range of R's; write the column with sapply(column, paste, collapse = '|')"
+        origin.refuse(matches(cells, r"^\d+:\d+$"), lambda row: f"{quoted(cells[row])} {cause}")
+    for call, plain in _CALLS.items() if present(cells, "(") else ():
+        cells = pc.replace_substring_regex(cells, call, plain)
+    fault = "holds lists or records, not names; keep only the names"
+    nested = matches(cells, _NESTED) & matches(cells, _BRACKETED) & matches(cells, "['\",]")
+    origin.refuse(nested, lambda row: f"{quoted(cells[row])} {fault}")
+    return cells, is_r
+
+
+def has_lists(cells: Cells) -> bool:
+    """Whether some cell is beyond doubt a list: brackets around quoted names, numbers or nothing."""
+    return bool(present(cells, "[{(")) and bool(matches(cells, _SURE_LIST).any())
 
 
 def evident_splitting(cells: Cells, origin: Origin, *, by_spaces: bool) -> MemberNotation:
@@ -134,10 +166,6 @@ def evident_splitting(cells: Cells, origin: Origin, *, by_spaces: bool) -> Membe
         lists = chosen & matches(cells, """^.\\s*['"]|,""")
         bracketed = bool(chosen[rest].all()) or 2 * lists.sum() > matches(cells, LIST_MARK).sum()
         bracketed |= bool((chosen & matches(cells, """^.\\s*['"]""")).any())
-        if bracketed and (row := first_true(matches(cells, _NESTED))) is not None:
-            raise origin.error(
-                row, f"{quoted(cells[row])} holds lists or records, not names; keep only the names"
-            )
         rest &= ~(chosen & bracketed)
     if not rest.all():
         cells, origin = picked(cells, rest), origin.take(np.flatnonzero(rest))

@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cap.io.base.arrays import Array, first_true
-from cap.io.base.arrow import TEXT, Cells, encoded, is_text
+from cap.io.base.arrays import Array
+from cap.io.base.arrow import TEXT, Cells, as_numpy, encoded, is_blank, is_text, matches, present
 from cap.io.base.events import Origin, ids_or_names
 from cap.io.base.messages import log, quoted
 from cap.io.text.decoding import visible_form
@@ -17,9 +17,11 @@ from cap.stream import Label
 
 BLANK = -1
 INTEGER_TAG = "\x01"
-_PLACEHOLDERS = frozenset(["NA", "N/A", "NULL", "null", "NaN", "nan", "None", r"\N"])
+PLACEHOLDERS = ("NA", "N/A", "NULL", "null", "NaN", "nan", "NaT", "None", "<NA>", r"\N")
+"""What other programs write for a missing value."""
+ROUNDED_TEXT = r"^-?(?:\d(?:[.,]\d+)?[eE]\+(?:1[1-9]|[2-9]\d)|(?:9\d{15}|\d{17,})\.0+)$"
+"""A long id as spreadsheets, pandas and R write a float."""
 _WHOLE_NUMBER = re.compile(r"(-?[0-9]+)(?:\.0+)?")
-_ROUNDED = re.compile(r"[1-9][.,][0-9]{1,5}E\+[0-9]{2}")
 
 
 def mixed_column(values: Sequence[Label | None]) -> Cells:
@@ -47,11 +49,9 @@ def distinct_members(members: Cells, rows: Array, origin: Origin) -> tuple[Cells
         )
     distinct, places = encoded(members)
     if not is_text(members) and not pa.types.is_integer(kind):
-        values = distinct.to_pylist()
-        unfit = np.array([not _is_missing(value) and not _is_whole(value) for value in values], bool)
-        if (member := first_true(unfit[places])) is not None:
-            cause = f"a member must be text or an integer, not {quoted(values[places[member]])}"
-            raise origin.error(int(rows[member]), cause)
+        unfit = np.array([not _is_missing(v) and v % 1 != 0 for v in distinct.to_pylist()], bool)[places]
+        cause = "a member must be text or an integer, not "
+        origin.take(rows).refuse(unfit, lambda member: cause + quoted(members[member]))
     return distinct, places
 
 
@@ -75,9 +75,14 @@ def _is_missing(value: Any) -> bool:
     return value is None or value != value
 
 
-def _is_whole(value: Any) -> bool:
-    """A float past 2**53 may stand for several ids."""
-    return bool((not isinstance(value, float) or abs(value) <= 2**53) and value == int(value))
+def are_rounded(ids: Cells) -> Array:
+    """Which ids have passed through a float that is too coarse to tell them from their neighbours."""
+    if pa.types.is_floating(ids.type):
+        with np.errstate(invalid="ignore"):
+            return np.asarray((np.spacing(np.abs(as_numpy(ids))) > 1) & ~is_blank(ids))
+    if is_text(ids) and present(ids, "+."):
+        return matches(pc.utf8_trim_whitespace(ids), ROUNDED_TEXT)
+    return np.zeros(len(ids), bool)
 
 
 def number_vertices(
@@ -114,13 +119,10 @@ def _without_decimal_points(columns: Sequence[list[Label | None]]) -> Sequence[l
 
 def _warn_of_odd_names(columns: Sequence[list[Label | None]], source: str) -> None:
     texts = {name for names in columns for name in names if isinstance(name, str)}
-    if placeholders := sorted(texts & _PLACEHOLDERS):
+    if placeholders := sorted(texts & {*PLACEHOLDERS}):
         note = "%s: %s was read as a member's name; if it marks a missing value, leave such cells blank"
         log.warning(note, source, quoted(placeholders[0]))
     words = [text for text in texts if not (text.isascii() and text.lstrip("-").isdigit())]
     if 0 < len(words) <= len(texts) // 20 and not placeholders:
         note = "%s: the members are numbers, except for %s such as %s; check for a stray header or note"
         log.warning(note, source, len(words), quoted(min(words)))
-    if rounded := sorted(text for text in texts if "E+" in text and _ROUNDED.fullmatch(text)):
-        note = "%s: the name %s looks like an id that a spreadsheet has rounded, which can merge members"
-        log.warning(note, source, quoted(rounded[0]))

@@ -143,6 +143,7 @@ def _resident_bytes(processes: list[psutil.Process]) -> int:
     total = 0
     for process in processes:
         with suppress(psutil.Error):
-            memory = process.memory_full_info() if len(processes) > 1 else process.memory_info()
-            total += getattr(memory, "pss", memory.rss)
+            # Only Linux knows a process's part of shared pages. Asking for it on macOS is denied.
+            can_share = len(processes) > 1 and sys.platform == "linux"
+            total += process.memory_full_info().pss if can_share else process.memory_info().rss
     return total

@@ -3,6 +3,7 @@
 import atexit
 import json
 import logging
+import os
 import shutil
 import sys
 from collections.abc import Iterator, Mapping
@@ -88,6 +89,8 @@ class Session:
             self._prepare(jobs)
             if invocation.is_local and join_workflows() and self.forecast.slots:
                 lines.append("Another workflow is running on this machine. Timed runs wait for their turn.")
+            if self.forecast.shared_runs > 1 and not hasattr(os, "sched_setaffinity"):
+                lines.append("Note: this system cannot pin a run to a core, so shared runs are not pinned.")
         for line in lines:
             self._console.say(line)
 

@@ -1,0 +1,93 @@
+"""Python objects that are easily taken for a list of edges, or for their weights."""
+
+import re
+from datetime import date, timedelta
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cap import DensestSubhypergraph, InputError, SlidingWindow, densest_set, vertex_densities
+
+BOUGHT = [[1, 1, 0, 0], [1, 1, 1, 0], [0, 1, 1, 0], [0, 0, 0, 0], [1, 0, 0, 1]]
+PAIRS = [("a", "b"), ("b", "c"), ("c", "d")]
+
+
+def inserted(edges, weights=None):
+    dense = DensestSubhypergraph(0)
+    dense.insert_many(edges, weights)
+    return dense
+
+
+def added(edges, weights=None):
+    window = SlidingWindow(10, 0)
+    window.add_many([1] * len(edges), edges, weights)
+    return window
+
+
+def solved(edges, weights=None):
+    return densest_set(edges, 0, weight=weights)
+
+
+every_call = pytest.mark.parametrize("call", [solved, inserted, added])
+
+
+@every_call
+@pytest.mark.parametrize("padding", [None, np.nan, pd.NA])
+def test_padding_is_no_vertex(call, padding):
+    found = call([["a", "b", "c"], ["a", "b", padding], ["b", "c", padding]])
+    assert (found.vertices, found.density) == ({"a", "b", "c"}, 1)
+
+
+@every_call
+@pytest.mark.parametrize(
+    ("edges", "weights", "problem"),
+    [
+        (np.array([[2.0**60, 1]]), None, "passed through a float"),
+        (np.array([[2**25, 1]], np.float32), None, "passed through a float"),
+        ([(2.0**60, 1)], None, "passed through a float"),
+        ([("a", "b", {"weight": 2})], None, "weight"),
+        (BOUGHT, None, "matrix of 0 and 1"),
+        ([[0, 2, 3], [2, 0, 4], [3, 4, 0]], None, "adjacency matrix"),
+        (pd.Series([2, 3, 4], pd.MultiIndex.from_tuples(PAIRS)), None, "index"),
+        (PAIRS, {1: 5, 2: 6, 3: 7}, "not a dict"),
+        (PAIRS, {5, 6, 7}, "not a set"),
+    ],
+)
+def test_what_would_be_misread_is_refused(call, edges, weights, problem):
+    with pytest.raises((InputError, TypeError), match=problem):
+        call(edges, weights)
+
+
+@every_call
+@pytest.mark.parametrize("weights", [(4.5, 1, 2), (4, 1, 2)])
+@pytest.mark.filterwarnings("error")
+def test_weighted_triples_never_pass_in_silence(call, weights):
+    with pytest.raises((InputError, UserWarning), match="weight"):
+        call([(*pair, weight) for pair, weight in zip(PAIRS, weights, strict=True)])
+
+
+@pytest.mark.parametrize("form", [np.array, list, pd.DataFrame])
+def test_the_advice_on_a_matrix_gives_its_edges(form):
+    with pytest.raises((InputError, TypeError)) as caught:
+        densest_set(form(BOUGHT))
+    advised = re.search(r"pass (\[.*\]), or", str(caught.value))[1]
+    rows = eval(advised, {"numpy": np, "matrix": np.array(BOUGHT)})
+    assert [list(row) for row in rows] == [[0, 1], [0, 1, 2], [1, 2], [0, 3]]
+
+
+@pytest.mark.parametrize("form", [list, np.array])
+def test_an_edge_of_weight_zero_adds_nothing(form):
+    assert solved(PAIRS, form([0, 0.5, 0]))[:2] == ({"b", "c"}, Fraction(1, 4))
+    assert solved(PAIRS, form([0, 0, 0])).vertices == set()
+    assert vertex_densities(PAIRS, weight=form([2, 0, 0])) == {"a": 1, "b": 1, "c": 0, "d": 0}
+
+
+@pytest.mark.parametrize(
+    ("span", "inside"), [(timedelta(hours=12), "cd"), ("36h", "bcd"), ("2d", "bcd"), ("49h", "abcd")]
+)
+def test_a_span_of_hours_over_plain_dates(span, inside):
+    window = SlidingWindow(span, 0)
+    window.add_many([date(2025, 5, day) for day in (4, 5, 6)], PAIRS)
+    assert (window.vertices, window.now) == (set(inside), date(2025, 5, 6))
