@@ -90,7 +90,7 @@ def rows_to_insert(container: Any, *, has_weights: bool) -> list[Any]:
 def check_float_ids(vertices: Iterable[Any]) -> None:
     """Refuse a float that is too large to tell neighbouring ids apart."""
     for vertex in vertices:
-        if isinstance(vertex, float | np.floating) and np.spacing(abs(vertex)) > 1:
+        if isinstance(vertex, float | np.floating) and abs(np.spacing(vertex)) > 1:
             raise InputError(f"the vertex {vertex} {ROUNDED_ID}")
 
 

@@ -27,7 +27,7 @@ def find_group_around(graph: Hypergraph, seeds: Vertices) -> tuple[Vertices, Fra
     """A set that holds the seeds, its density, and the density of the densest set. There must be an edge."""
     sizes = np.diff(graph.offsets)
     weights = np.ones(len(sizes)) if graph.weights is None else graph.weights.astype(float)
-    degrees = np.bincount(graph.endpoints, np.repeat(weights, sizes), graph.vertex_count)
+    degrees = np.bincount(graph.endpoints, np.repeat(weights, sizes), graph.vertex_count).astype(float)
     weight_by_size, all_degrees = np.bincount(sizes, weights), degrees.sum()
 
     def surprise(candidate: tuple[Vertices, int]) -> float:

@@ -51,7 +51,7 @@ def evidence(
         members = [stream.named(stream.edge(edge)) for edge in behind.items.tolist()]
         weights, own = _edge_weights(stream)[behind.items], [("members", _labels(members, nested=True))]
     _check_sums(behind, weights, groups)
-    windows = stream.query_windows or [(None, None)] * len(groups)
+    windows: Sequence[tuple[str | None, str | None]] = stream.query_windows or [(None, None)] * len(groups)
     starts, ends = (pa.array(times, pa.string()) for times in zip(*windows, strict=True))
     of_queries = {"window": _labels(stream.query_labels), "start": starts, "end": ends}
     ours = [(name, cells.take(behind.queries)) for name, cells in of_queries.items()]
@@ -103,7 +103,7 @@ def _events_behind(
             counts[
                 latest_first[np.unique(counted.identities[places[latest_first]], return_index=True)[1]]
             ] = True
-        repeats += np.count_nonzero(~counts)
+        repeats += int(np.count_nonzero(~counts))
         parts.append((holders[counts], counted.numbers[places[counts]]))
     if repeats:
         note = "%s repeats inside the groups add no weight, and are not written; with %s they count too."

@@ -77,7 +77,7 @@ def stored_names(names: Iterable[Any]) -> list[Any]:
 
 def stored_events(events: LiveEvents) -> Data:
     """A batch as columns."""
-    weights = events.weights and list(map(stored_number, events.weights))
+    weights = None if events.weights is None else list(map(stored_number, events.weights))
     times, edges = list(map(stored_number, events.times)), list(map(stored_names, events.edges))
     return events._asdict() | {"times": times, "edges": edges, "weights": weights}
 

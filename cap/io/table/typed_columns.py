@@ -139,7 +139,7 @@ def _names(values: list[Any], origin: Origin) -> list[Label | None]:
         elif isinstance(value, int | np.integer) or (
             isinstance(value, float | np.floating) and value.is_integer()
         ):
-            if not isinstance(value, int | np.integer) and np.spacing(abs(value)) > 1:
+            if not isinstance(value, int | np.integer) and abs(np.spacing(value)) > 1:
                 raise origin.error(row, f"{quoted(value)} {ROUNDED_ID}")
             names.append(int(value))
         elif _is_missing(value):

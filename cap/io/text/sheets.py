@@ -18,7 +18,6 @@ from cap.errors import InputError
 from cap.io.base.messages import as_input_error, quoted
 from cap.io.text.decoding import unreadable, visible_form
 
-
 _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 
 

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -177,7 +177,7 @@ def stored_as(path: str) -> list[Path]:
     return sorted(file for file in name.parent.glob("*.json") if pattern.fullmatch(file.name))
 
 
-def outcome_digest(answers: Any, counters: dict[str, float]) -> str:
+def outcome_digest(answers: Any, counters: Mapping[str, float]) -> str:
     """Equal for two runs exactly when they answered and worked alike."""
     return hashlib.sha256(json.dumps([answers, counters], sort_keys=True).encode()).hexdigest()
 
