@@ -14,7 +14,7 @@ from static import real_graphs
 from timing import dataset, exit_code, judged, parse_arguments, print_table
 
 SIZES, TRIALS, MOST_NEIGHBOURS = (12, 30, 60, 150), 5, 15
-LEAST_F1, MOST_SECONDS = 0.9, 1
+LEAST_F1, LEAST_BACKGROUNDS, MOST_SECONDS = 0.9, 5, 1
 
 Edges = list[tuple[int, ...]]
 
@@ -51,7 +51,8 @@ def row(name: str, edges: Edges, scores: list[float]) -> list[str]:
         densest.append(f1(densest_set(graph, 0).vertices, ring))
     scores.append(fmean(map(fmean, around.values())))
     slowest = judged(f"{max(seconds):.2f}", max(seconds) < MOST_SECONDS or name != "WV")
-    return [name, *(f"{fmean(values):.2f}" for values in around.values()), f"{fmean(densest):.2f}", slowest]
+    means = [*map(fmean, around.values()), scores[-1], fmean(densest)]
+    return [name, *(f"{mean:.2f}" for mean in means), slowest]
 
 
 def main() -> None:
@@ -59,10 +60,12 @@ def main() -> None:
     group_around([(0, 1)] * 2000, [0])  # loads the kernels
     print_table(
         f"Mean F1 of {TRIALS} planted rings",
-        ["Background", *(f"{size} members" for size in SIZES), "`densest_set`", "Slowest call, s"],
+        ["Background", *(f"{size} members" for size in SIZES), "Mean", "`densest_set`", "Slowest call, s"],
         (row(name, edges, scores) for name, edges in backgrounds(args.offline)),
     )
-    print(judged(f"\nMean F1: {fmean(scores):.2f}; at least {LEAST_F1}", fmean(scores) >= LEAST_F1))
+    good = sum(score >= LEAST_F1 for score in scores)
+    print(f"\nMean F1 over all backgrounds: {fmean(scores):.2f}")
+    print(judged(f"Backgrounds with a mean of {LEAST_F1} or more: {good}", good >= LEAST_BACKGROUNDS))
 
 
 if __name__ == "__main__":

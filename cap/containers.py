@@ -178,21 +178,31 @@ def is_padding(vertex: Any) -> bool:
 
 
 def _checked_rows(edges: list[Any]) -> list[Any]:
-    """Lists can hold a matrix too, or attributes, but are refused only where that is beyond doubt."""
+    """Lists can hold a matrix too. That only warns, as rows that name a vertex twice are valid edges."""
     if not edges or not isinstance(first := edges[0], list | tuple) or len(first) < 3:
         return edges
     if isinstance(first[-1], Mapping) and not isinstance(first[-1], Hashable):
         raise TypeError(f"edge 0 ends with attributes, such as a weight; {_ONLY_MEMBERS}")
-    may_be_matrix = len(first) == len(edges) or all(
-        isinstance(entry, Real) and entry in (0, 1) for entry in first
-    )
-    if may_be_matrix and all(isinstance(row, list | tuple) and len(row) == len(first) for row in edges):
-        are_numbers = all(isinstance(entry, Real) for entry in chain.from_iterable(edges))
-        if are_numbers and (matrix := as_matrix(np.array(edges))) is not None:
-            raise InputError(
-                f"this looks like {matrix_kind(matrix)}, not a list of edges; {matrix_advice(matrix)}"
-            )
+    if (matrix := _rows_as_matrix(edges)) is not None:
+        warnings.warn(
+            f"this looks like {matrix_kind(matrix)}, but is read as a list of edges; {matrix_advice(matrix)}",
+            stacklevel=2,
+        )
     return edges
+
+
+def _rows_as_matrix(rows: list[Any]) -> NDArray[Any] | None:
+    """The first row nearly always settles it, so that a long list of edges is not scanned."""
+    first = rows[0]
+    if not _are_numbers(first) or (len(first) != len(rows) and not {0, 1}.issuperset(first)):
+        return None
+    if not {list, tuple}.issuperset(map(type, rows)) or set(map(len, rows)) != {len(first)}:
+        return None
+    return as_matrix(np.array(rows)) if _are_numbers(chain.from_iterable(rows)) else None
+
+
+def _are_numbers(entries: Iterable[Any]) -> bool:
+    return not [kind for kind in set(map(type, entries)) if not issubclass(kind, Real)]
 
 
 def doubt_about_weights(edges: list[Any]) -> str:
@@ -204,9 +214,13 @@ def doubt_about_weights(edges: list[Any]) -> str:
 
 def warn_of_whole_weights(edges: list[Any]) -> None:
     """("ann", "bob", 3) may be a weighted pair, or just as well an edge of three."""
-    if edges and all(_is_weighted_pair(edge) and type(edge[0]) is type(edge[1]) is str for edge in edges):
+    if edges and all(map(_is_named_pair_with_number, edges)):
         note = "the number that ends each edge counts as a vertex; if it is a weight, "
         warnings.warn(note + _ONLY_MEMBERS, stacklevel=5)
+
+
+def _is_named_pair_with_number(edge: Any) -> bool:
+    return _is_weighted_pair(edge) and type(edge[0]) is type(edge[1]) is str
 
 
 def _is_weighted_pair(edge: Any) -> bool:

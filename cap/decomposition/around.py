@@ -1,8 +1,9 @@
 """The dense group that some given vertices, the seeds, belong to. The choice is a heuristic.
 
 Personalised PageRank orders the vertices by how near they are to the seeds. The largest densest set among
-the first k is a candidate, for k = 8, 16, and so on. The densest of them is nearly always the network's
+the first k is a candidate, for k = 4, 8, 16, and so on. The densest of them is nearly always the network's
 popular core, so the one chosen is that whose weight is the most surprising, given its members' degrees.
+The order puts busy vertices last, so a last step adds any vertex that is tied to the group beyond chance.
 """
 
 import math
@@ -18,7 +19,8 @@ from cap.hypergraph import Hypergraph, Vertices
 from cap.weights import Steps
 
 _RESTART, _STEPS = 0.15, 30
-_FEWEST, _MOST = 8, 4096
+_FEWEST, _MOST = 4, 4096
+_MOST_FOR_A_FRINGE_VERTEX = 32
 
 Floats = NDArray[np.float64]
 
@@ -43,7 +45,9 @@ def find_group_around(graph: Hypergraph, seeds: Vertices) -> tuple[Vertices, Fra
     near = whole.among(_marked(whole, order))
     candidates = [(found, _weight_inside(near, found)) for found in _densest_sets(near, order, seeds)]
     # A vertex on the fringe is in no densest set. It gets the best set of its nearest vertices instead.
-    vertices, weight = max(candidates or _first_vertices(near, order, len(seeds)), key=surprise)
+    vertices, _ = max(candidates or _first_vertices(near, order, len(seeds)), key=surprise)
+    vertices = _with_close_vertices(graph, weights, degrees, vertices)
+    weight = _weight_inside(whole, vertices)
     return (
         vertices,
         Fraction(weight, len(vertices)) / graph.scale,
@@ -63,6 +67,25 @@ def _by_nearness(graph: Hypergraph, weights: Floats, degrees: Floats, seeds: Ver
         rank = _RESTART * restart + (1 - _RESTART) * np.bincount(endpoints, at_edges.take(edge_of), len(rank))
     nearness = np.where(restart > 0, np.inf, rank * per_degree)
     return np.argsort(-nearness, kind="stable")[: np.count_nonzero(nearness)].astype(np.int32)
+
+
+def _with_close_vertices(graph: Hypergraph, weights: Floats, degrees: Floats, group: Vertices) -> Vertices:
+    """Add each vertex that brings at least half the group's density, and far more than chance would."""
+    sizes, members = np.diff(graph.offsets), graph.endpoints
+    edge_of = np.repeat(np.arange(len(sizes)), sizes)
+    inside = np.isin(np.arange(graph.vertex_count), group)
+    outsiders = np.bincount(edge_of, ~inside[members])
+    share = degrees[group].sum() / degrees.sum()
+    brought, expected = (
+        np.bincount(members, (weights * factor)[edge_of], graph.vertex_count)
+        for factor in (outsiders == 1, share ** (sizes - 1.0))
+    )
+    density = weights[outsiders == 0].sum() / len(group)
+    tied = np.flatnonzero(~inside & (brought > expected) & (2 * brought >= density))
+    brought, expected = brought[tied], np.maximum(expected[tied], math.ulp(0))
+    # In edges of the mean weight, this is minus the logarithm of a bound on the chance (Chernoff's).
+    evidence = (brought * (np.log(brought) - np.log(expected)) - brought + expected) / weights.mean()
+    return np.union1d(group, tied[evidence > math.log(graph.vertex_count)]).astype(np.int32)
 
 
 def _marked(part: Subgraph, vertices: Vertices) -> NDArray[np.bool_]:
@@ -89,6 +112,6 @@ def _densest_sets(near: Subgraph, order: Vertices, seeds: Vertices) -> Iterator[
 
 def _first_vertices(near: Subgraph, order: Vertices, least: int) -> list[tuple[Vertices, int]]:
     """The sets of the first few vertices that hold an edge, or else the seeds alone."""
-    sets = (order[:count] for count in range(least, min(least + 4 * _FEWEST, len(order)) + 1))
+    sets = (order[:count] for count in range(least, min(least + _MOST_FOR_A_FRINGE_VERTEX, len(order)) + 1))
     found = [(vertices, _weight_inside(near, vertices)) for vertices in sets]
     return [candidate for candidate in found if candidate[1]] or found[:1]

@@ -37,7 +37,7 @@ def events_file(cap):
 def test_each_window_is_solved_on_its_own_live_edges(seed):
     stream = with_random_weights(random_stream(seed), seed)
     answers = groups_per_window(stream, 3), large_set_per_window(stream, 5), densities_per_window(stream)
-    for (edges, steps), groups, large, (vertices, densities) in zip(
+    for (edges, steps), groups, (large,), (vertices, densities) in zip(
         weighted_snapshots(stream), *answers, strict=True
     ):
         weights = [Fraction(step, stream.weight_scale) for step in steps]
@@ -53,8 +53,10 @@ def test_each_window_is_solved_on_its_own_live_edges(seed):
             assert len(large.vertices) >= 5 and large.weight == count_inside(edges, large.vertices, weights)
 
 
-def test_json_gains_groups_and_keeps_the_rest(cap):
-    plain, grouped = (json.loads(cap(*SOLVE, "--json", *more)) for more in ([], ["--groups", "2"]))
+def test_json_gains_groups_and_its_own_answer_is_the_first(cap):
+    plain, grouped = (
+        json.loads(cap(*SOLVE, "--json", *more)) for more in (["--epsilon", "0"], ["--groups", "2"])
+    )
     assert [query.pop("groups") for query in grouped["queries"]] == [
         [
             {"vertices": ["a", "b", "c"], "density": 1.5, "size": 3, "weight": 4.5},
@@ -63,7 +65,7 @@ def test_json_gains_groups_and_keeps_the_rest(cap):
         [],
         [{"vertices": ["a", "e"], "density": 1.5, "size": 2, "weight": 3}],
     ]
-    assert grouped | {"seconds": 0} == plain | {"seconds": 0}
+    assert grouped["queries"] == plain["queries"]
 
 
 def test_the_table_the_csv_and_the_dataframe_have_a_row_per_group(cap):

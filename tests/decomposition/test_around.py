@@ -38,7 +38,7 @@ def test_a_planted_ring_is_found_beside_a_denser_core(rank):
 def test_a_vertex_on_the_fringe_is_not_given_the_core_and_an_isolated_one_stays_alone():
     graph = networkx.lollipop_graph(12, 3)
     graph.add_node("alone")
-    assert group_around(graph, [14]).vertices <= {12, 13, 14}
+    assert group_around(graph, [14]).vertices <= {11, 12, 13, 14}
     assert group_around(graph, "alone")[:2] == ({"alone"}, 0)
 
 

@@ -13,6 +13,8 @@ from cap import InputError, Stream, densest_groups, densest_set, vertex_densitie
 from cap_harness.checks.optimum import exact_optima
 from oracles import brute_force, count_inside, outside_file, outside_results
 
+pytestmark = pytest.mark.filterwarnings("ignore:this looks like")  # some cases have only vertices 0 and 1
+
 WEIGHTS = [[1], [1, 2], [1, 2, 3, 50], [Fraction(1, 3), Fraction(1, 2), 4], [1, 10**6, 10**14]]
 
 

@@ -166,7 +166,7 @@ class Holding(Solver):
 
     def advance(self, start, stop):
         if start == 0:
-            np.ones(self.size, np.uint8)
+            bytes([1]) * self.size  # numpy would ask for huge pages, which round the size up
 
     def query(self):
         return Answer(np.zeros(0, np.int32), 0)

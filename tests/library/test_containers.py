@@ -57,7 +57,7 @@ REFUSED = {
     "integer adjacency": (ADJACENCY.astype(int), "adjacency matrix"),
     "weighted adjacency": (np.array([[0, 2, 3], [2, 0, 4], [3, 4, 0]]), "adjacency matrix"),
     "adjacency lists": (ADJACENCY.tolist(), "adjacency matrix"),
-    "incidence": (nx.incidence_matrix(nx.Graph(PAIRS)).toarray(), "incidence matrix"),
+    "incidence": (nx.incidence_matrix(nx.Graph(PAIRS)).toarray(), "incidence or adjacency matrix"),
     "sparse": (scipy.sparse.csr_array(ADJACENCY), "scipy.sparse.triu"),
     "edge index": (np.array(PAIRS).T, r"pass array\.T"),
     "padded with -1": (np.array([(0, 1, 2), (1, 2, -1), (0, 2, -1), (5, 6, 7)]), "padded with -1"),

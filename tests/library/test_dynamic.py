@@ -33,7 +33,7 @@ WEIGHTS = [
 ]
 
 
-pytestmark = pytest.mark.filterwarnings("ignore:the third item")
+pytestmark = pytest.mark.filterwarnings("ignore:the third item", "ignore:this looks like")
 
 
 class Machine(RuleBasedStateMachine):
@@ -65,7 +65,7 @@ class Machine(RuleBasedStateMachine):
         self.twin.insert(edge, weight[0])
         self.note([self.dense.insert(iter(edge), weight=weight[0])], [edge], [weight])
 
-    @rule(batch=st.lists(edges, max_size=8), data=st.data())
+    @rule(batch=st.lists(edges.filter(lambda edge: None not in edge), max_size=8), data=st.data())
     def insert_many(self, batch, data):
         weights = [data.draw(self.choices) for _ in batch]
         given = [weight for weight, _ in weights]

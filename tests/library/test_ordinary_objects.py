@@ -48,8 +48,6 @@ def test_padding_is_no_vertex(call, padding):
         (np.array([[2**25, 1]], np.float32), None, "passed through a float"),
         ([(2.0**60, 1)], None, "passed through a float"),
         ([("a", "b", {"weight": 2})], None, "weight"),
-        (BOUGHT, None, "matrix of 0 and 1"),
-        ([[0, 2, 3], [2, 0, 4], [3, 4, 0]], None, "adjacency matrix"),
         (pd.Series([2, 3, 4], pd.MultiIndex.from_tuples(PAIRS)), None, "index"),
         (PAIRS, {1: 5, 2: 6, 3: 7}, "not a dict"),
         (PAIRS, {5, 6, 7}, "not a set"),
@@ -61,6 +59,15 @@ def test_what_would_be_misread_is_refused(call, edges, weights, problem):
 
 
 @every_call
+@pytest.mark.parametrize(
+    ("rows", "kind"), [(BOUGHT, "matrix of 0 and 1"), ([[0, 2, 3], [2, 0, 4], [3, 4, 0]], "adjacency matrix")]
+)
+def test_a_matrix_in_lists_draws_a_warning(call, rows, kind):
+    with pytest.warns(UserWarning, match=kind):
+        call(rows, None)
+
+
+@every_call
 @pytest.mark.parametrize("weights", [(4.5, 1, 2), (4, 1, 2)])
 @pytest.mark.filterwarnings("error")
 def test_weighted_triples_never_pass_in_silence(call, weights):
@@ -69,8 +76,9 @@ def test_weighted_triples_never_pass_in_silence(call, weights):
 
 
 @pytest.mark.parametrize("form", [np.array, list, pd.DataFrame])
+@pytest.mark.filterwarnings("error")
 def test_the_advice_on_a_matrix_gives_its_edges(form):
-    with pytest.raises((InputError, TypeError)) as caught:
+    with pytest.raises((InputError, TypeError, UserWarning)) as caught:
         densest_set(form(BOUGHT))
     advised = re.search(r"pass (\[.*\]), or", str(caught.value))[1]
     rows = eval(advised, {"numpy": np, "matrix": np.array(BOUGHT)})

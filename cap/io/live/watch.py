@@ -163,11 +163,12 @@ class Watch:
     def _report(self, *, only_changes: bool = False) -> None:
         try:
             dense = self._window.caught_up()
+            in_steps = dense.density
         except InputError as error:
             raise InputError(f"{self._source}, line {self._line}: {error}") from None
         self._warn_of_rounding()
         step, before = self._window.step or 1, self._density
-        density = dense.density * step
+        density = in_steps * step
         if self._above is not None and max(density, before) < self._above:
             return
         joined, left = self._members.changes(dense)

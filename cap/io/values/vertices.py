@@ -1,7 +1,9 @@
 """From the members in a table's columns to numbered vertices and their names."""
 
+import math
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -49,7 +51,9 @@ def distinct_members(members: Cells, rows: Array, origin: Origin) -> tuple[Cells
         )
     distinct, places = encoded(members)
     if not is_text(members) and not pa.types.is_integer(kind):
-        unfit = np.array([not _is_missing(v) and v % 1 != 0 for v in distinct.to_pylist()], bool)[places]
+        unfit = np.array([not _is_missing(v) and not _is_whole(v) for v in distinct.to_pylist()], bool)[
+            places
+        ]
         cause = "a member must be text or an integer, not "
         origin.take(rows).refuse(unfit, lambda member: cause + quoted(members[member]))
     return distinct, places
@@ -73,6 +77,10 @@ def _typed_name(text: str | None) -> Label | None:
 
 def _is_missing(value: Any) -> bool:
     return value is None or value != value
+
+
+def _is_whole(value: float | Decimal) -> bool:
+    return math.isfinite(value) and value == int(value)
 
 
 def are_rounded(ids: Cells) -> Array:

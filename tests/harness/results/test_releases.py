@@ -18,6 +18,7 @@ SOLVED = {
     "adae83f": "paid.csv --time day --bin 1 --window 2 --weight amount --method cap-fast",
     "320e084": "paid.csv --time day --bin 1 --window 2 --weight amount --method cap-fast",
 }
+ADDED_TO_SMOKE = ("crossover", "latency")
 KEPT = ("method", "epsilon", "repetition", "status", "verification", "seconds", "min_ratio", "scans", "n")
 
 
@@ -27,7 +28,7 @@ def copy_folder(release):
     shutil.copytree(RELEASED / release / "examples", "examples")
     config = (RELEASED / release / "mine.yaml").read_text()
     Path("mine.yaml").write_text(
-        config if "crossover" in config else config + "  crossover: {enabled: false}\n"
+        config + "".join(f"  {name}: {{enabled: false}}\n" for name in ADDED_TO_SMOKE if name not in config)
     )
     return kept_columns()
 

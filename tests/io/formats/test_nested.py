@@ -93,7 +93,7 @@ def test_a_json_array_and_a_cut_first_line_are_named(read):
 
 
 def test_one_line_of_json_is_an_event_only_on_request(read):
-    text = '{"nodes": ["a", "b"], "links": []}\n'
+    text = '{"members": ["a", "b"], "links": []}\n'
     with pytest.raises(InputError, match="--format jsonl"):
         read(text)
     assert insertions(read(text, format="jsonl")) == PATH[:1]

@@ -28,8 +28,8 @@ def edited(book, *replacements):
     [
         ("#N/A", "cell B4 holds the error '#N/A'"),
         ("=VLOOKUP(A4,A:B,2)", "cell B4 holds a formula with no stored value"),
-        (1.23456789012345e17, "'1.23456789012345E.17' is an id of over 15 digits"),
-        (4111111111111110, "'4.11111111111111E.15' is an id of over 15 digits"),
+        (1.23456789012345e17, "'1.23456789012345E.17' is an id that passed through a float"),
+        (4111111111111110, "'4.11111111111111E.15' is an id that passed through a float"),
         ("x|#VALUE!", "'x.#VALUE!' is a spreadsheet's error"),
     ],
 )

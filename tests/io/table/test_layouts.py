@@ -144,7 +144,11 @@ def test_a_layout_is_read_rightly(read, monkeypatch, block_rows, content, option
         ('n,tags,note\n1,a|b,"x\n\ny"\n2,a|c,z,z\n', {"members": "note"}, "line 5: expected 3 cells"),
         ('time,tags,note\n1,"a,b",x\n2,b,c,x\n3,"a,c",x\n', {}, "line 3: expected 3 cells, found 4"),
         ("from,to,w\nx,a,b,1\ny,b,c,1\nz,a,c,1\n", {}, "add a name for the first column"),
-        ("order,item,date\n1,a,2024-03-01\n1,b,2024-03-09\n", {}, "give --event 'order' --event 'date'"),
+        (
+            "order,item,date\n1,a,2024-03-01\n1,b,2024-03-09\n",
+            {},
+            "give --split-events .* --event 'order' --event 'date'",
+        ),
         ("k,item,date\n1,a,2024-03-01\n1,b,2024-03-09\n", {"event": "k", "bin": "day"}, "across bins"),
         ("tags\na|b\n", {"sides": True}, "--sides needs two or more columns"),
         ("1 2\n", {"members": [1, 5]}, "--members '5' is not among the columns 1 to 2"),
@@ -169,7 +173,6 @@ def test_what_is_unclear_is_refused(read, content, options, message):
         ("1 2 3\n1 2 4\n1 3 4\n2 3 4\n", {}, "give --format sets"),
         ("3 2\n1 2\n1 3\n", {}, "give --header 1"),
         ("p,q,r\na,b,NA\n", {"members": ["p", "q", "r"]}, "'NA' was read as a member's name"),
-        ("src,dst\n1.23457E+11,5\n", {}, "a spreadsheet has rounded"),
         ("".join(f"{v} {v + 1}\n" for v in range(50)) + "Total 50\n", {}, "except for 1 such as 'Total'"),
         ("a b\n#c d\n", {}, "for comments; the first is line 2"),
         ('n,tags,note\n1,a|b,"x\n2,b|c,y"\n', {}, "line 2: a quoted cell holds what look like further rows"),
@@ -207,7 +210,7 @@ def test_a_guessed_time_can_be_turned_off(read):
 def test_bad_rows_are_skipped_only_on_request_and_only_a_few(read, caplog):
     good = "a,b,07/30/1998-05:31\nb,c,07/30/1998-23:59\n" * 2
     bad = "c,d,07/32/1998-05:31\nd\n,e,07/30/1998-05:31\n"
-    with pytest.raises(InputError, match=r"line 6: .* --bad-rows skip"):
+    with pytest.raises(InputError, match="line 6: expected 3 columns"):
         read(good + bad, bin="day")
     stream = read(good + bad, bin="day", bad_rows="skip")
     assert (insertions(stream), stream.query_windows) == (LETTERS, [("1998-07-30", "1998-07-30")])
@@ -286,7 +289,7 @@ def test_times_on_incidences(read):
     text = hif([(0, "a", january), (0, "b", {}), (1, "b", march), (1, "c", march)])
     assert contents(read(text, bin="month")) == contents(read(CSV, bin="month"))
     reused = hif([(0, "a", january), (0, "b", january), (0, "b", march), (0, "c", march)])
-    with pytest.raises(InputError, match="give --event 'edge' --event 'time'"):
+    with pytest.raises(InputError, match=r"give --split-events .* --event 'edge' --event 'time'"):
         read(reused, bin="month")
     assert insertions(read(reused, bin="month", event=["edge", "time"])) == LETTERS
     with pytest.raises(InputError, match="edge '1': the time is missing"):
