@@ -191,6 +191,17 @@ datasets:
           url: https://dyreach.taa.univie.ac.at/assets/data/konect/link-dynamic-simplewiki.xz
           sha256: d10ff6370d8fa5dd183c062633e774956f7085ba51e480ff21e29ae340c895ed
 
+  # Close to AS, but not the paper's stream. It has no address; docs/datasets.md says how it is made.
+  AS-R:
+    title: as-caida (rebuilt)
+    citation: Leskovec, Kleinberg and Faloutsos, KDD 2005; data by CAIDA
+    rebuilt: true
+    recipe: signed
+    expected: {n: 31379, rank: 2, peak_edges: 53613, updates: 587671, queries: 5877}
+    sources:
+      - as-caida-rebuilt.xz:
+          sha256: c2769b9a5cfce84a0799444c94683c293c991e62400a8c7c6c3cadafdcc45e23
+
   # Real hypergraphs that the paper does not use.
   TA:
     title: AskUbuntu threads

@@ -85,20 +85,20 @@ tables:
 # A claim is about the ratio `over` ÷ `under` in each of its cells; docs/claims.md gives the rule.
 # `cells` maps a dataset to its values of epsilon. A list of methods means the fastest of them.
 # `size` is the paper's range, used for a cell whose two times are not both in the tables above.
-# `time_limit` marks a claim that `over` does not finish in that many seconds.
+# A `time-out` claims that `under` finishes within `time_limit` seconds, and that `over` does not.
+# `related_cells` are shown beside a claim that does not speak of them, and do not count.
 # `where_it_finishes` adds the cells in which `over` finishes only here to the evidence.
 # `statement` is what the paper says, and `derived` what we work out from its numbers.
 claims:
   - id: table-1
     experiment: datasets
-    statement: The eleven streams have the sizes in the dataset table.
+    statement: The eleven streams have the sizes in Table 1.
     kind: datasets
   - id: guarantee
     experiment: quality
     statement: CAP's density is at least 1/(1+ε) of the optimum at every query.
     kind: guarantee
     cells: {DW: &six [1, 0.7, 0.5, 0.2, 0.1, 0.01], MA: *six, AU: *six, GE: *six, SO: *six}
-    headline: The guarantee.
   - id: guarantee-every-update
     experiment: quality
     statement: CAP's certificate holds after every update.
@@ -106,7 +106,7 @@ claims:
     cells: &thirty {DW: *six, MA: *six, AU: *six, GE: *six, SO: *six}
   - id: quality-values
     experiment: quality
-    statement: CAP's lowest density ÷ optimum has the values of the quality table.
+    statement: CAP's lowest density ÷ optimum has the values in Table 3.
     kind: values
     cells: *thirty
     caveat: These values depend on how ties are broken, which the paper leaves open and its programs settle.
@@ -122,14 +122,12 @@ claims:
     kind: direction
     cells: {DW: &five [1, 0.7, 0.5, 0.2, 0.1], MA: *five, AU: *five, GE: *five, SO: *five}
     over: {method: &baselines [udshp, cq, exact, di, exactflow]}
-    headline: CAP's lead over the best baseline.
   - id: over-udshp
     experiment: running-time
     statement: CAP is 15.5–1,869.2× faster than Udshp where Udshp finishes.
     cells: {DW: &three [1, 0.7, 0.5], MA: *three, AU: &four [1, 0.7, 0.5, 0.2], GE: *four, SO: [1]}
     over: {method: udshp}
     where_it_finishes: true
-    headline: Its lead over Udshp.
     pictured: true
     caveat: &udshp Our Udshp gives the released program's answers but is far faster, which lowers this ratio.
   - id: over-cq
@@ -138,23 +136,21 @@ claims:
     cells: {DW: [1], MA: [1], AU: [1, 0.7]}
     over: {method: cq}
     where_it_finishes: true
-    headline: Its lead over CQ.
     pictured: true
     caveat: CQ is a reconstruction both here and in the paper.
   - id: dynamic-time-outs
     experiment: running-time
     statement: At ε = 0.1, Udshp and CQ time out on every dataset.
-    derived: Both take over 49× CAP's time.
+    kind: time-out
     cells: &tenth {DW: [0.1], MA: [0.1], AU: [0.1], GE: [0.1], SO: [0.1]}
     over: {method: [udshp, cq]}
-    size: [49, .inf]
     time_limit: 1800
-    caveat: *udshp
+    caveat: &finishes Our Udshp gives the released program's answers, but is far faster.
   - id: over-exact
     experiment: running-time
     statement: At ε = 0.1, CAP is 41.2× faster than Exact on DW.
-    derived: It is 34× on MA and 16× on AU.
-    cells: {DW: [0.1], MA: [0.1], AU: [0.1]}
+    cells: {DW: [0.1]}
+    related_cells: {MA: [0.1], AU: [0.1]}
     over: {method: exact}
     pictured: true
     caveat: Exact calls the same solver as in the paper while our CAP is faster, which raises this ratio.
@@ -200,13 +196,12 @@ claims:
   - id: many-queries-alone
     experiment: query-frequency
     statement: With 16× the queries on GE, only CAP finishes.
-    derived: The others take over 700× CAP's time.
+    kind: time-out
     cells: {GE: [0.5]}
     over: {method: *baselines, query_factor: 16}
     under: {query_factor: 16}
-    size: [700, .inf]
     time_limit: 1800
-    caveat: *udshp
+    caveat: *finishes
   - id: free-size-queries
     experiment: every-update
     statement: A size-only query after every update takes constant time.
@@ -281,10 +276,9 @@ claims:
   - id: ablation-time-out
     experiment: ablation
     statement: On SO, CAP-Tight does not finish in 300 s.
-    derived: It takes over 8.2× CAP's time.
+    kind: time-out
     cells: {SO: [0.1]}
     over: {method: cap-tight}
-    size: [8.2, .inf]
     time_limit: 300
   - id: over-insdel
     experiment: ordinary-graphs
@@ -304,7 +298,7 @@ claims:
     caveat: &dynopt Our ImprovedDynOpt is a reconstruction with cheaper queries, which favours it.
   - id: dynopt-wins-on-large
     experiment: ordinary-graphs
-    statement: The table gives CAP a speed-up of 0.9× over ImprovedDynOpt on AS and SW.
+    statement: On AS and SW, ImprovedDynOpt is slightly faster than CAP (Table 6 gives CAP 0.9×).
     cells: {AS: [0.1], SW: [0.1]}
     measure: graph_seconds
     under: {method: improved-dynopt}
@@ -312,10 +306,9 @@ claims:
   - id: idh-too-slow
     experiment: excluded-methods
     statement: At ε = 1, IDH does not finish DW, MA or AU in 300 s.
-    derived: It takes over 1,071× CAP's time.
+    kind: time-out
     cells: {DW: [1], MA: [1], AU: [1]}
     over: {method: idh}
-    size: [1071, .inf]
     time_limit: 300
     caveat: The paper only outlines its IDH; ours is one reading of that outline.
   - id: hwc-too-coarse

@@ -25,6 +25,11 @@ def is_at_hand(entry: Entry, raw_dir: Path) -> bool:
     return "generate" in entry or bool(local_files(entry, raw_dir))
 
 
+def has_address(entry: Entry) -> bool:
+    """Whether some complete copy of the data can be downloaded."""
+    return any(all(file.url or file.optional for file in files) for files in sources(entry))
+
+
 def local_files(entry: Entry, raw_dir: Path) -> list[Path]:
     """The raw files that would be read now; none if the data is generated or missing."""
     if "generate" in entry:
@@ -41,6 +46,11 @@ def fetch(code: str, entry: Entry, raw_dir: Path, offline: bool) -> None:
         return
     if "path" in entry:
         raise InputError(f"dataset {code}: there is no data at {Path(entry['path']).expanduser().absolute()}")
+    if not has_address(entry):
+        names = " and ".join(file.name for file in sources(entry)[0])
+        raise InputError(
+            f"dataset {code} has no download: put {names} in {raw_dir} or in a folder that CAP_DATA lists"
+        )
     failures = []
     for files in sources(entry):
         problem = "offline" if offline else _download_set(files, raw_dir)

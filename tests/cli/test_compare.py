@@ -18,7 +18,7 @@ def test_each_method_gets_its_ratio_and_each_change_a_line(cap):
     later = [*rows("mine", 4, min_ratio=0.9), *rows("cap", 2.02), *rows("cq", 3, status="time-limit")]
     write_runs(Path("b/results/quick/runs.csv"), later)
     said = cap("compare", "a", "b")
-    assert re.search(r"mine +4\.0× \[3\.7, 4\.3\] +1 +slower in B", said)
+    assert re.search(r"mine +4\.00× \[3\.73, 4\.29\] +1 +slower in B", said)
     assert re.search(r"cap +1\.01× .* no significant change", said)
     assert "cq on AU at ε = 1: status ok → time-limit" in said
     assert "mine on AU at ε = 1: quality (lowest density ÷ optimum) 1 → 0.9" in said
@@ -38,7 +38,7 @@ def test_a_folder_without_runs_csv_is_read_from_its_experiments(cap):
     for experiment in ("running-time", "quality"):
         write_runs(Path(f"b/experiments/{experiment}.csv"), rows("mine", 5, machine="this one, host 1a"))
     said = cap("compare", "a", "b")
-    assert "5.0× [4.7, 5.4]" in said and "The same machine" in said
+    assert "5.00× [4.66, 5.36]" in said and "The same machine" in said
     Path("empty").mkdir()
     assert "empty: this folder has no runs.csv" in cap("compare", "a", "empty", code=2)
 

@@ -4,6 +4,7 @@ additionalProperties: false
 properties:
   title: {type: string}
   citation: {type: string}
+  rebuilt: {type: boolean, description: "Made again from other sources, and labelled so in every output."}
   experiments: {type: array, uniqueItems: true, items: {type: string}}
 
   path: {type: string, minLength: 1}
@@ -20,7 +21,7 @@ properties:
       additionalProperties:
         type: object
         additionalProperties: false
-        required: [url]
+        anyOf: [{required: [url]}, {required: [sha256]}]
         properties:
           url: {type: string, pattern: "^https?://"}
           sha256: *sha256
@@ -70,6 +71,7 @@ properties:
   members: &columns {type: [string, integer, array], items: *column, minItems: 1}
   event: *columns
   split_events: {type: boolean}
+  exclude: {type: array, items: *column}
   weight: *column
   decimal: {enum: [".", ","]}
   sides: {type: boolean}
@@ -102,4 +104,4 @@ if: {not: {anyOf: [{required: [url]}, {required: [sources]}, {required: [generat
 then: {required: [path]}
 dependentSchemas:
   url: {propertyNames: {not: {enum: [path, generate]}}}
-  generate: {propertyNames: {enum: [title, citation, experiments, generate, repeats, sample_seed, expected, slice]}}
+  generate: {propertyNames: {enum: [title, citation, experiments, generate, repeats, exclude, sample_seed, expected, slice]}}

@@ -1,6 +1,7 @@
 import csv
 import re
 from fractions import Fraction
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -9,9 +10,11 @@ from cap import InputError
 from cap_datasets.config import load_config, preset_names, resolve_config
 from cap_datasets.project import PROJECT
 from cap_harness.analysis.published import paper_results
+from cap_harness.analysis.runs import read_runs
 from cap_harness.planning import costs, order
 from cap_harness.planning.plan import Cell, Plan, Variant
 from cap_harness.planning.repetitions import counted_runs, in_round
+from cap_harness.results.collect import write_rows
 from cap_harness.results.store import Store
 from cap_harness.scheduling.forecast import Forecast
 from cap_harness.scheduling.snakemake_internals import Job
@@ -158,6 +161,17 @@ def test_offline_plans_only_the_data_at_hand(preset, tmp_path, monkeypatch):
     plan = plan_for(preset=preset, offline="true")
     assert plan.missing == ([] if preset == "smoke" else plan.datasets)
     assert bool(plan.runnable) == (preset == "smoke")
+
+
+def test_a_dataset_without_an_address_is_not_run_even_online_and_stays_labelled(monkeypatch):
+    monkeypatch.delenv("CAP_DATA", raising=False)
+    plan = plan_for(preset="reference")
+    assert plan.missing == ["AS-R"]
+    write_rows(Store(plan), None, Path("runs.csv"))
+    rows = [row for row in read_runs(Path("runs.csv")) if row["dataset"] == "AS-R"]
+    assert {(row["status"], row["data_kind"], row["reason"]) for row in rows} == {
+        ("not-run", "rebuilt", "the data is not at hand, and it has no download")
+    }
 
 
 def test_values_from_the_command_line_arrive_as_text():

@@ -1,7 +1,7 @@
 """The rule for verdicts, on made-up rows of runs.csv."""
 
-import math
 import random
+import re
 
 import pytest
 
@@ -149,9 +149,9 @@ def test_no_interval_is_narrower_than_the_controls_error():
     ("statuses", "limit", "expected"),
     [
         (("inferred", "inferred"), 1800, NOT_TESTED),
-        (("time-limit", "time-limit"), 40, INCONCLUSIVE),  # over 30×, and the claim is 49×
+        (("time-limit", "time-limit"), 40, INCONCLUSIVE),  # the paper's limit is 1,800 s
         (("time-limit", "time-limit"), 1800, HOLDS),
-        (("ok", "time-limit"), 1800, ANOTHER_SIZE),  # Udshp finishes, at 100×
+        (("ok", "time-limit"), 1800, CONTRADICTED),  # Udshp finishes, in 100 s
     ],
 )
 def test_a_time_out_must_be_measured_and_reach_the_claim(statuses, limit, expected):
@@ -163,8 +163,8 @@ def test_a_time_out_must_be_measured_and_reach_the_claim(statuses, limit, expect
     assert verdict([run("cap", epsilon="0.1"), *runs], "dynamic-time-outs").verdict == expected
 
 
-@pytest.mark.parametrize("claim", [c for c in published()["claims"] if math.inf in c.get("size", ())])
-def test_a_method_that_finishes_never_confirms_its_time_out(claim):
+@pytest.mark.parametrize("claim", [c for c in published()["claims"] if c.get("kind") == "time-out"])
+def test_a_method_that_finishes_contradicts_its_time_out(claim):
     code, (epsilon,) = next(iter(claim["cells"].items()))
     over = dict(claim["over"])
     first, *others = methods if isinstance(methods := over.pop("method"), list) else [methods]
@@ -176,8 +176,8 @@ def test_a_method_that_finishes_never_confirms_its_time_out(claim):
         return verdict(runs, claim["id"])
 
     finished = judged(250)
-    assert finished.verdict in (OTHER_SIZE, ANOTHER_SIZE)
-    assert f"on {code}, 250 s." in finished.evidence
+    assert finished.verdict == CONTRADICTED
+    assert re.search(f"finishes {code}.* in 250 s", finished.summary)
     assert judged(2000).verdict in (REPRODUCED, HOLDS)
 
 
@@ -190,7 +190,7 @@ def test_a_claim_that_ran_in_part_says_so_and_how_to_run_the_rest():
     found = verdict(runs, "over-di")
     assert (found.cells_run, found.cells) == (2, 5)
     assert found.evidence.startswith(
-        "On AU: 3.5×, where the paper has 3.4×. On MA, from time-outs: over 3.0×."
+        "On AU: 3.50×, where the paper has 3.41×. On MA, from time-outs: over 3.00×."
     )
     assert found.command == "cap reproduce --experiments running-time --datasets DW,GE,SO"
     assert "switched off" in verdict(runs, "idh-too-slow").evidence
@@ -224,9 +224,9 @@ def test_a_speed_up_that_differs_says_which_side_moved():
     cell = "BC", "0.1", "ordinary-graphs:1800"
     found = verdict([run("cap", 0.11, *cell), run("insdel", 0.015, *cell)], "over-insdel")
     assert found.verdict == CONTRADICTED
-    assert "on BC, INS/DEL 0.10× and CAP 0.50×. So on BC the baseline is faster" in found.which_side_moved
+    assert "on BC, INS/DEL 0.100× and CAP 0.500×. So on BC the baseline is faster" in found.which_side_moved
     slower = verdict([run("cap", 1.1, *cell), run("insdel", 0.15, *cell)], "over-insdel")
-    assert slower.which_side_moved.endswith("INS/DEL 1.00× and CAP 5.0×.")
+    assert slower.which_side_moved.endswith("INS/DEL 1.00× and CAP 5.00×.")
     assert verdict([run("cap"), run("udshp", 19)], "over-udshp").which_side_moved == ""
 
 
@@ -247,18 +247,38 @@ def test_across_machines_a_lead_below_three_names_no_winner(seconds, expected):
     found = verdict(
         [run("cap", epsilon="0.1", machine="a"), run("di", seconds, epsilon="", machine="b")], "over-di"
     )
-    assert (found.verdict, "×‖" in found.evidence) == (expected, True)
+    assert (found.verdict, "different machines" in found.evidence) == (expected, True)
 
 
-def test_a_ratio_is_marked_if_it_rests_on_one_run_or_a_shared_machine():
-    assert "]°" in verdict([run("cap"), run("udshp", 19)], "over-udshp", repetitions=1).evidence
-    assert "×¶" in verdict([run("cap"), run("udshp", 19, run_alone=0)], "over-udshp").evidence
+def test_the_evidence_says_if_it_rests_on_one_run_or_a_shared_machine():
+    assert "run only once" in verdict([run("cap"), run("udshp", 19)], "over-udshp", repetitions=1).evidence
+    assert "shared the machine" in verdict([run("cap"), run("udshp", 19, run_alone=0)], "over-udshp").evidence
 
 
 def test_no_verdict_depends_on_how_things_are_worded(monkeypatch):
-    runs = [run("cap"), run("udshp", 1.5, machine="another")] * 3
+    runs = [run("cap", machine="one"), run("udshp", 1.5, machine="another")] * 3
     before = [judged.verdict for judged in claims.judge_claims(runs)]
     monkeypatch.setattr("cap_harness.rendering.wording._FOOTNOTES", {})
     renamed = [row | {"method_title": "Renamed"} for row in runs]
     assert [judged.verdict for judged in claims.judge_claims(renamed)] == before
     assert Verdict.INCONCLUSIVE in before
+
+
+def test_a_claim_on_one_dataset_has_no_verdict_from_the_others():
+    runs = [run(method, seconds, "AU", e) for method, seconds, e in (("cap", 1, "0.1"), ("exact", 16, ""))]
+    found = verdict(runs, "over-exact")
+    assert found.verdict == NOT_TESTED and found.summary.startswith("The paper's DW did not run;")
+    assert "do not count. On AU: 16.0×, where the paper has 16.3×" in found.evidence
+
+
+@pytest.mark.parametrize("claim", published()["claims"][1:], ids=lambda claim: claim["id"])
+def test_a_claim_that_names_datasets_is_judged_on_those(claim):
+    named = set(re.findall(r"\w+", claim["statement"])) & published()["datasets"].keys()
+    assert named in (set(), set(claim["cells"]))
+
+
+def test_rebuilt_data_is_other_data_and_says_that_it_is_rebuilt():
+    cell = "AS-R", "0.1", "ordinary-graphs:20"
+    runs = [run(method, 2, *cell, data_kind="rebuilt") for method in ("cap", "improved-dynopt")]
+    found = verdict(runs, "dynopt-wins-on-large")
+    assert (found.verdict, found.other_data) == (NOT_TESTED, "On AS-R (rebuilt): 0.500×.")

@@ -6,22 +6,27 @@ import re
 import shutil
 import subprocess
 import warnings
+from itertools import product
 
 import pytest
 from matplotlib.figure import Figure
 
 from cap import InputError
+from cap_datasets.config import load_config
 from cap_datasets.project import PROJECT
-from cap_harness.analysis.published import beside_the_papers
+from cap_harness.analysis.published import beside_the_papers, paper_datasets
 from cap_harness.analysis.results import Results
 from cap_harness.analysis.runs import read_runs
+from cap_harness.rendering.entries import is_not_run
 from cap_harness.rendering.everything import render_all
 from cap_harness.rendering.outputs import Shown
+from cap_harness.rendering.paper_figures import draw_ablation
 from cap_harness.rendering.plotting import add_legend
 from cap_harness.rendering.table_files import write_table
 from cap_harness.rendering.tables import build_table
 from cap_harness.results.runs_format import WAITING
 from cap_harness.settings.experiments import KINDS
+from cap_harness.settings.methods import BUILT_IN
 from harness.rendering.made_up import run, write_runs
 
 TITLE = "a_b & <c> 100% $#{}~^\\|[é漢] τδΩΑ"
@@ -39,7 +44,7 @@ def test_a_mean_needs_every_repetition_complete_and_verified():
     runs += [
         run(status) | {"status": status} for status in ("memory-limit", "inferred", "not-run", "skipped")
     ]
-    assert texts(runs) == [["AU", "1", "1.50*", "TL", "FAIL", "ML", "(TL)", "not run", "n/a", "0.0010"]]
+    assert texts(runs) == [["AU", "1", "1.50*", "TL", "FAIL", "ML", "(TL)", "not run", "n/a", "0.00100"]]
 
 
 def test_a_shared_run_is_held_to_each_experiments_limit():
@@ -55,7 +60,7 @@ def test_on_graphs_only_the_baselines_pay_for_queries():
     assert texts(runs, "ordinary-graphs") == [
         ["cap", "2.00*"],
         ["insdel", "4.00"],
-        ["cap speed-up over insdel", "2.0×°"],
+        ["cap speed-up over insdel", "2.00×"],
     ]
 
 
@@ -67,13 +72,46 @@ def test_sets_that_were_not_recounted_are_marked_and_never_win():
 
 def test_a_method_without_a_checked_guarantee_never_wins_and_shows_its_quality():
     runs = [run("cap", 2), run("empty", 0.1, guarantee="none", min_ratio=0)]
-    assert texts(runs) == [["AU", "1", "2.00*", "0.10 [0.00]"]]
+    assert texts(runs) == [["AU", "1", "2.00*", "0.100 [0.00]"]]
 
 
-def test_runs_that_are_outdated_unfinished_or_shared_are_marked():
+def test_runs_that_are_outdated_unfinished_or_disturbed_are_marked():
     waiting = run("b", status="not-run", reason=WAITING)
-    runs = [run("a", 2, outdated=1), run("b", 3), waiting, *[run("c", 4, parallel_runs=3)] * 2]
-    assert texts(runs) == [["AU", "1", "2.00‡*", "3.00§", "4.00¶"]]
+    runs = [run("a", 2, outdated=1), run("b", 3), waiting, run("c", 4, disturbed=1)]
+    assert texts(runs) == [["AU", "1", "2.00‡*", "3.00§", "4.00!"]]
+
+
+@pytest.mark.parametrize(
+    ("seconds", "shown"),
+    [(386.5001, "387"), (1348.2, "1,350"), (0.012345, "0.0123"), (9.996, "10.0"), (0, "0")],
+)
+def test_a_time_has_three_significant_digits(seconds, shown):
+    assert texts([run("cap", seconds)]) == [["AU", "1", shown + "*"]]
+
+
+@pytest.mark.parametrize(
+    ("long_runs", "short_seconds", "which"),
+    [
+        ([70, 400], 50, "Times of 70.0 s or more"),
+        ([70, 400], 80, "Times of 400 s or more and the runs of m70 on AU at ε = 1"),
+        ([70, 400], None, "All times"),
+        (range(70, 75), 80, "5 times (see runs.csv)"),
+    ],
+)
+def test_how_long_runs_were_timed_is_said_once_and_truly(long_runs, short_seconds, which):
+    runs = [run(f"m{seconds}", seconds, parallel_runs=2) for seconds in long_runs]
+    runs += [run("cap", short_seconds, parallel_runs=1)] * 3 if short_seconds else []
+    table = build_table("running-time", Results.of(runs))
+    assert f"{which} were measured only once, while other runs shared the machine." in table.notes
+    assert not any(entry.marks for entry in table.rows[0])
+
+
+def test_a_time_out_in_the_ablation_ends_at_its_limit_and_has_no_scans():
+    runs = [run("cap", 2, experiments="ablation:20", scans=5_000_000)]
+    runs += [run("cap-tight", status="time-limit", experiments="ablation:20")]
+    runs += [run("cap-unit", status="inferred", experiments="ablation:20")]
+    draw_ablation(figure := Figure(), Results.of(runs, "ablation"))
+    assert [[bar.get_height() for bar in axes.patches] for axes in figure.axes] == [[2, 20], [5]]
 
 
 @pytest.fixture(scope="module")
@@ -156,7 +194,7 @@ def test_the_subjects_speed_ups_lead_the_report(tmp_path):
         run("cq", status="time-limit"),
     ]
     write_runs(tmp_path / "runs.csv", runs := [row | {"subject": "mine"} for row in runs])
-    assert texts(runs)[0] == ["AU", "1", "1.00*", "4.00", "TL", "0.50*"]
+    assert texts(runs)[0] == ["AU", "1", "1.00*", "4.00", "TL", "0.500*"]
     render_all(tmp_path, tmp_path, tmp_path / "figures")
     with (tmp_path / "tables/speedups.csv").open(encoding="utf-8") as file:
         loose, fine = csv.DictReader(file)
@@ -166,7 +204,7 @@ def test_the_subjects_speed_ups_lead_the_report(tmp_path):
     )
     assert (fine["cap"], loose["cap-fast"], loose["cq"][:4]) == ("8.0", "0.5", "over")
     first_lines, _, rest = (tmp_path / "report.html").read_text(encoding="utf-8").partition("A rerun of")
-    assert "4.0× [3.1, 5.1] on AU at ε = 1" in first_lines
+    assert "4.00× [3.12, 5.13] on AU at ε = 1" in first_lines
     assert "config: mine." in rest and "our own" not in rest
 
 
@@ -225,8 +263,31 @@ def test_the_reference_tables_and_verdicts_follow_from_the_reference_runs(tmp_pa
 
 def test_our_cell_and_the_papers_are_in_one_row():
     runs = [run("cap", 0.1, "MA"), run("cap", 0.2, "AU"), run("cap", 0.3, "DW", data_kind="slice")]
+    runs.insert(0, run("cap", 1, "CB"))
     rows = build_table("running-time", beside_the_papers(Results.of(runs), "running-time")).rows
-    assert [(row[2].text, row[2].paper) for row in rows] == [("0.10", "0.28"), ("0.20", "0.21"), ("0.30", "")]
+    assert [(row[0].text, row[2].text, row[2].paper, is_not_run(row)) for row in rows] == [
+        ("DW (slice)", "0.300", "", False),
+        ("MA", "0.100", "0.28", False),
+        ("AU", "0.200", "0.21", False),
+        ("GE", "not run", "2.47", True),
+        ("SO", "not run", "11.94", True),
+        ("CB (stand-in)", "1.00", "", False),
+    ]
+
+
+def test_the_main_latex_table_is_one_float_with_its_notes_below(tmp_path):
+    methods = load_config([])["experiments"]["running-time"]["methods"]
+    runs = [
+        run(method, 1234, code, epsilon if BUILT_IN[method].uses_epsilon else "")
+        | {"method_title": BUILT_IN[method].title, "min_ratio": "0.5"}
+        for code, method, epsilon in product(
+            paper_datasets("running-time"), methods, ["1", ".7", ".5", ".2", ".1"]
+        )
+    ]
+    write_table(Shown("table", "running-time", "running-time", "running-time"), runs, tmp_path)
+    source = (tmp_path / "running-time.tex").read_text(encoding="utf-8")
+    assert re.findall(r"\\caption{(.*)}", source) == ["Mean running time (s)."]
+    assert source.index("Bold marks") > source.index("bottomrule")
 
 
 @pytest.mark.parametrize(

@@ -80,7 +80,7 @@ def test_a_merge_is_stored_marks_ratios_across_machines_and_spares_its_inputs(tm
     rows = read_runs(both / "runs.csv")
     assert [row["source"] for row in rows] == [str(a), str(b)]
     assert "‖" in (both / "tables/speedups.md").read_text(encoding="utf-8")
-    assert macros(rows)["SpeedupOverCapRange"] == r"4.0$\times$ (across machines)"
+    assert macros(rows)["SpeedupOverCapRange"] == r"4.00$\times$ (across machines)"
     with pytest.raises(InputError, match="would replace"):
         render_merged([a, b], b)
 
@@ -94,7 +94,7 @@ def test_macros_have_names_of_letters_and_follow_the_runs():
         "8 GiB",
     )
     found = macros([timed("cap", 1), timed("cap", 2, dataset="MA"), *rivals])
-    assert found["RunningTimeSpeedupOverGKTwoRange"] == r"3.0--4.5$\times$"
+    assert found["RunningTimeSpeedupOverGKTwoRange"] == r"3.00--4.50$\times$"
     assert (found["SpeedupOverGKTwoCells"], found["SpeedupOverGKTwoMinX"]) == ("2", "??")
     assert all(name.isascii() and name.isalpha() for name in found)
 
@@ -106,8 +106,8 @@ def test_a_process_peak_is_never_shown_as_a_methods_own():
         run("a", query_factor=4, method_memory_mib=99),
     ]
     assert shown(runs, "memory") == {
-        ("AU", "a"): "4.0",
-        ("AU", "b (whole process)"): "9",
+        ("AU", "a"): "4.04",
+        ("AU", "b (whole process)"): "9.00",
         ("AU", "c"): "< 0.5",
     }
 

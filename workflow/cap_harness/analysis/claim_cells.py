@@ -14,6 +14,7 @@ from cap_harness.results.runs_format import OBSERVED, WRONG_ANSWER
 SIZE_FACTOR = 2
 TOLERANCE = 1.25
 QUALITY_KINDS = ("guarantee", "observed", "values", "counterexample")
+_TIMED = ("ok", "time-limit", "inferred")
 
 Claim = dict[str, Any]
 
@@ -36,13 +37,15 @@ class Finding(NamedTuple):
 
     verdict: Verdict
     ours: Estimate | None = None
-    """The ratio; for a claim on quality, the lowest density ÷ optimum."""
+    """The ratio; or the lowest density ÷ optimum, seconds or updates, for those kinds of claim."""
     paper: float | None = None
     has_direction: bool = True
     uses_inference: bool = False
     finishers: Sequence[Result] = ()
     """The methods that finish, where the claim is that they time out."""
     caveats: Caveat = NO_CAVEAT
+    fastest: Sequence[Result] = ()
+    """The fastest result on each side of the ratio."""
 
 
 def is_timing(claim: Claim) -> bool:
@@ -58,31 +61,39 @@ def examine(claim: Claim, cell: Key, results: Results, floor: float = 1) -> Find
     sides = [side(claim, name, cell, results) for name in ("over", "under")]
     if any(all(result.status not in ("ok", "time-limit") for result in one) for one in sides):
         return None  # an inferred time-out alone is no measurement
+    if kind == "time-out":
+        return _examine_time_out(claim["time_limit"], *sides)
     ours = _ratio(claim, cell, results, floor if is_timing(claim) else 1)
     if ours == Estimate():
         return None
     inferred = any(result.status == "inferred" for one in sides for result in one)
-    paper = _paper_ratio(claim, cell)
-    finishers = [r for r in sides[0] if r.measures.get("seconds", math.inf) < claim.get("time_limit", 0)]
-    threshold = TOLERANCE if kind == "flat" else 1
-    caveats = caveats_of([_fastest_finished(one) for one in sides]) if is_timing(claim) else NO_CAVEAT
+    paper, threshold = _paper_ratio(claim, cell), TOLERANCE if kind == "flat" else 1
+    leaders = [_fastest_finished(one) for one in sides]
+    caveats = caveats_of(leaders) if is_timing(claim) else NO_CAVEAT
+    found = Finding(Verdict.INCONCLUSIVE, ours, paper.value, True, inferred, (), caveats, leaders)
     if ours.low <= threshold < ours.high or not is_decided(ours, caveats):
-        unknown = ours.value is None and any(
-            r.status not in ("ok", "time-limit", "inferred") for one in sides for r in one
-        )
-        return (
-            None
-            if unknown
-            else Finding(Verdict.INCONCLUSIVE, ours, paper.value, False, inferred, finishers, caveats)
-        )
+        unknown = ours.value is None and any(r.status not in _TIMED for one in sides for r in one)
+        return None if unknown else found._replace(has_direction=False)
     is_above = ours.low > threshold
     if is_above if kind == "flat" else not is_above:
+        return found._replace(verdict=Verdict.CONTRADICTED)
+    return found._replace(verdict=_size_verdict(claim, ours, paper) if kind == "size" else Verdict.REPRODUCED)
+
+
+def _examine_time_out(limit: float, rivals: Sequence[Result], cap: Sequence[Result]) -> Finding | None:
+    """The claim is that CAP finishes within the limit, and that none of the rivals does."""
+    finishers = [result for result in rivals if result.measures.get("seconds", math.inf) < limit]
+    if not finishers and any(result.status not in _TIMED for result in rivals):
+        return None
+    seconds = fastest([estimate(result, "seconds") for result in finishers or rivals])
+    # A run that a shorter limit ended could still have finished within the paper's.
+    too_slow = [(r.measures.get("seconds") or r.time_limit or 0) >= limit for r in (*rivals, *cap)]
+    if finishers or (too_slow[-1] and cap[0].status != "ok"):
         verdict = Verdict.CONTRADICTED
-    elif finishers:
-        verdict = Verdict.OTHER_SIZE  # however far behind it is, it does not time out
     else:
-        verdict = _size_verdict(claim, ours, paper) if kind == "size" else Verdict.REPRODUCED
-    return Finding(verdict, ours, paper.value, True, inferred, finishers, caveats)
+        verdict = Verdict.REPRODUCED if all(too_slow[:-1]) and cap[0].status == "ok" else Verdict.INCONCLUSIVE
+    inferred = not finishers and any(result.status == "inferred" for result in rivals)
+    return Finding(verdict, seconds, limit, True, inferred, finishers, caveats_of(finishers))
 
 
 def _fastest_finished(results: Sequence[Result]) -> Result:
@@ -108,7 +119,8 @@ def _ratio(claim: Claim, cell: Key, results: Results, floor: float = 1) -> Estim
 
 
 def _paper_ratio(claim: Claim, cell: Key) -> Estimate:
-    paper = paper_results(claim["experiment"])
+    tables = [*claim.get("also_needs", []), claim["experiment"]]
+    paper = Results(result for table in tables for result in paper_results(table).all)
     if printed := side(claim, "over", cell, paper)[0].measures.get("printed_speedup"):
         return Estimate(printed, printed, printed)
     return _ratio(claim, cell, paper)
@@ -118,9 +130,8 @@ def _size_verdict(claim: Claim, ours: Estimate, paper: Estimate) -> Verdict:
     least, most = (paper.value, paper.value) if paper.value else claim.get("size", (0, math.inf))
     if not is_timing(claim):  # the paper prints these ratios with one decimal
         return Verdict.REPRODUCED if least <= round(ours.low, 1) <= most else Verdict.OTHER_SIZE
-    if most < math.inf:  # the bound from a time-out must be reached, with no allowance
-        factor = TOLERANCE if least < most else SIZE_FACTOR  # a range over several datasets is already wide
-        least, most = least / factor, most * factor
+    factor = TOLERANCE if least < most else SIZE_FACTOR  # a range over several datasets is already wide
+    least, most = least / factor, most * factor
     if least <= ours.low and ours.high <= most:
         return Verdict.REPRODUCED
     return Verdict.OTHER_SIZE if ours.low > most or ours.high < least else Verdict.INCONCLUSIVE

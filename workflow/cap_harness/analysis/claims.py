@@ -1,12 +1,12 @@
 """Judging the paper's claims from our runs. docs/claims.md states the rule."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from cap_datasets.catalogue import UNEXPECTED_STATISTICS
 from cap_harness.analysis.claim_cells import Claim, Finding, Verdict, examine, side
-from cap_harness.analysis.intervals import noise_floor
+from cap_harness.analysis.intervals import Estimate, noise_floor
 from cap_harness.analysis.published import paper_results, paper_statistics, published
 from cap_harness.analysis.results import Key, Results
 from cap_harness.analysis.runs import Row
@@ -28,10 +28,14 @@ class Judgement:
     is_switched_off: bool = False
     absent_datasets: Sequence[str] = ()
     beyond: Findings = field(default_factory=dict)
-    """Where the rival finishes here, but not in the paper. Like the next, these do not count."""
+    """Where the rival finishes here, but not in the paper. Like the next two, these do not count."""
+    related: Findings = field(default_factory=dict)
+    """The same ratio on other datasets of the paper's, about which the claim says nothing."""
     on_other_data: Findings = field(default_factory=dict)
     time_shares: TimeShares = field(default_factory=dict)
     """Where a speed-up is not the paper's, which shows the side that moved."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """How each dataset is named."""
 
     @property
     def faster_rivals(self) -> list[str]:
@@ -53,16 +57,17 @@ class Judge:
         self._runs, self._everything = runs, Results.of(runs)
         self._floor = noise_floor(self._everything)
         self._real = {
-            result.key.dataset: result.statistics
+            result.key.dataset: result
             for result in self._everything.all
-            if (result.key.query_factor, result.key.vertex_percent, result.data_kind) == (1, 100, "real")
+            if (result.key.query_factor, result.key.vertex_percent) == (1, 100)
+            and result.is_real
             and result.statistics
         }
 
     def findings(self, claim: Claim, cells: Sequence[Key] | None = None) -> Findings:
         """By default in the claim's own cells, of which only the paper's own streams count."""
         if cells is None:
-            cells = [cell for cell in _cells(claim) if self._is_genuine(cell.dataset)]
+            cells = self._genuine(claim["cells"])
         # A cell shared with the claim's experiment is held to that experiment's time limit.
         results = Results([*self._everything.all, *Results.of(self._runs, claim["experiment"]).all])
         return {cell: finding for cell in cells if (finding := examine(claim, cell, results, self._floor))}
@@ -70,7 +75,8 @@ class Judge:
     def judge(self, claim: Claim) -> Judgement:
         if claim.get("kind") == "datasets":
             return self._judge_datasets(claim)
-        cells, found, own = _cells(claim), self.findings(claim), Results.of(self._runs, claim["experiment"])
+        cells, found = _cells(claim["cells"]), self.findings(claim)
+        own = Results.of(self._runs, claim["experiment"])
         missing = [cell for cell in cells if cell not in found]
         genuine = filter(self._is_genuine, claim["cells"] if claim.get("where_it_finishes") else [])
         beyond = [
@@ -90,17 +96,27 @@ class Judge:
             is_switched_off=not own.all,
             absent_datasets=[code for code in claim["cells"] if not self._is_genuine(code)],
             beyond={cell: f for cell, f in self.findings(claim, beyond).items() if f.ours and f.ours.value},
+            related=self.findings(claim, self._genuine(claim.get("related_cells", {}))),
             on_other_data=self.findings(claim, others),
             time_shares=self._time_shares(claim, found),
+            labels={code: result.dataset_label for code, result in self._real.items()},
         )
 
     def _is_genuine(self, code: str) -> bool:
-        return self._real.get(code) == paper_statistics(code)
+        result = self._real.get(code)
+        return result is not None and (result.data_kind, result.statistics) == (
+            "real",
+            paper_statistics(code),
+        )
+
+    def _genuine(self, epsilons: Mapping[str, Sequence[float]]) -> list[Key]:
+        return [cell for cell in _cells(epsilons) if self._is_genuine(cell.dataset)]
 
     def _time_shares(self, claim: Claim, found: Findings) -> TimeShares:
         measure, paper = claim.get("measure", "seconds"), paper_results(claim["experiment"])
         shares: TimeShares = {}
-        for cell in (cell for cell, f in found.items() if f.verdict is not Verdict.REPRODUCED and f.paper):
+        differing = [cell for cell, f in found.items() if f.verdict is not Verdict.REPRODUCED and f.paper]
+        for cell in differing if claim.get("kind") != "time-out" else []:
             for name in ("over", "under"):
                 sides = side(claim, name, cell, self._everything), side(claim, name, cell, paper)
                 for here, there in zip(*sides, strict=True):
@@ -114,12 +130,20 @@ class Judge:
         stopped = {cell.key.dataset for cell in self._everything.all if UNEXPECTED_STATISTICS in cell.reason}
         cells = [Key(code, "cap", None) for code in published()["datasets"]]
         found = {
-            cell: Finding(Verdict.REPRODUCED if self._is_genuine(cell.dataset) else Verdict.CONTRADICTED)
+            cell: self._dataset_finding(cell.dataset)
             for cell in cells
             if cell.dataset in self._real or cell.dataset in stopped
         }
         missing = [cell for cell in cells if cell not in found]
         return Judgement(claim, _combined(claim, found.values(), whole=not missing), found, missing)
+
+    def _dataset_finding(self, code: str) -> Finding:
+        updates = self._real[code].statistics["updates"] if code in self._real else None
+        return Finding(
+            Verdict.REPRODUCED if self._is_genuine(code) else Verdict.CONTRADICTED,
+            Estimate(updates, updates, updates) if updates else None,
+            (paper_statistics(code) or {})["updates"],
+        )
 
 
 def judge_claims(runs: Sequence[Row]) -> list[Judgement]:
@@ -127,8 +151,8 @@ def judge_claims(runs: Sequence[Row]) -> list[Judgement]:
     return list(map(Judge(runs).judge, published()["claims"]))
 
 
-def _cells(claim: Claim) -> list[Key]:
-    return [Key(code, "cap", Fraction(str(e))) for code, epsilons in claim["cells"].items() for e in epsilons]
+def _cells(epsilons: Mapping[str, Sequence[float]]) -> list[Key]:
+    return [Key(code, "cap", Fraction(str(e))) for code, own in epsilons.items() for e in own]
 
 
 def _combined(claim: Claim, findings: Collection[Finding], whole: bool) -> Verdict:

@@ -53,16 +53,43 @@ def paper_results(experiment: str) -> Results:
     return Results(results)
 
 
+def paper_datasets(experiment: str) -> list[str]:
+    """The datasets on which the paper runs an experiment."""
+    if printed := paper_results(experiment).datasets():
+        return list(printed)
+    claims = [claim for claim in published()["claims"] if claim["experiment"] == experiment]
+    return list(dict.fromkeys(code for claim in claims for code in claim["cells"]))
+
+
+def with_stand_ins_labelled(results: Results, experiment: str) -> Results:
+    """In one of the paper's experiments, the results with a label on each real dataset that it lacks."""
+    if not paper_datasets(experiment):
+        return results
+    labelled = (replace(r, stands_in=r.is_real and not paper_statistics(r.key.dataset)) for r in results.all)
+    return Results(labelled, results.subject)
+
+
 def beside_the_papers(results: Results, experiment: str) -> Results:
-    """Each result on one of the paper's own streams, with the paper's for the same cell."""
-    paper = paper_results(experiment)
+    """The paper's table: each of its datasets, run or not, with its values; then those that stand in."""
+    paper, order = paper_results(experiment), paper_datasets(experiment)
 
     def counterpart(result: Result) -> Result | None:
         key = Key(result.key.dataset, "cap", None) if experiment == "datasets" else result.key
         same_stream = experiment == "datasets" or result.statistics in ({}, paper[key].statistics)
         return paper[key] if key in paper and result.data_kind == "real" and same_stream else None
 
-    return Results(replace(result, paper=counterpart(result)) for result in results.all)
+    # A missing dataset gets the cells that the others have, as far as the paper has them.
+    shapes = {result.key._replace(dataset=""): result.method_title for result in results.all}
+    absent = [
+        Result(key._replace(dataset=code), dataset_title=published()["datasets"][code][0], method_title=title)
+        for code in order
+        if code not in results.datasets()
+        for key, title in shapes.items()
+    ]
+    missing = [cell for cell in absent if counterpart(cell) or not paper.all]
+    cells = [*with_stand_ins_labelled(results, experiment).all, *missing]
+    cells.sort(key=lambda cell: order.index(cell.key.dataset) if cell.key.dataset in order else len(order))
+    return Results((replace(cell, paper=counterpart(cell)) for cell in cells), results.subject)
 
 
 def _result(key: Key, measure: str, value: Any) -> Result:

@@ -77,6 +77,8 @@ class Result:
     stream_sha256: str = ""
     ran_alone: bool = True
     parameters: Parameters = field(default_factory=dict)
+    stands_in: bool = False
+    """Whether it is shown in one of the paper's tables, on a dataset that the paper does not have."""
 
     @property
     def times(self) -> Sequence[float]:
@@ -84,8 +86,17 @@ class Result:
 
     @property
     def dataset_label(self) -> str:
-        kind = self.data_kind
-        return self.key.dataset if kind == "real" else f"{self.key.dataset} ({kind})"
+        return f"{self.key.dataset} ({', '.join(self.data_labels)})" if self.data_labels else self.key.dataset
+
+    @property
+    def data_labels(self) -> list[str]:
+        """What keeps its dataset from being taken for the paper's."""
+        return [self.data_kind] * (self.data_kind != "real") + ["stand-in"] * self.stands_in
+
+    @property
+    def is_real(self) -> bool:
+        """Whether its dataset is neither synthetic nor a slice."""
+        return self.data_kind in ("real", "rebuilt")
 
     @property
     def stream_label(self) -> str:

@@ -15,7 +15,7 @@ from typing import Any, NotRequired, TypedDict
 
 from cap.errors import InputError
 from cap.limits import exact_epsilon
-from cap_datasets.catalogue import is_at_hand
+from cap_datasets.catalogue import has_address, is_at_hand
 from cap_datasets.config import preset_names
 from cap_datasets.project import RAW_DIR, Config
 from cap_harness.settings.experiments import KINDS, completed, study_name
@@ -116,7 +116,7 @@ class Plan:
             check_grid_size(method, size, "cells")
         self._add_unchecked_methods_to_quality()
         self.datasets = list(dict.fromkeys(code for e in self.experiments.values() for code in e["datasets"]))
-        self.missing = [code for code in self.datasets if config["offline"] and not self._can_build(code)]
+        self.missing = [code for code in self.datasets if not self._can_build(code)]
         self._add_control()
         self.runnable = {cell.path: cell for cell in self.cells if cell.variant.dataset not in self.missing}
         variants = [Variant(code) for code in self.datasets] + [cell.variant for cell in self.cells]
@@ -163,6 +163,8 @@ class Plan:
     def _can_build(self, code: str) -> bool:
         # A user's own file that is missing is an error to show, not a dataset to pass over.
         entry = self.config["datasets"][code]
+        if has_address(entry) and not self.config["offline"]:
+            return True
         is_built = bool({"sources", "sha256"} & entry.keys()) and Path(self.stream(Variant(code))).exists()
         return "path" in entry or is_built or is_at_hand(entry, RAW_DIR)
 

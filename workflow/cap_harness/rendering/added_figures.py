@@ -135,7 +135,7 @@ def draw_tradeoff(figure: Figure, results: Results) -> None:
                 (handles[title],) = axes.plot(seconds, ratios, **styles[method].line)
                 lowest = min(lowest, *ratios)
         margin = 0.07 * (1 - lowest)
-        axes.set(xlabel=f"Running time (s) on {result.dataset_label}", ylabel="Lowest density ÷ optimum")
+        axes.set(xlabel=f"Running time (s) on {result.dataset_label}", ylabel="Density ÷ optimum")
         axes.set(xlim=axes.get_xlim() if axes.lines else (0.1, 10), ylim=(lowest - margin, 1 + margin))
         plain_log_ticks(axes.xaxis, *axes.get_xlim())
     add_legend(figure, handles)

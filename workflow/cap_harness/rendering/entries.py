@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from cap_harness.analysis.intervals import Estimate
-from cap_harness.analysis.results import Caveat, Result
+from cap_harness.analysis.results import NO_CAVEAT, Caveat, Result
 from cap_harness.analysis.speedups import Speedup
+from cap_harness.analysis.timing_conditions import OF_LONG_RUNS
 from cap_harness.analysis.winners import contest
 from cap_harness.planning.plan import epsilon_text
-from cap_harness.rendering.wording import MARKS, marks, number, shown_ratio
+from cap_harness.rendering.wording import MARKS, marks, number, shown_ratio, span
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,16 @@ class Entry:
     """The range of its repetitions, for the report."""
     bounds: tuple[float, float] | None = None
     """The 95% interval of a ratio."""
-    marks: str = ""
+    caveats: Caveat = NO_CAVEAT
     lowest: float | None = None
     """The lowest density ÷ optimum, beside a time that has no checked guarantee."""
     paper: str = ""
     """What the paper prints in this cell."""
+
+    @property
+    def marks(self) -> str:
+        """How long runs were timed is said once, under the table, so only rarer caveats get a mark."""
+        return marks(self.caveats & ~OF_LONG_RUNS)
 
     @property
     def printed(self) -> str:
@@ -60,40 +66,43 @@ class ResultTable:
         return [row for block in self.blocks for row in block]
 
 
+def is_not_run(row: Sequence[Entry]) -> bool:
+    """Whether a row has no result at all, as that of a missing dataset has not."""
+    states = {entry.status for entry in row} - {"ok"}  # the entries that name the row are "ok"
+    return states == {"not-run"} and all(entry.value is None for entry in row)
+
+
 def absent_entry(result: Result) -> Entry:
     """The state of a cell that has no number."""
     if result.status == "ok":  # it ran, but has no such measure
         return Entry(MARKS["not-run"], status="not-run")
-    return Entry(MARKS[result.status], status=result.status, marks=marks(result.caveats))
+    return Entry(MARKS[result.status], status=result.status, caveats=result.caveats)
 
 
-def measure_entry(result: Result, measure: str = "seconds", decimals: int = 2) -> Entry:
+def measure_entry(result: Result, measure: str = "seconds") -> Entry:
     """A result's measure, or its state if it has none, beside what the paper prints."""
-    entry, paper = _own_measure(result, measure, decimals), result.paper
+    entry, paper = _own_measure(result, measure), result.paper
     if paper is None:
         return entry
+    decimals = 4 if measure == "min_ratio" else 2
     return replace(
-        entry, paper=f"{paper.measures[measure]:.{decimals}f}" if measure in paper.measures else "TL"
+        entry, paper=f"{paper.measures[measure]:,.{decimals}f}" if measure in paper.measures else "TL"
     )
 
 
-def _own_measure(result: Result, measure: str, decimals: int) -> Entry:
+def _own_measure(result: Result, measure: str) -> Entry:
     if measure not in result.measures:
         return absent_entry(result)
-    value = result.measures[measure]
-    two_digits = 1 - math.floor(math.log10(value)) if value > 0 and measure != "min_ratio" else 0
-    text = f"{value:.{max(decimals, two_digits)}f}"
-    times = result.samples.get(measure, ())
-    spread = f"{min(times):.3g}–{max(times):.3g}" if len(times) > 1 else ""
-    if measure == "min_ratio":  # the same in every repetition
-        return Entry(text, value, marks=marks(result.caveats & (Caveat.COUNTS_ONLY | Caveat.OUTDATED)))
+    value, times = result.measures[measure], result.samples.get(measure, ())
+    if measure == "min_ratio":  # the same in every repetition, and compared with the paper's four digits
+        return Entry(f"{value:.4f}", value, caveats=result.caveats & (Caveat.COUNTS_ONLY | Caveat.OUTDATED))
     lowest = None if result.guaranteed else result.measures.get("min_ratio")
     # Rounding down keeps 0.996 from looking exact.
     return Entry(
-        text,
+        number(value),
         value,
-        spread=spread,
-        marks=marks(result.caveats),
+        spread=span(times) if len(times) > 1 else "",
+        caveats=result.caveats,
         lowest=lowest and math.floor(100 * lowest) / 100,
     )
 
@@ -115,12 +124,12 @@ def competing_entries(cells: Sequence[Result], subject: str, measure: str = "sec
 
 def speedup_entry(found: Speedup) -> Entry:
     """A ratio, a bound on it, or the state of the side that has no time."""
-    (low, high, value), marked = found.ratio, marks(found.caveats)
+    low, high, value = found.ratio
     if value:
         paper = f"{found.printed}×" if found.printed else ""
-        return Entry(f"{number(value)}×", value, bounds=(low, high), marks=marked, paper=paper)
+        return Entry(f"{number(value)}×", value, bounds=(low, high), caveats=found.caveats, paper=paper)
     if found.ratio != Estimate():  # a bound, from a time-out
-        return Entry(shown_ratio(found.ratio), marks=marked)
+        return Entry(shown_ratio(found.ratio), caveats=found.caveats)
     return absent_entry(found.rival if found.subject.status == "ok" else found.subject)
 
 

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from cap.drawing import RC
 from cap.files import atomic_path
+from cap_harness.analysis.published import with_stand_ins_labelled
 from cap_harness.analysis.results import Results
 from cap_harness.analysis.runs import Row
 from cap_harness.rendering.added_figures import (
@@ -27,8 +28,11 @@ from cap_harness.rendering.style import COLUMN_INCHES
 CAPTIONS = {
     "certificate": "The paper's worked example of a certificate and of a transfer. Nothing here is measured.",
     "data-size": "Mean running time on nested samples of the vertices. Bars span the repetitions.",
-    "precision": "Mean running time as ε shrinks. Arrows mark time-outs; a hollow one is inferred.",
-    "ablation": "Mean running time and positive-incidence scans of each method. A pale bar is a time-out.",
+    "precision": "Mean running time as ε shrinks. An arrow is a time-out. (TL) was inferred, not measured.",
+    "ablation": (
+        "Mean running time and positive-incidence scans of each method. A time-out (TL) is a pale bar up to "
+        "its limit, and has no count of scans. (TL) was inferred, and not measured."
+    ),
     "speedups": (
         "The subject's speed-up over each method, a point for each stream and ε, with 95% intervals. In the "
         "grey it is slower. A hollow arrow is a bound from a time-out."
@@ -44,6 +48,7 @@ CAPTIONS = {
         "and left is better."
     ),
 }
+_WITHOUT_DATES = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 _DRAWINGS: dict[str, Callable[[Figure, Results], None]] = {
     "data-size": draw_data_size,
     "precision": draw_precision,
@@ -61,11 +66,12 @@ def write_figure(shown: Shown, runs: Sequence[Row], folder: Path) -> None:
             scratch.write_bytes(figure_bytes(shown, runs, suffix[1:]))
 
 
-def figure_bytes(shown: Shown, runs: Sequence[Row], kind: str) -> bytes:
-    """A figure as "pdf" or "png". The same runs always give the same bytes."""
+def figure_bytes(shown: Shown, runs: Sequence[Row], kind: str, *, labels_stand_ins: bool = False) -> bytes:
+    """A figure as "pdf" or "png"."""
     name, results = shown.layout, Results.of(runs, shown.experiment)
-    with matplotlib.rc_context(RC):
-        figure = Figure(figsize=(COLUMN_INCHES, 2.3), layout="constrained")
+    results = with_stand_ins_labelled(results, shown.name) if labels_stand_ins else results
+
+    def draw(figure: Figure) -> None:
         if name == "certificate":
             draw_certificate(figure)
         elif name == "speedups" and results.subject != "cap":
@@ -76,6 +82,14 @@ def figure_bytes(shown: Shown, runs: Sequence[Row], kind: str) -> bytes:
             _DRAWINGS[name](figure, results)
         else:
             say_nothing_ran(figure, f"{shown.name}: not run\n{', '.join(results.datasets())}")
-        content = io.BytesIO()
-        figure.savefig(content, format=kind, metadata={"CreationDate": None} if kind == "pdf" else None)
+
+    return drawn(draw, kind)
+
+
+def drawn(draw: Callable[[Figure], None], kind: str) -> bytes:
+    """A drawing as "pdf", "png" or "svg". The same drawing always gives the same bytes."""
+    with matplotlib.rc_context(RC | {"svg.hashsalt": "cap"}):
+        figure, content = Figure(figsize=(COLUMN_INCHES, 2.3), layout="constrained"), io.BytesIO()
+        draw(figure)
+        figure.savefig(content, format=kind, metadata=_WITHOUT_DATES.get(kind))
     return content.getvalue()

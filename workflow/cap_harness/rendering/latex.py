@@ -77,7 +77,7 @@ def latex(table: ResultTable, name: str) -> str:
     parts = [(columns, blocks) for blocks in _row_groups(table) for columns in _column_groups(table, blocks)]
     lines = [r"% Needs \usepackage{booktabs}."]
     for number, (columns, blocks) in enumerate(parts, 1):
-        caption = " ".join([table.caption, *(table.notes if number == 1 else ["Continued."])])
+        caption = table.caption if number == 1 else f"{table.caption} Continued."
         environment = "table" if _table_width(table, columns, blocks) <= _COLUMN_WIDTH else "table*"
         lines += [
             rf"\begin{{{environment}}}[tp]",
@@ -87,9 +87,15 @@ def latex(table: ResultTable, name: str) -> str:
             r"\smallskip",
             *_tabular(table, columns, blocks),
             _PLACE_BOX,
+            *(_notes(table) if number == len(parts) else []),
             rf"\end{{{environment}}}",
         ]
     return "\n".join([*lines, ""])
+
+
+def _notes(table: ResultTable) -> list[str]:
+    text = _latex_text(" ".join(table.notes))
+    return [rf"\par\smallskip\parbox{{\linewidth}}{{\raggedright {text}}}"] if text else []
 
 
 def latex_macros(table: ResultTable) -> str:

@@ -66,38 +66,25 @@ def draw_ablation(figure: Figure, results: Results) -> None:
     panels = figure.subplots(2, sharex=True, subplot_kw={"yscale": "log"})
     measures = (("seconds", 1, "Running time (s)"), ("scans", 1e6, "Scans (millions)"))
     for axes, (measure, unit, label) in zip(panels, measures, strict=True):
-        heights, unfinished = [], []
+        heights = []
         for (group, (code, epsilon)), (place, method) in product(enumerate(groups), enumerate(methods)):
             cell, style = results[Key(code, method, epsilon)], styles[method]
             x = group + (place - (len(methods) - 1) / 2) * width
             if cell.measures.get(measure):
                 heights.append(cell.measures[measure] / unit)
                 axes.bar(x, heights[-1], width, **_bar_style(style))
-            elif cell.status in ("time-limit", "inferred"):
-                unfinished.append((x, cell, style))
+            elif cell.status == "time-limit" and cell.time_limit and measure == "seconds":
+                heights.append(cell.time_limit)
+                axes.bar(x, cell.time_limit, width, **_bar_style(style), alpha=0.45)
+                axes.text(x, cell.time_limit, MARKS[cell.status], ha="center", va="bottom", fontsize=6)
             else:
                 mark_state(axes, x, cell, style._replace(color="black"))
-        limits = [cell.time_limit or 0 for _, cell, _ in unfinished if measure == "seconds"]
-        top = max([*heights, *limits], default=1) * (4 if unfinished else 2)
-        axes.set_ylim(min(heights, default=1) / 3, top)
-        for x, cell, style in unfinished:  # a time-out runs off the top, so that it cannot look fast
-            axes.bar(x, top, width, **_bar_style(style), alpha=0.45)
-            label_box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-            axes.text(
-                x,
-                0.97,
-                f"{MARKS[cell.status]} →",
-                transform=axes.get_xaxis_transform(),
-                rotation=90,
-                ha="center",
-                va="top",
-                fontsize=6,
-                bbox=label_box,
-            )
+        axes.set_ylim(min(heights, default=1) / 3, max(heights, default=1) * 3)
         log_axis(axes, label)
     several = len(results.epsilons()) > 1
     names = [
-        datasets[code].dataset_label + (f"\nε = {epsilon_text(e)}" if several else "") for code, e in groups
+        datasets[code].dataset_label.replace(" (", "\n(") + (f"\nε = {epsilon_text(e)}" if several else "")
+        for code, e in groups
     ]
     panels[1].set_xticks(range(len(groups)), names)
     panels[1].set(

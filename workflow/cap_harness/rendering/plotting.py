@@ -51,12 +51,9 @@ def draw_series(
     for place, cell in zip(places, cells, strict=True):
         if cell.status == "ok":
             axes.vlines(place, min(cell.times), max(cell.times), color=style.color, linewidth=0.8)
-        elif cell.status in ("time-limit", "inferred") and cell.time_limit:
+        elif cell.status == "time-limit" and cell.time_limit:
             point = place + shift, cell.time_limit
-            face = "white" if cell.status == "inferred" else style.color
-            axes.plot(
-                *point, color=style.color, marker=style.marker, markerfacecolor=face, markersize=3.2, zorder=4
-            )
+            axes.plot(*point, color=style.color, marker=style.marker, markersize=3.2, zorder=4)
             arrow = {
                 "arrowstyle": "<|-",
                 "color": style.color,
@@ -71,10 +68,19 @@ def draw_series(
 
 
 def mark_state(axes: Axes, place: float, cell: Result, style: Look) -> None:
-    """Write a cell's state at the foot of the plot."""
-    text = MARKS.get(cell.status, "none")
-    where = axes.get_xaxis_transform()
-    axes.text(place, 0.02, text, transform=where, color=style.color, rotation=90, ha="center", fontsize=6)
+    """Write a cell's state at the foot of the plot; at its top if that would make a slow run look fast."""
+    height, edge = (0.99, "top") if cell.status == "inferred" else (0.02, "bottom")
+    axes.text(
+        place,
+        height,
+        MARKS.get(cell.status, "none"),
+        transform=axes.get_xaxis_transform(),
+        color=style.color,
+        rotation=90,
+        ha="center",
+        va=edge,
+        fontsize=6,
+    )
 
 
 def finish_times(axes: Axes, cells: Sequence[Result]) -> None:

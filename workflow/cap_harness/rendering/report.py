@@ -3,6 +3,7 @@
 import base64
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import jinja2
@@ -11,17 +12,20 @@ from cap.files import write_text
 from cap.spreadsheet import csv_text
 from cap_harness.analysis import claim_cells, intervals
 from cap_harness.analysis.claims import judge_claims
-from cap_harness.analysis.published import beside_the_papers, paper_statistics, published
+from cap_harness.analysis.published import beside_the_papers, paper_datasets, published
 from cap_harness.analysis.results import Results
 from cap_harness.analysis.runs import Row, kinds_of
 from cap_harness.analysis.sharing import sharing_cost
 from cap_harness.analysis.speedups import summaries
 from cap_harness.planning.plan import epsilon_text
-from cap_harness.rendering.figures import CAPTIONS, figure_bytes
+from cap_harness.rendering import wording
+from cap_harness.rendering.claim_figure import draw_claim, plotted_cells
+from cap_harness.rendering.entries import is_not_run
+from cap_harness.rendering.figures import CAPTIONS, drawn, figure_bytes
+from cap_harness.rendering.findings import main_findings, overview
 from cap_harness.rendering.outputs import Shown, outputs_of
 from cap_harness.rendering.tables import build_table
 from cap_harness.rendering.verdicts import ClaimRow, claim_row
-from cap_harness.rendering.wording import FOOTNOTES, MARKS, VERDICTS, marks, shown_ratio
 from cap_harness.results.runs_format import WAITING
 from cap_harness.settings.methods import BUILT_IN
 from cap_harness.settings.parameters import family
@@ -29,11 +33,12 @@ from cap_harness.settings.parameters import family
 
 def write_report(runs: Sequence[Row], folder: Path) -> None:
     """Write report.html and claims.csv into a folder."""
-    verdicts = list(map(claim_row, judge_claims(runs)))
+    judgements = judge_claims(runs)
+    verdicts = list(map(claim_row, judgements))
     write_text(folder / "claims.csv", csv_text([ClaimRow._fields, *verdicts]))
 
     timed = [run for run in runs if run["method"]]
-    results, outputs = Results.of(timed), outputs_of(runs)
+    results, outputs, everything = Results.of(timed), outputs_of(runs), Results.of(runs)
     tables = {
         shown.name: build_table(
             shown.layout,
@@ -48,7 +53,7 @@ def write_report(runs: Sequence[Row], folder: Path) -> None:
         if shown.form == "figure" and (shown.name, results.subject) != ("speedups", "cap")
     ]
     figures = {
-        shown.name: (CAPTIONS[shown.layout], base64.b64encode(figure_bytes(shown, runs, "png")).decode())
+        shown.name: (CAPTIONS[shown.layout], _text(figure_bytes(shown, runs, "png", labels_stand_ins=True)))
         for shown in [*pictured, Shown("figure", "against-the-paper", "against-the-paper")]
     }
     loader = jinja2.PackageLoader("cap_harness.rendering")
@@ -59,33 +64,33 @@ def write_report(runs: Sequence[Row], folder: Path) -> None:
         subject=results.methods().get(results.subject, results.subject) if results.subject != "cap" else None,
         rivals=summaries(results),
         added_methods=sorted({run["method_title"] for run in timed if family(run["method"]) not in BUILT_IN}),
-        footnotes=FOOTNOTES,
-        lead=intervals.LEAD_ACROSS_MACHINES,
+        overview=overview(judgements, everything),
+        findings=main_findings(judgements, Results.of(runs, "running-time")),
         verdicts=verdicts,
-        tally=Counter(verdict.verdict for verdict in verdicts),
+        claim_plots={
+            judged.claim["id"]: _text(drawn(partial(draw_claim, judged=judged), "svg"))
+            for judged in judgements
+            if plotted_cells(judged)
+        },
+        not_tested=wording.VERDICTS[claim_cells.Verdict.NOT_TESTED],
         rule=claim_cells,
-        order=VERDICTS.values(),
-        contradicted=VERDICTS[claim_cells.Verdict.CONTRADICTED],
-        not_tested=VERDICTS[claim_cells.Verdict.NOT_TESTED],
-        shown_ratio=shown_ratio,
-        marks_for=marks,
-        once=intervals.SINGLE_RUN_FACTOR,
+        intervals=intervals,
+        wording=wording,
         control=intervals.control(results),
         sharing=sharing_cost(results),
-        headlines={claim["id"]: claim["headline"] for claim in published()["claims"] if "headline" in claim},
-        papers_data=[
-            code
-            for code, result in results.datasets().items()
-            if paper_statistics(code) and result.data_kind == "real" and result.statistics
-        ],
-        all_papers_data=list(published()["datasets"]),
         numbers=published()["numbers"],
+        without_runs=partial(_datasets_without_runs, runs),
+        datasets={code: row[0] for code, row in published()["datasets"].items()}
+        | {code: result.dataset_title for code, result in everything.datasets().items()},
+        methods={
+            BUILT_IN[name].title: wording.METHODS[name] for name in results.methods() if name in BUILT_IN
+        },
         own_experiments={name: like for name, like in kinds_of(runs).items() if name != like},
         outputs=outputs,
         tables=tables,
         figures=figures,
+        is_not_run=is_not_run,
         cells=results.all,
-        marks=MARKS,
         waiting=any(run["reason"] == WAITING for run in runs),
         epsilon_text=epsilon_text,
         statuses=Counter(run["status"] for run in timed),
@@ -93,3 +98,12 @@ def write_report(runs: Sequence[Row], folder: Path) -> None:
         distinct=lambda column: sorted({run[column] for run in runs} - {""}),
     )
     write_text(folder / "report.html", page)
+
+
+def _text(picture: bytes) -> str:
+    return base64.b64encode(picture).decode()
+
+
+def _datasets_without_runs(runs: Sequence[Row], experiment: str) -> list[str]:
+    ran = {r.key.dataset for r in Results.of(runs, experiment).all if r.statistics and r.data_kind == "real"}
+    return [code for code in paper_datasets(experiment) if code not in ran]

@@ -2,7 +2,7 @@
 
 from cap_harness.analysis.results import Caveat, Key, Result, Results
 from cap_harness.rendering.entries import Entry, ResultTable, absent_entry, epsilon_entry, shown_once
-from cap_harness.rendering.wording import marks, number
+from cap_harness.rendering.wording import number
 from cap_harness.results.runs_format import CONTROL_SUFFIX, LATENCIES
 
 _WHOLE_PROCESS = "whole process"
@@ -46,9 +46,8 @@ def _memory_entry(results: Results, key: Key, is_whole_process: bool) -> Entry:
     cell = results[key]
     if (mib := cell.measures.get("peak_memory_mib" if is_whole_process else "method_memory_mib")) is None:
         return absent_entry(cell)
-    text = f"{mib:,.0f}" if is_whole_process or mib >= 100 else f"{mib:.1f}"
     least = 1 if is_whole_process else _LEAST_MIB
-    return Entry(text if mib >= least else f"< {least}", mib, marks=marks(cell.caveats & Caveat.OUTDATED))
+    return Entry(number(mib) if mib >= least else f"< {least}", mib, caveats=cell.caveats & Caveat.OUTDATED)
 
 
 def latency_table(results: Results) -> ResultTable:
@@ -76,4 +75,4 @@ def _latency_entry(cell: Result, measure: str) -> Entry:
     if measure not in cell.measures:
         return absent_entry(cell)
     microseconds = cell.measures[measure] * 1e6
-    return Entry(number(microseconds), microseconds, marks=marks(cell.caveats))
+    return Entry(number(microseconds), microseconds, caveats=cell.caveats)

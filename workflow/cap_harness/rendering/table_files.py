@@ -6,14 +6,14 @@ from pathlib import Path
 
 from cap.files import write_text
 from cap.spreadsheet import csv_text
-from cap_harness.analysis.results import Results
+from cap_harness.analysis.results import Caveat, Results
 from cap_harness.analysis.runs import Row
 from cap_harness.rendering.entries import Entry, ResultTable
 from cap_harness.rendering.latex import latex, latex_macros
 from cap_harness.rendering.numbers import headline_numbers
 from cap_harness.rendering.outputs import Shown
 from cap_harness.rendering.tables import build_table
-from cap_harness.rendering.wording import FOOTNOTES
+from cap_harness.rendering.wording import FOOTNOTES, marks
 
 
 def write_table(shown: Shown, runs: Sequence[Row], folder: Path) -> None:
@@ -30,7 +30,7 @@ def write_table(shown: Shown, runs: Sequence[Row], folder: Path) -> None:
 
 def _has_note(entry: Entry) -> bool:
     """A time that was not recounted keeps its † in the cell, so that it is not taken for a checked one."""
-    return bool(entry.marks if entry.bounds else entry.marks.replace("†", ""))
+    return bool(entry.caveats if entry.bounds else entry.caveats & ~Caveat.COUNTS_ONLY)
 
 
 def _csv(table: ResultTable) -> str:
@@ -50,7 +50,7 @@ def _csv(table: ResultTable) -> str:
 
     rows = []
     for row in table.rows:
-        notes = ["; ".join(FOOTNOTES[mark] for mark in row[place].marks) for place in marked]
+        notes = ["; ".join(FOOTNOTES[mark] for mark in marks(row[place].caveats)) for place in marked]
         bounds = [end and round(end, 6) for place in ratios for end in row[place].bounds or (None, None)]
         rows.append([*map(plain, row), *(row[place].lowest for place in lowest), *notes, *bounds])
     return csv_text([header, *rows])

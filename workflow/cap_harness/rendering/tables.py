@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
-from cap.engine.policies import EVERY_UPDATE, OURS, POLICIES
+from cap.engine.policies import EVERY_UPDATE, POLICIES
 from cap_harness.analysis.results import Key, Results
 from cap_harness.analysis.speedups import graph_speedup, speedups
 from cap_harness.planning.plan import epsilon_text
@@ -20,47 +20,19 @@ from cap_harness.rendering.entries import (
     speedup_entry,
 )
 from cap_harness.rendering.resource_tables import latency_table, memory_table
-from cap_harness.rendering.wording import MARKS, MEANINGS, STOPPED_EARLY_MEANING, footnotes
-from cap_harness.results.runs_format import STOPPED_EARLY, STREAM_STATISTICS
+from cap_harness.rendering.table_notes import notes_on
+from cap_harness.results.runs_format import STREAM_STATISTICS
 from cap_harness.settings.parameters import family
+
+_BOLD = "Bold marks the fastest method with a checked guarantee."
 
 
 def build_table(name: str, results: Results) -> ResultTable:
-    """A table by the name of its layout, with a note for each mark that it uses."""
+    """A table by the name of its layout, with the notes that explain it."""
     table = _BUILDERS[name](results)
-    statuses = {entry.status for row in table.rows for entry in row}
-    is_projected = any(STOPPED_EARLY in cell.reason for cell in results.all if cell.status == "inferred")
-    meanings = MEANINGS | ({"inferred": STOPPED_EARLY_MEANING} if is_projected else {})
-    notes = [f"{mark}: {meanings[status]}." for status, mark in MARKS.items() if status in statuses]
-    if statuses & {"time-limit", "inferred"}:
-        notes += _time_limit_notes(results)
-    entries = [entry for row in table.rows for entry in row]
-    notes += footnotes("".join(entry.marks for entry in entries))
-    if any(entry.lowest is not None for entry in entries):
-        notes.append(
-            "[ ]: the lowest density ÷ optimum of a method with no checked guarantee, which is never in bold."
-        )
-    added = [title for method, title in results.methods().items() if family(method) in OURS]
-    if added and results.subject == "cap" and any(entry.bold for entry in entries):
-        notes.append(f"Not in the CAP paper, so never in bold: {', '.join(added)}.")
-    return replace(table, notes=table.notes + notes)
-
-
-def _time_limit_notes(results: Results) -> list[str]:
-    """A table that spans experiments can have several limits on one dataset."""
-    limits: dict[str, set[float]] = {}
-    for result in results.all:
-        if result.time_limit:
-            limits.setdefault(result.key.dataset, set()).add(result.time_limit)
-    if not limits:
-        return []
-    longest = max(map(max, limits.values()))
-    others = "".join(
-        f"; on {code}, {' or '.join(f'{limit:g}' for limit in sorted(own))} s"
-        for code, own in limits.items()
-        if own != {longest}
+    return replace(
+        table, notes=table.notes + notes_on([entry for row in table.rows for entry in row], results)
     )
-    return [f"The limit is {longest:g} s for the whole process{others}."]
 
 
 def _at(results: Results) -> str:
@@ -68,16 +40,16 @@ def _at(results: Results) -> str:
 
 
 def _datasets(results: Results) -> ResultTable:
-    rows = []
+    hypergraphs, graphs = list[list[Entry]](), list[list[Entry]]()
     for code, result in results.datasets().items():
-        title, kind = result.dataset_title, result.data_kind
+        title = result.dataset_title
         name = code if title == code else f"{title} ({code})"
-        name += "" if kind == "real" or f"({kind})" in title else f", {kind}"
+        name += "".join(f", {label}" for label in result.data_labels if f"({label})" not in title)
+        rows = graphs if (result.paper or result).statistics.get("rank") == 2 else hypergraphs
         rows.append([Entry(name), *(count_entry(result, statistic) for statistic in STREAM_STATISTICS)])
     header = ["Dataset", "n", "r", "Peak edges", "Updates", "Queries"]
-    graphs = [row for row in rows if row[2].value == 2]
-    blocks = [block for block in ([row for row in rows if row not in graphs], graphs) if block]
-    return ResultTable("Datasets: n vertices, and edges of at most r.", header, blocks)
+    caption = "The streams: n is the number of vertices, and r the size of the largest edge."
+    return ResultTable(caption, header, [block for block in (hypergraphs, graphs) if block])
 
 
 def _running_time(results: Results) -> ResultTable:
@@ -92,7 +64,9 @@ def _running_time(results: Results) -> ResultTable:
             )
             rows.append([Entry(result.dataset_label), epsilon_entry(epsilon), *times])
         blocks.append(shown_once(rows, [0, *static]))
-    notes = ["Bold: the fastest with a guarantee. A method without ε has one time, bold if it wins at any."]
+    notes = [_BOLD] + ["An exact method has one time for all ε, which is bold if it wins at any."] * bool(
+        static
+    )
     return ResultTable(
         "Mean running time (s).", ["Data", "ε", *methods.values()], blocks, notes, key_columns=2
     )
@@ -105,7 +79,7 @@ def _quality(results: Results) -> ResultTable:
         for code, result in results.datasets().items():
             keys = [Key(code, method, epsilon) for epsilon in epsilons]
             values = [
-                measure_entry(results[key], "min_ratio", 4) if key in results else Entry("–") for key in keys
+                measure_entry(results[key], "min_ratio") if key in results else Entry("–") for key in keys
             ]
             if any(key in results for key in keys):
                 rows.append([Entry(result.dataset_label), Entry(title), *values])
@@ -127,7 +101,7 @@ def _query_frequency(results: Results) -> ResultTable:
             block.append([name, queries, *competing_entries(row, results.subject)])
         blocks.append(shown_once(block, [0]))
     caption = f"Mean running time (s) as queries become more frequent, at {_at(results)}."
-    return ResultTable(caption, ["Data", "Queries", *methods.values()], blocks, key_columns=2)
+    return ResultTable(caption, ["Data", "Queries", *methods.values()], blocks, [_BOLD], key_columns=2)
 
 
 def _every_update(results: Results) -> ResultTable:
@@ -182,7 +156,7 @@ def _ordinary_graphs(results: Results) -> ResultTable:
         datasets[code].dataset_label + (f", ε = {epsilon_text(e)}" if several else "") for code, e in columns
     ]
     notes = [
-        "Bold: the fastest with a guarantee.",
+        _BOLD,
         "As in the CAP paper, a method that certifies every update is timed without its queries, and the "
         "others with them.",
     ]
@@ -202,7 +176,7 @@ def _excluded_methods(results: Results) -> ResultTable:
                 [
                     *names,
                     measure_entry(cell),
-                    measure_entry(cell, "min_ratio", 4),
+                    measure_entry(cell, "min_ratio"),
                     Entry(f"{target:.4f}", target),
                 ]
             )

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 from cap_harness.analysis.claim_cells import QUALITY_KINDS, Claim, Finding, Verdict, is_timing
 from cap_harness.analysis.claims import Judgement
-from cap_harness.analysis.results import Key
+from cap_harness.analysis.results import NO_CAVEAT, Key, Result
 from cap_harness.planning.plan import epsilon_text
-from cap_harness.rendering.wording import VERDICTS, marks, number, shown_ratio
+from cap_harness.rendering.wording import FOOTNOTES, VERDICTS, listed, marks, number, shown_ratio, span
 from cap_harness.settings.methods import BUILT_IN
 
 _MOST_NAMED = 4
+
+Findings = Mapping[Key, Finding]
 
 
 class ClaimRow(NamedTuple):
@@ -32,11 +34,13 @@ class ClaimRow(NamedTuple):
     kind: str
     """`timing`, or `exact` for a claim that does not depend on the machine."""
     which_side_moved: str
+    summary: str
+    """What happened, in one sentence."""
 
 
 def claim_row(judged: Judgement) -> ClaimRow:
     """A judgement in words, as a row of claims.csv."""
-    claim, other_data = judged.claim, _describe(judged.on_other_data, judged.claim, counts=False)
+    claim, other_data = judged.claim, _describe(judged.on_other_data, judged)
     experiments = ",".join([claim["experiment"], *claim.get("also_needs", [])])
     datasets = ",".join(dict.fromkeys(cell.dataset for cell in judged.missing))
     return ClaimRow(
@@ -48,125 +52,210 @@ def claim_row(judged: Judgement) -> ClaimRow:
         cells=len(judged.found) + len(judged.missing),
         evidence=_datasets_evidence(judged) if claim.get("kind") == "datasets" else _evidence(judged),
         other_data=other_data,
-        caveat=claim.get("caveat", "") if judged.found or other_data else "",
+        caveat=claim.get("caveat", "") if judged.found or judged.related or other_data else "",
         derived=claim.get("derived", ""),
         command=f"cap reproduce --experiments {experiments} --datasets {datasets}" if datasets else "",
         kind="timing" if is_timing(claim) else "exact",
         which_side_moved=_which_side_moved(judged),
+        summary=_summary(judged),
     )
+
+
+def finished_sentence(finishers: Sequence[Result]) -> str:
+    """Such as "IDH finishes MA in 63.6 s and AU in 10.9 s at ε = 1." Empty if there are none."""
+    times: dict[tuple[str, str], list[str]] = {}
+    for cell in finishers:
+        setting = f" at ε = {epsilon_text(cell.key.epsilon)}" if cell.key.epsilon else ""
+        times.setdefault((cell.method_title, setting), []).append(
+            f"{cell.stream_label} in {number(cell.measures['seconds'])} s"
+        )
+    clauses = [f"{title} finishes {listed(own)}{setting}" for (title, setting), own in times.items()]
+    return "; ".join(clauses) + "." if clauses else ""
+
+
+def _with(found: Findings, verdict: Verdict) -> dict[Key, Finding]:
+    return {cell: finding for cell, finding in found.items() if finding.verdict is verdict}
+
+
+def _measured(found: Findings) -> dict[Key, Finding]:
+    return {
+        cell: finding for cell, finding in found.items() if finding.ours and finding.ours.value is not None
+    }
+
+
+def _codes(cells: Iterable[Key]) -> str:
+    return listed(dict.fromkeys(cell.dataset for cell in cells))
+
+
+def _summary(judged: Judgement) -> str:
+    found, kind = judged.found, judged.claim.get("kind", "size")
+    against = _with(found, Verdict.CONTRADICTED)
+    if not found:
+        absence = " ".join(_absences(judged)) or "None of the paper's datasets was built."
+        if related := _measured(judged.related):
+            return (
+                f"{absence[:-1]}; on other datasets, the ratio is {_measured_ratios(related, judged.claim)}."
+            )
+        return absence
+    if kind == "datasets":
+        return f"The sizes differ on {_codes(against)}." if against else f"They are equal on {_codes(found)}."
+    if kind == "time-out":
+        return _time_outs(found)
+    if kind in QUALITY_KINDS:
+        if against:
+            return f"It fails on {_codes(against)}."
+        return f"On {_codes(found)}, {_quality(found, kind)}."
+    ratios = {cell: finding.ours for cell, finding in (against or found).items() if finding.ours}
+    if measured := _measured(against or found):
+        here = _measured_ratios(measured, judged.claim)
+    else:
+        here = f"{shown_ratio(min(ratios.values()))} on {_codes(ratios)}, from time-outs"
+    if against:
+        return f"It {'does change' if kind == 'flat' else 'is the other way round'}: the ratio is {here}."
+    unsettled = ", too close to a limit to settle it" if judged.verdict is Verdict.INCONCLUSIVE else ""
+    return f"Here the ratio is {here}{unsettled}."
+
+
+def _measured_ratios(found: Findings, claim: Claim) -> str:
+    ours = [finding.ours.value or 0 for finding in found.values() if finding.ours]
+    return f"{_span(ours, claim)}× on {_codes(found)}{_papers(found, claim)}"
+
+
+def _span(ratios: Sequence[float], claim: Claim) -> str:
+    """A ratio of counts is judged to the digit that the paper prints."""
+    if is_timing(claim):
+        return span(ratios)
+    return "–".join(dict.fromkeys(f"{ratio:.1f}" for ratio in (min(ratios), max(ratios))))
+
+
+def _papers(found: Findings, claim: Claim) -> str:
+    papers = [finding.paper for finding in found.values() if finding.paper]
+    return f", where the paper has {_span(papers, claim)}×" if len(papers) == len(found) else ""
+
+
+def _time_outs(found: Findings) -> str:
+    if finishers := [result for finding in found.values() for result in finding.finishers]:
+        return finished_sentence(finishers)
+    if against := _with(found, Verdict.CONTRADICTED):
+        return f"CAP does not finish {_codes(against)} either."
+    if unsettled := _with(found, Verdict.INCONCLUSIVE):
+        return f"The runs on {_codes(unsettled)} ended before the paper's limit, which settles nothing."
+    return f"It is so on {_codes(found)}."
 
 
 def _datasets_evidence(judged: Judgement) -> str:
     parts = {
-        "Differ": [cell for cell, f in judged.found.items() if f.verdict is Verdict.CONTRADICTED],
-        "Equal": [cell for cell, f in judged.found.items() if f.verdict is Verdict.REPRODUCED],
+        "Differ": list(_with(judged.found, Verdict.CONTRADICTED)),
+        "Equal": list(_with(judged.found, Verdict.REPRODUCED)),
         "Not built from the whole real data": judged.missing,
     }
-    listed = {label: ", ".join(cell.dataset for cell in cells) for label, cells in parts.items()}
-    return " ".join(f"{label}: {codes}." for label, codes in listed.items() if codes)
+    codes = {label: ", ".join(cell.dataset for cell in cells) for label, cells in parts.items()}
+    return " ".join(f"{label}: {own}." for label, own in codes.items() if own)
+
+
+def _absences(judged: Judgement) -> list[str]:
+    claim, absent = judged.claim, judged.absent_datasets
+    if judged.missing and judged.is_switched_off:
+        return [f"The experiment {claim['experiment']} is switched off in this run."]
+    sentences = [f"The paper's {listed(absent)} did not run."] if absent else []
+    unfinished = [cell for cell in judged.missing if cell.dataset not in absent]
+    if unfinished and claim.get("kind") != "datasets":
+        sentences.append(
+            f"Cells on {_codes(unfinished)} with no result, or only an inferred one: {len(unfinished)}."
+        )
+    return sentences
 
 
 def _evidence(judged: Judgement) -> str:
-    claim, absent = judged.claim, judged.absent_datasets
-    parts = [_describe(judged.found, claim)]
-    if judged.missing and judged.is_switched_off:
-        parts.append(f"The experiment {claim['experiment']} is switched off in this run.")
-    elif absent:
-        parts.append(f"The paper's {', '.join(absent)} did not run.")
-    if not judged.is_switched_off and (unfinished := sum(c.dataset not in absent for c in judged.missing)):
-        parts.append(f"Cells with no result, or only an inferred one: {unfinished}.")
-    if beyond := _describe(judged.beyond, claim, counts=False):
+    claim, parts = judged.claim, [_describe(judged.found, judged)]
+    if claim.get("kind") not in ("counterexample", "time-out"):
+        for verdict, label in ((Verdict.CONTRADICTED, "Against it"), (Verdict.INCONCLUSIVE, "Not settled")):
+            if cells := [_named(cell, f, claim) for cell, f in _with(judged.found, verdict).items()]:
+                more = f" and {len(cells) - _MOST_NAMED} more" if len(cells) > _MOST_NAMED else ""
+                parts.append(f"{label}: {'; '.join(cells[:_MOST_NAMED])}{more}.")
+    parts += _absences(judged)
+    if beyond := _describe(judged.beyond, judged):
         parts.append(f"It also finishes where the paper's does not. {beyond}")
+    if related := _describe(judged.related, judged):
+        parts.append(f"The paper's table has the same ratio on other datasets, which do not count. {related}")
+    caveats = NO_CAVEAT
+    for finding in [*judged.found.values(), *judged.beyond.values(), *judged.related.values()]:
+        caveats |= finding.caveats
+    if caveats:
+        parts.append(f"Of some of these times, note: {'; '.join(FOOTNOTES[m] for m in marks(caveats))}.")
     return " ".join(filter(None, parts))
 
 
-def _describe(found: Mapping[Key, Finding], claim: Claim, *, counts: bool = True) -> str:
-    """Cells that do not count towards the verdict are not named as being for or against it."""
-    measured = {
-        cell: finding for cell, finding in found.items() if finding.ours and finding.ours.value is not None
-    }
-    parts = []
-    if measured:
-        summary = (
-            _quality(measured, claim["kind"])
-            if claim.get("kind") in QUALITY_KINDS
-            else _ratios(list(measured.values()), claim)
-        )
-        parts.append(f"On {_places(measured, claim)}: {summary}.")
+def _describe(found: Findings, judged: Judgement) -> str:
+    """What was measured in some cells, whether or not they count towards the verdict."""
+    claim, measured, parts = judged.claim, _measured(found), []
     bounds = {cell: f.ours for cell, f in found.items() if f.ours and f.ours.value is None and f.ours.low}
-    if bounds:
-        parts.append(f"On {_places(bounds, claim)}, from time-outs: {shown_ratio(min(bounds.values()))}.")
-    if finishers := [result for finding in found.values() for result in finding.finishers]:
-        times = (f"{r.method_title} on {r.key.dataset}, {number(r.measures['seconds'])} s" for r in finishers)
-        parts.append(f"Finished within the limit: {'; '.join(times)}.")
+    if claim.get("kind") == "time-out":
+        parts.append(finished_sentence([cell for finding in found.values() for cell in finding.finishers]))
+        slow = {cell: f.ours.value or f.ours.low for cell, f in found.items() if f.ours and not f.finishers}
+        parts += [f"On {_places(slow, judged)}: at least {number(min(slow.values()))} s."] if slow else []
+    else:
+        if measured:
+            is_quality = claim.get("kind") in QUALITY_KINDS
+            summary = _quality(measured, claim["kind"]) if is_quality else _ratios(measured, claim)
+            parts.append(f"On {_places(measured, judged)}: {summary}.")
+        if bounds:
+            parts.append(
+                f"On {_places(bounds, judged)}, from time-outs: {shown_ratio(min(bounds.values()))}."
+            )
     if inferred := sum(finding.uses_inference for finding in found.values()):
         parts.append(f"Cells in which one rival's time-out is inferred: {inferred}.")
-    for verdict, label in ((Verdict.CONTRADICTED, "Against it"), (Verdict.INCONCLUSIVE, "Not settled")):
-        cells = [_named(cell, f, claim) for cell, f in found.items() if f.verdict is verdict]
-        if cells and counts and claim.get("kind") != "counterexample":
-            more = f" and {len(cells) - _MOST_NAMED} more" if len(cells) > _MOST_NAMED else ""
-            parts.append(f"{label}: {'; '.join(cells[:_MOST_NAMED])}{more}.")
-    return " ".join(parts)
+    return " ".join(filter(None, parts))
 
 
 def _which_side_moved(judged: Judgement) -> str:
     parts = [
         f"on {code}, "
-        + " and ".join(f"{BUILT_IN[name].title} {_span(values)}×" for name, values in methods.items())
+        + " and ".join(f"{BUILT_IN[name].title} {span(values)}×" for name, values in methods.items())
         for code, methods in judged.time_shares.items()
     ]
     sentences = [f"Time here ÷ the paper's seconds: {'; '.join(parts)}."] if parts else []
-    sentences += [
-        f"So on {code} the baseline is faster than the one that the paper timed; CAP is not slower."
-        for code in judged.faster_rivals
-    ]
+    if faster := judged.faster_rivals:
+        sentences.append(
+            f"So on {listed(faster)} the baseline is faster than the one that the paper timed; "
+            "CAP is not slower."
+        )
     return " ".join(sentences)
 
 
-def _span(values: Sequence[float]) -> str:
-    return "–".join(dict.fromkeys([number(min(values)), number(max(values))]))
-
-
-def _places(cells: Iterable[Key], claim: Claim) -> str:
+def _places(cells: Iterable[Key], judged: Judgement) -> str:
     """The datasets; for a ratio that is claimed at several ε, each with the ε that it covers."""
-    epsilons: dict[str, list[str]] = {}
+    claim, epsilons = judged.claim, dict[str, list[str]]()
     for cell in cells:
-        epsilons.setdefault(cell.dataset, []).append(epsilon_text(cell.epsilon))
+        epsilons.setdefault(judged.labels[cell.dataset], []).append(epsilon_text(cell.epsilon))
     if not is_timing(claim) or len({e for claimed in claim["cells"].values() for e in claimed}) == 1:
         return ", ".join(epsilons)
-    return ", ".join(f"{code} (ε = {', '.join(values)})" for code, values in epsilons.items())
+    return ", ".join(f"{label} (ε = {', '.join(values)})" for label, values in epsilons.items())
 
 
 def _named(cell: Key, finding: Finding, claim: Claim) -> str:
     place = f"{cell.dataset} at ε = {epsilon_text(cell.epsilon)}"
     if finding.ours is None or claim.get("kind") in QUALITY_KINDS:
         return place
-    if finding.verdict is Verdict.INCONCLUSIVE and finding.has_direction:
-        return f"{place}, {shown_ratio(finding.ours)}{marks(finding.caveats)} (the direction holds)"
-    return f"{place}, {shown_ratio(finding.ours)}{marks(finding.caveats)}"
+    has_direction = finding.verdict is Verdict.INCONCLUSIVE and finding.has_direction
+    return f"{place}, {shown_ratio(finding.ours)}{' (the direction holds)' * has_direction}"
 
 
-def _ratios(findings: Sequence[Finding], claim: Claim) -> str:
-    ours = sorted(
-        ((f.ours, marks(f.caveats)) for f in findings if f.ours), key=lambda pair: pair[0].value or 0
-    )
-    ends = [
-        f"{shown_ratio(ratio)}{marked}" if is_timing(claim) else f"{ratio.low:.1f}×"
-        for ratio, marked in (ours[0], ours[-1])
-    ]
-    text, papers = " to ".join(dict.fromkeys(ends)), [f.paper for f in findings if f.paper]
-    return text if len(papers) < len(ours) else f"{text}, where the paper has {_span(papers)}×"
+def _ratios(found: Findings, claim: Claim) -> str:
+    ours = sorted((f.ours for f in found.values() if f.ours), key=lambda ratio: ratio.value or 0)
+    ends = [shown_ratio(ratio) if is_timing(claim) else f"{ratio.low:.1f}×" for ratio in (ours[0], ours[-1])]
+    return " to ".join(dict.fromkeys(ends)) + _papers(found, claim)
 
 
-def _quality(found: Mapping[Key, Finding], kind: str) -> str:
+def _quality(found: Findings, kind: str) -> str:
     lowest = {cell: finding.ours.low for cell, finding in found.items() if finding.ours}
     if kind == "values":
-        equal = sum(finding.verdict is Verdict.REPRODUCED for finding in found.values())
+        equal = len(_with(found, Verdict.REPRODUCED))
         gap = max(abs(lowest[cell] - (finding.paper or lowest[cell])) for cell, finding in found.items())
         text = f"{equal} of {len(found)} values equal the paper's to four digits"
         return text if equal == len(found) else f"{text}, and the others differ by up to {gap:.4f}"
     if kind == "observed":
-        return f"the observer checked every update of {len(found)} runs"
+        return f"the certificate was checked after every update of {len(found)} runs"
     least = min(value * float(1 + (cell.epsilon or 0)) for cell, value in lowest.items())
     text = f"the lowest density is {least:.3f}× what 1/(1+ε) requires"
     return f"{text}, so no run is a counterexample" if kind == "counterexample" and least >= 1 else text

@@ -8,6 +8,7 @@ from typing import Any
 
 from cap.files import write_text
 from cap.spreadsheet import csv_text
+from cap_datasets.catalogue import has_address
 from cap_harness.planning.plan import Cell, Plan, Variant, epsilon_text
 from cap_harness.planning.repetitions import ROUNDS
 from cap_harness.results.records import Run, failure
@@ -88,7 +89,7 @@ def _experiment_columns(plan: Plan, listing: list[str], limits: dict[str, float]
 def _stream_columns(store: Store, variant: Variant) -> Row:
     plan = store.plan
     entry = plan.config["datasets"][variant.dataset]
-    real_kind = "slice" if entry.get("slice") else "real"
+    real_kind = " ".join(kind for kind in ("rebuilt", "slice") if entry.get(kind)) or "real"
     row = {
         "format_version": RUNS_FORMAT_VERSION,
         "preset": plan.config["preset"],
@@ -98,7 +99,8 @@ def _stream_columns(store: Store, variant: Variant) -> Row:
         **vars(variant),
     }
     if variant.dataset in plan.missing:
-        return row | {"status": "not-run", "reason": "the data is not at hand, and offline is set"}
+        cause = "offline is set" if has_address(entry) else "it has no download"
+        return row | {"status": "not-run", "reason": f"the data is not at hand, and {cause}"}
     if statistics := store.streams.statistics(variant):
         row["stream_sha256"] = statistics.stream_sha256[:12]
         return row | {key: getattr(statistics, key) for key in STREAM_STATISTICS}

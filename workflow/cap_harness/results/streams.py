@@ -8,7 +8,7 @@ from cap_harness.planning.plan import Plan, Variant
 from cap_harness.results.provenance import digest, file_digest, reader_version
 from cap_harness.results.records import Statistics, StreamSources, read_record
 
-_NOT_IN_A_RECIPE = ("title", "citation", "experiments", "download_megabytes", "sample_seed")
+_NOT_IN_A_RECIPE = ("title", "rebuilt", "citation", "experiments", "download_megabytes", "sample_seed")
 
 
 class Streams:

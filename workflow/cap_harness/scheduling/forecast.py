@@ -111,7 +111,10 @@ class Forecast:
 
     def estimate(self) -> list[str]:
         plan, tasks = self._plan, self.tasks()
-        lines = [f"Offline and not at hand, so not run: {', '.join(plan.missing)}."] if plan.missing else []
+        absence = (
+            "Offline and not at hand" if plan.config["offline"] else "Not at hand and without a download"
+        )
+        lines = [f"{absence}, so not run: {', '.join(plan.missing)}."] if plan.missing else []
         if not (runs := sum(task.runs for task in tasks)):
             return lines
         is_compiled = any(Path(cap.__path__[0], "engine").rglob("*.nbi"))

@@ -1,0 +1,151 @@
+"""The sentences on the report's first screen."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from cap_harness.analysis.claim_cells import Verdict
+from cap_harness.analysis.claims import Judgement
+from cap_harness.analysis.findings import (
+    HOLDING,
+    SAME_DIRECTION,
+    Answer,
+    losses,
+    overall_answer,
+    speedups_over_cap,
+)
+from cap_harness.analysis.published import paper_statistics, published
+from cap_harness.analysis.results import Key, Results
+from cap_harness.planning.plan import epsilon_text
+from cap_harness.rendering.verdicts import finished_sentence
+from cap_harness.rendering.wording import counted, listed, span
+from cap_harness.settings.methods import BUILT_IN
+
+_ANSWERS = {
+    Answer.YES: "Yes, as far as this run tests it.",
+    Answer.MOSTLY: "Mostly.",
+    Answer.IN_PART: "Only in part.",
+    Answer.NO: "No.",
+    Answer.UNKNOWN: "This run cannot say.",
+}
+_OUTCOMES = (
+    (HOLDING, "holds", "hold"),
+    (SAME_DIRECTION, "points the same way with another ratio", "point the same way with another ratio"),
+    ((Verdict.INCONCLUSIVE,), "is inconclusive", "are inconclusive"),
+    ((Verdict.CONTRADICTED,), "is contradicted", "are contradicted"),
+)
+
+
+class Point(NamedTuple):
+    """A few words in bold, and the sentences that support them."""
+
+    lead: str
+    text: str
+
+
+def overview(judgements: Sequence[Judgement], results: Results) -> Point:
+    """The answer to "does the paper hold?", with the counts behind it."""
+    tally = Counter(judged.verdict for judged in judgements)
+    tested = len(judgements) - tally[Verdict.NOT_TESTED]
+    at_hand = {
+        cell.key.dataset
+        for cell in results.all
+        if paper_statistics(cell.key.dataset) and cell.data_kind == "real" and cell.statistics
+    }
+    text = (
+        f"This run has {len(at_hand) or 'none'} of the paper's {len(published()['datasets'])} datasets, "
+        f"and tests {tested or 'none'} of its {len(judgements)} claims."
+    )
+    outcomes = [
+        counted(count, one, several)
+        for verdicts, one, several in _OUTCOMES
+        if (count := sum(tally[verdict] for verdict in verdicts))
+    ]
+    return Point(
+        _ANSWERS[overall_answer(judgements)], f"{text} Of those, {listed(outcomes)}." if tested else text
+    )
+
+
+def main_findings(judgements: Sequence[Judgement], main_table: Results) -> list[Point]:
+    """Each point is left out if the run has nothing to say on it."""
+    by_id = {judged.claim["id"]: judged for judged in judgements}
+    points = [_answers(by_id), _speed(by_id), _losses(judgements), _finishers(judgements), _exact(main_table)]
+    return [point for point in points if point.text]
+
+
+def _holding(judged: Judgement) -> int:
+    return sum(finding.verdict is Verdict.REPRODUCED for finding in judged.found.values())
+
+
+def _answers(by_id: Mapping[str, Judgement]) -> Point:
+    values, guarantee, observed = (
+        by_id[id_] for id_ in ("quality-values", "guarantee", "guarantee-every-update")
+    )
+    sentences = []
+    if values.found:
+        count = f"{_holding(values)} of {len(values.found)}"
+        sentences.append(f"{count} quality values equal the paper's to four digits.")
+    if guarantee.verdict is Verdict.CONTRADICTED:
+        sentences.append("CAP's guarantee of 1/(1+ε) fails.")
+    elif guarantee.found:
+        when = "after every update" if _holding(observed) == len(guarantee.found) else "at every query"
+        sentences.append(f"CAP's guarantee of 1/(1+ε) holds {when}.")
+    holds = values.verdict in HOLDING and guarantee.verdict in HOLDING
+    return Point("The answers reproduce." if holds else "The answers differ.", " ".join(sentences))
+
+
+def _speed(by_id: Mapping[str, Judgement]) -> Point:
+    fastest, sentences = by_id["fastest"], []
+    if fastest.found:
+        count = f"{_holding(fastest)} of the {counted(len(fastest.found), 'setting')}"
+        sentences.append(f"CAP is the fastest of the paper's methods in {count} that ran.")
+    for judged in (by_id["over-cq"], by_id["over-udshp"]):
+        pairs = [
+            (f.ours.value, f.paper) for f in judged.found.values() if f.ours and f.ours.value and f.paper
+        ]
+        if pairs:
+            ours, papers = zip(*pairs, strict=True)
+            rival = BUILT_IN[judged.claim["over"]["method"]].title
+            sentences.append(f"Its speed-up over {rival} is {span(ours)}× (in the paper, {span(papers)}×).")
+    return Point("CAP's lead holds." if fastest.verdict in HOLDING else "CAP's speed.", " ".join(sentences))
+
+
+def _losses(judgements: Sequence[Judgement]) -> Point:
+    found, labels = losses(judgements), {code: label for j in judgements for code, label in j.labels.items()}
+    sentences = []
+    if found.against_the_paper:
+        sentences.append(f"Against the paper, it is slower {_than(found.against_the_paper)}.")
+    if found.as_in_the_paper:
+        sentences.append(f"As in the paper, it is slower {_than(found.as_in_the_paper)}.")
+    if found.on_other_data:
+        places = dict.fromkeys(labels[cell.dataset] for own in found.on_other_data.values() for cell in own)
+        sentences.append(f"It also loses in some settings on other data: {listed(places)}.")
+    return Point("Where CAP loses.", " ".join(sentences))
+
+
+def _than(cells_by_rival: Mapping[str, Sequence[Key]]) -> str:
+    """Rivals that win in the same cells are named together."""
+    rivals: dict[str, list[str]] = {}
+    for rival, cells in cells_by_rival.items():
+        datasets = listed(dict.fromkeys(cell.dataset for cell in cells))
+        epsilons = ", ".join(dict.fromkeys(epsilon_text(cell.epsilon) for cell in cells))
+        rivals.setdefault(f"on {datasets} at ε = {epsilons}", []).append(rival)
+    return ", and ".join(f"than {listed(titles)} {place}" for place, titles in rivals.items())
+
+
+def _finishers(judgements: Sequence[Judgement]) -> Point:
+    finishers = [cell for judged in judgements for f in judged.found.values() for cell in f.finishers]
+    return Point("Some baselines finish where the paper's do not.", finished_sentence(finishers))
+
+
+def _exact(main_table: Results) -> Point:
+    ratios = speedups_over_cap(main_table, "cap-exact")
+    wins = sum(ratio > 1 for ratio in ratios)
+    if not ratios:
+        return Point("", "")
+    rows = f"all {len(ratios)}" if wins == len(ratios) > 1 else f"{wins} of the {len(ratios)}"
+    return Point(
+        "An exact method is faster still." if wins == len(ratios) else "Against an exact method.",
+        f"CAP-Exact, which is ours and not in the paper, was faster than CAP in {rows} rows of the main "
+        f"table. Its speed-up is {span(ratios)}×.",
+    )
