@@ -20,7 +20,7 @@ from cap.containers import (
     weights_in,
     without_padding,
 )
-from cap.engine.exact.core import Core, fit, new_core
+from cap.engine.exact.core import Core, ReusedCore, fit, new_core
 from cap.engine.exact.solve import solve_in_bulk
 from cap.engine.exact.static import copy_edges
 from cap.engine.pairs.handover import balanced_core
@@ -74,11 +74,17 @@ def _checked_total(graph: Hypergraph) -> int:
     return total
 
 
-def copy_to_core(graph: Hypergraph, slack: Fraction = Fraction(0)) -> Core:
-    """The bulk solver's copy, ready to be solved within 1 + slack. There must be an edge."""
+def copy_to_core(graph: Hypergraph, slack: Fraction = Fraction(0), reused: ReusedCore | None = None) -> Core:
+    """The bulk solver's copy, ready to be solved within 1 + slack. There must be an edge.
+
+    Making a Core takes longer than solving a tiny graph, so a caller with many may give one to reuse.
+    """
     total, lightest = _checked_total(graph), 1 if graph.weights is None else int(graph.weights.min())
-    core = new_core(slack.numerator, slack.denominator)
-    fit(core, graph.vertex_count, graph.edge_count, len(graph.endpoints), headroom=1)
+    sizes = graph.vertex_count, graph.edge_count, len(graph.endpoints)
+    if reused and graph.edge_count < PAIRS_FROM_EDGES:
+        core = reused.fitted(*sizes)
+    else:
+        fit(core := new_core(slack.numerator, slack.denominator), *sizes, headroom=1)
     core.units = units_needed(copy_edges(graph.as_batch(), core, graph.vertex_count), slack, lightest)
     fit_to_engine(total, graph.scale, core.units)
     return core
@@ -91,11 +97,13 @@ def gains_from_pairs(graph: Hypergraph) -> bool:
     return bool(np.diff(graph.offsets).max() <= 2) and _checked_total(graph) <= MAX_LOAD // _PAIRS_HEADROOM
 
 
-def prepared(graph: Hypergraph, slack: Fraction = Fraction(0)) -> tuple[Core, Vertices | None]:
+def prepared(
+    graph: Hypergraph, slack: Fraction = Fraction(0), reused: ReusedCore | None = None
+) -> tuple[Core, Vertices | None]:
     """What `solved` needs: a Core and, unless they are the same, the graph's numbers for its vertices."""
     if not slack and gains_from_pairs(graph):
         return balanced_core(graph.as_batch(), graph.vertex_count)
-    return copy_to_core(graph, slack), None
+    return copy_to_core(graph, slack, reused), None
 
 
 def solved(core: Core, names: Vertices | None) -> Densest:

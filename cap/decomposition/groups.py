@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from cap.decomposition.layers import exact_only
 from cap.decomposition.subgraphs import Subgraph
+from cap.engine.exact.core import ReusedCore
 from cap.hypergraph import Hypergraph, Vertices, prepared, solved
 
 _EXPECTED_FALL = Fraction(3, 4)  # candidates serve until the density falls to this share
@@ -23,11 +24,11 @@ class Group(NamedTuple):
     density: Fraction
 
 
-def find_groups(graph: Hypergraph, count: int) -> list[Group]:
+def find_groups(graph: Hypergraph, count: int, reused: ReusedCore | None = None) -> list[Group]:
     """The first `count` groups, or all if there are fewer."""
     groups: list[Group] = []
     first_places = None
-    for pieces, density in _rounds(graph):
+    for pieces, density in _rounds(graph, reused):
         if len(pieces) > 1:
             places = first_places = _first_places(graph) if first_places is None else first_places
             pieces.sort(key=lambda piece: (-len(piece), places[piece].min()))
@@ -44,7 +45,7 @@ def _first_places(graph: Hypergraph) -> NDArray[np.int64]:
     return places
 
 
-def _rounds(graph: Hypergraph) -> Iterator[tuple[list[Vertices], Fraction]]:
+def _rounds(graph: Hypergraph, reused: ReusedCore | None) -> Iterator[tuple[list[Vertices], Fraction]]:
     """Each round's pieces, and their density in steps of weight.
 
     Each vertex of a densest set has a degree of at least its density. So while the density stays above
@@ -55,7 +56,7 @@ def _rounds(graph: Hypergraph) -> Iterator[tuple[list[Vertices], Fraction]]:
     rest = candidates = Subgraph(graph, vertices, np.ones(graph.vertex_count, np.int64))
     least_degree = 1
     while candidates.graph.edge_count or least_degree > 1:
-        densest, density = largest_densest_set(candidates.graph)
+        densest, density = largest_densest_set(candidates.graph, reused)
         if math.ceil(density) < least_degree:
             # What was pruned may hold a denser set.
             rest = rest.among(~taken[rest.vertices] & (rest.degrees > 0))
@@ -63,7 +64,10 @@ def _rounds(graph: Hypergraph) -> Iterator[tuple[list[Vertices], Fraction]]:
             least_degree = max(1, math.ceil(guess * _EXPECTED_FALL))
             candidates = _pruned(rest, least_degree)
             continue
-        yield candidates.among(densest).pieces(), density
+        takes_all = densest.all()
+        yield (candidates if takes_all else candidates.among(densest)).pieces(), density
+        if takes_all and least_degree == 1:
+            return
         taken[candidates.vertices[densest]] = True
         candidates = candidates.among(~densest & (candidates.degrees >= least_degree))
         if least_degree == 1:
@@ -79,12 +83,14 @@ def _pruned(part: Subgraph, least_degree: int) -> Subgraph:
         part = part.among(stays)
 
 
-def largest_densest_set(graph: Hypergraph) -> tuple[NDArray[np.bool_], Fraction]:
+def largest_densest_set(
+    graph: Hypergraph, reused: ReusedCore | None = None
+) -> tuple[NDArray[np.bool_], Fraction]:
     """As a mask over the vertices, with its density in steps of weight."""
     inside = np.zeros(graph.vertex_count, bool)
     if not graph.edge_count:
         return inside, Fraction(0)
     with exact_only():
-        vertices, weight, _ = solved(*prepared(graph))
+        vertices, weight, _ = solved(*prepared(graph, reused=reused))
     inside[vertices] = True
     return inside, Fraction(weight, len(vertices))

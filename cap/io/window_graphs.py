@@ -10,6 +10,7 @@ from cap.decomposition.around import find_group_around
 from cap.decomposition.groups import find_groups
 from cap.decomposition.layers import find_layers
 from cap.decomposition.least_size import find_large_set
+from cap.engine.exact.core import ReusedCore
 from cap.errors import InputError
 from cap.hypergraph import Hypergraph, Vertices
 from cap.io.answers import Found, holding_sets, live_edges, weight_of
@@ -26,8 +27,9 @@ class _Window(NamedTuple):
 
 def groups_per_window(stream: Stream, count: int) -> Iterator[list[Found]]:
     """Each window's first `count` groups."""
+    reused = ReusedCore(0, 1)
     for window in _windows(stream):
-        groups = find_groups(window.graph, count)
+        groups = find_groups(window.graph, count, reused)
         yield _in_own_terms(stream, window, groups)
 
 
