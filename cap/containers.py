@@ -17,7 +17,7 @@ from cap.errors import InputError
 from cap.matrices import as_matrix, is_like_adjacency, matrix_advice, matrix_kind
 
 _ONLY_MEMBERS = "pass only the vertices of each edge, and any weights apart"
-ROUNDED_ID = "is an id that passed through a float, whose rounding merges ids; read the ids again, as text"
+ROUNDED_ID = "is an id that passed through a float, whose few digits merge ids; read the ids again, as text"
 _PADDING_TYPES = ("NoneType", "NAType", "NaTType")
 _PLAIN_ROWS = {list, tuple, set, frozenset}
 

@@ -271,7 +271,7 @@ datasets:
           url: https://raw.githubusercontent.com/USFDataVisualization/Persistent-Homology-On-Time-Varying-Graphs/fb38be6585af192e481bab4efbae227d5b71ed23/data/sx-mathoverflow.txt.gz
           sha256: cdc635fda76dab06ab02ca242563fa333bb83d096571342ef0326d85ff0c04da
 
-  # Network connections, for the tutorial on weights. Its fourth column names the attack that a row is part of.
+  # Network connections, for docs/darpa.md. Its fourth column names the attack that a row is part of.
   DARPA:
     title: DARPA 1998 connections
     citation: 1998 DARPA intrusion detection evaluation, MIT Lincoln Laboratory; the copy of Bhatia et al., AAAI 2020

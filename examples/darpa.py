@@ -1,4 +1,4 @@
-"""Does an hour's density tell DARPA's attacks? python examples/darpa.py ZIP PLOT; see docs/tutorial.md."""
+"""Does an hour's density tell DARPA's attacks? python examples/darpa.py ZIP PLOT; see docs/darpa.md."""
 
 import sys
 

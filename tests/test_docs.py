@@ -1,9 +1,9 @@
 """The examples in the docs run as written: `pycon` blocks as doctests, `console` blocks as commands."""
 
 import doctest
+import html
 import os
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -16,7 +16,8 @@ import cap.method
 import cap.sliding
 import cap.static
 import cap.stream
-from cap_datasets.project import PROJECT
+from cap_datasets.catalogue import local_files
+from cap_datasets.project import PROJECT, RAW_DIR
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
@@ -53,12 +54,15 @@ def test_python_examples(page):
 
 
 @pytest.mark.parametrize("page", pages_with("console"))
-def test_command_examples(page, real_stream):
+def test_command_examples(page, real_stream, catalogue):
     for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.M)[1:]:
         command, _, expected = example.partition("\n")
         for code in re.findall(r"--dataset (\S+)", command):
             real_stream(code)  # skips, rather than downloads, when the data is missing
-        printed = subprocess.check_output(shlex.split(command), text=True)
+            RAW_DIR.mkdir(parents=True, exist_ok=True)
+            for file in local_files(catalogue[code], RAW_DIR):  # where a download would have put it
+                shutil.copy(file, RAW_DIR)
+        printed = subprocess.check_output(command, shell=True, text=True)
         assert doctest.OutputChecker().check_output(expected, printed, FLAGS), printed
 
 
@@ -66,3 +70,15 @@ def test_command_examples(page, real_stream):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readmes_findings_have_only_numbers_of_the_reference_report():
+    def numbers(text):
+        return set(re.findall(r"\d+(?:[.,]\d+)*", re.sub(r"<[^>]*>|\]\([^)]*\)", " ", text)))
+
+    findings = (
+        PAGES[0].read_text(encoding="utf-8").partition("\n## Does the paper hold")[2].partition("\n## ")[0]
+    )
+    report = (PROJECT / "results/reference/report.html").read_text(encoding="utf-8")
+    first_screen = html.unescape(report.partition("<h1>")[2].partition("<figure>")[0])
+    assert set() < numbers(findings) <= numbers(first_screen)

@@ -119,7 +119,7 @@ def _draw_tracks(axes: Axes, tracks: list[Track]) -> None:
     axes.set_yticks(range(len(shown)), labels, fontsize=6)
     axes.set_ylim(max(len(shown), 1) - 0.4, -0.6)
     some = f"The {len(shown)} densest of {len(tracks):,} groups" if len(shown) < len(tracks) else "Each group"
-    axes.set_title(f"{some}, with its most frequent members and its size", loc="left")
+    axes.set_title(f"{some}: most frequent members, and size by window", loc="left")
 
 
 def _draw_density(axes: Axes, solution: Solution) -> None:

@@ -1,1 +1,1 @@
-"""The paper's data: the catalogue, fetching, and synthetic streams."""
+"""The config's layers, and the datasets that it names: the catalogue, fetching, and synthetic streams."""

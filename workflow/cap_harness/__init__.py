@@ -1,1 +1,1 @@
-"""Timed runs, verification, tables, figures, the report and the command line."""
+"""The workflow behind the Snakefile: timed runs, verification, tables, figures and the report."""

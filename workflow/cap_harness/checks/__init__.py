@@ -1,4 +1,4 @@
-"""Verification. Nothing here shares code with the methods, and nothing here is timed."""
+"""Verification. Nothing here uses a method's algorithm or data structures, and nothing here is timed."""
 
 
 class VerificationError(Exception):

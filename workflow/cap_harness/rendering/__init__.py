@@ -1,1 +1,1 @@
-"""Tables, figures, verdicts and the report, all made from runs.csv alone."""
+"""Tables, figures and the report, which show the analysis of runs.csv beside the paper's numbers."""
