@@ -64,7 +64,7 @@ def _running_time(results: Results) -> ResultTable:
             )
             rows.append([Entry(result.dataset_label), epsilon_entry(epsilon), *times])
         blocks.append(shown_once(rows, [0, *static]))
-    notes = [_BOLD] + ["An exact method has one time for all ε, which is bold if it wins at any."] * bool(
+    notes = [_BOLD] + ["A method that takes no ε has one time, which is bold if it wins at any."] * bool(
         static
     )
     return ResultTable(
