@@ -160,7 +160,7 @@ claims:
     cells: *tenth
     over: {method: di}
     pictured: true
-    caveat: &flow Our flow solvers run on OR-Tools and are faster than the Julia originals, which favours them.
+    caveat: &flow Our flow solvers run on OR-Tools and are faster than the Julia originals, which lowers CAP's speed-up.
   - id: over-exactflow
     experiment: running-time
     statement: At ε = 0.1, CAP is 5.4–246.9× faster than ExactFlow.
@@ -295,7 +295,7 @@ claims:
     measure: graph_seconds
     over: {method: improved-dynopt}
     pictured: true
-    caveat: &dynopt Our ImprovedDynOpt is a reconstruction with cheaper queries, which favours it.
+    caveat: &dynopt Our ImprovedDynOpt is a reconstruction with cheaper queries, which lowers CAP's speed-up.
   - id: dynopt-wins-on-large
     experiment: ordinary-graphs
     statement: On AS and SW, ImprovedDynOpt is slightly faster than CAP (Table 6 gives CAP 0.9×).

@@ -1,4 +1,5 @@
 import csv
+import importlib.metadata
 import io
 import json
 import os
@@ -107,7 +108,7 @@ def test_no_output_replaces_the_inputs_queries(cap):
 def test_help_version_and_list(cap):
     for command in ("solve", "stream", "list", "reproduce", "report"):
         assert f"  cap {command}" in cap(command, "--help")
-    assert cap("--version").startswith("cap 0.")
+    assert cap("--version").split() == ["cap", importlib.metadata.version("cap-densest")]
     assert {"AU", "SYN-A", *BUILT_IN} <= {line.partition(" ")[0] for line in cap("list").splitlines()}
 
 

@@ -63,7 +63,8 @@ def counted(events, last_bin, repeats, weighted, excluded):
 @pytest.mark.parametrize("weighted", [False, True])
 @pytest.mark.parametrize("repeats", ["renew", "count", "skip"])
 @pytest.mark.parametrize(
-    ("seed", "choice"), enumerate(["--epsilon 0", "--groups 2", "--around a", "--epsilon 0 --exclude H"])
+    ("seed", "choice"),
+    list(enumerate(["--epsilon 0", "--groups 2", "--around a", "--epsilon 0 --exclude H"])),
 )
 def test_the_rows_are_those_that_make_each_groups_weight(cap, layout, weighted, repeats, seed, choice):
     events, excluded = random_events(f"{seed}{repeats}"), "H" if "H" in choice else ""

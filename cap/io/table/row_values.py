@@ -135,8 +135,16 @@ def _reject_unreadable(table: Table, roles: Roles, bad: BadRows) -> None:
             _reject_error_values(texts, bad)
         if column in roles.event:
             _reject_unfit_ids(cells, bad)
-        elif roles.complete:
+            continue
+        if may_be_faulty and is_text(cells) and present(cells, "+"):
+            _reject_rounded_cells(cells, bad)
+        if roles.complete:
             bad.reject(is_blank(cells), lambda _: "a vertex is missing")
+
+
+def _reject_rounded_cells(cells: Cells, bad: BadRows) -> None:
+    """In a workbook, single cells can be numbers that are too long, beside ids that are kept as text."""
+    bad.reject(are_rounded(cells), lambda row: f"{quoted(cells[row])} {ROUNDED_ID}", advise_skipping=False)
 
 
 def _reject_unfit_ids(ids: Cells, bad: BadRows) -> None:

@@ -282,3 +282,17 @@ def test_rebuilt_data_is_other_data_and_says_that_it_is_rebuilt():
     runs = [run(method, 2, *cell, data_kind="rebuilt") for method in ("cap", "improved-dynopt")]
     found = verdict(runs, "dynopt-wins-on-large")
     assert (found.verdict, found.other_data) == (NOT_TESTED, "On AS-R (rebuilt): 0.500×.")
+
+
+def test_a_summary_names_both_sides_of_its_ratio():
+    runs = [
+        run("cap", 1),
+        run("cap", 6, epsilon="0.1"),
+        run("cap", 9, epsilon="0.01"),
+        run("di", 3, epsilon=""),
+    ]
+    assert verdict(runs, "di-wins-when-fine").summary == "Here, CAP's time ÷ DI's is 3.00× on AU."
+    assert verdict(runs, "over-di").summary == (
+        "It is the other way round: DI's time ÷ CAP's is 0.500× on AU, where the paper has 3.41×."
+    )
+    assert "CAP's time ÷ its time at ε = 1 is 6.00×" in verdict(runs, "cost-of-accuracy").summary

@@ -47,7 +47,7 @@ def test_each_loss_is_named_with_what_the_paper_says():
     runs += [run("cap", 9, epsilon="0.01"), run("di", 1, epsilon=""), run("exactflow", 20, epsilon="")]
     runs += [run("cap", 9, "CB", "0.1"), run("di", 1, "CB", "")]
     assert findings(runs)["Where CAP loses."] == (
-        "Against the paper, it is slower than insdel on BC at ε = 0.1. "
+        "Contrary to the paper, it is slower than insdel on BC at ε = 0.1. "
         "As in the paper, it is slower than di on AU at ε = 0.01. "
         "It also loses in some settings on other data: CB."
     )

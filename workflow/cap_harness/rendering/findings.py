@@ -30,7 +30,7 @@ _ANSWERS = {
 }
 _OUTCOMES = (
     (HOLDING, "holds", "hold"),
-    (SAME_DIRECTION, "points the same way with another ratio", "point the same way with another ratio"),
+    (SAME_DIRECTION, "has the same winner by another margin", "have the same winner by another margin"),
     ((Verdict.INCONCLUSIVE,), "is inconclusive", "are inconclusive"),
     ((Verdict.CONTRADICTED,), "is contradicted", "are contradicted"),
 )
@@ -98,7 +98,10 @@ def _speed(by_id: Mapping[str, Judgement]) -> Point:
     fastest, sentences = by_id["fastest"], []
     if fastest.found:
         count = f"{_holding(fastest)} of the {counted(len(fastest.found), 'setting')}"
-        sentences.append(f"CAP is the fastest of the paper's methods in {count} that ran.")
+        epsilons = sorted({cell.epsilon for cell in fastest.found if cell.epsilon})
+        ends = " to ".join(dict.fromkeys(map(epsilon_text, (epsilons[0], epsilons[-1]))))
+        where = f"{listed(dict.fromkeys(cell.dataset for cell in fastest.found))}, at ε = {ends}"
+        sentences.append(f"CAP is the fastest of the paper's methods in {count} that ran ({where}).")
     for judged in (by_id["over-cq"], by_id["over-udshp"]):
         pairs = [
             (f.ours.value, f.paper) for f in judged.found.values() if f.ours and f.ours.value and f.paper
@@ -114,7 +117,7 @@ def _losses(judgements: Sequence[Judgement]) -> Point:
     found, labels = losses(judgements), {code: label for j in judgements for code, label in j.labels.items()}
     sentences = []
     if found.against_the_paper:
-        sentences.append(f"Against the paper, it is slower {_than(found.against_the_paper)}.")
+        sentences.append(f"Contrary to the paper, it is slower {_than(found.against_the_paper)}.")
     if found.as_in_the_paper:
         sentences.append(f"As in the paper, it is slower {_than(found.as_in_the_paper)}.")
     if found.on_other_data:
@@ -147,5 +150,5 @@ def _exact(main_table: Results) -> Point:
     return Point(
         "An exact method is faster still." if wins == len(ratios) else "Against an exact method.",
         f"CAP-Exact, which is ours and not in the paper, was faster than CAP in {rows} rows of the main "
-        f"table. Its speed-up is {span(ratios)}×.",
+        f"table, of running times on hypergraphs. Its speed-up is {span(ratios)}×.",
     )

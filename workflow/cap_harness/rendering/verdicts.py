@@ -11,6 +11,13 @@ from cap_harness.rendering.wording import FOOTNOTES, VERDICTS, listed, marks, nu
 from cap_harness.settings.methods import BUILT_IN
 
 _MOST_NAMED = 4
+_MEASURES = {"scans": "number of scans", "seconds_per_update": "time per update"}
+_SETTINGS = {
+    "epsilon": " at ε = {}",
+    "query_factor": " with {}× the queries",
+    "query_mode": " with a query after every update",
+    "vertex_percent": " on {}% of the vertices",
+}
 
 Findings = Mapping[Key, Finding]
 
@@ -93,9 +100,8 @@ def _summary(judged: Judgement) -> str:
     if not found:
         absence = " ".join(_absences(judged)) or "None of the paper's datasets was built."
         if related := _measured(judged.related):
-            return (
-                f"{absence[:-1]}; on other datasets, the ratio is {_measured_ratios(related, judged.claim)}."
-            )
+            name, ratios_there = _ratio_name(judged.claim), _measured_ratios(related, judged.claim)
+            return f"{absence[:-1]}; on other datasets, {name} is {ratios_there}."
         return absence
     if kind == "datasets":
         return f"The sizes differ on {_codes(against)}." if against else f"They are equal on {_codes(found)}."
@@ -110,10 +116,34 @@ def _summary(judged: Judgement) -> str:
         here = _measured_ratios(measured, judged.claim)
     else:
         here = f"{shown_ratio(min(ratios.values()))} on {_codes(ratios)}, from time-outs"
+    name = _ratio_name(judged.claim)
     if against:
-        return f"It {'does change' if kind == 'flat' else 'is the other way round'}: the ratio is {here}."
-    unsettled = ", too close to a limit to settle it" if judged.verdict is Verdict.INCONCLUSIVE else ""
-    return f"Here the ratio is {here}{unsettled}."
+        return f"It {'does change' if kind == 'flat' else 'is the other way round'}: {name} is {here}."
+    unsettled = (
+        "; its interval crosses the edge of the accepted range"
+        if judged.verdict is Verdict.INCONCLUSIVE
+        else ""
+    )
+    return f"Here, {name} is {here}{unsettled}."
+
+
+def _ratio_name(claim: Claim) -> str:
+    """Such as "Udshp's time ÷ CAP's". A setting that both sides share is left out."""
+    over, under = claim.get("over", {}), claim.get("under", {})
+    measure = _MEASURES.get(claim.get("measure", ""), "time")
+
+    def title(side: Claim) -> str:
+        method = side.get("method", "cap")
+        return BUILT_IN[method].title if isinstance(method, str) else "the fastest rival"
+
+    def setting(side: Claim, other: Claim) -> str:
+        own = [key for key in _SETTINGS if key in side and side[key] != other.get(key)]
+        return "".join(_SETTINGS[key].format(side[key]) for key in own)
+
+    divisor = f"{title(under)}'s" if title(over) != title(under) else f"its {measure}"
+    if title(over) == title(under) and not setting(under, over):
+        divisor = f"its usual {measure}"
+    return f"{title(over)}'s {measure}{setting(over, under)} ÷ {divisor}{setting(under, over)}"
 
 
 def _measured_ratios(found: Findings, claim: Claim) -> str:
@@ -175,14 +205,14 @@ def _evidence(judged: Judgement) -> str:
                 parts.append(f"{label}: {'; '.join(cells[:_MOST_NAMED])}{more}.")
     parts += _absences(judged)
     if beyond := _describe(judged.beyond, judged):
-        parts.append(f"It also finishes where the paper's does not. {beyond}")
+        parts.append(f"Our version of the rival also finishes where the paper's does not. {beyond}")
     if related := _describe(judged.related, judged):
-        parts.append(f"The paper's table has the same ratio on other datasets, which do not count. {related}")
+        parts.append(f"The paper also gives this ratio on other datasets, which do not count. {related}")
     caveats = NO_CAVEAT
     for finding in [*judged.found.values(), *judged.beyond.values(), *judged.related.values()]:
         caveats |= finding.caveats
     if caveats:
-        parts.append(f"Of some of these times, note: {'; '.join(FOOTNOTES[m] for m in marks(caveats))}.")
+        parts.append(f"Notes on some of these times: {'; '.join(FOOTNOTES[m] for m in marks(caveats))}.")
     return " ".join(filter(None, parts))
 
 
@@ -257,5 +287,7 @@ def _quality(found: Findings, kind: str) -> str:
     if kind == "observed":
         return f"the certificate was checked after every update of {len(found)} runs"
     least = min(value * float(1 + (cell.epsilon or 0)) for cell, value in lowest.items())
-    text = f"the lowest density is {least:.3f}× what 1/(1+ε) requires"
+    text = (
+        f"the worst answer is {abs(least - 1):.1%} {'above' if least >= 1 else 'below'} the optimum ÷ (1+ε)"
+    )
     return f"{text}, so no run is a counterexample" if kind == "counterexample" and least >= 1 else text
