@@ -22,8 +22,8 @@ _PADDING_TYPES = ("NoneType", "NAType", "NaTType")
 _PLAIN_ROWS = {list, tuple, set, frozenset}
 
 
-def edges_in(container: Any) -> NDArray[np.integer[Any]] | list[Any]:
-    """An integer array with a row per edge, or a list of edges."""
+def edges_in(container: Any, *, has_weights: bool) -> NDArray[np.integer[Any]] | list[Any]:
+    """An integer array with a row per edge, or a list of edges. `has_weights` says that some are given."""
     if type(container) in _PLAIN_ROWS:
         return _checked_rows(list(container))
     kinds = {(kind.__module__.partition(".")[0], kind.__name__) for kind in type(container).__mro__}
@@ -63,12 +63,15 @@ def edges_in(container: Any) -> NDArray[np.integer[Any]] | list[Any]:
         return list(edges() if callable(edges) else edges)
     if hasattr(container, "__array__"):
         return _from_array(np.asanyarray(container))
+    if isinstance(container, Mapping) and container and not has_weights and _are_numbers(container.values()):
+        note = f"the keys of this {name} are the edges; if its values are their weights, pass those too"
+        warnings.warn(note, stacklevel=2)
     return _checked_rows(list(container))
 
 
 def rows_to_insert(container: Any, *, has_weights: bool) -> list[Any]:
     """The edges for a class's bulk call. Any hashable may be a vertex there, so a doubt only warns."""
-    rows = edges_in(container)
+    rows = edges_in(container, has_weights=has_weights)
     if not isinstance(rows, list):
         return list(rows.tolist())
     if not has_weights and (doubt := doubt_about_weights(rows)):
@@ -178,17 +181,31 @@ def is_padding(vertex: Any) -> bool:
 
 
 def _checked_rows(edges: list[Any]) -> list[Any]:
-    """Lists can hold a matrix too. That only warns, as rows that name a vertex twice are valid edges."""
+    """Rows can hold a matrix, padding or an index. That only warns, as such rows are valid edges too."""
     if not edges or not isinstance(first := edges[0], list | tuple) or len(first) < 3:
         return edges
     if isinstance(first[-1], Mapping) and not isinstance(first[-1], Hashable):
         raise TypeError(f"edge 0 ends with attributes, such as a weight; {_ONLY_MEMBERS}")
+    if getattr(first, "_fields", ())[:1] == ("Index",):
+        warnings.warn("each row's index counts as a vertex; use itertuples(index=False)", stacklevel=2)
+    if text := _text_padding(edges):
+        warnings.warn(f"{min(text)!r} counts as a vertex; if it pads the rows, use None", stacklevel=2)
     if (matrix := _rows_as_matrix(edges)) is not None:
         warnings.warn(
             f"this looks like {matrix_kind(matrix)}, but is read as a list of edges; {matrix_advice(matrix)}",
             stacklevel=2,
         )
     return edges
+
+
+def _text_padding(rows: list[Any]) -> set[str]:
+    """What ends short rows once csv.reader, or an array of text, has made them all as long."""
+    length = len(rows[0])
+    if not isinstance(rows[0][0], str) or not all(
+        type(row) in (list, tuple) and len(row) == length for row in rows
+    ):
+        return set()
+    return {"", "nan"}.intersection(row[-1] for row in rows if isinstance(row[-1], str))
 
 
 def _rows_as_matrix(rows: list[Any]) -> NDArray[Any] | None:
@@ -231,7 +248,7 @@ def _is_weighted_pair(edge: Any) -> bool:
 
 def _from_array(array: NDArray[Any]) -> NDArray[np.integer[Any]] | list[Any]:
     if array.ndim != 2 or array.dtype.kind not in "biuf" or np.ma.is_masked(array) or not array.size:
-        return [_as_row(row) for row in array.tolist()]
+        return _checked_rows([_as_row(row) for row in array.tolist()])
     array = np.asarray(array)
     _refuse_matrix(array)
     if array.dtype.kind != "f":

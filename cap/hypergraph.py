@@ -115,7 +115,7 @@ def solved(core: Core, names: Vertices | None) -> Densest:
 
 def flatten(container: Any, weight: str | Iterable[Weight] | None) -> tuple[Hypergraph, Labels]:
     """The arrays, and each vertex number's label. Some numbers may be in no edge, and are then no vertex."""
-    offsets, endpoints, labels = _numbered(container)
+    offsets, endpoints, labels = _numbered(container, has_weights=weight is not None)
     graph = Hypergraph(len(labels), offsets, endpoints)
     if weight is None:
         return graph, labels
@@ -166,13 +166,13 @@ def labels_of(vertices: Vertices, labels: Labels) -> Iterable[Hashable]:
     return map(labels.__getitem__, vertices.tolist())
 
 
-def _numbered(container: Any) -> tuple[NDArray[np.int64], Vertices, Labels]:
+def _numbered(container: Any, *, has_weights: bool) -> tuple[NDArray[np.int64], Vertices, Labels]:
     """Where each edge starts, the endpoints' numbers end to end, and each number's label."""
     if hasattr(container, "is_multigraph"):
         # Keeping a tuple per edge would set the garbage collector walking the whole graph, again and again.
         endpoints, labels = _first_come_numbers(container.edges())
         return np.arange(0, len(endpoints) + 1, 2), endpoints, labels
-    if isinstance(edges := edges_in(container), np.ndarray):
+    if isinstance(edges := edges_in(container, has_weights=has_weights), np.ndarray):
         offsets, ids = np.arange(0, edges.size + 1, edges.shape[1]), edges.ravel()
         if ids.min() >= 0 and (largest := int(ids.max())) < min(2 * len(ids) + 1000, 2**31 - 1):
             return offsets, ids.astype(np.int32), range(largest + 1)

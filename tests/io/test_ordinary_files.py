@@ -21,7 +21,7 @@ def column(name, *cells):
 
 
 @pytest.mark.parametrize(
-    "written", ["1.73456E+18", "1.73456e+18", "1,23457E+11", "2E+15", "1734560000000001024.0"]
+    "written", ["1.73456E+18", "1.73456e+18", "1.73456E18", "1,23457E+11", "2E+15", "1734560000000001024.0"]
 )
 @pytest.mark.parametrize(
     "form", ["post;user\n{0};a\n{0};b\n", "source;target\na;b\na;{0}\n", "n;tags\n1;a|b\n2;a|{0}\n"]
@@ -48,7 +48,9 @@ def test_ids_that_only_look_like_floats_stay(read):
     ]
 
 
-@pytest.mark.parametrize("missing", ["NA", "NULL", r"\N", "NaN", "None", "<NA>", "", "  "])
+@pytest.mark.parametrize(
+    "missing", ["NA", "NULL", r"\N", "NaN", "None", "<NA>", "n/a", "(null)", "-", "", "  "]
+)
 def test_rows_without_an_event_id_are_no_event_but_na_is_a_name(read, missing):
     rows = [("1", "a"), ("1", "NA"), (missing, "a"), ("2", "b"), ("2", "c"), (missing, "c")]
     as_csv = "paper,author\n" + "".join(f'"{paper}",{author}\n' for paper, author in rows)
@@ -61,6 +63,9 @@ def test_rows_without_an_event_id_are_no_event_but_na_is_a_name(read, missing):
 LISTS = {
     "R": ['c("a", "b c")', "character(0)", "d e", 'c(x = "a", y = "d")'],
     "frozenset": ["frozenset({'a', 'b c'})", "frozenset()", "frozenset({'d e'})", "frozenset({'a', 'd'})"],
+    "pandas": ["Index(['a', 'b c'], dtype='object')", "[]", "dict_keys(['d e'])", "deque(['a', 'd'])"],
+    "Julia": ['Any["a", "b c"]', "[]", 'String["d e"]', 'SubString{String}["a", "d"]'],
+    "missing": ['c("a", NA, "b c")', "[None]", "['d e', nan]", '[null, "a", "d"]'],
     "numpy": ["array(['a', 'b c'], dtype=object)", "[]", "[np.str_('d e')]", "[np.str_('a'), np.str_('d')]"],
 }
 
@@ -75,6 +80,32 @@ def test_lists_as_programs_print_them(read, cells, separator):
         "adz",
         "d ez",
     ]
+
+
+def test_lists_as_spark_prints_them(read):
+    assert edges(read(column("tags", "List(a, b)", "Set(b, c)", "Vector(d)"))) == ["ab", "bc"]
+
+
+def test_a_missing_item_is_told_from_a_name(read):
+    cells = ['["NA", "Nancy", NA]', "[1, 2, None]", "[NA, US]"]
+    assert edges(read(column("tags", *cells))) == ["12", "NANancy", "NAUS"]
+
+
+def test_comments_that_could_be_rows_are_pointed_out_and_the_advice_holds(read, caplog):
+    rows = "#ai 17\n#ml 17\n5 6\n"
+    assert edges(read(rows)) == ["56"]
+    assert "took 2 lines" in caplog.text
+    assert edges(read("source target\n" + rows)) == ["#ai17", "#ml17", "56"]
+
+
+def test_a_table_with_many_zeros_is_no_matrix(read):
+    assert edges(read("1 0 1 1\n2 0 1 1\n3 0 1 0\n")) == ["01", "02", "03"]
+    assert edges(read("source,target,a,b\n1,0,0,1\n2,0,1,0\n3,1,0,0\n")) == ["01", "02", "13"]
+
+
+def test_a_duration_as_the_window_is_refused_by_name():
+    with pytest.raises(InputError, match="a number of bins"):
+        densest_per_window(pd.DataFrame({"u": [1], "v": [2], "t": [3]}), bin=1, window=pd.Timedelta("2h"))
 
 
 def test_a_range_of_rs_is_not_taken_for_one_member(read):
@@ -101,6 +132,10 @@ def test_hashtags_are_told_from_comments(read, text, expected):
     ("name", "content", "named"),
     [
         ("a.csv", "0,1,1\n1,0,1\n1,1,0\n", "matrix"),
+        ("a.csv", "0,1,1\n1,0,1\n1,1,0", "matrix"),
+        ("a.csv", "0,2,3\n2,0,5\n3,5,0\n", "matrix"),
+        ("a.csv", '"","V1","V2","V3"\n"1",0,1,1\n"2",1,0,1\n"3",1,1,0\n', "matrix"),
+        ("a.csv", "user,tea,jam,oil\nann,3,0,1\nbob,0,5,1\ncy,1,2,0\n", "matrix"),
         ("a.txt", "0 2 3 0\n2 0 4 1\n3 4 0 0\n0 1 0 0\n", "matrix"),
         ("a.csv", ",a,b,c\na,0,5,1\nb,5,0,0\nc,1,0,0\n", "matrix"),
         ("a.csv", '"a","b","c"\n"a",0,1,1\n"b",1,0,0\n"c",1,0,0\n', "matrix"),

@@ -99,3 +99,24 @@ def test_a_span_of_hours_over_plain_dates(span, inside):
     window = SlidingWindow(span, 0)
     window.add_many([date(2025, 5, day) for day in (4, 5, 6)], PAIRS)
     assert (window.vertices, window.now) == (set(inside), date(2025, 5, 6))
+
+
+@pytest.mark.parametrize(
+    ("rows", "said"),
+    [
+        ({("a", "b"): 3, ("b", "c"): 1}, "if its values are their weights"),
+        ([["a", "b", ""], ["a", "b", "c"]], "'' counts as a vertex"),
+        (np.array([["a", "b", np.nan], ["a", "b", "c"]]), "'nan' counts as a vertex"),
+        (list(pd.DataFrame({"u": ["a"], "v": ["b"]}).itertuples()), "index counts as a vertex"),
+    ],
+)
+def test_valid_edges_that_are_probably_not_meant_get_a_warning(rows, said):
+    for call in (densest_set, DensestSubhypergraph().insert_many):
+        with pytest.warns(UserWarning, match=said):
+            call(rows)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_dict_whose_values_are_given_as_weights_gets_none():
+    counts = {("a", "b"): 3, ("b", "c"): 1}
+    assert densest_set(counts, 0, weight=counts.values()).density == 1.5

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, fields
+from numbers import Real
 from typing import Any
 
 from cap.errors import InputError
@@ -73,7 +74,7 @@ class Options:
     """Not a key of dataset entries, whose streams are for comparing methods."""
 
     def __post_init__(self) -> None:
-        if not 1 <= self.window <= MAX_WINDOW or self.window != int(self.window):
+        if not isinstance(self.window, Real) or not 1 <= self.window <= MAX_WINDOW or self.window % 1:
             raise InputError(
                 f"the window must be a number of bins from 1 to {MAX_WINDOW:,}, not {self.window}"
             )

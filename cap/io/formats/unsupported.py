@@ -8,8 +8,9 @@ import re
 from cap.errors import InputError
 from cap.io.base.document import Document
 from cap.io.base.options import Options
-from cap.io.table.columns import names_asked_for, plain_name, usual_members
+from cap.io.table.columns import is_usual_name, names_asked_for, plain_name, usual_members
 from cap.io.text.json_text import is_json, parse_json
+from cap.io.values.times import NUMBER
 
 _BY_NETWORKX = "read it with networkx.{} and save it with networkx.write_edgelist"
 _AS_CSV = "save its table as CSV or Parquet"
@@ -84,11 +85,8 @@ def _refuse_known(document: Document, head: bytes, signatures: dict[bytes, str])
 
 def _is_matrix(head: bytes) -> bool:
     """Apart from labels above and at the left, it is all 0 and 1, or square with zeros on its diagonal."""
-    lines = [
-        line
-        for line in head.decode(errors="ignore").split("\n", 200)[:-1]
-        if line.strip() and line[0] not in "#%"
-    ]
+    whole_lines = head.decode(errors="ignore").split("\n", 200)[: 200 if len(head) < _MATRIX_BYTES else -1]
+    lines = [line for line in whole_lines if line.strip() and line[0] not in "#%"]
     marks = r"\s*[,;\t]\s*" if lines and re.search("[,;\t]", lines[-1]) else r"\s+"
     rows = [[cell.strip('"') for cell in re.split(marks, line.strip())] for line in lines]
     if len(rows) < 3 or usual_members(list(map(plain_name, rows[0]))[1:]):
@@ -97,12 +95,28 @@ def _is_matrix(head: bytes) -> bool:
     labels = [row[0] for row in below]
     if len(labels) > 2 and top[len(top) + 1 - len(below[0]) :][: len(labels)] == labels:
         return True  # the rows are named as the columns are
+    if _is_labelled_matrix(top, below):
+        return True
     for body in (rows, below, [row[1:] for row in below if len(row) > 4]):
         if len(body) > 1 and len({len(row) for row in body}) == 1 and len(body[0]) > 2:
             is_binary = all(_ZERO.fullmatch(cell) or _ONE.fullmatch(cell) for row in body for cell in row)
             is_square = len(body[0]) > 3 and len(body) in (len(body[0]), 200) and len(body) <= len(body[0])
+            is_square |= body == [list(column) for column in zip(*body, strict=True)]
             if is_binary or (
                 is_square and all(_ZERO.fullmatch(row[place]) for place, row in enumerate(body))
             ):
                 return True
     return False
+
+
+def _is_labelled_matrix(top: list[str], below: list[list[str]]) -> bool:
+    """Users × items: words above and a new label for each row, then numbers of which many are 0."""
+    cells = [cell for row in below for cell in row[1:]]
+    return (
+        len({row[0] for row in below}) == len(below)
+        and len(cells) >= 3 * len(below)
+        and not any(re.search(NUMBER, name) or is_usual_name(name) for name in top[1:])
+        and all(re.search(NUMBER, cell) for cell in cells)
+        and 4 * sum(bool(_ZERO.fullmatch(cell)) for cell in cells) >= len(cells)
+        and sum(any(map(_ZERO.fullmatch, column)) for column in list(zip(*below, strict=False))[1:]) >= 3
+    )

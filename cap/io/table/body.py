@@ -14,7 +14,7 @@ from cap.io.base.events import Origin
 from cap.io.base.messages import log
 from cap.io.base.options import Options, unescaped
 from cap.io.base.threads import in_threads
-from cap.io.table.layout import Layout, find_layout
+from cap.io.table.layout import TAKEN_FOR_COMMENTS, Layout, find_layout
 from cap.io.table.repeated_headers import RepeatedHeaders
 from cap.io.table.table import Table
 from cap.io.text.decoding import after_lines, line_at
@@ -129,8 +129,7 @@ class DelimitedText:
                 raise InputError(f"{self.source}, line {layout.header_line}: no rows follow the header")
             raise InputError(f"{self.source}: the file holds no data")
         if hidden:
-            note = "%s: took %s lines that start with # or %% for comments; the first is line %d"
-            log.warning(note, self.source, f"{len(hidden):,}", hidden[0])
+            log.warning(TAKEN_FOR_COMMENTS, self.source, f"{len(hidden):,}", hidden[0])
         has_marks = any(text.find(mark, start) >= 0 for mark in (b"\0", b'"', b"#"))
         return Body(blocks, may_be_unreadable=has_marks or self._headers.has_reordered)
 

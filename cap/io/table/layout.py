@@ -8,6 +8,7 @@ from itertools import islice
 import numpy as np
 
 from cap.errors import InputError
+from cap.io.base.messages import log
 from cap.io.base.options import Options, listed, unescaped
 from cap.io.table.columns import (
     TIME_NAMES,
@@ -22,6 +23,10 @@ from cap.io.text.delimited import SPACES, split_rows
 from cap.io.values.times import NUMBER
 
 DATE = r"^(?:\d{4}[-/]\d\d?|\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d))(?:$|[^\d.])"
+TAKEN_FOR_COMMENTS = (
+    "%s: took %s lines that start with # or %% for comments; the first is line %d. "
+    "If they are rows, put a header on the first line"
+)
 
 _DELIMITERS = ",;\t| "
 _HEAD_LINES = 40
@@ -71,6 +76,8 @@ def find_layout(text: bytes, source: str, options: Options) -> Layout:
         or _starts_with_words(head.rows(plain.delimiter))
     ):
         return head.at_line(head.rows(plain.delimiter)[0][0], source)
+    if hidden := head.comments_like_rows(plain.delimiter):
+        log.warning(TAKEN_FOR_COMMENTS, source, f"{len(hidden):,}", hidden[0])
     return plain
 
 
@@ -199,6 +206,15 @@ class _Head:
         if len(cells) == _usual_size(self.rows(plain.delimiter)) and (asked & set(names) or telling):
             return Layout(plain.delimiter, cells, number, plain.first_line)
         return None
+
+    def comments_like_rows(self, delimiter: str) -> list[int]:
+        """The lines above the first row that could as well be rows that start with a hashtag."""
+        size = _usual_size(self.rows(delimiter))
+        return [
+            line
+            for line, cells in sample_rows("\n".join(self._comments).encode(), delimiter)
+            if len(cells) == size > 1 and _TAG.match(cells[0]) and not any(map(is_usual_name, cells))
+        ]
 
     def plain_delimiter(self, source: str) -> str:
         """The delimiter of a file without a header."""

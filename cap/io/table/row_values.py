@@ -136,7 +136,7 @@ def _reject_unreadable(table: Table, roles: Roles, bad: BadRows) -> None:
         if column in roles.event:
             _reject_unfit_ids(cells, bad)
             continue
-        if may_be_faulty and is_text(cells) and present(cells, "+"):
+        if may_be_faulty and is_text(cells) and present(cells, "+E"):
             _reject_rounded_cells(cells, bad)
         if roles.complete:
             bad.reject(is_blank(cells), lambda _: "a vertex is missing")
@@ -151,7 +151,7 @@ def _reject_unfit_ids(ids: Cells, bad: BadRows) -> None:
     """All rows that lack their id, or whose ids were rounded alike, would become one large event."""
     bad.reject(is_blank(ids), lambda _: "the event id is missing")
     if is_text(ids):
-        missing = matches(ids, rf"^\s*(?:{'|'.join(map(re.escape, PLACEHOLDERS))})?\s*$")
+        missing = matches(ids, rf"^\s*(?:{'|'.join(map(re.escape, PLACEHOLDERS))}|[-.?])?\s*$")
         bad.reject(missing, lambda row: f"the event id is missing ({quoted(ids[row])})")
     bad.origin.refuse(are_rounded(ids), lambda row: f"{quoted(ids[row])} {ROUNDED_ID}")
 

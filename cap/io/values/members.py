@@ -39,14 +39,17 @@ _BRACKETED = r"(?s)^(?:\[.*\]|\{.*\}|\(.*,.*\))$"
 _NESTED = r"""^[\[(]\s*[\[{(]|^\{\s*(?:'[^']*'|"[^"]*")\s*:"""
 _SURE_LIST = r"""(?s)^(?:[\[{(]\s*['"].*[\]})]|\[[\d\s,]*\])$"""
 _R_LIST = r"""^(?:(?:c|list)\(.*[",].*\)|(?:character|integer|numeric|logical|factor)\(0\))$"""
+_SCALA_LISTS = "WrappedArray|ArraySeq|ArrayBuffer|List|Vector|Set|HashSet"
 _CALLS = {
     r"^(?:(?:character|integer|numeric|logical|factor)\(0\)|(?:list|set|frozenset)\(\))$": "",
-    r"(?s)^(?:frozenset|array)\(([\[{].*[\]}])(?:,\s*dtype=.*)?\)$": r"\1",
-    r"""(?s)^(?:(?:c|list)\((.*[",].*)\)|(?:WrappedArray|ArraySeq)\((.*)\))$""": r"[\1\2]",
+    r"(?s)^[\w.]+\(([\[{].*[\]}])(?:,\s*\w+=.*)?\)$": r"\1",  # frozenset({...}), array([...], dtype=...)
+    r'(?s)^[A-Z][\w{}]*(\[".*"\])$': r"\1",  # Julia names the type of the items
+    rf"""(?s)^(?:(?:c|list)\((.*[",].*)\)|(?:{_SCALA_LISTS})\((.*)\))$""": r"[\1\2]",
     r"""([\[{(,]\s*)np\.\w+\(('(?:[^'\\]|\\.)*'|[^()]*)\)""": r"\1\2",  # as numpy 2 shows its scalars
     r"""([\[,]\s*)[\w.]+ = (")""": r"\1\2",  # the names of an R vector's items
 }
 _STRING = r"""'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)\""""
+_MISSING = r"(?:NA_\w+|NA|NULL|null|None|NaN|nan)\b"
 _INITIALS = r"^(?:(?:\p{Lu}\p{Ll}?\.[ -]?)+\p{Lu}?|[JS]r\.?|II|III)$"
 _BARE_INITIALS = r"^(?:[^,]*\p{Ll}, ?\p{Lu}{1,3}(?:, ?|$))+$"
 _CONJUNCTION = r" (?:and|&) "
@@ -141,7 +144,8 @@ def as_plain_lists(cells: Cells, origin: Origin) -> tuple[Cells, bool]:
     if is_r := bool(matches(cells, _R_LIST).any()):
         cause = "is a range of R's; write the column with sapply(column, paste, collapse = '|')"
         origin.refuse(matches(cells, r"^\d+:\d+$"), lambda row: f"{quoted(cells[row])} {cause}")
-    for call, plain in _CALLS.items() if present(cells, "(") else ():
+    has_calls = present(cells, "(") or matches(cells, r"^[A-Z][\w{}]*\[").any()
+    for call, plain in _CALLS.items() if has_calls else ():
         cells = pc.replace_substring_regex(cells, call, plain)
     fault = "holds lists or records, not names; keep only the names"
     nested = matches(cells, _NESTED) & matches(cells, _BRACKETED) & matches(cells, "['\",]")
@@ -273,6 +277,13 @@ def _by_items(cells: Cells) -> tuple[Array, Cells]:
     spaced = pc.replace_substring_regex(inside, r"\s+", ",")
     inside = pc.if_else(matches(inside, """[,'"]"""), inside, spaced)
     items = pc.replace_substring_regex(inside, rf"\s*(?:{_STRING}|([^,]+))\s*,?|\s*,", rf"\1\2\3{_BREAK}")
+    if (has_missing := matches(inside, _MISSING)).any():
+        # Where names are quoted or are numbers, a bare NA or None cannot be a name.
+        has_missing &= matches(inside, rf"^(?:\s*(?:{_STRING}|[-+.\deE]+|{_MISSING})\s*,?)*$")
+        pattern = rf"\s*(?:{_STRING}|{_MISSING}|([^,]+))\s*,?|\s*,"
+        items = pc.if_else(
+            has_missing, pc.replace_substring_regex(inside, pattern, rf"\1\2\3{_BREAK}"), items
+        )
     rows, names = flattened(pc.split_pattern(items, _BREAK))
     if present(names, "\\"):
         coded = pc.dictionary_encode(names)

@@ -19,10 +19,13 @@ from cap.stream import Label
 
 BLANK = -1
 INTEGER_TAG = "\x01"
-PLACEHOLDERS = ("NA", "N/A", "NULL", "null", "NaN", "nan", "NaT", "None", "<NA>", r"\N")
+PLACEHOLDERS = (
+    *("NA", "N/A", "n/a", "NULL", "Null", "null", "(null)", "<null>", "NaN", "NAN", "nan", "NaT"),
+    *("None", "NONE", "<NA>", "NA_character_", "undefined", r"\N"),
+)
 """What other programs write for a missing value."""
-ROUNDED_TEXT = r"^-?(?:\d(?:[.,]\d+)?[eE]\+(?:1[1-9]|[2-9]\d)|(?:9\d{15}|\d{17,})\.0+)$"
-"""A long id as spreadsheets, pandas and R write a float."""
+ROUNDED_TEXT = r"^-?(?:\d(?:[.,]\d+[eE]\+?|[eE]\+)(?:1[1-9]|[2-9]\d)|(?:9\d{15}|\d{17,})\.0+)$"
+"""A long id as spreadsheets, pandas, R and Spark write a float. 1e18 alone may be a hash, and is left."""
 _WHOLE_NUMBER = re.compile(r"(-?[0-9]+)(?:\.0+)?")
 
 
