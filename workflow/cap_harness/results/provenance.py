@@ -30,6 +30,7 @@ _OPAQUE_LAUNCHERS = (
     *("java", "dotnet", "julia", "node", "perl", "ruby", "Rscript"),
 )
 _SHELL_SCRIPT = re.compile(rb"#!.*\b(ba|da|k|z)?sh\b")
+_SOURCE_SUFFIXES = (".py", ".html", ".css")
 _SCRIPT_SUFFIXES = (".py", ".sh", ".jl", ".R", ".jar", ".pl", ".js")
 
 
@@ -49,7 +50,7 @@ def digest(value: Any) -> str:
 
 def folder_digest(*folders: Path) -> str:
     """A checksum of the source files below some folders, whatever their names."""
-    files = [file for folder in folders for file in folder.rglob("*") if file.suffix in (".py", ".html")]
+    files = [file for folder in folders for file in folder.rglob("*") if file.suffix in _SOURCE_SUFFIXES]
     return digest(sorted(map(str, map(file_digest, files))))
 
 
