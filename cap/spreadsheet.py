@@ -15,6 +15,11 @@ def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     return text.getvalue()
 
 
+def csv_encoding(texts: Iterable[str]) -> str:
+    """Without the byte-order mark, spreadsheets guess a code page and garble names that are not ASCII."""
+    return "utf-8" if all(map(str.isascii, texts)) else "utf-8-sig"
+
+
 def _as_text(value: Any) -> Any:
     """Text that could start a formula gets a leading apostrophe; numbers stay as they are."""
     return "'" + value if isinstance(value, str) and value.lstrip(" ").startswith(_GUARDED_STARTS) else value

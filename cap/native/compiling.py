@@ -34,7 +34,7 @@ def _source_digest(folder: Path) -> str:
 @cache
 def _announce_compilation() -> None:
     logging.getLogger("cap").warning(
-        "Compiling the parts of CAP that this needs, in under a minute. "
+        "Compiling the parts of CAP that this needs, in about a minute. "
         "Each part is compiled only at its first use."
     )
 

@@ -7,7 +7,7 @@ import numpy as np
 from cap.dynamic import DensestSubhypergraph
 
 
-class Members:
+class MemberChanges:
     """The set as it was at the last call of `changes`."""
 
     def __init__(self) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 from cap.files import atomic_path
 from cap.io.base.messages import log
 from cap.io.window_graphs import densities_per_window
-from cap.spreadsheet import csv_text
+from cap.spreadsheet import csv_encoding, csv_text
 from cap.stream import Label, Stream
 from cap_cli.solution import windows_of, with_progress
 
@@ -36,9 +36,7 @@ def _write_csv(stream: Stream, path: Path) -> None:
             "on the names as they are, give --vertex-densities a .parquet file.",
             guarded,
         )
-    # Without the byte-order mark, spreadsheets guess a code page and garble names.
-    encoding = "utf-8" if all(map(str.isascii, texts)) else "utf-8-sig"
-    with path.open("w", encoding=encoding, newline="") as file:
+    with path.open("w", encoding=csv_encoding(texts), newline="") as file:
         file.write(csv_text([_HEADER]))
         for columns in _columns_per_window(stream):
             file.write(csv_text(zip(*columns, strict=True)))

@@ -12,7 +12,7 @@ from cap.errors import InputError
 from cap.files import atomic_path
 from cap.io.evidence import WindowGroup, evidence
 from cap.io.recipes.calendar import CountedEvents
-from cap.spreadsheet import csv_text
+from cap.spreadsheet import csv_encoding, csv_text
 from cap_cli.solution import Solution
 
 _NEGATIVE_NUMBER = re.compile(r"-[1-9][0-9]*(\.[0-9]+)?|-0\.0{0,5}[1-9][0-9]*")
@@ -32,10 +32,7 @@ def write_events(solution: Solution, counted: CountedEvents | None, path: Path) 
         parts = [csv_text([table.column_names])]
         for batch in table.to_batches(1 << 16):
             parts.append(csv_text(zip(*(map(_cell, column.to_pylist()) for column in batch), strict=True)))
-        # Without the byte-order mark, spreadsheets guess a code page and garble names.
-        with scratch.open(
-            "w", encoding="utf-8" if all(map(str.isascii, parts)) else "utf-8-sig", newline=""
-        ) as file:
+        with scratch.open("w", encoding=csv_encoding(parts), newline="") as file:
             file.writelines(parts)
 
 

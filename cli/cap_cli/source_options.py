@@ -8,9 +8,7 @@ from typing import Any
 from cap.errors import InputError
 from cap.io.base.locations import input_files
 from cap.io.base.messages import log
-from cap.io.base.options import (
-    Options,
-)
+from cap.io.base.options import Options
 from cap.io.recipes.calendar import Keep
 from cap.stream import Stream
 from cap_cli.reading_options import (

@@ -20,7 +20,7 @@ from cap.io.live.state_file import (
     stored_names,
     stored_number,
 )
-from cap.window.members import Members
+from cap.window.members import MemberChanges
 from cap.window.window import Window
 
 MOST_EMPTY_STEPS = 1000
@@ -67,7 +67,7 @@ class Watch:
         self._source, self._bad = source, bad
         self._every = clock.lengths.get("--every")
         self._due: Time | None = None
-        self._additions, self._members, self._density = Additions(), Members(), Fraction(0)
+        self._additions, self._members, self._density = Additions(), MemberChanges(), Fraction(0)
         self._has_warned = False
         self._unjudged = False
         self._line = 0

@@ -15,7 +15,7 @@ MOSTLY = 2 / 3
 """The share of the tested claims that must point the paper's way for the answer to be "mostly"."""
 
 
-class Answer(Enum):
+class Agreement(Enum):
     """Whether the paper holds, over all the claims that were tested."""
 
     YES = auto()
@@ -33,18 +33,18 @@ class Losses(NamedTuple):
     on_other_data: dict[str, list[Key]]
 
 
-def overall_answer(judgements: Sequence[Judgement]) -> Answer:
+def overall_answer(judgements: Sequence[Judgement]) -> Agreement:
     """A wrong answer weighs more than any timing: one such claim rules out "mostly"."""
     tally = Counter(judged.verdict for judged in judgements)
     tested = tally.total() - tally[Verdict.NOT_TESTED]
     holding = sum(tally[verdict] for verdict in HOLDING)
     agreeing = holding + sum(tally[verdict] for verdict in SAME_DIRECTION)
     if not agreeing:
-        return Answer.NO if tally[Verdict.CONTRADICTED] else Answer.UNKNOWN
+        return Agreement.NO if tally[Verdict.CONTRADICTED] else Agreement.UNKNOWN
     if holding == tested:
-        return Answer.YES
+        return Agreement.YES
     has_wrong_answers = any(j.verdict is Verdict.CONTRADICTED and not is_timing(j.claim) for j in judgements)
-    return Answer.MOSTLY if agreeing >= MOSTLY * tested and not has_wrong_answers else Answer.IN_PART
+    return Agreement.MOSTLY if agreeing >= MOSTLY * tested and not has_wrong_answers else Agreement.IN_PART
 
 
 def losses(judgements: Sequence[Judgement]) -> Losses:

@@ -9,7 +9,7 @@ from cap_harness.analysis.claims import Judgement
 from cap_harness.analysis.findings import (
     HOLDING,
     SAME_DIRECTION,
-    Answer,
+    Agreement,
     losses,
     overall_answer,
     speedups_over_cap,
@@ -22,11 +22,11 @@ from cap_harness.rendering.wording import counted, listed, span
 from cap_harness.settings.methods import BUILT_IN
 
 _ANSWERS = {
-    Answer.YES: "Yes, as far as this run tests it.",
-    Answer.MOSTLY: "Mostly.",
-    Answer.IN_PART: "Only in part.",
-    Answer.NO: "No.",
-    Answer.UNKNOWN: "This run cannot say.",
+    Agreement.YES: "Yes, as far as this run tests it.",
+    Agreement.MOSTLY: "Mostly.",
+    Agreement.IN_PART: "Only in part.",
+    Agreement.NO: "No.",
+    Agreement.UNKNOWN: "This run cannot say.",
 }
 _OUTCOMES = (
     (HOLDING, "holds", "hold"),
@@ -90,8 +90,9 @@ def _answers(by_id: Mapping[str, Judgement]) -> Point:
     elif guarantee.found:
         when = "after every update" if _holding(observed) == len(guarantee.found) else "at every query"
         sentences.append(f"CAP's guarantee of 1/(1+ε) holds {when}.")
-    holds = values.verdict in HOLDING and guarantee.verdict in HOLDING
-    return Point("The answers reproduce." if holds else "The answers differ.", " ".join(sentences))
+    if any(judged.found and judged.verdict not in HOLDING for judged in (values, guarantee)):
+        return Point("The answers differ.", " ".join(sentences))
+    return Point("The answers reproduce." if values.found else "The guarantee holds.", " ".join(sentences))
 
 
 def _speed(by_id: Mapping[str, Judgement]) -> Point:
