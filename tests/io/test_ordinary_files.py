@@ -100,6 +100,8 @@ def test_comments_that_could_be_rows_are_pointed_out_and_the_advice_holds(read, 
 
 def test_a_table_with_many_zeros_is_no_matrix(read):
     assert edges(read("1 0 1 1\n2 0 1 1\n3 0 1 0\n")) == ["01", "02", "03"]
+    assert edges(read("tags,a,b,c,d\nx|y,0,0,1,0\ny|z,0,1,0,0\nx|z,1,0,0,1\n")) == ["xy", "xz", "yz"]
+    assert edges(read("user,club,a,b\nx,0,0,1\ny,0,1,0\nz,1,0,0\n", event="club")) == ["xy"]
     assert edges(read("source,target,a,b\n1,0,0,1\n2,0,1,0\n3,1,0,0\n")) == ["01", "02", "13"]
 
 

@@ -73,7 +73,9 @@ def refuse_unsupported(document: Document, options: Options) -> None:
             f"{document.source}: the JSON has neither HIF's 'incidences' nor XGI's 'edge-dict'; "
             "if this one object is one event, give --format jsonl"
         )
-    if options.members is None and not document.is_live and _is_matrix(document.data[:_MATRIX_BYTES]):
+    if not (options.given("members", "event") or document.is_live) and _is_matrix(
+        document.data[:_MATRIX_BYTES]
+    ):
         raise InputError(f"{document.source}: this is an adjacency or incidence matrix; {_AS_PAIRS}")
 
 
@@ -93,6 +95,8 @@ def _is_matrix(head: bytes) -> bool:
         return False
     top, *below = rows
     labels = [row[0] for row in below]
+    if usual_members([plain_name(top[0])]) and any(re.search(r"[|<\s]", label) for label in labels):
+        return False  # lists of members, beside counts or flags
     if len(labels) > 2 and top[len(top) + 1 - len(below[0]) :][: len(labels)] == labels:
         return True  # the rows are named as the columns are
     if _is_labelled_matrix(top, below):
