@@ -160,8 +160,8 @@ def without_unused_numbers(graph: Hypergraph) -> tuple[Hypergraph, NDArray[np.in
 
 def labels_of(vertices: Vertices, labels: Labels) -> Iterable[Hashable]:
     """The user's labels for some vertex numbers."""
-    if isinstance(labels, np.ndarray):
-        found: list[Hashable] = labels[vertices].tolist()
+    if isinstance(labels, np.ndarray | range):  # in a range, each number is its own label
+        found: list[Hashable] = (vertices if isinstance(labels, range) else labels[vertices]).tolist()
         return found
     return map(labels.__getitem__, vertices.tolist())
 

@@ -202,7 +202,8 @@ def _push(c: Core, count: int) -> None:
     for i in range(count):
         c.queued[c.queue[i]] = 1
     head, tail, done = 0, count, 0
-    enough = c.work + _PASSES_PER_LABELLING * c.kept_incidences
+    # Labelling a graph is cheap, as it reads few edges, so fresh labels pay sooner there.
+    enough = c.work + (1 if len(c.neighbours) else _PASSES_PER_LABELLING) * c.kept_incidences
     while head != tail and (done < count or (c.work < enough and not c.has_gap)):
         _prefetch_queued(c, head, tail)
         v = c.queue[head]
