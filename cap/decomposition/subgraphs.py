@@ -1,5 +1,6 @@
 """The edges that lie among some vertices, and their connected pieces."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -38,8 +39,10 @@ class Subgraph(NamedTuple):
         """The vertices of each connected piece."""
         forest = _Forest(parents=np.arange(self.graph.vertex_count, dtype=np.int32))
         _join_endpoints(self.graph.as_batch(), forest)
-        order = np.argsort(forest.parents, kind="stable")
-        return np.split(self.vertices[order], np.flatnonzero(np.diff(forest.parents[order])) + 1)
+        if not forest.parents.any():  # each vertex has the first as its parent
+            return [self.vertices]
+        ordered, sizes = self.vertices[forest.parents.argsort(kind="stable")], np.bincount(forest.parents)
+        return [ordered[start:stop] for start, stop in pairwise([0, *sizes[sizes > 0].cumsum().tolist()])]
 
 
 class _Choice(Struct):
@@ -84,7 +87,7 @@ def _root(forest: _Forest, v: int) -> int:
 
 @kernel
 def _join_endpoints(edges: Batch, forest: _Forest) -> None:
-    """Union-find. Afterwards the vertices of a piece have the same parent."""
+    """Union-find. Afterwards the vertices of a piece have its first vertex as their parent."""
     for e in range(len(edges.offsets) - 1):
         for i in range(edges.offsets[e] + 1, edges.offsets[e + 1]):
             one, other = _root(forest, edges.endpoints[i - 1]), _root(forest, edges.endpoints[i])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -93,7 +94,8 @@ def _in_own_terms(stream: Stream, window: _Window, sets: Sequence[tuple[Vertices
         set_of[vertices] = number
     holders = holding_sets(Rows(graph.offsets, graph.endpoints), set_of)
     inside = Rows.from_owners(holders[holders >= 0], window.edges[holders >= 0], len(sets))
+    edges_of_sets = (inside.values[start:stop] for start, stop in pairwise(inside.offsets.tolist()))
     return [
         Found(stream.named(window.vertices[vertices].tolist()), len(edges), weight_of(stream, edges), bound)
-        for (vertices, bound), edges in zip(sets, np.split(inside.values, inside.offsets[1:-1]), strict=True)
+        for (vertices, bound), edges in zip(sets, edges_of_sets, strict=True)
     ]

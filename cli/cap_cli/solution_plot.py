@@ -180,9 +180,8 @@ def _label_time(axes: Axes, solution: Solution) -> None:
     dated, groups = has_dates(solution), solution.groups
     places = range(0, len(groups), math.ceil(len(groups) / _MOST_TICKS))
     labels = [
-        group.window[1] if dated and group.window else drawable(printable(group.label)) for group in groups
+        group.window[1] if dated and group.window else drawable(printable(group.label))
+        for group in groups[:: places.step]
     ]
-    axes.set_xticks(
-        places, labels[:: places.step], rotation=30 if dated else 0, ha="right" if dated else "center"
-    )
+    axes.set_xticks(places, labels, rotation=30 if dated else 0, ha="right" if dated else "center")
     axes.set_xlabel("End of the window" if dated else "Query")
