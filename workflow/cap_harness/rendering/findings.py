@@ -90,9 +90,8 @@ def _answers(by_id: Mapping[str, Judgement]) -> Point:
     elif guarantee.found:
         when = "after every update" if _holding(observed) == len(guarantee.found) else "at every query"
         sentences.append(f"CAP's guarantee of 1/(1+ε) holds {when}.")
-    if any(judged.found and judged.verdict not in HOLDING for judged in (values, guarantee)):
-        return Point("The answers differ.", " ".join(sentences))
-    return Point("The answers reproduce." if values.found else "The guarantee holds.", " ".join(sentences))
+    holds = values.verdict in HOLDING and guarantee.verdict in HOLDING
+    return Point("The answers reproduce." if holds else "The answers differ.", " ".join(sentences))
 
 
 def _speed(by_id: Mapping[str, Judgement]) -> Point:
