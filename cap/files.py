@@ -41,10 +41,10 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
-def write_text(path: str | os.PathLike[str], text: str) -> None:
-    """Write UTF-8 text atomically, with its line ends as given."""
+def write_text(path: str | os.PathLike[str], text: str, encoding: str = "utf-8") -> None:
+    """Write text atomically, with its line ends as given."""
     with atomic_path(path) as scratch:
-        scratch.write_bytes(text.encode())
+        scratch.write_bytes(text.encode(encoding))
 
 
 def is_disk_full(error: BaseException) -> bool:

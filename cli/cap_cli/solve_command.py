@@ -21,6 +21,7 @@ from cap.io.base.messages import log
 from cap.io.per_window import cap_method, default_policy, solve_windows
 from cap.io.recipes.calendar import CountedEvents
 from cap.limits import exact_epsilon
+from cap.spreadsheet import csv_encoding
 from cap.stream import Stream
 from cap_cli.reading_options import add_exclude_option
 from cap_cli.solution import Solution, first_sets, ranked_sets, with_progress
@@ -223,9 +224,7 @@ def run(args: argparse.Namespace) -> None:
 
             write_plot(solution, args.plot)
         if args.output:
-            # Without the byte-order mark, spreadsheets guess a code page and garble names.
-            needs_mark = suffix == ".csv" and not text.isascii()
-            write_text(args.output, f"\ufeff{text}" if needs_mark else text)
+            write_text(args.output, text, csv_encoding([text]) if suffix == ".csv" else "utf-8")
         else:
             if suffix == ".csv" and isinstance(sys.stdout, io.TextIOWrapper):
                 sys.stdout.reconfigure(encoding="utf-8")
