@@ -11,6 +11,8 @@ from typing import NoReturn
 
 from cap_harness.scheduling.forecast import Forecast, duration
 from cap_harness.scheduling.lifetime import DISK_FULL
+from cap_harness.scheduling.snakemake_internals import Invocation, Job
+from cap_harness.scheduling.time_left import TimeLeft
 
 _PREAMBLE_EVENTS = ("run_info", "resources_info", "workflow_started")
 _PREAMBLE = (
@@ -24,7 +26,6 @@ _PREAMBLE = (
 _FAILED_JOB = ("exit code", "CalledProcessError")  # the summary says it better
 _FULL_DISK = ("No space left on device", "Disk quota exceeded", "File too large")
 _SECONDS_BETWEEN_LINES = 60  # where the output is not a terminal
-_TRUSTED_SECONDS = 60
 
 
 def _clear_line() -> str:
@@ -39,11 +40,10 @@ def is_news(record: logging.LogRecord) -> bool:
 class Console(logging.Handler):
     """One line of progress in place of Snakemake's block for each job."""
 
-    def __init__(self, forecast: Forecast, results: str) -> None:
+    def __init__(self, invocation: Invocation, forecast: Forecast, results: str) -> None:
         super().__init__()
-        self._forecast, self._results, self._done = forecast, results, 0
-        self._begun: float | None = None
-        self._shown = -math.inf
+        self._invocation, self._time_left, self._results = invocation, TimeLeft(forecast), results
+        self._has_begun, self._done, self._shown = False, 0, -math.inf
         self.failed_logs: list[str] = []
 
     def replace(self, snakemake_log: logging.Logger) -> None:
@@ -53,19 +53,19 @@ class Console(logging.Handler):
                 handler.addFilter(self._is_worth_showing)
         snakemake_log.addHandler(self)
 
-    def start(self, *, local: bool) -> None:
+    def start(self) -> None:
         """On a cluster, Snakemake must see Ctrl-C itself, to cancel the jobs that it has submitted."""
-        self._begun, self._estimate = time.monotonic(), self._forecast.seconds(self._forecast.tasks())
+        self._has_begun = True
         logging.raiseExceptions = False  # a log on a full disk
         signal.signal(DISK_FULL, lambda *_: self._stop_for_full_disk())
-        if local and signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
+        if self._invocation.is_local and signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
             signal.signal(signal.SIGINT, lambda *_: self._stop("Interrupted", 128 + signal.SIGINT))
 
     def _is_worth_showing(self, record: logging.LogRecord) -> bool:
         event, message = str(getattr(record, "event", "")), record.getMessage()
         if record.levelno >= logging.ERROR and any(words in message for words in _FULL_DISK):
             self._stop_for_full_disk()
-        if self._begun is None:
+        if not self._has_begun:
             return event not in _PREAMBLE_EVENTS and not message.startswith(_PREAMBLE)
         return (
             record.levelno >= logging.ERROR
@@ -76,23 +76,23 @@ class Console(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         event, facts = str(getattr(record, "event", "")), vars(record)
-        if event == "job_info" and facts["output"]:
+        if event == "job_info" and facts["output"] and self._has_begun:
+            job = Job(facts["rule_name"], facts["wildcards"], facts["output"])
+            self._time_left.start(facts["jobid"], job, time.monotonic())
             self._show(str(facts["output"][0]).removeprefix(f"{self._results}/").partition("@")[0])
         elif event == "job_finished":
+            self._time_left.finish(facts["job_id"], time.monotonic())
             self._done += 1
         elif event == "job_error":
             self.failed_logs += map(str, facts["log"])
 
     def _show(self, current: str) -> None:
         now, on_terminal = time.monotonic(), sys.stderr.isatty()
-        if self._begun is None or not (on_terminal or now > self._shown + _SECONDS_BETWEEN_LINES):
+        if not (on_terminal or now > self._shown + _SECONDS_BETWEEN_LINES):
             return
-        self._shown, tasks = now, self._forecast.tasks()
-        left = self._forecast.seconds(tasks)
-        pace = (now - self._begun + _TRUSTED_SECONDS) / (max(self._estimate - left, 0) + _TRUSTED_SECONDS)
-        fixed = self._forecast.seconds([task for task in tasks if task.times_out])  # on any machine
-        time_left = duration(fixed + (left - fixed) * pace)
-        line = f"{self._done:,} of {self._done + len(tasks):,} jobs, about {time_left} left: {current}"
+        self._shown, jobs = now, self._invocation.jobs()
+        time_left = duration(self._time_left.seconds(jobs))
+        line = f"{self._done:,} of {self._done + len(jobs):,} jobs, about {time_left} left: {current}"
         if on_terminal:
             width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
             print(f"\r\x1b[K{line[: width - 1]}", end="", file=sys.stderr, flush=True)

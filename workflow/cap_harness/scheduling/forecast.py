@@ -64,10 +64,7 @@ class Forecast:
             None if seconds > self._plan.time_limit(cell) or self._store.inferred_timeout(cell) else seconds
         )
 
-    def tasks(self) -> list[Task]:
-        return list(map(self._task, self._invocation.jobs()))
-
-    def _task(self, job: Job) -> Task:
+    def task(self, job: Job) -> Task:
         plan, slots = self._plan, self.slots or self._invocation.cores
         if job.rule == "download":
             megabytes = plan.config["datasets"][job.wildcards["dataset"]].get("download_megabytes")
@@ -110,7 +107,7 @@ class Forecast:
         return idle + sum(task.seconds / max(task.at_once / _SHARING_FACTOR, 1) for task in tasks)
 
     def estimate(self) -> list[str]:
-        plan, tasks = self._plan, self.tasks()
+        plan, tasks = self._plan, list(map(self.task, self._invocation.jobs()))
         absence = (
             "Offline and not at hand" if plan.config["offline"] else "Not at hand and without a download"
         )

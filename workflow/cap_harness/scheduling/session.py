@@ -53,7 +53,7 @@ class Session:
         self.plan = Plan(checked_config(config, settings))
         self._store, self._collects = Store(self.plan), False
         self.inputs, self.forecast = Inputs(self._store, invocation), Forecast(self._store, invocation)
-        self._console = Console(self.forecast, self.plan.results)
+        self._console = Console(invocation, self.forecast, self.plan.results)
         if invocation.is_main:
             preflight.check_command_line(sys.argv)
             preflight.check_plan(self.plan, settings)
@@ -129,7 +129,7 @@ class Session:
 
     def start(self) -> None:
         self.invocation.keep_scheduler_asleep()
-        self._console.start(local=self.invocation.is_local)
+        self._console.start()
 
     @plain_errors()
     def succeed(self) -> None:
