@@ -4,6 +4,7 @@ import pytest
 
 from cap_harness.analysis.claims import judge_claims
 from cap_harness.analysis.results import Results
+from cap_harness.analysis.sharing import shared_time_over_cpu_time
 from cap_harness.rendering.findings import main_findings, overview
 from harness.rendering.made_up import run
 
@@ -57,3 +58,16 @@ def test_each_loss_is_named_with_what_the_paper_says():
 def test_the_exact_method_is_counted_row_by_row(seconds, rows):
     runs = [run("cap", 1), run("cap", 2, epsilon="0.5"), run("cap-exact", seconds, epsilon="")]
     assert rows in list(findings(runs).values())[-1]
+
+
+def test_a_range_of_speed_ups_says_that_it_leaves_out_the_papers_time_outs():
+    runs = [run("cap", 1), run("udshp", 3), run("cap", 1, epsilon="0.1"), run("udshp", 900, epsilon="0.1")]
+    text = " ".join(findings(runs).values())
+    assert "Where the paper has a time to compare, its speed-up is 3.00× over Udshp" in text
+
+
+def test_only_shared_built_in_runs_are_compared_with_their_cpu_time():
+    alone, own = run("cap", 2, cpu_seconds=1, parallel_runs=1), run("mine", 1, cpu_seconds=4, parallel_runs=2)
+    assert shared_time_over_cpu_time(Results.of([alone, own])) is None
+    shared = run("cq", 105, cpu_seconds=100, parallel_runs=2)
+    assert shared_time_over_cpu_time(Results.of([alone, own, shared])) == pytest.approx(1.05)

@@ -3,11 +3,13 @@
 import re
 
 import pytest
+from matplotlib.figure import Figure
 
 from cap import InputError
 from cap_harness.analysis.merging import merged
 from cap_harness.analysis.results import Results
 from cap_harness.analysis.runs import kinds_of, read_runs
+from cap_harness.rendering.added_figures import draw_subject_speedups
 from cap_harness.rendering.everything import render_merged
 from cap_harness.rendering.latex import latex_macros
 from cap_harness.rendering.numbers import headline_numbers
@@ -126,3 +128,10 @@ def test_an_experiments_name_in_a_received_file_cannot_leave_the_output_folder(t
     write_runs(tmp_path / "runs.csv", [run("cap", likes="../x:quality")])
     with pytest.raises(InputError, match="column likes"):
         read_runs(tmp_path / "runs.csv")
+
+
+def test_the_figure_of_a_subjects_speed_ups_names_each_dataset():
+    runs = [run(method, 1, dataset, subject="mine") for method in ("mine", "cap") for dataset in ("AU", "MA")]
+    draw_subject_speedups(figure := Figure(layout="constrained"), Results.of(runs))
+    assert [text.get_text() for text in figure.legends[0].get_texts()] == ["AU", "MA"]
+    assert len({line.get_marker() for line in figure.axes[0].lines}) == 2

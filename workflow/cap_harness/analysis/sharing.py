@@ -4,6 +4,7 @@ from statistics import median
 from typing import NamedTuple
 
 from cap_harness.analysis.results import Caveat, Results
+from cap_harness.settings.methods import BUILT_IN
 
 _RELIABLE_SECONDS = 1
 _LEAST_CELLS = 5
@@ -31,3 +32,16 @@ def sharing_cost(results: Results) -> SharingCost | None:
     pairs = pairs[-max(_LEAST_CELLS, sum(alone >= _RELIABLE_SECONDS for alone, _ in pairs)) :]
     ratios = [shared / alone for alone, shared in pairs]
     return SharingCost(len(pairs), pairs[0][0], median(ratios), min(ratios), max(ratios)) if pairs else None
+
+
+def shared_time_over_cpu_time(results: Results) -> float | None:
+    """The median of the cells that were timed only while sharing.
+
+    Users' methods are left out, because a program's CPU time includes reading its input.
+    """
+    ratios = [
+        cell.measures["seconds"] / cell.measures["cpu_seconds"]
+        for cell in results.all
+        if Caveat.SHARED in cell.caveats and cell.key.method in BUILT_IN and cell.measures.get("cpu_seconds")
+    ]
+    return median(ratios) if ratios else None

@@ -22,28 +22,28 @@ COMPILE_SECONDS = 70
 
 # Microseconds per update, from ε and the rank ÷ 5.
 _PER_UPDATE: dict[str, Callable[[float, float], float]] = {
-    "cap": lambda epsilon, rank: 0.25 + 0.13 / epsilon,
-    "cap-fast": lambda epsilon, rank: 0.2 + 0.025 / epsilon,
-    "cap-fast-query": lambda epsilon, rank: 0.15,
-    "cap-exact": lambda epsilon, rank: 0.1,
-    "cap-exact-update": lambda epsilon, rank: 1.5,
+    "cap": lambda epsilon, rank: 0.25 + 0.1 / epsilon,
+    "cap-fast": lambda epsilon, rank: 0.18 + 0.023 / epsilon,
+    "cap-fast-query": lambda epsilon, rank: 0.2,
+    "cap-exact": lambda epsilon, rank: 0.15,
+    "cap-exact-update": lambda epsilon, rank: 1.3,
     "cap-tight": lambda epsilon, rank: 50,
     "cap-no-refresh": lambda epsilon, rank: 0.25 + 0.4 / epsilon,
     "cap-unit": lambda epsilon, rank: 0.25 + 0.1 / epsilon**2,
-    "udshp": lambda epsilon, rank: 1.1 * rank**0.5 / epsilon**3.4,
-    "cq": lambda epsilon, rank: 600 * rank**1.5 / epsilon**2.3,
-    "hwc": lambda epsilon, rank: 2.2 / epsilon**1.4,
-    "idh": lambda epsilon, rank: 55 * rank / epsilon**1.3,
+    "udshp": lambda epsilon, rank: 0.75 * rank**0.5 / epsilon**3.65,
+    "cq": lambda epsilon, rank: 545 * rank**1.5 / epsilon**2.45,
+    "hwc": lambda epsilon, rank: 1.45 / epsilon**1.4,
+    "idh": lambda epsilon, rank: 40 * rank / epsilon**1.2,
 }
 # Microseconds per query and live edge.
 _PER_QUERIED_EDGE = {
-    "exact": 130,
+    "exact": 85,
     "exact-cbc": 400,
     "di": 3,
-    "exactflow": 4,
-    "cap-exact": 0.04,
-    "improved-dynopt": 0.015,
-    "insdel": 0.015,
+    "exactflow": 2.5,
+    "cap-exact": 0.004,
+    "improved-dynopt": 0.0015,
+    "insdel": 0.001,
 }
 _OTHER_PER_UPDATE = 0.5
 _PER_TIMED_CALL = 1.5
@@ -104,7 +104,7 @@ def first_run_seconds(plan: Plan, cell: Cell) -> float:
         return 0
     if plan.config["stop_early"] and cell.method in BUILT_IN and seconds > HOPELESS_FACTOR * limit:
         # The work per update grows with the graph, so the nearer the threshold, the later the pace shows it.
-        return limit * max(TRIAL_SHARE, HOPELESS_FACTOR * limit / seconds)
+        return limit * max(TRIAL_SHARE, (HOPELESS_FACTOR * limit / seconds) ** 3)
     return min(seconds, limit)
 
 

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from itertools import product
 
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from cap.drawing import drawable
 from cap_harness.analysis.claims import Judge
@@ -16,8 +18,8 @@ from cap_harness.analysis.results import Key, Results
 from cap_harness.analysis.runs import Row
 from cap_harness.analysis.speedups import summaries
 from cap_harness.planning.plan import epsilon_text
-from cap_harness.rendering.plotting import add_legend, draw_series, finish_times, say_nothing_ran
-from cap_harness.rendering.style import COLUMN_INCHES, log_axis, look, looks, plain_log_ticks
+from cap_harness.rendering.plotting import add_legend, draw_arrow, draw_series, finish_times, say_nothing_ran
+from cap_harness.rendering.style import COLUMN_INCHES, Look, log_axis, look, looks, plain_log_ticks
 from cap_harness.settings.methods import BUILT_IN
 
 
@@ -50,6 +52,8 @@ def draw_against_the_paper(figure: Figure, runs: Sequence[Row]) -> None:
     ]
     ends = min(*values, 1) / 2, max(values) * 2
     axes.plot(ends, ends, color="0.5", linewidth=0.6, zorder=1)
+    on_line = ends[0] ** 0.35 * ends[1] ** 0.65
+    axes.text(on_line, on_line, "As in the paper", ha="right", va="bottom", fontsize=7, color="0.35")
     axes.axhspan(ends[0], 1, color="0.93", zorder=0)
     axes.text(
         ends[1] / 1.2, math.sqrt(ends[0]), "CAP is slower", ha="right", va="center", fontsize=7, color="0.35"
@@ -69,19 +73,14 @@ def draw_subject_speedups(figure: Figure, results: Results) -> None:
         return
     figure.set_size_inches(COLUMN_INCHES, 0.8 + 0.34 * len(rivals))
     axes = figure.subplots(subplot_kw={"xscale": "log"})
-    styles = looks(results.methods())
+    styles, handles = looks(results.datasets()), dict[str, Artist]()
     for row, rival in enumerate(rivals):
-        cells = [*rival.measured, *rival.bounded]
+        cells = sorted([*rival.measured, *rival.bounded], key=lambda speedup: speedup.key.dataset)
         for place, speedup in enumerate(cells):
-            height, style = row + 0.7 * ((place + 0.5) / len(cells) - 0.5), styles[rival.method]
-            low, high, value = speedup.ratio
-            if value:
-                axes.hlines(height, low, high, color=style.color, linewidth=0.8)
-                axes.plot(value, height, "o", color=style.color, markersize=2.5)
-            else:
-                axes.plot(
-                    low or high, height, ">" if low else "<", color=style.color, markerfacecolor="white"
-                )
+            height, style = row + 0.7 * ((place + 0.5) / len(cells) - 0.5), styles[speedup.key.dataset]
+            label = speedup.subject.dataset_label
+            handles[label] = Line2D([], [], color=style.color, marker=style.marker, linestyle="")
+            _draw_speedup(axes, speedup.ratio, height, style)
     left, right = axes.get_xlim()
     ends = min(left, 0.5), max(right, 2)
     axes.axvspan(ends[0], 1, color="0.93", zorder=0)
@@ -90,6 +89,18 @@ def draw_subject_speedups(figure: Figure, results: Results) -> None:
     )
     axes.set(xlim=ends, ylim=(len(rivals) - 0.5, -0.5), xlabel=textwrap.fill(f"Speed-up of {subject}", 36))
     plain_log_ticks(axes.xaxis, *ends)
+    add_legend(figure, handles)
+
+
+def _draw_speedup(axes: Axes, ratio: Estimate, height: float, style: Look) -> None:
+    """A point with its interval, or a hollow one with an arrow if there is only a bound."""
+    low, high, value = ratio
+    point, fill = (value or low or high, height), style.color if value else "white"
+    axes.plot(*point, marker=style.marker, color=style.color, markerfacecolor=fill, markersize=3)
+    if value:
+        axes.hlines(height, low, high, color=style.color, linewidth=0.8)
+    else:
+        draw_arrow(axes, point, (11 if low else -11, 0), style)
 
 
 def draw_crossover(figure: Figure, results: Results) -> None:

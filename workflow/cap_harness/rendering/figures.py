@@ -35,7 +35,7 @@ CAPTIONS = {
     ),
     "speedups": (
         "The subject's speed-up over each method, a point for each stream and ε, with 95% intervals. In the "
-        "grey it is slower. A hollow arrow is a bound from a time-out."
+        "grey it is slower. A hollow point with an arrow is a bound from a time-out."
     ),
     "against-the-paper": (
         "CAP's speed-up over each baseline, a point for each dataset and ε, with 95% intervals. On the "

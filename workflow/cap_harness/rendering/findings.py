@@ -95,7 +95,7 @@ def _answers(by_id: Mapping[str, Judgement]) -> Point:
 
 
 def _speed(by_id: Mapping[str, Judgement]) -> Point:
-    fastest, sentences = by_id["fastest"], []
+    fastest, sentences, speedups = by_id["fastest"], [], []
     if fastest.found:
         count = f"{_holding(fastest)} of the {counted(len(fastest.found), 'setting')}"
         epsilons = sorted({cell.epsilon for cell in fastest.found if cell.epsilon})
@@ -109,7 +109,9 @@ def _speed(by_id: Mapping[str, Judgement]) -> Point:
         if pairs:
             ours, papers = zip(*pairs, strict=True)
             rival = BUILT_IN[judged.claim["over"]["method"]].title
-            sentences.append(f"Its speed-up over {rival} is {span(ours)}× (in the paper, {span(papers)}×).")
+            speedups.append(f"{span(ours)}× over {rival} (in the paper, {span(papers)}×)")
+    if speedups:
+        sentences.append(f"Where the paper has a time to compare, its speed-up is {listed(speedups)}.")
     return Point("CAP's lead holds." if fastest.verdict in HOLDING else "CAP's speed.", " ".join(sentences))
 
 

@@ -54,17 +54,16 @@ def draw_series(
         elif cell.status == "time-limit" and cell.time_limit:
             point = place + shift, cell.time_limit
             axes.plot(*point, color=style.color, marker=style.marker, markersize=3.2, zorder=4)
-            arrow = {
-                "arrowstyle": "<|-",
-                "color": style.color,
-                "linewidth": 0.6,
-                "shrinkA": 0,
-                "mutation_scale": 5,
-            }
-            axes.annotate("", point, (0, 11), textcoords="offset points", arrowprops=arrow)
+            draw_arrow(axes, point, (0, 11), style)
         else:
             mark_state(axes, place + shift, cell, style)
     return line
+
+
+def draw_arrow(axes: Axes, point: tuple[float, float], offset: tuple[int, int], style: Look) -> None:
+    """From a bound towards the true value. The offset is in points."""
+    arrow = {"arrowstyle": "<|-", "color": style.color, "linewidth": 0.6, "shrinkA": 0, "mutation_scale": 5}
+    axes.annotate("", point, offset, textcoords="offset points", arrowprops=arrow)
 
 
 def mark_state(axes: Axes, place: float, cell: Result, style: Look) -> None:

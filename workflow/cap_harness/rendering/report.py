@@ -15,7 +15,7 @@ from cap_harness.analysis.claims import judge_claims
 from cap_harness.analysis.published import beside_the_papers, paper_datasets, published
 from cap_harness.analysis.results import Results
 from cap_harness.analysis.runs import Row, kinds_of
-from cap_harness.analysis.sharing import sharing_cost
+from cap_harness.analysis.sharing import shared_time_over_cpu_time, sharing_cost
 from cap_harness.analysis.speedups import summaries
 from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering import wording
@@ -78,6 +78,7 @@ def write_report(runs: Sequence[Row], folder: Path) -> None:
         wording=wording,
         control=intervals.control(results),
         sharing=sharing_cost(results),
+        shared_over_cpu=shared_time_over_cpu_time(results),
         numbers=published()["numbers"],
         without_runs=partial(_datasets_without_runs, runs),
         datasets={code: row[0] for code, row in published()["datasets"].items()}
