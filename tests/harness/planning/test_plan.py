@@ -90,6 +90,7 @@ def hours_for(monkeypatch, cores, **settings):
     """The estimate on a machine with this many physical cores, and 4 GiB for each."""
     monkeypatch.setattr(order, "physical_cores", lambda: list(range(cores)))
     monkeypatch.setattr(order, "usable_memory", lambda: cores * 2**32)
+    monkeypatch.setattr(costs, "COMPILE_SECONDS", 0)  # or it would matter which tests ran before
     plan, jobs = plan_for(**settings), []
     for path, cell in plan.runnable.items():
         names = dict(zip(("dataset", "variant", "method", "setting"), path.split("/"), strict=True))
