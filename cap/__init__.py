@@ -9,8 +9,8 @@ from cap.stream import Stream
 
 if TYPE_CHECKING:
     from cap.dynamic import DensestSubhypergraph
-    from cap.io.windows import densest_per_window
-    from cap.sliding import SlidingWindow
+    from cap.per_window.frames import densest_per_window
+    from cap.sliding.sliding_window import SlidingWindow
     from cap.static import densest_groups, densest_set, group_around, vertex_densities
 
 __all__ = [
@@ -30,9 +30,9 @@ __all__ = [
 # These load numba or pandas, which the many processes that only read a stream should not wait for.
 _LOADED_ON_USE = {
     "DensestSubhypergraph": "cap.dynamic",
-    "SlidingWindow": "cap.sliding",
+    "SlidingWindow": "cap.sliding.sliding_window",
     "densest_groups": "cap.static",
-    "densest_per_window": "cap.io.windows",
+    "densest_per_window": "cap.per_window.frames",
     "densest_set": "cap.static",
     "group_around": "cap.static",
     "vertex_densities": "cap.static",

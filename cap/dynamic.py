@@ -10,7 +10,7 @@ from typing import Any, Literal, SupportsIndex
 import numpy as np
 from numpy.typing import NDArray
 
-from cap.containers import members_of, rows_to_insert
+from cap.engine.admission import Admission, admit, plan_admission
 from cap.engine.edges import drop_repeated_endpoints, first_dead_id
 from cap.engine.engine import Engine
 from cap.engine.policies import FASTEST, POLICIES
@@ -19,8 +19,8 @@ from cap.engine.storage import check_incidences
 from cap.errors import InputError
 from cap.guarded import Guarded, guarded
 from cap.limits import Epsilon, exact_epsilon
-from cap.numbering import Numbering
-from cap.weighing import Admission, admit, plan_admission
+from cap.objects.containers import members_of, rows_to_insert
+from cap.objects.numbering import Numbering
 from cap.weights import Steps, Weight, exact_weight, in_steps
 
 _POLICIES = {"fast": FASTEST, "paper": POLICIES["cap"]}

@@ -15,9 +15,9 @@ from cap.decomposition.groups import find_groups
 from cap.decomposition.layers import find_layers
 from cap.decomposition.least_size import find_large_set
 from cap.errors import InputError
-from cap.hypergraph import flatten, flatten_with_every_vertex, labels_of, prepared, solved
 from cap.limits import Epsilon, exact_epsilon
-from cap.names import as_vertices, not_found
+from cap.objects.hypergraph import flatten, flatten_with_every_vertex, labels_of, prepared, solved
+from cap.objects.names import as_vertices, not_found
 from cap.weights import Weight
 
 _MOST_SHOWN = 12

@@ -13,7 +13,7 @@ import pytest
 
 import cap.dynamic
 import cap.method
-import cap.sliding
+import cap.sliding.sliding_window
 import cap.static
 import cap.stream
 from cap_datasets.catalogue import local_files
@@ -40,7 +40,9 @@ def beside_the_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("module", [cap.dynamic, cap.method, cap.sliding, cap.static, cap.stream])
+@pytest.mark.parametrize(
+    "module", [cap.dynamic, cap.method, cap.sliding.sliding_window, cap.static, cap.stream]
+)
 def test_docstrings(module):
     failed, attempted = doctest.testmod(module, optionflags=FLAGS)
     assert failed == 0 < attempted

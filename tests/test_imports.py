@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import cap.errors
-import cap.io.windows
+import cap.per_window.frames
 
 PROJECT = Path(__file__).parents[1]
 
@@ -44,7 +44,7 @@ def test_solve_watch_and_stream_load_nothing_of_the_harness(tmp_path):
     assert not loaded & {"cap_harness", "snakemake", "pandas", "networkx"}
 
 
-@pytest.mark.parametrize("module", [cap.errors, cap.io.windows])
+@pytest.mark.parametrize("module", [cap.errors, cap.per_window.frames])
 def test_the_examples_that_help_shows(module):
     failed, attempted = doctest.testmod(module, optionflags=doctest.NORMALIZE_WHITESPACE)
     assert failed == 0 < attempted

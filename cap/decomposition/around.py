@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from cap.decomposition.groups import largest_densest_set
 from cap.decomposition.subgraphs import Subgraph
-from cap.hypergraph import Hypergraph, Vertices
+from cap.objects.hypergraph import Hypergraph, Vertices
 from cap.weights import Steps
 
 _RESTART, _STEPS = 0.15, 30

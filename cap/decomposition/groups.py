@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from cap.decomposition.layers import exact_only
 from cap.decomposition.subgraphs import Subgraph
 from cap.engine.exact.core import ReusedCore
-from cap.hypergraph import Hypergraph, Vertices, prepared, solved
+from cap.objects.hypergraph import Hypergraph, Vertices, prepared, solved
 
 _EXPECTED_FALL = Fraction(3, 4)  # candidates serve until the density falls to this share
 _WORTHWHILE = 4  # pruning goes on while it drops more than this part of the vertices

@@ -12,8 +12,8 @@ from cap.decomposition.splitting import new_splitting, split_into_layers
 from cap.engine.exact.core import FAR, OUT
 from cap.engine.exact.solve import OverflowInBulk, solve_in_bulk
 from cap.errors import InputError
-from cap.hypergraph import Hypergraph, Vertices, copy_to_core, gains_from_pairs, prepared, solved
 from cap.limits import MAX_LOAD
+from cap.objects.hypergraph import Hypergraph, Vertices, copy_to_core, gains_from_pairs, prepared, solved
 
 _TOO_HEAVY = (
     "exact densities need the weight at a vertex, times the size of a dense set, to be at most "

@@ -13,7 +13,7 @@ import numpy as np
 
 from cap.decomposition.layers import find_layers
 from cap.decomposition.resizing import densest_on_walk
-from cap.hypergraph import Hypergraph, Vertices, copy_to_core
+from cap.objects.hypergraph import Hypergraph, Vertices, copy_to_core
 
 
 class LargeSet(NamedTuple):

@@ -5,8 +5,8 @@ import numpy as np
 from cap.engine.exact.core import Core
 from cap.engine.exact.flow import list_incidences
 from cap.engine.exact.pruning import keep_everything
-from cap.hypergraph import Vertices
 from cap.native import Int8s, Int32s, Int64s, Struct, inline, kernel, ratio_exceeds, routine
+from cap.objects.hypergraph import Vertices
 
 _NEVER = 2**63 - 1
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cap.engine.state import Batch
-from cap.hypergraph import Hypergraph, Vertices
 from cap.limits import MAX_LOAD
 from cap.native import Int32s, Int64s, Struct, inline, kernel
+from cap.objects.hypergraph import Hypergraph, Vertices
 
 
 class Subgraph(NamedTuple):

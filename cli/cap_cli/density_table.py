@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from cap.files import atomic_path
 from cap.io.base.messages import log
-from cap.io.window_graphs import densities_per_window
-from cap.spreadsheet import csv_encoding, csv_text
+from cap.output.files import atomic_path
+from cap.output.spreadsheet import csv_encoding, csv_text
+from cap.per_window.graphs import densities_per_window
 from cap.stream import Label, Stream
 from cap_cli.solution import windows_of, with_progress
 

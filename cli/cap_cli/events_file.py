@@ -9,10 +9,10 @@ from typing import Any
 import pyarrow.parquet as pq
 
 from cap.errors import InputError
-from cap.files import atomic_path
-from cap.io.evidence import WindowGroup, evidence
 from cap.io.recipes.calendar import CountedEvents
-from cap.spreadsheet import csv_encoding, csv_text
+from cap.output.files import atomic_path
+from cap.output.spreadsheet import csv_encoding, csv_text
+from cap.per_window.evidence import WindowGroup, evidence
 from cap_cli.solution import Solution
 
 _NEGATIVE_NUMBER = re.compile(r"-[1-9][0-9]*(\.[0-9]+)?|-0\.0{0,5}[1-9][0-9]*")

@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from cap.errors import InputError
-from cap.io.per_window import solve_windows
+from cap.per_window.solving import solve_windows
 from cap.stream import Stream
 from cap_cli.solution import ShownSet, Solution, first_sets, windows_of, with_progress
 from cap_cli.terminal import tidy_interrupts

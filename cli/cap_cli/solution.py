@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TypeVar
 
-from cap.io.answers import NO_EDGES, Found
+from cap.per_window.answers import NO_EDGES, Found
 from cap.stream import Label, Stream
 
 Item = TypeVar("Item")

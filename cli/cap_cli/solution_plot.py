@@ -11,8 +11,8 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from cap.drawing import CAP_COLOR, RC, drawable
-from cap.files import atomic_path
+from cap.output.drawing import CAP_COLOR, RC, drawable
+from cap.output.files import atomic_path
 from cap.stream import Label
 from cap_cli.solution import ShownSet, Solution
 from cap_cli.solution_text import has_dates, printable

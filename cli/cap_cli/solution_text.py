@@ -9,7 +9,7 @@ from itertools import accumulate
 from typing import Any
 
 from cap.limits import rounded_up
-from cap.spreadsheet import csv_text
+from cap.output.spreadsheet import csv_text
 from cap.stream import Label
 from cap_cli.solution import ShownSet, Solution
 

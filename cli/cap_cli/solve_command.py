@@ -15,13 +15,13 @@ import numpy as np
 
 from cap.engine.policies import OURS, POLICIES
 from cap.errors import InputError
-from cap.files import write_text
 from cap.io.base.locations import source_name
 from cap.io.base.messages import log
-from cap.io.per_window import cap_method, default_policy, solve_windows
 from cap.io.recipes.calendar import CountedEvents
 from cap.limits import exact_epsilon
-from cap.spreadsheet import csv_encoding
+from cap.output.files import write_text
+from cap.output.spreadsheet import csv_encoding
+from cap.per_window.solving import cap_method, default_policy, solve_windows
 from cap.stream import Stream
 from cap_cli.reading_options import add_exclude_option
 from cap_cli.solution import Solution, first_sets, ranked_sets, with_progress

@@ -1,5 +1,5 @@
 """The name under which `cap.densest_per_window` was first released."""
 
-from cap.io.windows import densest_per_window
+from cap.per_window.frames import densest_per_window
 
 __all__ = ["densest_per_window"]

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from cap.files import atomic_path
+from cap.output.files import atomic_path
 from cap_cli.reproduce_command import snakemake_arguments
 from cap_datasets.project import PROJECT
 from cap_harness.settings.methods import BUILT_IN

@@ -26,7 +26,7 @@ def test_it_finds_the_optimum_and_what_the_bulk_solver_alone_does(monkeypatch, h
         weights = heaviest and (1 + heaviest ** rng.random(len(edges))).astype(int).tolist()
         answers = []
         for least in (1, 10**9):
-            monkeypatch.setattr("cap.hypergraph.PAIRS_FROM_EDGES", least)
+            monkeypatch.setattr("cap.objects.hypergraph.PAIRS_FROM_EDGES", least)
             groups, densities = (
                 densest_groups(edges, 3, weight=weights),
                 vertex_densities(edges, weight=weights),

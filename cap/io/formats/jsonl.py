@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from cap.containers import ROUNDED_ID
 from cap.io.base.arrays import Array
 from cap.io.base.arrow import TEXT, Cells
 from cap.io.base.bad_rows import BadRows
@@ -22,6 +21,7 @@ from cap.io.table.table import Table
 from cap.io.table.typed_columns import from_objects, plain_column
 from cap.io.text.json_text import encodable
 from cap.io.values.amount_text import AS_TYPED
+from cap.objects.containers import ROUNDED_ID
 
 _SAMPLE_LINES, _LINES_AT_ONCE = 20_000, 500
 _DECODER = json.JSONDecoder(parse_float=Decimal, strict=False)  # a float would lose digits of an amount

@@ -19,7 +19,7 @@ from cap.io.live.reader import LiveReader
 from cap.io.live.state_file import Data, exact_events, read_state, stored_events, write_state
 from cap.io.live.watch import Counts, Report, Watch
 from cap.io.recipes.bins import duration
-from cap.window.window import Window
+from cap.sliding.window import Window
 
 LEAST_EVENTS_PER_CHECKPOINT = 10_000
 _SAVE_SECONDS, _SAVE_SHARE = 1, 0.1  # saving a large window takes at most this share of the time

@@ -4,7 +4,7 @@ from bisect import bisect_right, insort
 
 from cap.io.live.batch import Edge, LiveEvents
 from cap.io.live.clock import Time
-from cap.window.window import Window
+from cap.sliding.window import Window
 
 
 class Additions:

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from cap.errors import InputError
-from cap.files import atomic_path
 from cap.io.base.options import flag
 from cap.io.live.batch import LiveEvents
+from cap.output.files import atomic_path
 from cap.stream import label_order
 
 FORMAT, VERSION = "cap watch state", 1

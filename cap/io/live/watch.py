@@ -20,8 +20,8 @@ from cap.io.live.state_file import (
     stored_names,
     stored_number,
 )
-from cap.window.members import MemberChanges
-from cap.window.window import Window
+from cap.sliding.members import MemberChanges
+from cap.sliding.window import Window
 
 MOST_EMPTY_STEPS = 1000
 

@@ -12,7 +12,7 @@ from cap.io.base.messages import log
 from cap.io.base.options import Options, flag
 from cap.io.recipes.schedules import with_edges
 from cap.io.text.decoding import visible_form
-from cap.names import not_found
+from cap.objects.names import not_found
 from cap.stream import Label, Stream
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from cap.errors import InputError
-from cap.files import atomic_path
+from cap.output.files import atomic_path
 from cap.stream import Stream
 
 MAGIC = b"\x89CAPSTRM"

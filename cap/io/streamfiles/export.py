@@ -9,7 +9,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cap.errors import InputError
-from cap.files import atomic_path
 from cap.io.base.arrays import Array, first_true
 from cap.io.base.arrow import (
     TEXT,
@@ -26,6 +25,7 @@ from cap.io.base.locations import queries_file
 from cap.io.base.options import STREAM_FORMATS
 from cap.io.base.threads import in_threads, row_blocks
 from cap.io.streamfiles.binary import save_stream
+from cap.output.files import atomic_path
 from cap.stream import Stream, updated_edges
 
 _BLOCKS_AT_ONCE = 16

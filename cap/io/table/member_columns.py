@@ -6,7 +6,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cap.containers import ROUNDED_ID
 from cap.io.base import arrow
 from cap.io.base.arrays import Array, first_true
 from cap.io.base.arrow import is_text
@@ -17,6 +16,7 @@ from cap.io.table.table import Table
 from cap.io.values import members
 from cap.io.values.vertices import BLANK, are_rounded, distinct_members, member_names, number_vertices
 from cap.limits import MAX_RANK
+from cap.objects.containers import ROUNDED_ID
 from cap.stream import Label
 
 

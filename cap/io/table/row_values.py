@@ -7,7 +7,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cap.containers import ROUNDED_ID
 from cap.errors import InputError
 from cap.io.base import arrow
 from cap.io.base.amounts import Amounts
@@ -28,6 +27,7 @@ from cap.io.values.members import MemberNotation
 from cap.io.values.times import Times, parse_times, tidied
 from cap.io.values.vertices import PLACEHOLDERS, are_rounded
 from cap.io.values.weights import parse_weights
+from cap.objects.containers import ROUNDED_ID
 
 CLOCK = r"^\d\d?:\d\d"
 

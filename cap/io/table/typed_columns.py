@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from cap.containers import ROUNDED_ID
 from cap.errors import InputError
 from cap.io.base.arrow import TEXT, Cells
 from cap.io.base.bad_rows import BadRows
@@ -22,6 +21,7 @@ from cap.io.table.records import Records
 from cap.io.table.table import Table
 from cap.io.table.table_events import table_events
 from cap.io.values.vertices import mixed_column
+from cap.objects.containers import ROUNDED_ID
 from cap.stream import Label
 
 _WRITTEN_OUT = ("Period", "Fraction", "Decimal")

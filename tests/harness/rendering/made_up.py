@@ -1,6 +1,6 @@
 """Made-up rows of runs.csv."""
 
-from cap.spreadsheet import csv_text
+from cap.output.spreadsheet import csv_text
 from cap_harness.analysis.published import paper_statistics
 from cap_harness.results.runs_format import COLUMNS
 

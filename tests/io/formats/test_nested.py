@@ -15,7 +15,7 @@ from cap import InputError
 from cap.io.base.locations import input_files
 from cap.io.base.options import Options
 from cap.io.inputs import read_input
-from cap.io.windows import stream_from_frame
+from cap.per_window.frames import stream_from_frame
 from format_samples import ZEEK
 from stream_views import contents, insertions
 

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from cap import InputError
-from cap.io.windows import stream_from_frame
+from cap.per_window.frames import stream_from_frame
 from stream_views import contents, insertions
 
 DATES = pd.to_datetime(["2020-01-31 23:30", "2020-03-01 00:30"])

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from cap.errors import InputError
 from cap.limits import exact_epsilon
-from cap.spreadsheet import from_text
+from cap.output.spreadsheet import from_text
 from cap_harness.results.runs_format import (
     COLUMNS,
     FIRST_COLUMNS,

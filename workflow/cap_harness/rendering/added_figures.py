@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from cap.drawing import drawable
+from cap.output.drawing import drawable
 from cap_harness.analysis.claims import Judge
 from cap_harness.analysis.intervals import Estimate
 from cap_harness.analysis.published import published

@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cap.drawing import CAP_COLOR
+from cap.output.drawing import CAP_COLOR
 from cap_harness.analysis.claim_cells import QUALITY_KINDS, TOLERANCE, Claim, Finding
 from cap_harness.analysis.claims import Judgement
 from cap_harness.analysis.results import Key

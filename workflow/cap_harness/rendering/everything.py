@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from cap.errors import InputError
-from cap.files import write_text
+from cap.output.files import write_text
 from cap_harness.analysis.merging import merged
 from cap_harness.analysis.runs import read_results
 from cap_harness.planning.plan import Plan

@@ -7,8 +7,8 @@ from pathlib import Path
 import matplotlib
 from matplotlib.figure import Figure
 
-from cap.drawing import RC
-from cap.files import atomic_path
+from cap.output.drawing import RC
+from cap.output.files import atomic_path
 from cap_harness.analysis.published import with_stand_ins_labelled
 from cap_harness.analysis.results import Results
 from cap_harness.analysis.runs import Row

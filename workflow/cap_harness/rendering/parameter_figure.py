@@ -7,7 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cap.drawing import drawable
+from cap.output.drawing import drawable
 from cap_harness.analysis.results import Result, Results
 from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering.plotting import add_legend, draw_series, finish_times, say_nothing_ran

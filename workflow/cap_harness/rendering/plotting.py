@@ -8,7 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cap.drawing import drawable
+from cap.output.drawing import drawable
 from cap_harness.analysis.results import Result
 from cap_harness.rendering.style import Look, log_axis
 from cap_harness.rendering.wording import MARKS

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import jinja2
 
-from cap.files import write_text
-from cap.spreadsheet import csv_text
+from cap.output.files import write_text
+from cap.output.spreadsheet import csv_text
 from cap_harness.analysis import claim_cells, intervals
 from cap_harness.analysis.claims import judge_claims
 from cap_harness.analysis.published import beside_the_papers, paper_datasets, published

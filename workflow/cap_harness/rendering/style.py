@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from cap.drawing import CAP_COLOR
+from cap.output.drawing import CAP_COLOR
 
 COLUMN_INCHES = 3.35
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from cap.files import write_text
-from cap.spreadsheet import csv_text
+from cap.output.files import write_text
+from cap.output.spreadsheet import csv_text
 from cap_harness.analysis.results import Caveat, Results
 from cap_harness.analysis.runs import Row
 from cap_harness.rendering.entries import Entry, ResultTable

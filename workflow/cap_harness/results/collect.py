@@ -6,8 +6,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from cap.files import write_text
-from cap.spreadsheet import csv_text
+from cap.output.files import write_text
+from cap.output.spreadsheet import csv_text
 from cap_datasets.catalogue import has_address
 from cap_harness.planning.plan import Cell, Plan, Variant, epsilon_text
 from cap_harness.planning.repetitions import ROUNDS

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, Literal, TypedDict, TypeVar, get_args, get_origin, get_type_hints, is_typeddict
 
 from cap.errors import InputError
-from cap.files import write_text
+from cap.output.files import write_text
 from cap_harness.planning.machine import Machine
 from cap_harness.planning.plan import Settings
 

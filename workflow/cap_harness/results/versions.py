@@ -17,7 +17,7 @@ from typing import TypeGuard
 import cap
 import cap_baselines
 from cap.engine.policies import POLICIES
-from cap.files import write_text
+from cap.output.files import write_text
 from cap_harness.results.provenance import digest, folder_digest, module_files, with_imports
 from cap_harness.settings.methods import BUILT_IN
 

@@ -6,7 +6,7 @@ from time import monotonic
 
 from numba.core import event
 
-from cap.files import write_text
+from cap.output.files import write_text
 
 
 class CompileClock(event.Listener):  # type: ignore[misc]

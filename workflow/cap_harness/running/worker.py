@@ -13,9 +13,9 @@ from time import monotonic
 from typing import Any
 
 from cap.errors import InputError
-from cap.files import is_disk_full, write_text
 from cap.io.streamfiles.binary import load_stream
 from cap.method import Method, plain_counters
+from cap.output.files import is_disk_full, write_text
 from cap_harness.planning.plan import Settings
 from cap_harness.results.answers import pack_replies, pack_sizes, replies_from
 from cap_harness.results.provenance import code_digest, portable

@@ -11,7 +11,7 @@ import sys
 from pathlib import Path
 
 from cap.errors import InputError
-from cap.files import is_disk_full, write_text
+from cap.output.files import is_disk_full, write_text
 from cap_harness.checks import RunCrashed, VerificationError
 from cap_harness.planning.plan import Plan
 from cap_harness.results.records import failure_path

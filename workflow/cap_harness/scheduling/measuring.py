@@ -11,9 +11,9 @@ from functools import cache
 from pathlib import Path
 
 from cap.errors import InputError
-from cap.files import write_text
 from cap.io.recipes import schedules
 from cap.io.streamfiles.binary import load_stream, save_stream
+from cap.output.files import write_text
 from cap_datasets import catalogue
 from cap_datasets.project import RAW_DIR
 from cap_harness.checks import VerificationError

@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from cap.errors import InputError
-from cap.files import write_text
+from cap.output.files import write_text
 from cap_harness.analysis.runs import read_runs
 from cap_harness.planning.plan import Plan
 from cap_harness.rendering.outputs import SUFFIXES, planned_outputs

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from cap.errors import InputError
-from cap.files import is_disk_full, write_text
+from cap.output.files import is_disk_full, write_text
 from cap_datasets.config import checked_config
 from cap_datasets.project import Config
 from cap_harness.planning.plan import Plan

@@ -9,7 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cap.containers import (
+from cap.engine.exact.core import Core, ReusedCore, fit, new_core
+from cap.engine.exact.solve import solve_in_bulk
+from cap.engine.exact.static import copy_edges
+from cap.engine.pairs.handover import balanced_core
+from cap.engine.state import Batch
+from cap.errors import InputError
+from cap.limits import MAX_LIVE_INCIDENCES, MAX_LOAD, units_needed
+from cap.objects.containers import (
     are_plain_rows,
     check_float_ids,
     checked_edges,
@@ -20,13 +27,6 @@ from cap.containers import (
     weights_in,
     without_padding,
 )
-from cap.engine.exact.core import Core, ReusedCore, fit, new_core
-from cap.engine.exact.solve import solve_in_bulk
-from cap.engine.exact.static import copy_edges
-from cap.engine.pairs.handover import balanced_core
-from cap.engine.state import Batch
-from cap.errors import InputError
-from cap.limits import MAX_LIVE_INCIDENCES, MAX_LOAD, units_needed
 from cap.weights import Steps, Weight, fit_to_engine, in_steps, weights_listed
 
 Vertices = NDArray[np.int32]

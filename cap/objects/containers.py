@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cap.errors import InputError
-from cap.matrices import as_matrix, is_like_adjacency, matrix_advice, matrix_kind
+from cap.objects.matrices import as_matrix, is_like_adjacency, matrix_advice, matrix_kind
 
 _ONLY_MEMBERS = "pass only the vertices of each edge, and any weights apart"
 ROUNDED_ID = "is an id that passed through a float, whose few digits merge ids; read the ids again, as text"

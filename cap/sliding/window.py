@@ -10,8 +10,8 @@ from typing import Any
 from cap.dynamic import DensestSubhypergraph
 from cap.errors import InputError
 from cap.limits import MAX_LOAD, MAX_UNITS, units_needed
+from cap.sliding.events import Amount, Edge, RecentEvents, Repeats
 from cap.weights import LEAST_WEIGHT, MOST_WEIGHT, fit_to_engine
-from cap.window.events import Amount, Edge, RecentEvents, Repeats
 
 _FEW = 12  # below this many changes, single calls beat the bulk ones
 _ROOM_TO_GROW = 10  # a new step leaves room for this many times the sum of the weights

@@ -10,14 +10,14 @@ from typing import Any, Literal
 
 import numpy as np
 
-from cap.containers import members_of, rows_to_insert
 from cap.dynamic import DensestSubhypergraph
 from cap.errors import InputError
 from cap.guarded import Guarded, guarded
 from cap.limits import Epsilon, exact_epsilon
+from cap.objects.containers import members_of, rows_to_insert
+from cap.sliding.events import Amount, Edge
+from cap.sliding.window import Window
 from cap.weights import Weight, exact_weight, weights_listed
-from cap.window.events import Amount, Edge
-from cap.window.window import Window
 
 
 class SlidingWindow(Guarded):

@@ -10,7 +10,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cap.errors import InputError
-from cap.io.answers import holding_sets, live_edges
 from cap.io.base.arrays import Array, Rows, number_ascending
 from cap.io.base.arrow import Cells, is_text
 from cap.io.base.events import InputRows
@@ -19,6 +18,7 @@ from cap.io.base.options import flag
 from cap.io.recipes.calendar import CountedEvents
 from cap.io.text.decoding import UNREADABLE
 from cap.io.values.vertices import INTEGER_TAG
+from cap.per_window.answers import holding_sets, live_edges
 from cap.stream import Label, Stream
 
 Columns = list[tuple[str, Cells]]

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from cap.errors import InputError
-from cap.io.answers import NO_EDGES, Found
 from cap.io.base.options import Options, options_as_keywords
-from cap.io.per_window import solve_windows
 from cap.io.recipes.choice import apply_recipe
 from cap.io.table.frames import read_frame
 from cap.limits import Epsilon, exact_epsilon, rounded_up
-from cap.names import as_vertices
+from cap.objects.names import as_vertices
+from cap.per_window.answers import NO_EDGES, Found
+from cap.per_window.solving import solve_windows
 from cap.static import checked_count
 from cap.stream import Stream
 

@@ -10,11 +10,11 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from cap.errors import InputError
-from cap.io.answers import Found, counts_and_weights
 from cap.io.recipes.exclusion import find_vertices
 from cap.io.recipes.weight_steps import fitted
 from cap.method import Answer, Method, Solver, plain_counters
-from cap.names import not_found
+from cap.objects.names import not_found
+from cap.per_window.answers import Found, counts_and_weights
 from cap.stream import Stream
 
 Progress = Callable[[Iterable[Any]], Iterable[Any]]
@@ -71,7 +71,7 @@ def solve_windows(
 def _solve_afresh(
     stream: Stream, groups: int | None, min_size: int | None, around: Sequence[Any], progress: Progress
 ) -> WindowAnswers:
-    from cap.io.window_graphs import group_around_per_window, groups_per_window, large_set_per_window
+    from cap.per_window.graphs import group_around_per_window, groups_per_window, large_set_per_window
 
     if around:
         names = stream.names or range(stream.n)

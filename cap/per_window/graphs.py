@@ -13,10 +13,10 @@ from cap.decomposition.layers import find_layers
 from cap.decomposition.least_size import find_large_set
 from cap.engine.exact.core import ReusedCore
 from cap.errors import InputError
-from cap.hypergraph import Hypergraph, Vertices
-from cap.io.answers import Found, holding_sets, live_edges, weight_of
 from cap.io.base.arrays import Array, Rows, number_ascending
 from cap.io.base.messages import listing
+from cap.objects.hypergraph import Hypergraph, Vertices
+from cap.per_window.answers import Found, holding_sets, live_edges, weight_of
 from cap.stream import Stream
 
 
