@@ -26,7 +26,9 @@ def guarded(method: Method) -> Method:
 
 
 class Guarded(ABC):
-    """A subclass sets a mark before each change and clears it afterwards.
+    """The base of an object that takes one call at a time, and none after an interrupted change.
+
+    A subclass sets a mark before each change and clears it afterwards.
 
     An interrupt can come anywhere, even in a handler, so nothing is undone: the mark just stays.
     """
@@ -43,7 +45,7 @@ class Guarded(ABC):
 
     @guarded
     def __getstate__(self) -> dict[str, Any]:
-        """A copy, as pickling goes on after the lock is released."""
+        """Copy the fields for pickling, which goes on after the lock is released."""
         fields = dict(vars(self))
         del fields["_lock"]
         return self._copied(fields)

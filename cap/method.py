@@ -94,6 +94,6 @@ Method = Callable[[Stream, Fraction], Solver]
 
 
 def plain_counters(counters: Mapping[str, float]) -> dict[str, float]:
-    """As JSON can hold them: whole numbers as int, others as float, and none that is NaN or infinite."""
+    """Convert counters for JSON: whole numbers to int, others to float, and none that is not finite."""
     finite = {name: value for name, value in counters.items() if math.isfinite(value)}
     return {name: int(value) if value == int(value) else float(value) for name, value in finite.items()}

@@ -16,7 +16,7 @@ from cap.decomposition.layers import find_layers
 from cap.decomposition.least_size import find_large_set
 from cap.errors import InputError
 from cap.limits import Epsilon, exact_epsilon
-from cap.objects.hypergraph import flatten, flatten_with_every_vertex, labels_of, prepared, solved
+from cap.objects.hypergraph import flatten, flatten_with_every_vertex, labels_of, prepare_core, solve_core
 from cap.objects.names import as_vertices, not_found
 from cap.weights import Weight
 
@@ -99,9 +99,9 @@ def densest_set(
     graph, labels = flatten(hypergraph, weight)
     if not graph.edge_count:
         return DensestSet(frozenset(), Fraction(0), Fraction(0))
-    copy, scale = prepared(graph, slack), graph.scale
+    copy, scale = prepare_core(graph, slack), graph.scale
     del graph  # the solver needs the memory
-    vertices, steps, upper = solved(*copy)
+    vertices, steps, upper = solve_core(*copy)
     density = Fraction(steps, len(vertices) * scale)
     return DensestSet(frozenset(labels_of(vertices, labels)), density, max(density, upper / scale))
 

@@ -1,4 +1,4 @@
-"""CAP with its inner state on show, for the observer. Never timed."""
+"""CAP with a log of its inner state, for the observer. It is never timed."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -48,6 +48,7 @@ class TracedSolver(CapSolver):
 
     def _fit_logs(self) -> None:
         s = self.state
-        s.journal, s.in_journal = np.zeros(most_changes(s), np.int32), np.zeros(most_changes(s), np.int8)
+        s.journal = np.zeros(most_changes(s), np.int32)
+        s.in_journal = np.zeros(most_changes(s), np.int8)
         s.log = np.zeros(LOG_WORDS + longest_entry(s), np.int64)
         s.edge_in_slot = resized(s.edge_in_slot, len(s.first_incidence))

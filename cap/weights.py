@@ -24,14 +24,14 @@ _MOST_DECIMALS = 18
 
 
 class Steps(NamedTuple):
-    """Weight i is `counts[i] / scale`."""
+    """Weights as whole numbers of one step: weight i is `counts[i] / scale`."""
 
     counts: NDArray[np.int64]
     scale: int
 
     @property
     def total(self) -> int:
-        """Exact, however large."""
+        """The sum of the counts, exact however large."""
         return (int((self.counts >> 31).sum()) << 31) + int((self.counts & (2**31 - 1)).sum())
 
 
@@ -65,7 +65,10 @@ def _is_in_range(value: Any) -> bool:
 
 
 def weights_listed(weights: Iterable[Any]) -> Any:
-    """As an array or a list. Going through a dict would give its keys, and a set has no order."""
+    """The weights as an array or a list.
+
+    A dict is refused, as going through it would give its keys, and so is a set, which has no order.
+    """
     if isinstance(weights, Mapping | Set):
         kind = type(weights).__name__
         raise TypeError(
@@ -75,7 +78,7 @@ def weights_listed(weights: Iterable[Any]) -> Any:
 
 
 def in_steps(weights: Iterable[Any]) -> Steps:
-    """The largest step that measures them all and is 1 over a whole number."""
+    """Convert weights to counts of the largest step that measures them all and is 1 over a whole number."""
     values = weights_listed(weights)
     if isinstance(values, list) and set(map(type, values)) in ({int}, {float}):
         values = np.array(values)
@@ -95,7 +98,7 @@ def in_steps(weights: Iterable[Any]) -> Steps:
 
 
 def _floats_in_steps(numbers: NDArray[np.float64]) -> Steps:
-    """The rule of exact_weight, for a whole array."""
+    """Convert a whole array of floats to steps, by the rule of `exact_weight`."""
     decimals = np.maximum(_DECIMALS, _ROUNDED_DIGITS - 1 - np.floor(np.log10(numbers))).astype(np.int64)
     open_places = np.arange(len(numbers))
     for places in range(_MOST_DECIMALS + 1):
@@ -113,7 +116,7 @@ def _floats_in_steps(numbers: NDArray[np.float64]) -> Steps:
 def fit_to_engine(
     steps: int | Fraction, scale: int | Fraction, units: int = 1, *, may_round: bool = False
 ) -> int:
-    """The one rule for whether weights fit the engine's integers, if they sum to so many steps of 1/scale.
+    """Check that weights fit the engine's integers, if they sum to so many steps of 1/scale.
 
     Returns the power of ten by which the step must grow so that no load overflows: 1 if they fit as they
     are. The caller then rounds each weight up, which keeps bounds true. Without `may_round`, it raises.

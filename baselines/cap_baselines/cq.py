@@ -84,7 +84,7 @@ class Balance(Struct):
 
 
 class Cq(Solver):
-    """Answers with a level set of the loads whose density is at least ρ*/(1+ε)."""
+    """CQ, which answers with a level set of the loads whose density is at least ρ*/(1+ε)."""
 
     def __init__(self, stream: Stream, epsilon: Fraction) -> None:
         n, constants = stream.n, parameters(stream.n, stream.rank, epsilon)

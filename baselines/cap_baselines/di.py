@@ -15,14 +15,17 @@ from cap_baselines.static import Snapshot, StaticSolver
 
 
 class Di(StaticSolver):
-    """Starts from the whole vertex universe."""
+    """Density Improvement by minimum cuts, starting from the whole vertex universe."""
 
     def densest(self, snapshot: Snapshot) -> tuple[NDArray[np.bool_], int]:
         return improve(self, snapshot, DiNetwork(snapshot), np.ones(snapshot.n, np.bool_), snapshot.total)
 
 
 class DiNetwork(Network):
-    """An edge gives each endpoint a share of itself. Only edges of three or more vertices have a node."""
+    """DI's flow network, in which an edge gives each endpoint a share of itself.
+
+    Only edges of three or more vertices have a node.
+    """
 
     def __init__(self, snapshot: Snapshot) -> None:
         has_node = snapshot.sizes > 2

@@ -9,7 +9,7 @@ from cap_baselines.lp import LpSolver
 
 
 class Exact(LpSolver):
-    """Builds the program anew for each query."""
+    """Solves the linear program with GLOP, building it anew for each query."""
 
     def solve(
         self, vertex_count: int, worths: Sequence[float], incidences: Iterable[tuple[int, int]]

@@ -18,7 +18,7 @@ from cap_baselines.static import Snapshot
 
 
 class ExactCbc(LpSolver):
-    """Writes the program to a file for each query, and starts CBC on it."""
+    """Solves the linear program with CBC, which it starts on a new file for each query."""
 
     def __init__(self, stream: Stream, epsilon: Fraction) -> None:
         _program_path()
@@ -36,7 +36,10 @@ class ExactCbc(LpSolver):
         return [variable.value() / vertex_count for variable in y], problem.objective.value() / vertex_count
 
     def densest(self, snapshot: Snapshot) -> tuple[NDArray[np.bool_], int]:
-        """Charging each vertex a little less than the optimum gives the largest densest set, and tests it."""
+        """Find the largest densest set, with a second program that also tests the first one's optimum.
+
+        That program charges each vertex a little less than the optimum. It is skipped if there are weights.
+        """
         first, edges = super().densest(snapshot)
         if snapshot.weights is not None:
             return first, edges
@@ -66,7 +69,10 @@ def _program(
 
 @cache
 def _program_path() -> str:
-    """PuLP's bundled CBC for macOS is for Intel only, so one on the PATH is tried next."""
+    """Find a CBC program that starts on this machine.
+
+    PuLP's bundled CBC for macOS is for Intel only, so one on the PATH is tried next.
+    """
     problems = []
     for path in (getattr(pulp.PULP_CBC_CMD, "pulp_cbc_path", None), shutil.which("cbc")):
         try:

@@ -13,7 +13,7 @@ from cap_baselines.static import Snapshot, StaticSolver
 
 
 class ExactFlow(StaticSolver):
-    """Starts from the empty set, so its first cut is at λ = 0."""
+    """ExactFlow by minimum cuts, starting from the empty set, so that its first cut is at λ = 0."""
 
     def densest(self, snapshot: Snapshot) -> tuple[NDArray[np.bool_], int]:
         chosen = np.zeros(snapshot.n, np.bool_)
@@ -21,7 +21,10 @@ class ExactFlow(StaticSolver):
 
 
 class ExactFlowNetwork(Network):
-    """One node per edge: with this reward, the method's other nodes would have no capacity."""
+    """ExactFlow's flow network, with one node for each edge.
+
+    With this reward, the method's other nodes would have no capacity.
+    """
 
     def __init__(self, snapshot: Snapshot) -> None:
         super().__init__(int(snapshot.members.max()) + 1, snapshot.edge_count)

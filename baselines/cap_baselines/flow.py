@@ -25,7 +25,9 @@ class Arcs(NamedTuple):
 
 
 class Network(ABC):
-    """For λ = p/s, the best cut with the vertex set S on its source side costs s·(m − e[S]) + p·|S|.
+    """A flow network whose minimum cut gives a set denser than λ, if there is one.
+
+    For λ = p/s, the best cut with the vertex set S on its source side costs s·(m − e[S]) + p·|S|.
 
     The nodes are the vertices, then those of edges, then the source and the sink.
     """

@@ -26,7 +26,10 @@ CENSUS = record(vertices=np.int64, edges=np.int64)
 
 
 class Structures(Struct):
-    """Each vector marked "per guess" is the guesses' own vectors, one after another."""
+    """The level structures of all the guesses.
+
+    Each vector marked "per guess" is the guesses' own vectors, one after another.
+    """
 
     n: int
     level_count: int

@@ -35,6 +35,8 @@ STEP = record(parent=np.int32, copy=np.int32)
 
 
 class Assignment(Struct):
+    """The head of each edge's copies, the loads that they give, and the state of a search."""
+
     copies_per_edge: int
     copies: Annotated[Vector, COPY]
     load: Int32s

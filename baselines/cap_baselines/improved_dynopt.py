@@ -22,7 +22,7 @@ from cap_baselines.orientation import INWARD, OUTWARD, Orientation
 
 
 class ImprovedDynOpt(CachedSetSolver):
-    """For ordinary graphs, with or without parallel edges."""
+    """Keeps an optimal orientation by breadth-first searches, in a graph that may have parallel edges."""
 
     def __init__(self, stream: Stream, epsilon: Fraction) -> None:
         super().__init__(orientation.empty_orientation(stream, "improved-dynopt"), epsilon)

@@ -19,7 +19,7 @@ from cap_baselines.storage import reserve
 
 
 class InsDel(CachedSetSolver):
-    """For ordinary graphs, with or without parallel edges."""
+    """Keeps an optimal orientation by INS and DEL, in a graph that may have parallel edges."""
 
     def __init__(self, stream: Stream, epsilon: Fraction) -> None:
         super().__init__(orientation.empty_orientation(stream, "insdel"), epsilon)

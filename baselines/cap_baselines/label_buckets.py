@@ -19,7 +19,10 @@ BOTTOM_LABEL, TOP_LABEL = -1, 2**62
 
 
 class Indexes(Struct):
-    """Index i lies between two buckets that stay empty: 2i, below all labels, and 2i + 1, above them."""
+    """All the indexes, which share one pool of buckets and one of entries.
+
+    Index i lies between two buckets that stay empty: 2i, below all labels, and 2i + 1, above them.
+    """
 
     buckets: Annotated[Vector, BUCKET]
     entries: Annotated[Vector, ENTRY]

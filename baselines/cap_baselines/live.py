@@ -17,7 +17,10 @@ SLOT = record(start=np.int32, size=np.int32, edge=np.int32, place=np.int32)
 
 
 class LiveEdges(Struct):
-    """A slot has one incidence per endpoint, from `start` on. It keeps them when it is reused."""
+    """A stream's live edges, each in a slot.
+
+    A slot has one incidence per endpoint, from `start` on. It keeps them when it is reused.
+    """
 
     offsets: Int64s
     endpoints: Int32s

@@ -54,7 +54,10 @@ class LpSolver(StaticSolver):
     def _settled(
         self, snapshot: Snapshot, chosen: NDArray[np.bool_], inside: int
     ) -> tuple[NDArray[np.bool_], int]:
-        """Weights can differ by less than a float solver's tolerance, so integer cuts have the last word."""
+        """Improve a weighted answer by integer cuts until it is exact.
+
+        Weights can differ by less than a float solver's tolerance.
+        """
         from cap_baselines.di import DiNetwork
         from cap_baselines.flow import improve
 

@@ -17,7 +17,10 @@ OUTWARD, INWARD = 1, -1
 
 
 class Orientation(Struct):
-    """Vertex v's arcs begin at `start[v]`: first the `load[v]` that it owns, then the rest of its degree."""
+    """A graph in which one endpoint owns each edge, with the state of a search.
+
+    Vertex v's arcs begin at `start[v]`: first the `load[v]` that it owns, then the rest of its degree.
+    """
 
     endpoints: Int32s
     updates: Int32s
@@ -66,6 +69,7 @@ def empty_orientation(stream: Stream, method: str) -> Orientation:
 
 @inline
 def ends(graph: Orientation, edge: int) -> tuple[int, int]:
+    """The two endpoints of one of the stream's edges."""
     return graph.endpoints[2 * edge], graph.endpoints[2 * edge + 1]
 
 

@@ -14,7 +14,10 @@ from cap_baselines.live import EMPTY_ANSWER, LiveEdges, admit, live_edges, retir
 
 
 class Snapshot(NamedTuple):
-    """At least one edge on n vertices. Edge e is `sizes[e]` of `members`, from `starts[e]` on."""
+    """The edges that are live at one query, as flat arrays.
+
+    There is at least one edge, on n vertices. Edge e is `sizes[e]` of `members`, from `starts[e]` on.
+    """
 
     n: int
     starts: NDArray[np.int32]

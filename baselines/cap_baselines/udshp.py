@@ -43,6 +43,8 @@ COPY = record(
 
 
 class EdgeCopies(Struct):
+    """The head of each edge's copies, the loads that they give, and each vertex's queue of copies."""
+
     copies_per_edge: int
     growth: float
     """1 + γ, at which the query's first candidate stops growing."""

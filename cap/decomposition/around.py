@@ -18,8 +18,10 @@ from cap.decomposition.subgraphs import Subgraph
 from cap.objects.hypergraph import Hypergraph, Vertices
 from cap.weights import Steps
 
-_RESTART, _STEPS = 0.15, 30
-_FEWEST, _MOST = 4, 4096
+_RESTART = 0.15
+_STEPS = 30
+_FEWEST = 4
+_MOST = 4096
 _MOST_FOR_A_FRINGE_VERTEX = 32
 
 Floats = NDArray[np.float64]
@@ -30,7 +32,8 @@ def find_group_around(graph: Hypergraph, seeds: Vertices) -> tuple[Vertices, Fra
     sizes = np.diff(graph.offsets)
     weights = np.ones(len(sizes)) if graph.weights is None else graph.weights.astype(float)
     degrees = np.bincount(graph.endpoints, np.repeat(weights, sizes), graph.vertex_count).astype(float)
-    weight_by_size, all_degrees = np.bincount(sizes, weights), degrees.sum()
+    weight_by_size = np.bincount(sizes, weights)
+    all_degrees = degrees.sum()
 
     def surprise(candidate: tuple[Vertices, int]) -> float:
         """Per vertex, the log-likelihood ratio of its weight against edges that pick members by degree."""
@@ -57,8 +60,10 @@ def find_group_around(graph: Hypergraph, seeds: Vertices) -> tuple[Vertices, Fra
 
 def _by_nearness(graph: Hypergraph, weights: Floats, degrees: Floats, seeds: Vertices) -> Vertices:
     """The seeds, and then the vertices that a walk from them reaches, by their rank ÷ their degree."""
-    sizes, endpoints = np.diff(graph.offsets), graph.endpoints.astype(np.intp)
-    edge_of, per_member = np.repeat(np.arange(len(sizes)), sizes), weights / sizes
+    sizes = np.diff(graph.offsets)
+    endpoints = graph.endpoints.astype(np.intp)
+    edge_of = np.repeat(np.arange(len(sizes)), sizes)
+    per_member = weights / sizes
     per_degree = np.divide(1, degrees, out=np.zeros(len(degrees)), where=degrees > 0)
     restart = np.bincount(seeds, minlength=graph.vertex_count) / len(seeds)
     rank = restart
@@ -71,7 +76,8 @@ def _by_nearness(graph: Hypergraph, weights: Floats, degrees: Floats, seeds: Ver
 
 def _with_close_vertices(graph: Hypergraph, weights: Floats, degrees: Floats, group: Vertices) -> Vertices:
     """Add each vertex that brings at least half the group's density, and far more than chance would."""
-    sizes, members = np.diff(graph.offsets), graph.endpoints
+    sizes = np.diff(graph.offsets)
+    members = graph.endpoints
     edge_of = np.repeat(np.arange(len(sizes)), sizes)
     inside = np.isin(np.arange(graph.vertex_count), group)
     outsiders = np.bincount(edge_of, ~inside[members])
@@ -82,7 +88,8 @@ def _with_close_vertices(graph: Hypergraph, weights: Floats, degrees: Floats, gr
     )
     density = weights[outsiders == 0].sum() / len(group)
     tied = np.flatnonzero(~inside & (brought > expected) & (2 * brought >= density))
-    brought, expected = brought[tied], np.maximum(expected[tied], math.ulp(0))
+    brought = brought[tied]
+    expected = np.maximum(expected[tied], math.ulp(0))
     # In edges of the mean weight, this is minus the logarithm of a bound on the chance (Chernoff's).
     evidence = (brought * (np.log(brought) - np.log(expected)) - brought + expected) / weights.mean()
     return np.union1d(group, tied[evidence > math.log(graph.vertex_count)]).astype(np.int32)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from cap.decomposition.layers import exact_only
 from cap.decomposition.subgraphs import Subgraph
 from cap.engine.exact.core import ReusedCore
-from cap.objects.hypergraph import Hypergraph, Vertices, prepared, solved
+from cap.objects.hypergraph import Hypergraph, Vertices, prepare_core, solve_core
 
 _EXPECTED_FALL = Fraction(3, 4)  # candidates serve until the density falls to this share
 _WORTHWHILE = 4  # pruning goes on while it drops more than this part of the vertices
@@ -71,7 +71,8 @@ def _rounds(graph: Hypergraph, reused: ReusedCore | None) -> Iterator[tuple[list
         taken[candidates.vertices[densest]] = True
         candidates = candidates.among(~densest & (candidates.degrees >= least_degree))
         if least_degree == 1:
-            rest, least_degree = candidates, math.ceil(density * _EXPECTED_FALL)
+            rest = candidates
+            least_degree = math.ceil(density * _EXPECTED_FALL)
         candidates = _pruned(candidates, least_degree)
 
 
@@ -86,11 +87,11 @@ def _pruned(part: Subgraph, least_degree: int) -> Subgraph:
 def largest_densest_set(
     graph: Hypergraph, reused: ReusedCore | None = None
 ) -> tuple[NDArray[np.bool_], Fraction]:
-    """As a mask over the vertices, with its density in steps of weight."""
+    """The largest densest set as a mask over the vertices, and its density in steps of weight."""
     inside = np.zeros(graph.vertex_count, bool)
     if not graph.edge_count:
         return inside, Fraction(0)
     with exact_only():
-        vertices, weight, _ = solved(*prepared(graph, reused=reused))
+        vertices, weight, _ = solve_core(*prepare_core(graph, reused=reused))
     inside[vertices] = True
     return inside, Fraction(weight, len(vertices))

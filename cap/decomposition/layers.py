@@ -13,7 +13,14 @@ from cap.engine.exact.core import FAR, OUT
 from cap.engine.exact.solve import OverflowInBulk, solve_in_bulk
 from cap.errors import InputError
 from cap.limits import MAX_LOAD
-from cap.objects.hypergraph import Hypergraph, Vertices, copy_to_core, gains_from_pairs, prepared, solved
+from cap.objects.hypergraph import (
+    Hypergraph,
+    Vertices,
+    copy_to_core,
+    gains_from_pairs,
+    prepare_core,
+    solve_core,
+)
 
 _TOO_HEAVY = (
     "exact densities need the weight at a vertex, times the size of a dense set, to be at most "
@@ -30,14 +37,14 @@ class Layers(NamedTuple):
     scale: int | Fraction
 
     def densities(self) -> list[Fraction]:
-        """One for each layer."""
+        """The density of each layer."""
         pairs = zip(self.weights.tolist(), self.sizes.tolist(), strict=True)
         return [Fraction(weight, size * self.scale) for weight, size in pairs]
 
 
 @contextmanager
 def exact_only() -> Iterator[None]:
-    """The bulk solver's advice on an overflow, a larger ε, is of no use where there is no ε."""
+    """Reword the bulk solver's error on an overflow, as its advice of a larger ε is of no use here."""
     try:
         yield
     except OverflowInBulk:
@@ -45,7 +52,10 @@ def exact_only() -> Iterator[None]:
 
 
 def find_layers(graph: Hypergraph, enough: int | None = None) -> Layers:
-    """With `enough`, it may stop once the layers hold that many vertices; the rest follow in `order`."""
+    """Split the vertices into layers of equal density, densest first.
+
+    With `enough`, it may stop once the layers hold that many vertices; the rest follow in `order`.
+    """
     n = graph.vertex_count
     if not graph.edge_count:
         sizes = np.array([n] if n else [], np.int64)
@@ -56,7 +66,7 @@ def find_layers(graph: Hypergraph, enough: int | None = None) -> Layers:
     # The first layer often holds much of the weight, and the bulk solver's pruning finds it fastest.
     with exact_only():
         if gains_from_pairs(graph):
-            first_layer, core.weight, _ = solved(*prepared(graph))
+            first_layer, core.weight, _ = solve_core(*prepare_core(graph))
         else:
             solve_in_bulk(core)
             first_layer = core.found[: core.found_size]
@@ -66,5 +76,6 @@ def find_layers(graph: Hypergraph, enough: int | None = None) -> Layers:
         if not split_into_layers(core, splitting):
             raise InputError(_TOO_HEAVY)
     count = splitting.layer_count
-    sizes, weights = splitting.layer_sizes[:count].copy(), splitting.layer_weights[:count].copy()
+    sizes = splitting.layer_sizes[:count].copy()
+    weights = splitting.layer_weights[:count].copy()
     return Layers(splitting.order, sizes, weights, graph.scale)

@@ -25,12 +25,14 @@ class LargeSet(NamedTuple):
 
 
 def find_large_set(graph: Hypergraph, least_size: int) -> LargeSet:
-    """The graph must have at least that many vertices."""
+    """Find a dense set of at least `least_size` vertices. The graph must have that many."""
     layers = find_layers(graph, enough=least_size)
     borders = np.cumsum(layers.sizes)
     last = int(np.searchsorted(borders, least_size))
-    above, below = int(borders[last]), int(borders[last] - layers.sizes[last])
-    weight_below, last_weight = int(layers.weights[:last].sum()), int(layers.weights[last])
+    above = int(borders[last])
+    below = int(borders[last] - layers.sizes[last])
+    weight_below = int(layers.weights[:last].sum())
+    last_weight = int(layers.weights[last])
     # No set of this many vertices is denser than the mean of as many largest vertex densities.
     bound = (weight_below + Fraction(last_weight * (least_size - below), above - below)) / least_size
     if below == 0 or above == least_size:

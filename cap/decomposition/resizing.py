@@ -42,7 +42,8 @@ def densest_on_walk(c: Core, order: Vertices, sizes: list[int], least_size: int)
     Returns the densest set of at least `least_size` vertices on the way, and its weight.
     Among equal moves, padding takes the earliest vertex of `order`, and peeling the latest.
     """
-    n, edge_sizes = c.vertex_count, c.incidences["size"][c.edges["first"][: c.edge_count]].astype(np.int32)
+    n = c.vertex_count
+    edge_sizes = c.incidences["size"][c.edges["first"][: c.edge_count]].astype(np.int32)
     walk = Walk(
         chosen=np.zeros(n, np.int8),
         edge_of=np.repeat(np.arange(c.edge_count, dtype=np.int32), edge_sizes),
@@ -67,7 +68,9 @@ def densest_on_walk(c: Core, order: Vertices, sizes: list[int], least_size: int)
 @inline
 def _note_if_best(w: Walk) -> None:
     if w.size >= w.least_size and ratio_exceeds(w.weight, w.size, w.best_weight, w.best_size):
-        w.best_weight, w.best_size, w.best_move_count = w.weight, w.size, w.move_count
+        w.best_weight = w.weight
+        w.best_size = w.size
+        w.best_move_count = w.move_count
 
 
 @kernel
@@ -80,7 +83,8 @@ def _start(c: Core, w: Walk, size: int) -> None:
     for incidence in range(c.incidence_count):
         w.missing[w.edge_of[incidence]] -= w.chosen[c.incidences[incidence].vertex]
     for incidence in range(c.incidence_count):
-        e, v = w.edge_of[incidence], c.incidences[incidence].vertex
+        e = w.edge_of[incidence]
+        v = c.incidences[incidence].vertex
         if w.missing[e] + w.chosen[v] == 1:
             w.gains[v] += c.edges[e].weight
     for e in range(c.edge_count):
@@ -91,7 +95,7 @@ def _start(c: Core, w: Walk, size: int) -> None:
 
 @inline
 def _key(w: Walk, v: int) -> int:
-    """The lowest key moves next."""
+    """A vertex's key in the tournament, in which the lowest moves next."""
     if w.is_padding:
         return _NEVER if w.chosen[v] else -w.gains[v]
     return w.gains[v] if w.chosen[v] else _NEVER
@@ -99,7 +103,8 @@ def _key(w: Walk, v: int) -> int:
 
 @inline
 def _play(w: Walk, node: int) -> None:
-    one, other = w.winners[2 * node], w.winners[2 * node + 1]
+    one = w.winners[2 * node]
+    other = w.winners[2 * node + 1]
     if w.keys[one] == w.keys[other]:
         w.winners[node] = min(one, other) if w.is_padding else max(one, other)
     else:
@@ -108,9 +113,11 @@ def _play(w: Walk, node: int) -> None:
 
 @routine
 def _update_key(w: Walk, v: int) -> None:
-    place, key = w.places[v], _key(w, v)
+    place = w.places[v]
+    key = _key(w, v)
     if key != w.keys[place]:
-        w.keys[place], node = key, (len(w.order) + place) // 2
+        w.keys[place] = key
+        node = (len(w.order) + place) // 2
         while node > 0:
             _play(w, node)
             node //= 2
@@ -126,7 +133,8 @@ def _move(c: Core, w: Walk, v: int) -> None:
     for entry in range(c.starts[v], c.starts[v + 1]):
         e = w.edge_of[c.lists[entry]]
         w.missing[e] -= sign
-        others_missing, first = w.missing[e] - (1 - w.chosen[v]), c.edges[e].first
+        others_missing = w.missing[e] - (1 - w.chosen[v])
+        first = c.edges[e].first
         if others_missing > 1:
             continue
         for incidence in range(first, first + c.incidences[first].size):
@@ -138,9 +146,11 @@ def _move(c: Core, w: Walk, v: int) -> None:
 
 @kernel
 def _resize(c: Core, w: Walk, size: int) -> None:
-    n, w.is_padding = len(w.order), size > w.size
+    n = len(w.order)
+    w.is_padding = size > w.size
     for place in range(n):
-        w.keys[place], w.winners[n + place] = _key(w, w.order[place]), place
+        w.keys[place] = _key(w, w.order[place])
+        w.winners[n + place] = place
     for node in range(n - 1, 0, -1):
         _play(w, node)
     while w.size != size:

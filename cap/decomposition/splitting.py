@@ -76,12 +76,14 @@ def _split_vertices(c: Core, s: Splitting) -> int:
     """Move the FAR vertices to the front of the part, and return their number."""
     dense = sparse = 0
     for v in range(c.vertex_count):
-        vertex, weight = s.order[s.start + v], s.own_weights[s.start + v]
+        vertex = s.order[s.start + v]
+        weight = s.own_weights[s.start + v]
         s.order[s.start + dense] = s.sparse_vertices[sparse] = vertex
         s.own_weights[s.start + dense] = s.sparse_weights[sparse] = weight
         is_dense = c.labels[v] == FAR
         s.numbers[v] = dense if is_dense else sparse
-        dense, sparse = dense + is_dense, sparse + 1 - is_dense
+        dense += is_dense
+        sparse += 1 - is_dense
     for i in range(sparse):
         s.order[s.start + dense + i] = s.sparse_vertices[i]
         s.own_weights[s.start + dense + i] = s.sparse_weights[i]
@@ -91,12 +93,16 @@ def _split_vertices(c: Core, s: Splitting) -> int:
 @inline
 def _stack_edge(c: Core, s: Splitting, first: int, weight: int, size: int) -> None:
     """Put an edge on the stack with only its sparse endpoints, of which there are `size`."""
-    s.weights[s.edge_count], offset = weight, 0
+    s.weights[s.edge_count] = weight
+    offset = 0
     for incidence in range(first, first + c.incidences[first].size):
         old = c.incidences[incidence]
         if c.labels[old.vertex] != FAR:
             new = s.incidences[s.incidence_count + offset]
-            new.share, new.vertex, new.offset, new.size = old.share, s.numbers[old.vertex], offset, size
+            new.share = old.share
+            new.vertex = s.numbers[old.vertex]
+            new.offset = offset
+            new.size = size
             offset += 1
     s.edge_count += 1
     s.incidence_count += size
@@ -107,23 +113,34 @@ def _keep_edge(c: Core, s: Splitting, first: int, weight: int, size: int) -> Non
     """Move an edge down to follow those kept so far."""
     add_edge(c, 0, weight)
     for offset in range(size):
-        old, new = c.incidences[first + offset], c.incidences[c.incidence_count + offset]
-        new.share, new.vertex, new.offset, new.size = old.share, s.numbers[old.vertex], offset, size
+        old = c.incidences[first + offset]
+        new = c.incidences[c.incidence_count + offset]
+        new.share = old.share
+        new.vertex = s.numbers[old.vertex]
+        new.offset = offset
+        new.size = size
     c.incidence_count += size
 
 
 @routine
 def _split(c: Core, s: Splitting, keeps_edges: bool) -> None:
-    """The FAR vertices stay in hand, and the others go on the stack."""
+    """Split the part in hand: the FAR vertices stay in hand, and the others go on the stack."""
     dense = _split_vertices(c, s)
     part = s.parts[s.part_count]
-    part.size, part.first_edge, part.first_incidence = c.vertex_count - dense, s.edge_count, s.incidence_count
+    part.size = c.vertex_count - dense
+    part.first_edge = s.edge_count
+    part.first_incidence = s.incidence_count
     s.part_count += 1
     edge_count = c.edge_count
-    c.vertex_count, c.edge_count, c.incidence_count = dense, 0, 0
+    c.vertex_count = dense
+    c.edge_count = 0
+    c.incidence_count = 0
     for e in range(edge_count):
-        first, weight = c.edges[e].first, c.edges[e].weight
-        size, sparse, last_sparse = c.incidences[first].size, 0, 0
+        first = c.edges[e].first
+        weight = c.edges[e].weight
+        size = c.incidences[first].size
+        sparse = 0
+        last_sparse = 0
         for incidence in range(first, first + size):
             v = c.incidences[incidence].vertex
             is_sparse = c.labels[v] != FAR
@@ -139,7 +156,8 @@ def _split(c: Core, s: Splitting, keeps_edges: bool) -> None:
 
 @inline
 def _finish_layer(c: Core, s: Splitting, weight: int) -> None:
-    s.layer_sizes[s.layer_count], s.layer_weights[s.layer_count] = c.vertex_count, weight
+    s.layer_sizes[s.layer_count] = c.vertex_count
+    s.layer_weights[s.layer_count] = weight
     s.layer_count += 1
     s.start += c.vertex_count
     c.vertex_count = 0
@@ -149,20 +167,24 @@ def _finish_layer(c: Core, s: Splitting, weight: int) -> None:
 def _take_next_part(c: Core, s: Splitting) -> None:
     s.part_count -= 1
     part = s.parts[s.part_count]
-    c.vertex_count, c.edge_count, c.incidence_count = part.size, 0, 0
+    c.vertex_count = part.size
+    c.edge_count = 0
+    c.incidence_count = 0
     for incidence in range(s.incidence_count - part.first_incidence):
         c.incidences[incidence] = s.incidences[part.first_incidence + incidence]
     for e in range(part.first_edge, s.edge_count):
         add_edge(c, 0, s.weights[e])
         c.incidence_count += c.incidences[c.incidence_count].size
-    s.edge_count, s.incidence_count = part.first_edge, part.first_incidence
+    s.edge_count = part.first_edge
+    s.incidence_count = part.first_incidence
 
 
 @inline
 def _set_capacity(c: Core, s: Splitting, weight: int) -> None:
     """Make the average a whole capacity. If a load could then overflow, round it up in coarser units."""
     size = c.vertex_count
-    divisor, rest = size, weight % size
+    divisor = size
+    rest = weight % size
     while rest:
         divisor, rest = rest, divisor % rest
     c.units = min(size // divisor, MAX_LOAD // max(min(s.largest_degree, weight), 1))
@@ -171,8 +193,9 @@ def _set_capacity(c: Core, s: Splitting, weight: int) -> None:
 
 @inline
 def _level_pair(c: Core, first: int) -> None:
-    """What _level_edge does, in half the time for an edge with two endpoints."""
-    one, other = c.incidences[first], c.incidences[first + 1]
+    """Even out the loads of an edge with two endpoints, in half the time that `_level_edge` takes."""
+    one = c.incidences[first]
+    other = c.incidences[first + 1]
     amount = max(-other.share, min(one.share, (c.loads[one.vertex] - c.loads[other.vertex]) >> 1))
     one.share -= amount
     other.share += amount
@@ -182,8 +205,9 @@ def _level_pair(c: Core, first: int) -> None:
 
 @inline
 def _level_edge(c: Core, first: int, stop: int) -> None:
-    """Each endpoint evens out its load with the lightest one, as far as its share goes."""
-    lightest, lowest = first, c.loads[c.incidences[first].vertex]
+    """Even out each endpoint's load with the lightest one's, as far as its share goes."""
+    lightest = first
+    lowest = c.loads[c.incidences[first].vertex]
     for incidence in range(first + 1, stop):
         load = c.loads[c.incidences[incidence].vertex]
         lightest = incidence if load < lowest else lightest
@@ -219,7 +243,8 @@ def _start_part(c: Core, s: Splitting) -> bool:
                 _level_edge(c, first, first + c.incidences[first].size)
     list_incidences(c)
     # Much of the excess is stuck by now. Labelling first finds it, and only the rest is pushed.
-    reached, c.queue_size = label(c), 0
+    reached = label(c)
+    c.queue_size = 0
     for i in range(reached):
         v = c.queue[c.queue_size] = c.queue[i]
         c.queue_size += c.loads[v] > c.capacity
@@ -228,7 +253,9 @@ def _start_part(c: Core, s: Splitting) -> bool:
 
 @kernel
 def split_into_layers(c: Core, s: Splitting) -> bool:
-    """Call this until `start` reaches `enough`. Returns False if the numbers are too large.
+    """Split off more layers, and return False if the numbers are too large.
+
+    Call this until `start` reaches `enough`.
 
     At the first call the Core must be solved, with its densest set labelled FAR.
     """

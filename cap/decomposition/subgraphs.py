@@ -21,19 +21,22 @@ class Subgraph(NamedTuple):
 
     def among(self, chosen: NDArray[np.bool_]) -> "Subgraph":
         """The chosen vertices, and the edges that lie among them."""
-        graph, kept = self.graph, np.flatnonzero(chosen)
+        graph = self.graph
+        kept = np.flatnonzero(chosen)
         numbers = np.full(graph.vertex_count, -1, np.int32)
         numbers[kept] = np.arange(len(kept))
-        source, choice = graph.as_batch(), _Choice(numbers=numbers, degrees=np.zeros(len(kept), np.int64))
+        source = graph.as_batch()
+        renumbering = _Renumbering(numbers=numbers, degrees=np.zeros(len(kept), np.int64))
         copy = Batch(
             offsets=np.empty_like(source.offsets),
             endpoints=np.empty_like(source.endpoints),
             weights=np.empty_like(source.weights),
         )
-        count = _copy_chosen_edges(source, choice, copy)
-        offsets, weights = copy.offsets[: count + 1], None if graph.weights is None else copy.weights[:count]
+        count = _copy_chosen_edges(source, renumbering, copy)
+        offsets = copy.offsets[: count + 1]
+        weights = None if graph.weights is None else copy.weights[:count]
         part = Hypergraph(len(kept), offsets, copy.endpoints[: offsets[-1]], weights, graph.scale)
-        return Subgraph(part, self.vertices[kept], choice.degrees)
+        return Subgraph(part, self.vertices[kept], renumbering.degrees)
 
     def pieces(self) -> list[Vertices]:
         """The vertices of each connected piece."""
@@ -41,23 +44,25 @@ class Subgraph(NamedTuple):
         _join_endpoints(self.graph.as_batch(), forest)
         if not forest.parents.any():  # each vertex has the first as its parent
             return [self.vertices]
-        ordered, sizes = self.vertices[forest.parents.argsort(kind="stable")], np.bincount(forest.parents)
+        ordered = self.vertices[forest.parents.argsort(kind="stable")]
+        sizes = np.bincount(forest.parents)
         return [ordered[start:stop] for start, stop in pairwise([0, *sizes[sizes > 0].cumsum().tolist()])]
 
 
-class _Choice(Struct):
+class _Renumbering(Struct):
     numbers: Int32s  # each vertex's new number, or -1
     degrees: Int64s  # by new number
 
 
 @kernel
-def _copy_chosen_edges(source: Batch, choice: _Choice, copy: Batch) -> int:
-    """Returns how many edges were copied."""
+def _copy_chosen_edges(source: Batch, renumbering: _Renumbering, copy: Batch) -> int:
+    """Copy the edges that lie among the chosen vertices, and return how many there are."""
     count = start = copy.offsets[0] = 0
     for e in range(len(source.offsets) - 1):
-        stop, lowest = start, 0
+        stop = start
+        lowest = 0
         for i in range(source.offsets[e], source.offsets[e + 1]):
-            number = copy.endpoints[stop] = choice.numbers[source.endpoints[i]]
+            number = copy.endpoints[stop] = renumbering.numbers[source.endpoints[i]]
             lowest |= number
             stop += 1
         if lowest < 0:
@@ -67,7 +72,7 @@ def _copy_chosen_edges(source: Batch, choice: _Choice, copy: Batch) -> int:
             weight = copy.weights[count] = source.weights[e]
         for i in range(start, stop):
             v = copy.endpoints[i]
-            choice.degrees[v] = min(choice.degrees[v] + weight, MAX_LOAD)
+            renumbering.degrees[v] = min(renumbering.degrees[v] + weight, MAX_LOAD)
         count += 1
         start = copy.offsets[count] = stop
     return count
@@ -87,10 +92,11 @@ def _root(forest: _Forest, v: int) -> int:
 
 @kernel
 def _join_endpoints(edges: Batch, forest: _Forest) -> None:
-    """Union-find. Afterwards the vertices of a piece have its first vertex as their parent."""
+    """Find the connected pieces by union-find, and make each one's first vertex the parent of the rest."""
     for e in range(len(edges.offsets) - 1):
         for i in range(edges.offsets[e] + 1, edges.offsets[e + 1]):
-            one, other = _root(forest, edges.endpoints[i - 1]), _root(forest, edges.endpoints[i])
+            one = _root(forest, edges.endpoints[i - 1])
+            other = _root(forest, edges.endpoints[i])
             forest.parents[max(one, other)] = min(one, other)
     for v in range(len(forest.parents)):
         forest.parents[v] = _root(forest, v)

@@ -25,8 +25,12 @@ class Admission(NamedTuple):
 def plan_admission(
     engine: Engine, scale: int, rank: int, total: int, lightest: int, new_scale: int
 ) -> Admission:
-    """The engine's weights are in steps of 1/scale, and the new edges' total and lightest in 1/new_scale."""
-    s, rank = engine.state, max(rank, engine.state.rank)
+    """Work out the rank and the step of weight that some new edges need, or refuse them.
+
+    The engine's weights are in steps of 1/scale, and the new edges' total and lightest in 1/new_scale.
+    """
+    s = engine.state
+    rank = max(rank, engine.state.rank)
     if s.weighted and scale % new_scale == 0:
         factor = scale // new_scale
         least = min(lightest * factor, s.lightest)

@@ -1,4 +1,4 @@
-"""What the engine asks of a way of solving."""
+"""The interface between the engine and a way of solving."""
 
 from abc import ABC, abstractmethod
 from fractions import Fraction
@@ -26,7 +26,10 @@ class Backend(ABC):
 
     @abstractmethod
     def try_to_certify(self) -> tuple[int, int] | None:
-        """As `certify`, but None if it has only done some of the work. An interrupt here does no harm."""
+        """Do some of the work of `certify`, and return its bound, or None if work is left.
+
+        An interrupt here does no harm.
+        """
 
     def certify(self) -> tuple[int, int]:
         """Do any work that was put off, and return the bound on the optimum as numerator and denominator."""
@@ -39,11 +42,14 @@ class Backend(ABC):
         raise NotImplementedError
 
     def reweigh(self, factor: Fraction) -> None:
-        """The live weights have been multiplied by the factor, and the units set anew."""
+        """Bring the proof up to date after the live weights were multiplied by the factor.
+
+        The units have been set anew by then.
+        """
         raise NotImplementedError
 
     def scale_units(self, factor: int) -> None:
-        """The units have been multiplied by the factor. Scaling every share alike keeps the certificate."""
+        """Multiply every share by the factor by which the units grew, which keeps the certificate."""
         s = self.state
         for amounts in (s.incidences["share"], s.loads, s.load_bounds):
             amounts *= factor

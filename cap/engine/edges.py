@@ -6,7 +6,7 @@ from cap.native import inline, kernel
 
 @inline
 def can_store(s: State, batch: Batch, edge: int) -> bool:
-    """Nothing but an insertion ever needs more space."""
+    """Whether there is space to insert this edge. Nothing but an insertion ever needs more."""
     size = batch.offsets[edge + 1] - batch.offsets[edge]
     has_block = s.free_blocks[size] != NONE or s.incidences_end + size <= len(s.incidences)
     return bool(has_block and s.live_edges < len(s.first_incidence))

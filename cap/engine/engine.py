@@ -1,4 +1,7 @@
-"""One Python face for every backend. Weights here are whole numbers; cap.weights makes them so."""
+"""The engine as Python calls it, the same for every backend.
+
+Weights here are whole numbers; cap.weights makes them so.
+"""
 
 import math
 from fractions import Fraction

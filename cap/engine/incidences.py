@@ -32,7 +32,7 @@ def give_share(s: State, incidence: int, amount: int) -> None:
 
 @inline
 def take_share(s: State, incidence: int, amount: int) -> None:
-    """The reverse of `give_share`."""
+    """Take from a share, keeping the positive ones at the front of the vertex's list."""
     donor = s.incidences[incidence]
     donor.share -= amount
     if donor.share == 0:

@@ -22,7 +22,7 @@ def tree_shape(n: int) -> tuple[int, int]:
 
 @inline
 def note_load(s: State, v: int) -> None:
-    """Call this when a load has risen. One that falls needs no call."""
+    """Raise the bounds above a vertex whose load has risen. A load that falls needs no call."""
     load, node = s.loads[v], s.first_leaf + (v >> FAN_BITS)
     while load > s.load_bounds[node]:
         s.load_bounds[node] = load
@@ -31,7 +31,7 @@ def note_load(s: State, v: int) -> None:
 
 @inline
 def may_exceed(s: State, level: int) -> bool:
-    """False only if no load is above the level."""
+    """Whether some load may be above the level; False only if none is."""
     return bool(s.load_bounds[0] > level)
 
 

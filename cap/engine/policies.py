@@ -27,7 +27,7 @@ class Policy(NamedTuple):
 
     @property
     def backend_module(self) -> str:
-        """With its imports, this module is all the code that is the policy's own."""
+        """The backend's module, which with its imports is all the code that is the policy's own."""
         return self.backend.partition(":")[0]
 
 

@@ -17,7 +17,10 @@ def edge_at(batch: Batch, step: int) -> int:
 
 @inline
 def prefetch_ahead(s: State, batch: Batch, step: int, stop: int) -> None:
-    """Needs the endpoints of deleted edges too, which a batch of ids lacks."""
+    """Load into the cache what the updates a few steps ahead will touch.
+
+    It needs the endpoints of deleted edges too, and so does nothing for a batch of ids.
+    """
     if s.n < FROM_VERTICES or step + DISTANCE >= stop or len(batch.offsets) == 0:
         return
     edge = edge_at(batch, step + DISTANCE)

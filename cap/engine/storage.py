@@ -121,12 +121,12 @@ def live_incidences(s: State) -> tuple[Vector, Vector]:
 
 
 def multiplied(values: Vector, factor: Fraction) -> Vector:
-    """For values that stay whole. If all are 0, the factor need not fit 64 bits."""
+    """Multiply values that stay whole by a fraction. If all are 0, the factor need not fit 64 bits."""
     return values // factor.denominator * factor.numerator if values.any() else values
 
 
 def _zeros(length: int, dtype: Any) -> Vector:
-    """Written to at once, so that later updates do not pay at random for the first touch of a page."""
+    """An array of zeros, written to at once so that no update pays for the first touch of a page."""
     array = np.empty(length, dtype)
     array.view(np.uint8).fill(0)
     return array

@@ -39,7 +39,9 @@ def run_updates(
     repair: Callable[[Own], bool],
     log: Callable[[Own, Batch, int], bool],
 ) -> int:
-    """Returns `stop`, or the update with which to call again; `out_of_space` says if it needs more storage.
+    """Apply a batch's updates from `start` on, with a backend's own steps.
+
+    Returns `stop`, or the update with which to call again; `out_of_space` says if it needs more storage.
 
     The backend's steps get `own`, its state. `insert` and `delete` also get the edge's first incidence.
     `repair` returns False to be called again, and `log` returns whether the observer's log is full.

@@ -27,7 +27,7 @@ def set_witness_edges(s: State, edges: int) -> None:
 
 @kernel
 def reset_bounds(s: State) -> None:
-    """Call this when the units have changed."""
+    """Compute the capacity and the threshold again, after the units have changed."""
     set_witness_edges(s, s.witness_edges)
 
 

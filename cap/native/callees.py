@@ -28,7 +28,7 @@ class _LinkOnlyCompiler(compiler.Compiler):  # type: ignore[misc]
 
 
 def compile_callee(function: Any, **options: Any) -> Any:
-    """As numba.njit, for a function that is only ever linked into its callers."""
+    """Compile, as numba.njit does, a function that is only ever linked into its callers."""
     compiled = numba.njit(no_cpython_wrapper=True, pipeline_class=_LinkOnlyCompiler, **options)(function)
     find_template = compiled.get_call_template
 

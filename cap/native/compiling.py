@@ -40,7 +40,10 @@ def _announce_compilation() -> None:
 
 
 class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
-    """numba's own cache goes stale only with the kernel's file; this one does with any in its package."""
+    """A cache of compiled code that goes stale with any file of the kernel's package.
+
+    numba's own goes stale only with the kernel's file.
+    """
 
     def __init__(self, function: Any) -> None:
         super().__init__(function)
@@ -97,5 +100,5 @@ def routine(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """A routine that is always expanded into its callers."""
+    """Compile a routine that is always expanded into its callers."""
     return cast(Function, compile_callee(function, forceinline=True, **_OPTIONS))

@@ -174,7 +174,9 @@ class _StructMeta(_UnionType):
 
 
 class Struct(ctypes.Union, metaclass=_StructMeta):
-    """Subclass it once, with fields annotated `int`, `float` or as a Vector; give their values by keyword.
+    """The base of a C-like struct that Python and kernels share.
+
+    Subclass it once, with fields annotated `int`, `float` or as a Vector; give their values by keyword.
 
     Numbers start at 0 and vectors empty. Assign a larger array to a vector to grow it between kernel calls.
     """
@@ -195,7 +197,7 @@ class Struct(ctypes.Union, metaclass=_StructMeta):
 
     @property
     def data(self) -> "Struct":
-        """Where numba looks for a record's bytes; no field can have this name."""
+        """The struct itself, as numba looks here for a record's bytes. No field can have this name."""
         return self
 
     @property

@@ -56,7 +56,7 @@ class Hypergraph(NamedTuple):
         return batch
 
 
-class Densest(NamedTuple):
+class CoreSolution(NamedTuple):
     """A set, its weight, and a bound on the optimum. Both are in steps of weight."""
 
     vertices: Vertices
@@ -97,20 +97,20 @@ def gains_from_pairs(graph: Hypergraph) -> bool:
     return bool(np.diff(graph.offsets).max() <= 2) and _checked_total(graph) <= MAX_LOAD // _PAIRS_HEADROOM
 
 
-def prepared(
+def prepare_core(
     graph: Hypergraph, slack: Fraction = Fraction(0), reused: ReusedCore | None = None
 ) -> tuple[Core, Vertices | None]:
-    """What `solved` needs: a Core and, unless they are the same, the graph's numbers for its vertices."""
+    """What `solve_core` needs: a Core and, unless they are the same, the graph's numbers for its vertices."""
     if not slack and gains_from_pairs(graph):
         return balanced_core(graph.as_batch(), graph.vertex_count)
     return copy_to_core(graph, slack, reused), None
 
 
-def solved(core: Core, names: Vertices | None) -> Densest:
+def solve_core(core: Core, names: Vertices | None) -> CoreSolution:
     """A set within 1 + slack of the densest; without a slack, the largest densest set."""
     solve_in_bulk(core)
     found, upper = core.found[: core.found_size], Fraction(core.capacity, core.units)
-    return Densest(found if names is None else names[found], core.weight, upper)
+    return CoreSolution(found if names is None else names[found], core.weight, upper)
 
 
 def flatten(container: Any, weight: str | Iterable[Weight] | None) -> tuple[Hypergraph, Labels]:

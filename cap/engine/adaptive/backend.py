@@ -30,7 +30,10 @@ class _Counts(NamedTuple):
 
 
 class AdaptiveBackend(Backend):
-    """Its reviews fall due by `State.review_at`, at which the kernels return."""
+    """A backend that runs the usual one or the forest, whichever promises to be cheaper.
+
+    Its reviews fall due by `State.review_at`, at which the kernels return.
+    """
 
     usual_type: type[Backend]
     least_cost_per_incidence: int
@@ -61,7 +64,7 @@ class AdaptiveBackend(Backend):
         return bound
 
     def change_over(self) -> None:
-        """From the usual backend to the forest, or back."""
+        """Change from the usual backend to the forest, or back."""
         from cap.engine.forest.backend import ForestBackend  # late, as many uses never need it
 
         s = self.state
@@ -105,7 +108,10 @@ class AdaptiveBackend(Backend):
             self._start_period()
 
     def _review_forest(self) -> None:
-        """The forest earns what the usual backend would have spent, and can save up only so much."""
+        """Keep the forest while it has credit, and otherwise change back.
+
+        The forest earns what the usual backend would have spent, and can save up only so much.
+        """
         s, period, usual = self.state, self._period(), self._usual_period
         by_repairs = usual.cost * period.repairs // max(usual.repairs, 1)
         by_updates = usual.cost * period.updates // max(usual.updates, 1)

@@ -16,7 +16,7 @@ _CAUTIOUS_ROUNDS = 2
 
 
 class BulkBackend(Backend):
-    """Updates only record the edges. A query solves the core again, if it may have changed."""
+    """Records the edges at updates, and solves the core again at a query if it may have changed."""
 
     layout = storage.BackendArrays((), ("links", "core_slots"), has_lists=False)
     scan_cost = 12
@@ -49,7 +49,7 @@ class BulkBackend(Backend):
         storage.rebuild_load_tree(s)
 
     def scale_units(self, factor: int) -> None:
-        """The bulk solver chooses its own units."""
+        """Do nothing, as the bulk solver chooses its own units."""
 
     def shares(self, incidences: Vector, slots: Vector) -> Vector:
         s = self.state

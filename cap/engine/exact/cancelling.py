@@ -28,7 +28,7 @@ def _grow_tree(c: Core, root: int) -> int:
 
 @routine
 def cancel_along_trees(c: Core) -> None:
-    """From the leaves up, each vertex settles with its parent."""
+    """Pass excess and spare capacity up trees of wide edges, each vertex settling with its parent."""
     for i in range(c.active_count):
         c.queued[c.active[i]] = 0
     for i in range(c.active_count):

@@ -153,7 +153,10 @@ def add_edge(c: Core, origin: int, weight: int) -> None:
 
 @inline
 def add_incidence(c: Core, v: int, offset: int, size: int, share: int) -> None:
-    """Shares from an earlier solution, on any scale, are the starting point; a new edge has none."""
+    """Add an endpoint, with its share, to the edge that was started last.
+
+    Shares from an earlier solution, on any scale, are the starting point; a new edge has none.
+    """
     incidence = c.incidences[c.incidence_count]
     incidence.share, incidence.vertex, incidence.offset, incidence.size = share, v, offset, size
     c.degrees[v] += c.edges[c.edge_count - 1].weight

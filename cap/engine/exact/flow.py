@@ -64,7 +64,10 @@ def _prefetch_queued(c: Core, head: int, tail: int) -> None:
 
 @inline
 def _reach_neighbours(c: Core, v: int, tail: int) -> int:
-    """A step of `label` on a graph. Most neighbours have a label already, and their edges are not read."""
+    """Label and queue a vertex's neighbours in an ordinary graph, as a step of `label`.
+
+    Most neighbours have a label already, and their edges are not read.
+    """
     further = c.labels[v] + 1
     for entry in range(c.starts[v], c.starts[v + 1]):
         u = c.neighbours[entry]
@@ -145,7 +148,10 @@ def _enqueue(c: Core, v: int, tail: int) -> int:
 
 @inline
 def _relabel(c: Core, v: int, new: int) -> None:
-    """Once no vertex has some label, those above it are stuck, and only a labelling can find them all."""
+    """Give a vertex a new label, and note whether that leaves a gap in the labels.
+
+    Once no vertex has some label, those above it are stuck, and only a labelling can find them all.
+    """
     c.label_counts[c.labels[v]] -= 1
     c.has_gap |= c.label_counts[c.labels[v]] == 0
     c.label_counts[min(new, c.active_count + 1)] += 1
@@ -225,9 +231,10 @@ def start_pushing(c: Core) -> None:
 
 @routine
 def push_round(c: Core) -> bool:
-    """Returns whether more excess can move. If none can, `is_stuck` says whether any is left.
+    """Push excess for one round, label afresh, and return whether more can move.
 
-    The vertices that reach no spare capacity are then labelled FAR.
+    If none can, `is_stuck` says whether any is left. The vertices that reach no spare capacity are then
+    labelled FAR.
     """
     _push(c, c.queue_size)
     c.queue_size = label(c)

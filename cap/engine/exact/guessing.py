@@ -19,7 +19,10 @@ def _give_to_lightest(c: Core, first: int, stop: int, units: int) -> None:
 
 @inline
 def _place(c: Core, first: int, stop: int, units: int) -> None:
-    """An edge that is heavy beside the loads goes in portions, to whichever endpoint is lightest by then."""
+    """Give an edge's units to its lightest endpoint.
+
+    An edge that is heavy beside the loads goes in portions, to whichever endpoint is lightest by then.
+    """
     portions = 1 if units * _HEAVY_SHARE <= c.capacity else min(2 * (stop - first), 8)
     portion = units if portions == 1 else units // portions
     for _ in range(portions - 1):
@@ -29,7 +32,10 @@ def _place(c: Core, first: int, stop: int, units: int) -> None:
 
 @inline
 def _rescale(c: Core, first: int, stop: int, total: int, units: int) -> None:
-    """Keep the proportions as nearly as whole numbers can. The sum is exact; the rest is only a guess."""
+    """Scale an edge's shares to new units, in the same proportions as nearly as whole numbers allow.
+
+    The sum is exact; the rest is only a guess.
+    """
     ratio, old, given = units / total, 0, 0
     for incidence in range(first, stop):
         old += c.incidences[incidence].share

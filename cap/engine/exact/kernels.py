@@ -82,7 +82,10 @@ def _has_shares(s: State, first: int) -> bool:
 
 @kernel
 def charge_all(s: State) -> None:
-    """The core starts as the witness and the edges that still have shares from an earlier solve."""
+    """Divide all live edges afresh between the core and the periphery.
+
+    The core starts as the witness and the edges that still have shares from an earlier solve.
+    """
     for v in range(s.n):
         s.vertices[v].in_core = s.vertices[v].in_witness
         s.loads[v] = s.vertices[v].last_charged = 0

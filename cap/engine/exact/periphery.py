@@ -46,7 +46,10 @@ def unchain(s: State, first: int) -> None:
 
 @routine
 def _next_peripheral(s: State, first: int) -> int:
-    """A large edge may be charged to each endpoint in turn, so it is not read whole each time."""
+    """The next incidence of a large edge whose vertex is outside the core, if it has one.
+
+    A large edge may be charged to each endpoint in turn, so it is not read whole each time.
+    """
     size = s.ends[first].size
     for _ in range(size):
         s.resume_offset = s.resume_offset + 1 if s.resume_offset + 1 < size else 0

@@ -40,9 +40,9 @@ def _prefetch(c: Core, e: int) -> None:
 
 @inline
 def _drop_their_edges(c: Core) -> None:
-    """A dropped edge moves behind the kept ones.
+    """Move the edges of the dropped vertices behind the kept ones.
 
-    All its weight goes to a dropped vertex, which can bear it.
+    All of such an edge's weight goes to a dropped vertex, which can bear it.
     """
     e = 0
     while e < c.kept_edges:
@@ -74,7 +74,10 @@ def _drop_their_edges(c: Core) -> None:
 
 @routine
 def prune(c: Core) -> None:
-    """Repeat while it pays. What is left is often denser than the set known, which prunes more."""
+    """Drop the vertices of too low a degree, and their edges, again and again while it pays.
+
+    What is left is often denser than the set known, which prunes more.
+    """
     while c.active_count > 0:
         if ratio_exceeds(c.kept_weight, c.active_count, c.weight, c.size):
             adopt(c, 0, c.kept_weight)

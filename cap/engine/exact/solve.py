@@ -21,9 +21,9 @@ class OverflowInBulk(InputError):
 
 @routine
 def _set_capacity(c: Core, guessing: bool) -> bool:
-    """For an exact answer the units are the known set's size, so that its density is a whole capacity.
+    """Set the capacity from the densest set known, and return False if a load could then overflow.
 
-    Returns False if a load could then overflow.
+    For an exact answer the units are that set's size, so that its density is a whole capacity.
     """
     if c.slack_numerator:
         c.capacity = floor_product(
@@ -49,7 +49,10 @@ def _set_capacity(c: Core, guessing: bool) -> bool:
 
 @inline
 def _narrow_to_stuck_set(c: Core) -> None:
-    """No load can leave it, so its loads sum to its weight. Every densest set is inside it."""
+    """Keep only the vertices that reach no spare capacity, and adopt them as the densest set known.
+
+    No load can leave that set, so its loads sum to its weight. Every densest set is inside it.
+    """
     count = weight = rest = 0
     for i in range(c.active_count):
         v = c.active[count] = c.active[i]
@@ -72,7 +75,7 @@ def _any_full(c: Core) -> bool:
 
 @inline
 def _do_stage(c: Core) -> int:
-    """Returns the next stage."""
+    """Do the present stage of a solve, and return the next."""
     if c.stage == _PRUNING:
         keep_everything(c)
         prune(c)

@@ -10,7 +10,10 @@ _SMALL_EDGE = 8
 
 @inline
 def _is_new(batch: Batch, c: Core, e: int, i: int) -> bool:
-    """A small edge is searched, which spares a cache miss."""
+    """Whether an endpoint is the first of its vertex in its edge.
+
+    A small edge is searched, which spares a cache miss.
+    """
     v = batch.endpoints[i]
     if batch.offsets[e + 1] - batch.offsets[e] > _SMALL_EDGE:
         last, c.cursors[v] = c.cursors[v], e
@@ -23,7 +26,7 @@ def _is_new(batch: Batch, c: Core, e: int, i: int) -> bool:
 
 @kernel
 def copy_edges(batch: Batch, c: Core, n: int) -> int:
-    """A repeated endpoint counts once. Returns the largest edge size."""
+    """Copy a batch's edges into a Core, and return the largest size. A repeated endpoint counts once."""
     begin(c, 0, 0)
     c.vertex_count, c.new_edges, rank = n, len(batch.offsets) - 1, 0
     for v in range(n):

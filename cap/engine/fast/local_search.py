@@ -32,7 +32,10 @@ def count_edge(s: State, first: int, weight: int) -> None:
 
 @routine
 def _has_two_outsiders(s: State, own: int) -> bool:
-    """Looking outwards from this incidence keeps it cheap for an edge's vertices to flip in their order."""
+    """Whether at least two other endpoints of this incidence's edge are outside the witness.
+
+    Looking outwards from this incidence keeps it cheap for an edge's vertices to flip in their order.
+    """
     offset, size, outside = s.ends[own].offset, s.ends[own].size, 0
     for distance in range(1, size):
         if offset + distance < size:
@@ -118,7 +121,10 @@ def replace_witness(s: State, size: int) -> None:
 
 @routine
 def improve_witness(s: State) -> int:
-    """One pass over the members and the well-loaded outsiders. Returns how many it looked at."""
+    """Let members leave and well-loaded outsiders join wherever that makes the witness denser.
+
+    It makes one pass, and returns how many vertices it looked at.
+    """
     members = s.witness_size
     for place in range(members - 1, -1, -1):
         if ratio_exceeds(s.witness_edges, s.witness_size, s.vertices[s.witness[place]].gain, 1):

@@ -48,7 +48,7 @@ def _repair(s: State, most_scans: int) -> bool:
 
 @routine
 def _normalize(s: State) -> None:
-    """Any one edge is as dense as the thresholds need."""
+    """Make one live edge's endpoints the witness, which is as dense as the thresholds need."""
     size = 0
     if s.live_edges > 0:
         own = s.lists[s.vertices[most_loaded(s)].start]

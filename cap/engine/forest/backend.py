@@ -50,10 +50,13 @@ class ForestBackend(Backend):
         self.take_over()
 
     def scale_units(self, factor: int) -> None:
-        """The forest has no units."""
+        """Do nothing, as the forest has no units."""
 
     def shares(self, incidences: Vector, slots: Vector) -> Vector:
-        """An arc carries its subtree's mass − λ·size upwards. Here that is times λ's denominator."""
+        """The shares that the forest stands for, times λ's denominator.
+
+        An arc carries its subtree's mass − λ·size upwards.
+        """
         f = self.forest
         vertices, edges = self.state.ends["vertex"][incidences], f.first_edge + slots
         parents = f.nodes["parent"]
@@ -79,7 +82,7 @@ class ForestBackend(Backend):
         return self.state.nbytes + self.forest.nbytes
 
     def _fit(self) -> None:
-        """Follow the storage, which has grown or moved."""
+        """Resize the forest's arrays after the storage has grown or moved."""
         s, f = self.state, self.forest
         slots = len(s.first_incidence)
         if len(f.nodes) < s.n + slots:

@@ -40,7 +40,10 @@ def _set_key(keys: Vector, leaf: int, key: float) -> None:
 
 @inline
 def update_key(f: Forest, x: int) -> None:
-    """Call this when a node has a new parent or new sums, and for a light root outside."""
+    """Set a node's key from its subtree's sums.
+
+    Call this when a node has a new parent or new sums, and for a light root outside.
+    """
     node = f.nodes[x]
     if x < f.first_edge:
         _set_key(f.vertex_keys, x, node.mass / node.size)

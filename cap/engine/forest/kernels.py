@@ -27,7 +27,10 @@ def _clear_node(f: Forest, x: int, mass: int, size: int) -> None:
 
 @inline
 def _shallowest_endpoint(s: State, f: Forest, first: int, inside: int) -> int:
-    """Among those on the edge's side of the border; on ties, the one whose tree has the least mass."""
+    """An edge's endpoint that is nearest to its root, among those on the edge's side of the border.
+
+    On ties, it is the one whose tree has the least mass.
+    """
     best, best_depth, best_mass = NONE, 2**30, 0
     for incidence in range(first, first + s.ends[first].size):
         v = s.ends[incidence].vertex
@@ -145,7 +148,7 @@ def _largest_holder(s: State, f: Forest, first: int, inside: int) -> int:
 
 @kernel
 def build(s: State, f: Forest) -> None:
-    """Start from the present witness, with each edge hung where most of its present shares are."""
+    """Build the forest from the present witness, with each edge hung where most of its shares are."""
     f.hub, s.inner_incidences, s.stale = NONE, 0, 1
     f.level_mass = s.witness_edges if s.witness_edges > 0 else _ABOVE_ANY_DENSITY
     f.level_size = max(s.witness_size, 1)

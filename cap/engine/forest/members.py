@@ -9,7 +9,10 @@ from cap.native import inline, routine
 
 
 def entries_needed(s: State) -> int:
-    """After `list_afresh`, enough is free to pay for its next pass over all vertices and slots."""
+    """The space that the vertices' lists of inner edges need.
+
+    After `list_afresh`, enough is free to pay for its next pass over all vertices and slots.
+    """
     return 2 * len(s.incidences) + s.n // 8
 
 
@@ -47,7 +50,7 @@ def list_afresh(s: State, f: Forest) -> None:
 
 @inline
 def _enlarge_list(s: State, f: Forest, v: int) -> bool:
-    """Returns False if no space is left."""
+    """Move a vertex's list to a larger place, and return False if no space is left."""
     vertex = s.vertices[v]
     capacity = 2 * vertex.inner_degree + 2
     if f.entries_end + capacity > len(f.entries):
@@ -76,7 +79,7 @@ def enter_edge(s: State, f: Forest, edge: int) -> None:
 
 @routine
 def remove_edge(s: State, f: Forest, edge: int) -> None:
-    """The reverse of `enter_edge`."""
+    """Uncount and unlist an edge that is no longer inside the witness."""
     first = s.first_incidence[edge - f.first_edge]
     f.nodes[edge].inside = 0
     s.inner_incidences -= s.ends[first].size

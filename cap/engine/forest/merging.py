@@ -162,7 +162,10 @@ def _place_for_light(s: State, f: Forest, root: int) -> tuple[int, int]:
 
 @inline
 def _root_light_trees_at_vertices(s: State, f: Forest) -> None:
-    """Only a vertex has a key that tells when its tree turns heavy."""
+    """Move the root of each light tree outside from an edge to a vertex.
+
+    Only a vertex has a key that tells when its tree turns heavy.
+    """
     while first_root(f, LIGHT_EDGE_OUTSIDE) != NONE:
         v = f.nodes[first_root(f, LIGHT_EDGE_OUTSIDE)].child
         reroot(s, f, v)

@@ -67,7 +67,7 @@ def is_heavy(f: Forest, x: int) -> bool:
 
 @inline
 def may_have_parent(f: Forest, x: int) -> bool:
-    """The invariant: below a parent, an edge's subtree is heavy and a vertex's is light."""
+    """Whether the invariant allows a node a parent: an edge's subtree must be heavy, a vertex's light."""
     return is_heavy(f, x) == (x >= f.first_edge)
 
 

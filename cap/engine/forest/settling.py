@@ -55,7 +55,10 @@ def _keep_only_stuck_heavy(s: State, f: Forest) -> None:
 
 @inline
 def _shrink_to_denser_part(s: State, f: Forest, give_up: int) -> None:
-    """Stuck heavy trees have no edge that leaves them, so together they are as dense as their sums say."""
+    """Merge the heavy trees inside, and shrink the witness to the stuck ones if they are denser.
+
+    Stuck heavy trees have no edge that leaves them, so together they are as dense as their sums say.
+    """
     if not merge_all(s, f, HEAVY_INSIDE, give_up):
         return
     if not _any_stuck_above_level(f):
@@ -82,7 +85,10 @@ def _take_in_heavy_part(s: State, f: Forest, give_up: int) -> None:
 
 @inline
 def _drop_below_ties(s: State, f: Forest, give_up: int) -> None:
-    """After a loss, tied trees may well keep the density at the level; so drop the rest without moving it."""
+    """Drop the witness's light part without moving the level.
+
+    After a loss, tied trees may well keep the density at the level.
+    """
     hub = f.hub
     set_hub(s, f, NONE)
     _drop_light_part(s, f, give_up)
@@ -92,7 +98,7 @@ def _drop_below_ties(s: State, f: Forest, give_up: int) -> None:
 
 @inline
 def _lower_level(s: State, f: Forest, fall: float) -> None:
-    """To a little below the densest subtree, but not below the witness."""
+    """Lower the level to a little below the densest subtree, but not below the witness."""
     level = min(f.level_mass / f.level_size, largest_among(f.vertex_keys, 0)) * (1 - fall)
     size = _LEVEL_SIZE if level < _LEVEL_SIZE else 1
     mass = int(level * size)
@@ -144,7 +150,7 @@ def _settle(s: State, f: Forest, give_up: int) -> bool:
 
 @inline
 def settle(s: State, f: Forest) -> bool:
-    """Returns False if it has only paused. Another call then carries on."""
+    """Make the witness the largest densest set. Returns False if it has paused, for another call."""
     s.stale |= s.witness_size == 0 or _has_work_outside(f)
     allowed = min(max(s.review_at - work_done(s), 0), SCANS_PER_CALL)
     if s.stale and not _settle(s, f, s.scans + allowed):

@@ -120,7 +120,10 @@ def reroot(s: State, f: Forest, x: int) -> None:
 
 @inline
 def _cut_crossed(s: State, f: Forest, has_risen: bool) -> None:
-    """A higher level makes edges' subtrees light, and a lower one makes vertices' subtrees heavy."""
+    """Cut off the subtrees that break the invariant now that the level has moved.
+
+    A higher level makes edges' subtrees light, and a lower one makes vertices' subtrees heavy.
+    """
     if has_risen:
         keys, first_node, limit = f.edge_keys, f.first_edge, f.level_size / f.level_mass
     else:

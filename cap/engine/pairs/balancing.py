@@ -31,7 +31,10 @@ def balance(g: PackedGraph) -> bool:
 
 
 def _scatter(g: PackedGraph) -> None:
-    """Where edges are sorted by vertex, each step of a sweep waits for the last, and more are needed."""
+    """Reorder the pairs so that those of one vertex lie far apart.
+
+    Where edges are sorted by vertex, each step of a sweep waits for the last, and more are needed.
+    """
     stride = int(g.pair_count * _GOLDEN_SHARE)
     while math.gcd(stride, g.pair_count) > 1:
         stride += 1
@@ -59,7 +62,7 @@ def _sum_loads(g: PackedGraph) -> None:
 
 @inline
 def _sweep(g: PackedGraph) -> None:
-    """Each edge moves load from its heavier endpoint to its lighter one."""
+    """Move load along each edge, from its heavier endpoint to its lighter one."""
     for e in range(g.pair_count):
         pair = g.pairs[e]
         u, v, old, weight = pair.u, pair.v, pair.share, float(pair.weight)
@@ -94,7 +97,7 @@ def _offer_heaviest_vertices(g: PackedGraph) -> None:
 
 @kernel
 def _sweep_and_guess(g: PackedGraph) -> float:
-    """Returns by how much the loads exceed the known density in all."""
+    """Sweep, look for a denser set, and return by how much the loads exceed the known density in all."""
     least = least_degree(g)
     _sum_loads(g)
     for _ in range(_SWEEPS_PER_GUESS):

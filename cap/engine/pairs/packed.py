@@ -35,7 +35,7 @@ class PackedGraph(Struct):
 
 
 def new_packed_graph(vertices: int, edges: int) -> PackedGraph:
-    """Pages that pruning leaves untouched cost no memory."""
+    """Space for a graph of this size. Pages that pruning leaves untouched cost no memory."""
     return PackedGraph(
         pairs=np.empty(edges + 1, PAIR),
         vertex_count=vertices,
@@ -58,7 +58,7 @@ def offer(g: PackedGraph, weight: int, size: int) -> None:
 
 @inline
 def least_degree(g: PackedGraph) -> int:
-    """No vertex of a densest set has less."""
+    """The least degree that a vertex of a densest set can have."""
     return max((g.weight + g.size - 1) // g.size, 1)
 
 
@@ -75,7 +75,10 @@ def _renumber(g: PackedGraph) -> None:
 
 @inline
 def _keep(g: PackedGraph, count: int, u: int, v: int, weight: int, share: float) -> int:
-    """Every pair is written, and the count advances only if it stays: a branch here would often be missed."""
+    """Write a renumbered pair at place `count`, and return the new count, which grows only if it stays.
+
+    Every pair is written, as a branch here would often be missed.
+    """
     pair = g.pairs[count]
     u, v = g.numbers[u], g.numbers[v]
     pair.u, pair.v, pair.weight, pair.share = u, v, weight, share
@@ -96,7 +99,10 @@ def _count_degrees(g: PackedGraph, count: int) -> None:
 
 @routine
 def prune(g: PackedGraph) -> None:
-    """Repeat while it pays. What is left is often denser than the set known, which prunes more."""
+    """Drop the vertices of too low a degree, and their edges, again and again while it pays.
+
+    What is left is often denser than the set known, which prunes more.
+    """
     while True:
         least, light, light_degrees = least_degree(g), 0, 0
         for v in range(g.vertex_count):

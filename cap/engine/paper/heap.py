@@ -58,7 +58,7 @@ def _lower_top(s: State, key: int) -> None:
 
 @inline
 def note_load(s: State, v: int) -> None:
-    """Call this when a load has risen. One that falls needs no call."""
+    """Raise the key of a vertex whose load has risen. A load that falls needs no call."""
     if s.loads[v] > s.vertices[v].heap_key:
         _raise_key(s, v)
 

@@ -55,7 +55,7 @@ def _sift_up(s: State, v: int, position: int) -> None:
 
 @inline
 def _fill_heap(s: State) -> int:
-    """With the vertices of the stamped edges; returns how many there are."""
+    """Put the vertices of the stamped edges in the heap, and return how many there are."""
     count = 0
     for v in range(s.n):
         if s.peel_degree[v] > 0:
@@ -66,7 +66,10 @@ def _fill_heap(s: State) -> int:
 
 @inline
 def _pop_least(s: State, length: int) -> int:
-    """The gap at the top sinks to a leaf, from which the last vertex rises."""
+    """Take the vertex of least degree out of the heap, and return it.
+
+    The gap at the top sinks to a leaf, from which the last vertex rises.
+    """
     least: int = s.peel_heap[0] & _VERTEX_MASK
     position, last = 0, length - 1
     while 2 * position + 1 < last:

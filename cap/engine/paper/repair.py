@@ -18,7 +18,10 @@ def _amount_wanted(s: State, root: int, destination: int) -> int:
 
 @inline
 def _adopt_reached_set(s: State) -> None:
-    """No load can leave a failed search's set, so its loads sum to b times the edges inside it."""
+    """Make the set that a failed search reached the witness.
+
+    No load can leave a failed search's set, so its loads sum to b times the edges inside it.
+    """
     mass = 0
     for i in range(s.queue_size):
         mass += s.loads[s.queue[i]]
@@ -69,5 +72,5 @@ def restore_certificate(s: State) -> bool:
 
 @inline
 def defer_repair(s: State) -> None:
-    """An update left unrepaired counts toward peeling, so that a repair after many starts by peeling."""
+    """Count an unrepaired update toward peeling, so that a repair after many starts by peeling."""
     s.scans_at_refresh -= 4 * s.peeling_budget * s.rank

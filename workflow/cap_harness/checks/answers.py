@@ -24,7 +24,8 @@ def check_replies(
     if len(replies) != len(stream.query_steps):
         raise VerificationError(f"{len(replies)} answers for {len(stream.query_steps)} queries")
     required = {"exact": Fraction(1), "approximate": 1 / (1 + epsilon)}.get(guarantee, Fraction(0))
-    timeline, lowest = Timeline(stream), Fraction(1)
+    timeline = Timeline(stream)
+    lowest = Fraction(1)
     for reply, step, label, optimum in zip(
         replies, stream.query_steps, stream.query_labels, optima, strict=True
     ):

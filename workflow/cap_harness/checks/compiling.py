@@ -30,7 +30,8 @@ def inlined(function: Function) -> Function:
 def at_most(a: int, b: int, c: int, d: int) -> bool:
     """Whether a/b ≤ c/d, by Euclid's algorithm, since the cross products could overflow."""
     while a // b == c // d:
-        a, c = a % b, c % d
+        a = a % b
+        c = c % d
         if a == 0 or c == 0:
             return a == 0
         a, b, c, d = d, c, b, a

@@ -14,12 +14,16 @@ from cap_harness.checks.compiling import at_most, compiled, inlined
 from cap_harness.checks.ledger import STEP, WITNESS_EDGES, WITNESS_SIZE
 from cap_harness.checks.timeline import Integers
 
-LIVE_EDGES, CHANGED = 3, 4  # the totals after the three that both ledgers keep
+# The totals after the three that both ledgers keep.
+LIVE_EDGES = 3
+CHANGED = 4
 _ROOT = -1
 _SMALL = 2**31  # a product of two such numbers fits 64 bits
 
 
 class LiveHypergraph(NamedTuple):
+    """The stream's edges, and the node of each that is live."""
+
     offsets: Integers
     endpoints: Integers
     updates: Integers
@@ -34,6 +38,8 @@ class LiveHypergraph(NamedTuple):
 
 
 class CheckedForest(NamedTuple):
+    """The forest that the log proposes, with the observer's own sums of its subtrees."""
+
     parents: Integers
     masses: Integers  # the weight in each node's subtree
     sizes: Integers  # and its vertices
@@ -45,6 +51,8 @@ class CheckedForest(NamedTuple):
 
 
 class ForestLedger(NamedTuple):
+    """All that the observer keeps to check an exact certificate."""
+
     graph: LiveHypergraph
     forest: CheckedForest
     totals: Integers  # indexed by STEP and the other constants
@@ -103,11 +111,15 @@ def _compare(a: int, b: int, c: int, d: int) -> int:
 def _set_leaf(tree: Integers, leaf: int, top: int, bottom: int, count: int) -> None:
     row = len(tree) // 2 + leaf
     while row > 0 and (tree[row, 0] != top or tree[row, 1] != bottom or tree[row, 2] != count):
-        tree[row, 0], tree[row, 1], tree[row, 2] = top, bottom, count
+        tree[row, 0] = top
+        tree[row, 1] = bottom
+        tree[row, 2] = count
         rival = row ^ 1
         order = _compare(tree[rival, 0], tree[rival, 1], top, bottom)
         if order > 0:
-            top, bottom, count = tree[rival, 0], tree[rival, 1], tree[rival, 2]
+            top = tree[rival, 0]
+            bottom = tree[rival, 1]
+            count = tree[rival, 2]
         elif order == 0:
             count += tree[rival, 2]
         row //= 2
@@ -120,7 +132,8 @@ def _add_upwards(forest: CheckedForest, totals: Integers, node: int, mass: int, 
         forest.masses[node] += mass
         forest.sizes[node] += size
         if not forest.is_changed[node]:
-            forest.is_changed[node], forest.changed[totals[CHANGED]] = True, node
+            forest.is_changed[node] = True
+            forest.changed[totals[CHANGED]] = node
             totals[CHANGED] += 1
         if forest.parents[node] == _ROOT:
             return node
@@ -141,20 +154,26 @@ def _set_parent(forest: CheckedForest, totals: Integers, node: int, parent: int)
 
 @inlined
 def _enter_update(ledger: ForestLedger, update: int) -> int:
-    """Returns the edge's node."""
-    graph, totals, edge = ledger.graph, ledger.totals, max(update, ~update)
+    """Insert or delete an edge in the ledger, and return its node."""
+    graph = ledger.graph
+    totals = ledger.totals
+    edge = max(update, ~update)
     if update >= 0:
         node = int(graph.free_nodes[totals[LIVE_EDGES]])
         totals[LIVE_EDGES] += 1
-        graph.node_of[edge], graph.edge_of[node], ledger.outsiders[node] = node, edge, 0
+        graph.node_of[edge] = node
+        graph.edge_of[node] = edge
+        ledger.outsiders[node] = 0
         for incidence in range(graph.offsets[edge], graph.offsets[edge + 1]):
             v = graph.endpoints[incidence]
-            graph.chain_next[incidence], graph.chain_head[v] = graph.chain_head[v], incidence
+            graph.chain_next[incidence] = graph.chain_head[v]
+            graph.chain_head[v] = incidence
             ledger.outsiders[node] += not ledger.members[v]
     else:
         node = int(graph.node_of[edge])
         totals[LIVE_EDGES] -= 1
-        graph.node_of[edge], graph.free_nodes[totals[LIVE_EDGES]] = -1, node
+        graph.node_of[edge] = -1
+        graph.free_nodes[totals[LIVE_EDGES]] = node
     weight = graph.weights[edge] if update >= 0 else -graph.weights[edge]
     _set_parent(ledger.forest, totals, node, _ROOT)
     _add_upwards(ledger.forest, totals, node, weight, 0)
@@ -165,15 +184,19 @@ def _enter_update(ledger: ForestLedger, update: int) -> int:
 
 @inlined
 def _flip_member(ledger: ForestLedger, v: int) -> None:
-    graph, sign = ledger.graph, -1 if ledger.members[v] else 1
+    graph = ledger.graph
+    sign = -1 if ledger.members[v] else 1
     ledger.members[v] = sign > 0
     ledger.totals[WITNESS_SIZE] += sign
-    incidence, graph.chain_head[v] = graph.chain_head[v], -1
+    incidence = graph.chain_head[v]
+    graph.chain_head[v] = -1
     while incidence >= 0:
-        following, edge = graph.chain_next[incidence], graph.edge_at[incidence]
+        following = graph.chain_next[incidence]
+        edge = graph.edge_at[incidence]
         node = graph.node_of[edge]
         if node >= 0:
-            graph.chain_next[incidence], graph.chain_head[v] = graph.chain_head[v], incidence
+            graph.chain_next[incidence] = graph.chain_head[v]
+            graph.chain_head[v] = incidence
             was_inside = ledger.outsiders[node] == 0
             ledger.outsiders[node] -= sign
             if was_inside or ledger.outsiders[node] == 0:
@@ -191,9 +214,11 @@ def _node_named(graph: LiveHypergraph, name: int) -> int:
 
 @inlined
 def _check_arc(graph: LiveHypergraph, name: int, other_name: int) -> None:
-    v, edge = min(name, other_name), max(name, other_name) - len(graph.chain_head)
+    v = min(name, other_name)
+    edge = max(name, other_name) - len(graph.chain_head)
     if edge >= 0:
-        low, high = graph.offsets[edge], graph.offsets[edge + 1]
+        low = graph.offsets[edge]
+        high = graph.offsets[edge + 1]
         while high - low > 1:
             middle = (low + high) // 2
             if graph.endpoints[middle] <= v:
@@ -207,7 +232,7 @@ def _check_arc(graph: LiveHypergraph, name: int, other_name: int) -> None:
 
 @inlined
 def _enter_changes(ledger: ForestLedger, changes: Integers) -> None:
-    """All cuts come before all links, so that no cycle forms on the way."""
+    """Enter the changed parents and members, all cuts before all links so that no cycle forms on the way."""
     graph = ledger.graph
     for i in range(0, len(changes), 3):
         node = _node_named(graph, changes[i])
@@ -216,7 +241,8 @@ def _enter_changes(ledger: ForestLedger, changes: Integers) -> None:
             _flip_member(ledger, node)
     for i in range(0, len(changes), 3):
         if changes[i + 1] != _ROOT:
-            node, parent = _node_named(graph, changes[i]), _node_named(graph, changes[i + 1])
+            node = _node_named(graph, changes[i])
+            parent = _node_named(graph, changes[i + 1])
             _check_arc(graph, changes[i], changes[i + 1])
             _set_parent(ledger.forest, ledger.totals, node, parent)
 
@@ -225,7 +251,9 @@ def _enter_changes(ledger: ForestLedger, changes: Integers) -> None:
 def _enter_ratios(forest: CheckedForest, totals: Integers, n: int) -> None:
     for node in forest.changed[: totals[CHANGED]]:
         forest.is_changed[node] = False
-        mass, size, is_root = forest.masses[node], forest.sizes[node], forest.parents[node] == _ROOT
+        mass = forest.masses[node]
+        size = forest.sizes[node]
+        is_root = forest.parents[node] == _ROOT
         if is_root and size == 0 and mass > 0:
             raise VerificationError("an edge gives its weight to no vertex")
         is_inner_edge = node >= n and not is_root
@@ -246,7 +274,8 @@ def _check_certificate(ledger: ForestLedger, edges: int, size: int) -> None:
         raise VerificationError("the witness must be empty exactly when there are no edges")
     if size == 0:
         return
-    densest, thinnest = ledger.forest.at_most_density[1], ledger.forest.at_least_density[1]
+    densest = ledger.forest.at_most_density[1]
+    thinnest = ledger.forest.at_least_density[1]
     if _compare(densest[0], densest[1], edges, size) != 0:
         raise VerificationError("a tree, or the subtree of a vertex, is denser than the witness")
     if _compare(thinnest[0], thinnest[1], size, edges) > 0:
@@ -264,7 +293,8 @@ def follow_forest(ledger: ForestLedger, log: Integers) -> None:
         if step == len(ledger.sizes) or not 0 <= log[at] <= (len(log) - at - 3) // 3:
             raise VerificationError("the log is malformed")
         ledger.totals[STEP] += 1
-        update, end = int(ledger.graph.updates[step]), at + 1 + 3 * log[at]
+        update = int(ledger.graph.updates[step])
+        end = at + 1 + 3 * log[at]
         node = _enter_update(ledger, update)
         _enter_changes(ledger, log[at + 1 : end])
         if update < 0 and ledger.forest.sizes[node] > 0:

@@ -13,6 +13,8 @@ STEP, WITNESS_SIZE, WITNESS_EDGES, LIVE_INCIDENCES = range(4)
 
 
 class Ledger(NamedTuple):
+    """All that the observer keeps to check a (1+ε) certificate."""
+
     offsets: Integers
     endpoints: Integers
     updates: Integers
@@ -106,13 +108,15 @@ def _count_witness_edges(ledger: Ledger) -> int:
 @inlined
 def _enter_update(ledger: Ledger, update: int) -> None:
     edge, sign = (update, 1) if update >= 0 else (~update, -1)
-    begin, end = ledger.offsets[edge], ledger.offsets[edge + 1]
+    begin = ledger.offsets[edge]
+    end = ledger.offsets[edge + 1]
     ledger.live[edge] = update >= 0
     ledger.totals[LIVE_INCIDENCES] += sign * (end - begin)
     ledger.totals[WITNESS_EDGES] += sign * _inside(ledger, edge)
     if update >= 0:
         last = ledger.endpoints[end - 1]
-        ledger.chain_next[edge], ledger.chain_head[last] = ledger.chain_head[last], edge
+        ledger.chain_next[edge] = ledger.chain_head[last]
+        ledger.chain_head[last] = edge
     else:
         for incidence in range(begin, end):
             _set_share(ledger, incidence, 0)
@@ -148,7 +152,8 @@ def _enter_witness(ledger: Ledger, vertices: Integers) -> None:
     for i, v in enumerate(vertices):
         if not 0 <= v < len(ledger.members) or ledger.members[v]:
             raise VerificationError("the witness has an unknown or repeated vertex")
-        ledger.members[v], ledger.witness[i] = True, v
+        ledger.members[v] = True
+        ledger.witness[i] = v
     ledger.totals[WITNESS_SIZE] = len(vertices)
     ledger.totals[WITNESS_EDGES] = _count_witness_edges(ledger)
 
@@ -163,7 +168,8 @@ def _check_certificate(ledger: Ledger, edges: int, size: int, largest_load: int)
         raise VerificationError("the witness must be empty exactly when there are no edges")
     if size == 0:
         return
-    top, bottom = ledger.epsilon_numerator, ledger.epsilon_denominator
+    top = ledger.epsilon_numerator
+    bottom = ledger.epsilon_denominator
     if not at_most(edges, size, largest_load, ledger.units):
         raise VerificationError("L is above U")
     if not at_most(largest_load, ledger.units * (bottom + top), edges, size * bottom):
@@ -205,7 +211,10 @@ def rescan(ledger: Ledger, shares: Integers, loads: Integers) -> None:
             raise VerificationError("a load differs from the ledger")
     inside = 0
     for i in range(shares.shape[1]):
-        edge, place, v, share = shares[0, i], shares[1, i], shares[2, i], shares[3, i]
+        edge = shares[0, i]
+        place = shares[1, i]
+        v = shares[2, i]
+        share = shares[3, i]
         incidence = _incidence(ledger, edge, place)
         if ledger.endpoints[incidence] != v or ledger.shares[incidence] != share:
             raise VerificationError("a share differs from the ledger")

@@ -18,7 +18,7 @@ RESCAN_INTERVAL = 1024
 _RESCANNED_PER_UPDATE = 16
 
 
-class Subject(Protocol):
+class TracedMethod(Protocol):
     """A method that shows its allocation, or its forest; cap.traced.TracedSolver is one."""
 
     units: int
@@ -31,15 +31,17 @@ class Subject(Protocol):
 
 
 class ObservedReplay(NamedTuple):
+    """What a checked replay gave: its answers, the witness's size after each update, and its rescans."""
+
     answers: list[Answer]
     sizes: NDArray[np.int32]
     rescans: int
 
 
 class _ShareCheck:
-    """Of a (1+ε) certificate."""
+    """Checks a (1+ε) certificate, which consists of shares."""
 
-    def __init__(self, subject: Subject, stream: Stream, epsilon: Fraction) -> None:
+    def __init__(self, subject: TracedMethod, stream: Stream, epsilon: Fraction) -> None:
         self._subject = subject
         self.ledger = ledger.open_ledger(stream, subject.units, epsilon.numerator, epsilon.denominator)
         self.rescans = 0
@@ -60,7 +62,7 @@ class _ShareCheck:
 
 
 class _ForestCheck:
-    """Of an exact certificate."""
+    """Checks an exact certificate, which consists of a forest."""
 
     def __init__(self, stream: Stream) -> None:
         self.ledger = forest_ledger.open_forest_ledger(stream)
@@ -70,7 +72,7 @@ class _ForestCheck:
         forest_ledger.follow_forest(self.ledger, log)
 
     def rescan(self) -> None:
-        """The observer's forest is a whole proof, whatever the method's own holds."""
+        """Do nothing, as the observer's forest is a whole proof, whatever the method's own holds."""
 
     def updates_to_next_rescan(self) -> int:
         return RESCAN_INTERVAL
@@ -80,10 +82,11 @@ class _ForestCheck:
         return Fraction(totals[WITNESS_EDGES], max(totals[WITNESS_SIZE], 1))
 
 
-def observe(subject: Subject, stream: Stream, epsilon: Fraction) -> ObservedReplay:
+def observe(subject: TracedMethod, stream: Stream, epsilon: Fraction) -> ObservedReplay:
     """Replay the stream, raising VerificationError at the first update that leaves anything wrong."""
     check = _ForestCheck(stream) if subject.shows_forest else _ShareCheck(subject, stream, epsilon)
-    total, totals = len(stream.updates), check.ledger.totals
+    total = len(stream.updates)
+    totals = check.ledger.totals
     queries_at = Counter(stream.query_steps.tolist())
     answers = []
     try:

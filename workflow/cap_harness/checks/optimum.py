@@ -15,25 +15,28 @@ _UPDATES_PER_BATCH = 2000
 
 
 def exact_optima(stream: Stream) -> list[Fraction]:
-    """With weights, in the stream's steps of weight."""
+    """The optimum density at each query; with weights, in the stream's steps of weight."""
     timeline = Timeline(stream)
     best: Integers = np.zeros(0, np.int64)
     optima = []
     for _, batch in groupby(stream.query_steps.tolist(), lambda step: step // _UPDATES_PER_BATCH):
         # The last optimal set is usually still good. Its lowest density over a batch of queries lets most of
         # the graph be pruned once for them all, since no degree is higher at a query than over the batch.
-        steps, known = list(batch), best
+        steps = list(batch)
+        known = best
         floors = [_density(timeline, known, step) for step in steps]
         candidates = _prune(timeline, timeline.edges_live_between(steps[0], steps[-1]), min(floors))
         for step, floor in zip(steps, floors, strict=True):
             density = floor if best is known else _density(timeline, best, step)
             if density < floor:
-                best, density = known, floor
+                best = known
+                density = floor
             edges = timeline.live_among(candidates, step)
             while len(edges := _prune(timeline, edges, density)):
                 vertices, edges = _best_closure(timeline, edges, density)
                 if len(edges):
-                    best, density = vertices, Fraction(int(timeline.weights(edges).sum()), len(vertices))
+                    best = vertices
+                    density = Fraction(int(timeline.weights(edges).sum()), len(vertices))
             optima.append(density)
     return optima
 
@@ -63,9 +66,12 @@ def _best_closure(timeline: Timeline, edges: Integers, density: Fraction) -> tup
     """
     places, endpoints = timeline.incidences(edges)
     vertices, vertex_places = np.unique(endpoints, return_inverse=True)
-    m, k = len(edges), len(vertices)
-    source, sink = m + k, m + k + 1
-    gain, cost = density.denominator, density.numerator
+    m = len(edges)
+    k = len(vertices)
+    source = m + k
+    sink = m + k + 1
+    gain = density.denominator
+    cost = density.numerator
     weights = timeline.weights(edges)
     total = int(weights.sum())
     if gain * total >= 2**62:
@@ -78,7 +84,8 @@ def _best_closure(timeline: Timeline, edges: Integers, density: Fraction) -> tup
     )
     status = network.solve(source, sink)
     side = np.sort(network.get_source_side_min_cut())
-    inside, chosen = side[side < m], side[(side >= m) & (side < source)] - m
+    inside = side[side < m]
+    chosen = side[(side >= m) & (side < source)] - m
     cut = gain * (total - int(weights[inside].sum())) + cost * len(chosen)
     if status != network.OPTIMAL or network.optimal_flow() != cut:
         raise VerificationError(f"the maximum flow does not match its cut (status {status})")

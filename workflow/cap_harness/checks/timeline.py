@@ -32,7 +32,7 @@ class Timeline:
         self._chosen = np.zeros(stream.n, np.bool_)
 
     def edges_live_between(self, first: int, last: int) -> Integers:
-        """Those that are live at some step from `first` to `last`."""
+        """The edges that are live at some step from `first` to `last`."""
         return np.flatnonzero(self._deleted[: np.searchsorted(self._inserted, last)] >= first)
 
     def live_among(self, edges: Integers, step: int) -> Integers:
@@ -41,7 +41,8 @@ class Timeline:
 
     def incidences(self, edges: Integers) -> tuple[Integers, Integers]:
         """For each incidence of these edges, its edge's place among them and its vertex."""
-        starts, stops = self._stream.offsets[edges], self._stream.offsets[edges + 1]
+        starts = self._stream.offsets[edges]
+        stops = self._stream.offsets[edges + 1]
         places = np.repeat(np.arange(len(edges)), stops - starts)
         return places, self._stream.endpoints[_ranges(starts, stops)]
 
@@ -50,7 +51,7 @@ class Timeline:
         return np.ones(len(edges), np.int64) if weights is None else weights[edges]
 
     def weight_inside(self, vertices: Integers, step: int) -> int:
-        """In the stream's steps of weight; without weights, the number of edges."""
+        """The live weight inside a set, in the stream's steps; without weights, the number of edges."""
         return int(self.weights(self.edges_inside(vertices, step)).sum())
 
     def edges_inside(self, vertices: Integers, step: int) -> Integers:
