@@ -7,17 +7,28 @@ from pathlib import Path, PurePosixPath
 
 from cap.errors import InputError
 from cap.io import formats
-from cap.io.base.document import Document, refuse_options
 from cap.io.base.events import Events
-from cap.io.base.locations import ONE_FILE, cornell_files, konect_file, parquet_files, source_name
-from cap.io.base.memory import check_lines, check_vertices, out_of_memory
 from cap.io.base.messages import listing, quoted
-from cap.io.base.options import OPTION_KEYS, Options
-from cap.io.base.unpacking import Files, archive_files, member_source, read_bytes
+from cap.io.base.options import OPTION_KEYS, Options, refuse_options
+from cap.io.base.sources import (
+    ONE_FILE,
+    Document,
+    Files,
+    archive_files,
+    check_lines,
+    check_vertex_count,
+    cornell_files,
+    konect_file,
+    member_source,
+    out_of_memory,
+    parquet_files,
+    read_bytes,
+    source_name,
+)
 from cap.io.formats import cornell
 from cap.io.formats.recognition import BINARY_FORMATS, STARTS, binary_format, text_format
-from cap.io.recipes.calendar import Keep
-from cap.io.recipes.choice import apply_recipe
+from cap.io.recipes import apply_recipe
+from cap.io.recipes.calendar import CountedEventsCallback
 from cap.io.recipes.exclusion import stream_without_excluded
 from cap.io.text.decoding import is_web_page, marked_text
 from cap.stream import Stream
@@ -29,16 +40,18 @@ _XML_ENCODING = re.compile(rb"""<\?xml [^>]*encoding=["']((?!(?i:utf))[\w.-]+)""
 _DOCUMENTATION = re.compile(r"(readme|licen[sc]e|citation)\b.*", re.IGNORECASE)
 
 
-def read_input(path: Path, options: Options, repeats: str = "renew", keep: Keep | None = None) -> Stream:
+def read_input(
+    path: Path, options: Options, repeats: str = "renew", on_counted: CountedEventsCallback | None = None
+) -> Stream:
     """`repeats` is the rule of a calendar window whose options give neither a rule nor weights."""
     try:
         content = _read_path(path, options)
         if isinstance(content, Events):
-            content = content if keep else replace(content, rows=None)  # which frees the file's text
-            return apply_recipe(content, options, repeats, keep)
+            content = content if on_counted else replace(content, rows=None)  # which frees the file's text
+            return apply_recipe(content, options, repeats, on_counted)
     except MemoryError:
         raise out_of_memory(str(path)) from None
-    check_vertices(content, str(path))
+    check_vertex_count(content, str(path))
     if set(options.given(*OPTION_KEYS)) - {"encoding", "format", "exclude"}:
         raise InputError(
             f"{path}: a stream file is taken as written; drop --bin and the other reading options"

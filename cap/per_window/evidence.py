@@ -11,17 +11,16 @@ import pyarrow.compute as pc
 
 from cap.errors import InputError
 from cap.io.base.arrays import Array, Rows, number_ascending
-from cap.io.base.arrow import Cells, is_text
+from cap.io.base.arrow import ArrowArray, is_text
 from cap.io.base.events import InputRows
-from cap.io.base.messages import log
-from cap.io.base.options import flag
+from cap.io.base.messages import flag, log
 from cap.io.recipes.calendar import CountedEvents
 from cap.io.text.decoding import UNREADABLE
 from cap.io.values.vertices import INTEGER_TAG
 from cap.per_window.answers import holding_sets, live_edges
 from cap.stream import Label, Stream
 
-Columns = list[tuple[str, Cells]]
+Columns = list[tuple[str, ArrowArray]]
 
 
 class WindowGroup(NamedTuple):
@@ -132,7 +131,7 @@ def _as_rows(behind: _Behind, counted: CountedEvents, rows: InputRows) -> tuple[
     return _Behind(*(np.repeat(column, of_events.sizes) for column in behind)), weights, position + columns
 
 
-def _readable(cells: Cells) -> Cells:
+def _readable(cells: ArrowArray) -> ArrowArray:
     """Without the marks that readers put into cells."""
     if not is_text(cells):
         return cells
@@ -148,7 +147,7 @@ def _edge_weights(stream: Stream) -> Array:
     )
 
 
-def _labels(labels: Sequence[Label] | Sequence[list[Label]], *, nested: bool = False) -> Cells:
+def _labels(labels: Sequence[Label] | Sequence[list[Label]], *, nested: bool = False) -> ArrowArray:
     """As integers if all are, and otherwise as text."""
     try:
         return pa.array(labels, pa.list_(pa.int64()) if nested else pa.int64())
@@ -167,9 +166,9 @@ def _check_sums(behind: _Behind, weights: Array, groups: Sequence[Sequence[Windo
             )
 
 
-def _with_distinct_names(ours: Columns, own: Columns) -> dict[str, Cells]:
+def _with_distinct_names(ours: Columns, own: Columns) -> dict[str, ArrowArray]:
     """The input's columns keep their names, as far as those differ. One of ours gives way with cap_."""
-    columns: dict[str, Cells] = {}
+    columns: dict[str, ArrowArray] = {}
     taken = {name for name, _ in own}
     for name, cells in [*((f"cap_{name}" if name in taken else name, cells) for name, cells in ours), *own]:
         while name in columns:

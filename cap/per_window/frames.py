@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from cap.errors import InputError
-from cap.io.base.options import Options, options_as_keywords
-from cap.io.recipes.choice import apply_recipe
-from cap.io.table.frames import read_frame
+from cap.io.base.messages import options_as_keywords
+from cap.io.base.options import Options
+from cap.io.recipes import apply_recipe
+from cap.io.table.typed import read_frame
 from cap.limits import Epsilon, exact_epsilon, rounded_up
 from cap.objects.names import as_vertices
 from cap.per_window.answers import NO_EDGES, Found

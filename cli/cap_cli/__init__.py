@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from cap.errors import InputError
-from cap.io.base.locations import ONE_FILE
+from cap.io.base.sources import ONE_FILE
 from cap_cli import (
     compare_command,
     list_command,

@@ -17,7 +17,7 @@ from cap.io.base.options import (
     REPEATS,
     TIME_UNITS,
 )
-from cap.io.base.unpacking import read_bytes
+from cap.io.base.sources import read_bytes
 from cap.io.text.decoding import clean_text
 
 

@@ -15,8 +15,8 @@ import numpy as np
 
 from cap.engine.policies import OURS, POLICIES
 from cap.errors import InputError
-from cap.io.base.locations import source_name
 from cap.io.base.messages import log
+from cap.io.base.sources import source_name
 from cap.io.recipes.calendar import CountedEvents
 from cap.limits import exact_epsilon
 from cap.output.files import write_text

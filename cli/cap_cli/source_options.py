@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from cap.errors import InputError
-from cap.io.base.locations import input_files
 from cap.io.base.messages import log
 from cap.io.base.options import Options
-from cap.io.recipes.calendar import Keep
+from cap.io.base.sources import input_files
+from cap.io.recipes.calendar import CountedEventsCallback
 from cap.stream import Stream
 from cap_cli.reading_options import (
     add_reading_options,
@@ -92,16 +92,16 @@ def _files_read(args: argparse.Namespace) -> list[Path]:
     ]
 
 
-def load_source(args: argparse.Namespace, keep: Keep | None = None) -> Stream:
+def load_source(args: argparse.Namespace, on_counted: CountedEventsCallback | None = None) -> Stream:
     """The stream of the file or dataset that the options name, cut to any slice."""
     settings = reading_settings(args)
     slices: list[dict[str, int]] = []
     if args.dataset is None:
         from cap.io.inputs import read_input
 
-        stream = read_input(args.input, Options(**settings), keep=keep)
+        stream = read_input(args.input, Options(**settings), on_counted=on_counted)
     else:
-        stream, slices = _load_dataset(args, settings, keep)
+        stream, slices = _load_dataset(args, settings, on_counted)
     limits = {"bins": args.slice_bins, "updates": args.slice_updates}
     for limit in [*slices, {key: value for key, value in limits.items() if value is not None}]:
         whole, stream = stream, apply_slice(stream, limit)
@@ -112,7 +112,7 @@ def load_source(args: argparse.Namespace, keep: Keep | None = None) -> Stream:
 
 
 def _load_dataset(
-    args: argparse.Namespace, settings: dict[str, Any], keep: Keep | None
+    args: argparse.Namespace, settings: dict[str, Any], on_counted: CountedEventsCallback | None
 ) -> tuple[Stream, list[dict[str, int]]]:
     """The whole stream, and its entry's slice."""
     from cap_datasets.config import load_config
@@ -129,5 +129,5 @@ def _load_dataset(
         entry.pop("first_bin", None)  # it counts bins of the entry's own width
     slices = [entry.pop("slice", {})]
     return build_dataset(
-        args.dataset, entry | settings, RAW_DIR, args.offline or config["offline"], keep
+        args.dataset, entry | settings, RAW_DIR, args.offline or config["offline"], on_counted
     ), slices

@@ -4,8 +4,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from cap.io.base.locations import queries_file
 from cap.io.base.options import STREAM_FORMATS
+from cap.io.base.sources import queries_file
 from cap_cli.source_options import add_source_options, check_outputs, load_source
 from cap_cli.terminal import Commands, add_command, tidy_interrupts
 from cap_datasets.catalogue import format_row, table_row

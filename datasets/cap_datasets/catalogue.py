@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from cap.errors import InputError
-from cap.io.base.locations import input_files
 from cap.io.base.options import Options
-from cap.io.base.unpacking import refuse_lfs_pointer
-from cap.io.recipes.calendar import Keep
+from cap.io.base.sources import input_files, refuse_lfs_pointer
+from cap.io.recipes.calendar import CountedEventsCallback
 from cap.io.recipes.exclusion import stream_without_excluded
 from cap.io.recipes.schedules import first_bins, first_updates
 from cap.stream import Stream
@@ -64,7 +63,9 @@ def fetch(code: str, entry: Entry, raw_dir: Path, offline: bool) -> None:
     )
 
 
-def build_dataset(code: str, entry: Entry, raw_dir: Path, offline: bool, keep: Keep | None = None) -> Stream:
+def build_dataset(
+    code: str, entry: Entry, raw_dir: Path, offline: bool, on_counted: CountedEventsCallback | None = None
+) -> Stream:
     """Fetch, verify and build a dataset, compare it with its expected statistics, and apply its slice."""
     if "generate" in entry:
         from cap_datasets.synthetic import generate
@@ -76,7 +77,7 @@ def build_dataset(code: str, entry: Entry, raw_dir: Path, offline: bool, keep: K
 
         options = Options.from_entry(entry)
         fetch(code, entry, raw_dir, offline)
-        stream = read_input(_verified_input(entry, raw_dir), options, ENTRY_REPEATS, keep)
+        stream = read_input(_verified_input(entry, raw_dir), options, ENTRY_REPEATS, on_counted)
     expected, row = entry.get("expected", {}), table_row(stream)
     if any(row[key] != value for key, value in expected.items()):
         raise InputError(

@@ -18,7 +18,7 @@ ROWS = b"1 2\n" * 100_000
 
 @pytest.fixture
 def little_memory(monkeypatch):
-    monkeypatch.setattr("cap.io.base.memory.memory_limit", lambda: 10**6)
+    monkeypatch.setattr("cap.io.base.sources.memory_limit", lambda: 10**6)
 
 
 @pytest.mark.usefixtures("little_memory")

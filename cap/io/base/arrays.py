@@ -1,14 +1,38 @@
-"""Whole-array operations on lists of edges, so that no step makes a Python object per edge."""
+"""Whole-array operations on lists of edges, a block at a time and in threads.
 
+No step makes a Python object per edge. A block fits the cache, and numpy and pyarrow release the GIL.
+"""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cap.io.base.threads import in_threads, row_blocks
+_Block = TypeVar("_Block")
+_Result = TypeVar("_Result")
+
+BLOCK_ROWS = 1 << 16
+_MOST_THREADS = 4
 
 Array: TypeAlias = NDArray[Any]
+
+
+def in_threads(work: Callable[[_Block], _Result], blocks: Iterable[_Block]) -> list[_Result]:
+    """The results of `work` for each block, in order."""
+    blocks = list(blocks)
+    if len(blocks) < 2:
+        return list(map(work, blocks))
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+        return list(pool.map(work, blocks))
+
+
+def row_blocks(count: int) -> list[slice]:
+    """At least one block, so that there is always something to join."""
+    return [slice(start, min(start + BLOCK_ROWS, count)) for start in range(0, max(count, 1), BLOCK_ROWS)]
 
 
 @dataclass(frozen=True)

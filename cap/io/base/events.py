@@ -1,22 +1,64 @@
-"""What readers hand to recipes."""
+"""What readers hand to recipes: events, their weights, where they came from, and the rows that were bad."""
 
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cap.errors import InputError
-from cap.io.base.amounts import Amounts
 from cap.io.base.arrays import Array, Rows, first_true
+from cap.io.base.messages import flag, log
+from cap.io.base.options import Options
 from cap.stream import Label
+
+MOST_DIGITS = 18
+POWERS_OF_TEN = 10 ** np.arange(MOST_DIGITS + 1)
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 Cause = Callable[[int], str]
 """What is wrong with the record at this place."""
+
+
+@dataclass(frozen=True)
+class Amounts:
+    """Amount i is `digits[i] * 10 ** exponents[i] / divisor`, and may be zero."""
+
+    digits: Array
+    exponents: Array
+    divisor: int = 1
+    """Above 1 only where fractions such as 1/3 occur."""
+    rounded: bool = False
+    """Whether some had more than MOST_DIGITS digits, and were rounded up."""
+
+    def take(self, rows: Array) -> "Amounts":
+        return replace(self, digits=self.digits[rows], exponents=self.exponents[rows])
+
+    def as_floats(self) -> Array:
+        powers = (10.0 ** np.arange(np.abs(self.exponents).max(initial=0) + 1)).take(np.abs(self.exponents))
+        # Dividing by a power of ten gives the nearest float, where multiplying by its inverse does not.
+        return np.where(self.exponents < 0, self.digits / powers, self.digits * powers) / self.divisor
+
+    def as_numbers(self) -> list[int | Fraction]:
+        pairs = zip(self.digits.tolist(), self.exponents.tolist(), strict=True)
+        if self.divisor == 1 and (self.exponents >= 0).all():
+            return [digits * 10**exponent for digits, exponent in pairs]
+        return [
+            Fraction(digits * 10 ** max(exponent, 0), self.divisor * 10 ** max(-exponent, 0))
+            for digits, exponent in pairs
+        ]
+
+    def without_final_zeros(self) -> "Amounts":
+        digits, exponents = self.digits.copy(), self.exponents.copy()
+        for zeros in (16, 8, 4, 2, 1):
+            rows = np.flatnonzero(digits % 10**zeros == 0)
+            digits[rows] //= 10**zeros
+            exponents[rows] += zeros
+        return replace(self, digits=digits, exponents=exponents)
 
 
 @dataclass(frozen=True)
@@ -112,3 +154,73 @@ def clock_unit(times: Array) -> str | None:
     largest = float(times.max())
     limits = {None: 1e8, "s": 1e10, "ms": 1e14, "us": 1e17}
     return next((unit for unit, limit in limits.items() if largest < limit), "ns")
+
+
+class UnclearError(InputError):
+    """Rows that are well formed can be read in two ways. An option must settle it; skipping them does not."""
+
+
+class BadRowError(InputError):
+    """A row that cannot be read, with advice on skipping it where that would help."""
+
+    def __init__(self, fault: InputError, advice: str | None) -> None:
+        super().__init__(f"{fault}; {advice}" if advice else str(fault))
+        self.fault = fault
+        """The place and the cause, without the advice."""
+
+    def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
+        return InputError, (str(self),)  # so that it can pass between processes
+
+
+class BadRows:
+    """Stops at the first row that cannot be read or, if asked to, collects such rows to leave them out."""
+
+    def __init__(self, origin: Origin, rows: int, options: Options) -> None:
+        self.origin, self._skip = origin, options.bad_rows == "skip"
+        self.mask = np.zeros(rows, bool)
+        self._first: tuple[int, str] | None = None
+
+    def reject(self, mask: Array, cause: Cause, *, advise_skipping: bool = True) -> None:
+        if (row := first_true(mask & ~self.mask)) is None:
+            return
+        if not self._skip:
+            are_few = 2 * int(mask.sum()) <= len(mask)
+            advice = f"{flag('bad_rows', 'skip')} leaves out such rows"
+            raise BadRowError(
+                self.origin.error(row, cause(row)), advice if are_few and advise_skipping else None
+            )
+        self.mask |= mask
+        if self._first is None or row < self._first[0]:
+            self._first = row, cause(row)
+
+    def kept(self) -> Array | None:
+        """The good rows, or None if all are. Says what is left out."""
+        if self._first is None:
+            return None
+        count, (row, cause) = np.count_nonzero(self.mask), self._first
+        summary = f"{count:,} of {len(self.mask):,} rows"
+        first = f"the first is {self.origin.place(row)}: {cause}"
+        if 2 * count > len(self.mask):
+            raise InputError(f"{self.origin.source}: {summary} cannot be read, too many to skip; {first}")
+        log.warning("%s: left out %s; %s", self.origin.source, summary, first)
+        return np.flatnonzero(~self.mask)
+
+
+class CollectedBadRows(BadRows):
+    """Keeps an error for each bad row, however many there are, as live input reports each."""
+
+    def __init__(self, origin: Origin, rows: int, options: Options) -> None:
+        super().__init__(origin, rows, options)
+        self._errors: dict[int, InputError] = {}
+
+    def reject(self, mask: Array, cause: Cause, *, advise_skipping: bool = True) -> None:
+        for row in np.flatnonzero(mask & ~self.mask).tolist():
+            self._errors[row] = self.origin.error(row, cause(row))
+        self.mask |= mask
+
+    def kept(self) -> Array | None:
+        return np.flatnonzero(~self.mask) if self._errors else None
+
+    @property
+    def errors(self) -> list[InputError]:
+        return [self._errors[row] for row in sorted(self._errors)]

@@ -1,14 +1,17 @@
-"""How notes and errors reach the user, and how values are shown in them."""
+"""How notes and errors reach the user, and how values and options are shown in them."""
 
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 import numpy as np
 
 from cap.errors import InputError
 
 log = logging.getLogger("cap")
+
+_AS_KEYWORDS = ContextVar("options_as_keywords", default=False)
 
 
 def quoted(value: object) -> str:
@@ -39,3 +42,23 @@ def as_input_error(complaint: str, *errors: type[Exception]) -> Iterator[None]:
     except errors as error:
         words = "".join(filter(str.isprintable, " ".join(str(error).split())))[:120]
         raise InputError(f"{complaint} ({words or type(error).__name__})") from None
+
+
+def flag(key: str, value: object = None, *, quote: bool = False) -> str:
+    """An option as the user would write it: `--bad-rows skip`, or in Python `bad_rows='skip'`."""
+    if _AS_KEYWORDS.get():
+        return f"{key}=" if value is None else f"{key}={value!r}"
+    name = "--" + key.replace("_", "-")
+    if value is None or value is True:
+        return name
+    return f"{name} {value!r}" if quote else f"{name} {value}"
+
+
+@contextmanager
+def options_as_keywords() -> Iterator[None]:
+    """Within this block, messages name keyword arguments in place of command-line options."""
+    token = _AS_KEYWORDS.set(True)
+    try:
+        yield
+    finally:
+        _AS_KEYWORDS.reset(token)

@@ -1,13 +1,12 @@
 """How to read an input. Each field is a key of a dataset entry and, with dashes, a command-line option."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Any
 
 from cap.errors import InputError
+from cap.io.base.messages import flag, log
 
 RECIPES = ("calendar", "toggles", "sliding", "signed")
 REPEATS = ("renew", "count", "skip")
@@ -29,10 +28,8 @@ INPUT_FORMATS = (
 NOTHING = "none"
 """As a column or a separator, this turns a guess off."""
 
-Column = str | int
+ColumnKey = str | int
 """A name, or a number from 1."""
-
-_AS_KEYWORDS = ContextVar("options_as_keywords", default=False)
 _CHOICES = {
     "recipe": RECIPES,
     "repeats": REPEATS,
@@ -42,6 +39,9 @@ _CHOICES = {
     "date_order": DATE_ORDERS,
     "decimal": DECIMAL_MARKS,
 }
+
+TEXT_OPTIONS = ("header", "delimiter", "sheet")
+COLUMN_OPTIONS = ("time", "members", "event", "separator")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,11 +58,11 @@ class Options:
     header: int | None = None
     delimiter: str | None = None
     sheet: str | None = None
-    time: Column | None = None
-    members: Column | Sequence[Column] | None = None
-    event: Column | Sequence[Column] | None = None
+    time: ColumnKey | None = None
+    members: ColumnKey | Sequence[ColumnKey] | None = None
+    event: ColumnKey | Sequence[ColumnKey] | None = None
     split_events: bool = False
-    weight: Column | None = None
+    weight: ColumnKey | None = None
     decimal: str | None = None
     sides: bool = False
     separator: str | Sequence[str] | None = None
@@ -110,26 +110,6 @@ class Options:
 OPTION_KEYS = tuple(field.name for field in fields(Options))
 
 
-def flag(key: str, value: object = None, *, quote: bool = False) -> str:
-    """An option as the user would write it: `--bad-rows skip`, or in Python `bad_rows='skip'`."""
-    if _AS_KEYWORDS.get():
-        return f"{key}=" if value is None else f"{key}={value!r}"
-    name = "--" + key.replace("_", "-")
-    if value is None or value is True:
-        return name
-    return f"{name} {value!r}" if quote else f"{name} {value}"
-
-
-@contextmanager
-def options_as_keywords() -> Iterator[None]:
-    """Within this block, messages name keyword arguments in place of command-line options."""
-    token = _AS_KEYWORDS.set(True)
-    try:
-        yield
-    finally:
-        _AS_KEYWORDS.reset(token)
-
-
 def listed(value: Any) -> list[Any]:
     """An option that may be repeated, as a list."""
     if value is None:
@@ -140,3 +120,15 @@ def listed(value: Any) -> list[Any]:
 def unescaped(mark: str) -> str:
     """Shells make it hard to type a tab or a line break."""
     return {r"\t": "\t", r"\n": "\n"}.get(mark, mark)
+
+
+def refuse_options(options: Options, source: str, kind: str, *keys: str) -> None:
+    """Raise if one of these options is given for this kind of input."""
+    for key in options.given(*keys):
+        raise InputError(f"{source}: {flag(key)} does not apply to {kind}")
+
+
+def ignore_options(options: Options, source: str, kind: str, *keys: str) -> None:
+    """Warn of each of these options that is given for this kind of input."""
+    for key in options.given(*keys):
+        log.warning("%s: %s has no effect on %s", source, flag(key), kind)

@@ -2,13 +2,14 @@
 
 import importlib
 
-from cap.io.base.document import Document
 from cap.io.base.events import Events
 from cap.io.base.options import LIVE_FORMATS, STREAM_FORMATS, Options
+from cap.io.base.sources import Document
 from cap.stream import Stream
 
 _SHARED_MODULES = {
-    **dict.fromkeys((*LIVE_FORMATS, "tensor"), "lines"),
+    **dict.fromkeys((*LIVE_FORMATS, "tensor", "sets"), "lines"),
+    **dict.fromkeys(("dimacs", "gml", "graphml"), "graph_files"),
     **dict.fromkeys(STREAM_FORMATS, "streams"),
     "xgi": "hif",
     "hmetis": "metis",

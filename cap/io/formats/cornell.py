@@ -8,12 +8,10 @@ import numpy as np
 
 from cap.errors import InputError
 from cap.io.base.arrays import Array, Rows, number_ascending
-from cap.io.base.document import COLUMN_OPTIONS, TEXT_OPTIONS, Document, ignore_options, refuse_options
 from cap.io.base.events import Events, Origin, labelled
-from cap.io.base.locations import CORNELL_FILE, CORNELL_LABELS, CORNELL_PARTS
 from cap.io.base.messages import log, quoted
-from cap.io.base.options import Options
-from cap.io.base.unpacking import Files, member_source
+from cap.io.base.options import COLUMN_OPTIONS, TEXT_OPTIONS, Options, ignore_options, refuse_options
+from cap.io.base.sources import CORNELL_FILE, CORNELL_LABELS, CORNELL_PARTS, Document, Files, member_source
 from cap.io.text.decoding import UNREADABLE, clean_text, marked_text, unreadable_cause
 from cap.io.text.integer_text import parse_lines
 from cap.stream import Label
@@ -82,7 +80,7 @@ def _times(text: bytes, source: str, options: Options) -> tuple[Array, Origin, A
     except InputError:  # fractions or dates, or else a fault that the general parser reports too
         import pyarrow as pa
 
-        from cap.io.base.bad_rows import BadRows
+        from cap.io.base.events import BadRows
         from cap.io.text.delimited import split_rows
         from cap.io.values.times import parse_times
 

@@ -10,14 +10,14 @@ import pyarrow as pa
 
 from cap.errors import InputError
 from cap.io.base.arrays import Rows
-from cap.io.base.arrow import TEXT, Cells
-from cap.io.base.document import TEXT_OPTIONS, Document, ignore_options, refuse_options
+from cap.io.base.arrow import TEXT, ArrowArray
 from cap.io.base.events import Events, Origin
 from cap.io.base.messages import quoted
-from cap.io.base.options import NOTHING, Options
+from cap.io.base.options import NOTHING, TEXT_OPTIONS, Options, ignore_options, refuse_options
+from cap.io.base.sources import Document
 from cap.io.formats.recognition import JSON_KEYS
-from cap.io.table.typed_columns import read_columns
-from cap.io.text.json_text import checked, encodable, parse_json
+from cap.io.table.typed import read_columns
+from cap.io.text.decoding import checked, encodable, parse_json
 from cap.io.values.vertices import mixed_column
 from cap.stream import Label
 
@@ -55,7 +55,7 @@ def read(document: Document, options: Options) -> Events:
     records = [*of_edges.values(), *(facts for _, _, facts in incidences)]
     names = list(dict.fromkeys(["edge", "node", *(key for facts in records for key in facts)]))
 
-    def column(place: int) -> Cells:
+    def column(place: int) -> ArrowArray:
         if place < 2:
             return mixed_column([incidence[place] for incidence in incidences])  # type: ignore[misc]
         return _attribute(names[place], incidences, of_edges)
@@ -98,7 +98,7 @@ def _xgi_incidences(content: Attributes, source: str) -> tuple[list[Incidence], 
     }
 
 
-def _attribute(key: str, incidences: list[Incidence], of_edges: dict[Label, Attributes]) -> Cells:
+def _attribute(key: str, incidences: list[Incidence], of_edges: dict[Label, Attributes]) -> ArrowArray:
     """For each incidence its edge's value, or else its own, or else that of another incidence of the edge."""
     stated = {edge: facts[key] for edge, facts in of_edges.items() if facts.get(key) is not None}
     shared = {edge: facts[key] for edge, _, facts in incidences if facts.get(key) is not None}

@@ -8,19 +8,15 @@ import numpy as np
 import pyarrow as pa
 
 from cap.io.base.arrays import Array
-from cap.io.base.arrow import TEXT, Cells
-from cap.io.base.bad_rows import BadRows
-from cap.io.base.document import TEXT_OPTIONS, refuse_options
-from cap.io.base.events import Origin
+from cap.io.base.arrow import TEXT, ArrowArray
+from cap.io.base.events import BadRows, Origin
 from cap.io.base.messages import quoted
-from cap.io.base.options import Options
+from cap.io.base.options import TEXT_OPTIONS, Options, refuse_options
 from cap.io.table.columns import Roles, named_roles
-from cap.io.table.nested import fields_asked_for, needs_field, value_at
-from cap.io.table.records import Records
-from cap.io.table.table import Table
-from cap.io.table.typed_columns import from_objects, plain_column
-from cap.io.text.json_text import encodable
-from cap.io.values.amount_text import AS_TYPED
+from cap.io.table.table import Records, Table
+from cap.io.table.typed import fields_asked_for, from_objects, needs_field, plain_column, value_at
+from cap.io.text.decoding import encodable
+from cap.io.values.amounts import AS_TYPED
 from cap.objects.containers import ROUNDED_ID
 
 _SAMPLE_LINES, _LINES_AT_ONCE = 20_000, 500
@@ -55,7 +51,7 @@ class JsonLines:
             else:
                 columns[place] = _texts(values[place], are_weights=place == roles.weight)
 
-        def column(place: int) -> Cells:
+        def column(place: int) -> ArrowArray:
             return columns[place] if place in columns else _texts(self._values(lines, [place])[1][place])
 
         table = Table(
@@ -102,7 +98,7 @@ def _parsed(line: bytes) -> dict[str, Any] | None:
     return found if isinstance(found, dict) else None
 
 
-def _every_key(lines: list[bytes]) -> list[tuple[str, Cells]]:
+def _every_key(lines: list[bytes]) -> list[tuple[str, ArrowArray]]:
     """All values as text, with those that are no strings as JSON, under keys that the first rows lack too."""
 
     def as_text(value: Any) -> str | None:
@@ -115,7 +111,7 @@ def _every_key(lines: list[bytes]) -> list[tuple[str, Cells]]:
     return [(encodable(key), pa.array([as_text(found.get(key)) for found in objects], TEXT)) for key in keys]
 
 
-def _texts(values: list[Any], are_weights: bool = False) -> Cells:
+def _texts(values: list[Any], are_weights: bool = False) -> ArrowArray:
     texts = ["" if value is None else encodable(str(value)) for value in values]
     if are_weights:
         typed = (
@@ -125,7 +121,7 @@ def _texts(values: list[Any], are_weights: bool = False) -> Cells:
     return pa.array(texts, TEXT)
 
 
-def _members(values: list[Any], name: str, bad: BadRows) -> Cells:
+def _members(values: list[Any], name: str, bad: BadRows) -> ArrowArray:
     if not {str, int, type(None)}.issuperset(map(type, values)):
         written, values = values, list(map(_with_integers, values))
         unfit = np.array([not _are_names(value) for value in values])

@@ -12,10 +12,11 @@ import numpy as np
 from cap.errors import InputError
 from cap.io.base.arrays import Array, Rows, first_true
 from cap.io.base.arrow import from_numpy
-from cap.io.base.document import Document
 from cap.io.base.events import Events, Origin
-from cap.io.base.options import Options, flag
-from cap.io.table.graph_events import Graph, check_vertices, graph_events
+from cap.io.base.messages import flag
+from cap.io.base.options import Options
+from cap.io.base.sources import Document
+from cap.io.table.graph_events import Graph, check_vertex_range, graph_events
 from cap.io.text.decoding import line_at, require_clean
 from cap.io.text.integer_text import parse_lines
 
@@ -130,7 +131,7 @@ def _metis(lines: _Lines) -> Graph:
     entries = lines.numbers.spans(lines.numbers.offsets[:-1] + own, listed).values.reshape(-1, stride)
     rows = np.repeat(np.arange(len(listed)), listed // stride)
     tails, heads, origin = rows + 1, entries[:, 0], lines.origin.take(rows)
-    check_vertices(heads, n, origin)
+    check_vertex_range(heads, n, origin)
     if len(heads) != 2 * m:
         raise InputError(
             f"{source}: {m:,} edges call for {2 * m:,} neighbours, but the lines list {len(heads):,}"
@@ -170,7 +171,7 @@ def _hmetis(lines: _Lines) -> Graph:
     _, numbers, origin = lines.take(np.arange(m))
     skipped = int(has_edge_weights)
     edges = numbers.spans(numbers.offsets[:-1] + skipped, numbers.sizes - skipped)
-    check_vertices(edges.values, n, origin.take(np.repeat(np.arange(m), edges.sizes)))
+    check_vertex_range(edges.values, n, origin.take(np.repeat(np.arange(m), edges.sizes)))
     attributes = (
         {"weight": lambda: from_numpy(numbers.values[numbers.offsets[:-1]])} if has_edge_weights else {}
     )

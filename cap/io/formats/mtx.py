@@ -7,20 +7,17 @@ import numpy as np
 
 from cap.errors import InputError
 from cap.io.base.arrays import Array, Rows
-from cap.io.base.arrow import Cells, from_numpy, matches, picked
-from cap.io.base.bad_rows import BadRows, CollectedBadRows
-from cap.io.base.document import Document
-from cap.io.base.events import Events, Origin
+from cap.io.base.arrow import ArrowArray, from_numpy, matches, picked
+from cap.io.base.events import BadRows, CollectedBadRows, Events, Origin
 from cap.io.base.messages import log, quoted
 from cap.io.base.options import Options
+from cap.io.base.sources import Document
 from cap.io.table.body import DelimitedText
 from cap.io.table.columns import Roles
 from cap.io.table.graph_events import vertex_numbers
-from cap.io.table.records import Records
-from cap.io.table.table import Table
+from cap.io.table.table import Records, Table
 from cap.io.table.table_events import table_events
-from cap.io.values.amount_text import Notation
-from cap.io.values.weights import parse_weights
+from cap.io.values.amounts import AmountNotation, parse_weights
 
 _BANNER = re.compile(rb"\s*%+\s*MatrixMarket[ \t]+(\S+)[ \t]+(\S+)[ \t]+(\S+)[ \t]+(\S+)", re.IGNORECASE)
 _ZERO = r"^(?:[+-]?[0.]+(?:[eEdD][+-]?\d+)?)?$"
@@ -62,7 +59,7 @@ def read(document: Document, options: Options) -> Events:
         lower = _lower_triangle_if_symmetric(pairs, values, source)
         pairs, rows = pairs[lower], rows[lower]
 
-    def kept_column(place: int) -> Cells:
+    def kept_column(place: int) -> ArrowArray:
         return from_numpy(pairs[:, place]) if place < 2 else picked(entries.column(place), rows)
 
     described = f"a {shape[0]:,} × {shape[1]:,} Matrix Market matrix"
@@ -115,7 +112,7 @@ def _check_weight_option(options: Options, width: int, symmetry: str, source: st
         raise InputError(f"{source}: half of a skew-symmetric matrix is negative, so it cannot give weights")
 
 
-def _lower_triangle_if_symmetric(pairs: Array, values: Cells | None, source: str) -> Array:
+def _lower_triangle_if_symmetric(pairs: Array, values: ArrowArray | None, source: str) -> Array:
     """Which entries of a general matrix to keep: if it is symmetric, those that its symmetric form lists."""
     numbers = np.unique(pairs, return_inverse=True)[1].reshape(-1, 2)
     forward, backward = np.split(Rows.from_pairs(np.concatenate([numbers, numbers[:, ::-1]])).identities(), 2)
@@ -125,7 +122,7 @@ def _lower_triangle_if_symmetric(pairs: Array, values: Cells | None, source: str
         return np.ones(len(pairs), bool)
     if values is not None and len(pairs):
         unread = CollectedBadRows(Origin(source), len(pairs), Options())  # they are reported with the weights
-        amounts = parse_weights(values, unread, Notation("."), None)[0].as_floats()
+        amounts = parse_weights(values, unread, AmountNotation("."), None)[0].as_floats()
         of_entries, of_mirrors = (amounts[np.lexsort((amounts, keys))] for keys in (forward, backward))
         if not np.allclose(of_entries, of_mirrors, rtol=1e-14, atol=0):
             log.warning("%s: the values are not symmetric, so those of (i, j) and (j, i) both count", source)

@@ -10,12 +10,12 @@ import pyarrow.compute as pc
 
 from cap.errors import InputError
 from cap.io.base.arrays import Array, Rows
-from cap.io.base.arrow import TEXT, Cells, from_numpy, matches, picked, text
-from cap.io.base.document import Document
+from cap.io.base.arrow import TEXT, ArrowArray, from_numpy, matches, picked, text
 from cap.io.base.events import Events, Origin, ids_or_names, labelled
 from cap.io.base.messages import quoted
 from cap.io.base.options import Options
-from cap.io.table.graph_events import Graph, check_vertices, graph_events, pairs_in, spaced_rows
+from cap.io.base.sources import Document
+from cap.io.table.graph_events import Graph, check_vertex_range, graph_events, pairs_in, spaced_rows
 from cap.io.text.decoding import UNREADABLE, unreadable_cause
 from cap.io.text.integer_text import parse_lines
 
@@ -36,7 +36,7 @@ class _Section(NamedTuple):
 class _Edges(NamedTuple):
     pairs: Array
     lines: Array
-    weights: Cells
+    weights: ArrowArray
 
 
 def read(document: Document, options: Options) -> Events:
@@ -116,7 +116,7 @@ def _listed_edges(section: _Section, n: int, source: str) -> _Edges:
     """Each line holds a vertex and then its neighbours."""
     numbers = parse_lines(section.text, source, section.line)
     rows = np.repeat(np.arange(len(numbers)), numbers.sizes)
-    check_vertices(numbers.values, n, Origin(source, rows + section.line))
+    check_vertex_range(numbers.values, n, Origin(source, rows + section.line))
     is_neighbour = np.arange(len(rows)) > numbers.offsets[rows]
     pairs = np.column_stack([numbers.values[numbers.offsets[rows]], numbers.values])[is_neighbour]
     return _Edges(pairs, rows[is_neighbour] + section.line, pa.repeat(text("1"), len(pairs)))

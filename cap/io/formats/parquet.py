@@ -12,13 +12,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from cap.errors import InputError
-from cap.io.base.arrow import TEXT, Cells, whole_numbers
-from cap.io.base.document import TEXT_OPTIONS, Document, refuse_options
+from cap.io.base.arrow import TEXT, ArrowArray, whole_numbers
 from cap.io.base.events import Events, Origin, OriginInParts
-from cap.io.base.memory import check_rows
 from cap.io.base.messages import as_input_error, quoted
-from cap.io.base.options import Options
-from cap.io.table.typed_columns import plain_column, read_columns
+from cap.io.base.options import TEXT_OPTIONS, Options, refuse_options
+from cap.io.base.sources import Document, check_rows
+from cap.io.table.typed import plain_column, read_columns
 
 _NO_PARTITION_VALUE = "__HIVE_DEFAULT_PARTITION__"
 _DAMAGE = (pa.ArrowException, OSError, UnicodeDecodeError, IndexError)
@@ -65,7 +64,7 @@ def _events(parts: list[_Part], source: str, options: Options) -> Events:
     ]
     names += [name for name in dict.fromkeys(later) if name not in names]
 
-    def column(place: int) -> Cells:
+    def column(place: int) -> ArrowArray:
         name, namesakes = names[place], names[:place].count(names[place])
         pieces = [
             _piece(part, name, namesakes) for part, length in zip(parts, lengths, strict=True) if length
@@ -89,7 +88,7 @@ def _events(parts: list[_Part], source: str, options: Options) -> Events:
         return read_columns(shown, column, sum(lengths), origin, shape, options)
 
 
-def _piece(part: _Part, name: str, namesakes: int) -> Cells:
+def _piece(part: _Part, name: str, namesakes: int) -> ArrowArray:
     """One part's share of a column, which it may lack."""
     with _opened(part) as file:
         rows = file.metadata.num_rows
@@ -105,7 +104,7 @@ def _piece(part: _Part, name: str, namesakes: int) -> Cells:
         return _periods_as_dates(plain_column(table.column(place)), table.schema.field(place))
 
 
-def _periods_as_dates(cells: Cells, field: Any) -> Cells:
+def _periods_as_dates(cells: ArrowArray, field: Any) -> ArrowArray:
     """A Period is stored as a count of months, say. Arrow knows its type only once pandas is loaded."""
     notes = field.metadata or {}
     if getattr(field.type, "extension_name", notes.get(b"ARROW:extension:name")) not in (
@@ -121,7 +120,7 @@ def _periods_as_dates(cells: Cells, field: Any) -> Cells:
     )
 
 
-def _partition_values(cells: Cells) -> Cells:
+def _partition_values(cells: ArrowArray) -> ArrowArray:
     """Integers if they would be written back the same."""
     is_whole = whole_numbers(cells) is not None and cells.cast(pa.int64()).cast(TEXT).equals(cells)
     return cells.cast(pa.int64()) if is_whole else cells

@@ -5,10 +5,10 @@
 
 import re
 
-from cap.io.base.document import Document
 from cap.io.base.options import LIVE_FORMATS, Options
+from cap.io.base.sources import Document
 from cap.io.streamfiles.binary import MAGIC
-from cap.io.text.json_text import is_json
+from cap.io.text.decoding import is_json
 
 JSON_KEYS = {"hif": "incidences", "xgi": "edge-dict"}
 

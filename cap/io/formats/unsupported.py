@@ -6,10 +6,10 @@ Read as a table, most of them would give a wrong answer and not an error.
 import re
 
 from cap.errors import InputError
-from cap.io.base.document import Document
 from cap.io.base.options import Options
+from cap.io.base.sources import Document
 from cap.io.table.columns import is_usual_name, names_asked_for, plain_name, usual_members
-from cap.io.text.json_text import is_json, parse_json
+from cap.io.text.decoding import is_json, parse_json
 from cap.io.values.times import NUMBER
 
 _BY_NETWORKX = "read it with networkx.{} and save it with networkx.write_edgelist"

@@ -9,9 +9,8 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from cap.io.base.messages import log
-from cap.io.live.batch import LiveEvents
-from cap.io.live.clock import Clock, Time
-from cap.io.live.state_file import Data, exact_events, exact_number, stored_events, stored_number
+from cap.io.live.events import Clock, LiveEvents, Time
+from cap.io.live.state_file import JsonObject, exact_events, exact_number, stored_events, stored_number
 
 _RECENT_GAPS = 100
 _UNUSUAL = 10
@@ -23,7 +22,7 @@ _MOST_NOTES = 100
 MOST_SET_ASIDE = 10_000
 
 
-class Consumer(Protocol):
+class EventConsumer(Protocol):
     """What takes the events, and can go back to a saved state."""
 
     def feed(self, events: LiveEvents) -> None: ...
@@ -47,7 +46,7 @@ class _Jump:
 class JumpGuard:
     """Holds events back after a jump, but only while more are at hand: a pause never delays an answer."""
 
-    def __init__(self, consumer: Consumer, clock: Clock, source: str) -> None:
+    def __init__(self, consumer: EventConsumer, clock: Clock, source: str) -> None:
         self._consumer, self._clock, self._source = consumer, clock, source
         self._span = clock.lengths["--window"]
         self._now: Time | None = None
@@ -66,7 +65,7 @@ class JumpGuard:
         """Whether a jump still waits for the events that will confirm or refute it."""
         return self._jump is not None
 
-    def as_data(self) -> Data:
+    def as_data(self) -> JsonObject:
         """Its state, at a time when it is not judging."""
         gaps, early = (
             list(map(stored_number, self._gaps)),
@@ -80,7 +79,7 @@ class JumpGuard:
             "dropped": self._dropped,
         }
 
-    def restore(self, data: Data) -> None:
+    def restore(self, data: JsonObject) -> None:
         """Fill a new guard from `as_data`."""
         self._now, self._notes, self._dropped = exact_number(data["now"]), data["notes"], data["dropped"]
         self._gaps.extend(map(exact_number, data["gaps"]))

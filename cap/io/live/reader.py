@@ -1,7 +1,9 @@
 """From lines to events, by the same readers as for files. What the first rows show is then held to."""
 
+import re
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
+from fractions import Fraction
 from itertools import pairwise
 from typing import cast
 
@@ -9,24 +11,27 @@ import numpy as np
 
 from cap.errors import InputError
 from cap.io.base.arrays import Array, Rows
-from cap.io.base.bad_rows import CollectedBadRows, UnclearError
-from cap.io.base.events import ids_or_names
+from cap.io.base.events import CollectedBadRows, UnclearError, ids_or_names
 from cap.io.base.options import Options
-from cap.io.live.bad_lines import BadLines
-from cap.io.live.batch import NO_EDGE, Edge, LiveEvents
-from cap.io.live.clock import Clock
-from cap.io.live.gathering import Gatherer
-from cap.io.live.rows import LiveRows
-from cap.io.live.state_file import Data
-from cap.io.recipes.choice import check_options
-from cap.io.recipes.exclusion import as_written
-from cap.io.table.records import Records
-from cap.io.table.row_values import RowValues, read_values
-from cap.io.values.amount_text import Notation
-from cap.io.values.conventions import Conventions
+from cap.io.base.sources import Document
+from cap.io.formats.lines import line_reader
+from cap.io.formats.recognition import text_format
+from cap.io.live.events import NO_EDGE, BadLines, Clock, Edge, LiveEvents, Time
+from cap.io.live.state_file import JsonObject, exact_events, stored_events
+from cap.io.recipes import check_options
+from cap.io.recipes.exclusion import normalized_name
+from cap.io.table.row_values import Conventions, RowValues, read_values
+from cap.io.table.table import LineReader, Records, Table
+from cap.io.text.decoding import after_lines
+from cap.io.values.amounts import AmountNotation
 from cap.io.values.members import MemberNotation
+from cap.stream import Label
 
 _KEPT_HEADERS = 100
+
+_CONTENT = re.compile(rb"(?m)^[ \t]*[^\s#%]")
+
+_REMEMBERED_EVENTS = 100_000
 
 
 class LiveReader:
@@ -37,8 +42,8 @@ class LiveReader:
         self._source, self._lengths, self._bad = source, lengths, bad
         self._rows = LiveRows(source, replace(options, bin=1))  # any bin makes the times necessary
         self._conventions = Conventions()
-        self._gatherer = Gatherer(bad)
-        self._excluded = set(map(as_written, options.exclude or ()))
+        self._gatherer = EventGatherer(bad)
+        self._excluded = set(map(normalized_name, options.exclude or ()))
         self.clock: Clock | None = None
         # A later process learns the layout by reading these again.
         self._first_batches: list[bytes] = []
@@ -75,7 +80,7 @@ class LiveReader:
                 self._headers[line] = None
         self._headers = dict.fromkeys(list(self._headers)[-_KEPT_HEADERS:])
 
-    def as_data(self) -> Data:
+    def as_data(self) -> JsonObject:
         """What the input has shown of how it is written."""
         conventions = asdict(self._conventions)
         conventions["notation"]["currencies"] = sorted(self._conventions.notation.currencies)
@@ -87,12 +92,14 @@ class LiveReader:
             "gatherer": self._gatherer.as_data(),
         }
 
-    def restore(self, data: Data) -> None:
+    def restore(self, data: JsonObject) -> None:
         """Bring a new reader to where `as_data` was called."""
         for text in [*data["first_batches"], *(f"{line}\n" for line in data["headers"])]:
             list(self.events(text.encode()))
         shown = dict(data["conventions"])
-        shown["notation"] = Notation(shown["notation"]["decimal"], frozenset(shown["notation"]["currencies"]))
+        shown["notation"] = AmountNotation(
+            shown["notation"]["decimal"], frozenset(shown["notation"]["currencies"])
+        )
         shown["splitting"] = shown["splitting"] and MemberNotation(**shown["splitting"])
         self._conventions, self._rows.line = Conventions(**shown), data["line"]
         self._gatherer.restore(data["gatherer"])
@@ -160,3 +167,103 @@ def _edges(values: RowValues, excluded: set[str]) -> list[Edge]:
     if gone := {name for name in names if excluded and str(name) in excluded}:
         sets = [edge - gone or NO_EDGE for edge in sets]
     return list(map(sets.__getitem__, places.tolist()))
+
+
+class LiveRows:
+    """Splits text into rows as it arrives. The first lines decide the format."""
+
+    def __init__(self, source: str, options: Options) -> None:
+        self._source, self._options = source, options
+        self._head, self.line = b"", 1
+        self._reader: LineReader | None = None
+
+    def records(self, text: bytes) -> Records | None:
+        """The rows of the next lines, if there are any."""
+        if self._reader is None:
+            self._head += text
+            header_start = after_lines(self._head, (self._options.header or 1) - 1)
+            if not _CONTENT.search(self._head, header_start):
+                return None
+            text, self._head = self._head, b""
+            self._reader = self._reader_for(Document(text, self._source))
+        first_line = self.line
+        self.line += text.count(b"\n")
+        return self._reader.read(text, first_line, CollectedBadRows)
+
+    def _reader_for(self, head: Document) -> LineReader:
+        name = self._options.format or text_format(head, self._options)
+        return line_reader(head, replace(self._options, format=name))
+
+
+@dataclass
+class _Event:
+    """The rows so far of one event."""
+
+    key: tuple[str, ...]
+    line: int
+    time: Time
+    members: set[Label]
+    weight: int | Fraction | None
+
+
+class EventGatherer:
+    """Joins the consecutive rows that share an event id into one event."""
+
+    def __init__(self, bad: BadLines) -> None:
+        self._bad = bad
+        self._open: _Event | None = None
+        self._closed: dict[tuple[str, ...], None] = {}
+
+    def events(self, rows: LiveEvents, table: Table, id_columns: list[int]) -> LiveEvents:
+        """The events that these rows show to be whole, by beginning another."""
+        done: list[_Event] = []
+        ids = [map(str, table.column(column).to_pylist()) for column in id_columns]
+        for row, key in enumerate(zip(*ids, strict=True)):
+            weight = None if rows.weights is None else rows.weights[row]
+            if key in self._closed:
+                self._bad.report(table.origin.error(row, "the rows of this event do not follow each other"))
+            elif self._open is None or self._open.key != key:
+                done += self._close()
+                self._open = _Event(key, rows.lines[row], rows.times[row], set(rows.edges[row]), weight)
+            elif weight != self._open.weight:
+                self._bad.report(table.origin.error(row, "the rows of this event differ in weight"))
+            else:
+                self._open.members.update(rows.edges[row])
+                self._open.time = min(self._open.time, rows.times[row])
+        if len(self._closed) > 2 * _REMEMBERED_EVENTS:
+            self._closed = dict.fromkeys(list(self._closed)[-_REMEMBERED_EVENTS:])
+        return _as_batch(done)
+
+    def rest(self) -> LiveEvents:
+        """The event whose rows were still being gathered."""
+        return _as_batch(self._close())
+
+    def as_data(self) -> JsonObject:
+        """The open event, and the ids of the latest closed ones."""
+        event = self._open and {"key": self._open.key, **stored_events(_as_batch([self._open]))}
+        return {"open": event, "closed": list(self._closed)[-_REMEMBERED_EVENTS:]}
+
+    def restore(self, data: JsonObject) -> None:
+        """Go on from `as_data`."""
+        self._closed, self._open = dict.fromkeys(map(tuple, data["closed"])), None
+        if data["open"]:
+            (line,), (time,), (members,), weights, _ = exact_events(data["open"])
+            self._open = _Event(
+                tuple(data["open"]["key"]), line, time, set(members), weights[0] if weights else None
+            )
+
+    def _close(self) -> list[_Event]:
+        event, self._open = self._open, None
+        if event is None:
+            return []
+        self._closed[event.key] = None
+        return [event]
+
+
+def _as_batch(events: list[_Event]) -> LiveEvents:
+    return LiveEvents(
+        [event.line for event in events],
+        [event.time for event in events],
+        [frozenset(event.members - NO_EDGE) or NO_EDGE for event in events],
+        [event.weight for event in events if event.weight is not None] or None,
+    )

@@ -11,13 +11,12 @@ from typing import Any, NamedTuple
 from cap.errors import InputError
 from cap.io.base.messages import log
 from cap.io.base.options import OPTION_KEYS, Options
-from cap.io.live.bad_lines import BadLines
-from cap.io.live.batch import LiveEvents
+from cap.io.live.events import BadLines, LiveEvents
 from cap.io.live.following import Position, follow
 from cap.io.live.jumps import JumpGuard
 from cap.io.live.reader import LiveReader
-from cap.io.live.state_file import Data, exact_events, read_state, stored_events, write_state
-from cap.io.live.watch import Counts, Report, Watch
+from cap.io.live.state_file import JsonObject, exact_events, read_state, stored_events, write_state
+from cap.io.live.watch import EventCounts, Report, Watch
 from cap.io.recipes.bins import duration
 from cap.sliding.window import Window
 
@@ -34,7 +33,7 @@ class WatchSettings(NamedTuple):
     epsilon: Fraction
     above: Fraction | None = None
 
-    def as_data(self) -> Data:
+    def as_data(self) -> JsonObject:
         """By the keys of their options, and alike however they were spelled."""
         given = {key: getattr(self.options, key) for key in self.options.given(*OPTION_KEYS)}
         given |= {"exclude": sorted(set(map(str, self.options.exclude or ()))) or None}
@@ -76,7 +75,7 @@ class WatchSession:
 
     def summarize(self) -> None:
         """Log the counts."""
-        counts, set_aside = Counts(), 0
+        counts, set_aside = EventCounts(), 0
         if self._stages is not None:
             guard, watch = self._stages
             counts, set_aside = watch.counts, guard.set_aside
@@ -133,7 +132,7 @@ class ResumableSession(WatchSession):
     ) -> None:
         super().__init__(path, settings, show)
         self._file, self._position = file, Position()
-        self._checkpoint: Data | None = None
+        self._checkpoint: JsonObject | None = None
         self._since: list[LiveEvents | None] = []
         """None is a pause in the input."""
         self._events_left = LEAST_EVENTS_PER_CHECKPOINT
@@ -142,7 +141,7 @@ class ResumableSession(WatchSession):
             self._resume(state)
         self._save()  # so that a file that cannot be written shows at once
 
-    def _resume(self, state: Data) -> None:
+    def _resume(self, state: JsonObject) -> None:
         self._is_resuming = True
         logging.disable()
         try:
@@ -161,7 +160,7 @@ class ResumableSession(WatchSession):
         if not self._is_resuming:
             self._show(report)
 
-    def _start_from(self, checkpoint: Data) -> None:
+    def _start_from(self, checkpoint: JsonObject) -> None:
         guard, watch = self._stages = self._new_stages()
         guard.restore(checkpoint["guard"])
         watch.restore(checkpoint["watch"])

@@ -9,18 +9,18 @@ from pathlib import Path
 from typing import Any
 
 from cap.errors import InputError
-from cap.io.base.options import flag
-from cap.io.live.batch import LiveEvents
+from cap.io.base.messages import flag
+from cap.io.live.events import LiveEvents
 from cap.output.files import atomic_path
 from cap.stream import label_order
 
 FORMAT, VERSION = "cap watch state", 1
 
-Data = dict[str, Any]
+JsonObject = dict[str, Any]
 """What JSON can hold."""
 
 
-def write_state(path: Path, options: Data, state: Data) -> None:
+def write_state(path: Path, options: JsonObject, state: JsonObject) -> None:
     """Replace the file, so that it is whole even after a power cut."""
     text = json.dumps({"options": options, **state})
     head = json.dumps({"format": FORMAT, "format_version": VERSION, "sha256": _checksum(text)})
@@ -30,7 +30,7 @@ def write_state(path: Path, options: Data, state: Data) -> None:
         os.fsync(file.fileno())
 
 
-def read_state(path: Path, options: Data) -> Data | None:
+def read_state(path: Path, options: JsonObject) -> JsonObject | None:
     """None if there is no file yet. One that is damaged, or was made with other options, is refused."""
     if not path.exists():
         return None
@@ -75,14 +75,14 @@ def stored_names(names: Iterable[Any]) -> list[Any]:
     return sorted(names, key=label_order)
 
 
-def stored_events(events: LiveEvents) -> Data:
+def stored_events(events: LiveEvents) -> JsonObject:
     """A batch as columns."""
     weights = None if events.weights is None else list(map(stored_number, events.weights))
     times, edges = list(map(stored_number, events.times)), list(map(stored_names, events.edges))
     return events._asdict() | {"times": times, "edges": edges, "weights": weights}
 
 
-def exact_events(stored: Data) -> LiveEvents:
+def exact_events(stored: JsonObject) -> LiveEvents:
     """The inverse of `stored_events`."""
     weights = stored["weights"] and list(map(exact_number, stored["weights"]))
     times, edges = list(map(exact_number, stored["times"])), list(map(frozenset, stored["edges"]))

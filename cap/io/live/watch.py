@@ -1,6 +1,7 @@
 """Feeding a sliding window, and deciding when `cap watch` has something to report."""
 
 import copy
+from bisect import bisect_right, insort
 from collections.abc import Callable, Set
 from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
@@ -8,12 +9,9 @@ from typing import Any, NamedTuple
 
 from cap.errors import InputError
 from cap.io.base.messages import log
-from cap.io.live.bad_lines import BadLines
-from cap.io.live.batch import LiveEvents
-from cap.io.live.clock import Clock, Time
-from cap.io.live.signs import Additions
+from cap.io.live.events import BadLines, Clock, Edge, LiveEvents, Time
 from cap.io.live.state_file import (
-    Data,
+    JsonObject,
     exact_events,
     exact_number,
     stored_events,
@@ -24,6 +22,29 @@ from cap.sliding.members import MemberChanges
 from cap.sliding.window import Window
 
 MOST_EMPTY_STEPS = 1000
+
+
+class LiveAdditions:
+    """For each edge, the times of its additions that no deletion has cancelled."""
+
+    def __init__(self) -> None:
+        self.times: dict[Edge, list[Time]] = {}
+
+    def apply(self, events: LiveEvents, signs: list[int], window: Window, now: Time) -> None:
+        """A deletion cancels the oldest addition of its edge that is inside the window."""
+        window.add(now)
+        for time, edge, sign in zip(events.times, events.edges, signs, strict=True):
+            times = self.times.setdefault(edge, [])
+            del times[: bisect_right(times, now - window.span)]
+            if sign > 0:
+                window.add(now, [time], [edge])
+                insort(times, time)
+            elif times and times[0] <= time:
+                del times[0]
+                if not times:
+                    window.discard(edge)
+        if len(self.times) > 2 * len(window.events.weights) + 1000:  # memory follows the window
+            self.times = {edge: times for edge, times in self.times.items() if edge in window.events.weights}
 
 
 class Report(NamedTuple):
@@ -41,7 +62,7 @@ class Report(NamedTuple):
 
 
 @dataclass
-class Counts:
+class EventCounts:
     """The events so far, for the summary. `lone` counts those with one member."""
 
     events: int = 0
@@ -67,12 +88,12 @@ class Watch:
         self._source, self._bad = source, bad
         self._every = clock.lengths.get("--every")
         self._due: Time | None = None
-        self._additions, self._members, self._density = Additions(), MemberChanges(), Fraction(0)
+        self._additions, self._members, self._density = LiveAdditions(), MemberChanges(), Fraction(0)
         self._has_warned = False
         self._unjudged = False
         self._line = 0
-        self._saved: tuple[Window, Additions, Counts, Time | None] | None = None
-        self.counts = Counts()
+        self._saved: tuple[Window, LiveAdditions, EventCounts, Time | None] | None = None
+        self.counts = EventCounts()
 
     def feed(self, events: LiveEvents) -> None:
         start, now = 0, self._window.now
@@ -181,7 +202,7 @@ class Watch:
         )
         self._density = density
 
-    def as_data(self) -> Data:
+    def as_data(self) -> JsonObject:
         """All that later reports depend on, except for the solver's own state."""
         times, edges, amounts = self._window.events.as_columns()
         numbers = {"now": self._window.now, "due": self._due, "density": self._density}
@@ -199,7 +220,7 @@ class Watch:
             "has_warned": self._has_warned,
         }
 
-    def restore(self, data: Data) -> None:
+    def restore(self, data: JsonObject) -> None:
         """Fill a new Watch from `as_data`."""
         events, self._window.events.repeats = exact_events(data["events"]), data["repeats"]
         if data["now"] is not None:
@@ -208,7 +229,7 @@ class Watch:
         self._additions.times = {
             frozenset(edge): list(map(exact_number, at)) for edge, at in data["additions"]
         }
-        self._members.labels, self.counts = set(data["members"]), Counts(**data["counts"])
+        self._members.labels, self.counts = set(data["members"]), EventCounts(**data["counts"])
         self._line, self._unjudged, self._has_warned = data["line"], data["unjudged"], data["has_warned"]
 
     def _warn_of_rounding(self) -> None:

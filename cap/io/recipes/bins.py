@@ -8,11 +8,10 @@ from fractions import Fraction
 import numpy as np
 
 from cap.errors import InputError
-from cap.io.base.arrays import Array
+from cap.io.base.arrays import Array, in_threads, row_blocks
 from cap.io.base.events import are_spreadsheet_days, clock_unit
-from cap.io.base.messages import log, readable
-from cap.io.base.options import NANOSECONDS, SPREADSHEET_DAYS, Options, flag
-from cap.io.base.threads import in_threads, row_blocks
+from cap.io.base.messages import flag, log, readable
+from cap.io.base.options import NANOSECONDS, SPREADSHEET_DAYS, Options
 
 _DAY = 86_400 * 10**6
 _MICROSECONDS = {"ms": 10**3, "s": 10**6, "min": 60 * 10**6, "h": 3600 * 10**6, "d": _DAY, "w": 7 * _DAY}

@@ -7,14 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cap.errors import InputError
-from cap.io.base.amounts import Amounts
 from cap.io.base.arrays import Array, Rows, first_true, number_by_appearance
-from cap.io.base.events import Events
-from cap.io.base.messages import log, readable
-from cap.io.base.options import Options, flag
+from cap.io.base.events import Amounts, Events
+from cap.io.base.messages import flag, log, readable
+from cap.io.base.options import Options
 from cap.io.recipes.bins import Bins, cut_into_bins
-from cap.io.recipes.lifetimes import Lifetimes, Sightings
-from cap.io.recipes.weight_steps import Weights, in_steps
+from cap.io.recipes.lifetimes import Lifetimes, Occurrences
+from cap.io.recipes.weight_steps import ScaledWeights, in_steps
 from cap.limits import MAX_RANK
 from cap.stream import Stream
 
@@ -35,11 +34,13 @@ class CountedEvents(NamedTuple):
     """The places of those that inserted an edge."""
 
 
-Keep = Callable[[CountedEvents], None]
+CountedEventsCallback = Callable[[CountedEvents], None]
 """Is given them while the stream is made, for a caller who will ask for the rows behind a group."""
 
 
-def calendar_window(events: Events, options: Options, keep: Keep | None = None) -> Stream:
+def calendar_window(
+    events: Events, options: Options, on_counted: CountedEventsCallback | None = None
+) -> Stream:
     """Without a bin width, all events fall in one bin."""
     source, window = events.origin.source, int(options.window)
     cut, bins = _bins(events, options)
@@ -60,17 +61,17 @@ def calendar_window(events: Events, options: Options, keep: Keep | None = None) 
     bins = bins[rows]
     labels = np.arange(min(first + window - 1, last), last + 1)
 
-    sightings = Sightings.of(edges.identities()[rows], bins)
+    occurrences = Occurrences.of(edges.identities()[rows], bins)
     weights = None
     if events.weights is not None:
         rank = int(edges.sizes[rows].max())
         weights = in_steps(events.weights.take(rows), bins, window, rank, len(file_order), source)
-    if options.repeats == "count" and 2 * len(sightings.rows) == len(rows):
-        _warn_of_mirrored_pairs(events.members.take(rows[sightings.events]), source)
-    lives = _lifetimes(sightings, weights, labels, source, options)
-    del sightings
-    if keep:
-        keep(CountedEvents(events, options, rows, bins, edges.identities()[rows], lives.rows))
+    if options.repeats == "count" and 2 * len(occurrences.rows) == len(rows):
+        _warn_of_mirrored_pairs(events.members.take(rows[occurrences.events]), source)
+    lives = _lifetimes(occurrences, weights, labels, source, options)
+    del occurrences
+    if on_counted:
+        on_counted(CountedEvents(events, options, rows, bins, edges.identities()[rows], lives.rows))
     edges = edges.take(rows[lives.rows])
     stream_order, numbers = number_by_appearance(edges.values)
     edges = edges.as_sets(numbers)
@@ -164,17 +165,17 @@ def _warn_of_mirrored_pairs(rows: Rows, source: str) -> None:
 
 
 def _lifetimes(
-    sightings: Sightings, weights: Weights | None, labels: Array, source: str, options: Options
+    occurrences: Occurrences, weights: ScaledWeights | None, labels: Array, source: str, options: Options
 ) -> Lifetimes:
     window = int(options.window)
     if options.repeats == "count":
-        return sightings.counted(window, weights, int(labels[-1]))
+        return occurrences.counted(window, weights, int(labels[-1]))
     if weights is not None and options.repeats != "skip":
-        return sightings.replaced(window, weights)
-    renewed = sightings.renewed(window)
+        return occurrences.replaced(window, weights)
+    renewed = occurrences.renewed(window)
     if options.repeats != "skip" or (window == 1 and weights is None):
         return renewed
-    skipped = sightings.skipped(window)
+    skipped = occurrences.skipped(window)
     if weights is not None:
         skipped = skipped.weighed(weights, skipped.rows)
     if changed := np.count_nonzero(skipped.live(labels) != renewed.live(labels)):

@@ -8,22 +8,22 @@ import numpy as np
 
 from cap.io.base.arrays import Array, Rows
 from cap.io.base.events import Events
-from cap.io.base.messages import log
-from cap.io.base.options import Options, flag
+from cap.io.base.messages import flag, log
+from cap.io.base.options import Options
 from cap.io.recipes.schedules import with_edges
 from cap.io.text.decoding import visible_form
 from cap.objects.names import not_found
 from cap.stream import Label, Stream
 
 
-def as_written(name: object) -> str:
+def normalized_name(name: object) -> str:
     """A name as readers leave it, so that what a user types finds it, be it text or a number."""
     return visible_form(str(name)).strip()
 
 
 def find_vertices(names: Sequence[Label], wanted: Iterable[Any]) -> tuple[list[int], list[Any]]:
     """The numbers of the vertices of these names, and the names that no vertex has."""
-    by_text = {as_written(name): name for name in wanted}
+    by_text = {normalized_name(name): name for name in wanted}
     found = [(number, text) for number, text in enumerate(map(str, names)) if text in by_text]
     known = {text for _, text in found}
     return [number for number, _ in found], [name for text, name in by_text.items() if text not in known]

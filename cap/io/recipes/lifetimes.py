@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from cap.io.base.arrays import Array
-from cap.io.recipes.weight_steps import Weights
+from cap.io.recipes.weight_steps import ScaledWeights
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Lifetimes:
         edges = np.argsort(self.ends, kind="stable")  # nearly sorted already
         return self.ends.take(edges), edges
 
-    def weighed(self, weights: Weights, events: Array) -> "Lifetimes":
+    def weighed(self, weights: ScaledWeights, events: Array) -> "Lifetimes":
         """With each edge as heavy as one event."""
         unrounded = None if weights.unrounded is None else weights.unrounded[events]
         return replace(self, weights=weights.counts[events], unrounded=unrounded)
@@ -49,7 +49,7 @@ class Lifetimes:
 
 
 @dataclass(frozen=True)
-class Sightings:
+class Occurrences:
     """The first event of each member set in each bin, ordered by set and then by bin."""
 
     rows: Array
@@ -59,10 +59,10 @@ class Sightings:
     events: Array
     """All events, ordered by set."""
     places: Array
-    """Where each sighting's events start among them."""
+    """Where each occurrence's events start among them."""
 
     @classmethod
-    def of(cls, identities: Array, bins: Array) -> "Sightings":
+    def of(cls, identities: Array, bins: Array) -> "Occurrences":
         """From events in order of their bins, with a number for each one's member set."""
         sets, rows = _sorted_with_places(identities)
         event_bins, bins = bins, bins.take(rows)
@@ -81,7 +81,7 @@ class Sightings:
         lowest = int(self.bins.min())
         span = int(self.bins.max()) - lowest + 1
         keys = self.sets * 2 * span + (self.bins - lowest)
-        # Between two long gaps, each insertion decides which sighting makes the next.
+        # Between two long gaps, each insertion decides which occurrence makes the next.
         admitted, latest = certain.copy(), np.flatnonzero(certain)
         while len(latest):
             latest = np.searchsorted(keys, keys[latest] + min(window, span))
@@ -91,14 +91,14 @@ class Sightings:
         starts = np.flatnonzero(admitted)
         return self._lifetimes(starts, self.bins[starts] + window)[0]
 
-    def counted(self, window: int, weights: Weights | None, last_bin: int) -> Lifetimes:
+    def counted(self, window: int, weights: ScaledWeights | None, last_bin: int) -> Lifetimes:
         """An edge weighs the sum of its events in the window, and is replaced whenever that changes."""
         if weights is None:
             amounts = np.diff(self.places, append=len(self.events))
         else:
             amounts = np.add.reduceat(weights.counts.take(self.events), self.places)
         unrounded = None if weights is None else weights.unrounded
-        # Each sighting comes once and goes once.
+        # Each occurrence comes once and goes once.
         sets, bins = np.tile(self.sets, 2), np.append(self.bins, self.bins + window)
         lowest = int(bins.min())
         # One key of two runs that are in order already, which a stable sort only has to merge.
@@ -118,7 +118,7 @@ class Sightings:
         by_start = np.argsort(((bins[starts] - lowest) << 32) | rows)
         return Lifetimes(*(column[by_start] for column in columns))
 
-    def replaced(self, window: int, weights: Weights) -> Lifetimes:
+    def replaced(self, window: int, weights: ScaledWeights) -> Lifetimes:
         """As `renewed`, where an edge has the weight of its latest event."""
         latest = self.events[np.append(self.places[1:], len(self.events)) - 1]
         after_gap = self._after_gap(window)
@@ -136,12 +136,12 @@ class Sightings:
         return lives.weighed(weights, latest[starts[order]])
 
     def _sums(self, weights: Array, gone: Array, come: Array) -> Array:
-        """The weight of each run of sightings. Differences of running sums would lose the small ones."""
-        of_sightings = np.append(np.add.reduceat(weights.take(self.events), self.places), 0)
-        return np.add.reduceat(of_sightings, np.column_stack([gone, come]).ravel())[0::2]
+        """The weight of each run of occurrences. Differences of running sums would lose the small ones."""
+        of_occurrences = np.append(np.add.reduceat(weights.take(self.events), self.places), 0)
+        return np.add.reduceat(of_occurrences, np.column_stack([gone, come]).ravel())[0::2]
 
     def _after_gap(self, window: int) -> Array:
-        """Which sightings find no event of their set in the window before them."""
+        """Which occurrences find no event of their set in the window before them."""
         after_gap = np.ones(len(self.rows), bool)
         after_gap[1:] = (self.sets[1:] != self.sets[:-1]) | (np.diff(self.bins) >= window)
         return after_gap

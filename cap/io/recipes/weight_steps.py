@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cap.io.base.amounts import MOST_DIGITS, POWERS_OF_TEN, Amounts
 from cap.io.base.arrays import Array
+from cap.io.base.events import MOST_DIGITS, POWERS_OF_TEN, Amounts
 from cap.io.base.messages import log
 from cap.limits import MAX_LOAD, units_needed
 from cap.stream import Stream
@@ -26,7 +26,7 @@ _PLANNED_EPSILON = Fraction(1, 1000)
 _FLOAT_MARGIN = 1.000001
 
 
-class Weights(NamedTuple):
+class ScaledWeights(NamedTuple):
     """Weight i is `counts[i] / scale`."""
 
     counts: Array
@@ -35,7 +35,9 @@ class Weights(NamedTuple):
     """If the counts were rounded up, the weights as floats."""
 
 
-def in_steps(amounts: Amounts, bins: Array, window: int, rank: int, vertices: int, source: str) -> Weights:
+def in_steps(
+    amounts: Amounts, bins: Array, window: int, rank: int, vertices: int, source: str
+) -> ScaledWeights:
     """For positive amounts in the order of their bins."""
     floats = amounts.as_floats()
     if amounts.exponents.min() < -_ORDINARY_DECIMALS:
@@ -53,7 +55,7 @@ def in_steps(amounts: Amounts, bins: Array, window: int, rank: int, vertices: in
     common = int(np.gcd.reduce(counts))
     if scale.denominator == 1:  # a whole scale stays whole
         common = math.gcd(common, scale.numerator)
-    return Weights(counts // common, _whole_if_possible(scale / common), floats if rounded else None)
+    return ScaledWeights(counts // common, _whole_if_possible(scale / common), floats if rounded else None)
 
 
 def fitted(stream: Stream, epsilon: Fraction, source: str) -> Stream:

@@ -9,10 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cap.errors import InputError
-from cap.io.base.arrays import Array, first_true
+from cap.io.base.arrays import Array, first_true, in_threads, row_blocks
 from cap.io.base.arrow import (
     TEXT,
-    Cells,
+    ArrowArray,
     as_numpy,
     encoded_block,
     from_numpy,
@@ -21,9 +21,8 @@ from cap.io.base.arrow import (
     text_offsets,
     texts_over,
 )
-from cap.io.base.locations import queries_file
 from cap.io.base.options import STREAM_FORMATS
-from cap.io.base.threads import in_threads, row_blocks
+from cap.io.base.sources import queries_file
 from cap.io.streamfiles.binary import save_stream
 from cap.output.files import atomic_path
 from cap.stream import Stream, updated_edges
@@ -59,15 +58,15 @@ def _write(path: str | os.PathLike[str], pieces: Iterable[bytes]) -> None:
         file.writelines(pieces)
 
 
-def _numbers(values: Array, before: str = " ", after: str = "") -> Cells:
+def _numbers(values: Array, before: str = " ", after: str = "") -> ArrowArray:
     return pc.binary_join_element_wise(text(before), from_numpy(values).cast(TEXT), text(after), text(""))
 
 
-def _edge_texts(stream: Stream) -> Cells:
+def _edge_texts(stream: Stream) -> ArrowArray:
     """Each edge's vertices, each after a space."""
     vertices = _numbers(np.arange(stream.endpoints.max(initial=0) + 1))
 
-    def spell(block: slice) -> Cells:
+    def spell(block: slice) -> ArrowArray:
         offsets = stream.offsets[block.start : block.stop + 1]
         spelled = picked(vertices, stream.endpoints[offsets[0] : offsets[-1]])
         return texts_over(spelled.buffers()[2], text_offsets(spelled)[offsets - offsets[0]])
@@ -75,11 +74,13 @@ def _edge_texts(stream: Stream) -> Cells:
     return pa.concat_arrays(in_threads(spell, row_blocks(stream.edge_count)))
 
 
-def _update_lines(stream: Stream, line: Callable[[Cells, Array, Array], list[Cells]]) -> Iterator[Cells]:
+def _update_lines(
+    stream: Stream, line: Callable[[ArrowArray, Array, Array], list[ArrowArray]]
+) -> Iterator[ArrowArray]:
     """Blocks of lines. `line` makes their pieces from the edges' texts, numbers and insertion flags."""
     texts = _edge_texts(stream)
 
-    def lines(block: slice) -> Cells:
+    def lines(block: slice) -> ArrowArray:
         edges, inserts = updated_edges(stream.updates[block]), stream.updates[block] >= 0
         return pc.binary_join_element_wise(*line(picked(texts, edges), edges, inserts), text(""))
 
@@ -88,17 +89,17 @@ def _update_lines(stream: Stream, line: Callable[[Cells, Array, Array], list[Cel
         yield from in_threads(lines, blocks[start : start + _BLOCKS_AT_ONCE])
 
 
-def _marks(inserts: Array, marks: bytes) -> Cells:
+def _marks(inserts: Array, marks: bytes) -> ArrowArray:
     return texts_over(np.where(inserts, *np.frombuffer(marks, np.uint8)), np.arange(len(inserts) + 1))
 
 
-def _content(lines: Cells) -> bytes:
+def _content(lines: ArrowArray) -> bytes:
     start, end = text_offsets(lines)[[0, -1]]
     return bytes(lines.buffers()[2][start:end]) if end > start else b""
 
 
 def _udshp_text(stream: Stream) -> Iterator[bytes]:
-    def line(vertices: Cells, edges: Array, inserts: Array) -> list[Cells]:
+    def line(vertices: ArrowArray, edges: Array, inserts: Array) -> list[ArrowArray]:
         bins, places = encoded_block(from_numpy(stream.times[edges]))
         endings = pa.concat_arrays([texts_over(b"\n", np.arange(2)), _numbers(as_numpy(bins), after="\n")])
         return [_marks(inserts, b"+-"), vertices, picked(endings, (places + 1) * inserts)]
@@ -117,7 +118,7 @@ def _udshp_text(stream: Stream) -> Iterator[bytes]:
 
 
 def _updates_text(stream: Stream) -> Iterator[bytes]:
-    def line(vertices: Cells, edges: Array, inserts: Array) -> list[Cells]:
+    def line(vertices: ArrowArray, edges: Array, inserts: Array) -> list[ArrowArray]:
         sizes = stream.offsets[edges + 1] - stream.offsets[edges]
         return [_marks(inserts, b"+-"), _numbers(edges), _numbers(sizes), vertices, text("\n")]
 

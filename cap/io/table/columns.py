@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from cap.errors import InputError
-from cap.io.base.messages import listing, quoted
-from cap.io.base.options import NOTHING, Column, Options, flag, listed
+from cap.io.base.messages import flag, listing, quoted
+from cap.io.base.options import NOTHING, ColumnKey, Options, listed
 
 
 def _with(suffixes: str, names: str) -> list[str]:
@@ -143,22 +143,22 @@ def named_roles(header: Sequence[object], place: str, options: Options) -> Roles
     sides = [str(header[column]) or f"column{column + 1}" for column in members]
     return Roles(
         members=members,
-        time=only(times),
-        clock=only(_first(names, ["time"], besides=members)) if has_date_column else None,
+        time=first_or_none(times),
+        clock=first_or_none(_first(names, ["time"], besides=members)) if has_date_column else None,
         event=event,
         event_in_doubt=guessed and not singular,
         singular=singular,
         sides=sides if options.sides else None,
-        signs=only(_first(names, WEIGHT_NAMES)) if options.recipe == "signed" else None,
-        weight=only(given.get("weight", [])),
+        signs=first_or_none(_first(names, WEIGHT_NAMES)) if options.recipe == "signed" else None,
+        weight=first_or_none(given.get("weight", [])),
     )
 
 
-def only(columns: Sequence[int]) -> int | None:
+def first_or_none(columns: Sequence[int]) -> int | None:
     return columns[0] if columns else None
 
 
-def _find(header: Sequence[object], role: str, name: Column, place: str) -> list[int]:
+def _find(header: Sequence[object], role: str, name: ColumnKey, place: str) -> list[int]:
     """A column's own name comes before its number."""
     found = [column for column, written in enumerate(header) if written == name]
     if not found and (number := _number(name)) is not None and 1 <= number <= len(header):
@@ -175,7 +175,7 @@ def _find(header: Sequence[object], role: str, name: Column, place: str) -> list
     return found
 
 
-def _number(name: Column) -> int | None:
+def _number(name: ColumnKey) -> int | None:
     return int(name) if re.fullmatch("[0-9]{1,9}", str(name)) else None
 
 

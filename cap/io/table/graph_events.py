@@ -11,22 +11,19 @@ import pyarrow.compute as pc
 
 from cap.errors import InputError
 from cap.io.base.arrays import Array, Rows, first_true
-from cap.io.base.arrow import TEXT, Cells, as_numpy, from_numpy, lists_of, matches, text
-from cap.io.base.bad_rows import BadRows
-from cap.io.base.document import TEXT_OPTIONS, refuse_options
-from cap.io.base.events import Events, Origin
-from cap.io.base.messages import quoted
-from cap.io.base.options import NOTHING, Options, flag
+from cap.io.base.arrow import TEXT, ArrowArray, as_numpy, from_numpy, lists_of, matches, text
+from cap.io.base.events import BadRows, Events, Origin
+from cap.io.base.messages import flag, quoted
+from cap.io.base.options import NOTHING, TEXT_OPTIONS, Options, refuse_options
 from cap.io.table.body import Body
 from cap.io.table.columns import named_roles
-from cap.io.table.records import Records
-from cap.io.table.table import Table
+from cap.io.table.table import Records, Table
 from cap.io.table.table_events import table_events
+from cap.io.text.decoding import encodable
 from cap.io.text.delimited import SPACES, split_rows
-from cap.io.text.json_text import encodable
 from cap.stream import Label
 
-Attributes = Mapping[str, Callable[[], Cells]]
+AttributeColumns = Mapping[str, Callable[[], ArrowArray]]
 """For each attribute of the edges, a function that makes its column."""
 
 
@@ -36,7 +33,7 @@ class Graph(NamedTuple):
     edges: Rows
     """The numbers that the file gives its vertices."""
     origin: Origin
-    attributes: Attributes
+    attributes: AttributeColumns
     shape: str
     """What kind of file it is, in words."""
     names: Callable[[list[int]], Sequence[Label]] | None = None
@@ -55,7 +52,7 @@ def graph_events(graph: Graph, options: Options) -> Events:
     roles = named_roles(names, source, replace(options, members=names[0], event=NOTHING))
 
     @cache
-    def column(place: int) -> Cells:
+    def column(place: int) -> ArrowArray:
         if place:
             return graph.attributes[names[place]]()
         return lists_of(graph.edges.sizes, from_numpy(graph.edges.values))
@@ -69,10 +66,10 @@ def graph_events(graph: Graph, options: Options) -> Events:
     return events if graph.names is None else replace(events, names=graph.names(list(map(int, events.names))))
 
 
-def attribute_columns(records: Sequence[Mapping[str, Any]], defaults: Mapping[str, Any]) -> Attributes:
+def attribute_columns(records: Sequence[Mapping[str, Any]], defaults: Mapping[str, Any]) -> AttributeColumns:
     """From the attributes of each edge."""
 
-    def column(key: str) -> Cells:
+    def column(key: str) -> ArrowArray:
         values = (record.get(key, defaults.get(key, "")) for record in records)
         return pa.array([encodable(str(value)).strip() for value in values], TEXT)
 
@@ -87,7 +84,7 @@ def spaced_rows(lines: bytes, first_line: int, source: str) -> Table:
     return table if blocks else replace(table, column=lambda _: pa.array([], TEXT))
 
 
-def vertex_numbers(cells: Cells, most: int, bad: BadRows, *, can_skip: bool) -> Array:
+def vertex_numbers(cells: ArrowArray, most: int, bad: BadRows, *, can_skip: bool) -> Array:
     """A column of vertex numbers, which must be from 1 to `most`."""
     numbers = as_numpy(pc.if_else(matches(cells, "^[0-9]{1,18}$"), cells, text("0")).cast(pa.int64()))
     outside = (numbers < 1) | (numbers > most)
@@ -99,7 +96,7 @@ def vertex_numbers(cells: Cells, most: int, bad: BadRows, *, can_skip: bool) -> 
     return numbers
 
 
-def check_vertices(numbers: Array, most: int, origin: Origin) -> None:
+def check_vertex_range(numbers: Array, most: int, origin: Origin) -> None:
     if (place := first_true((numbers < 1) | (numbers > most))) is not None:
         raise origin.error(place, f"vertex {numbers[place]} is not from 1 to {most:,}")
 

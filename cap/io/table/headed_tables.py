@@ -9,13 +9,12 @@ import pyarrow.compute as pc
 from cap.errors import InputError
 from cap.io.base.arrays import Array
 from cap.io.base.arrow import TEXT, from_numpy, joined, matches, present
-from cap.io.base.bad_rows import BadRows
+from cap.io.base.events import BadRows
 from cap.io.base.messages import log
 from cap.io.base.options import Options, listed
 from cap.io.table.body import Body, DelimitedText, blank_names, usual_size
 from cap.io.table.columns import ROLES, Roles, named_roles
-from cap.io.table.records import Records
-from cap.io.table.table import Table
+from cap.io.table.table import Records, Table
 
 
 class HeadedTable:

@@ -39,7 +39,7 @@ _VALUE = re.compile(f"{NUMBER}|{DATE}")
 _NUMBERS = re.compile(r"[\d\s.eE+-]+")
 _SPACED_DATE = re.compile(r"(?<=\d) (?=\d\d?:\d\d)")
 
-Row = tuple[int, list[str]]
+NumberedRow = tuple[int, list[str]]
 """A line's number and its cells, without blank ones at the end."""
 
 
@@ -81,8 +81,8 @@ def find_layout(text: bytes, source: str, options: Options) -> Layout:
     return plain
 
 
-def sample_rows(text: bytes, delimiter: str, line: int = 1) -> list[Row]:
-    rows: list[Row] = []
+def sample_rows(text: bytes, delimiter: str, line: int = 1) -> list[NumberedRow]:
+    rows: list[NumberedRow] = []
     for block in split_rows(text, delimiter, line=line)[:1]:
         block = block.keep(np.arange(min(len(block.sizes), 2 * _HEAD_LINES)))
         cells = iter(block.cells().to_pylist())
@@ -112,12 +112,12 @@ class _Head:
         )
         self.lines = [line for line in lines if line.strip(_DELIMITERS + '"') and not self._is_comment(line)]
         self._delimiters = [unescaped(options.delimiter)] if options.delimiter else list(_DELIMITERS)
-        self._rows: dict[str, list[Row]] = {}
+        self._rows: dict[str, list[NumberedRow]] = {}
 
     def _is_comment(self, line: str) -> bool:
         return bool(re.match(r"[#%](?!\w)" if self.has_hashtags else r"[#%](?![,;\t|])", line))
 
-    def rows(self, delimiter: str) -> list[Row]:
+    def rows(self, delimiter: str) -> list[NumberedRow]:
         if delimiter not in self._rows:
             rows = sample_rows(self._start, delimiter, self.first_line)
             uncommented = [
@@ -274,11 +274,11 @@ def _has_hashtags(text: bytes) -> bool:
     )
 
 
-def _usual_size(rows: list[Row]) -> int:
+def _usual_size(rows: list[NumberedRow]) -> int:
     return Counter(len(cells) for _, cells in rows).most_common(1)[0][0] if rows else 0
 
 
-def _starts_with_words(rows: list[Row]) -> bool:
+def _starts_with_words(rows: list[NumberedRow]) -> bool:
     """Whether a first row of words stands above a column of numbers or dates."""
     (_, first), *below = rows
     if not below or any(map(_VALUE.search, first)):

@@ -8,9 +8,9 @@ import pyarrow.compute as pc
 
 from cap.io.base import arrow
 from cap.io.base.arrays import Array, first_true
-from cap.io.base.arrow import is_text
-from cap.io.base.messages import log, quoted
-from cap.io.base.options import NOTHING, Options, flag, listed
+from cap.io.base.arrow import is_text, matches, present
+from cap.io.base.messages import flag, log, quoted
+from cap.io.base.options import NOTHING, Options, listed
 from cap.io.table.columns import Roles, one_kind
 from cap.io.table.table import Table
 from cap.io.values import members
@@ -20,7 +20,7 @@ from cap.objects.containers import ROUNDED_ID
 from cap.stream import Label
 
 
-class Members(NamedTuple):
+class RowMembers(NamedTuple):
     """All members of a table, end to end."""
 
     rows: Array
@@ -35,7 +35,7 @@ class Members(NamedTuple):
 
 def row_members(
     table: Table, roles: Roles, options: Options, settled: members.MemberNotation | None
-) -> Members:
+) -> RowMembers:
     """`settled` is how earlier rows of the same column were split."""
     readings: dict[int, str] = {}
     source, separators = table.origin.source, listed(options.separator)
@@ -86,7 +86,7 @@ def row_members(
     all_rows, all_vertices = _end_to_end(owners, vertices, table.rows, by_row=not roles.event)
     if not (named := all_vertices != BLANK).all():
         all_rows, all_vertices = all_rows[named], all_vertices[named]
-    return Members(all_rows, all_vertices, list(labels), readings, settled)
+    return RowMembers(all_rows, all_vertices, list(labels), readings, settled)
 
 
 def _refuse_huge_rows(rows: Array, places: Array, table: Table) -> None:
@@ -121,3 +121,24 @@ def _warn_of_shared_ids(table: Table, roles: Roles, numbers: list[Array], names:
             quoted(names[shared]),
             flag("sides", True),
         )
+
+
+def holds_one_member_a_row(table: Table, roles: Roles) -> bool | None:
+    """Yes if event ids repeat and no cell is a list; if only spaces could make lists, the user must say.
+
+    None if no id repeats and no cell could be a list, so that only further rows can tell.
+    """
+    cells, ids = table.column(roles.members[0]), table.column(roles.event[0])
+    if pa.types.is_nested(cells.type) or pa.types.is_nested(ids.type):
+        return False
+    ids_repeat = len(pc.unique(ids)) < len(ids)
+    if not is_text(cells):
+        return ids_repeat or None
+    if not ids_repeat:
+        return False if present(cells, "|;,\n\r[{<( \t") else None
+    lists = matches(cells, members.LIST_MARK)
+    if lists.any() and (lists.mean() > 0.05 or not present(cells, " ")):
+        return False
+    if present(pc.utf8_trim_whitespace(cells), " "):
+        raise members.one_or_several(cells, table.origin)
+    return True

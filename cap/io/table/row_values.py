@@ -1,7 +1,7 @@
 """From a table's cells to each row's time, weight, sign and members. All tables come through here."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -9,24 +9,19 @@ import pyarrow.compute as pc
 
 from cap.errors import InputError
 from cap.io.base import arrow
-from cap.io.base.amounts import Amounts
 from cap.io.base.arrays import Array
-from cap.io.base.arrow import Cells, has, is_blank, is_text, matches, present
-from cap.io.base.bad_rows import BadRowError, BadRows
-from cap.io.base.messages import log, quoted
-from cap.io.base.options import Options, flag
+from cap.io.base.arrow import ArrowArray, has, is_blank, is_text, matches, present
+from cap.io.base.events import Amounts, BadRowError, BadRows
+from cap.io.base.messages import flag, log, quoted
+from cap.io.base.options import Options
 from cap.io.table.columns import Roles, plain_name
-from cap.io.table.grouping import holds_one_member_a_row
-from cap.io.table.member_columns import Members, row_members
-from cap.io.table.records import Records
-from cap.io.table.table import Table
+from cap.io.table.member_columns import RowMembers, holds_one_member_a_row, row_members
+from cap.io.table.table import Records, Table
 from cap.io.text.decoding import UNREADABLE, unreadable_cause
-from cap.io.values.amount_text import Notation
-from cap.io.values.conventions import Conventions
+from cap.io.values.amounts import AmountNotation, parse_weights
 from cap.io.values.members import MemberNotation
 from cap.io.values.times import Times, parse_times, tidied
 from cap.io.values.vertices import PLACEHOLDERS, are_rounded
-from cap.io.values.weights import parse_weights
 from cap.objects.containers import ROUNDED_ID
 
 CLOCK = r"^\d\d?:\d\d"
@@ -37,6 +32,20 @@ _ERROR_VALUE = (
 )
 _MOST_LISTED = 8
 _CURRENCY_NAMES = ("currency", "currencycode", "ccy")
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """None is still open. In live input, later rows are held to what earlier ones showed."""
+
+    numeric_times: bool | None = None
+    date_order: str | None = None
+    notation: AmountNotation = field(default_factory=AmountNotation)
+    """Of the weights."""
+    splitting: MemberNotation | None = None
+    """How a lone column of text is split into members."""
+    row_per_member: bool | None = None
+    """Where the header leaves this in doubt."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +59,7 @@ class RowValues:
     times: Array | None
     signs: Array | None
     weights: Amounts | None
-    members: Members
+    members: RowMembers
     conventions: Conventions
     description: str
     """How each column was read, in words."""
@@ -142,12 +151,12 @@ def _reject_unreadable(table: Table, roles: Roles, bad: BadRows) -> None:
             bad.reject(is_blank(cells), lambda _: "a vertex is missing")
 
 
-def _reject_rounded_cells(cells: Cells, bad: BadRows) -> None:
+def _reject_rounded_cells(cells: ArrowArray, bad: BadRows) -> None:
     """In a workbook, single cells can be numbers that are too long, beside ids that are kept as text."""
     bad.reject(are_rounded(cells), lambda row: f"{quoted(cells[row])} {ROUNDED_ID}", advise_skipping=False)
 
 
-def _reject_unfit_ids(ids: Cells, bad: BadRows) -> None:
+def _reject_unfit_ids(ids: ArrowArray, bad: BadRows) -> None:
     """All rows that lack their id, or whose ids were rounded alike, would become one large event."""
     bad.reject(is_blank(ids), lambda _: "the event id is missing")
     if is_text(ids):
@@ -156,17 +165,17 @@ def _reject_unfit_ids(ids: Cells, bad: BadRows) -> None:
     bad.origin.refuse(are_rounded(ids), lambda row: f"{quoted(ids[row])} {ROUNDED_ID}")
 
 
-def _reject_unreadable_cells(cells: Cells, bad: BadRows) -> None:
+def _reject_unreadable_cells(cells: ArrowArray, bad: BadRows) -> None:
     if (texts := _texts_with(cells, UNREADABLE)) is not None:
         bad.reject(has(texts, UNREADABLE), lambda row: unreadable_cause(texts[row].as_py()))
 
 
-def _reject_error_values(texts: Cells, bad: BadRows) -> None:
+def _reject_error_values(texts: ArrowArray, bad: BadRows) -> None:
     fault = "is a spreadsheet's error, not a name; mend its formula"
     bad.reject(matches(texts, _ERROR_VALUE), lambda row: f"{quoted(texts[row])} {fault}")
 
 
-def _texts_with(cells: Cells, mark: str) -> Cells | None:
+def _texts_with(cells: ArrowArray, mark: str) -> ArrowArray | None:
     """The cells as text, with lists joined, if any holds this character."""
     is_list = pa.types.is_large_list(cells.type)
     items = cells.flatten() if is_list else cells
@@ -178,7 +187,7 @@ def _texts_with(cells: Cells, mark: str) -> Cells | None:
     return arrow.joined(sizes, pc.coalesce(items, arrow.text("")), " ")
 
 
-def _signs(cells: Cells, bad: BadRows) -> Array:
+def _signs(cells: ArrowArray, bad: BadRows) -> Array:
     distinct, places = arrow.encoded(cells.cast(arrow.TEXT))
     written = tidied(distinct)
     unfit = ~matches(written, r"^[+-]?1(?:[.,]0+)?$")[places]
@@ -186,15 +195,15 @@ def _signs(cells: Cells, bad: BadRows) -> Array:
     return np.where(has(written, "-"), -1, 1)[places]
 
 
-def _reject_other_splittings(cells: Cells, settled: MemberNotation, bad: BadRows) -> None:
+def _reject_other_splittings(cells: ArrowArray, settled: MemberNotation, bad: BadRows) -> None:
     if is_text(cells):
         cause = f"is not {settled} like the first rows; give {flag('separator')}"
         bad.reject(settled.misfits(cells), lambda row: f"{quoted(cells[row])} {cause}")
 
 
 def _row_weights(
-    table: Table, column: int, bad: BadRows, options: Options, settled: Notation
-) -> tuple[Amounts, Notation]:
+    table: Table, column: int, bad: BadRows, options: Options, settled: AmountNotation
+) -> tuple[Amounts, AmountNotation]:
     cells = table.column(column)
     if table.may_be_unreadable:
         _reject_unreadable_cells(cells, bad)
@@ -236,11 +245,11 @@ def _row_times(
     return times, readings | {roles.time: f"time ({times.reading})"}
 
 
-def _may_be_reused(times: Cells) -> bool:
+def _may_be_reused(times: ArrowArray) -> bool:
     return not is_blank(times).any()
 
 
-def _clocks(cells: Cells) -> Cells | None:
+def _clocks(cells: ArrowArray) -> ArrowArray | None:
     if pa.types.is_time(cells.type):
         return cells.cast(arrow.TEXT)
     return cells if is_text(cells) and 2 * matches(cells, CLOCK).sum() > len(cells) else None

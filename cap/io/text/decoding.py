@@ -4,10 +4,13 @@ A byte that is not text becomes NUL and its two hex digits, so that it stops a r
 """
 
 import codecs
+import json
 import re
 import unicodedata
+from typing import Any
 
 from cap.errors import InputError
+from cap.io.base.messages import quoted
 
 UNREADABLE = "\0"
 STRAY_QUOTE = UNREADABLE + "22"
@@ -23,6 +26,9 @@ _MARKS = {
 _PADDING = re.compile(rb"(?m)^\0{2,}")
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _INVISIBLE = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " "}
+
+
+_JSON_START = re.compile(rb'\s*(\{|\[\s*[\[{"])')
 
 
 def _mark_undecodable(error: UnicodeError) -> tuple[str, int]:
@@ -149,3 +155,34 @@ def _with_line_feeds(data: bytes) -> bytes:
         pieces += [data[done:start], line if is_row and parts_filled else line.replace(b"\r", b"\n")]
         done = end
     return b"".join([*pieces, data[done:]])
+
+
+def is_json(text: bytes) -> bool:
+    return bool(_JSON_START.match(text))
+
+
+def parse_json(text: bytes, source: str) -> Any:
+    """One JSON document."""
+    try:
+        return json.loads(require_clean(text, source))
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{source}, line {error.lineno}: not valid JSON, or truncated: {error.msg}"
+        ) from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{source}: the JSON nests too deeply or holds a number that is too long") from None
+
+
+def checked(value: Any, kind: type, place: str) -> Any:
+    """The value, if it is a list or a dict as wanted."""
+    if not isinstance(value, kind):
+        wanted = "a list" if kind is list else "an object"
+        raise InputError(f"{place}: expected {wanted}, found {quoted(value)}")
+    return value
+
+
+def encodable(text: str) -> str:
+    """JSON can spell half of a surrogate pair, which UTF-8 cannot."""
+    return text if text.isascii() else text.encode(errors="backslashreplace").decode()

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import pyarrow.compute as pc
 
-from cap.io.base.arrays import Array, Rows
+from cap.io.base.arrays import Array, Rows, in_threads
 from cap.io.base.arrow import (
-    Cells,
+    ArrowArray,
     as_numpy,
     flags,
     from_numpy,
@@ -25,9 +25,7 @@ from cap.io.base.arrow import (
     text,
     texts_over,
 )
-from cap.io.base.threads import in_threads
 from cap.io.text.decoding import STRAY_QUOTE
-from cap.io.text.quoting import QUOTE, quoted_stretches
 
 SPACES = " "
 """As a delimiter, any run of spaces and tabs."""
@@ -35,6 +33,8 @@ SPACES = " "
 BLOCK_BYTES = 1 << 21
 _LONGEST_QUOTE = 1 << 26
 _NEWLINE, _SPACE, _TAB = b"\n \t"
+
+QUOTE = ord('"')
 
 
 @dataclass(frozen=True)
@@ -55,19 +55,19 @@ class Block:
         kept = {name: getattr(self, name)[rows] for name in ("firsts", "counts", "sizes", "lines")}
         return replace(self, **kept)
 
-    def column(self, place: int) -> Cells:
+    def column(self, place: int) -> ArrowArray:
         """A row that is too short has a blank here."""
         cells = self.firsts + np.minimum(place, self.counts - 1)
         starts, ends = self.bounds.take(cells) + 1, self.bounds[1:].take(cells)
         np.copyto(starts, ends, where=self.counts <= place)
         return self._texts(starts, ends)
 
-    def cells(self) -> Cells:
+    def cells(self) -> ArrowArray:
         """Every row's `sizes` cells, end to end."""
         cells = Rows(self.firsts, np.arange(len(self.bounds))).spans(self.firsts, self.sizes).values
         return self._texts(self.bounds[cells] + 1, self.bounds[cells + 1])
 
-    def _texts(self, starts: Array, ends: Array) -> Cells:
+    def _texts(self, starts: Array, ends: Array) -> ArrowArray:
         offsets = np.zeros(2 * len(starts) + 1, np.int64)
         offsets[0:-1:2], offsets[1::2], offsets[-1] = starts, ends, len(self.codes)
         # Every second string of this view is a cell, and the others are what lies between two of them.
@@ -157,7 +157,7 @@ def _with_sizes(block: Block) -> Block:
     return replace(block, sizes=sizes)
 
 
-def _unquoted(cells: Cells) -> Cells:
+def _unquoted(cells: ArrowArray) -> ArrowArray:
     """Without outer spaces and quotes. A cell whose quotes make no sense is marked as unreadable."""
     marks = present(cells, '" \t\r\n')
     cells = pc.ascii_trim_whitespace(cells) if marks else cells
@@ -174,3 +174,38 @@ def _unquoted(cells: Cells) -> Cells:
     if not sound.all():
         inner = pc.if_else(sound, inner, pc.binary_join_element_wise(enclosed, text(STRAY_QUOTE), text("")))
     return inner if opened.all() else pc.replace_with_mask(cells, from_numpy(opened), inner)
+
+
+def quoted_stretches(codes: Array, separators: Array, breaks: Array, *, one_line: bool, final: bool) -> Array:
+    """Positions that alternately open and close a quoted cell. Unless `final`, the last may stay open.
+
+    A quote opens a cell only at its start. If it is never closed, or is closed on a later line in the
+    middle of a cell, it was a stray one, and is passed over so that it swallows no rows.
+    """
+    is_quote = codes == QUOTE
+    starts, ends = np.flatnonzero(np.diff(is_quote, prepend=False)).reshape(-1, 2).T
+    odd = (ends - starts) % 2 == 1  # a doubled quote changes nothing
+    starts, ends = starts[odd], ends[odd]
+    filled = np.concatenate([[0], np.cumsum(codes > ord(" "), dtype=np.int32)])
+    following = np.searchsorted(separators, starts)
+    may_open = filled[starts] == filled[np.concatenate([[0], separators + 1])[following]]
+    ends_cell = filled[ends] == filled[separators[following]]
+    lines = np.searchsorted(breaks, starts)
+    for _ in range(64):
+        opening = _opening(may_open)
+        closing = np.minimum(opening + 1, len(starts) - 1)
+        stray = (lines[opening] != lines[closing]) & (one_line | ~ends_cell[closing])
+        stray |= (opening == closing) & (final or one_line)
+        if not stray.any():
+            break
+        may_open[opening[stray]] = False
+    opening, closing = opening[~stray], closing[~stray]
+    stretches = np.column_stack([starts[opening], starts[closing]]).ravel()
+    return stretches[:-1] if len(opening) and opening[-1] == closing[-1] else stretches
+
+
+def _opening(may_open: Array) -> Array:
+    """Any quote closes an open cell, so of the quotes in a row that may open one, every second does."""
+    places = np.arange(len(may_open))
+    since = places - np.maximum.accumulate(np.where(may_open, -1, places))
+    return np.flatnonzero(since % 2 == 1)

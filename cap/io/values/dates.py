@@ -1,9 +1,14 @@
-"""Dates in spellings other than ISO 8601."""
+"""Dates in spellings other than ISO 8601, and their time zones.
+
+Zones are read here, as pandas' general parser reverses the sign of GMT+2 and knows no zone by name.
+"""
 
 import re
 import warnings
 from collections.abc import Callable
 from datetime import date
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -11,12 +16,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cap.io.base.arrays import Array, Rows, first_true
-from cap.io.base.arrow import Cells, as_numpy, encoded, flags, matches, text
-from cap.io.base.bad_rows import BadRows, UnclearError
-from cap.io.base.events import Cause
-from cap.io.base.messages import log, quoted
-from cap.io.base.options import DATE_ORDERS, flag
-from cap.io.values.zones import AMBIGUOUS, Zoned, split_zone
+from cap.io.base.arrow import ArrowArray, as_numpy, encoded, flags, matches, text
+from cap.io.base.events import BadRows, Cause, UnclearError
+from cap.io.base.messages import flag, log, quoted
+from cap.io.base.options import DATE_ORDERS
 
 _THREE_NUMBERS = re.compile(r"(\d{1,2})[./-] ?(\d{1,2})[./-] ?(\d{4}|\d{1,2})(?!\d)\.?,?(.*)")
 # The general parser guesses the order of numbers and fills in what is missing, so it sees only these.
@@ -35,9 +38,57 @@ _OFFSET_HOUR = r"(?:\+|[T ][\d:.]{2,}\s?-|(?:GMT|UTC) ?-) ?\d\d?$"
 _JOINED_CLOCK = re.compile(r"^([^\s:T]{6,11})[-_:@](?=\d\d?:\d\d)")
 _LONGEST_DATE = 120
 
+_HOURS_AHEAD = {
+    -10: "HST", -9: "AKST HDT", -8: "PST AKDT", -7: "MST PDT", -6: "MDT", -5: "EST CDT COT PET",
+    -4: "EDT CLT VET", -3: "ADT ART BRT CLST UYT", -2.5: "NDT", -2: "BRST", 0: "UTC GMT UT WET",
+    1: "CET MET MEZ WAT WEST", 2: "CAT CEST EET MESZ MEST SAST", 3: "EAT EEST IDT MSK TRT", 3.5: "IRST",
+    5: "PKT", 5.75: "NPT", 7: "ICT WIB", 8: "AWST HKT MYT PHT SGT WITA", 9: "JST KST WIT", 9.5: "ACST",
+    10: "AEST", 10.5: "ACDT", 11: "AEDT", 12: "NZST", 13: "NZDT", -3.5: "NST",
+}  # fmt: skip
+_MINUTES_AHEAD = {name: int(60 * hours) for hours, names in _HOURS_AHEAD.items() for name in names.split()}
+_REGIONS = {
+    "ET": "America/New_York",
+    "CT": "America/Chicago",
+    "MT": "America/Denver",
+    "PT": "America/Los_Angeles",
+}
+AMBIGUOUS = {
+    "AMT": "America/Manaus or Asia/Yerevan",
+    "AST": "America/Halifax or Asia/Riyadh",
+    "BST": "Europe/London or Asia/Dhaka",
+    "CST": "America/Chicago or Asia/Shanghai",
+    "ECT": "America/Guayaquil or Europe/Paris",
+    "GST": "Asia/Dubai or Atlantic/South_Georgia",
+    "IST": "Asia/Kolkata, Europe/Dublin or Asia/Jerusalem",
+    "SST": "Pacific/Pago_Pago or Asia/Singapore",
+}
+"""Abbreviations with several meanings, and the regions that they may stand for."""
+
+_REMARK = re.compile(r" ?[(\[]([^()\[\]]*)[)\]]$")
+_REGION = re.compile(r" ?(?<![\w/])([A-Z][A-Za-z]+(?:/[A-Z][\w+-]*){1,2})")
+_NAMED_OFFSET = re.compile(
+    r" ?(?<![a-z/])(?:GMT|UTC?) ?([+-]) ?(\d\d?)(?::?([0-5]\d))?(?![\d.:,])", re.IGNORECASE
+)
+_PLAIN_OFFSET = re.compile(r"\d:\d\d(?:[.,]\d+)?(?: ?[AaPp][Mm])? ?(?:[+-]\d\d|Z\b)")
+_ABBREVIATION = re.compile(r" ?(?<![A-Za-z])([A-Z]{2,5}|utc|gmt)\b")
+_NO_ZONE = re.compile(
+    r"[AP]M$|[NR]D$|ST$|TH$|AT$|JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC|MON|TUE|WED|THU|FRI|SAT|SUN"
+)
+
+
+class ZonedDate(NamedTuple):
+    """A written date, apart from its time zone."""
+
+    text: str
+    """The date without what follows here; blank if its zone is unknown. A plain offset stays in it."""
+    minutes_ahead: int = 0
+    region: str | None = None
+    ambiguous: str | None = None
+    has_zone: bool = True
+
 
 def parse_dates(
-    written: Cells, places: Array, bad: BadRows, order: str | None
+    written: ArrowArray, places: Array, bad: BadRows, order: str | None
 ) -> tuple[Array, str, str | None]:
     """The date of each row, whose text is `written[places[row]]`; how they were read; and their order."""
     hours, within_hour = _without_minutes(written)
@@ -75,7 +126,7 @@ def parse_dates(
     return dates, f"{reading} in UTC", order
 
 
-def _move_regions_to_utc(dates: Array, zoned: list[Zoned], rows: Array) -> None:
+def _move_regions_to_utc(dates: Array, zoned: list[ZonedDate], rows: Array) -> None:
     """A time that its region has twice, or not at all, becomes NaT."""
     regions, names = pd.factorize(pd.Series([date.region for date in zoned], dtype=object))
     if not len(names):
@@ -87,7 +138,7 @@ def _move_regions_to_utc(dates: Array, zoned: list[Zoned], rows: Array) -> None:
         dates[chosen] = local.tz_convert(None).to_numpy("M8[us]")
 
 
-def _without_minutes(written: Cells) -> tuple[Cells, Array]:
+def _without_minutes(written: ArrowArray) -> tuple[ArrowArray, Array]:
     """Each text at its full hour, and the rest. Years of data have few enough hours for a slow parser."""
     parts = pc.extract_regex(written, _CLOCK)
     hour, minute, second, rest = (parts.field(place) for place in range(4))
@@ -164,3 +215,50 @@ def _parse(written: list[str]) -> Array:
             parsed = pd.to_datetime(texts[rest], format=spelling, utc=True, errors="coerce")
         dates[rest] = parsed.dt.tz_localize(None).to_numpy("M8[us]")
     return dates
+
+
+def split_zone(written: str) -> ZonedDate:
+    """Take the zone's name or offset off a written date."""
+    if remark := _REMARK.search(written):  # JavaScript's "(Eastern Daylight Time)", Java's "[Europe/Paris]"
+        written = written[: remark.start()]
+        if not _NAMED_OFFSET.search(written) and not _PLAIN_OFFSET.search(written):
+            written += f" {remark[1]}"
+    if offset := _NAMED_OFFSET.search(written):
+        minutes = 60 * int(offset[2]) + int(offset[3] or 0)
+        text = _without(offset, written) if minutes <= 14 * 60 else ""
+        return ZonedDate(_without_names(text), -minutes if offset[1] == "-" else minutes)
+    if _PLAIN_OFFSET.search(written):
+        return ZonedDate(_without_names(written))
+    if region := _REGION.search(written):
+        return ZonedDate(_without(region, written), region=region[1]) if _exists(region[1]) else ZonedDate("")
+    if not (found := _abbreviation(written)):
+        return ZonedDate(written, has_zone=False)
+    name, text = found[1].upper(), _without(found, written)
+    if name in AMBIGUOUS:
+        return ZonedDate(text, ambiguous=name)
+    is_known = name in _MINUTES_AHEAD or name in _REGIONS
+    if not is_known or re.match(r" ?[+-]", written[found.end() :]):  # CET-1 is POSIX's notation
+        return ZonedDate("")
+    return ZonedDate(text, _MINUTES_AHEAD.get(name, 0), _REGIONS.get(name))
+
+
+def _abbreviation(written: str) -> re.Match[str] | None:
+    return next((found for found in _ABBREVIATION.finditer(written) if not _NO_ZONE.match(found[1])), None)
+
+
+def _without_names(written: str) -> str:
+    """Beside an offset, the zone's name adds nothing."""
+    name = _REGION.search(written) or _abbreviation(written)
+    return _without(name, written) if name else written
+
+
+def _without(found: re.Match[str], written: str) -> str:
+    return (written[: found.start()] + written[found.end() :]).strip()
+
+
+def _exists(region: str) -> bool:
+    try:
+        ZoneInfo(region)
+    except (KeyError, ValueError, OSError):
+        return False
+    return True

@@ -10,10 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cap.errors import InputError
-from cap.io.base.arrays import Array
+from cap.io.base.arrays import Array, in_threads, row_blocks
 from cap.io.base.arrow import (
     TEXT,
-    Cells,
+    ArrowArray,
     encoded_block,
     flags,
     flattened,
@@ -26,9 +26,8 @@ from cap.io.base.arrow import (
     present,
 )
 from cap.io.base.events import Origin
-from cap.io.base.messages import log, quoted
-from cap.io.base.options import NOTHING, flag, unescaped
-from cap.io.base.threads import in_threads, row_blocks
+from cap.io.base.messages import flag, log, quoted
+from cap.io.base.options import NOTHING, unescaped
 
 LIST_MARK = r"[|;,\n\r]|^[\[{<]"
 
@@ -83,7 +82,7 @@ class MemberNotation:
     def splits(self) -> bool:
         return bool(self.marks or self.angled or self.bracketed)
 
-    def misfits(self, cells: Cells) -> Array:
+    def misfits(self, cells: ArrowArray) -> Array:
         """Which cells seem to be split in another way."""
         own = "".join(mark for mark in self.marks if mark != " ")
         foreign = matches(cells, f"[{''.join(mark for mark in '|;,' if mark not in own)}]")
@@ -93,17 +92,17 @@ class MemberNotation:
             foreign &= ~matches(cells, f"[{own}]")
         return foreign
 
-    def apply(self, cells: Cells) -> tuple[Array, Cells, Array]:
+    def apply(self, cells: ArrowArray) -> tuple[Array, ArrowArray, Array]:
         """Each member's row, the distinct members, and each member's place among them."""
 
-        def split(block: slice) -> tuple[Array, tuple[Cells, Array]]:
+        def split(block: slice) -> tuple[Array, tuple[ArrowArray, Array]]:
             rows, parts = self._split(cells[block])
             return rows + block.start, encoded_block(parts)
 
         rows, encodings = zip(*in_threads(split, row_blocks(len(cells))), strict=True)
         return np.concatenate(rows), *merged(list(encodings))
 
-    def _split(self, cells: Cells) -> tuple[Array, Cells]:
+    def _split(self, cells: ArrowArray) -> tuple[Array, ArrowArray]:
         rows, parts = np.arange(len(cells), dtype=np.int32), []
         for wanted, form, split in (
             (self.angled, _ANGLED, _by_angles),
@@ -128,13 +127,13 @@ class MemberNotation:
         return rows[order], pa.concat_arrays([cells, *(names for _, names in parts)]).take(order)
 
 
-def given_splitting(cells: Cells, separators: Sequence[str]) -> MemberNotation:
+def given_splitting(cells: ArrowArray, separators: Sequence[str]) -> MemberNotation:
     """The notation that --separator asks for."""
     marks = [unescaped(mark) for mark in separators if mark != NOTHING]
     return MemberNotation(marks, bool(marks) and _has_angled_lists(cells), bool(marks) and has_lists(cells))
 
 
-def as_plain_lists(cells: Cells, origin: Origin) -> tuple[Cells, bool]:
+def as_plain_lists(cells: ArrowArray, origin: Origin) -> tuple[ArrowArray, bool]:
     """With lists in brackets where R, Python or Spark wrote a call. Also says whether it was R.
 
     R writes a list of one as that one, so its other cells must not be split.
@@ -153,12 +152,12 @@ def as_plain_lists(cells: Cells, origin: Origin) -> tuple[Cells, bool]:
     return cells, is_r
 
 
-def has_lists(cells: Cells) -> bool:
+def has_lists(cells: ArrowArray) -> bool:
     """Whether some cell is beyond doubt a list: brackets around quoted names, numbers or nothing."""
     return bool(present(cells, "[{(")) and bool(matches(cells, _SURE_LIST).any())
 
 
-def evident_splitting(cells: Cells, origin: Origin, *, by_spaces: bool) -> MemberNotation:
+def evident_splitting(cells: ArrowArray, origin: Origin, *, by_spaces: bool) -> MemberNotation:
     """With `by_spaces`, spaces separate if nothing else does."""
     rest, angled, bracketed = ~is_blank(cells), False, False
     if present(cells, "<"):
@@ -177,11 +176,11 @@ def evident_splitting(cells: Cells, origin: Origin, *, by_spaces: bool) -> Membe
     return MemberNotation(marks, angled, bool(bracketed), initials)
 
 
-def _has_angled_lists(cells: Cells) -> bool:
+def _has_angled_lists(cells: ArrowArray) -> bool:
     return bool(present(cells, "<")) and bool((matches(cells, _ANGLED) & matches(cells, r">\s*<")).any())
 
 
-def _evident_marks(cells: Cells, origin: Origin, by_spaces: bool) -> tuple[list[str], bool]:
+def _evident_marks(cells: ArrowArray, origin: Origin, by_spaces: bool) -> tuple[list[str], bool]:
     found = present(cells, _SEPARATORS + "\r \t")
     cells = pc.replace_substring(cells, "\r", "\n") if "\r" in found else cells
     marks = [mark for mark in _SEPARATORS if mark in found.replace("\r", "\n")]
@@ -204,14 +203,14 @@ def _separator(mark: str) -> str:
     return flag("separator", mark, quote=True)
 
 
-def _unclear(cells: Cells, origin: Origin, rows: Array, marks: Sequence[str]) -> InputError:
+def _unclear(cells: ArrowArray, origin: Origin, rows: Array, marks: Sequence[str]) -> InputError:
     row = int(rows.argmax())
     choices = " or ".join(map(_separator, marks))
     cause = f"it is unclear what separates the members in {quoted(cells[row])}"
     return origin.error(row, f"{cause}; give {choices}, or both")
 
 
-def _check_beside_spaces(cells: Cells, origin: Origin, mark: str) -> None:
+def _check_beside_spaces(cells: ArrowArray, origin: Origin, mark: str) -> None:
     """Spaces are part of names only if the column does not use them as a second separator."""
     marked = has(cells, mark)
     only_spaces = has(cells, " ") & ~marked
@@ -227,7 +226,7 @@ def _check_beside_spaces(cells: Cells, origin: Origin, mark: str) -> None:
             raise _unclear(cells, origin, only_spaces, [mark, " "])
 
 
-def _check_spaces(cells: Cells, origin: Origin) -> None:
+def _check_spaces(cells: ArrowArray, origin: Origin) -> None:
     """In a list a word may stand anywhere; in names such as "Ann Lee", first words are not later words."""
     sample = cells[:_SAMPLE_ROWS]
     spaced = picked(sample, has(sample, " "))
@@ -241,14 +240,14 @@ def _check_spaces(cells: Cells, origin: Origin) -> None:
         raise one_or_several(cells, origin)
 
 
-def one_or_several(cells: Cells, origin: Origin) -> InputError:
+def one_or_several(cells: ArrowArray, origin: Origin) -> InputError:
     """The error for a cell whose spaces may or may not separate members."""
     row = int(has(cells, " ").argmax())
     choices = f"give {flag('event')} with the column of event ids if it is one, or else {_separator(' ')}"
     return origin.error(row, f"{quoted(cells[row])} may be one member or several; {choices}")
 
 
-def _has_initials(cells: Cells, origin: Origin) -> bool:
+def _has_initials(cells: ArrowArray, origin: Origin) -> bool:
     sample = cells[:_SAMPLE_ROWS]
     sample = picked(sample, has(sample, ","))
     seconds = pc.utf8_trim_whitespace(pc.list_element(pc.split_pattern(sample, ","), 1))
@@ -261,17 +260,17 @@ def _has_initials(cells: Cells, origin: Origin) -> bool:
     return bool(suffixes or 10 * matches(seconds, _INITIALS).sum() > len(sample))
 
 
-def _rejoin_initials(rows: Array, parts: Cells) -> tuple[Array, Cells]:
+def _rejoin_initials(rows: Array, parts: ArrowArray) -> tuple[Array, ArrowArray]:
     parts = pc.utf8_trim_whitespace(parts)
     starts = np.flatnonzero(~matches(parts, _INITIALS) | (np.diff(rows, prepend=-1) > 0))
     return rows[starts], joined(np.diff(starts, append=len(rows)), parts, ", ")
 
 
-def _by_angles(cells: Cells) -> tuple[Array, Cells]:
+def _by_angles(cells: ArrowArray) -> tuple[Array, ArrowArray]:
     return flattened(pc.split_pattern(pc.replace_substring(cells, "<", ""), ">"))
 
 
-def _by_items(cells: Cells) -> tuple[Array, Cells]:
+def _by_items(cells: ArrowArray) -> tuple[Array, ArrowArray]:
     """Lists as Python, JSON, numpy or PostgreSQL write them."""
     inside = pc.utf8_slice_codeunits(cells, 1, -1)
     spaced = pc.replace_substring_regex(inside, r"\s+", ",")

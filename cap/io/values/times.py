@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from cap.io.base.arrays import Array, first_true
 from cap.io.base.arrow import (
     TEXT,
-    Cells,
+    ArrowArray,
     as_numpy,
     cast_or_none,
     encoded,
@@ -21,10 +21,9 @@ from cap.io.base.arrow import (
     text,
     whole_numbers,
 )
-from cap.io.base.bad_rows import BadRows
-from cap.io.base.events import Cause, are_spreadsheet_days
-from cap.io.base.messages import log, quoted
-from cap.io.base.options import SPREADSHEET_DAYS, Options, flag
+from cap.io.base.events import BadRows, Cause, are_spreadsheet_days
+from cap.io.base.messages import flag, log, quoted
+from cap.io.base.options import SPREADSHEET_DAYS, Options
 
 NUMBER = r"^[+-]?(?:[0-9]+[.,]?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?$"
 GROUPED_NUMBER = r"^[+-]?[1-9][0-9]{0,2}(?:(?:[, '][0-9]{3})+|(?:\.[0-9]{3}){2,})$"
@@ -45,7 +44,7 @@ class Times(NamedTuple):
     """Whether they were written as numbers."""
 
 
-def parse_times(cells: Cells, bad: BadRows, options: Options, numeric: bool | None = None) -> Times:
+def parse_times(cells: ArrowArray, bad: BadRows, options: Options, numeric: bool | None = None) -> Times:
     """Text with a zone moves to UTC; a zoned column keeps its clock.
 
     `numeric` says whether text must hold numbers or dates, if that is known.
@@ -68,7 +67,7 @@ def _from_spreadsheet_days(days: Array, bad: BadRows) -> Array:
     return np.asarray(_SPREADSHEET_START + milliseconds.view("m8[ms]"))
 
 
-def _as_written(cells: Cells, bad: BadRows, date_order: str | None, numeric: bool | None) -> Times:
+def _as_written(cells: ArrowArray, bad: BadRows, date_order: str | None, numeric: bool | None) -> Times:
     bad.reject(is_blank(cells), lambda _: "the time is missing")
     if pa.types.is_timestamp(cells.type) or pa.types.is_date(cells.type):
         zone = getattr(cells.type, "tz", None)
@@ -83,7 +82,7 @@ def _as_written(cells: Cells, bad: BadRows, date_order: str | None, numeric: boo
     return _parse_text(cells.fill_null(text("")) if cells.null_count else cells, bad, date_order, numeric)
 
 
-def _parse_text(cells: Cells, bad: BadRows, date_order: str | None, numeric: bool | None) -> Times:
+def _parse_text(cells: ArrowArray, bad: BadRows, date_order: str | None, numeric: bool | None) -> Times:
     if numeric is not False and (numbers := whole_numbers(cells)) is not None:
         return _number_times(numbers, bad)
     if not numeric:
@@ -101,7 +100,7 @@ def _parse_text(cells: Cells, bad: BadRows, date_order: str | None, numeric: boo
     return Times(*parse_dates(written, places, bad, date_order))
 
 
-def _are_numbers(written: Cells, places: Array) -> bool:
+def _are_numbers(written: ArrowArray, places: Array) -> bool:
     """The first time decides, unless most are of the other kind. A year alone may be either."""
     numbers = matches(written, f"{NUMBER}|{GROUPED_NUMBER}")
     dates = matches(written, r"\d\D+\d|\pL{3}\W*\d") & ~numbers
@@ -112,13 +111,13 @@ def _are_numbers(written: Cells, places: Array) -> bool:
     return bool(numbers[first] != outnumbered)
 
 
-def tidied(cells: Cells) -> Cells:
+def tidied(cells: ArrowArray) -> ArrowArray:
     """With single spaces and plain minus signs, and without a spreadsheet's leading apostrophe."""
     cells = pc.replace_substring(pc.utf8_ltrim(pc.utf8_trim_whitespace(cells), "'"), "−", "-")
     return pc.replace_substring_regex(cells, r"\s\s+|[\t\n\r]", " ") if present(cells, " \t\n\r") else cells
 
 
-def _parse_numbers(written: Cells, places: Array, bad: BadRows) -> Array:
+def _parse_numbers(written: ArrowArray, places: Array, bad: BadRows) -> Array:
     """The number of each row, whose text is `written[places[row]]`."""
 
     def cause(fault: str) -> Cause:

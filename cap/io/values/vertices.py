@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cap.io.base.arrays import Array
-from cap.io.base.arrow import TEXT, Cells, as_numpy, encoded, is_blank, is_text, matches, present
+from cap.io.base.arrow import TEXT, ArrowArray, as_numpy, encoded, is_blank, is_text, matches, present
 from cap.io.base.events import Origin, ids_or_names
 from cap.io.base.messages import log, quoted
 from cap.io.text.decoding import visible_form
@@ -29,16 +29,16 @@ ROUNDED_TEXT = r"^-?(?:\d(?:[.,]\d+[eE]\+?|[eE]\+)(?:1[1-9]|[2-9]\d)|(?:9\d{15}|
 _WHOLE_NUMBER = re.compile(r"(-?[0-9]+)(?:\.0+)?")
 
 
-def mixed_column(values: Sequence[Label | None]) -> Cells:
+def mixed_column(values: Sequence[Label | None]) -> ArrowArray:
     """Text and integers as one column, in which 1 and "1" stay different members."""
     return pa.array([f"{INTEGER_TAG}{value}" if isinstance(value, int) else value for value in values], TEXT)
 
 
-def shown(cell: Cells) -> str:
+def quoted_member(cell: ArrowArray) -> str:
     return quoted(str(cell).removeprefix(INTEGER_TAG))
 
 
-def distinct_members(members: Cells, rows: Array, origin: Origin) -> tuple[Cells, Array]:
+def distinct_members(members: ArrowArray, rows: Array, origin: Origin) -> tuple[ArrowArray, Array]:
     """The distinct values, which must be text or whole numbers, and each member's place among them."""
     kind = members.type
     if pa.types.is_null(kind):
@@ -62,7 +62,7 @@ def distinct_members(members: Cells, rows: Array, origin: Origin) -> tuple[Cells
     return distinct, places
 
 
-def member_names(distinct: Cells, untyped: bool) -> list[Label | None]:
+def member_names(distinct: ArrowArray, untyped: bool) -> list[Label | None]:
     """None stands for a blank."""
     if not is_text(distinct):  # one missing value turns a column of integers into floats
         return [None if _is_missing(value) else int(value) for value in distinct.to_pylist()]
@@ -86,7 +86,7 @@ def _is_whole(value: float | Decimal) -> bool:
     return math.isfinite(value) and value == int(value)
 
 
-def are_rounded(ids: Cells) -> Array:
+def are_rounded(ids: ArrowArray) -> Array:
     """Which ids have passed through a float that is too coarse to tell them from their neighbours."""
     if pa.types.is_floating(ids.type):
         with np.errstate(invalid="ignore"):

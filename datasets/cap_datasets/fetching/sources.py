@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any, TypeAlias
 from urllib.parse import unquote, urlsplit
 
-from cap.io.base.locations import COMPRESSED_SUFFIXES
+from cap.io.base.sources import COMPRESSED_SUFFIXES
 
 Entry: TypeAlias = Mapping[str, Any]
 

@@ -12,8 +12,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from cap import InputError
-from cap.io.base.locations import input_files
 from cap.io.base.options import Options
+from cap.io.base.sources import input_files
 from cap.io.inputs import read_input
 from cap.per_window.frames import stream_from_frame
 from format_samples import ZEEK

@@ -24,7 +24,7 @@ SMALL = replace(
 
 @pytest.fixture
 def small_blocks(monkeypatch):
-    monkeypatch.setattr("cap.io.base.threads.BLOCK_ROWS", 3)
+    monkeypatch.setattr("cap.io.base.arrays.BLOCK_ROWS", 3)
     monkeypatch.setattr(integer_text, "_BLOCK_BYTES", 20)
 
 

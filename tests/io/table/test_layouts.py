@@ -110,7 +110,7 @@ def case(name, content, edges, **options):
     ],
 )
 def test_a_layout_is_read_rightly(read, monkeypatch, block_rows, content, options, edges):
-    monkeypatch.setattr("cap.io.base.threads.BLOCK_ROWS", block_rows)
+    monkeypatch.setattr("cap.io.base.arrays.BLOCK_ROWS", block_rows)
     monkeypatch.setattr("cap.io.table.body.BLOCK_BYTES", block_rows)
     assert insertions(read(content, **options)) == edges
 

@@ -55,7 +55,7 @@ def test_a_column_is_read_by_one_convention(read, caplog, cells, values):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_formatted_amounts_are_the_plain_ones(read, monkeypatch, seed):
-    monkeypatch.setattr("cap.io.base.threads.BLOCK_ROWS", 7)
+    monkeypatch.setattr("cap.io.base.arrays.BLOCK_ROWS", 7)
     rng = random.Random(seed)
     thousands, decimal = rng.choice([",.", ".,", " ,", " .", "'.", "\xa0,"])
     form = rng.choice(["{}", "€{}", "{} €", "EUR {}", "{}EUR"])

@@ -1,16 +1,26 @@
-"""Event times as exact numbers on one scale, which the first of them settle."""
+"""Events of live input as Python values, the clock that reads their times, and the tally of bad lines."""
 
 from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cap.errors import InputError
 from cap.io.base.arrays import Array
+from cap.io.base.messages import log
 from cap.io.base.options import NANOSECONDS
 from cap.io.recipes.bins import compact_dates, duration, evident_unit
+from cap.stream import Label
 
 Time = int | Fraction
 """Microseconds from 1970 for dates, and otherwise the input's own number."""
+
+Edge = frozenset[Label]
+
+NO_EDGE: Edge = frozenset([""])
+"""An event with no member still moves the clock, as one with a single member does."""
+
+_MOST_REPORTS = 100
 
 
 class Clock:
@@ -53,3 +63,38 @@ class Clock:
 
 def _whole(number: Fraction) -> Time:
     return int(number) if number.denominator == 1 else number
+
+
+class LiveEvents(NamedTuple):
+    """Some events as columns, each event with the line that it came from."""
+
+    lines: list[int]
+    times: list[Time]
+    edges: list[Edge]
+    weights: list[int | Fraction] | None = None
+    signs: list[int] | None = None
+    """-1 where an event deletes its edge."""
+
+    def chosen(self, rows: list[int]) -> "LiveEvents":
+        columns: list[Any] = [None if column is None else [column[row] for row in rows] for column in self]
+        return LiveEvents(*columns)
+
+    def part(self, rows: slice) -> "LiveEvents":
+        weights = None if self.weights is None else self.weights[rows]
+        signs = None if self.signs is None else self.signs[rows]
+        return LiveEvents(self.lines[rows], self.times[rows], self.edges[rows], weights, signs)
+
+
+class BadLines:
+    """Reports each line that cannot be read, and after a hundred only every thousandth."""
+
+    def __init__(self, stop: bool) -> None:
+        self.count, self._stop = 0, stop
+
+    def report(self, error: InputError) -> None:
+        if self._stop:
+            raise error
+        self.count += 1
+        if self.count <= _MOST_REPORTS or self.count % 1000 == 0:
+            tally = f" ({self.count:,} so far; not all are shown)" if self.count >= _MOST_REPORTS else ""
+            log.warning("%s", f"{error}; left out{tally}", extra={"always": True})
