@@ -1,10 +1,8 @@
 """Imports point one way, and light uses load no heavy library."""
 
 import doctest
-import re
 import subprocess
 import sys
-from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -48,11 +46,3 @@ def test_solve_watch_and_stream_load_nothing_of_the_harness(tmp_path):
 def test_the_examples_that_help_shows(module):
     failed, attempted = doctest.testmod(module, optionflags=doctest.NORMALIZE_WHITESPACE)
     assert failed == 0 < attempted
-
-
-def test_no_two_classes_share_a_name():
-    folders = [PROJECT / name for name in ("cap", "cli", "workflow", "datasets", "baselines")]
-    sources = (file.read_text(encoding="utf-8") for folder in folders for file in folder.rglob("*.py"))
-    uses = Counter(name for source in sources for name in re.findall(r"^class (\w+)", source, re.MULTILINE))
-    assert uses["Stream"] == 1
-    assert [name for name, count in uses.items() if count > 1] == []

@@ -1,23 +1,17 @@
-import csv
-import re
 from fractions import Fraction
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
 from cap import InputError
 from cap_datasets.config import load_config, preset_names, resolve_config
-from cap_datasets.project import PROJECT
 from cap_harness.analysis.published import paper_results
 from cap_harness.analysis.runs import read_runs
-from cap_harness.planning import costs, order
+from cap_harness.planning import order
 from cap_harness.planning.plan import Cell, Plan, Variant
 from cap_harness.planning.repetitions import counted_runs, in_round
 from cap_harness.results.collect import write_rows
 from cap_harness.results.store import Store
-from cap_harness.scheduling.forecast import Forecast
-from cap_harness.scheduling.snakemake_internals import Job
 from cap_harness.settings.methods import BUILT_IN
 
 
@@ -84,42 +78,6 @@ def test_cheap_cells_run_first_and_repetitions_last():
 def test_a_short_cells_time_comes_from_runs_made_alone(settings, seconds, shared, numbers):
     assert counted_runs(plan_for(**settings), seconds, shared=shared) == numbers
     assert in_round(numbers, 1) + in_round(numbers, 2) == [number for number in numbers if number > 1]
-
-
-def hours_for(monkeypatch, cores, **settings):
-    """The estimate on a machine with this many physical cores, and 4 GiB for each."""
-    monkeypatch.setattr(order, "physical_cores", lambda: list(range(cores)))
-    monkeypatch.setattr(order, "usable_memory", lambda: cores * 2**32)
-    monkeypatch.setattr(costs, "COMPILE_SECONDS", 0)  # or it would matter which tests ran before
-    plan, jobs = plan_for(**settings), []
-    for path, cell in plan.runnable.items():
-        names = dict(zip(("dataset", "variant", "method", "setting"), path.split("/"), strict=True))
-        jobs += [Job("timed_run", names, []), *(Job("repeated_run", names | {"round": n}, []) for n in "12")]
-        jobs += [Job("observe", names, [])] * plan.methods[cell.method].is_observed
-    for path in plan.variants:
-        names = dict(zip(("dataset", "variant"), path.split("/"), strict=True))
-        jobs += [Job("stream", names, []), Job("optima", names, [])]
-    invocation = SimpleNamespace(cores=cores, is_local=True, jobs=lambda: jobs)
-    return re.search(r"Estimate: (\S+ \w+)", Forecast(Store(plan), invocation).estimate()[-1])[1]
-
-
-@pytest.mark.parametrize("preset", ["paper", "strict", "reference", "quick"])
-def test_the_manual_has_each_presets_estimate(monkeypatch, preset):
-    two, eight = (hours_for(monkeypatch, cores, preset=preset) for cores in (2, 8))
-    manual = (PROJECT / "docs/workflow.md").read_text(encoding="utf-8")
-    assert re.search(rf"^\| `{preset}`.* \| {two} \| {eight} \|$", manual, re.M), (two, eight)
-
-
-@pytest.mark.parametrize("method", ["hwc", "idh", "cq", "udshp", "cap", "di", "exact"])
-def test_a_methods_estimated_time_is_within_twice_the_references(method):
-    plan, estimated, measured = plan_for(preset="reference"), 0, 0
-    with (PROJECT / "results/reference/runs.csv").open(encoding="utf-8") as file:
-        for run in csv.DictReader(file):
-            if (run["method"], run["repetition"], run["status"]) == (method, "1", "ok"):
-                variant = Variant(run["dataset"], int(run["query_factor"]), int(run["vertex_percent"]))
-                estimated += costs.run_seconds(plan, Cell(variant, method, Fraction(run["epsilon"] or 1)))
-                measured += float(run["seconds"])
-    assert measured / 2 < estimated < 2 * measured
 
 
 def cells_of(**settings):

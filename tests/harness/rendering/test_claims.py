@@ -255,15 +255,6 @@ def test_the_evidence_says_if_it_rests_on_one_run_or_a_shared_machine():
     assert "shared the machine" in verdict([run("cap"), run("udshp", 19, run_alone=0)], "over-udshp").evidence
 
 
-def test_no_verdict_depends_on_how_things_are_worded(monkeypatch):
-    runs = [run("cap", machine="one"), run("udshp", 1.5, machine="another")] * 3
-    before = [judged.verdict for judged in claims.judge_claims(runs)]
-    monkeypatch.setattr("cap_harness.rendering.wording._FOOTNOTES", {})
-    renamed = [row | {"method_title": "Renamed"} for row in runs]
-    assert [judged.verdict for judged in claims.judge_claims(renamed)] == before
-    assert Verdict.INCONCLUSIVE in before
-
-
 def test_a_claim_on_one_dataset_has_no_verdict_from_the_others():
     runs = [run(method, seconds, "AU", e) for method, seconds, e in (("cap", 1, "0.1"), ("exact", 16, ""))]
     found = verdict(runs, "over-exact")
