@@ -29,10 +29,11 @@ SPELLINGS = {
 
 
 def write_payments(folder: Path) -> None:
-    """Ten years of payments among 50,000 accounts, of which few have the same amount."""
+    """Write ten years of payments among 50,000 accounts, of which few have the same amount."""
     rng = np.random.RandomState(0)
     days = (np.datetime64("2010-01-01") + np.sort(rng.randint(3650, size=ROWS))).astype(str).tolist()
-    accounts, amounts = rng.randint(50_000, size=(ROWS, 2)).tolist(), rng.lognormal(7, 2, ROWS) + 1
+    accounts = rng.randint(50_000, size=(ROWS, 2)).tolist()
+    amounts = rng.lognormal(7, 2, ROWS) + 1
     starts = [f"{day};a{payer};a{payee};" for day, (payer, payee) in zip(days, accounts, strict=True)]
     for name, spell in SPELLINGS.items():
         lines = [f"{start}{spell(amount)}\n" for start, amount in zip(starts, amounts.tolist(), strict=True)]

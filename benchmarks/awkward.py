@@ -28,13 +28,15 @@ def long_path(edges: int) -> Stream:
 
 def last_in_first_out(edges: int) -> Stream:
     """Insert random edges of 2 to 4 vertices, and delete them in the opposite order."""
-    rng, n = Random(0), edges // 10 + 4
+    rng = Random(0)
+    n = edges // 10 + 4
     return _in_and_out(n, [tuple(rng.sample(range(n), rng.randint(2, 4))) for _ in range(edges)], True)
 
 
 def destroyed_witness(edges: int) -> Stream:
     """Over a sparse background, a small clique appears and vanishes again and again, each time elsewhere."""
-    rng, n = Random(0), edges // 20 + 8
+    rng = Random(0)
+    n = edges // 20 + 8
     members = [tuple(rng.sample(range(n), 2)) for _ in range(n)]
     updates = list(range(n))
     while len(members) < edges:
@@ -70,7 +72,8 @@ def shuffled_path(edges: int) -> Stream:
 
 def uniform(edges: int) -> Stream:
     """Insert uniformly random pairs, five for each vertex, and then query once."""
-    rng, n = Random(0), edges // 5
+    rng = Random(0)
+    n = edges // 5
     return _at_once(n, [tuple(rng.sample(range(n), 2)) for _ in range(edges)])
 
 

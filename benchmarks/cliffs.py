@@ -15,7 +15,9 @@ from cap import DensestSubhypergraph, SlidingWindow, Stream, densest_groups, den
 from processes import CAP, measure
 from timing import Contestant, exit_code, interleaved, judged, ours, parse_arguments, print_table, timed
 
-SMALL, LARGE, MOST_GROWTH = 20_000, 200_000, 20
+SMALL = 20_000
+LARGE = 200_000
+MOST_GROWTH = 20
 MOST_RATIO = 3
 EPSILONS = (0, 0.1)
 
@@ -106,7 +108,8 @@ CASES: dict[str, Callable[[int], Work]] = {
 
 
 def growth(make: Callable[[int], Work], epsilon: float) -> str:
-    small, large = make(SMALL), make(LARGE)
+    small = make(SMALL)
+    large = make(LARGE)
     small(DensestSubhypergraph(epsilon))  # loads the kernels
     contestants = {
         "small": timed(lambda: small(DensestSubhypergraph(epsilon))),
@@ -118,7 +121,7 @@ def growth(make: Callable[[int], Work], epsilon: float) -> str:
 
 
 def _sliding(weights: list[float]) -> Contestant:
-    """At ε = 0.01, with a read after each event."""
+    """Feed events to a sliding window at ε = 0.01, with a read after each."""
     pairs = _skewed_pairs(len(weights))
 
     def work() -> None:
@@ -146,14 +149,17 @@ def _write_events(path: Path, times: np.ndarray, pairs: np.ndarray) -> Path:
 def like_for_like(folder: Path) -> Iterator[list[str]]:
     """Each awkward case beside a plain one that does as much."""
     rng = np.random.default_rng(0)
-    amounts, times = rng.uniform(1, 1e6, 40_000), np.arange(20_000)
+    amounts = rng.uniform(1, 1e6, 40_000)
+    times = np.arange(20_000)
     tiny = _write_events(folder / "tiny.csv", np.arange(30_000) // 3, rng.integers(0, 20, (30_000, 2)))
     solve = ["solve", tiny, "--bin", 1]
     pairs = rng.integers(0, 4000, (20_000, 2))
     large = _write_events(folder / "large.csv", times, pairs)
     small = _write_events(folder / "small.csv", times, pairs % 100)
     watch = ["watch", "-", "--window", len(times)]
-    skewed, hub, epsilon = np.array(_skewed_pairs(2_000_000)), star(20_000), Fraction(1, 100)
+    skewed = np.array(_skewed_pairs(2_000_000))
+    hub = star(20_000)
+    epsilon = Fraction(1, 100)
     cases = {
         "SlidingWindow, float weights ÷ whole ones": (
             _sliding(amounts.tolist()),

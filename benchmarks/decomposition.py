@@ -15,7 +15,10 @@ from timing import exit_code, interleaved, judged, parse_arguments, print_table,
 
 
 def inputs(offline: bool) -> Iterator[tuple[str, Any]]:
-    """An array is the harder case: numbering a list's vertices takes both sides the same, long time."""
+    """The graphs to measure.
+
+    An array is the harder case: numbering a list's vertices takes both sides the same, long time.
+    """
     for name, pairs in real_graphs(offline).items():
         yield f"{name}, array", pairs
         yield f"{name}, list", list(map(tuple, pairs.tolist()))
@@ -26,7 +29,10 @@ def inputs(offline: bool) -> Iterator[tuple[str, Any]]:
 
 
 def checked_layer_count(name: str, edges: Any) -> int:
-    """Each layer must weigh as much as the edges whose sparsest endpoint it holds."""
+    """Check the dense decomposition, and return its number of layers.
+
+    Each layer must weigh as much as the edges whose sparsest endpoint it holds.
+    """
     densest, densities, groups = (call(edges) for call in CALLS.values())
     sizes = Counter(value.as_integer_ratio() for value in densities.values())
     numbers = {ratio: number for number, ratio in enumerate(sizes)}
@@ -43,17 +49,20 @@ def checked_layer_count(name: str, edges: Any) -> int:
 def speed_row(name: str, edges: Any) -> list[str]:
     layer_count = checked_layer_count(name, edges)
     seconds = interleaved({key: timed(partial(call, edges)) for key, call in CALLS.items()}, 5)
-    layers, groups = seconds["layers"] / seconds["set"], seconds["groups"] / seconds["set"]
+    layers = seconds["layers"] / seconds["set"]
+    groups = seconds["groups"] / seconds["set"]
     verdicts = judged(f"{layers:.1f}", layers <= 4), judged(f"{groups:.1f}", groups <= 5)
     return [name, str(layer_count), f"{seconds['set']:.3f}", *verdicts]
 
 
 def synthetic_rows(call: str, edges: int) -> Iterator[list[str]]:
-    """The first row is that of `densest_set`, on the same graph."""
+    """Measure each call on one synthetic graph, starting with `densest_set`."""
     added = {}
     for key in ("set", call):
-        (small, _, _), (large, peak, added[key]) = measure_call(key, edges // 10), measure_call(key, edges)
-        growth, memory = large / small, added[key] / added["set"]
+        small, _, _ = measure_call(key, edges // 10)
+        large, peak, added[key] = measure_call(key, edges)
+        growth = large / small
+        memory = added[key] / added["set"]
         verdicts = judged(f"{growth:.1f}", growth <= 15), judged(f"{memory:.2f}", memory <= 2)
         yield [key, f"{edges:,}", f"{large:.2f}", *verdicts, judged(f"{peak:.2f}", peak < 2 or key != "set")]
 

@@ -26,8 +26,12 @@ from timing import (
     uncatalogued,
 )
 
-ONE, ROUNDS = Fraction(1), 5
-LEAST_MEAN, LEAST_EACH, MOST_IN_A_LOOP, MOST_MEMORY = 1.2, 0.9, 1.5, 1.5
+ONE = Fraction(1)
+ROUNDS = 5
+LEAST_MEAN = 1.2
+LEAST_EACH = 0.9
+MOST_IN_A_LOOP = 1.5
+MOST_MEMORY = 1.5
 LOOP_UPDATES = 60_000
 
 
@@ -70,7 +74,8 @@ def loop_row(code: str, offline: bool) -> list[str]:
     edges = [stream.edge(edge).tolist() for edge in range(stream.edge_count)]
 
     def loop(epsilon: float) -> None:
-        dense, ids = DensestSubhypergraph(epsilon), []
+        dense = DensestSubhypergraph(epsilon)
+        ids = []
         for update in stream.updates[:LOOP_UPDATES].tolist():
             if update >= 0:
                 ids.append(dense.insert(edges[update]))
@@ -84,7 +89,8 @@ def loop_row(code: str, offline: bool) -> list[str]:
 
 
 def memory_row() -> list[str]:
-    stream, sizes = ge_shaped(), []
+    stream = ge_shaped()
+    sizes = []
     for method in ("cap-exact-update", "cap-fast"):
         solver = CapSolver(stream, Fraction(1, 10), method)
         replay(solver, stream)

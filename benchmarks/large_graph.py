@@ -44,11 +44,13 @@ def _check_densest_set(pairs: np.ndarray) -> None:
 
 
 def main(key: str, edges: int) -> None:
-    rng, pairs = np.random.RandomState(0), np.empty((edges, 2), int)
+    rng = np.random.RandomState(0)
+    pairs = np.empty((edges, 2), int)
     for block in np.array_split(pairs, 100):  # in blocks, so that making the input sets no peak
         block[:] = edges // 10 * rng.rand(*block.shape) ** 2.5
     CALLS[key](pairs[:99])  # loads the kernels
-    before, seconds = _gigabytes("VmRSS"), []
+    before = _gigabytes("VmRSS")
+    seconds = []
     while len(seconds) < 5 and sum(seconds) < 5:
         begun = perf_counter()
         CALLS[key](pairs)

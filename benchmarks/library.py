@@ -40,7 +40,8 @@ def call_rows(stream: Stream) -> list[list[str]]:
     batches = [(inserts, [edges[e] for e in run] if inserts else run) for inserts, run in runs]
 
     def singly() -> None:
-        dense, ids = DensestSubhypergraph(EPSILON), []
+        dense = DensestSubhypergraph(EPSILON)
+        ids = []
         for update in updates:
             if update >= 0:
                 ids.append(dense.insert(edges[update]))
@@ -48,7 +49,8 @@ def call_rows(stream: Stream) -> list[list[str]]:
                 dense.delete(ids[~update])
 
     def in_bulk() -> None:
-        dense, ids = DensestSubhypergraph(EPSILON), []
+        dense = DensestSubhypergraph(EPSILON)
+        ids = []
         for inserts, batch in batches:
             if inserts:
                 ids += dense.insert_many(batch)
@@ -70,15 +72,18 @@ def call_rows(stream: Stream) -> list[list[str]]:
 
 
 def memory_row() -> list[str]:
-    """A window of 50,000 edges whose labels keep changing, through 10 million updates."""
-    rng, dense, resident = np.random.RandomState(0), DensestSubhypergraph(0.5), []
+    """Measure the memory of a window of 50,000 edges with ever new labels, through 10 million updates."""
+    rng = np.random.RandomState(0)
+    dense = DensestSubhypergraph(0.5)
+    resident = []
     window: deque[list[int]] = deque()
     for step in range(1005):
         window.append(dense.insert_many((20_000 * rng.rand(5_000, 3) ** 4).astype(int) + 1_000 * step))
         if len(window) > 10:
             dense.delete_many(window.popleft())
         resident.append(psutil.Process().memory_info().rss / 2**20)
-    early, late = resident[105], resident[-1]
+    early = resident[105]
+    late = resident[-1]
     text = judged(f"{early:.0f} → {late:.0f} MiB", late <= 1.05 * early)
     return ["Resident memory after 1M → 10M updates of a synthetic window", text, "flat"]
 
@@ -109,7 +114,8 @@ def start_up_rows() -> list[list[str]]:
     with tempfile.TemporaryDirectory() as cache:
         environment = os.environ | {"NUMBA_CACHE_DIR": cache}
         solve = timed(lambda: subprocess.run(command, env=environment, capture_output=True, check=True))
-        cold, warm = solve(), interleaved({"warm": solve}, 5)["warm"]
+        cold = solve()
+        warm = interleaved({"warm": solve}, 5)["warm"]
     return [
         ["`cap solve` on a tiny CSV file, the first time", judged(f"{cold:.1f} s", cold < 60), "60 s"],
         ["The same with a warm cache", judged(f"{warm:.2f} s", warm < 2), "2 s"],

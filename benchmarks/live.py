@@ -25,7 +25,8 @@ for _ in range(int(sys.argv[2])):
 
 
 def weight_rows(offline: bool) -> list[list[str]]:
-    plain, rng = dataset("AU", offline), np.random.RandomState(0)
+    plain = dataset("AU", offline)
+    rng = np.random.RandomState(0)
     streams = {1: plain} | {
         most: replace(plain, weights=rng.randint(1, most + 1, plain.edge_count)) for most in (1000, 10**6)
     }

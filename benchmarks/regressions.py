@@ -58,7 +58,8 @@ def worker(checkout: Path) -> subprocess.Popen[str]:
     path = os.pathsep.join(
         str(checkout.resolve() / part) for part in ("", "datasets", "baselines", "workflow")
     )
-    command, environment = [sys.executable, "-P", "-c", _WORKER], os.environ | {"PYTHONPATH": path}
+    command = [sys.executable, "-P", "-c", _WORKER]
+    environment = os.environ | {"PYTHONPATH": path}
     return subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=environment
     )
@@ -95,7 +96,8 @@ def main() -> None:
     usual, sliding = (
         {code: dataset(code, args.offline, slides) for code in CODES} for slides in (False, True)
     )
-    ge, awkward = {"GE": ge_shaped()}, {name: make(20_000) for name, make in AWKWARD.items()}
+    ge = {"GE": ge_shaped()}
+    awkward = {name: make(20_000) for name, make in AWKWARD.items()}
     cases = [
         *(("The paper's windows", usual, policy, "0.1") for policy in ("cap", "cap-fast")),
         *(("Sliding windows", sliding, "cap-fast", epsilon) for epsilon in ("1", "0.1", "0.01")),

@@ -59,7 +59,10 @@ def peak_gigabytes(process: psutil.Process) -> float:
 
 
 def follow(folder: str) -> dict[str, JobCost]:
-    """What each measuring job took, and the costliest of each other kind, adding up processes' peaks."""
+    """Run the workflow, and return the cost of each measuring job and of the costliest of each other kind.
+
+    A job's memory is the sum of its processes' peaks.
+    """
     most: dict[str, JobCost] = {}
     with psutil.Popen(COMMAND, cwd=folder) as workflow:
         while workflow.poll() is None:
@@ -89,7 +92,8 @@ def main() -> None:
     parse_arguments(__doc__, opponent=False)
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "config.yaml").write_text(yaml.safe_dump(CONFIG))
-        allowed, used = allowances(folder), follow(folder)
+        allowed = allowances(folder)
+        used = follow(folder)
         rows = [
             row(name, cost, allowed[name] if "/" in name else None) for name, cost in sorted(used.items())
         ]

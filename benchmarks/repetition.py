@@ -11,7 +11,9 @@ import yaml
 from processes import CAP, measure
 from timing import exit_code, judged, parse_arguments, print_table
 
-FEW, MANY, TRIALS = 3, 43, 3
+FEW = 3
+MANY = 43
+TRIALS = 3
 TARGET = 0.25
 
 

@@ -13,8 +13,12 @@ from cap import densest_set, group_around
 from static import real_graphs
 from timing import dataset, exit_code, judged, parse_arguments, print_table
 
-SIZES, TRIALS, MOST_NEIGHBOURS = (12, 30, 60, 150), 5, 15
-LEAST_F1, LEAST_BACKGROUNDS, MOST_SECONDS = 0.9, 5, 1
+SIZES = (12, 30, 60, 150)
+TRIALS = 5
+MOST_NEIGHBOURS = 15
+LEAST_F1 = 0.9
+LEAST_BACKGROUNDS = 5
+MOST_SECONDS = 1
 
 Edges = list[tuple[int, ...]]
 
@@ -30,7 +34,8 @@ def backgrounds(offline: bool) -> Iterator[tuple[str, Edges]]:
 
 def planted(edges: Edges, size: int, rng: Random) -> tuple[Edges, list[int]]:
     ring = rng.sample(sorted({vertex for edge in edges for vertex in edge}), size)
-    rank, added = min(max(map(len, edges)), 3), set()
+    rank = min(max(map(len, edges)), 3)
+    added = set()
     while len(added) < size * min(size // 2, MOST_NEIGHBOURS) // 2:
         added.add(tuple(sorted(rng.sample(ring, rank))))
     return sorted({*edges, *added}), ring
@@ -41,7 +46,10 @@ def f1(found: frozenset[int], ring: list[int]) -> float:
 
 
 def row(name: str, edges: Edges, scores: list[float]) -> list[str]:
-    rng, around, densest, seconds = Random(name), {size: [] for size in SIZES}, [], []
+    rng = Random(name)
+    around = {size: [] for size in SIZES}
+    densest = []
+    seconds = []
     for size in SIZES * TRIALS:
         graph, ring = planted(edges, size, rng)
         begun = perf_counter()
@@ -56,7 +64,8 @@ def row(name: str, edges: Edges, scores: list[float]) -> list[str]:
 
 
 def main() -> None:
-    args, scores = parse_arguments(__doc__, opponent=False), []
+    args = parse_arguments(__doc__, opponent=False)
+    scores = []
     group_around([(0, 1)] * 2000, [0])  # loads the kernels
     print_table(
         f"Mean F1 of {TRIALS} planted rings",

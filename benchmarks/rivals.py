@@ -32,7 +32,8 @@ def race(
     """Print the rivals' times ÷ cap-fast's, of which only `part` counts."""
 
     def row(code: str) -> list[str]:
-        stream, exact = dataset(code, offline), Fraction(epsilon)
+        stream = dataset(code, offline)
+        exact = Fraction(epsilon)
         contestants = {name: ours(name, stream, exact) for name in rivals}
         seconds = interleaved({"cap-fast": ours("cap-fast", stream, exact, part=part), **contestants}, rounds)
         ratios = [seconds[name] / seconds["cap-fast"] for name in rivals]

@@ -10,9 +10,11 @@ from cap_harness.running.replay import replay
 from shapes import ge_shaped, so_shaped
 from timing import against_opponent, exit_code, judged, parse_arguments, print_table
 
-EPSILON, LEAST_SPEEDUP = Fraction(1, 10), 4
+EPSILON = Fraction(1, 10)
+LEAST_SPEEDUP = 4
 LONG_STREAM = 10**7  # updates; such a run is long enough to even out the noise by itself
-BYTES_PER_INCIDENCE, BYTES_PER_VERTEX = 64, 128
+BYTES_PER_INCIDENCE = 64
+BYTES_PER_VERTEX = 128
 
 
 def row(name: str, make: Callable[[float], Stream], scale: float, command: list[str] | None) -> list[str]:

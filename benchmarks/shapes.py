@@ -7,7 +7,10 @@ from cap_datasets.synthetic import generate
 
 
 def so_settings(scale: float = 1.0) -> dict[str, Any]:
-    """Like tag data: 50k vertices with skewed degrees, rank 5, 350k peak edges, 16M updates, 35 queries."""
+    """Settings for data like SO's tags.
+
+    It has 50k vertices with skewed degrees, rank 5, 350k peak edges, 16M updates and 35 queries.
+    """
     size = {"vertices": round(50_000 * scale), "events": round(8_900_000 * scale), "bins": 35, "rank": 5}
     return size | {
         "size_ratio": 0.8,
@@ -20,7 +23,10 @@ def so_settings(scale: float = 1.0) -> dict[str, Any]:
 
 
 def ge_settings(scale: float = 1.0) -> dict[str, Any]:
-    """Like coauthorship: 1.1M vertices, sparse, rank 25, 410k peak edges, 1.5M updates, 210 queries."""
+    """Settings for data like GE's co-authors.
+
+    It is sparse, with 1.1M vertices, rank 25, 410k peak edges, 1.5M updates and 210 queries.
+    """
     size = {
         "vertices": round(1_300_000 * scale),
         "events": round(960_000 * scale),

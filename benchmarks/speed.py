@@ -15,7 +15,8 @@ def main() -> None:
     args = parse_arguments(__doc__)
     seconds = {}
     for epsilon, code in product(ROUNDS, DATASETS):
-        stream, exact = dataset(code, args.offline), Fraction(epsilon)
+        stream = dataset(code, args.offline)
+        exact = Fraction(epsilon)
         seconds[epsilon, code] = against_opponent(args.opponent, TARGETS, stream, exact, ROUNDS[epsilon])
 
     def ratio(name: str, epsilon: str, code: str) -> float:

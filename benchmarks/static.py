@@ -30,13 +30,13 @@ TARGET = 1.5
 
 
 def simple(pairs: np.ndarray) -> np.ndarray:
-    """Without loops and repeats."""
+    """The graph without loops and repeated edges."""
     pairs = np.sort(pairs, axis=1)
     return np.unique(pairs[pairs[:, 0] != pairs[:, 1]], axis=0)
 
 
 def real_graphs(offline: bool) -> dict[str, np.ndarray]:
-    """Each as an array of pairs."""
+    """The real graphs, each as an array of pairs."""
     files = {code: (raw_file(code, offline), 0) for code in ("WV", "MO")}
     if replies := uncatalogued("reply_week1_feb18.txt"):
         files["replies"] = replies, 1
@@ -57,7 +57,8 @@ def flat_graphs() -> dict[str, np.ndarray]:
 
 def seconds_on(pairs: np.ndarray, command: list[str] | None) -> dict[str, float]:
     stream = Stream.from_updates(int(pairs.max()) + 1, pairs.tolist(), range(len(pairs)), [len(pairs)])
-    tuples, answers = list(map(tuple, pairs.tolist())), [densest_set(pairs, 0)]
+    tuples = list(map(tuple, pairs.tolist()))
+    answers = [densest_set(pairs, 0)]
     contestants = {
         "array": timed(lambda: answers.append(densest_set(pairs, 0))),
         "list": timed(lambda: answers.append(densest_set(tuples, 0))),

@@ -24,9 +24,10 @@ BIN_MILLISECONDS = 7_776_000_000
 
 
 def write_cornell_files(folder: Path, scale: float) -> None:
-    """15M rows in no order of time, with singletons and repeats that leave about 16M updates."""
+    """Write 15M rows in no order of time, with singletons and repeats that leave about 16M updates."""
     rng = np.random.RandomState(0)
-    distinct, rows = round(8_800_000 * scale), round(15_000_000 * scale)
+    distinct = round(8_800_000 * scale)
+    rows = round(15_000_000 * scale)
     events = random_events(**so_settings(scale) | {"events": distinct, "groups": 0})
     assert events.times is not None
     chosen = np.concatenate([np.arange(distinct), rng.randint(distinct, size=rows - distinct)])

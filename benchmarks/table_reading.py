@@ -27,7 +27,7 @@ _WITHOUT_PYARROW = "sys.modules['pyarrow'] = None; "
 
 
 def write_table(path: Path, rows: int) -> None:
-    """Synthetic events over ten years, each with a date and 2 to 5 of 50,000 tags."""
+    """Write synthetic events over ten years, each with a date and 2 to 5 of 50,000 tags."""
     events = random_events(vertices=50_000, events=rows, bins=3650, rank=5, skew=1.0)
     tags = np.char.add("tag-", np.arange(50_000).astype(str))[events.members.values].tolist()
     bounds = events.members.offsets.tolist()
@@ -77,7 +77,8 @@ def main() -> None:
     option = {"type": Path, "help": "the real file; without it, only synthetic rows are read"}
     path = parse_arguments(__doc__, opponent=False, options={"--darpa": option}).darpa
     with tempfile.TemporaryDirectory() as name:
-        folder, title = Path(name), "four times the rows"
+        folder = Path(name)
+        title = "four times the rows"
         print_growth(title, synthetic(folder, ROWS // 4), synthetic(folder, ROWS), MAX_GROWTH)
         if path:
             print_growth(title, darpa(folder, first_quarter(folder, path)), darpa(folder, path), MAX_GROWTH)

@@ -86,7 +86,7 @@ optima_of = lru_cache(maxsize=4)(exact_optima)
 
 
 def checker(stream: Stream, guarantee: Guarantee, epsilon: Fraction) -> Callable[[list[Reply]], None]:
-    """Holds answers to the verifier's optima. The same answers are not recounted twice."""
+    """Make a check of answers against the verifier's optima, which recounts the same answers only once."""
     passed: list[list[Reply]] = []
 
     def check(replies: list[Reply]) -> None:
@@ -166,7 +166,8 @@ def judged(text: str, met: bool) -> str:
 
 def print_growth(title: str, small: Cost, large: Cost, most: float) -> None:
     """Hold both the time and the memory of a larger input to `most` times those of a smaller one."""
-    time, memory = large.seconds / small.seconds, large.gigabytes / small.gigabytes
+    time = large.seconds / small.seconds
+    memory = large.gigabytes / small.gigabytes
     text = f"{title}: {time:.1f} × the time, {memory:.1f} × the memory; at most {most}"
     print(judged(text, max(time, memory) <= most))
 

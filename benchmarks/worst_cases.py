@@ -6,7 +6,9 @@ from awkward import AWKWARD
 from cap import Stream
 from timing import exit_code, interleaved, judged, ours, parse_arguments, print_table
 
-AWKWARD_EDGES, EPSILONS, MOST_TIMES_CAP = 20_000, ("1", "0.1", "0.01"), 2
+AWKWARD_EDGES = 20_000
+EPSILONS = ("1", "0.1", "0.01")
+MOST_TIMES_CAP = 2
 
 
 def against_cap(stream: Stream, epsilon: str) -> str:

@@ -24,7 +24,9 @@ from cap.objects.numbering import Numbering
 from cap.weights import Steps, Weight, exact_weight, in_steps
 
 _POLICIES = {"fast": FASTEST, "paper": POLICIES["cap"]}
-_INSERT, _DELETE = 0, 1  # the two steps of the batch that single calls reuse
+# The two steps of the batch that single calls reuse.
+_INSERT = 0
+_DELETE = 1
 
 
 class DensestSubhypergraph(Guarded):
@@ -78,7 +80,8 @@ class DensestSubhypergraph(Guarded):
         super().__init__()
         chosen = _POLICIES[policy] if exact else POLICIES["cap-exact"]
         self._engine = Engine(chosen, exact, rank, deferred=certify == "query")
-        self._state, self._scale = self._engine.state, 1
+        self._state = self._engine.state
+        self._scale = 1
         self._plain_rank = self._state.rank  # an edge of weight 1 up to this size needs no admission
         self._numbering = Numbering(self._engine)
         self._single = Batch(
@@ -118,7 +121,8 @@ class DensestSubhypergraph(Guarded):
         >>> dense.density
         Fraction(3, 2)
         """
-        s, batch = self._state, self._single
+        s = self._state
+        batch = self._single
         labels = dict.fromkeys(members_of(vertices))
         size = len(labels)
         check_incidences(s, size)
@@ -134,7 +138,8 @@ class DensestSubhypergraph(Guarded):
             batch.weights[0] = exact.numerator * (self._scale // exact.denominator)
         if size > len(endpoints := batch.endpoints):
             endpoints = batch.endpoints = np.zeros(size, np.int32)
-        endpoints[:size], batch.offsets[1] = numbers, size
+        endpoints[:size] = numbers
+        batch.offsets[1] = size
         self._engine.apply(batch, _INSERT, _INSERT + 1)
         s.unfinished = 0
         return int(batch.ids.item(0))
@@ -174,7 +179,8 @@ class DensestSubhypergraph(Guarded):
         0
         """
         edge_id = edge if type(edge) is int else _integer(edge, "an edge id")
-        s, slot = self._state, edge_id & SLOT_MASK
+        s = self._state
+        slot = edge_id & SLOT_MASK
         if slot >= s.slots_end or s.edge_id.item(slot) != edge_id or s.first_incidence.item(slot) < 0:
             raise _not_live(edge_id)
         self._single.ids[0] = edge_id
@@ -365,7 +371,8 @@ class DensestSubhypergraph(Guarded):
         >>> dense.allocation()[ids[0]]
         {'a': Fraction(2, 3), 'b': Fraction(1, 3)}
         """
-        s, labels = self._state, self._numbering.labels
+        s = self._state
+        labels = self._numbering.labels
         shares: dict[int, dict[Hashable, int]] = {}
         slots, vertices, amounts = self._engine.allocation()
         for slot, vertex, share in zip(slots.tolist(), vertices.tolist(), amounts.tolist(), strict=True):
@@ -392,7 +399,10 @@ class DensestSubhypergraph(Guarded):
 
 
 def _largest_size(edges: list[Any], lengths: NDArray[np.int64], at_least: int) -> int:
-    """An edge's length may count a vertex twice, so the longest edges are counted again."""
+    """The most distinct vertices in one of these edges, or `at_least` if that is more.
+
+    An edge's length may count a vertex twice, so the longest edges are counted again.
+    """
     largest = at_least
     if lengths.max() > largest:
         for place in np.argsort(-lengths, kind="stable"):

@@ -45,7 +45,7 @@ class DensestSet(NamedTuple):
 
 
 def _order(vertex: Any) -> tuple[int, Any]:
-    """Vertices of any types, which need not compare with each other."""
+    """A sort key for vertices of any types, which need not compare with each other."""
     return (0, vertex) if isinstance(vertex, numbers.Real) else (1, str(vertex))
 
 
@@ -99,7 +99,8 @@ def densest_set(
     graph, labels = flatten(hypergraph, weight)
     if not graph.edge_count:
         return DensestSet(frozenset(), Fraction(0), Fraction(0))
-    copy, scale = prepare_core(graph, slack), graph.scale
+    copy = prepare_core(graph, slack)
+    scale = graph.scale
     del graph  # the solver needs the memory
     vertices, steps, upper = solve_core(*copy)
     density = Fraction(steps, len(vertices) * scale)
@@ -249,7 +250,7 @@ def vertex_densities(
 
 
 def checked_count(value: Any, name: str) -> int:
-    """An argument that must be a whole number from 1 up."""
+    """Check that an argument is a whole number from 1 up, and return it as an int."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
     if int(value) < 1:

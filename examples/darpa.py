@@ -13,7 +13,8 @@ ATTACK_ROWS = 50
 
 def area_under_roc(scores: pd.Series, positive: pd.Series) -> float:
     """The chance that an attack hour scores above another hour."""
-    hits, misses = positive.sum(), (~positive).sum()
+    hits = positive.sum()
+    misses = (~positive).sum()
     return (scores.rank()[positive].sum() - hits * (hits + 1) / 2) / (hits * misses)
 
 
@@ -27,7 +28,8 @@ def hourly(path: str) -> pd.DataFrame:
     for repeats in ("renew", "count"):
         groups = densest_per_window(rows, bin="1h", epsilon=0, repeats=repeats)
         groups.index = pd.to_datetime(groups["start"])
-        hours[repeats], hours["group"] = groups["density"], groups["vertices"]
+        hours[repeats] = groups["density"]
+        hours["group"] = groups["vertices"]
     return hours
 
 

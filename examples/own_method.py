@@ -21,11 +21,14 @@ class Peeling(Solver):
                 del self.live[~update]
 
     def query(self) -> Answer:
-        edges, best, best_edges = list(self.live.values()), [], 0
+        edges = list(self.live.values())
+        best = []
+        best_edges = 0
         while edges:
             degrees = Counter(vertex for edge in edges for vertex in edge)
             if len(edges) * len(best) >= best_edges * len(degrees):
-                best, best_edges = list(degrees), len(edges)
+                best = list(degrees)
+                best_edges = len(edges)
             least = min(degrees.values())
             edges = [edge for edge in edges if all(degrees[vertex] > least for vertex in edge)]
         return Answer(np.array(best, np.int32), best_edges)

@@ -7,7 +7,8 @@ from pathlib import Path
 
 _, *lines = (line.split() for line in Path(sys.argv[1]).read_text(encoding="utf-8").splitlines())
 degrees: Counter[str] = Counter()
-edges, answers = 0, []
+edges = 0
+answers = []
 
 started = time.perf_counter()
 for mark, *words in lines:

@@ -14,7 +14,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cap.errors import InputError
-from cap.objects.matrices import as_matrix, is_like_adjacency, matrix_advice, matrix_kind
 
 _ONLY_MEMBERS = "pass only the vertices of each edge, and any weights apart"
 ROUNDED_ID = "is an id that passed through a float, whose few digits merge ids; read the ids again, as text"
@@ -23,22 +22,26 @@ _PLAIN_ROWS = {list, tuple, set, frozenset}
 
 
 def edges_in(container: Any, *, has_weights: bool) -> NDArray[np.integer[Any]] | list[Any]:
-    """An integer array with a row per edge, or a list of edges. `has_weights` says that some are given."""
+    """The edges of a user's object, as an integer array with a row for each, or as a list.
+
+    `has_weights` says that weights are given apart from it.
+    """
     if type(container) in _PLAIN_ROWS:
         return _checked_rows(list(container))
     kinds = {(kind.__module__.partition(".")[0], kind.__name__) for kind in type(container).__mro__}
-    libraries, name = {library for library, _ in kinds}, type(container).__name__
+    libraries = {library for library, _ in kinds}
+    name = type(container).__name__
     if hasattr(container, "tocoo"):
-        raise TypeError(f"a sparse matrix is not a list of edges; {matrix_advice(container)}")
+        raise TypeError(f"a sparse matrix is not a list of edges; {_matrix_advice(container)}")
     if ("pandas", "Series") in kinds and container.dtype.kind in "iuf":
         raise TypeError(
             "a Series of numbers is not a list of edges; if its index holds the members, "
             "pass list(series.index), and the series as the weights"
         )
     if name in ("DataFrame", "LazyFrame", "Table", "RecordBatch") or ("pandas", "DataFrame") in kinds:
-        if hasattr(container, "to_numpy") and (matrix := as_matrix(container.to_numpy())) is not None:
+        if hasattr(container, "to_numpy") and (matrix := _as_matrix(container.to_numpy())) is not None:
             raise TypeError(
-                f"this {name} looks like a matrix; with matrix = frame.to_numpy(): {matrix_advice(matrix)}"
+                f"this {name} looks like a matrix; with matrix = frame.to_numpy(): {_matrix_advice(matrix)}"
             )
         raise TypeError(
             f"a {name} is not a list of edges; pass its members columns as frame[['u', 'v']].to_numpy(), "
@@ -181,7 +184,10 @@ def is_padding(vertex: Any) -> bool:
 
 
 def _checked_rows(edges: list[Any]) -> list[Any]:
-    """Rows can hold a matrix, padding or an index. That only warns, as such rows are valid edges too."""
+    """Return the rows, with a warning if they seem to hold a matrix, padding or an index.
+
+    That is no error, as such rows are valid edges too.
+    """
     if not edges or not isinstance(first := edges[0], list | tuple) or len(first) < 3:
         return edges
     if isinstance(first[-1], Mapping) and not isinstance(first[-1], Hashable):
@@ -191,10 +197,8 @@ def _checked_rows(edges: list[Any]) -> list[Any]:
     if text := _text_padding(edges):
         warnings.warn(f"{min(text)!r} counts as a vertex; if it pads the rows, use None", stacklevel=2)
     if (matrix := _rows_as_matrix(edges)) is not None:
-        warnings.warn(
-            f"this looks like {matrix_kind(matrix)}, but is read as a list of edges; {matrix_advice(matrix)}",
-            stacklevel=2,
-        )
+        note = f"this looks like {_matrix_kind(matrix)}, but is read as a list of edges"
+        warnings.warn(f"{note}; {_matrix_advice(matrix)}", stacklevel=2)
     return edges
 
 
@@ -209,13 +213,16 @@ def _text_padding(rows: list[Any]) -> set[str]:
 
 
 def _rows_as_matrix(rows: list[Any]) -> NDArray[Any] | None:
-    """The first row nearly always settles it, so that a long list of edges is not scanned."""
+    """The rows as an array if they are beyond doubt a matrix, or else None.
+
+    The first row nearly always settles it, so that a long list of edges is not scanned.
+    """
     first = rows[0]
     if not _are_numbers(first) or (len(first) != len(rows) and not {0, 1}.issuperset(first)):
         return None
     if not {list, tuple}.issuperset(map(type, rows)) or set(map(len, rows)) != {len(first)}:
         return None
-    return as_matrix(np.array(rows)) if _are_numbers(chain.from_iterable(rows)) else None
+    return _as_matrix(np.array(rows)) if _are_numbers(chain.from_iterable(rows)) else None
 
 
 def _are_numbers(entries: Iterable[Any]) -> bool:
@@ -230,7 +237,7 @@ def doubt_about_weights(edges: list[Any]) -> str:
 
 
 def warn_of_whole_weights(edges: list[Any]) -> None:
-    """("ann", "bob", 3) may be a weighted pair, or just as well an edge of three."""
+    """Warn if each edge is like ("ann", "bob", 3), which may be a weighted pair or an edge of three."""
     if edges and all(map(_is_named_pair_with_number, edges)):
         note = "the number that ends each edge counts as a vertex; if it is a weight, "
         warnings.warn(note + _ONLY_MEMBERS, stacklevel=5)
@@ -264,14 +271,17 @@ def _from_array(array: NDArray[Any]) -> NDArray[np.integer[Any]] | list[Any]:
 
 
 def _refuse_matrix(array: NDArray[Any]) -> None:
-    """Real edges seldom name a vertex twice, as the rows of a matrix do."""
+    """Raise InputError for an array that looks like a matrix, or whose edges are columns or padded.
+
+    Real edges seldom name a vertex twice, as the rows of a matrix do.
+    """
     rows, columns = array.shape
     way_out = "if its rows are edges, pass [set(row) for row in array.tolist()]"
-    if array.dtype.kind == "b" or as_matrix(array) is not None:
-        raise InputError(f"this array looks like {matrix_kind(array)}; {matrix_advice(array)}")
-    if rows == columns > 1 and is_like_adjacency(array):
+    if array.dtype.kind == "b" or _as_matrix(array) is not None:
+        raise InputError(f"this array looks like {_matrix_kind(array)}; {_matrix_advice(array)}")
+    if rows == columns > 1 and _is_like_adjacency(array):
         raise InputError(
-            f"this square array looks like an adjacency matrix; {matrix_advice(array)}; {way_out}"
+            f"this square array looks like an adjacency matrix; {_matrix_advice(array)}; {way_out}"
         )
     if rows == 2 and columns > 3 and any(len(np.unique(row)) < columns for row in array):
         raise InputError(f"this 2 × {columns} array looks like an edge per column; pass array.T; {way_out}")
@@ -279,3 +289,51 @@ def _refuse_matrix(array: NDArray[Any]) -> None:
         raise InputError(
             f"the rows seem to be padded with -1; pass [row[row >= 0] for row in array]; {way_out}"
         )
+
+
+def _as_matrix(table: NDArray[Any]) -> NDArray[Any] | None:
+    """The table if it is beyond doubt a matrix: all 0 and 1, or symmetric with zeros on its diagonal."""
+    if table.ndim != 2 or table.dtype.kind not in "biuf" or table.shape[1] < 3 or len(table) < 2:
+        return None
+    is_binary = table.max() == 1 and ((table == 0) | (table == 1)).all()
+    return table if is_binary or (_is_symmetric(table) and not table.diagonal().any()) else None
+
+
+def _is_like_adjacency(square: NDArray[Any]) -> bool:
+    """Whether a square array looks like an adjacency matrix.
+
+    This test is weaker than `_as_matrix`, as an array's rows seldom repeat a vertex if they are edges.
+    """
+    has_zero_diagonal = not square.diagonal().any()
+    if len(square) == 2:
+        return has_zero_diagonal and _is_symmetric(square)
+    rows_repeating_zero = np.count_nonzero(np.count_nonzero(square == 0, axis=1) > 1)
+    return has_zero_diagonal or bool(2 * rows_repeating_zero > len(square))
+
+
+def _is_symmetric(matrix: Any) -> bool:
+    """Whether a matrix, dense or sparse, equals its transpose."""
+    return matrix.ndim == 2 and matrix.shape[0] == matrix.shape[1] and not (matrix != matrix.T).sum()
+
+
+def _matrix_kind(matrix: NDArray[Any]) -> str:
+    """What a message calls this kind of matrix."""
+    return "an adjacency matrix" if _is_symmetric(matrix) else "an incidence or adjacency matrix of 0 and 1"
+
+
+def _matrix_advice(matrix: Any) -> str:
+    """Say how to turn a matrix into a list of edges without losing any.
+
+    Taking one triangle is safe only for a symmetric matrix.
+    """
+    is_sparse = hasattr(matrix, "tocoo")
+    if _is_symmetric(matrix):
+        upper = "scipy.sparse.triu(matrix, 1)" if is_sparse else "numpy.triu(matrix, 1)"
+        return f"for its undirected graph, pass numpy.transpose({upper}.nonzero())"
+    rows = "matrix.tolil().rows if row" if is_sparse else "map(numpy.flatnonzero, matrix) if len(row)"
+    advice = (
+        f"if each row marks the members of one edge, pass [row for row in {rows}], or the same of matrix.T"
+    )
+    if matrix.shape[0] == matrix.shape[-1]:
+        advice += "; if it is a directed graph, pass numpy.transpose(numpy.nonzero(matrix))"
+    return advice

@@ -37,7 +37,10 @@ _PAIRS_HEADROOM = 2  # as a pair, an edge with one vertex counts twice in its de
 
 
 class Hypergraph(NamedTuple):
-    """Edge e is `endpoints[offsets[e]:offsets[e + 1]]`. It weighs `weights[e] / scale`, or else 1."""
+    """A hypergraph that does not change, as flat arrays.
+
+    Edge e is `endpoints[offsets[e]:offsets[e + 1]]`. It weighs `weights[e] / scale`, or else 1.
+    """
 
     vertex_count: int
     offsets: NDArray[np.int64]
@@ -79,7 +82,8 @@ def copy_to_core(graph: Hypergraph, slack: Fraction = Fraction(0), reused: Reuse
 
     Making a Core takes longer than solving a tiny graph, so a caller with many may give one to reuse.
     """
-    total, lightest = _checked_total(graph), 1 if graph.weights is None else int(graph.weights.min())
+    total = _checked_total(graph)
+    lightest = 1 if graph.weights is None else int(graph.weights.min())
     sizes = graph.vertex_count, graph.edge_count, len(graph.endpoints)
     if reused and graph.edge_count < PAIRS_FROM_EDGES:
         core = reused.fitted(*sizes)
@@ -100,21 +104,25 @@ def gains_from_pairs(graph: Hypergraph) -> bool:
 def prepare_core(
     graph: Hypergraph, slack: Fraction = Fraction(0), reused: ReusedCore | None = None
 ) -> tuple[Core, Vertices | None]:
-    """What `solve_core` needs: a Core and, unless they are the same, the graph's numbers for its vertices."""
+    """Make a Core for `solve_core`, with the graph's numbers for its vertices unless they are the same."""
     if not slack and gains_from_pairs(graph):
         return balanced_core(graph.as_batch(), graph.vertex_count)
     return copy_to_core(graph, slack, reused), None
 
 
 def solve_core(core: Core, names: Vertices | None) -> CoreSolution:
-    """A set within 1 + slack of the densest; without a slack, the largest densest set."""
+    """Find a set within 1 + slack of the densest; without a slack, the largest densest set."""
     solve_in_bulk(core)
-    found, upper = core.found[: core.found_size], Fraction(core.capacity, core.units)
+    found = core.found[: core.found_size]
+    upper = Fraction(core.capacity, core.units)
     return CoreSolution(found if names is None else names[found], core.weight, upper)
 
 
 def flatten(container: Any, weight: str | Iterable[Weight] | None) -> tuple[Hypergraph, Labels]:
-    """The arrays, and each vertex number's label. Some numbers may be in no edge, and are then no vertex."""
+    """Convert a user's edges to a Hypergraph, with each vertex number's label.
+
+    Some numbers may be in no edge, and are then no vertex.
+    """
     offsets, endpoints, labels = _numbered(container, has_weights=weight is not None)
     graph = Hypergraph(len(labels), offsets, endpoints)
     if weight is None:
@@ -134,14 +142,15 @@ def flatten(container: Any, weight: str | Iterable[Weight] | None) -> tuple[Hype
     other = 1 if is_zero.all() else given[is_zero.argmin()]
     counts, scale = in_steps([other if zero else one for one, zero in zip(given, is_zero, strict=True)])
     sizes = np.diff(offsets)
-    offsets, endpoints = np.append(0, np.cumsum(sizes[~is_zero])), endpoints[np.repeat(~is_zero, sizes)]
+    offsets = np.append(0, np.cumsum(sizes[~is_zero]))
+    endpoints = endpoints[np.repeat(~is_zero, sizes)]
     return Hypergraph(len(labels), offsets, endpoints, counts[~is_zero], scale), labels
 
 
 def flatten_with_every_vertex(
     container: Any, weight: str | Iterable[Weight] | None
 ) -> tuple[Hypergraph, Labels]:
-    """Like `flatten`, but the numbers are exactly the vertices, with a graph object's isolated ones."""
+    """Convert as `flatten` does, but number exactly the vertices, with a graph object's isolated ones."""
     graph, labels = flatten(container, weight)
     if isinstance(labels, range):
         graph, labels = without_unused_numbers(graph)
@@ -154,7 +163,8 @@ def without_unused_numbers(graph: Hypergraph) -> tuple[Hypergraph, NDArray[np.in
     """The same edges on only the vertices that they touch, and those vertices' old numbers."""
     used = np.zeros(graph.vertex_count, bool)
     used[graph.endpoints] = True
-    old, new = np.flatnonzero(used), np.cumsum(used, dtype=np.int32) - 1
+    old = np.flatnonzero(used)
+    new = np.cumsum(used, dtype=np.int32) - 1
     return graph._replace(vertex_count=len(old), endpoints=new.take(graph.endpoints)), old
 
 
@@ -173,7 +183,8 @@ def _numbered(container: Any, *, has_weights: bool) -> tuple[NDArray[np.int64], 
         endpoints, labels = _first_come_numbers(container.edges())
         return np.arange(0, len(endpoints) + 1, 2), endpoints, labels
     if isinstance(edges := edges_in(container, has_weights=has_weights), np.ndarray):
-        offsets, ids = np.arange(0, edges.size + 1, edges.shape[1]), edges.ravel()
+        offsets = np.arange(0, edges.size + 1, edges.shape[1])
+        ids = edges.ravel()
         if ids.min() >= 0 and (largest := int(ids.max())) < min(2 * len(ids) + 1000, 2**31 - 1):
             return offsets, ids.astype(np.int32), range(largest + 1)
         distinct, places = np.unique(ids, return_inverse=True)

@@ -5,7 +5,8 @@ from collections.abc import Hashable, Iterable
 from itertools import islice
 from typing import Any
 
-_MOST_SUGGESTED, _MOST_COMPARED = 3, 100_000
+_MOST_SUGGESTED = 3
+_MOST_COMPARED = 100_000
 
 
 def as_vertices(given: Any) -> list[Any]:
@@ -17,7 +18,8 @@ def as_vertices(given: Any) -> list[Any]:
 
 def not_found(wanted: Hashable, labels: Iterable[Hashable]) -> str:
     """Say that a vertex is missing, and suggest names that are like it or that hold it."""
-    text, by_text = str(wanted).casefold(), {str(label).casefold(): label for label in labels}
+    text = str(wanted).casefold()
+    by_text = {str(label).casefold(): label for label in labels}
     near = [name for name in by_text if name == text or name.endswith(f" {text}")]  # as --sides writes them
     similar = (name for name in by_text if abs(len(name) - len(text)) <= 1 + len(text) // 2)
     near += difflib.get_close_matches(text, list(islice(similar, _MOST_COMPARED)), _MOST_SUGGESTED)

@@ -13,7 +13,10 @@ from cap.limits import MAX_VERTICES
 
 
 class Numbering:
-    """Numbers of labels that are in no live edge are reused, so ever new labels do not grow the state."""
+    """Gives each of a user's labels a vertex number in the engine.
+
+    Numbers of labels that are in no live edge are reused, so ever new labels do not grow the state.
+    """
 
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
@@ -31,7 +34,10 @@ class Numbering:
         return [self._numbers[label] for label in labels]
 
     def of_many(self, labels: Sequence[Hashable]) -> NDArray[np.int32]:
-        """Labels may repeat. An unhashable one raises before anything has changed."""
+        """The numbers of some labels, with new ones for those that have none.
+
+        Labels may repeat. An unhashable one raises before anything has changed.
+        """
         numbers = np.full(len(labels), NONE, np.int32)
         if self._numbers:
             numbers = np.fromiter(map(self._numbers.get, labels, repeat(NONE)), np.int32, len(labels))
@@ -53,7 +59,8 @@ class Numbering:
             self._free_numbers(len(labels), idle)
         for label in labels:
             number = self._free.pop()
-            self._numbers[label], self.labels[number] = number, label
+            self._numbers[label] = number
+            self.labels[number] = label
         s.unfinished -= 1
 
     def _idle(self, in_use: NDArray[np.int32]) -> list[int]:
@@ -66,7 +73,8 @@ class Numbering:
     def _free_numbers(self, needed: int, idle: list[int]) -> None:
         s = self._engine.state
         self.edition = object()
-        old, least = s.n, s.n - len(idle) + needed
+        old = s.n
+        least = s.n - len(idle) + needed
         # With a third of the numbers free, the next pass over all vertices is far enough away.
         self._engine.add_vertices(max(old, min(least * 3 // 2 + 8, MAX_VERTICES)))
         for number in set(idle).difference(self._free):

@@ -25,7 +25,7 @@ RC: Any = {
 
 
 def drawable(text: str) -> str:
-    """With its code point in place of each letter that the font lacks, and would draw as an empty box."""
+    """Put its code point in place of each letter that the font lacks, and would draw as an empty box."""
     font = get_font(findfont(FontProperties()))
     return "".join(
         letter if font.get_char_index(ord(letter)) else f"[U+{ord(letter):04X}]" for letter in text

@@ -13,7 +13,7 @@ from cap.errors import InputError
 
 
 def _is_open_stream(target: Path) -> bool:
-    """A pipe, a device or a redirected descriptor is written to, never replaced."""
+    """Whether it is a pipe, a device or a redirected descriptor, which is written to and never replaced."""
     descriptor = re.fullmatch(r"/dev/std(out|err)|/(dev|proc/[^/]+)/fd/\d+", str(target.absolute()))
     return descriptor is not None or (target.exists() and not target.is_file())
 

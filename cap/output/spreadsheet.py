@@ -16,15 +16,18 @@ def csv_text(rows: Iterable[Iterable[Any]]) -> str:
 
 
 def csv_encoding(texts: Iterable[str]) -> str:
-    """Without the byte-order mark, spreadsheets guess a code page and garble names that are not ASCII."""
+    """The encoding of a CSV file of these texts: UTF-8, with a byte-order mark unless all are ASCII.
+
+    Without the byte-order mark, spreadsheets guess a code page and garble names that are not ASCII.
+    """
     return "utf-8" if all(map(str.isascii, texts)) else "utf-8-sig"
 
 
 def _as_text(value: Any) -> Any:
-    """Text that could start a formula gets a leading apostrophe; numbers stay as they are."""
+    """Put an apostrophe before text that could start a formula. Numbers stay as they are."""
     return "'" + value if isinstance(value, str) and value.lstrip(" ").startswith(_GUARDED_STARTS) else value
 
 
 def from_text(value: str) -> str:
-    """A cell of such a file, as it was given."""
+    """Take from a cell the apostrophe that `csv_text` may have put before it."""
     return value.removeprefix("'")

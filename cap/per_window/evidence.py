@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -17,21 +16,14 @@ from cap.io.base.messages import flag, log
 from cap.io.recipes.calendar import CountedEvents
 from cap.io.text.decoding import UNREADABLE
 from cap.io.values.vertices import INTEGER_TAG
-from cap.per_window.answers import holding_sets, live_edges
+from cap.per_window.found_groups import FoundGroup, holding_sets, live_edges
 from cap.stream import Label, Stream
 
 Columns = list[tuple[str, ArrowArray]]
 
 
-class WindowGroup(NamedTuple):
-    """A group, as it was shown to the user."""
-
-    vertices: Sequence[Label]
-    weight: Fraction
-
-
-class _Behind(NamedTuple):
-    """For each event or edge that counts: its query, its group's place in that query, and its number."""
+class _Contributions(NamedTuple):
+    """The events or edges that add to the groups, each with its query and its group's place there."""
 
     queries: Array
     groups: Array
@@ -39,16 +31,17 @@ class _Behind(NamedTuple):
 
 
 def evidence(
-    stream: Stream, groups: Sequence[Sequence[WindowGroup]], counted: CountedEvents | None, *, ranked: bool
+    stream: Stream, groups: Sequence[Sequence[FoundGroup]], counted: CountedEvents | None, *, ranked: bool
 ) -> pa.Table:
-    """A row for each row that adds to a group of a query. Where the input has no rows, one for each edge."""
+    """Tabulate the input's rows that add to each group; or the edges, where the input has no rows."""
     if counted is not None and counted.events.rows is not None:
         behind, weights, own = _as_rows(_events_behind(stream, groups, counted), counted, counted.events.rows)
     else:
         log.info("This input or recipe has no rows to give back, so each group's edges are written.")
         behind = _gathered(_edges_behind(stream, groups))
         members = [stream.named(stream.edge(edge)) for edge in behind.items.tolist()]
-        weights, own = _edge_weights(stream)[behind.items], [("members", _labels(members, nested=True))]
+        weights = _edge_weights(stream)[behind.items]
+        own = [("members", _labels(members, nested=True))]
     _check_sums(behind, weights, groups)
     windows: Sequence[tuple[str | None, str | None]] = stream.query_windows or [(None, None)] * len(groups)
     starts, ends = (pa.array(times, pa.string()) for times in zip(*windows, strict=True))
@@ -61,9 +54,9 @@ def evidence(
     return pa.table(list(columns.values()), names=list(columns))
 
 
-def _holders(members: Rows, numbers: dict[Label, int], groups: Sequence[WindowGroup], set_of: Array) -> Array:
+def _holders(members: Rows, numbers: dict[Label, int], groups: Sequence[FoundGroup], set_of: Array) -> Array:
     """The group that holds each edge, or -1. `set_of` is scratch space, which is all -1 before and after."""
-    chosen = [[numbers[name] for name in group.vertices] for group in groups]
+    chosen = [[numbers[name] for name in group.vertices or []] for group in groups]
     for place, vertices in enumerate(chosen):
         set_of[vertices] = place
     holders = holding_sets(members, set_of)
@@ -72,29 +65,35 @@ def _holders(members: Rows, numbers: dict[Label, int], groups: Sequence[WindowGr
     return holders
 
 
-def _edges_behind(stream: Stream, groups: Sequence[Sequence[WindowGroup]]) -> Iterator[tuple[Array, Array]]:
+def _edges_behind(stream: Stream, groups: Sequence[Sequence[FoundGroup]]) -> Iterator[tuple[Array, Array]]:
     numbers = {name: number for number, name in enumerate(stream.names or range(stream.n))}
-    edges, set_of = Rows(stream.offsets, stream.endpoints), np.full(stream.n, -1)
+    edges = Rows(stream.offsets, stream.endpoints)
+    set_of = np.full(stream.n, -1)
     for live, found in zip(live_edges(stream), groups, strict=True):
         holders = _holders(edges.take(live), numbers, found, set_of)
         yield holders[holders >= 0], live[holders >= 0]
 
 
 def _events_behind(
-    stream: Stream, groups: Sequence[Sequence[WindowGroup]], counted: CountedEvents
-) -> _Behind:
-    """Where repeats add nothing, an edge has one event: its latest or, under skip, that which inserted it."""
-    events, rule, window = counted.events, counted.options.repeats, counted.options.window
-    numbers, set_of = (
-        {name: number for number, name in enumerate(events.names)},
-        np.full(len(events.names), -1),
-    )
+    stream: Stream, groups: Sequence[Sequence[FoundGroup]], counted: CountedEvents
+) -> _Contributions:
+    """Find the events that add weight to each group.
+
+    Where repeats add nothing, an edge has one event: its latest or, under skip, that which inserted it.
+    """
+    events = counted.events
+    rule = counted.options.repeats
+    window = counted.options.window
+    numbers = {name: number for number, name in enumerate(events.names)}
+    set_of = np.full(len(events.names), -1)
     has_inserted = np.bincount(counted.insertions, minlength=len(counted.numbers)) > 0
-    parts, repeats = [], 0
+    parts = []
+    repeats = 0
     for label, found in zip(stream.query_labels, groups, strict=True):
         places = np.arange(*np.searchsorted(counted.bins, [int(label) - window, int(label)], "right"))
         holders = _holders(events.members.take(counted.numbers[places]), numbers, found, set_of)
-        places, holders = places[holders >= 0], holders[holders >= 0]
+        places = places[holders >= 0]
+        holders = holders[holders >= 0]
         counts = has_inserted[places] if rule == "skip" else np.full(len(places), rule == "count")
         if rule == "renew":
             times = places if events.times is None else events.times[counted.numbers[places]]
@@ -110,17 +109,23 @@ def _events_behind(
     return _gathered(iter(parts))
 
 
-def _gathered(per_query: Iterator[tuple[Array, Array]]) -> _Behind:
+def _gathered(per_query: Iterator[tuple[Array, Array]]) -> _Contributions:
     groups, items = zip(*per_query, strict=True)
     queries = np.repeat(np.arange(len(items)), list(map(len, items)))
-    behind = _Behind(queries, np.concatenate(groups), np.concatenate(items))
+    behind = _Contributions(queries, np.concatenate(groups), np.concatenate(items))
     order = np.lexsort(behind[::-1])
-    return _Behind(*(column[order] for column in behind))
+    return _Contributions(*(column[order] for column in behind))
 
 
-def _as_rows(behind: _Behind, counted: CountedEvents, rows: InputRows) -> tuple[_Behind, Array, Columns]:
-    """An event of several rows has its weight in the first."""
-    read, amounts = np.flatnonzero(rows.events >= 0), counted.events.weights
+def _as_rows(
+    behind: _Contributions, counted: CountedEvents, rows: InputRows
+) -> tuple[_Contributions, Array, Columns]:
+    """Expand events to the input's rows, with their weights and columns.
+
+    An event of several rows has its weight in the first.
+    """
+    read = np.flatnonzero(rows.events >= 0)
+    amounts = counted.events.weights
     of_events = Rows.from_owners(rows.events[read], read, len(counted.events.members)).take(behind.items)
     weights = np.zeros(len(of_events.values))
     weights[of_events.offsets[:-1]] = 1 if amounts is None else amounts.take(behind.items).as_floats()
@@ -128,11 +133,15 @@ def _as_rows(behind: _Behind, counted: CountedEvents, rows: InputRows) -> tuple[
     columns = [(name, _readable(cells).take(places)) for name, cells in rows.columns(wanted)]
     numbers = of_events.values + 1 if rows.origin.numbers is None else rows.origin.numbers[of_events.values]
     position = [(f"input_{rows.origin.unit}", pa.array(numbers))] if numbers.dtype.kind == "i" else []
-    return _Behind(*(np.repeat(column, of_events.sizes) for column in behind)), weights, position + columns
+    return (
+        _Contributions(*(np.repeat(column, of_events.sizes) for column in behind)),
+        weights,
+        position + columns,
+    )
 
 
 def _readable(cells: ArrowArray) -> ArrowArray:
-    """Without the marks that readers put into cells."""
+    """The cells without the marks that readers put into them."""
     if not is_text(cells):
         return cells
     cells = pc.replace_substring_regex(cells, f"^{INTEGER_TAG}", "")
@@ -148,14 +157,14 @@ def _edge_weights(stream: Stream) -> Array:
 
 
 def _labels(labels: Sequence[Label] | Sequence[list[Label]], *, nested: bool = False) -> ArrowArray:
-    """As integers if all are, and otherwise as text."""
+    """Labels as a column: of integers if all are, and otherwise of text."""
     try:
         return pa.array(labels, pa.list_(pa.int64()) if nested else pa.int64())
     except (pa.ArrowException, OverflowError):
         return pa.array([list(map(str, one)) if isinstance(one, list) else str(one) for one in labels])
 
 
-def _check_sums(behind: _Behind, weights: Array, groups: Sequence[Sequence[WindowGroup]]) -> None:
+def _check_sums(behind: _Contributions, weights: Array, groups: Sequence[Sequence[FoundGroup]]) -> None:
     firsts = np.cumsum([0, *map(len, groups)])
     sums = np.bincount(firsts[behind.queries] + behind.groups, weights, firsts[-1])
     for total, group in zip(sums.tolist(), (group for found in groups for group in found), strict=True):
@@ -167,7 +176,10 @@ def _check_sums(behind: _Behind, weights: Array, groups: Sequence[Sequence[Windo
 
 
 def _with_distinct_names(ours: Columns, own: Columns) -> dict[str, ArrowArray]:
-    """The input's columns keep their names, as far as those differ. One of ours gives way with cap_."""
+    """Join our columns and the input's, under names that all differ.
+
+    The input's columns keep their names, as far as those differ. One of ours gives way with cap_.
+    """
     columns: dict[str, ArrowArray] = {}
     taken = {name for name, _ in own}
     for name, cells in [*((f"cap_{name}" if name in taken else name, cells) for name, cells in ours), *own]:

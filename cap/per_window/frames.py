@@ -14,7 +14,7 @@ from cap.io.recipes import apply_recipe
 from cap.io.table.typed import read_frame
 from cap.limits import Epsilon, exact_epsilon, rounded_up
 from cap.objects.names import as_vertices
-from cap.per_window.answers import NO_EDGES, Found
+from cap.per_window.found_groups import FoundGroup, result_rows
 from cap.per_window.solving import solve_windows
 from cap.static import checked_count
 from cap.stream import Stream
@@ -113,33 +113,25 @@ def densest_per_window(
     groups = None if groups is None else checked_count(groups, "groups")
     min_size = None if min_size is None else checked_count(min_size, "min_size")
     stream = stream_from_frame(events, bin=bin, window=window, exclude=excluded, **columns)
-    answers = solve_windows(stream, exact, "the DataFrame", groups=groups, min_size=min_size, around=seeds)
-    table = _as_table(stream, answers.sets)
+    solved = solve_windows(stream, exact, "the DataFrame", groups=groups, min_size=min_size, around=seeds)
+    table = _as_table(stream, solved.groups)
     wanted = {"group": groups, "weight": stream.weights, "note": min_size or seeds or None}
     return table.drop(columns=[name for name, reason in wanted.items() if reason is None])
 
 
-def _as_table(stream: Stream, found: list[list[Found]]) -> pd.DataFrame:
+def _as_table(stream: Stream, groups: list[list[FoundGroup]]) -> pd.DataFrame:
     rows = []
-    for number, sets in enumerate(found):
-        first, last = stream.query_windows[number] if stream.query_windows else (None, None)
-        for rank, one in enumerate(sets or [NO_EDGES], 1):
-            bound = math.nan if one.upper is None else rounded_up(one.upper)
-            values = (
-                one.density,
-                bound,
-                one.edges,
-                len(one.vertices),
-                one.vertices,
-                float(one.weight),
-                one.note,
-            )
-            rows.append((first, last, rank if sets else None, *values))
+    for _, window, rank, group in result_rows(stream, groups):
+        start, end = window or (None, None)
+        bound = math.nan if group.upper is None else rounded_up(group.upper)
+        figures = (group.density, bound, group.edges, group.size)
+        rows.append((start, end, rank, *figures, group.vertices, float(group.weight), group.note))
     names = ["start", "end", "group", "density", "upper_bound", "edges", "size", "vertices", "weight", "note"]
     return pd.DataFrame(rows, columns=names).astype({"group": "Int64"})
 
 
 def stream_from_frame(frame: Any, *, bin: Any, window: int = 1, **columns: Any) -> Stream:
+    """Read a DataFrame of events into a stream, with `cap solve`'s options as keywords."""
     if unknown := [key for key in columns if key not in _KEYWORDS]:
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}; choose from {', '.join(_KEYWORDS)}")
     if isinstance(bin, timedelta | np.timedelta64):

@@ -1,4 +1,4 @@
-"""The one place that solves each window of a stream, for `cap solve` and `densest_per_window` alike."""
+"""Solving each window of a stream, by replaying it to a method or by decomposing each window afresh."""
 
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -14,7 +14,7 @@ from cap.io.recipes.exclusion import find_vertices
 from cap.io.recipes.weight_steps import fitted
 from cap.method import Answer, Method, Solver, plain_counters
 from cap.objects.names import not_found
-from cap.per_window.answers import Found, counts_and_weights
+from cap.per_window.found_groups import FoundGroup, counts_and_weights
 from cap.stream import Stream
 
 Progress = Callable[[Iterable[Any]], Iterable[Any]]
@@ -24,8 +24,10 @@ Progress = Callable[[Iterable[Any]], Iterable[Any]]
 _WARM_UP = Stream.from_updates(5, [[0, 1], [1, 2], [0, 2], [3, 4]], [0, 1, 2, 3, ~3], [1, 4, 5])
 
 
-class WindowAnswers(NamedTuple):
-    sets: list[list[Found]]
+class SolvedWindows(NamedTuple):
+    """What was found in the windows of a stream, and the time and work that it took."""
+
+    groups: list[list[FoundGroup]]
     """For each window, its one set, or its groups."""
     seconds: float
     counters: dict[str, float]
@@ -53,15 +55,15 @@ def solve_windows(
     min_size: int | None = None,
     around: Sequence[Any] = (),
     progress: Progress = iter,
-) -> WindowAnswers:
-    """Each window's densest set by `method`; or its groups, large set, or group around some named vertices.
+) -> SolvedWindows:
+    """Find each window's densest set by `method`; or its groups, large set, or group around some vertices.
 
     `source` names the input in messages. The seconds leave out loading, compiling and setting up.
     """
     try:
         if groups or min_size or around:
             return _solve_afresh(stream, groups, min_size, around, progress)
-        return _follow(
+        return _replay(
             fitted(stream, epsilon, source), epsilon, method or cap_method(default_policy(epsilon)), progress
         )
     except InputError as refusal:
@@ -70,8 +72,8 @@ def solve_windows(
 
 def _solve_afresh(
     stream: Stream, groups: int | None, min_size: int | None, around: Sequence[Any], progress: Progress
-) -> WindowAnswers:
-    from cap.per_window.graphs import group_around_per_window, groups_per_window, large_set_per_window
+) -> SolvedWindows:
+    from cap.per_window.decomposing import group_around_per_window, groups_per_window, large_set_per_window
 
     if around:
         names = stream.names or range(stream.n)
@@ -85,10 +87,10 @@ def _solve_afresh(
         list(find(_WARM_UP, 4))
         found = find(stream, groups or min_size or 1)
     begun = perf_counter()
-    return WindowAnswers(list(progress(found)), perf_counter() - begun, {})
+    return SolvedWindows(list(progress(found)), perf_counter() - begun, {})
 
 
-def _follow(stream: Stream, epsilon: Fraction, method: Method, progress: Progress) -> WindowAnswers:
+def _replay(stream: Stream, epsilon: Fraction, method: Method, progress: Progress) -> SolvedWindows:
     with suppress(InputError):  # a user's method need not accept this stream
         list(_answers(method(_WARM_UP, Fraction(1)), _WARM_UP))
     solver = method(stream, epsilon)
@@ -104,10 +106,10 @@ def _follow(stream: Stream, epsilon: Fraction, method: Method, progress: Progres
     else:
         totals = counts_and_weights(stream, sets)
     found = [
-        [Found(stream.named(vertices), edges, weight, _in_weight(stream, answer.upper))]
+        [FoundGroup(stream.named(vertices), len(vertices), edges, weight, _in_weight(stream, answer.upper))]
         for answer, vertices, (edges, weight) in zip(answers, sets, totals, strict=True)
     ]
-    return WindowAnswers(found, seconds, plain_counters(solver.counters()))
+    return SolvedWindows(found, seconds, plain_counters(solver.counters()))
 
 
 def _answers(solver: Solver, stream: Stream) -> Iterator[Answer]:
@@ -121,5 +123,5 @@ def _answers(solver: Solver, stream: Stream) -> Iterator[Answer]:
 
 
 def _in_weight(stream: Stream, bound: Fraction | None) -> Fraction | None:
-    """A method's bound is in the stream's steps of weight."""
+    """Convert a method's bound from the stream's steps to the input's own weights."""
     return None if bound is None else Fraction(bound) / stream.weight_scale

@@ -15,8 +15,7 @@ from cap.errors import InputError
 from cap.guarded import Guarded, guarded
 from cap.limits import Epsilon, exact_epsilon
 from cap.objects.containers import members_of, rows_to_insert
-from cap.sliding.events import Amount, Edge
-from cap.sliding.window import Window
+from cap.sliding.window import Amount, Edge, Window
 from cap.weights import Weight, exact_weight, weights_listed
 
 
@@ -100,7 +99,8 @@ class SlidingWindow(Guarded):
         >>> window.density
         Fraction(3, 2)
         """
-        when, edge = _exact_time(time), frozenset(members_of(vertices))
+        when = _exact_time(time)
+        edge = frozenset(members_of(vertices))
         self._add([time], [when], [edge], None if weight is None else [exact_weight(weight)])
 
     @guarded
@@ -270,7 +270,8 @@ class SlidingWindow(Guarded):
         return self._caught_up().upper_bound
 
     def __repr__(self) -> str:
-        edges, now = len(self._window.events.weights), self._now_as_given
+        edges = len(self._window.events.weights)
+        now = self._now_as_given
         return f"<SlidingWindow: {edges:,} edges, span {self._window.span}, now {now}>"
 
     def _is_half_changed(self) -> bool:
@@ -282,8 +283,9 @@ class SlidingWindow(Guarded):
     def _add(
         self, given_times: list[Any], times: list[Any], edges: list[Edge], amounts: list[Amount] | None
     ) -> None:
-        """Without edges, the times only move the clock."""
-        window, before = self._window, self._window.now
+        """Add checked events and move the clock. Without edges, the times only move the clock."""
+        window = self._window
+        before = self._window.now
         try:
             now = max(times) if before is None else max(before, max(times))
             is_any_late = min(times) <= now - window.span
@@ -292,7 +294,8 @@ class SlidingWindow(Guarded):
                 "times must all be numbers, with a number as the span, or all dates of one kind, with "
                 "a timedelta"
             ) from None
-        too_late, shown = self._too_late, self._now_as_given
+        too_late = self._too_late
+        shown = self._now_as_given
         if edges and is_any_late:
             clocks = accumulate(times, max, initial=times[0] if before is None else before)
             too_late += sum(time <= clock - window.span for time, clock in zip(times, clocks, strict=False))
@@ -304,7 +307,8 @@ class SlidingWindow(Guarded):
         except InputError:  # a refusal changes nothing
             self._is_changing = False
             raise
-        self._too_late, self._now_as_given = too_late, shown
+        self._too_late = too_late
+        self._now_as_given = shown
         self._is_changing = False
 
     def _caught_up(self) -> DensestSubhypergraph:
@@ -325,7 +329,10 @@ def _has_zone(time: Any) -> bool:
 
 
 def _exact_time(time: Any) -> Any:
-    """Floats are taken as written, so that 0.3 is exactly 0.1 after 0.2."""
+    """Convert a time to an exact number or a datetime.
+
+    Floats are taken as written, so that 0.3 is exactly 0.1 after 0.2.
+    """
     if type(time) is int:
         return time
     if time is None or time != time or (isinstance(time, float | np.floating) and math.isinf(time)):

@@ -7,15 +7,16 @@ from typing import Any
 from cap.io.base.messages import log
 from cap.output.files import atomic_path
 from cap.output.spreadsheet import csv_encoding, csv_text
-from cap.per_window.graphs import densities_per_window
+from cap.per_window.decomposing import densities_per_window
+from cap.per_window.found_groups import windows_of
 from cap.stream import Label, Stream
-from cap_cli.solution import windows_of, with_progress
+from cap_cli.terminal import with_progress
 
 _HEADER = ["window", "start", "end", "vertex", "density"]
 
 
 def write_densities(stream: Stream, path: Path) -> None:
-    """Window by window, as the whole table can be far larger than the input."""
+    """Write the table as CSV or Parquet, window by window, as it can be far larger than the input."""
     with atomic_path(path) as scratch:
         (_write_parquet if path.suffix.lower() == ".parquet" else _write_csv)(stream, scratch)
 

@@ -12,7 +12,7 @@ from cap.errors import InputError
 from cap.io.recipes.calendar import CountedEvents
 from cap.output.files import atomic_path
 from cap.output.spreadsheet import csv_encoding, csv_text
-from cap.per_window.evidence import WindowGroup, evidence
+from cap.per_window.evidence import evidence
 from cap_cli.solution import Solution
 
 _NEGATIVE_NUMBER = re.compile(r"-[1-9][0-9]*(\.[0-9]+)?|-0\.0{0,5}[1-9][0-9]*")
@@ -20,11 +20,9 @@ _NEGATIVE_NUMBER = re.compile(r"-[1-9][0-9]*(\.[0-9]+)?|-0\.0{0,5}[1-9][0-9]*")
 
 def write_events(solution: Solution, counted: CountedEvents | None, path: Path) -> None:
     """`counted` is None where the stream was not made from events in calendar windows."""
-    shown = solution.ranked or [[group] for group in solution.groups]
-    if any(group.vertices is None for groups in shown for group in groups):
+    if any(group.vertices is None for groups in solution.groups for group in groups):
         raise InputError(f"{path}: {solution.method} does not say which vertices its sets hold")
-    groups = [[WindowGroup(group.vertices or [], group.weight) for group in found] for found in shown]
-    table = evidence(solution.stream, groups, counted, ranked=solution.ranked is not None)
+    table = evidence(solution.stream, solution.groups, counted, ranked=solution.is_ranked)
     with atomic_path(path) as scratch:
         if path.suffix.lower() == ".parquet":
             pq.write_table(table, scratch)

@@ -12,10 +12,11 @@ from functools import partial
 from pathlib import Path
 
 from cap.errors import InputError
+from cap.per_window.found_groups import FoundGroup
 from cap.per_window.solving import solve_windows
 from cap.stream import Stream
-from cap_cli.solution import ShownSet, Solution, first_sets, windows_of, with_progress
-from cap_cli.terminal import tidy_interrupts
+from cap_cli.solution import Solution
+from cap_cli.terminal import tidy_interrupts, with_progress
 from cap_datasets.config import load_config
 from cap_harness.checks import VerificationError
 from cap_harness.running.external import parse_output, prepare_command
@@ -40,20 +41,19 @@ def solve_with(spec: MethodSpec, epsilon: Fraction, stream: Stream, source: str)
     except InputError as refusal:
         raise InputError(f"{source}: {refusal}") from None
     if spec.command:
-        rows, seconds, counters = _run_command(spec, stream, epsilon)
+        groups, seconds, counters = _run_command(spec, stream, epsilon)
     else:
         with _prints_on_stderr():
             method = load_method(spec)
-            sets, seconds, counters = solve_windows(
+            groups, seconds, counters = solve_windows(
                 stream,
                 epsilon if spec.uses_epsilon else Fraction(0),  # which spares the weights a needless rounding
                 source,
                 method=lambda given, _: method(given, epsilon),
                 progress=partial(with_progress, stream=stream),
             )
-        rows = first_sets(stream, sets)
     description = f"{spec.name}, epsilon {float(epsilon):g}" if spec.uses_epsilon else spec.name
-    return Solution(description, stream, seconds, rows, spec.name, epsilon, counters=counters)
+    return Solution(description, stream, seconds, groups, spec.name, epsilon, counters=counters)
 
 
 @contextmanager
@@ -73,7 +73,7 @@ def _prints_on_stderr() -> Iterator[None]:
 
 def _run_command(
     spec: MethodSpec, stream: Stream, epsilon: Fraction
-) -> tuple[list[ShownSet], float, dict[str, float]]:
+) -> tuple[list[list[FoundGroup]], float, dict[str, float]]:
     with tidy_interrupts(), tempfile.TemporaryDirectory() as folder:
         command = prepare_command(spec, stream, epsilon, Path(folder))
         process = subprocess.run(command, stdout=subprocess.PIPE, text=True, errors="replace", check=False)
@@ -83,10 +83,8 @@ def _run_command(
         replies, seconds, counters = parse_output(process.stdout, stream)
     except VerificationError as error:
         raise InputError(f"methods.{spec.name}: {error}") from None
-    rows = [
-        ShownSet(
-            *when, edges, Fraction(edges), size, upper, None if vertices is None else stream.named(vertices)
-        )
-        for when, (edges, size, upper, vertices) in zip(windows_of(stream), replies, strict=True)
-    ]
-    return rows, seconds, counters
+    groups = []
+    for edges, size, upper, vertices in replies:
+        names = None if vertices is None else stream.named(vertices)
+        groups.append([FoundGroup(names, size, edges, Fraction(edges), upper)])
+    return groups, seconds, counters

@@ -24,10 +24,16 @@ from cap.output.spreadsheet import csv_encoding
 from cap.per_window.solving import cap_method, default_policy, solve_windows
 from cap.stream import Stream
 from cap_cli.reading_options import add_exclude_option
-from cap_cli.solution import Solution, first_sets, ranked_sets, with_progress
-from cap_cli.solution_text import as_csv, as_json, as_table, listed_members
+from cap_cli.solution import Solution, as_csv, as_json, as_table
 from cap_cli.source_options import add_source_options, check_outputs, load_source
-from cap_cli.terminal import Commands, add_command, add_epsilon_option, tidy_interrupts
+from cap_cli.terminal import (
+    Commands,
+    add_command,
+    add_epsilon_option,
+    listed_members,
+    tidy_interrupts,
+    with_progress,
+)
 
 _EXAMPLES = """
   cap solve events.csv --bin month --window 3
@@ -98,7 +104,7 @@ def add_parser(commands: Commands) -> None:
 
 
 Solve = Callable[[Stream, str], Solution]
-"""From a stream, and its name in errors."""
+"""Solves a stream, given with the name that errors call it by."""
 
 
 def _choose_method(args: argparse.Namespace, epsilon: Fraction) -> Solve:
@@ -106,36 +112,39 @@ def _choose_method(args: argparse.Namespace, epsilon: Fraction) -> Solve:
     if name is None or (not epsilon and name in OURS and not POLICIES[name].exact):
         name = default_policy(epsilon)
     if name in POLICIES:
-        is_exact, solve = POLICIES[name].exact, partial(_solve_with_cap, name, epsilon, args.certify)
+        is_exact = POLICIES[name].exact
+        solve = partial(_solve_with_cap, name, epsilon, args.certify)
     else:
         from cap_cli.other_methods import find_method, solve_with
 
         spec = find_method(name, args.configfile)
         if args.certify == "query":
             raise InputError(f"--certify query is for CAP's policies, not for {name}")
-        is_exact, solve = spec.guarantee == "exact", partial(solve_with, spec, epsilon)
+        is_exact = spec.guarantee == "exact"
+        solve = partial(solve_with, spec, epsilon)
     if not epsilon and not is_exact:
         raise InputError(f"{name} is not exact and needs an --epsilon above 0; for 0, drop --method")
     return solve
 
 
 def _solve_with_cap(name: str, epsilon: Fraction, certify: str, stream: Stream, source: str) -> Solution:
-    policy, settings = POLICIES[name], [name]
+    policy = POLICIES[name]
+    settings = [name]
     if stream.weights is not None and name not in OURS:
         raise InputError(f"{source}: {name} takes no weights; {', '.join(OURS)} do")
     if not policy.exact:
         settings.append(f"epsilon {float(epsilon):g}")
     if certify == "query" and not policy.deferred:
         settings.append("certified at queries only")
-    sets, seconds, counters = solve_windows(
+    groups, seconds, counters = solve_windows(
         stream,
         Fraction(0) if policy.exact else epsilon,
         source,
         method=cap_method(name, deferred=certify == "query"),
         progress=partial(with_progress, stream=stream),
     )
-    certified, rows = "query" if policy.deferred else certify, first_sets(stream, sets)
-    return Solution(", ".join(settings), stream, seconds, rows, name, epsilon, certified, counters)
+    certified = "query" if policy.deferred else certify
+    return Solution(", ".join(settings), stream, seconds, groups, name, epsilon, certified, counters)
 
 
 def _output_suffix(args: argparse.Namespace) -> str:
@@ -175,19 +184,19 @@ def _check_instead_of_one_set(args: argparse.Namespace) -> None:
 
 
 def _solve(args: argparse.Namespace, solve: Solve, stream: Stream) -> Solution:
-    source, progress = args.dataset or source_name(args.input), partial(with_progress, stream=stream)
+    source = args.dataset or source_name(args.input)
+    progress = partial(with_progress, stream=stream)
     if not (args.groups or args.min_size or args.around):
         return solve(stream, source)
     choice = {"groups": args.groups, "min_size": args.min_size, "around": args.around or ()}
-    sets, seconds, _ = solve_windows(stream, Fraction(0), source, progress=progress, **choice)
+    groups, seconds, _ = solve_windows(stream, Fraction(0), source, progress=progress, **choice)
     if args.groups:
-        firsts, ranked = first_sets(stream, sets, rank=1), ranked_sets(stream, sets)
-        return Solution(f"groups {args.groups}, exact", stream, seconds, firsts, ranked=ranked)
+        return Solution(f"groups {args.groups}, exact", stream, seconds, groups, is_ranked=True)
     if args.min_size:
         description = f"min-size {args.min_size}, at least half the best density, epsilon does not apply"
-        return Solution(description, stream, seconds, first_sets(stream, sets), min_size=args.min_size)
+        return Solution(description, stream, seconds, groups, min_size=args.min_size)
     description = f"around {listed_members(args.around, 40)}, by a heuristic; the bound covers all sets"
-    return Solution(description, stream, seconds, first_sets(stream, sets), "around", around=args.around)
+    return Solution(description, stream, seconds, groups, "around", around=args.around)
 
 
 def run(args: argparse.Namespace) -> None:

@@ -1,13 +1,20 @@
-"""What the subcommands share: help pages, --epsilon and Ctrl-C."""
+"""What the subcommands share: help pages, --epsilon, Ctrl-C, and how progress, numbers and names print."""
 
 import argparse
+import math
 import signal
+import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from typing import Any, TypeAlias
+from fractions import Fraction
+from itertools import accumulate
+from typing import Any, TypeAlias, TypeVar
+
+from cap.stream import Label, Stream
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+Item = TypeVar("Item")
 
 _GRACE_SECONDS = 0.1
 
@@ -15,7 +22,7 @@ _GRACE_SECONDS = 0.1
 def add_command(
     commands: Commands, name: str, summary: str, examples: str, run: Callable[[argparse.Namespace], None]
 ) -> argparse.ArgumentParser:
-    """A subcommand whose help ends with its examples."""
+    """Add a subcommand whose help ends with its examples."""
     parser = commands.add_parser(
         name,
         help=summary,
@@ -75,5 +82,46 @@ def graceful_interrupt(*, waits: bool) -> Iterator[Callable[[], bool]]:
 
 
 def tidy_interrupts() -> AbstractContextManager[None]:
-    """While files are being written, Ctrl-C raises, so that their scratch copies are removed."""
+    """Let Ctrl-C raise within a block, so that the scratch copies of files being written are removed."""
     return on_interrupt(signal.default_int_handler)
+
+
+def with_progress(per_window: Iterable[Item], stream: Stream) -> Iterable[Item]:
+    """Show a progress bar on a terminal, once the loop has taken a second."""
+    if not sys.stderr.isatty():
+        return per_window
+    from tqdm import tqdm
+
+    return tqdm(per_window, total=len(stream.query_steps), unit=" windows", delay=1, leave=False)
+
+
+def shown_bound(upper: Fraction, density: Fraction) -> str:
+    """Format a bound with three decimals, rounded up unless it equals the density."""
+    thousandths = round(density * 1000) if upper == density else math.ceil(upper * 1000)
+    return _in_thousandths(thousandths)
+
+
+def shown_density(density: Fraction) -> str:
+    """Format a density with three decimals, exactly for any size."""
+    return _in_thousandths(round(density * 1000))
+
+
+def _in_thousandths(count: int) -> str:
+    """Format a count of thousandths without a float, which has too few digits for amounts in wei."""
+    return f"{count // 1000}.{count % 1000:03}"
+
+
+def printable(name: Label) -> str:
+    """A name with its control characters spelled out, so that it cannot drive the terminal."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in str(name))
+
+
+def listed_members(vertices: Sequence[Label] | None, width: int | None) -> str:
+    """Names with commas between, cut to a width with a count of the rest."""
+    names = [printable(name) for name in vertices or []]
+    text = ", ".join(names)
+    if width is None or len(text) <= width:
+        return text
+    space = width - len(f"+{len(names)} more")
+    shown = sum(total <= space for total in accumulate(len(name) + 2 for name in names))
+    return ", ".join([*names[:shown], f"+{len(names) - shown} more"])

@@ -23,8 +23,15 @@ from cap_cli.reading_options import (
     add_repeats_option,
     reading_settings,
 )
-from cap_cli.solution_text import listed_members, shown_bound, shown_density
-from cap_cli.terminal import Commands, add_command, add_epsilon_option, graceful_interrupt
+from cap_cli.terminal import (
+    Commands,
+    add_command,
+    add_epsilon_option,
+    graceful_interrupt,
+    listed_members,
+    shown_bound,
+    shown_density,
+)
 
 if TYPE_CHECKING:
     from cap.io.live.watch import Report

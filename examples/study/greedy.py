@@ -11,7 +11,8 @@ from cap import Answer, Solver, Stream
 
 class GreedyPlusPlus(Solver):
     def __init__(self, stream: Stream, epsilon: Fraction, passes: int) -> None:
-        self.stream, self.passes = stream, passes
+        self.stream = stream
+        self.passes = passes
         self.live: dict[int, list[int]] = {}
 
     def advance(self, start: int, stop: int) -> None:
@@ -27,12 +28,14 @@ class GreedyPlusPlus(Solver):
             for vertex in vertices:
                 edges_at[vertex].append(edge)
         loads: Counter[int] = Counter()
-        best, best_edges = [], 0
+        best = []
+        best_edges = 0
         for _ in range(self.passes):
             order, edges_left = self.peel(edges_at, loads)
             for place, edges in enumerate(edges_left):
                 if edges * max(len(best), 1) > best_edges * (len(order) - place):
-                    best, best_edges = order[place:], edges
+                    best = order[place:]
+                    best_edges = edges
         return Answer(np.array(best, np.int32), best_edges)
 
     def peel(self, edges_at: dict[int, list[int]], loads: Counter[int]) -> tuple[list[int], list[int]]:
@@ -42,7 +45,9 @@ class GreedyPlusPlus(Solver):
         """
         keys = {vertex: loads[vertex] + len(edges) for vertex, edges in edges_at.items()}
         heap = sorted((key, vertex) for vertex, key in keys.items())
-        edges, order, edges_left = set(self.live), [], []
+        edges = set(self.live)
+        order = []
+        edges_left = []
         while heap:
             key, vertex = heapq.heappop(heap)
             if keys.get(vertex) != key:

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from cap import InputError, densest_groups, densest_per_window, densest_set, vertex_densities
-from cap.per_window.graphs import densities_per_window, groups_per_window, large_set_per_window
+from cap.per_window.decomposing import densities_per_window, groups_per_window, large_set_per_window
 from oracles import count_inside, random_stream, weighted_snapshots, with_random_weights
 
 # January has three groups, February no events, and March one pair.

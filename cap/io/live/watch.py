@@ -18,8 +18,7 @@ from cap.io.live.state_file import (
     stored_names,
     stored_number,
 )
-from cap.sliding.members import MemberChanges
-from cap.sliding.window import Window
+from cap.sliding.window import MemberChanges, Window
 
 MOST_EMPTY_STEPS = 1000
 

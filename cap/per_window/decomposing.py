@@ -1,4 +1,4 @@
-"""Each window of a stream as a hypergraph of its own, for groups, a least size and vertex densities."""
+"""Groups, large sets and vertex densities, found in each window as a hypergraph of its own."""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -16,48 +16,53 @@ from cap.errors import InputError
 from cap.io.base.arrays import Array, Rows, number_ascending
 from cap.io.base.messages import listing
 from cap.objects.hypergraph import Hypergraph, Vertices
-from cap.per_window.answers import Found, holding_sets, live_edges, weight_of
+from cap.per_window.found_groups import FoundGroup, holding_sets, live_edges, weight_of
 from cap.stream import Stream
 
 
-class _Window(NamedTuple):
+class _WindowGraph(NamedTuple):
+    """One window's live edges as a hypergraph, with the stream's numbers for its vertices and edges."""
+
     graph: Hypergraph
     vertices: Array  # the stream's number for each of the graph's
     edges: Array
 
 
-def groups_per_window(stream: Stream, count: int) -> Iterator[list[Found]]:
+def groups_per_window(stream: Stream, count: int) -> Iterator[list[FoundGroup]]:
     """Each window's first `count` groups."""
     reused = ReusedCore(0, 1)
     for window in _windows(stream):
         groups = find_groups(window.graph, count, reused)
-        yield _in_own_terms(stream, window, groups)
+        yield _as_found_groups(stream, window, groups)
 
 
-def large_set_per_window(stream: Stream, least_size: int) -> Iterator[list[Found]]:
-    """A window's vertices are those of its live edges."""
+def large_set_per_window(stream: Stream, least_size: int) -> Iterator[list[FoundGroup]]:
+    """Each window's dense set of at least this size, among the vertices of its live edges."""
     if least_size > (total := np.count_nonzero(np.bincount(stream.endpoints))):
         raise InputError(f"the least size is {least_size:,}, but the number of vertices is {total:,}")
     for window in _windows(stream):
         if (present := window.graph.vertex_count) < least_size:
             note = f"too few vertices: {present} of {least_size}"
-            yield [Found([], 0, Fraction(0), None, note)]
+            yield [_no_group(note)]
         else:
             vertices, _, bound = find_large_set(window.graph, least_size)
-            yield _in_own_terms(stream, window, [(vertices, bound)])
+            yield _as_found_groups(stream, window, [(vertices, bound)])
 
 
-def group_around_per_window(stream: Stream, seeds: Sequence[int]) -> Iterator[list[Found]]:
-    """A window that lacks some of the seeds has the group around the others, and a note."""
+def group_around_per_window(stream: Stream, seeds: Sequence[int]) -> Iterator[list[FoundGroup]]:
+    """Each window's group around the seeds.
+
+    A window that lacks some of the seeds has the group around the others, and a note.
+    """
     for window in _windows(stream):
         present = np.flatnonzero(np.isin(window.vertices, seeds)).astype(np.int32)
         absent = stream.named(set(seeds).difference(window.vertices[present].tolist()))
         note = f"not in this window: {listing(list(map(str, absent)), 5)}" if absent else ""
         if not len(present):
-            yield [Found([], 0, Fraction(0), None, note)]
+            yield [_no_group(note)]
         else:
             vertices, _, bound = find_group_around(window.graph, present)
-            yield [_in_own_terms(stream, window, [(vertices, bound)])[0]._replace(note=note)]
+            yield [_as_found_groups(stream, window, [(vertices, bound)])[0]._replace(note=note)]
 
 
 def densities_per_window(stream: Stream) -> Iterator[tuple[Array, Array]]:
@@ -75,27 +80,35 @@ def densities_per_window(stream: Stream) -> Iterator[tuple[Array, Array]]:
         yield vertices[order], densities[layer_of[order]]
 
 
-def _windows(stream: Stream) -> Iterator[_Window]:
+def _windows(stream: Stream) -> Iterator[_WindowGraph]:
     rows = Rows(stream.offsets, stream.endpoints)
     for edges in live_edges(stream):
         members = rows.take(edges)
         vertices, endpoints = number_ascending(members.values)
         weights = None if stream.weights is None else stream.weights[edges]
         graph = Hypergraph(len(vertices), members.offsets, endpoints, weights, stream.weight_scale)
-        yield _Window(graph, vertices, edges)
+        yield _WindowGraph(graph, vertices, edges)
 
 
-def _in_own_terms(stream: Stream, window: _Window, sets: Sequence[tuple[Vertices, Fraction]]) -> list[Found]:
-    """For disjoint sets, each with its bound."""
+def _as_found_groups(
+    stream: Stream, window: _WindowGraph, sets: Sequence[tuple[Vertices, Fraction]]
+) -> list[FoundGroup]:
+    """Name, count and weigh some disjoint sets of a window, each given with its bound."""
     if not sets:
         return []
-    graph, set_of = window.graph, np.full(window.graph.vertex_count, -1, np.int32)
+    graph = window.graph
+    set_of = np.full(window.graph.vertex_count, -1, np.int32)
     for number, (vertices, _) in enumerate(sets):
         set_of[vertices] = number
     holders = holding_sets(Rows(graph.offsets, graph.endpoints), set_of)
     inside = Rows.from_owners(holders[holders >= 0], window.edges[holders >= 0], len(sets))
     edges_of_sets = (inside.values[start:stop] for start, stop in pairwise(inside.offsets.tolist()))
-    return [
-        Found(stream.named(window.vertices[vertices].tolist()), len(edges), weight_of(stream, edges), bound)
-        for (vertices, bound), edges in zip(sets, edges_of_sets, strict=True)
-    ]
+    groups = []
+    for (vertices, bound), edges in zip(sets, edges_of_sets, strict=True):
+        names = stream.named(window.vertices[vertices].tolist())
+        groups.append(FoundGroup(names, len(names), len(edges), weight_of(stream, edges), bound))
+    return groups
+
+
+def _no_group(note: str) -> FoundGroup:
+    return FoundGroup([], size=0, edges=0, weight=Fraction(0), upper=None, note=note)

@@ -1,4 +1,4 @@
-"""What the sets that a method found hold, in the input's own terms."""
+"""The groups found in a stream's windows, and the live edges inside them."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,25 +10,57 @@ import numpy as np
 from cap.io.base.arrays import Array, Rows
 from cap.stream import Label, Stream
 
+TimeSpan = tuple[str, str]
+"""The first and the last time that a window covers."""
 
-class Found(NamedTuple):
-    """A set in one window, in the input's own names and weights."""
 
-    vertices: list[Label]
+class FoundGroup(NamedTuple):
+    """A vertex set found in one window, in the input's own names and weights."""
+
+    vertices: list[Label] | None
+    """None if a user's program gave only their number."""
+    size: int
     edges: int
     weight: Fraction
     upper: Fraction | None
+    """The method's bound on the optimum, if it has one."""
     note: str = ""
     """Why the window has no such set, or what is missing from it."""
 
     @property
     def density(self) -> float:
-        return (
-            math.nan if self.note and not self.vertices else float(self.weight / max(len(self.vertices), 1))
-        )
+        """The weight divided by the size, or NaN if the window has no such set."""
+        if self.note and not self.size:
+            return math.nan
+        return float(self.weight / max(self.size, 1))
 
 
-NO_EDGES = Found([], 0, Fraction(0), Fraction(0))
+NO_EDGES = FoundGroup([], size=0, edges=0, weight=Fraction(0), upper=Fraction(0))
+
+
+class ResultRow(NamedTuple):
+    """A group's place in a table of results: its window, and its number among that window's groups."""
+
+    label: Label
+    window: TimeSpan | None
+    rank: int | None
+    group: FoundGroup
+
+
+def windows_of(stream: Stream) -> list[tuple[Label, TimeSpan | None]]:
+    """Each query's label, and the first and last time of its window if the stream knows them."""
+    windows: Sequence[TimeSpan | None] = stream.query_windows or [None] * len(stream.query_labels)
+    return list(zip(stream.query_labels, windows, strict=True))
+
+
+def result_rows(stream: Stream, groups: Sequence[Sequence[FoundGroup]]) -> list[ResultRow]:
+    """A row for each group of each window, numbered from 1. A window with none has a row with no number."""
+    rows = []
+    for (label, window), found in zip(windows_of(stream), groups, strict=True):
+        rows += [ResultRow(label, window, rank, group) for rank, group in enumerate(found, 1)]
+        if not found:
+            rows.append(ResultRow(label, window, None, NO_EDGES))
+    return rows
 
 
 def weight_of(stream: Stream, edges: Array) -> Fraction:
@@ -47,19 +79,26 @@ def counts_and_weights(stream: Stream, sets: Iterable[Sequence[int]]) -> list[tu
 
 
 def holding_sets(edges: Rows, set_of: Array) -> Array:
-    """For each edge, the one of some disjoint sets that holds it whole, or -1. `set_of` is each vertex's."""
+    """For each edge, the number of the set that holds it whole, or -1.
+
+    The sets are disjoint, and `set_of` has the number of each vertex's set.
+    """
     if not len(edges):
         return np.zeros(0, set_of.dtype)
-    owners, starts = set_of[edges.values], edges.offsets[:-1]
+    owners = set_of[edges.values]
+    starts = edges.offsets[:-1]
     lowest = np.minimum.reduceat(owners, starts)
     return np.where(lowest == np.maximum.reduceat(owners, starts), lowest, -1)
 
 
 def live_edges(stream: Stream) -> Iterator[Array]:
     """For each query, the numbers of the live edges, ascending."""
-    gone, live, done = np.zeros(stream.edge_count, bool), np.zeros(0, np.int32), 0
+    gone = np.zeros(stream.edge_count, bool)
+    live = np.zeros(0, np.int32)
+    done = 0
     for step in stream.query_steps.tolist():
-        updates, done = stream.updates[done:step], step
+        updates = stream.updates[done:step]
+        done = step
         gone[~updates[updates < 0]] = True
         live = np.append(live, updates[updates >= 0])
         live = live[~gone[live]]
