@@ -83,12 +83,14 @@ def drop_repeated_endpoints(s: State, batch: Batch) -> None:
     """Keep only the first of each vertex in each of the batch's edges."""
     start = kept = 0
     for edge in range(len(batch.ids)):
-        stamp, stop = fresh_stamp(s), batch.offsets[edge + 1]
+        stamp = fresh_stamp(s)
+        stop = batch.offsets[edge + 1]
         for i in range(start, stop):
             v = batch.endpoints[kept] = batch.endpoints[i]
             kept += s.seen[v] != stamp
             s.seen[v] = stamp
-        start, batch.offsets[edge + 1] = stop, kept
+        start = stop
+        batch.offsets[edge + 1] = kept
 
 
 @kernel

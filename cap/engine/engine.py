@@ -91,7 +91,8 @@ class Engine:
 
     def apply_all(self, batch: Batch) -> None:
         """Apply a batch in which nobody reads the answers on the way."""
-        s, updates = self.state, len(batch.updates)
+        s = self.state
+        updates = len(batch.updates)
         if s.deferred or updates < _LARGE_BATCH or not self._repairs_once_per_batch:
             self.apply(batch, 0, updates)
         else:

@@ -16,7 +16,8 @@ def _is_new(batch: Batch, c: Core, e: int, i: int) -> bool:
     """
     v = batch.endpoints[i]
     if batch.offsets[e + 1] - batch.offsets[e] > _SMALL_EDGE:
-        last, c.cursors[v] = c.cursors[v], e
+        last = c.cursors[v]
+        c.cursors[v] = e
         return bool(last != e)
     for earlier in range(batch.offsets[e], i):
         if batch.endpoints[earlier] == v:
@@ -28,9 +29,12 @@ def _is_new(batch: Batch, c: Core, e: int, i: int) -> bool:
 def copy_edges(batch: Batch, c: Core, n: int) -> int:
     """Copy a batch's edges into a Core, and return the largest size. A repeated endpoint counts once."""
     begin(c, 0, 0)
-    c.vertex_count, c.new_edges, rank = n, len(batch.offsets) - 1, 0
+    c.vertex_count = n
+    c.new_edges = len(batch.offsets) - 1
+    rank = 0
     for v in range(n):
-        c.degrees[v], c.cursors[v] = 0, -1
+        c.degrees[v] = 0
+        c.cursors[v] = -1
     for e in range(len(batch.offsets) - 1):
         add_edge(c, e, batch.weights[e] if len(batch.weights) else 1)
         first = c.incidence_count

@@ -147,7 +147,7 @@ def set_hub(s: State, f: Forest, v: int) -> None:
 
 @inline
 def best_connected_member(s: State) -> int:
-    """The witness's vertex with the most weight inside the witness."""
+    """The witness's vertex that has the most edges inside the witness."""
     best: int = s.witness[0]
     for place in range(1, s.witness_size):
         if s.vertices[s.witness[place]].inner_degree > s.vertices[best].inner_degree:

@@ -60,7 +60,7 @@ class Forest(Struct):
 
 @inline
 def is_heavy(f: Forest, x: int) -> bool:
-    """Whether the subtree below a node is at least as dense as the witness."""
+    """Whether the subtree below a node is at least as dense as the level λ."""
     node = f.nodes[x]
     return not ratio_exceeds(f.level_mass, f.level_size, node.mass, node.size)
 

@@ -23,7 +23,8 @@ def balance(g: PackedGraph) -> bool:
         _scatter(g)
     before = math.inf
     while True:
-        size, edge = g.size, g.total_weight / g.pair_count
+        size = g.size
+        edge = g.total_weight / g.pair_count
         excess = _sweep_and_guess(g) / edge
         if excess >= _STALLED * before or (excess < 1 / 4 and g.size == size):
             return bool(excess < 1)
@@ -38,13 +39,15 @@ def _scatter(g: PackedGraph) -> None:
     stride = int(g.pair_count * _GOLDEN_SHARE)
     while math.gcd(stride, g.pair_count) > 1:
         stride += 1
-    source, g.pairs = PackedGraph(pairs=g.pairs), np.empty(g.pair_count + 1, g.pairs.dtype)
+    source = PackedGraph(pairs=g.pairs)
+    g.pairs = np.empty(g.pair_count + 1, g.pairs.dtype)
     _copy_with_stride(source, g, stride)
 
 
 @kernel
 def _copy_with_stride(source: PackedGraph, g: PackedGraph, stride: int) -> None:
-    place, count = 0, g.pair_count
+    place = 0
+    count = g.pair_count
     for e in range(count):
         g.pairs[e] = source.pairs[place]
         place += stride - (count if place + stride >= count else 0)
@@ -65,18 +68,25 @@ def _sweep(g: PackedGraph) -> None:
     """Move load along each edge, from its heavier endpoint to its lighter one."""
     for e in range(g.pair_count):
         pair = g.pairs[e]
-        u, v, old, weight = pair.u, pair.v, pair.share, float(pair.weight)
-        load, other = g.loads[u], g.loads[v]
+        u = pair.u
+        v = pair.v
+        old = pair.share
+        weight = float(pair.weight)
+        load = g.loads[u]
+        other = g.loads[v]
         new = old - _STEP * (load - other)
         new = new if new > 0.0 else 0.0
         new = new if new < weight else weight
-        pair.share, g.loads[u], g.loads[v] = new, load + (new - old), other - (new - old)
+        pair.share = new
+        g.loads[u] = load + (new - old)
+        g.loads[v] = other - (new - old)
 
 
 @inline
 def _offer_heaviest_vertices(g: PackedGraph) -> None:
     """Try the sets of all vertices above a load. The levels are spent near the known density and above it."""
-    top, levels = 0.0, min(LEVELS, 4 * g.vertex_count)
+    top = 0.0
+    levels = min(LEVELS, 4 * g.vertex_count)
     for v in range(g.vertex_count):
         top = max(top, g.loads[v])
     bottom = 0.9 * min(top, g.weight / g.size)
@@ -91,7 +101,8 @@ def _offer_heaviest_vertices(g: PackedGraph) -> None:
         g.level_weights[min(g.numbers[pair.u], g.numbers[pair.v])] += pair.weight
     weight = size = 0
     for level in range(levels - 1, -1, -1):
-        weight, size = weight + g.level_weights[level], size + g.level_sizes[level]
+        weight += g.level_weights[level]
+        size += g.level_sizes[level]
         offer(g, weight, size)
 
 
@@ -103,7 +114,8 @@ def _sweep_and_guess(g: PackedGraph) -> float:
     for _ in range(_SWEEPS_PER_GUESS):
         _sweep(g)
     _offer_heaviest_vertices(g)
-    excess, density = 0.0, g.weight / g.size
+    excess = 0.0
+    density = g.weight / g.size
     for v in range(g.vertex_count):
         excess += max(0.0, g.loads[v] - density)
     if least_degree(g) > least:

@@ -17,7 +17,8 @@ def balanced_core(edges: Batch, vertex_count: int) -> tuple[Core, NDArray[np.int
     is_level = balance(g)
     core = new_core()
     fit(core, g.vertex_count, g.pair_count, 2 * g.pair_count, headroom=1)
-    core.neighbours, core.is_level = np.empty(2 * g.pair_count, np.int32), is_level
+    core.neighbours = np.empty(2 * g.pair_count, np.int32)
+    core.is_level = is_level
     _copy(g, core)
     return core, g.names
 

@@ -53,7 +53,8 @@ def new_packed_graph(vertices: int, edges: int) -> PackedGraph:
 def offer(g: PackedGraph, weight: int, size: int) -> None:
     """Take note of a set, if it is the densest so far."""
     if ratio_exceeds(weight, size, g.weight, g.size):
-        g.weight, g.size = weight, size
+        g.weight = weight
+        g.size = size
 
 
 @inline
@@ -65,10 +66,13 @@ def least_degree(g: PackedGraph) -> int:
 @inline
 def _renumber(g: PackedGraph) -> None:
     """Number the vertices that stay, and give the others -1."""
-    least, count = least_degree(g), 0
+    least = least_degree(g)
+    count = 0
     for v in range(g.vertex_count):
         stays = g.degrees[v] >= least
-        g.numbers[v], g.names[count], g.degrees[v] = count if stays else -1, g.names[v], 0
+        g.numbers[v] = count if stays else -1
+        g.names[count] = g.names[v]
+        g.degrees[v] = 0
         count += stays
     g.vertex_count = count
 
@@ -80,8 +84,12 @@ def _keep(g: PackedGraph, count: int, u: int, v: int, weight: int, share: float)
     Every pair is written, as a branch here would often be missed.
     """
     pair = g.pairs[count]
-    u, v = g.numbers[u], g.numbers[v]
-    pair.u, pair.v, pair.weight, pair.share = u, v, weight, share
+    u = g.numbers[u]
+    v = g.numbers[v]
+    pair.u = u
+    pair.v = v
+    pair.weight = weight
+    pair.share = share
     return count + int((u | v) >= 0)
 
 
@@ -89,11 +97,14 @@ def _keep(g: PackedGraph, count: int, u: int, v: int, weight: int, share: float)
 def _count_degrees(g: PackedGraph, count: int) -> None:
     total = 0
     for e in range(count):
-        u, v, weight = g.pairs[e].u, g.pairs[e].v, g.pairs[e].weight
+        u = g.pairs[e].u
+        v = g.pairs[e].v
+        weight = g.pairs[e].weight
         g.degrees[u] += weight
         g.degrees[v] += weight
         total += weight
-    g.pair_count, g.total_weight = count, total
+    g.pair_count = count
+    g.total_weight = total
     offer(g, total, g.vertex_count)
 
 
@@ -104,7 +115,9 @@ def prune(g: PackedGraph) -> None:
     What is left is often denser than the set known, which prunes more.
     """
     while True:
-        least, light, light_degrees = least_degree(g), 0, 0
+        least = least_degree(g)
+        light = 0
+        light_degrees = 0
         for v in range(g.vertex_count):
             light += g.degrees[v] < least
             light_degrees += g.degrees[v] if g.degrees[v] < least else 0
@@ -121,7 +134,8 @@ def prune(g: PackedGraph) -> None:
 @kernel
 def pack(edges: Batch, g: PackedGraph) -> None:
     """Take in edges of one or two endpoints, less those that pruning drops, each split evenly."""
-    edge_count, is_weighted = len(edges.offsets) - 1, len(edges.weights) > 0
+    edge_count = len(edges.offsets) - 1
+    is_weighted = len(edges.weights) > 0
     total = vertices = 0
     for e in range(edge_count):
         weight = edges.weights[e] if is_weighted else 1
@@ -134,7 +148,8 @@ def pack(edges: Batch, g: PackedGraph) -> None:
     _renumber(g)
     count = 0
     for e in range(edge_count):
-        u, v = edges.endpoints[edges.offsets[e]], edges.endpoints[edges.offsets[e + 1] - 1]
+        u = edges.endpoints[edges.offsets[e]]
+        v = edges.endpoints[edges.offsets[e + 1] - 1]
         weight = edges.weights[e] if is_weighted else 1
         count = _keep(g, count, u, v, weight, weight / 2)
     _count_degrees(g, count)
