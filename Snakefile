@@ -5,7 +5,7 @@ import sys
 if sys.platform == "win32":  # before the imports, which would fail there
     sys.exit("cap: the workflow needs Linux, macOS or WSL")
 
-from cap_harness.scheduling.console import is_news
+from cap_harness.scheduling.progress import is_news
 from cap_harness.scheduling.session import Session, plain_errors
 from cap_datasets.config import config_files
 
@@ -22,7 +22,9 @@ with plain_errors():
     SESSION = Session(workflow, config, logger, SETTINGS)
 
 
-PLAN, INPUTS, FORECAST = SESSION.plan, SESSION.inputs, SESSION.forecast
+PLAN = SESSION.plan
+INPUTS = SESSION.inputs
+FORECAST = SESSION.forecast
 
 
 include: "workflow/rules/common.smk"

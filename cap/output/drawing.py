@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from matplotlib.font_manager import FontProperties, findfont, get_font
-
 CAP_COLOR = "#0072B2"
 
 RC: Any = {
@@ -26,6 +24,8 @@ RC: Any = {
 
 def drawable(text: str) -> str:
     """Put its code point in place of each letter that the font lacks, and would draw as an empty box."""
+    from matplotlib.font_manager import FontProperties, findfont, get_font  # the colour needs no matplotlib
+
     font = get_font(findfont(FontProperties()))
     return "".join(
         letter if font.get_char_index(ord(letter)) else f"[U+{ord(letter):04X}]" for letter in text

@@ -31,9 +31,10 @@ def add_parser(commands: Commands) -> None:
 def run(args: argparse.Namespace) -> None:
     """Print one or both lists."""
     from cap_datasets.config import load_config
-    from cap_harness.settings.methods import all_methods
+    from cap_harness.settings.own_methods import all_methods
 
-    config, tables = load_config(args.configfile), []
+    config = load_config(args.configfile)
+    tables = []
     if args.what != "methods":
         rows = [
             (code, entry.get("title", ""), "at hand" if is_at_hand(entry, RAW_DIR) else "not here yet")

@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> None:
     """Render a workflow's folder from its records, and anything else from its runs.csv."""
     refuse_windows("cap report")
     with needs_workflow_extra("cap report"):
-        from cap_harness.rendering.everything import render_all, render_finished, render_merged
+        from cap_harness.rendering.folders import render_all, render_finished, render_merged
     stored, *others = args.runs or [_latest_folder()]
     with tidy_interrupts():
         if others:
@@ -55,7 +55,8 @@ def run(args: argparse.Namespace) -> None:
             render_merged(args.runs, args.output)
             print(args.output / "report.html")
         elif plan := _plan_in_place(stored):
-            output, project = args.output and args.output.resolve(), stored.resolve().parents[1]
+            output = args.output and args.output.resolve()
+            project = stored.resolve().parents[1]
             with contextlib.chdir(project):
                 print(project / render_finished(plan, output))
         elif output := args.output or (stored if stored.is_dir() else None):
@@ -89,4 +90,4 @@ def _plan_in_place(folder: Path) -> "Plan | None":
             check_own_files(plan)
         except InputError:
             return None
-        return plan if Path(plan.saved_config).resolve() == saved else None
+        return plan if Path(plan.paths.saved_config).resolve() == saved else None

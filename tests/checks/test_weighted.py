@@ -13,7 +13,8 @@ from cap_harness.checks.observer import observe
 from cap_harness.checks.optimum import exact_optima
 from cap_harness.results.answers import replies_from
 from cap_harness.running.replay import replay
-from cap_harness.settings.methods import BUILT_IN, load_method
+from cap_harness.settings.methods import BUILT_IN
+from cap_harness.settings.own_methods import load_method
 from oracles import brute_force_optimum, random_stream, weighted_snapshots, with_random_weights
 
 TENTH = Fraction(1, 10)
@@ -25,7 +26,7 @@ def test_a_method_is_right_with_weights_or_refuses_them(spec, most):
     stream = with_random_weights(random_stream(most, length=24), most, most)
     optima = [brute_force_optimum(*snapshot) for snapshot in weighted_snapshots(stream)]
     assert exact_optima(stream) == optima
-    if not spec.is_weighted:
+    if not spec.takes_weights:
         with pytest.raises(InputError, match="takes no weights"):
             load_method(spec)(stream, TENTH)
         return

@@ -6,7 +6,7 @@ rule optima:
     input:
         INPUTS.of_optima,
     output:
-        OPTIMA,
+        PATHS.optima(VARIANT, "{key}"),
     log:
         f"{LOGS}/optima/{VARIANT}{{key}}.log",
     priority: data_priority
@@ -18,7 +18,7 @@ rule optima:
         variant=variant_path,
         slots=slots,
     shell:
-        job("optima {output:q} variant={params.variant:q} slots={params.slots} 2> {log:q}")
+        job(measuring.optima, "{output:q} variant={params.variant:q} slots={params.slots} 2> {log:q}")
 
 
 rule observe:
@@ -26,10 +26,10 @@ rule observe:
     input:
         INPUTS.of_observation,
     output:
-        OBSERVATION,
+        PATHS.observation(CELL, "{key}"),
     log:
         f"{LOGS}/observe/{CELL}{{key}}.log",
-    priority: lambda wildcards: order.observer_priority(PLAN, PLAN.cell_of(wildcards))
+    priority: lambda wildcards: costs.observer_priority(PLAN, PLAN.cell_of(wildcards))
     threads: untimed_threads
     resources:
         mem_mb=6000,
@@ -38,4 +38,4 @@ rule observe:
         cell=cell_path,
         slots=slots,
     shell:
-        job("observe {output:q} cell={params.cell:q} slots={params.slots} 2> {log:q}")
+        job(measuring.observe, "{output:q} cell={params.cell:q} slots={params.slots} 2> {log:q}")

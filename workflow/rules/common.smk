@@ -1,4 +1,5 @@
-# The paths and functions that the rules share.
+# The patterns and functions that the rules share. Each rule names its job, a function in
+# cap_harness/scheduling/measuring.py or reporting.py.
 #
 # A variant is a dataset's stream, perhaps with more queries or fewer vertices. A cell is a method at one ε on
 # one variant. A key is a digest of the stream's content, the method's code and the settings, so a change to
@@ -8,16 +9,15 @@ import math
 import shlex
 import sys
 
-from cap_harness.planning import order
+from cap_harness.planning import costs
 from cap_harness.planning.machine import USABLE_SHARE
-from cap_harness.scheduling.reporting import all_rendered_files, rendered_files, rendering_targets
+from cap_harness.scheduling import measuring, reporting
+from cap_harness.scheduling.reporting import all_rendered_files, rendering_targets
 
-RESULTS, FIGURES, LOGS = PLAN.results, PLAN.figures, f"{PLAN.results}/logs"
-VARIANT, CELL = "{dataset}/{variant}", "{dataset}/{variant}/{method}/{setting}"
-OPTIMA = f"{RESULTS}/optima/{VARIANT}{{key}}.json"
-FIRST_RUN = f"{RESULTS}/runs/{CELL}/1{{key}}.json"
-ROUND = f"{RESULTS}/rounds/{CELL}/{{round}}{{key}}.done"
-OBSERVATION = f"{RESULTS}/observations/{CELL}{{key}}.json"
+PATHS = PLAN.paths
+LOGS = PATHS.logs
+VARIANT = "{dataset}/{variant}"
+CELL = "{dataset}/{variant}/{method}/{setting}"
 
 
 wildcard_constraints:
@@ -30,9 +30,15 @@ wildcard_constraints:
     name=r"[\w-]+",
 
 
-def job(arguments):
-    """The shell command of a job. With exec it is Snakemake's own child; -P hides the user's modules."""
-    program = shlex.join([sys.executable, "-P", "-m", "cap_harness.scheduling.jobs", PLAN.saved_config])
+def job(function, arguments):
+    """The shell command that calls a job's function in a process of its own.
+
+    With exec that process is Snakemake's own child, and -P hides the user's modules from it.
+    """
+    name = f"{function.__module__}:{function.__name__}"
+    program = shlex.join(
+        [sys.executable, "-P", "-m", "cap_harness.scheduling.jobs", PATHS.saved_config, name]
+    )
     return f"exec {program.replace('{', '{{').replace('}', '}}')} {arguments}"
 
 
@@ -45,7 +51,7 @@ def cell_path(wildcards):
 
 
 def data_priority(wildcards):
-    return order.data_priority(PLAN, wildcards.dataset)
+    return costs.data_priority(PLAN, wildcards.dataset)
 
 
 def limit_minutes(wildcards):

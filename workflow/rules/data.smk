@@ -4,14 +4,14 @@
 rule download:
     """Fetch a dataset into datasets/raw, and list the files that came, with their checksums."""
     output:
-        f"{RESULTS}/downloads/{{dataset}}.json",
+        PATHS.download("{dataset}"),
     log:
         f"{LOGS}/download/{{dataset}}.log",
     priority: data_priority
     localrule: True  # compute nodes often have no network
     shell:
         # Standard error stays on the terminal, for the progress bar.
-        job("download {output:q} > {log:q}")
+        job(measuring.download, "{output:q} > {log:q}")
 
 
 checkpoint stream:
@@ -19,8 +19,8 @@ checkpoint stream:
     input:
         INPUTS.of_stream,
     output:
-        stream=f"{RESULTS}/streams/{VARIANT}.stream",
-        statistics=f"{RESULTS}/streams/{VARIANT}.json",
+        stream=PATHS.stream(VARIANT),
+        statistics=PATHS.statistics(VARIANT),
     log:
         f"{LOGS}/stream/{VARIANT}.log",
     priority: data_priority
@@ -32,4 +32,7 @@ checkpoint stream:
         variant=variant_path,
         slots=slots,
     shell:
-        job("stream {output.statistics:q} variant={params.variant:q} slots={params.slots} 2> {log:q}")
+        job(
+            measuring.stream,
+            "{output.statistics:q} variant={params.variant:q} slots={params.slots} 2> {log:q}",
+        )

@@ -5,24 +5,24 @@ rule experiment_rows:
     input:
         lambda wildcards: INPUTS.of_rows(wildcards.name),
     output:
-        f"{RESULTS}/experiments/{{name}}.csv",
+        PATHS.rows("{name}"),
     log:
         f"{LOGS}/collect/{{name}}.log",
     localrule: True
     shell:
-        job("collect {output:q} experiment={wildcards.name} 2> {log:q}")
+        job(reporting.collect, "{output:q} experiment={wildcards.name} 2> {log:q}")
 
 
 rule all_rows:
     input:
         lambda wildcards: INPUTS.of_rows(None),
     output:
-        report(f"{RESULTS}/runs.csv", category="Runs"),
+        report(PATHS.rows(None), category="Runs"),
     log:
         f"{LOGS}/collect.log",
     localrule: True
     shell:
-        job("collect {output:q} 2> {log:q}")
+        job(reporting.collect, "{output:q} 2> {log:q}")
 
 
 for experiment in PLAN.experiments:
@@ -31,4 +31,4 @@ for experiment in PLAN.experiments:
         name:
             experiment
         input:
-            PLAN.rows(experiment),
+            PATHS.rows(experiment),

@@ -9,10 +9,10 @@ rule timed_run:
     input:
         INPUTS.of_first_run,
     output:
-        FIRST_RUN,
+        PATHS.run(CELL, 1, "{key}"),
     log:
         f"{LOGS}/run/{CELL}/1{{key}}.log",
-    priority: lambda wildcards: order.first_run_priority(PLAN, PLAN.cell_of(wildcards))
+    priority: lambda wildcards: costs.first_run_priority(PLAN, PLAN.cell_of(wildcards))
     threads: lambda wildcards: threads_for(FORECAST.shared_runs)
     resources:
         mem_mb=RUN_MEGABYTES,
@@ -22,7 +22,7 @@ rule timed_run:
         cell=cell_path,
         slots=lambda wildcards: FORECAST.shared_runs,
     shell:
-        job("first_run {output:q} cell={params.cell:q} slots={params.slots} > {log:q} 2>&1")
+        job(measuring.first_run, "{output:q} cell={params.cell:q} slots={params.slots} > {log:q} 2>&1")
 
 
 rule repeated_run:
@@ -30,10 +30,10 @@ rule repeated_run:
     input:
         INPUTS.of_round,
     output:
-        ROUND,
+        PATHS.round(CELL, "{round}", "{key}"),
     log:
         f"{LOGS}/run/{CELL}/round{{round}}{{key}}.log",
-    priority: lambda wildcards: order.round_priority(PLAN.cell_of(wildcards), int(wildcards["round"]))
+    priority: lambda wildcards: costs.round_priority(PLAN.cell_of(wildcards), int(wildcards["round"]))
     threads: lambda wildcards: threads_for(FORECAST.runs_at_once(PLAN.cell_of(wildcards)))
     resources:
         mem_mb=RUN_MEGABYTES,
@@ -43,4 +43,4 @@ rule repeated_run:
         cell=cell_path,
         slots=lambda wildcards: FORECAST.shared_runs,
     shell:
-        job("repeat {output:q} cell={params.cell:q} slots={params.slots} > {log:q} 2>&1")
+        job(measuring.repeat, "{output:q} cell={params.cell:q} slots={params.slots} > {log:q} 2>&1")

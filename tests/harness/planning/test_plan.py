@@ -7,9 +7,8 @@ from cap import InputError
 from cap_datasets.config import load_config, preset_names, resolve_config
 from cap_harness.analysis.published import paper_results
 from cap_harness.analysis.runs import read_runs
-from cap_harness.planning import order
-from cap_harness.planning.plan import Cell, Plan, Variant
-from cap_harness.planning.repetitions import counted_runs, in_round
+from cap_harness.planning import costs
+from cap_harness.planning.plan import Cell, Plan, Variant, counted_runs, in_round
 from cap_harness.results.collect import write_rows
 from cap_harness.results.store import Store
 from cap_harness.settings.methods import BUILT_IN
@@ -52,11 +51,11 @@ def test_the_strict_preset_has_the_papers_protocol():
 def test_cheap_cells_run_first_and_repetitions_last():
     plan = plan_for()
     cells = plan.runnable.values()
-    first = {cell.path: order.first_run_priority(plan, cell) for cell in cells}
-    assert order.data_priority(plan, "AU") > first["AU/full/cap/eps1"] > first["GE/full/cap/eps1"]
+    first = {cell.path: costs.first_run_priority(plan, cell) for cell in cells}
+    assert costs.data_priority(plan, "AU") > first["AU/full/cap/eps1"] > first["GE/full/cap/eps1"]
     assert first["GE/full/cap/eps1"] > first["AU/full/cq/eps1"] > first["AU/full/cq/eps0.7"]
-    observers = [order.observer_priority(plan, cell) for cell in cells]
-    one, two = ([order.round_priority(cell, number) for cell in cells] for number in (1, 2))
+    observers = [costs.observer_priority(plan, cell) for cell in cells]
+    one, two = ([costs.round_priority(cell, number) for cell in cells] for number in (1, 2))
     assert min(*first.values(), *observers) > max(one) and min(one) > max(two) and min(two) > 0
     assert sorted(range(len(one)), key=one.__getitem__) != sorted(range(len(two)), key=two.__getitem__)
 

@@ -58,7 +58,7 @@ def test_an_experiment_like_a_built_in_one_has_its_cells_and_its_output(like):
         {cell for cell in plan.cells if cell.method == "udshp"} if like == "quality" else set()
     )
     shown = planned_outputs(plan)[f"{KINDS[like].form}-mine"]
-    assert (shown.layout, shown.experiment) == (like, "mine")
+    assert (shown.layout, shown.experiment) == (KINDS[like], "mine")
 
 
 def test_an_experiment_is_on_though_its_model_is_off_and_a_varied_parameter_gets_a_plot():
@@ -102,7 +102,7 @@ def test_a_graph_joins_no_table_of_hypergraphs_unless_asked():
 
 def test_a_name_gives_a_study_its_own_folders():
     plan = plan_for(name="mine")
-    assert (plan.results, plan.figures) == ("results/mine", "figures/mine")
+    assert (plan.paths.results, plan.paths.figures) == ("results/mine", "figures/mine")
 
 
 def grid(**parameters):

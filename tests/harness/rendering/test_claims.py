@@ -6,7 +6,7 @@ import re
 import pytest
 
 from cap_harness.analysis import claims
-from cap_harness.analysis.claim_cells import Verdict
+from cap_harness.analysis.findings import Verdict
 from cap_harness.analysis.published import paper_results, published
 from cap_harness.rendering.verdicts import claim_row
 from cap_harness.rendering.wording import VERDICTS

@@ -2,10 +2,10 @@
 
 import pytest
 
+from cap_harness.analysis.cells import Results
 from cap_harness.analysis.claims import judge_claims
-from cap_harness.analysis.results import Results
-from cap_harness.analysis.sharing import shared_time_over_cpu_time
-from cap_harness.rendering.findings import main_findings, overview
+from cap_harness.analysis.ratios import shared_time_over_cpu_time
+from cap_harness.rendering.first_screen import main_findings, overview
 from harness.rendering.made_up import run
 
 GRAPH = "BC", "0.1", "ordinary-graphs:1800"

@@ -14,26 +14,27 @@ from matplotlib.figure import Figure
 from cap import InputError
 from cap_datasets.config import load_config
 from cap_datasets.project import PROJECT
+from cap_harness.analysis.cells import Results
 from cap_harness.analysis.published import beside_the_papers, paper_datasets
-from cap_harness.analysis.results import Results
 from cap_harness.analysis.runs import read_runs
-from cap_harness.rendering.entries import is_not_run
-from cap_harness.rendering.everything import render_all
-from cap_harness.rendering.outputs import Shown
+from cap_harness.rendering.entries import build_table, is_not_run
+from cap_harness.rendering.folders import render_all
+from cap_harness.rendering.outputs import Output
 from cap_harness.rendering.paper_figures import draw_ablation
 from cap_harness.rendering.plotting import add_legend
 from cap_harness.rendering.table_files import write_table
-from cap_harness.rendering.tables import build_table
 from cap_harness.results.runs_format import WAITING
-from cap_harness.settings.experiments import KINDS
+from cap_harness.settings.experiments import KINDS, OVERALL
 from cap_harness.settings.methods import BUILT_IN
 from harness.rendering.made_up import run, write_runs
+
+LAYOUTS = KINDS | OVERALL["table"]
 
 TITLE = "a_b & <c> 100% $#{}~^\\|[é漢] τδΩΑ"
 
 
 def texts(runs, name="running-time"):
-    rows = build_table(name, Results.of(runs, name)).rows
+    rows = build_table(LAYOUTS[name], Results.of(runs, name)).rows
     return [[entry.printed + "*" * entry.bold for entry in row] for row in rows]
 
 
@@ -101,7 +102,7 @@ def test_a_time_has_three_significant_digits(seconds, shown):
 def test_how_long_runs_were_timed_is_said_once_and_truly(long_runs, short_seconds, which):
     runs = [run(f"m{seconds}", seconds, parallel_runs=2) for seconds in long_runs]
     runs += [run("cap", short_seconds, parallel_runs=1)] * 3 if short_seconds else []
-    table = build_table("running-time", Results.of(runs))
+    table = build_table(LAYOUTS["running-time"], Results.of(runs))
     assert f"{which} were measured only once, while other runs shared the machine." in table.notes
     assert not any(entry.marks for entry in table.rows[0])
 
@@ -153,8 +154,8 @@ def test_users_text_stays_text(rendered):
 def test_the_latex_tables_fit_two_columns_and_have_labels(rendered):
     methods = ["cap", *(f"A method with the long title number {number}" for number in range(14))]
     many = [run(m, 1234, f"D{d}", f"0.{e}") for m in methods for d in range(12) for e in range(1, 6)]
-    write_table(Shown("table", "running-time", "running-time", "running-time"), many, rendered / "large")
-    write_table(Shown("table", "speedups", "speedups"), many[:180], rendered / "large")
+    write_table(Output("running-time", LAYOUTS["running-time"], "running-time"), many, rendered / "large")
+    write_table(Output("speedups", LAYOUTS["speedups"]), many[:180], rendered / "large")
     files = [*rendered.glob("*/*.tex"), *PROJECT.glob("results/reference/tables/*.tex")]
     files = [file for file in files if file.stem != "numbers"]
     inputs = "".join(rf"Table~\ref{{tab:{file.stem}}}.\input{{{file}}}\clearpage " for file in files)
@@ -173,7 +174,7 @@ def test_two_versions_of_a_method_are_never_averaged():
         run("mine", 1, code="aaa", started="2026-01-01"),
         run("mine", 4, code="bbb", started="2026-01-02"),
     ]
-    table = build_table("running-time", Results.of(runs))
+    table = build_table(LAYOUTS["running-time"], Results.of(runs))
     assert dict(zip(table.header, (entry.value for entry in table.rows[0]), strict=True)) == {
         "Data": None,
         "ε": None,
@@ -211,7 +212,7 @@ def test_the_subjects_speed_ups_lead_the_report(tmp_path):
 def test_an_inferred_time_out_bounds_no_speed_up():
     runs = [run("cap", 1), run("cq", status="time-limit")]
     runs += [run("cap", 2, epsilon="0.5"), run("cq", epsilon="0.5", status="inferred")]
-    timed_out, inferred = (row[2].text for row in build_table("speedups", Results.of(runs)).rows)
+    timed_out, inferred = (row[2].text for row in build_table(LAYOUTS["speedups"], Results.of(runs)).rows)
     assert (timed_out[:4], inferred) == ("over", "(TL)")
 
 
@@ -229,12 +230,12 @@ def test_a_table_names_every_time_limit_of_a_dataset():
         run("cap-tight", 9, experiments="ablation:300"),
     ]
     note = "The limit is 1800 s for the whole process; on AU, 300 or 1800 s; on CB, 20 s."
-    assert note in build_table("speedups", Results.of(runs)).notes
+    assert note in build_table(LAYOUTS["speedups"], Results.of(runs)).notes
 
 
 def test_every_row_of_a_markdown_table_names_its_dataset(tmp_path):
     runs = [run("cap", 1, code, epsilon) for code in ("AU", "MA") for epsilon in ("1", "0.5", "0.1")]
-    write_table(Shown("table", "running-time", "running-time", "running-time"), runs, tmp_path)
+    write_table(Output("running-time", LAYOUTS["running-time"], "running-time"), runs, tmp_path)
     lines = (tmp_path / "running-time.md").read_text(encoding="utf-8").splitlines()
     assert [line.split()[1] for line in lines if line.startswith("|")][2:] == ["AU"] * 3 + ["MA"] * 3
 
@@ -264,7 +265,7 @@ def test_the_reference_tables_and_verdicts_follow_from_the_reference_runs(tmp_pa
 def test_our_cell_and_the_papers_are_in_one_row():
     runs = [run("cap", 0.1, "MA"), run("cap", 0.2, "AU"), run("cap", 0.3, "DW", data_kind="slice")]
     runs.insert(0, run("cap", 1, "CB"))
-    rows = build_table("running-time", beside_the_papers(Results.of(runs), "running-time")).rows
+    rows = build_table(LAYOUTS["running-time"], beside_the_papers(Results.of(runs), "running-time")).rows
     assert [(row[0].text, row[2].text, row[2].paper, is_not_run(row)) for row in rows] == [
         ("DW (slice)", "0.300", "", False),
         ("MA", "0.100", "0.28", False),
@@ -284,7 +285,7 @@ def test_the_main_latex_table_is_one_float_with_its_notes_below(tmp_path):
             paper_datasets("running-time"), methods, ["1", ".7", ".5", ".2", ".1"]
         )
     ]
-    write_table(Shown("table", "running-time", "running-time", "running-time"), runs, tmp_path)
+    write_table(Output("running-time", LAYOUTS["running-time"], "running-time"), runs, tmp_path)
     source = (tmp_path / "running-time.tex").read_text(encoding="utf-8")
     assert re.findall(r"\\caption{(.*)}", source) == ["Mean running time (s)."]
     assert source.index("Bold marks") > source.index("bottomrule")

@@ -6,17 +6,20 @@ import pytest
 from matplotlib.figure import Figure
 
 from cap import InputError
+from cap_harness.analysis.cells import Results
 from cap_harness.analysis.merging import merged
-from cap_harness.analysis.results import Results
 from cap_harness.analysis.runs import kinds_of, read_runs
 from cap_harness.rendering.added_figures import draw_subject_speedups
-from cap_harness.rendering.everything import render_merged
+from cap_harness.rendering.entries import build_table
+from cap_harness.rendering.folders import render_merged
 from cap_harness.rendering.latex import latex_macros
 from cap_harness.rendering.numbers import headline_numbers
-from cap_harness.rendering.style import looks
-from cap_harness.rendering.tables import build_table
+from cap_harness.rendering.plotting import styles_of
+from cap_harness.settings.experiments import KINDS, OVERALL
 from cap_harness.settings.methods import BUILT_IN
 from harness.rendering.made_up import run, write_runs
+
+LAYOUTS = KINDS | OVERALL["table"]
 
 
 def timed(method, seconds, machine="x", **changes):
@@ -25,7 +28,7 @@ def timed(method, seconds, machine="x", **changes):
 
 def shown(runs, layout="running-time"):
     """The printed cells, by their row's first cell and their column."""
-    table = build_table(layout, Results.of(runs))
+    table = build_table(LAYOUTS[layout], Results.of(runs))
     cells = (
         (row[0].text, title, entry.printed)
         for row in table.rows
@@ -119,7 +122,7 @@ def test_the_total_of_a_run_that_times_single_updates_gives_no_speed_up():
 
 
 def test_methods_in_one_figure_can_be_told_apart_without_colour():
-    found = looks([*list(BUILT_IN)[-8:], "cap-tight", *(f"mine[k={k}]" for k in range(5))], "mine[k=1]")
+    found = styles_of([*list(BUILT_IN)[-8:], "cap-tight", *(f"mine[k={k}]" for k in range(5))], "mine[k=1]")
     assert len({look.marker for look in found.values()}) == len(found)
     assert [name for name, look in found.items() if look.is_subject] == ["mine[k=1]"]
 

@@ -1,6 +1,6 @@
 import pytest
 
-from cap_harness.running.crashes import crash_cause
+from cap_harness.running.external import crash_cause
 
 FRAMES = "\tat densest.Graph.insert(Graph.java:88)\n" * 1024
 REPORTS = {

@@ -18,8 +18,9 @@ from cap_harness.results.records import failure, read_fields
 from cap_harness.results.store import Store
 from cap_harness.running import cores, timed_run
 from cap_harness.running.replay import warm_up
-from cap_harness.scheduling import jobs
-from cap_harness.settings.methods import BUILT_IN, load_method
+from cap_harness.scheduling import jobs, measuring
+from cap_harness.settings.methods import BUILT_IN
+from cap_harness.settings.own_methods import load_method
 from harness.misbehaving import COMPILE_BYTES, COMPILE_SECONDS
 
 ANSWERS = "0 1 9\n1 1 9\n2 1 9\nseconds 0.001"
@@ -43,11 +44,23 @@ def plan_for(method, experiment="running-time", epsilons=(0.5,), events=600, **s
 def run_job(plan, slots=0):
     """The exit status of the plan's first cell's first run, and the path of its record."""
     cell = next(iter(plan.cells))
-    assert jobs.do(plan, "stream", plan.statistics(cell.variant), variant=cell.variant.path, slots="0") == 0
+    assert (
+        jobs.do(
+            plan,
+            measuring.stream,
+            plan.paths.statistics(cell.variant.path),
+            variant=cell.variant.path,
+            slots="0",
+        )
+        == 0
+    )
     store = Store(plan)
-    assert jobs.do(plan, "optima", store.optima_path(cell.variant), variant=cell.variant.path, slots="0") == 0
+    assert (
+        jobs.do(plan, measuring.optima, store.optima_path(cell.variant), variant=cell.variant.path, slots="0")
+        == 0
+    )
     path = store.run_path(cell)
-    return jobs.do(plan, "first_run", path, cell=cell.path, slots=str(slots)), Path(path)
+    return jobs.do(plan, measuring.first_run, path, cell=cell.path, slots=str(slots)), Path(path)
 
 
 def run(method, slots=0, **settings):
@@ -59,11 +72,13 @@ def run(method, slots=0, **settings):
 
 
 def observe(plan, cell):
-    return jobs.do(plan, "observe", Store(plan).observation_path(cell), cell=cell.path, slots="0")
+    return jobs.do(plan, measuring.observe, Store(plan).observation_path(cell), cell=cell.path, slots="0")
 
 
 def repeat(plan, cell, round_number=1):
-    return jobs.do(plan, "repeat", Store(plan).round_path(cell, round_number), cell=cell.path, slots="0")
+    return jobs.do(
+        plan, measuring.repeat, Store(plan).round_path(cell, round_number), cell=cell.path, slots="0"
+    )
 
 
 def rows(plan):

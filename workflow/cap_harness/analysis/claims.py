@@ -1,19 +1,28 @@
-"""Judging the paper's claims from our runs. docs/claims.md states the rule."""
+"""Judging each of the paper's claims, and the paper as a whole. docs/claims.md states the rule."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from fractions import Fraction
+from typing import NamedTuple
 
 from cap_datasets.catalogue import UNEXPECTED_STATISTICS
-from cap_harness.analysis.claim_cells import Claim, Finding, Verdict, examine, side
-from cap_harness.analysis.intervals import Estimate, noise_floor
+from cap_harness.analysis.cells import Results
+from cap_harness.analysis.findings import Claim, Finding, Verdict, examine, is_timing, side
 from cap_harness.analysis.published import paper_results, paper_statistics, published
-from cap_harness.analysis.results import Key, Results
-from cap_harness.analysis.runs import Row
+from cap_harness.analysis.ratios import Estimate, noise_floor
+from cap_harness.analysis.runs import CellKey, Row
 
-Findings = dict[Key, Finding]
+Findings = dict[CellKey, Finding]
 TimeShares = dict[str, dict[str, list[float]]]
 """By dataset and method, times here ÷ the paper's seconds."""
+
+
+HOLDING = (Verdict.REPRODUCED, Verdict.HOLDS_WHERE_RUN)
+SAME_DIRECTION = (Verdict.OTHER_SIZE, Verdict.OTHER_SIZE_WHERE_RUN)
+MOSTLY = 2 / 3
+"""The share of the tested claims that must point the paper's way for the answer to be "mostly"."""
 
 
 @dataclass(frozen=True)
@@ -23,7 +32,7 @@ class Judgement:
     claim: Claim
     verdict: Verdict
     found: Findings
-    missing: list[Key]
+    missing: list[CellKey]
     """The claim's cells that say nothing."""
     is_switched_off: bool = False
     absent_datasets: Sequence[str] = ()
@@ -54,7 +63,8 @@ class Judge:
     """Holds one set of runs against any of the paper's claims."""
 
     def __init__(self, runs: Sequence[Row]) -> None:
-        self._runs, self._everything = runs, Results.of(runs)
+        self._runs = runs
+        self._everything = Results.of(runs)
         self._floor = noise_floor(self._everything)
         self._real = {
             result.key.dataset: result
@@ -64,8 +74,8 @@ class Judge:
             and result.statistics
         }
 
-    def findings(self, claim: Claim, cells: Sequence[Key] | None = None) -> Findings:
-        """By default in the claim's own cells, of which only the paper's own streams count."""
+    def findings(self, claim: Claim, cells: Sequence[CellKey] | None = None) -> Findings:
+        """Judge a claim in some cells: by default its own, of which only the paper's own streams count."""
         if cells is None:
             cells = self._genuine(claim["cells"])
         # A cell shared with the claim's experiment is held to that experiment's time limit.
@@ -75,15 +85,16 @@ class Judge:
     def judge(self, claim: Claim) -> Judgement:
         if claim.get("kind") == "datasets":
             return self._judge_datasets(claim)
-        cells, found = _cells(claim["cells"]), self.findings(claim)
+        cells = _cells(claim["cells"])
+        found = self.findings(claim)
         own = Results.of(self._runs, claim["experiment"])
         missing = [cell for cell in cells if cell not in found]
         genuine = filter(self._is_genuine, claim["cells"] if claim.get("where_it_finishes") else [])
         beyond = [
-            key for code in genuine for e in own.epsilons() if (key := Key(code, "cap", e)) not in cells
+            key for code in genuine for e in own.epsilons() if (key := CellKey(code, "cap", e)) not in cells
         ]
         others = [
-            Key(code, "cap", epsilon)
+            CellKey(code, "cap", epsilon)
             for code in own.datasets()
             if code in self._real and not paper_statistics(code) and claim.get("kind") != "values"
             for epsilon in dict.fromkeys(cell.epsilon for cell in cells)
@@ -109,11 +120,12 @@ class Judge:
             paper_statistics(code),
         )
 
-    def _genuine(self, epsilons: Mapping[str, Sequence[float]]) -> list[Key]:
+    def _genuine(self, epsilons: Mapping[str, Sequence[float]]) -> list[CellKey]:
         return [cell for cell in _cells(epsilons) if self._is_genuine(cell.dataset)]
 
     def _time_shares(self, claim: Claim, found: Findings) -> TimeShares:
-        measure, paper = claim.get("measure", "seconds"), paper_results(claim["experiment"])
+        measure = claim.get("measure", "seconds")
+        paper = paper_results(claim["experiment"])
         shares: TimeShares = {}
         differing = [cell for cell, f in found.items() if f.verdict is not Verdict.REPRODUCED and f.paper]
         for cell in differing if claim.get("kind") != "time-out" else []:
@@ -128,7 +140,7 @@ class Judge:
     def _judge_datasets(self, claim: Claim) -> Judgement:
         # A stream with other statistics than the catalogue expects stops its job, and says so.
         stopped = {cell.key.dataset for cell in self._everything.all if UNEXPECTED_STATISTICS in cell.reason}
-        cells = [Key(code, "cap", None) for code in published()["datasets"]]
+        cells = [CellKey(code, "cap", None) for code in published()["datasets"]]
         found = {
             cell: self._dataset_finding(cell.dataset)
             for cell in cells
@@ -151,8 +163,8 @@ def judge_claims(runs: Sequence[Row]) -> list[Judgement]:
     return list(map(Judge(runs).judge, published()["claims"]))
 
 
-def _cells(epsilons: Mapping[str, Sequence[float]]) -> list[Key]:
-    return [Key(code, "cap", Fraction(str(e))) for code, own in epsilons.items() for e in own]
+def _cells(epsilons: Mapping[str, Sequence[float]]) -> list[CellKey]:
+    return [CellKey(code, "cap", Fraction(str(e))) for code, own in epsilons.items() for e in own]
 
 
 def _combined(claim: Claim, findings: Collection[Finding], whole: bool) -> Verdict:
@@ -168,3 +180,69 @@ def _combined(claim: Claim, findings: Collection[Finding], whole: bool) -> Verdi
     verdict = next((one for one in worst_first if one in verdicts), Verdict.NOT_TESTED)
     in_part = {Verdict.REPRODUCED: Verdict.HOLDS_WHERE_RUN, Verdict.OTHER_SIZE: Verdict.OTHER_SIZE_WHERE_RUN}
     return verdict if whole else in_part.get(verdict, verdict)
+
+
+class Agreement(Enum):
+    """Whether the paper holds, over all the claims that were tested."""
+
+    YES = auto()
+    MOSTLY = auto()
+    IN_PART = auto()
+    NO = auto()
+    UNKNOWN = auto()
+
+
+class Losses(NamedTuple):
+    """By the title of a rival, the cells in which it is clearly faster than CAP."""
+
+    against_the_paper: dict[str, list[CellKey]]
+    as_in_the_paper: dict[str, list[CellKey]]
+    on_other_data: dict[str, list[CellKey]]
+
+
+def overall_answer(judgements: Sequence[Judgement]) -> Agreement:
+    """Whether the paper holds. A wrong answer weighs more than any timing, and rules out "mostly"."""
+    tally = Counter(judged.verdict for judged in judgements)
+    tested = tally.total() - tally[Verdict.NOT_TESTED]
+    holding = sum(tally[verdict] for verdict in HOLDING)
+    agreeing = holding + sum(tally[verdict] for verdict in SAME_DIRECTION)
+    if not agreeing:
+        return Agreement.NO if tally[Verdict.CONTRADICTED] else Agreement.UNKNOWN
+    if holding == tested:
+        return Agreement.YES
+    has_wrong_answers = any(j.verdict is Verdict.CONTRADICTED and not is_timing(j.claim) for j in judgements)
+    return Agreement.MOSTLY if agreeing >= MOSTLY * tested and not has_wrong_answers else Agreement.IN_PART
+
+
+def losses(judgements: Sequence[Judgement]) -> Losses:
+    """Where CAP is slower than one of the paper's baselines, among the cells that some claim compares."""
+    found = Losses({}, {}, {})
+    for judged in (judged for judged in judgements if is_timing(judged.claim)):
+        is_claimed = "method" in judged.claim.get("under", {})
+        _add_losses(found.as_in_the_paper if is_claimed else found.against_the_paper, judged.found)
+        _add_losses(found.on_other_data, judged.on_other_data)
+    return found
+
+
+def _add_losses(by_rival: dict[str, list[CellKey]], findings: Mapping[CellKey, Finding]) -> None:
+    for cell, finding in findings.items():
+        if not (finding.ours and finding.fastest and finding.has_direction):
+            continue
+        over, under = finding.fastest
+        winner, loser = (under, over) if finding.ours.low > 1 else (over, under)
+        if loser.key.method == "cap" != winner.key.method:
+            by_rival.setdefault(winner.method_title, []).append(cell)
+
+
+def speedups_over_cap(results: Results, method: str) -> list[float]:
+    """CAP's mean time ÷ a method's, in each row of a table that has both on real data."""
+    pairs = [
+        (cell, results[cell.key._replace(method=method)])
+        for cell in results.all
+        if cell.key.method == "cap" and cell.is_real
+    ]
+    return [
+        cap.measures["seconds"] / other.measures["seconds"]
+        for cap, other in pairs
+        if cap.measures.get("seconds") and other.measures.get("seconds")
+    ]

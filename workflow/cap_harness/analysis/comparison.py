@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from statistics import geometric_mean
 from typing import Literal, NamedTuple
 
-from cap_harness.analysis.intervals import Estimate, caveats_of, estimate, is_decided, noise_floor, ratio
-from cap_harness.analysis.results import Caveat, Key, Result, Results
+from cap_harness.analysis.cells import Caveat, Result, Results
+from cap_harness.analysis.ratios import Estimate, caveats_of, estimate, is_decided, noise_floor, ratio
+from cap_harness.analysis.runs import CellKey
 from cap_harness.results.runs_format import CONTROL_SUFFIX
 
 Pair = tuple[Result, Result]
@@ -36,8 +37,8 @@ class Comparison(NamedTuple):
     changed: list[Pair]
     """The cells with another status or quality."""
     on_other_streams: list[Result]
-    only_in_a: list[Key]
-    only_in_b: list[Key]
+    only_in_a: list[CellKey]
+    only_in_b: list[CellKey]
 
 
 def compare(a: Results, b: Results) -> Comparison:
@@ -74,7 +75,7 @@ def _has_changed(old: Result, new: Result) -> bool:
 
 
 def _time_change(method: str, pairs: Sequence[Pair], floor: float) -> TimeChange:
-    """Drift moves all cells alike, so more cells do not narrow the interval: its width is their mean."""
+    """Average the cells' ratios. Drift moves all cells alike, so more cells do not narrow the interval."""
     ratios = [ratio(estimate(new, "seconds"), estimate(old, "seconds"), floor) for old, new in pairs]
     mean = (geometric_mean(value or math.nan for value in column) for column in zip(*ratios, strict=True))
     caveats = Caveat(0)

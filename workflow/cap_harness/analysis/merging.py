@@ -6,15 +6,15 @@ go by that folder. A method's title then names its folder on both sides.
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from cap_harness.analysis.runs import Row, cell_of, kinds_of
+from cap_harness.analysis.runs import CellKey, Row, cell_of, kinds_of
 from cap_harness.results.runs_format import CONTROL_SUFFIX, STREAM_STATISTICS
 
-Cells = dict[tuple[str, ...], list[Row]]
+RunsByCell = dict[CellKey, list[Row]]
 
 
 def merged(folders: Mapping[str, Sequence[Row]]) -> list[Row]:
     """The rows of each folder, by its label. Runs that two folders share, as copies do, are kept once."""
-    cells: Cells = {}
+    cells: RunsByCell = {}
     contested: set[str] = set()
     subjects: list[str] = []
     for number, (label, given) in enumerate(folders.items(), 1):
@@ -33,8 +33,8 @@ def merged(folders: Mapping[str, Sequence[Row]]) -> list[Row]:
     return _with_titles_apart(rows, contested)
 
 
-def _by_cell(runs: Iterable[Row]) -> Cells:
-    cells: Cells = {}
+def _by_cell(runs: Iterable[Row]) -> RunsByCell:
+    cells: RunsByCell = {}
     for run in runs:
         cells.setdefault(cell_of(run), []).append(run)
     return cells
@@ -98,8 +98,8 @@ def _with_datasets_apart(runs: list[Row], known: list[Row], label: str) -> list[
     ]
 
 
-def _clashing_methods(new: Cells, known: Cells) -> set[str]:
-    """Those that are another method or version here, or that have other runs of one same cell."""
+def _clashing_methods(new: RunsByCell, known: RunsByCell) -> set[str]:
+    """The methods that are another method or version here, or that have other runs of one same cell."""
 
     def facts(run: Row) -> dict[tuple[str, ...], str]:
         return {(run["method"], name): run[name] for name in ("method_title", "guarantee", "code")}
@@ -139,7 +139,7 @@ def _joined(earlier: list[Row], later: list[Row]) -> list[Row]:
 
 
 def _with_titles_apart(runs: list[Row], contested: set[str]) -> list[Row]:
-    """Two methods may also have had the same title under different names."""
+    """Add its folder to the title of each method that is contested, or that shares its title with another."""
     sources: dict[str, dict[str, None]] = {}
     names: dict[str, set[str]] = {}
     for run in runs:

@@ -7,7 +7,8 @@ from typing import Any
 
 from cap_datasets.config import read_yaml
 from cap_datasets.project import PROJECT, Config
-from cap_harness.analysis.results import Key, Result, Results
+from cap_harness.analysis.cells import Result, Results
+from cap_harness.analysis.runs import CellKey
 from cap_harness.results.runs_format import STREAM_STATISTICS
 from cap_harness.settings.methods import BUILT_IN, CHECKED_GUARANTEES
 
@@ -24,7 +25,7 @@ def paper_statistics(dataset: str) -> dict[str, int] | None:
     return dict(zip(STREAM_STATISTICS, row[1:], strict=True)) if row else None
 
 
-def with_settings(key: Key, settings: dict[str, Any]) -> Key:
+def with_settings(key: CellKey, settings: dict[str, Any]) -> CellKey:
     """A key with some fields replaced by values as config/published.yaml writes them."""
     exact: dict[str, Any] = {"epsilon": Fraction(str(settings["epsilon"]))} if "epsilon" in settings else {}
     return key._replace(**(settings | exact))
@@ -34,7 +35,7 @@ def with_settings(key: Key, settings: dict[str, Any]) -> Key:
 def paper_results(experiment: str) -> Results:
     """The cells that the paper prints for an experiment; none for those that it only plots."""
     if experiment == "datasets":
-        return Results(_result(Key(code, "cap", None), "seconds", 0) for code in published()["datasets"])
+        return Results(_result(CellKey(code, "cap", None), "seconds", 0) for code in published()["datasets"])
     table = published()["tables"].get(experiment)
     if table is None:
         return Results([])
@@ -44,7 +45,7 @@ def paper_results(experiment: str) -> Results:
     for dataset, methods in table[measure].items():
         for method, values in methods.items():
             for i, choice in enumerate(choices):
-                key = with_settings(Key(dataset, method, None), table.get("at", {}) | {setting: choice})
+                key = with_settings(CellKey(dataset, method, None), table.get("at", {}) | {setting: choice})
                 key = key if BUILT_IN[method].uses_epsilon else key._replace(epsilon=None)
                 result = _result(key, measure, values[i] if isinstance(values, list) else values)
                 if speedup := table.get("speedups", {}).get(method, {}).get(dataset):
@@ -71,10 +72,11 @@ def with_stand_ins_labelled(results: Results, experiment: str) -> Results:
 
 def beside_the_papers(results: Results, experiment: str) -> Results:
     """The paper's table: each of its datasets, run or not, with its values; then those that stand in."""
-    paper, order = paper_results(experiment), paper_datasets(experiment)
+    paper = paper_results(experiment)
+    order = paper_datasets(experiment)
 
     def counterpart(result: Result) -> Result | None:
-        key = Key(result.key.dataset, "cap", None) if experiment == "datasets" else result.key
+        key = CellKey(result.key.dataset, "cap", None) if experiment == "datasets" else result.key
         same_stream = experiment == "datasets" or result.statistics in ({}, paper[key].statistics)
         return paper[key] if key in paper and result.data_kind == "real" and same_stream else None
 
@@ -92,7 +94,7 @@ def beside_the_papers(results: Results, experiment: str) -> Results:
     return Results((replace(cell, paper=counterpart(cell)) for cell in cells), results.subject)
 
 
-def _result(key: Key, measure: str, value: Any) -> Result:
+def _result(key: CellKey, measure: str, value: Any) -> Result:
     statistics = paper_statistics(key.dataset) or {}
     statistics["queries"] *= key.query_factor
     measures = {measure: value} | ({"graph_seconds": value} if measure == "seconds" else {})

@@ -4,7 +4,9 @@ import csv
 import json
 import re
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from pathlib import Path
+from typing import NamedTuple
 
 from cap.errors import InputError
 from cap.limits import exact_epsilon
@@ -17,16 +19,32 @@ from cap_harness.results.runs_format import (
     TEXT_COLUMNS,
 )
 from cap_harness.settings.experiments import KINDS
+from cap_harness.settings.own_methods import family
 
 Row = dict[str, str]
 
-_CELL_COLUMNS = ("dataset", "method", "epsilon", "query_factor", "vertex_percent", "query_mode")
 _PARSERS: dict[str, Callable[[str], object]] = {
     **{column: float for column in COLUMNS if column not in TEXT_COLUMNS},
     **dict.fromkeys(("query_factor", "vertex_percent", *STREAM_STATISTICS), int),
     "epsilon": exact_epsilon,
     "parameters": lambda text: dict(json.loads(text)),
 }
+
+
+class CellKey(NamedTuple):
+    """What names a cell in runs.csv. A method without ε has None."""
+
+    dataset: str
+    method: str
+    epsilon: Fraction | None
+    query_factor: int = 1
+    vertex_percent: int = 100
+    query_mode: str = "sets"
+
+    @property
+    def family(self) -> str:
+        """The method, apart from its parameters and from any version or folder in its name."""
+        return family(self.method)
 
 
 def read_runs(path: Path) -> list[Row]:
@@ -63,9 +81,11 @@ def read_results(path: Path) -> list[Row]:
     return first
 
 
-def cell_of(run: Row) -> tuple[str, ...]:
-    """What the repetitions of a cell have in common."""
-    return tuple(run[column] for column in _CELL_COLUMNS)
+def cell_of(run: Row) -> CellKey:
+    """The cell that a run is a repetition of."""
+    epsilon = Fraction(run["epsilon"]) if run["epsilon"] else None
+    shape = int(run["query_factor"]), int(run["vertex_percent"])
+    return CellKey(run["dataset"], run["method"], epsilon, *shape, run["query_mode"])
 
 
 def _checked(row: Row, place: str) -> Row:
@@ -106,7 +126,8 @@ def own_experiments(run: Row) -> dict[str, str]:
 
 def kinds_of(runs: Iterable[Row]) -> dict[str, str]:
     """Each experiment that has rows, with its kind. The built-in ones come first."""
-    present, own = set[str](), dict[str, str]()
+    present = set[str]()
+    own = dict[str, str]()
     for run in runs:
         present |= experiments_of(run).keys()
         own |= own_experiments(run)

@@ -1,18 +1,17 @@
-"""Rough costs, from the size of a stream alone. They order jobs and make the estimate; no result uses them.
+"""Rough costs, from the size of a stream alone, and the order of jobs that follows from them.
 
-The constants are fitted to results/reference/runs.csv.
+They also make the estimate; no result uses them. The constants are fitted to results/reference/runs.csv.
 """
 
-from collections.abc import Callable
+import zlib
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from cap_datasets.catalogue import local_files
 from cap_datasets.project import RAW_DIR
-from cap_harness.planning.plan import Cell, Plan, Variant
-from cap_harness.planning.repetitions import HOPELESS_FACTOR, TRIAL_SHARE
-from cap_harness.settings.methods import BUILT_IN
+from cap_harness.planning.plan import HOPELESS_FACTOR, TRIAL_SHARE, Cell, Plan, Variant
+from cap_harness.settings.methods import BUILT_IN, BuiltIn
 
 JOB_SECONDS = 0.35
 PROCESS_SECONDS = 0.55
@@ -20,33 +19,10 @@ RENDER_SECONDS = 1.2
 REPETITION_SECONDS = 0.06
 COMPILE_SECONDS = 70
 
-# Microseconds per update, from ε and the rank ÷ 5.
-_PER_UPDATE: dict[str, Callable[[float, float], float]] = {
-    "cap": lambda epsilon, rank: 0.25 + 0.1 / epsilon,
-    "cap-fast": lambda epsilon, rank: 0.18 + 0.023 / epsilon,
-    "cap-fast-query": lambda epsilon, rank: 0.2,
-    "cap-exact": lambda epsilon, rank: 0.15,
-    "cap-exact-update": lambda epsilon, rank: 1.3,
-    "cap-tight": lambda epsilon, rank: 50,
-    "cap-no-refresh": lambda epsilon, rank: 0.25 + 0.4 / epsilon,
-    "cap-unit": lambda epsilon, rank: 0.25 + 0.1 / epsilon**2,
-    "udshp": lambda epsilon, rank: 0.75 * rank**0.5 / epsilon**3.65,
-    "cq": lambda epsilon, rank: 545 * rank**1.5 / epsilon**2.45,
-    "hwc": lambda epsilon, rank: 1.45 / epsilon**1.4,
-    "idh": lambda epsilon, rank: 40 * rank / epsilon**1.2,
-}
-# Microseconds per query and live edge.
-_PER_QUERIED_EDGE = {
-    "exact": 85,
-    "exact-cbc": 400,
-    "di": 3,
-    "exactflow": 2.5,
-    "cap-exact": 0.004,
-    "improved-dynopt": 0.0015,
-    "insdel": 0.001,
-}
-_OTHER_PER_UPDATE = 0.5
 _PER_TIMED_CALL = 1.5
+
+
+_STAGE = 10**10
 
 
 class Shape(NamedTuple):
@@ -60,7 +36,7 @@ class Shape(NamedTuple):
 
 @cache
 def shape(plan: Plan, variant: Variant) -> Shape:
-    """From the entry alone, so that a plan is the same before and after its streams are built."""
+    """A stream's size, from its entry alone, so that a plan is the same before and after it is built."""
     entry = plan.config["datasets"][variant.dataset]
     drawn = entry.get("generate", {})
     events = drawn.get("events") or sum(path.stat().st_size for path in _own_files(plan, variant)) / 20
@@ -87,19 +63,20 @@ def _own_files(plan: Plan, variant: Variant) -> list[Path]:
 
 
 def run_seconds(plan: Plan, cell: Cell) -> float:
-    """Without regard to the time limit."""
-    size, model = shape(plan, cell.variant), _PER_UPDATE.get(cell.method)
-    per_update = model(float(cell.epsilon or 1), size.rank / 5) if model else _OTHER_PER_UPDATE
+    """The time of one run, without regard to its limit. A user's method is taken to be cheap."""
+    size = shape(plan, cell.variant)
+    method = BUILT_IN.get(cell.method) or BuiltIn(cell.method, "", description="")
+    per_update = method.update_cost(float(cell.epsilon or 1), size.rank / 5)
     if cell.query_mode == "latency":
         per_update += _PER_TIMED_CALL
-    return (
-        size.updates * per_update + size.queries * size.peak_edges * _PER_QUERIED_EDGE.get(cell.method, 0)
-    ) / 1e6
+    return (size.updates * per_update + size.queries * size.peak_edges * method.query_cost) / 1e6
 
 
 def first_run_seconds(plan: Plan, cell: Cell) -> float:
-    """Until it ends, at its limit or early; 0 if its time-out will be inferred."""
-    seconds, limit, looser = run_seconds(plan, cell), plan.time_limit(cell), plan.looser_cell(cell)
+    """The time until a first run ends: done, at its limit or early. It is 0 for an inferred time-out."""
+    seconds = run_seconds(plan, cell)
+    limit = plan.time_limit(cell)
+    looser = plan.looser_cell(cell)
     if looser and run_seconds(plan, looser) > plan.time_limit(looser):
         return 0
     if plan.config["stop_early"] and cell.method in BUILT_IN and seconds > HOPELESS_FACTOR * limit:
@@ -109,13 +86,13 @@ def first_run_seconds(plan: Plan, cell: Cell) -> float:
 
 
 def stream_seconds(plan: Plan, variant: Variant) -> float:
-    """A whole stream is read from raw files; a variant is only cut from the whole."""
+    """The time to build a stream. A whole one is read from raw files, and a variant only cut from that."""
     whole = variant == Variant(variant.dataset)
     return JOB_SECONDS + shape(plan, Variant(variant.dataset)).updates * (2e-6 if whole else 0.3e-6)
 
 
 def _core_edges(size: Shape) -> float:
-    """The checks read only the dense part of a graph, which is no larger than this in the data at hand."""
+    """The edges that the checks read: the dense part of a graph, which is no larger in the data at hand."""
     return min(size.peak_edges, 50_000)
 
 
@@ -135,3 +112,28 @@ def overhead_seconds(plan: Plan, cell: Cell) -> float:
     """What a first run's job spends on starting, and on recounting the answers."""
     size = shape(plan, cell.variant)
     return JOB_SECONDS + PROCESS_SECONDS + size.queries * _core_edges(size) * 3e-8
+
+
+def data_priority(plan: Plan, dataset: str) -> int:
+    """The priority of a dataset's streams and optima, which come just before its cheapest runs."""
+    return _priority(0, shape(plan, Variant(dataset)).updates * 1e-7)
+
+
+def first_run_priority(plan: Plan, cell: Cell) -> int:
+    """The priority of a first run. Cheap cells come first, so that a draft of the tables fills early."""
+    return _priority(0, first_run_seconds(plan, cell))
+
+
+def observer_priority(plan: Plan, cell: Cell) -> int:
+    """The priority of an observer. Size-only answers have no other check, so the draft waits for theirs."""
+    seconds = observer_seconds(plan, cell)
+    return _priority(0, seconds) if cell.query_mode == "sizes" else _priority(1, -seconds)
+
+
+def round_priority(cell: Cell, round_number: int) -> int:
+    """The priority of a round of repetitions. They come last, in a new order in each round."""
+    return _priority(1 + round_number, zlib.crc32(f"{round_number} {cell.path}".encode()) % 10**5)
+
+
+def _priority(stage: int, seconds: float) -> int:
+    return (5 - stage) * _STAGE - round(1000 * max(-1e6, min(seconds, 1e6)))

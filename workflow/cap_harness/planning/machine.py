@@ -13,6 +13,7 @@ from typing import NotRequired, TypedDict
 
 # Beyond this share of the memory, the system would kill a run before we could record why.
 USABLE_SHARE = 0.9
+_LEAST_SHARE_BYTES = 3 * 2**30
 
 
 class Machine(TypedDict):
@@ -68,7 +69,7 @@ def physical_cores() -> list[int]:
 
 @cache
 def describe_machine() -> Machine:
-    """This machine, for a run's record."""
+    """Describe this machine, for a run's record."""
     processor = platform.machine()
     with suppress(OSError):
         if model := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
@@ -83,7 +84,7 @@ def describe_machine() -> Machine:
 
 
 def _host() -> str:
-    """Tells machines of one kind apart without naming them. A cluster's nodes of one kind count as one."""
+    """A code that tells machines of one kind apart without naming them. A cluster's nodes count as one."""
     identity = platform.node()
     with suppress(OSError):
         identity += Path("/etc/machine-id").read_text()
@@ -98,3 +99,8 @@ def describe_versions() -> dict[str, str]:
         with suppress(metadata.PackageNotFoundError):
             versions[package] = metadata.version(package)
     return versions
+
+
+def core_slots(cores: int) -> int:
+    """How many jobs can each have a physical core and a useful share of the memory."""
+    return max(1, min(cores, len(physical_cores()), usable_memory() // _LEAST_SHARE_BYTES))

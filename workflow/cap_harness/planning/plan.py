@@ -1,12 +1,12 @@
-"""From the config to the cells that the experiments need, each once, and the files that they make."""
+"""From the config to the cells that the experiments need, each once, and the runs that each cell has."""
 
 import math
 import re
 import zlib
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from functools import cache, cached_property
 from itertools import product
@@ -18,10 +18,19 @@ from cap.limits import exact_epsilon
 from cap_datasets.catalogue import has_address, is_at_hand
 from cap_datasets.config import preset_names
 from cap_datasets.project import RAW_DIR, Config
-from cap_harness.settings.experiments import KINDS, completed, study_name
-from cap_harness.settings.methods import BUILT_IN, CHECKED_GUARANTEES, all_methods, methods_named
-from cap_harness.settings.parameters import check_grid_size, family
-from cap_harness.settings.selection import selected
+from cap_harness.settings.experiments import KINDS
+from cap_harness.settings.methods import BUILT_IN, CHECKED_GUARANTEES, MethodSpec
+from cap_harness.settings.own_methods import all_methods, check_grid_size, family, methods_named
+from cap_harness.settings.paths import Paths
+from cap_harness.settings.selection import completed, selected
+
+ROUNDS = (1, 2)
+LONG_SECONDS = 60
+# `stop_early` ends a run that has had this share of its limit, and whose pace needs this many limits.
+TRIAL_SHARE = 1 / 20
+HOPELESS_FACTOR = 5
+
+_REPETITIONS_BELOW_SECONDS = {1: 15, 5: 7, float("inf"): 3}
 
 
 def epsilon_text(epsilon: Fraction | None) -> str:
@@ -70,7 +79,7 @@ class Cell:
 
 
 def _folder_name(method: str) -> str:
-    """A parameter's value can be any text, so its name is made safe, and kept distinct by a checksum."""
+    """A method's name as a folder's: safe whatever its parameters' values, and distinct by a checksum."""
     if method == family(method):
         return method
     return re.sub(r"[^A-Za-z0-9.=-]+", "_", method)[:80] + f"{zlib.crc32(method.encode()):08x}"
@@ -92,13 +101,16 @@ class Settings(TypedDict):
 
 
 class Plan:
-    """All that a config asks for. It follows from the config alone, whatever results exist."""
+    """All that a config asks for: its experiments, their cells, and which of those have data to run on.
+
+    It looks at which raw files and streams are there, and at no run.
+    """
 
     def __init__(self, config: Config) -> None:
         self.config = config = completed(config)
-        if (name := study_name(config)) != config["preset"] and name.lower() in preset_names():
+        self.paths = Paths(config)
+        if (name := self.paths.study) != config["preset"] and name.lower() in preset_names():
             raise InputError(f"name: results/{name} belongs to the preset {name}; choose another name")
-        self.results, self.figures = f"results/{name}", f"figures/{name}"
         self.methods = all_methods(config["methods"])
         self.subject = methods_named("subject", [config["subject"]], self.methods)[0]
         self.experiments = selected(config, self.methods)
@@ -141,7 +153,7 @@ class Plan:
         return {cell: others.get(cell, {}) | self.cells.get(cell, {}) for cell in others | self.cells}
 
     def _add_unchecked_methods_to_quality(self) -> None:
-        """A time without a checked guarantee means little until its quality is known."""
+        """Show the quality of each method without a checked guarantee, whose time means little without it."""
         for cell, users in self.cells.items():
             unchecked = self.methods[cell.method].guarantee not in CHECKED_GUARANTEES
             if unchecked and "running-time" in users and "quality" in self.experiments:
@@ -165,7 +177,10 @@ class Plan:
         entry = self.config["datasets"][code]
         if has_address(entry) and not self.config["offline"]:
             return True
-        is_built = bool({"sources", "sha256"} & entry.keys()) and Path(self.stream(Variant(code))).exists()
+        is_built = (
+            bool({"sources", "sha256"} & entry.keys())
+            and Path(self.paths.stream(Variant(code).path)).exists()
+        )
         return "path" in entry or is_built or is_at_hand(entry, RAW_DIR)
 
     def _cells_of(self, name: str, experiment: dict[str, Any]) -> list[Cell]:
@@ -190,11 +205,13 @@ class Plan:
         return int(self.config["datasets"][code].get("expected", {}).get("queries", 0))
 
     def time_limit(self, cell: Cell) -> float:
-        """A shared run gets the longest limit; each table then applies its own."""
+        """The longest limit of the experiments that share a cell. Each table then applies its own."""
         return max((self.cells.get(cell) or self.shown_cells[cell]).values())
 
     def settings(self, cell: Cell) -> Settings:
-        method = dict(vars(self.methods[cell.method]))
+        """What a cell's runs depend on, as their records store it."""
+        spec = self.methods[cell.method]
+        method = {field.name: getattr(spec, field.name) for field in fields(MethodSpec)}
         del method["depends_on"]  # the files that it matches are part of the code
         for key in ("takes_weights", "parameters"):  # so that records from before these keys still match
             if not method[key]:
@@ -228,7 +245,7 @@ class Plan:
         return min(looser, key=lambda other: other.epsilon or 0, default=None)
 
     def is_recounted(self, cell: Cell) -> bool:
-        """A built-in method's size-only answers are left to the observer."""
+        """Whether a cell's answers are recounted. A built-in's size-only ones go to the observer."""
         return cell.query_mode != "sizes" or self.methods[cell.method].command is not None
 
     def variant_of(self, wildcards: Mapping[str, str]) -> Variant:
@@ -237,26 +254,34 @@ class Plan:
     def cell_of(self, wildcards: Mapping[str, str]) -> Cell:
         return self.runnable["{dataset}/{variant}/{method}/{setting}".format_map(wildcards)]
 
-    def download(self, dataset: str) -> str:
-        return f"{self.results}/downloads/{dataset}.json"
-
-    def stream(self, variant: Variant) -> str:
-        return f"{self.results}/streams/{variant.path}.stream"
-
-    def statistics(self, variant: Variant) -> str:
-        return f"{self.results}/streams/{variant.path}.json"
-
-    def rows(self, experiment: str | None) -> str:
-        return f"{self.results}/experiments/{experiment}.csv" if experiment else f"{self.results}/runs.csv"
-
-    def provenance(self, target: str) -> str:
-        return f"{self.results}/provenance/{target}.json"
-
-    @property
-    def saved_config(self) -> str:
-        """The config of the latest run, which its jobs and `cap report` read."""
-        return f"{self.results}/config.json"
-
     def cells_in(self, experiment: str | None) -> list[Cell]:
         """The cells of one experiment, or of all."""
         return [cell for cell, users in self.cells.items() if experiment is None or experiment in users]
+
+
+def _is_made_once(plan: Plan, seconds: float) -> bool:
+    return plan.config["repetitions"] == "auto" and seconds > (plan.config["single_run_above"] or seconds)
+
+
+def is_long(plan: Plan, seconds: float) -> bool:
+    """Whether a run of this length counts although it shared the machine."""
+    return seconds > LONG_SECONDS or _is_made_once(plan, seconds)
+
+
+def counted_runs(plan: Plan, seconds: float | None, *, shared: bool) -> range:
+    """The numbers of the runs that make a cell's time, given its first run's, if that ended well."""
+    count = plan.config["repetitions"]
+    if count == "auto" and (seconds is None or _is_made_once(plan, seconds)):
+        count = 1
+    elif count == "auto":
+        count = next(n for limit, n in _REPETITIONS_BELOW_SECONDS.items() if (seconds or 0) < limit)
+    is_draft = shared and plan.config["run_alone"] and seconds is not None and not is_long(plan, seconds)
+    start = 2 if is_draft else 1
+    return range(start, start + count)
+
+
+def in_round(numbers: Sequence[int], round_number: int) -> list[int]:
+    """The runs that one round makes. There are two rounds, so that drift meets all cells alike."""
+    later = [number for number in numbers if number > 1]
+    half = (len(later) + 1) // 2
+    return later[:half] if round_number == 1 else later[half:]

@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cap.output.drawing import CAP_COLOR
-from cap_harness.analysis.claim_cells import QUALITY_KINDS, TOLERANCE, Claim, Finding
 from cap_harness.analysis.claims import Judgement
-from cap_harness.analysis.results import Key
+from cap_harness.analysis.findings import QUALITY_KINDS, TOLERANCE, Claim, Finding
+from cap_harness.analysis.runs import CellKey
 from cap_harness.planning.plan import epsilon_text
-from cap_harness.rendering.style import COLUMN_INCHES, log_axis
+from cap_harness.rendering.plotting import COLUMN_INCHES, log_axis
 
 _PAPER_COLOR = "#B35900"
 _SHIFT = 0.14  # keeps two equal values apart
@@ -22,14 +22,15 @@ _UNITS = {"datasets": "Updates", "time-out": "Seconds"} | dict.fromkeys(QUALITY_
 _BOUNDED = ("guarantee", "observed", "counterexample")
 
 
-def plotted_cells(judged: Judgement) -> dict[Key, Finding]:
+def plotted_cells(judged: Judgement) -> dict[CellKey, Finding]:
     """Those of a claim's cells that have a number, or else the related ones."""
     return {cell: finding for cell, finding in (judged.found or judged.related).items() if finding.ours}
 
 
 def draw_claim(figure: Figure, judged: Judgement) -> None:
-    """Ours is a dot with its 95% interval, or an arrow from the bound that a time-out gives."""
-    claim, found = judged.claim, plotted_cells(judged)
+    """Plot a claim. Our value is a dot with its 95% interval, or an arrow from a time-out's bound."""
+    claim = judged.claim
+    found = plotted_cells(judged)
     kind = claim.get("kind", "size")
     figure.set_size_inches(COLUMN_INCHES, 1.25)
     axes = figure.subplots(subplot_kw={"yscale": "linear" if kind in QUALITY_KINDS else "log"})
@@ -51,7 +52,7 @@ def draw_claim(figure: Figure, judged: Judgement) -> None:
     figure.legend(handles.values(), handles.keys(), loc="outside right upper", handlelength=1, borderpad=0)
 
 
-def _draw_papers(axes: Axes, place: float, claim: Claim, cell: Key, finding: Finding) -> None:
+def _draw_papers(axes: Axes, place: float, claim: Claim, cell: CellKey, finding: Finding) -> None:
     hollow: dict[str, Any] = {"color": _PAPER_COLOR, "markerfacecolor": "white"}
     if claim.get("kind") in _BOUNDED:
         axes.plot(place, 1 / float(1 + (cell.epsilon or 0)), "_", ms=7, color=_PAPER_COLOR, label="1/(1+ε)")
@@ -78,10 +79,11 @@ def _draw_ours(axes: Axes, place: float, finding: Finding) -> None:
         axes.plot(place, value, "o", color=CAP_COLOR, markersize=3.5, label="here")
 
 
-def _label_cells(axes: Axes, cells: list[Key]) -> None:
+def _label_cells(axes: Axes, cells: list[CellKey]) -> None:
     """The datasets, below the values of ε where those vary and fit."""
     names_epsilons = len({cell.epsilon for cell in cells}) > 1 and len(cells) <= _MOST_EPSILONS_NAMED
-    middles, start = {}, 0
+    middles = {}
+    start = 0
     for code, own in groupby(cells, key=lambda cell: cell.dataset):
         count = len(list(own))
         middles[code] = start + (count - 1) / 2

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from cap_harness.analysis.cells import Result, Results, distinct_machines
 from cap_harness.analysis.comparison import TimeChange, compare
-from cap_harness.analysis.results import Result, Results, distinct_machines
 from cap_harness.analysis.runs import Row
 from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering.wording import footnotes, marks, shown_ratio
@@ -18,7 +18,8 @@ _DIRECTIONS = {
 
 def comparison_lines(runs_a: Sequence[Row], runs_b: Sequence[Row]) -> list[str]:
     """The whole output for two sets of runs."""
-    a, b = Results.of(runs_a), Results.of(runs_b)
+    a = Results.of(runs_a)
+    b = Results.of(runs_b)
     found = compare(a, b)
     changes = [_change(*pair) for pair in found.changed]
     changes += [f"{_name(cell)}: the streams differ, so it is left out" for cell in found.on_other_streams]
@@ -50,7 +51,8 @@ def _name(cell: Result) -> str:
 def _change(old: Result, new: Result) -> str:
     if old.status != new.status:
         return f"{_name(old)}: status {old.status} → {new.status}"
-    before, after = old.measures["min_ratio"], new.measures["min_ratio"]
+    before = old.measures["min_ratio"]
+    after = new.measures["min_ratio"]
     return f"{_name(old)}: quality (lowest density ÷ optimum) {before:.6g} → {after:.6g}"
 
 

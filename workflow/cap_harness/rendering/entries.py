@@ -1,17 +1,42 @@
-"""One cell of a table: its text, and the number behind it."""
+"""A table's content apart from any file format: its entries, and the notes that explain them."""
 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from cap_harness.analysis.intervals import Estimate
-from cap_harness.analysis.results import NO_CAVEAT, Caveat, Result
-from cap_harness.analysis.speedups import Speedup
-from cap_harness.analysis.timing_conditions import OF_LONG_RUNS
-from cap_harness.analysis.winners import contest
+from cap.engine.policies import OURS
+from cap_harness.analysis.cells import (
+    NO_CAVEAT,
+    OF_LONG_RUNS,
+    Caveat,
+    Result,
+    Results,
+    Threshold,
+    threshold_of,
+)
+from cap_harness.analysis.ratios import Estimate, Speedup, contest
 from cap_harness.planning.plan import epsilon_text
-from cap_harness.rendering.wording import MARKS, marks, number, shown_ratio, span
+from cap_harness.rendering.wording import (
+    MARKS,
+    MEANINGS,
+    STOPPED_EARLY_MEANING,
+    footnotes,
+    listed,
+    marks,
+    number,
+    shown_ratio,
+    span,
+)
+from cap_harness.results.runs_format import STOPPED_EARLY
+from cap_harness.settings.experiments import Layout
+from cap_harness.settings.own_methods import family
+
+_CONDITIONS = {
+    Caveat.SINGLE_RUN: "only once",
+    Caveat.SHARED: "while other runs shared the machine",
+}
+_MOST_NAMED = 4
 
 
 @dataclass(frozen=True)
@@ -37,7 +62,7 @@ class Entry:
 
     @property
     def marks(self) -> str:
-        """How long runs were timed is said once, under the table, so only rarer caveats get a mark."""
+        """The marks of its caveats. How long runs were timed is said once, under the table, and gets none."""
         return marks(self.caveats & ~OF_LONG_RUNS)
 
     @property
@@ -81,7 +106,8 @@ def absent_entry(result: Result) -> Entry:
 
 def measure_entry(result: Result, measure: str = "seconds") -> Entry:
     """A result's measure, or its state if it has none, beside what the paper prints."""
-    entry, paper = _own_measure(result, measure), result.paper
+    entry = _own_measure(result, measure)
+    paper = result.paper
     if paper is None:
         return entry
     decimals = 4 if measure == "min_ratio" else 2
@@ -93,7 +119,8 @@ def measure_entry(result: Result, measure: str = "seconds") -> Entry:
 def _own_measure(result: Result, measure: str) -> Entry:
     if measure not in result.measures:
         return absent_entry(result)
-    value, times = result.measures[measure], result.samples.get(measure, ())
+    value = result.measures[measure]
+    times = result.samples.get(measure, ())
     if measure == "min_ratio":  # the same in every repetition, and compared with the paper's four digits
         return Entry(f"{value:.4f}", value, caveats=result.caveats & (Caveat.COUNTS_ONLY | Caveat.OUTDATED))
     lowest = None if result.guaranteed else result.measures.get("min_ratio")
@@ -143,5 +170,78 @@ def shown_once(block: list[list[Entry]], columns: Iterable[int]) -> list[list[En
 
 
 def epsilon_entry(epsilon: Fraction | None) -> Entry:
-    """Empty where no method has an ε."""
+    """The entry of an ε; empty where no method has one."""
     return Entry(epsilon_text(epsilon))
+
+
+def notes_on(entries: Sequence[Entry], results: Results) -> list[str]:
+    """The notes that a table's entries call for."""
+    statuses = {entry.status for entry in entries}
+    notes = _timing_notes(entries, results)
+    is_projected = any(STOPPED_EARLY in cell.reason for cell in results.all if cell.status == "inferred")
+    meanings = MEANINGS | ({"inferred": STOPPED_EARLY_MEANING} if is_projected else {})
+    notes += [f"{mark}: {meanings[status]}." for status, mark in MARKS.items() if status in statuses]
+    if statuses & {"time-limit", "inferred"}:
+        notes += _time_limit_notes(results)
+    notes += footnotes("".join(entry.marks for entry in entries))
+    if any(entry.lowest is not None for entry in entries):
+        notes.append(
+            "[ ]: the lowest density ÷ optimum of a method with no checked guarantee, which is never in bold."
+        )
+    added = [title for method, title in results.methods().items() if family(method) in OURS]
+    if added and results.subject == "cap" and any(entry.bold for entry in entries):
+        notes.append(f"Not in the CAP paper, so never in bold: {', '.join(added)}.")
+    if any(cell.stands_in for cell in results.all):
+        notes.append("A stand-in is a dataset that the paper does not use; it confirms no claim.")
+    return notes
+
+
+def _timing_notes(entries: Sequence[Entry], results: Results) -> list[str]:
+    """Say which times were taken once or while sharing, in one sentence where they are the same."""
+    conditions: dict[str, list[str]] = {}
+    for caveat, condition in _CONDITIONS.items():
+        if any(caveat in entry.caveats for entry in entries if entry.status == "ok"):
+            conditions.setdefault(_times(threshold_of(results.all, caveat)), []).append(condition)
+    return [
+        f"{times[0].upper()}{times[1:]} were measured {', '.join(own)}."
+        for times, own in conditions.items()
+        if times
+    ]
+
+
+def _times(found: Threshold) -> str:
+    if not found.from_seconds:
+        return "all times"
+    longer = [f"times of {number(found.from_seconds)} s or more"] if found.from_seconds < math.inf else []
+    if len(found.shorter) > _MOST_NAMED:
+        return listed([*longer, f"{len(found.shorter)} {'other ' * bool(longer)}times (see runs.csv)"])
+    names = [
+        f"{cell.method_title} on {cell.stream_label}"
+        + (f" at ε = {epsilon_text(cell.key.epsilon)}" if cell.key.epsilon else "")
+        for cell in found.shorter
+    ]
+    return listed([*longer, *([f"the runs of {listed(names)}"] if names else [])])
+
+
+def _time_limit_notes(results: Results) -> list[str]:
+    """State the time limits. A table that spans experiments can have several on one dataset."""
+    limits: dict[str, set[float]] = {}
+    for result in results.all:
+        if result.time_limit:
+            limits.setdefault(result.key.dataset, set()).add(result.time_limit)
+    if not limits:
+        return []
+    longest = max(map(max, limits.values()))
+    others = "".join(
+        f"; on {code}, {' or '.join(f'{limit:g}' for limit in sorted(own))} s"
+        for code, own in limits.items()
+        if own != {longest}
+    )
+    return [f"The limit is {longest:g} s for the whole process{others}."]
+
+
+def build_table(layout: Layout, results: Results) -> ResultTable:
+    """Build a table, with the notes that explain it."""
+    table: ResultTable = layout.function(results)
+    entries = [entry for row in table.rows for entry in row]
+    return replace(table, notes=table.notes + notes_on(entries, results))

@@ -40,15 +40,19 @@ _LATEX = {
     "∗": r"$^\ast$",
 }
 # In points, for \footnotesize in the two-column article class, whose page is the narrowest in common use.
-_COLUMN_WIDTH, _PAGE_WIDTH, _COLUMN_GAP = 229, 469, 6
-_BOLD, _MOST_LINES = 1.12, 44
-_HEADER_CHARACTERS, _CELL_CHARACTERS = 10, 34
+_COLUMN_WIDTH = 229
+_PAGE_WIDTH = 469
+_COLUMN_GAP = 6
+_BOLD = 1.12
+_MOST_LINES = 44
+_HEADER_CHARACTERS = 10
+_CELL_CHARACTERS = 34
 # In a narrower class, the table is scaled down if graphicx is loaded.
 _PLACE_BOX = (
     r"\ifdim\wd0>\linewidth\ifdefined\resizebox\sbox0{\resizebox{\linewidth}{!}{\box0}}\fi\fi\usebox0"
 )
 
-Cell = list[str]
+Lines = list[str]
 """Its lines of text."""
 Block = list[list[Entry]]
 
@@ -73,7 +77,7 @@ def _latex_text(text: str) -> str:
 
 
 def latex(table: ResultTable, name: str) -> str:
-    """One float; or, if it is too wide or too long for a page, several."""
+    """Write a table as one float; or as several, if it is too wide or too long for a page."""
     parts = [(columns, blocks) for blocks in _row_groups(table) for columns in _column_groups(table, blocks)]
     lines = [r"% Needs \usepackage{booktabs}."]
     for number, (columns, blocks) in enumerate(parts, 1):
@@ -109,18 +113,18 @@ def latex_macros(table: ResultTable) -> str:
     return "\n".join([*lines, ""])
 
 
-def _header(title: str) -> Cell:
+def _header(title: str) -> Lines:
     unbroken = title.replace("ε = ", "ε\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
     return textwrap.wrap(unbroken, _HEADER_CHARACTERS, break_long_words=len(title) > _CELL_CHARACTERS) or [""]
 
 
-def _lines(entry: Entry) -> Cell:
+def _lines(entry: Entry) -> Lines:
     text = "" if entry.repeated else entry.printed
     return [*(textwrap.wrap(text, _CELL_CHARACTERS) or [""]), *([entry.interval] if entry.interval else [])]
 
 
 def _width(text: str) -> float:
-    """A little more than the text takes."""
+    """The width of a text in points, a little more than it takes."""
 
     def of(character: str) -> float:
         if "U+" in _latex_character(character.replace("\N{NO-BREAK SPACE}", " ")):
@@ -176,7 +180,7 @@ def _row_groups(table: ResultTable) -> list[list[Block]]:
 
 
 def _tabular(table: ResultTable, columns: list[int], blocks: list[Block]) -> list[str]:
-    def stacked(cell: Cell, column: int, position: str) -> str:
+    def stacked(cell: Lines, column: int, position: str) -> str:
         lines = r"\\".join(map(_latex_text, cell))
         alignment = "r" if column else "l"
         return (

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from cap_harness.analysis.results import Caveat, Results, machine_kind
+from cap_harness.analysis.cells import Caveat, Results, machine_kind
+from cap_harness.analysis.ratios import Speedup, summaries
 from cap_harness.analysis.runs import Row, experiments_of, kinds_of
-from cap_harness.analysis.speedups import Speedup, summaries
 from cap_harness.rendering.entries import Entry, ResultTable
 from cap_harness.rendering.wording import number
 from cap_harness.results.runs_format import CONTROL_SUFFIX
@@ -54,13 +54,13 @@ def headline_numbers(runs: Sequence[Row]) -> ResultTable:
 
 
 def _macro_word(name: str) -> str:
-    """A macro's name holds only letters: greedy[passes=2] becomes GreedyPassesTwo."""
+    """Spell a name in letters alone, as a macro's must be: greedy[passes=2] becomes GreedyPassesTwo."""
     words = re.findall(r"[A-Za-z]+|[0-9.]", name)
     return "".join(_SPELLED.get(word) or word[0].upper() + word[1:] for word in words)
 
 
 def _unused(name: str, used: set[str]) -> str:
-    """Names that differ only in signs, such as a-b and a_b, are told apart by an X."""
+    """A macro's name that is not yet used. Those that differ only in signs, as a-b and a_b do, get an X."""
     while name in used:
         name += "X"
     used.add(name)
@@ -83,13 +83,14 @@ def _time_limit(prefix: str, runs: Sequence[Row], experiment: str | None) -> Ite
 
 
 def _speedups(prefix: str, results: Results, where: str) -> Iterator[Number]:
-    """Each rival gets its macros even before it has finished, so that a paper compiles at any stage."""
+    """The macros of each rival. They exist before it has finished, so that a paper compiles at any stage."""
     measured = {rival.method: rival.measured for rival in summaries(results)}
     methods = results.methods()
     has_totals = results.subject in methods and any(cell.key.query_mode != "latency" for cell in results.all)
     for method, title in methods.items():
         if has_totals and method != results.subject and not method.endswith(CONTROL_SUFFIX):
-            name, found = f"{prefix}SpeedupOver{_macro_word(method)}", measured.get(method, [])
+            name = f"{prefix}SpeedupOver{_macro_word(method)}"
+            found = measured.get(method, [])
             about = f"speed-up over {title} {where}, among the cells that both finish"
             yield f"{name}Min", _ratios(found[:1]), f"The smallest {about}."
             yield f"{name}Max", _ratios(found[-1:]), f"The largest {about}."

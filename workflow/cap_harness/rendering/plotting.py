@@ -1,20 +1,75 @@
-"""What the figures share: lines with their time-outs, and legends that fit."""
+"""What the figures share: each method's style, axes, lines with their time-outs, and legends that fit."""
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from cap.output.drawing import drawable
-from cap_harness.analysis.results import Result
-from cap_harness.rendering.style import Look, log_axis
+from cap_harness.analysis.cells import Result
 from cap_harness.rendering.wording import MARKS
+from cap_harness.settings.methods import BUILT_IN, Style
+
+COLUMN_INCHES = 3.35
+
 
 _TITLE_CHARACTERS = 36
 _MOST_COLUMNS = 6
+
+
+_USUAL = {name: method.style for name, method in BUILT_IN.items() if method.style}
+_COLORS = ("#661100", "#117733", "#AA4499", "#6699CC", "#CC6677", "#999933", "#44AA99", "#332288")
+_MARKERS = "sD^v<>phPXd*o8H"
+_LINES = ("--", "-.", ":", "-")
+_HATCHES = ("OO", "//", "\\\\", "xx", "..", "++", "--", "||", "**", "oo")
+
+
+def style_of(method: str) -> Style:
+    """A built-in method's style, which is the same in every figure."""
+    return _USUAL.get(method) or _unlike(method, [])
+
+
+def styles_of(methods: Collection[str], subject: str = "cap") -> dict[str, Style]:
+    """The styles within one figure, where no two methods share a marker for as long as markers last."""
+    found: dict[str, Style] = {}
+    for method in sorted(methods, key=lambda method: method not in _USUAL):
+        usual = _USUAL.get(method)
+        taken = list(found.values())
+        found[method] = (
+            usual if usual and all(usual.marker != one.marker for one in taken) else _unlike(method, taken)
+        )
+    if subject != "cap" and subject in found:
+        found[subject] = found[subject]._replace(linestyle="-", is_subject=True)
+    return found
+
+
+def _unlike(method: str, taken: list[Style]) -> Style:
+    """A style with the least used of each trait. A built-in method keeps its colour."""
+    color, marker, line, hatch = (
+        min(choices, key=[style[trait] for style in taken].count)
+        for trait, choices in enumerate((_COLORS, _MARKERS, _LINES, _HATCHES))
+    )
+    return Style(_USUAL[method].color if method in _USUAL else color, marker, line, hatch)
+
+
+def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
+    """Label a logarithmic axis with numbers such as 0.2 and 1,000, and not with powers."""
+    axis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def log_axis(axes: Axes, label: str) -> None:
+    """Make the vertical axis logarithmic, with plain numbers. Call it once the data is drawn."""
+    plain_log_ticks(axes.yaxis, *axes.get_ylim())
+    axes.set_ylabel(label)
+    axes.grid(axis="y", color="0.9", linewidth=0.5)
+    axes.set_axisbelow(True)
 
 
 def say_nothing_ran(figure: Figure, text: str) -> None:
@@ -23,7 +78,7 @@ def say_nothing_ran(figure: Figure, text: str) -> None:
 
 
 def add_legend(figure: Figure, handles: dict[str, Artist]) -> None:
-    """In as many columns as fit, and with room of its own above the plots."""
+    """Add a legend in as many columns as fit, with room of its own above the plots."""
     titles = [textwrap.fill(drawable(title), _TITLE_CHARACTERS, max_lines=3) for title in handles]
     for columns in range(min(len(titles), _MOST_COLUMNS), 0, -1):
         legend = figure.legend(
@@ -43,7 +98,7 @@ def add_legend(figure: Figure, handles: dict[str, Artist]) -> None:
 
 
 def draw_series(
-    axes: Axes, places: Sequence[float], cells: Sequence[Result], style: Look, shift: float
+    axes: Axes, places: Sequence[float], cells: Sequence[Result], style: Style, shift: float
 ) -> Artist:
     """A line through the measured cells. `shift` moves the other cells' marks off those of other series."""
     seconds = [cell.measures.get("seconds", math.nan) for cell in cells]
@@ -60,14 +115,14 @@ def draw_series(
     return line
 
 
-def draw_arrow(axes: Axes, point: tuple[float, float], offset: tuple[int, int], style: Look) -> None:
-    """From a bound towards the true value. The offset is in points."""
+def draw_arrow(axes: Axes, point: tuple[float, float], offset: tuple[int, int], style: Style) -> None:
+    """Draw an arrow from a bound towards the true value. The offset is in points."""
     arrow = {"arrowstyle": "<|-", "color": style.color, "linewidth": 0.6, "shrinkA": 0, "mutation_scale": 5}
     axes.annotate("", point, offset, textcoords="offset points", arrowprops=arrow)
 
 
-def mark_state(axes: Axes, place: float, cell: Result, style: Look) -> None:
-    """Write a cell's state at the foot of the plot; at its top if that would make a slow run look fast."""
+def mark_state(axes: Axes, place: float, cell: Result, style: Style) -> None:
+    """Write a cell's state at the foot of the plot; at its top if that would make a slow run style fast."""
     height, edge = (0.99, "top") if cell.status == "inferred" else (0.02, "bottom")
     axes.text(
         place,

@@ -10,25 +10,24 @@ import jinja2
 
 from cap.output.files import write_text
 from cap.output.spreadsheet import csv_text
-from cap_harness.analysis import claim_cells, intervals
+from cap_harness.analysis import findings, ratios
+from cap_harness.analysis.cells import Results
 from cap_harness.analysis.claims import judge_claims
 from cap_harness.analysis.published import beside_the_papers, paper_datasets, published
-from cap_harness.analysis.results import Results
+from cap_harness.analysis.ratios import shared_time_over_cpu_time, sharing_cost, summaries
 from cap_harness.analysis.runs import Row, kinds_of
-from cap_harness.analysis.sharing import shared_time_over_cpu_time, sharing_cost
-from cap_harness.analysis.speedups import summaries
 from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering import wording
 from cap_harness.rendering.claim_figure import draw_claim, plotted_cells
-from cap_harness.rendering.entries import is_not_run
-from cap_harness.rendering.figures import CAPTIONS, drawn, figure_bytes
-from cap_harness.rendering.findings import main_findings, overview
-from cap_harness.rendering.outputs import Shown, outputs_of
-from cap_harness.rendering.tables import build_table
+from cap_harness.rendering.entries import build_table, is_not_run
+from cap_harness.rendering.figures import drawn, figure_bytes
+from cap_harness.rendering.first_screen import main_findings, overview
+from cap_harness.rendering.outputs import Output, outputs_of
 from cap_harness.rendering.verdicts import ClaimRow, claim_row
 from cap_harness.results.runs_format import WAITING
+from cap_harness.settings.experiments import AGAINST_THE_PAPER, KINDS, OVERALL
 from cap_harness.settings.methods import BUILT_IN
-from cap_harness.settings.parameters import family
+from cap_harness.settings.own_methods import family
 
 
 def write_report(runs: Sequence[Row], folder: Path) -> None:
@@ -38,23 +37,28 @@ def write_report(runs: Sequence[Row], folder: Path) -> None:
     write_text(folder / "claims.csv", csv_text([ClaimRow._fields, *verdicts]))
 
     timed = [run for run in runs if run["method"]]
-    results, outputs, everything = Results.of(timed), outputs_of(runs), Results.of(runs)
+    results = Results.of(timed)
+    outputs = outputs_of(runs)
+    everything = Results.of(runs)
     tables = {
-        shown.name: build_table(
-            shown.layout,
-            beside_the_papers(Results.of(runs, shown.name), shown.name) if shown.experiment else results,
+        output.name: build_table(
+            output.layout,
+            beside_the_papers(Results.of(runs, output.name), output.name) if output.experiment else results,
         )
-        for shown in outputs
-        if shown.form == "table" and shown.layout != "numbers"
+        for output in outputs
+        if output.form == "table" and output.name != "numbers"
     }
     pictured = [
-        shown
-        for shown in outputs
-        if shown.form == "figure" and (shown.name, results.subject) != ("speedups", "cap")
+        output
+        for output in outputs
+        if output.form == "figure" and (output.name, results.subject) != ("speedups", "cap")
     ]
     figures = {
-        shown.name: (CAPTIONS[shown.layout], _text(figure_bytes(shown, runs, "png", labels_stand_ins=True)))
-        for shown in [*pictured, Shown("figure", "against-the-paper", "against-the-paper")]
+        output.name: (
+            output.layout.caption,
+            _text(figure_bytes(output, runs, "png", labels_stand_ins=True)),
+        )
+        for output in [*pictured, Output("against-the-paper", AGAINST_THE_PAPER)]
     }
     loader = jinja2.PackageLoader("cap_harness.rendering")
     environment = jinja2.Environment(
@@ -72,11 +76,11 @@ def write_report(runs: Sequence[Row], folder: Path) -> None:
             for judged in judgements
             if plotted_cells(judged)
         },
-        not_tested=wording.VERDICTS[claim_cells.Verdict.NOT_TESTED],
-        rule=claim_cells,
-        intervals=intervals,
+        not_tested=wording.VERDICTS[findings.Verdict.NOT_TESTED],
+        rule=findings,
+        ratios=ratios,
         wording=wording,
-        control=intervals.control(results),
+        control=ratios.control(results),
         sharing=sharing_cost(results),
         shared_over_cpu=shared_time_over_cpu_time(results),
         numbers=published()["numbers"],
@@ -84,10 +88,14 @@ def write_report(runs: Sequence[Row], folder: Path) -> None:
         datasets={code: row[0] for code, row in published()["datasets"].items()}
         | {code: result.dataset_title for code, result in everything.datasets().items()},
         methods={
-            BUILT_IN[name].title: wording.METHODS[name] for name in results.methods() if name in BUILT_IN
+            BUILT_IN[name].title: BUILT_IN[name].description for name in results.methods() if name in BUILT_IN
         },
         own_experiments={name: like for name, like in kinds_of(runs).items() if name != like},
         outputs=outputs,
+        beyond_the_paper={
+            name: layout for name, layout in KINDS.items() if name not in published()["numbers"]
+        },
+        overall_tables={name: layout for name, layout in OVERALL["table"].items() if layout.heading},
         tables=tables,
         figures=figures,
         is_not_run=is_not_run,

@@ -6,35 +6,34 @@ from pathlib import Path
 
 from cap.output.files import write_text
 from cap.output.spreadsheet import csv_text
-from cap_harness.analysis.results import Caveat, Results
+from cap_harness.analysis.cells import Caveat, Results
 from cap_harness.analysis.runs import Row
-from cap_harness.rendering.entries import Entry, ResultTable
+from cap_harness.rendering.entries import Entry, ResultTable, build_table
 from cap_harness.rendering.latex import latex, latex_macros
 from cap_harness.rendering.numbers import headline_numbers
-from cap_harness.rendering.outputs import Shown
-from cap_harness.rendering.tables import build_table
+from cap_harness.rendering.outputs import Output
 from cap_harness.rendering.wording import FOOTNOTES, marks
 
 
-def write_table(shown: Shown, runs: Sequence[Row], folder: Path) -> None:
+def write_table(output: Output, runs: Sequence[Row], folder: Path) -> None:
     """Write a table into a folder, in each format. The numbers' LaTeX defines macros, and prints nothing."""
-    if shown.layout == "numbers":
+    if output.name == "numbers":
         table = headline_numbers(runs)
         source = latex_macros(table)
     else:
-        table = build_table(shown.layout, Results.of(runs, shown.experiment))
-        source = latex(table, shown.name)
+        table = build_table(output.layout, Results.of(runs, output.experiment))
+        source = latex(table, output.name)
     for suffix, text in ((".csv", _csv(table)), (".md", _markdown(table)), (".tex", source)):
-        write_text(folder / (shown.name + suffix), text)
+        write_text(folder / (output.name + suffix), text)
 
 
 def _has_note(entry: Entry) -> bool:
-    """A time that was not recounted keeps its † in the cell, so that it is not taken for a checked one."""
+    """Whether an entry needs a note in CSV. A time that was not recounted keeps its † in the cell instead."""
     return bool(entry.caveats if entry.bounds else entry.caveats & ~Caveat.COUNTS_ONLY)
 
 
 def _csv(table: ResultTable) -> str:
-    """Numbers stay numbers: what print puts beside them gets columns of its own, at the end."""
+    """Write a table as CSV. Numbers stay numbers: what print puts beside them gets columns at the end."""
     columns = list(zip(*table.rows, strict=True))
     lowest = [place for place, column in enumerate(columns) if any(e.lowest is not None for e in column)]
     marked = [place for place, column in enumerate(columns) if any(map(_has_note, column))]
@@ -61,7 +60,7 @@ def _markdown_text(text: str) -> str:
 
 
 def _markdown(table: ResultTable) -> str:
-    """Markdown has no rule between blocks, so each row is whole."""
+    """Write a table as Markdown, which has no rule between blocks, so each row is whole."""
 
     def line(cells: Iterable[str]) -> str:
         return "| " + " | ".join(cells) + " |"

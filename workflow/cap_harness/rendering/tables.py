@@ -1,17 +1,17 @@
-"""The contents of each table, laid out as in the paper."""
+"""The contents of each table. Those that the paper has are laid out as it does."""
 
-from collections.abc import Callable
-from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
 from cap.engine.policies import EVERY_UPDATE, POLICIES
-from cap_harness.analysis.results import Key, Results
-from cap_harness.analysis.speedups import graph_speedup, speedups
+from cap_harness.analysis.cells import Caveat, Result, Results
+from cap_harness.analysis.ratios import graph_speedup, speedups
+from cap_harness.analysis.runs import CellKey
 from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering.entries import (
     Entry,
     ResultTable,
+    absent_entry,
     competing_entries,
     count_entry,
     epsilon_entry,
@@ -19,28 +19,25 @@ from cap_harness.rendering.entries import (
     shown_once,
     speedup_entry,
 )
-from cap_harness.rendering.resource_tables import latency_table, memory_table
-from cap_harness.rendering.table_notes import notes_on
-from cap_harness.results.runs_format import STREAM_STATISTICS
-from cap_harness.settings.parameters import family
+from cap_harness.rendering.wording import number
+from cap_harness.results.runs_format import CONTROL_SUFFIX, LATENCIES, STREAM_STATISTICS
+from cap_harness.settings.own_methods import family
 
 _BOLD = "Bold marks the fastest method with a checked guarantee."
 
 
-def build_table(name: str, results: Results) -> ResultTable:
-    """A table by the name of its layout, with the notes that explain it."""
-    table = _BUILDERS[name](results)
-    return replace(
-        table, notes=table.notes + notes_on([entry for row in table.rows for entry in row], results)
-    )
+_WHOLE_PROCESS = "whole process"
+_LEAST_MIB = 0.5  # the kernel adds up its counts of pages in batches
 
 
 def _at(results: Results) -> str:
     return f"ε = {', '.join(map(epsilon_text, results.epsilons()))}"
 
 
-def _datasets(results: Results) -> ResultTable:
-    hypergraphs, graphs = list[list[Entry]](), list[list[Entry]]()
+def datasets_table(results: Results) -> ResultTable:
+    """The size of each stream, hypergraphs first."""
+    hypergraphs = list[list[Entry]]()
+    graphs = list[list[Entry]]()
     for code, result in results.datasets().items():
         title = result.dataset_title
         name = code if title == code else f"{title} ({code})"
@@ -52,7 +49,8 @@ def _datasets(results: Results) -> ResultTable:
     return ResultTable(caption, header, [block for block in (hypergraphs, graphs) if block])
 
 
-def _running_time(results: Results) -> ResultTable:
+def running_time_table(results: Results) -> ResultTable:
+    """Each method's time, with a row for each dataset and ε."""
     methods = results.methods()
     static = [2 + place for place, method in enumerate(methods) if results.is_static(method)]
     blocks = []
@@ -60,7 +58,7 @@ def _running_time(results: Results) -> ResultTable:
         rows = []
         for epsilon in results.epsilons():
             times = competing_entries(
-                [results[Key(code, method, epsilon)] for method in methods], results.subject
+                [results[CellKey(code, method, epsilon)] for method in methods], results.subject
             )
             rows.append([Entry(result.dataset_label), epsilon_entry(epsilon), *times])
         blocks.append(shown_once(rows, [0, *static]))
@@ -72,12 +70,14 @@ def _running_time(results: Results) -> ResultTable:
     )
 
 
-def _quality(results: Results) -> ResultTable:
-    epsilons, blocks = results.epsilons(), []
+def quality_table(results: Results) -> ResultTable:
+    """Each method's lowest density ÷ optimum, with a column for each ε."""
+    epsilons = results.epsilons()
+    blocks = []
     for method, title in results.methods().items():
         rows = []
         for code, result in results.datasets().items():
-            keys = [Key(code, method, epsilon) for epsilon in epsilons]
+            keys = [CellKey(code, method, epsilon) for epsilon in epsilons]
             values = [
                 measure_entry(results[key], "min_ratio") if key in results else Entry("–") for key in keys
             ]
@@ -88,15 +88,17 @@ def _quality(results: Results) -> ResultTable:
     return ResultTable(caption, ["Data", "Method", *map(epsilon_text, epsilons)], blocks, key_columns=2)
 
 
-def _query_frequency(results: Results) -> ResultTable:
-    methods, epsilons = results.methods(), results.epsilons()
+def query_frequency_table(results: Results) -> ResultTable:
+    """Each method's time, with a row for each dataset and number of queries."""
+    methods = results.methods()
+    epsilons = results.epsilons()
     factors = sorted({result.key.query_factor for result in results.all})
     blocks = []
     for (code, result), epsilon in product(results.datasets().items(), epsilons):
         name = Entry(result.dataset_label + (f", ε = {epsilon_text(epsilon)}" if len(epsilons) > 1 else ""))
         block = []
         for factor in factors:
-            row = [results[Key(code, method, epsilon, factor)] for method in methods]
+            row = [results[CellKey(code, method, epsilon, factor)] for method in methods]
             queries = count_entry(row[0], "queries") if row[0].statistics else Entry(f"{factor}×")
             block.append([name, queries, *competing_entries(row, results.subject)])
         blocks.append(shown_once(block, [0]))
@@ -104,7 +106,8 @@ def _query_frequency(results: Results) -> ResultTable:
     return ResultTable(caption, ["Data", "Queries", *methods.values()], blocks, [_BOLD], key_columns=2)
 
 
-def _every_update(results: Results) -> ResultTable:
+def every_update_table(results: Results) -> ResultTable:
+    """The time of each method and ε when a size-only query follows every update."""
     methods = results.methods()
     columns = [
         (method, epsilon)
@@ -116,7 +119,7 @@ def _every_update(results: Results) -> ResultTable:
             Entry(result.dataset_label),
             count_entry(result, "updates"),
             *(
-                measure_entry(results[Key(code, method, epsilon, query_mode="sizes")])
+                measure_entry(results[CellKey(code, method, epsilon, query_mode="sizes")])
                 for method, epsilon in columns
             ),
         ]
@@ -129,10 +132,14 @@ def _every_update(results: Results) -> ResultTable:
     )
 
 
-def _ordinary_graphs(results: Results) -> ResultTable:
-    methods, datasets = results.methods(), results.datasets()
+def ordinary_graphs_table(results: Results) -> ResultTable:
+    """Each method's time with a column for each graph, and below them CAP's speed-ups."""
+    methods = results.methods()
+    datasets = results.datasets()
     columns = list(product(datasets, results.epsilons()))
-    cells = {method: [results[Key(code, method, epsilon)] for code, epsilon in columns] for method in methods}
+    cells = {
+        method: [results[CellKey(code, method, epsilon)] for code, epsilon in columns] for method in methods
+    }
     by_column = [
         competing_entries([cells[method][i] for method in methods], results.subject, "graph_seconds")
         for i in range(len(columns))
@@ -165,12 +172,14 @@ def _ordinary_graphs(results: Results) -> ResultTable:
     )
 
 
-def _excluded_methods(results: Results) -> ResultTable:
+def excluded_methods_table(results: Results) -> ResultTable:
+    """Time and quality side by side, for the methods that the paper leaves out."""
     blocks = []
     for code, result in results.datasets().items():
         block = []
         for epsilon, (method, title) in product(results.epsilons(), results.methods().items()):
-            cell, target = results[Key(code, method, epsilon)], 1 / (1 + float(epsilon or 0))
+            cell = results[CellKey(code, method, epsilon)]
+            target = 1 / (1 + float(epsilon or 0))
             names = Entry(result.dataset_label), epsilon_entry(epsilon), Entry(title)
             block.append(
                 [
@@ -190,7 +199,8 @@ def _excluded_methods(results: Results) -> ResultTable:
     )
 
 
-def _speedups(results: Results) -> ResultTable:
+def speedups_table(results: Results) -> ResultTable:
+    """The subject's speed-up over each other method, on every stream and at every ε."""
     found = speedups(results)
     rivals = {
         method: title
@@ -223,15 +233,70 @@ def _speedups(results: Results) -> ResultTable:
     return ResultTable(caption, ["Data", "ε", *rivals.values()], blocks, notes, key_columns=2)
 
 
-_BUILDERS: dict[str, Callable[[Results], ResultTable]] = {
-    "datasets": _datasets,
-    "running-time": _running_time,
-    "quality": _quality,
-    "query-frequency": _query_frequency,
-    "every-update": _every_update,
-    "ordinary-graphs": _ordinary_graphs,
-    "excluded-methods": _excluded_methods,
-    "latency": latency_table,
-    "speedups": _speedups,
-    "memory": memory_table,
-}
+def memory_table(every_cell: Results) -> ResultTable:
+    """Each method on each whole stream. No column mixes a method's own memory with its process's."""
+    results = Results(cell for cell in every_cell.all if cell.key == CellKey(*cell.key[:3]))
+    methods = {
+        name: title for name, title in results.methods().items() if name and not name.endswith(CONTROL_SUFFIX)
+    }
+    whole = {c.key.method for c in results.all if c.status == "ok" and "method_memory_mib" not in c.measures}
+    blocks = []
+    for code, result in results.datasets().items():
+        own = Results(cell for cell in results.all if cell.key.dataset == code and cell.key.method in methods)
+        rows = [
+            [Entry(result.dataset_label), epsilon_entry(epsilon)]
+            + [_memory_entry(own, CellKey(code, method, epsilon), method in whole) for method in methods]
+            for epsilon in own.epsilons()
+        ]
+        static = [2 + place for place, method in enumerate(methods) if own.is_static(method)]
+        blocks += [shown_once(rows, [0, *static])] if own.all else []
+    header = [
+        f"{title} ({_WHOLE_PROCESS})" if method in whole else title for method, title in methods.items()
+    ]
+    notes = [
+        f"{_WHOLE_PROCESS.capitalize()}: the peak of the process with its runtime and its input, which "
+        "cannot be compared with a method's own. It is all that is known of a program, of a method that "
+        "starts one, and of runs made outside Linux or by an earlier release."
+    ]
+    caption = "Peak resident memory (MiB) that each method adds to Python and the stream."
+    if whole >= methods.keys():
+        caption = "Peak resident memory (MiB) of each method's whole process."
+    return ResultTable(caption, ["Data", "ε", *header], blocks, notes if whole else [], key_columns=2)
+
+
+def _memory_entry(results: Results, key: CellKey, is_whole_process: bool) -> Entry:
+    if key not in results:
+        return Entry("–")
+    cell = results[key]
+    if (mib := cell.measures.get("peak_memory_mib" if is_whole_process else "method_memory_mib")) is None:
+        return absent_entry(cell)
+    least = 1 if is_whole_process else _LEAST_MIB
+    return Entry(number(mib) if mib >= least else f"< {least}", mib, caveats=cell.caveats & Caveat.OUTDATED)
+
+
+def latency_table(results: Results) -> ResultTable:
+    """A row for each method and ε, in a block for each dataset."""
+    blocks = []
+    for code, result in results.datasets().items():
+        rows = [
+            [Entry(result.dataset_label), Entry(title), epsilon_entry(cell.key.epsilon)]
+            + [_latency_entry(cell, measure) for measure in LATENCIES]
+            for method, title in results.methods().items()
+            for cell in results.all
+            if (cell.key.dataset, cell.key.method) == (code, method)
+        ]
+        blocks.append(shown_once(rows, [0]))
+    header = ["Data", "Method", "ε", "Median", "99th percentile", "Worst", "Worst query"]
+    notes = [
+        "Each update is one call from Python, whose own cost of about a microsecond is included.",
+        "A method that works only when it is queried shows that work under the worst query.",
+        "Each value is the median of the repetitions.",
+    ]
+    return ResultTable("The time of one update (µs).", header, blocks, notes, key_columns=3)
+
+
+def _latency_entry(cell: Result, measure: str) -> Entry:
+    if measure not in cell.measures:
+        return absent_entry(cell)
+    microseconds = cell.measures[measure] * 1e6
+    return Entry(number(microseconds), microseconds, caveats=cell.caveats)

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from cap_harness.analysis.claim_cells import QUALITY_KINDS, Claim, Finding, Verdict, is_timing
+from cap_harness.analysis.cells import NO_CAVEAT, Result
 from cap_harness.analysis.claims import Judgement
-from cap_harness.analysis.results import NO_CAVEAT, Key, Result
+from cap_harness.analysis.findings import QUALITY_KINDS, Claim, Finding, Verdict, is_timing
+from cap_harness.analysis.runs import CellKey
 from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering.wording import FOOTNOTES, VERDICTS, listed, marks, number, shown_ratio, span
 from cap_harness.settings.methods import BUILT_IN
@@ -19,7 +20,7 @@ _SETTINGS = {
     "vertex_percent": " on {}% of the vertices",
 }
 
-Findings = Mapping[Key, Finding]
+Findings = Mapping[CellKey, Finding]
 
 
 class ClaimRow(NamedTuple):
@@ -47,7 +48,8 @@ class ClaimRow(NamedTuple):
 
 def claim_row(judged: Judgement) -> ClaimRow:
     """A judgement in words, as a row of claims.csv."""
-    claim, other_data = judged.claim, _describe(judged.on_other_data, judged)
+    claim = judged.claim
+    other_data = _describe(judged.on_other_data, judged)
     experiments = ",".join([claim["experiment"], *claim.get("also_needs", [])])
     datasets = ",".join(dict.fromkeys(cell.dataset for cell in judged.missing))
     return ClaimRow(
@@ -69,7 +71,7 @@ def claim_row(judged: Judgement) -> ClaimRow:
 
 
 def finished_sentence(finishers: Sequence[Result]) -> str:
-    """Such as "IDH finishes MA in 63.6 s and AU in 10.9 s at ε = 1." Empty if there are none."""
+    """Say who finishes, as in "IDH finishes MA in 63.6 s and AU in 10.9 s at ε = 1." Empty if none does."""
     times: dict[tuple[str, str], list[str]] = {}
     for cell in finishers:
         setting = f" at ε = {epsilon_text(cell.key.epsilon)}" if cell.key.epsilon else ""
@@ -80,27 +82,29 @@ def finished_sentence(finishers: Sequence[Result]) -> str:
     return "; ".join(clauses) + "." if clauses else ""
 
 
-def _with(found: Findings, verdict: Verdict) -> dict[Key, Finding]:
+def _with(found: Findings, verdict: Verdict) -> dict[CellKey, Finding]:
     return {cell: finding for cell, finding in found.items() if finding.verdict is verdict}
 
 
-def _measured(found: Findings) -> dict[Key, Finding]:
+def _measured(found: Findings) -> dict[CellKey, Finding]:
     return {
         cell: finding for cell, finding in found.items() if finding.ours and finding.ours.value is not None
     }
 
 
-def _codes(cells: Iterable[Key]) -> str:
+def _codes(cells: Iterable[CellKey]) -> str:
     return listed(dict.fromkeys(cell.dataset for cell in cells))
 
 
 def _summary(judged: Judgement) -> str:
-    found, kind = judged.found, judged.claim.get("kind", "size")
+    found = judged.found
+    kind = judged.claim.get("kind", "size")
     against = _with(found, Verdict.CONTRADICTED)
     if not found:
         absence = " ".join(_absences(judged)) or "None of the paper's datasets was built."
         if related := _measured(judged.related):
-            name, ratios_there = _ratio_name(judged.claim), _measured_ratios(related, judged.claim)
+            name = _ratio_name(judged.claim)
+            ratios_there = _measured_ratios(related, judged.claim)
             return f"{absence[:-1]}; on other datasets, {name} is {ratios_there}."
         return absence
     if kind == "datasets":
@@ -128,8 +132,9 @@ def _summary(judged: Judgement) -> str:
 
 
 def _ratio_name(claim: Claim) -> str:
-    """Such as "Udshp's time ÷ CAP's". A setting that both sides share is left out."""
-    over, under = claim.get("over", {}), claim.get("under", {})
+    """Name a claim's ratio, as in "Udshp's time ÷ CAP's". A setting that both sides share is left out."""
+    over = claim.get("over", {})
+    under = claim.get("under", {})
     measure = _MEASURES.get(claim.get("measure", ""), "time")
 
     def title(side: Claim) -> str:
@@ -152,7 +157,7 @@ def _measured_ratios(found: Findings, claim: Claim) -> str:
 
 
 def _span(ratios: Sequence[float], claim: Claim) -> str:
-    """A ratio of counts is judged to the digit that the paper prints."""
+    """Write the range of some ratios. One of counts has the one decimal that the paper prints."""
     if is_timing(claim):
         return span(ratios)
     return "–".join(dict.fromkeys(f"{ratio:.1f}" for ratio in (min(ratios), max(ratios))))
@@ -184,7 +189,8 @@ def _datasets_evidence(judged: Judgement) -> str:
 
 
 def _absences(judged: Judgement) -> list[str]:
-    claim, absent = judged.claim, judged.absent_datasets
+    claim = judged.claim
+    absent = judged.absent_datasets
     if judged.missing and judged.is_switched_off:
         return [f"The experiment {claim['experiment']} is switched off in this run."]
     sentences = [f"The paper's {listed(absent)} did not run."] if absent else []
@@ -197,7 +203,8 @@ def _absences(judged: Judgement) -> list[str]:
 
 
 def _evidence(judged: Judgement) -> str:
-    claim, parts = judged.claim, [_describe(judged.found, judged)]
+    claim = judged.claim
+    parts = [_describe(judged.found, judged)]
     if claim.get("kind") not in ("counterexample", "time-out"):
         for verdict, label in ((Verdict.CONTRADICTED, "Against it"), (Verdict.INCONCLUSIVE, "Not settled")):
             if cells := [_named(cell, f, claim) for cell, f in _with(judged.found, verdict).items()]:
@@ -218,7 +225,9 @@ def _evidence(judged: Judgement) -> str:
 
 def _describe(found: Findings, judged: Judgement) -> str:
     """What was measured in some cells, whether or not they count towards the verdict."""
-    claim, measured, parts = judged.claim, _measured(found), []
+    claim = judged.claim
+    measured = _measured(found)
+    parts = []
     bounds = {cell: f.ours for cell, f in found.items() if f.ours and f.ours.value is None and f.ours.low}
     if claim.get("kind") == "time-out":
         parts.append(finished_sentence([cell for finding in found.values() for cell in finding.finishers]))
@@ -253,9 +262,10 @@ def _which_side_moved(judged: Judgement) -> str:
     return " ".join(sentences)
 
 
-def _places(cells: Iterable[Key], judged: Judgement) -> str:
+def _places(cells: Iterable[CellKey], judged: Judgement) -> str:
     """The datasets; for a ratio that is claimed at several ε, each with the ε that it covers."""
-    claim, epsilons = judged.claim, dict[str, list[str]]()
+    claim = judged.claim
+    epsilons = dict[str, list[str]]()
     for cell in cells:
         epsilons.setdefault(judged.labels[cell.dataset], []).append(epsilon_text(cell.epsilon))
     if not is_timing(claim) or len({e for claimed in claim["cells"].values() for e in claimed}) == 1:
@@ -263,7 +273,7 @@ def _places(cells: Iterable[Key], judged: Judgement) -> str:
     return ", ".join(f"{label} (ε = {', '.join(values)})" for label, values in epsilons.items())
 
 
-def _named(cell: Key, finding: Finding, claim: Claim) -> str:
+def _named(cell: CellKey, finding: Finding, claim: Claim) -> str:
     place = f"{cell.dataset} at ε = {epsilon_text(cell.epsilon)}"
     if finding.ours is None or claim.get("kind") in QUALITY_KINDS:
         return place

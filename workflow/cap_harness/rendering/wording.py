@@ -3,9 +3,9 @@
 import math
 from collections.abc import Collection, Iterable
 
-from cap_harness.analysis.claim_cells import Verdict
-from cap_harness.analysis.intervals import Estimate
-from cap_harness.analysis.results import Caveat
+from cap_harness.analysis.cells import Caveat
+from cap_harness.analysis.findings import Verdict
+from cap_harness.analysis.ratios import Estimate
 
 MARKS = {
     "failed": "FAIL",
@@ -49,26 +49,6 @@ VERDICTS = {
     Verdict.CONTRADICTED: "contradicted",
     Verdict.NOT_TESTED: "not tested",
 }
-METHODS = {
-    "cap": "The paper's algorithm. It keeps a set within 1+ε of the densest after every update.",
-    "cap-tight": "The paper's variant of CAP that gives the loads no slack, and so repairs more often.",
-    "cap-no-refresh": "A variant of CAP that never looks for a denser set by peeling.",
-    "cap-unit": "A variant of CAP that moves one unit of load at a time.",
-    "udshp": "The dynamic approximation of Bera, Bhattacharya, Choudhari and Ghosh (2022).",
-    "cq": "The dynamic approximation of Chekuri and Quanrud (2022).",
-    "hwc": "The dynamic approximation of Hu, Wu and Chan (2017), which the paper leaves out.",
-    "idh": "An adaptation of Leng, Qin and Li (2026), which the paper leaves out.",
-    "exact": "A linear program, solved from scratch at each query.",
-    "exact-cbc": "The same linear program under another solver. It is not in the paper.",
-    "di": "Density Improvement (Huang, Gleich and Veldt, 2024): minimum cuts, from scratch at each query.",
-    "exactflow": "The minimum cuts of Bengali et al. (2026), from scratch at each query.",
-    "improved-dynopt": "The dynamic orientation of Grossmann et al. (2025), for graphs only.",
-    "insdel": "The dynamic orientation of Zhang et al. (2024), for graphs only.",
-    "cap-fast": "Our faster version of CAP, with the same guarantee. It is not in the paper.",
-    "cap-fast-query": "CAP-Fast, with its guarantee restored only at queries.",
-    "cap-exact": "Our exact method, which resumes from its last solution at each query.",
-    "cap-exact-update": "Our exact method that keeps the densest set after every update.",
-}
 
 
 def marks(caveats: Caveat) -> str:
@@ -82,7 +62,7 @@ def footnotes(marked: str) -> list[str]:
 
 
 def number(value: float) -> str:
-    """To three significant digits, without an exponent."""
+    """Write a number to three significant digits, without an exponent."""
     rounded = float(f"{value:.3g}")
     if not 0 < rounded < math.inf:
         return f"{value:g}"
@@ -90,12 +70,12 @@ def number(value: float) -> str:
 
 
 def span(values: Collection[float]) -> str:
-    """From the least to the greatest."""
+    """Write the range from the least value to the greatest."""
     return "–".join(dict.fromkeys([number(min(values)), number(max(values))]))
 
 
 def listed(names: Iterable[str]) -> str:
-    """Such as "a, b and c"."""
+    """Join names as in "a, b and c"."""
     *others, last = list(names) or [""]
     return f"{', '.join(others)} and {last}" if others else last
 

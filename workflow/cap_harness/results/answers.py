@@ -39,7 +39,7 @@ def replies_from(answers: Sequence[Answer]) -> list[Reply]:
 
 
 def pack_replies(replies: Sequence[Reply]) -> dict[str, Any]:
-    """As JSON data. A set that several queries return is stored once."""
+    """Turn replies into JSON data. A set that several queries return is stored once."""
     places: dict[tuple[int, ...], int] = {}
     queries = [
         {
@@ -68,5 +68,5 @@ def unpack_replies(packed: dict[str, Any]) -> list[Reply]:
 
 
 def pack_sizes(sizes: NDArray[np.int32]) -> dict[str, Any]:
-    """A size-only query after every update has millions of answers, so only their digest is stored."""
+    """Turn the answers to size-only queries into their count and digest, as there are millions."""
     return {"sizes": len(sizes), "sha256": hashlib.sha256(sizes.astype("<i4").tobytes()).hexdigest()}

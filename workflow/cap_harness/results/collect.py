@@ -9,8 +9,7 @@ from typing import Any
 from cap.output.files import write_text
 from cap.output.spreadsheet import csv_text
 from cap_datasets.catalogue import has_address
-from cap_harness.planning.plan import Cell, Plan, Variant, epsilon_text
-from cap_harness.planning.repetitions import ROUNDS
+from cap_harness.planning.plan import ROUNDS, Cell, Plan, Variant, epsilon_text
 from cap_harness.results.records import Run, failure
 from cap_harness.results.runs_format import (
     COLUMNS,
@@ -29,7 +28,7 @@ _TIMES = ("seconds", "update_seconds", "query_seconds", "wall_seconds", "cpu_sec
 
 
 def write_rows(store: Store, experiment: str | None, path: Path) -> None:
-    """The one place where runs.csv and the experiments' tables of runs are written."""
+    """Write the table of runs of one experiment, or of all, unless it is up to date."""
     if not has_rows(store, experiment, path):
         write_text(path, _runs_text(store, experiment))
 
@@ -41,7 +40,8 @@ def has_rows(store: Store, experiment: str | None, path: Path) -> bool:
 
 def _runs_text(store: Store, experiment: str | None) -> str:
     """A row for each planned run of one experiment, or of all, and for each finished one left unselected."""
-    plan, rows = store.plan, []
+    plan = store.plan
+    rows = []
     listing: dict[str, list[str]] = {}  # for each dataset, the experiments that show its statistics
     for name, entry in (plan.unselected.experiments | plan.experiments).items():
         if entry["like"] == "datasets":
@@ -68,8 +68,12 @@ def as_csv(rows: Iterable[Mapping[str, Any]]) -> str:
 
 
 def _experiments_of(store: Store, cell: Cell) -> dict[str, float]:
-    """An unselected experiment shows a cell that has a result, unless that is a time-out below its limit."""
-    selected, run = store.plan.cells.get(cell, {}), store.run(cell)
+    """The experiments that show a cell, with their limits.
+
+    An unselected one shows a cell that has a result, unless that is a time-out below its own limit.
+    """
+    selected = store.plan.cells.get(cell, {})
+    run = store.run(cell)
     timed_out = run.status in ("time-limit", "inferred") if run else bool(store.inferred_timeout(cell))
     return {
         name: limit
@@ -104,9 +108,11 @@ def _stream_columns(store: Store, variant: Variant) -> Row:
     if statistics := store.streams.statistics(variant):
         row["stream_sha256"] = statistics.stream_sha256[:12]
         return row | {key: getattr(statistics, key) for key in STREAM_STATISTICS}
-    if reason := failure(plan.download(variant.dataset)):
+    if reason := failure(plan.paths.download(variant.dataset)):
         return row | {"status": "not-run", "reason": reason}
-    return row | _absence(plan.statistics(Variant(variant.dataset)), plan.statistics(variant))
+    return row | _absence(
+        plan.paths.statistics(Variant(variant.dataset).path), plan.paths.statistics(variant.path)
+    )
 
 
 def _absence(*paths: str) -> Row:
@@ -116,7 +122,8 @@ def _absence(*paths: str) -> Row:
 
 
 def _cell_rows(store: Store, cell: Cell, experiments: dict[str, float], listing: list[str]) -> list[Row]:
-    plan, spec = store.plan, store.plan.methods[cell.method]
+    plan = store.plan
+    spec = store.plan.methods[cell.method]
     listing = listing if cell.variant == Variant(cell.variant.dataset) else []
     suffix = CONTROL_SUFFIX if cell.is_control else ""
     shared = _stream_columns(store, cell.variant) | {
@@ -130,7 +137,8 @@ def _cell_rows(store: Store, cell: Cell, experiments: dict[str, float], listing:
         "memory_limit_gib": plan.config["memory_limit_gib"],
         "run_alone": int(plan.config["run_alone"]),
     }
-    first, counted = store.run(cell), store.repetitions(cell)
+    first = store.run(cell)
+    counted = store.repetitions(cell)
     runs = list(counted.values())
     if first and 1 not in counted and not any(runs):
         runs.insert(0, first)  # the draft: a shared first run stands until one has been made alone
@@ -147,11 +155,9 @@ def _cell_rows(store: Store, cell: Cell, experiments: dict[str, float], listing:
 
 
 def _missing_run(store: Store, cell: Cell) -> Row:
-    first, optima, observation = (
-        store.run(cell),
-        store.optima_path(cell.variant),
-        store.observation_path(cell),
-    )
+    first = store.run(cell)
+    optima = store.optima_path(cell.variant)
+    observation = store.observation_path(cell)
     if first is None:
         reason = store.inferred_timeout(cell)
         inferred = {"status": "inferred", "reason": reason}
@@ -185,7 +191,8 @@ def _run_columns(store: Store, cell: Cell, run: Run, time_limit: float) -> Row:
 
 
 def _measurements(run: Run) -> Row:
-    fields, counters = vars(run), dict(run.counters)
+    fields = vars(run)
+    counters = dict(run.counters)
     row = {
         key: fields[key] for key in ("status", "reason", "verification", "updates_done", "started", "code")
     }

@@ -22,7 +22,7 @@ import cap_datasets
 from cap.errors import InputError
 from cap_datasets.project import PROJECT
 from cap_harness.settings.methods import MethodSpec
-from cap_harness.settings.parameters import family
+from cap_harness.settings.own_methods import family
 
 _LAUNCHERS = ("sh", "bash", "env", "nice", "taskset", "numactl", "timeout", "time", "stdbuf")
 _OPAQUE_LAUNCHERS = (
@@ -75,7 +75,10 @@ def code_digest(name: str) -> str | None:
 
 
 def named_code(spec: MethodSpec) -> list[str]:
-    """What a user's entry names, and the modules beside it that it imports. A run adds what it loads."""
+    """The files that a user's entry names, and the modules beside them that they import.
+
+    A run adds what it loads.
+    """
     words = spec.command or []
     if words and Path(words[0]).name in _LAUNCHERS:
         words = [part for word in words for part in (word, *word.split())]
@@ -96,7 +99,7 @@ def named_code(spec: MethodSpec) -> list[str]:
 
 
 def _matching_files(spec: MethodSpec, pattern: str) -> list[Path]:
-    """A folder stands for all below it, but for what running a method writes."""
+    """The files that a pattern of `depends_on` matches. A folder stands for all its files but results."""
     matches = map(Path, glob.glob(str(Path(pattern).expanduser()), recursive=True))  # noqa: PTH207
     found = [file for match in matches for file in (match, *match.rglob("*")) if file.is_file()]
     written = [Path(folder).absolute() for folder in ("results", "figures", ".snakemake", ".git")]
@@ -122,7 +125,7 @@ def starts_other_programs(spec: MethodSpec) -> bool:
 
 
 def portable(path: Path) -> str:
-    """Relative to the folder of the run where possible, so that the folder can move."""
+    """A path relative to the folder of the run where possible, so that the folder can move."""
     path = path.absolute()
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
@@ -138,7 +141,8 @@ def check_method_exists(spec: MethodSpec) -> None:
                 raise InputError(f"{place}: there is no file {word!r}")
     elif spec.python:
         module, _, path = spec.python.rpartition(":")
-        files, name = _python_files(module), path.partition(".")[0]
+        files = _python_files(module)
+        name = path.partition(".")[0]
         if not files and (module.endswith(".py") or not _is_importable(module.partition(".")[0])):
             raise InputError(
                 f"{place}: there is no {'file' if module.endswith('.py') else 'module'} {module!r}"

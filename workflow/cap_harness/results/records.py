@@ -31,7 +31,7 @@ class StreamSources(TypedDict):
 
 @dataclass(frozen=True, kw_only=True)
 class Record:
-    """Every record names the stream that it belongs to."""
+    """What every stored record has: the checksum of the stream that it belongs to."""
 
     stream_sha256: str
 
@@ -66,7 +66,7 @@ class Observation(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class InferredTimeout(Record):
-    """Stands in the place of a run that a time-out at a larger ε made needless."""
+    """The record in the place of a run that a time-out at a larger ε made needless."""
 
     status: Literal["inferred"] = "inferred"
     reason: str
@@ -74,7 +74,7 @@ class InferredTimeout(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Run(Record):
-    """docs/workflow.md describes the fields."""
+    """One timed run. docs/workflow.md describes the fields."""
 
     settings: Settings
     status: Literal["ok", "time-limit", "memory-limit", "inferred", "skipped"]
@@ -117,14 +117,14 @@ Kind = TypeVar("Kind", bound=Record)
 
 
 def write_record(path: str | Path, record: Record) -> None:
-    """Any answers go on a second line, so that planning need not parse them."""
+    """Write a record atomically. Any answers go on a second line, so that planning need not parse them."""
     head = {name: value for name, value in vars(record).items() if value not in (None, "")}
     answers = _ANSWERS + json.dumps(head.pop("answers")) if "answers" in head else ""
     write_text(path, json.dumps({"format_version": FORMAT_VERSION, **head})[:-1] + answers + "}\n")
 
 
 def read_record(path: str | Path, kind: type[Kind]) -> Kind | None:
-    """None if the file is missing, cut or damaged."""
+    """Read a record; None if the file is missing, cut or damaged."""
     return as_record(read_fields(path), kind)
 
 
@@ -155,7 +155,8 @@ def as_record(fields: dict[str, Any], kind: type[Kind]) -> Kind | None:
 
 
 def _fits(value: Any, kind: Any) -> bool:
-    outer, inner = get_origin(kind), get_args(kind)
+    outer = get_origin(kind)
+    inner = get_args(kind)
     if is_typeddict(kind):
         types = _field_types(kind)
         is_whole = isinstance(value, dict) and value.keys() >= kind.__required_keys__
@@ -178,7 +179,7 @@ def stored_as(path: str) -> list[Path]:
 
 
 def outcome_digest(answers: Any, counters: Mapping[str, float]) -> str:
-    """Equal for two runs exactly when they answered and worked alike."""
+    """A digest that is equal for two runs exactly when they answered and worked alike."""
     return hashlib.sha256(json.dumps([answers, counters], sort_keys=True).encode()).hexdigest()
 
 

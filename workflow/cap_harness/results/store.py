@@ -1,4 +1,4 @@
-"""Where each result of a plan is stored, and whether it is there. Nothing here changes a file.
+"""Which results of a plan are stored and still stand. That is judged by content, never by date.
 
 A result's path ends in @KEY, a digest of its stream, its method's code and its settings. The limits are not
 in the key, since a run that ended within one limit stands under any other. A record that a lower limit cut
@@ -10,29 +10,103 @@ from functools import cache
 from pathlib import Path
 from typing import Any, cast
 
+from cap_datasets.catalogue import is_at_hand, local_files
+from cap_datasets.project import RAW_DIR
 from cap_harness.planning.machine import address_space_limit, usable_memory
-from cap_harness.planning.plan import Cell, Plan, Settings, Variant
-from cap_harness.planning.repetitions import ROUNDS, counted_runs, in_round, is_long
+from cap_harness.planning.plan import ROUNDS, Cell, Plan, Settings, Variant, counted_runs, in_round, is_long
 from cap_harness.results import provenance
-from cap_harness.results.records import InferredTimeout, Kind, Observation, Optima, Record, Run, read_record
+from cap_harness.results.provenance import digest, file_digest, reader_version
+from cap_harness.results.records import (
+    InferredTimeout,
+    Kind,
+    Observation,
+    Optima,
+    Record,
+    Run,
+    Statistics,
+    StreamSources,
+    read_record,
+)
 from cap_harness.results.runs_format import STOPPED_EARLY
-from cap_harness.results.streams import Streams
 from cap_harness.results.versions import built_in_version, timing_version
 from cap_harness.settings.methods import BUILT_IN
 
+_NOT_IN_A_RECIPE = ("title", "rebuilt", "citation", "experiments", "download_megabytes", "sample_seed")
+
+
 _NOT_IN_THE_KEY = ("time_limit", "memory_limit_gib", "run_alone", "stop_early")
+
+
+class Streams:
+    """The stored streams of one plan."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._digest = cache(file_digest)
+        self._last_read: dict[Variant, Statistics | None] = {}
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Take in the streams that have been built since."""
+        self.statistics = cache(self._statistics)
+
+    def checksum(self, variant: Variant) -> str | None:
+        statistics = self.statistics(variant)
+        return statistics.stream_sha256 if statistics else None
+
+    def origin(self, variant: Variant) -> StreamSources:
+        """What a stream is made from. The files are None when they are not at hand."""
+        entry = self._plan.config["datasets"][variant.dataset]
+        whole = Variant(variant.dataset)
+        if variant != whole:
+            return {"entry": {"sample_seed": entry.get("sample_seed")}, "files": [self.checksum(whole)]}
+        recipe = {key: value for key, value in entry.items() if key not in _NOT_IN_A_RECIPE}
+        return {"entry": recipe, "files": list(map(self._digest, local_files(entry, RAW_DIR))) or None}
+
+    def _statistics(self, variant: Variant) -> Statistics | None:
+        """A stream's size and checksum, if its sources are unchanged as far as it records them."""
+        # Snakemake removes the file while it is being made again; until then, the plan stays as it was.
+        statistics = read_record(
+            self._plan.paths.statistics(variant.path), Statistics
+        ) or self._last_read.get(variant)
+        self._last_read[variant] = statistics
+        if statistics is None or (now := self.origin(variant))["files"] == [None]:
+            return None
+        then = statistics.origin or now
+        entry = now["entry"]
+        if now["files"] is None:  # a download that has a checksum could only come back the same
+            same_files = "path" not in entry and bool({"sources", "sha256", "generate"} & entry.keys())
+        else:
+            same_files = now["files"] == then["files"]
+        return statistics if same_files and digest(entry) == digest(then["entry"]) else None
+
+    def is_current(self, variant: Variant) -> bool:
+        """Whether a stream's file is whole and up to date. Another release's is built again, to be sure."""
+        statistics = self.statistics(variant)
+        entry = self._plan.config["datasets"][variant.dataset]
+        if (
+            statistics is None
+            or self._digest(self._plan.paths.stream(variant.path)) != statistics.stream_sha256
+        ):
+            return False
+        return statistics.readers == reader_version() or not is_at_hand(entry, RAW_DIR)
 
 
 class Store:
     """The results of one plan, read once each."""
 
     def __init__(self, plan: Plan, checksum: Callable[[Variant], str | None] | None = None) -> None:
-        """`checksum` gives that of a stream. By default it is None until the stream is built and current."""
-        self.plan, self.streams = plan, Streams(plan)
+        """Open a plan's results.
+
+        `checksum` gives that of a stream. By default it is None until the stream is built and current.
+        """
+        self.plan = plan
+        self.streams = Streams(plan)
         self.checksum = checksum or self.streams.checksum
         self.records: dict[str, Record] = {}
         self.damaged: set[Path] = set()
-        self._digest, self.code = cache(provenance.code_digest), cache(self._code)
+        self._digest = cache(provenance.code_digest)
+        self.code = cache(self._code)
         self._key = cache(
             lambda cell, stream: provenance.digest(
                 [stream, self.code(cell.method), _keyed(plan.settings(cell))]
@@ -46,20 +120,20 @@ class Store:
         return {name: self._digest(name) for name in provenance.named_code(self.plan.methods[method])}
 
     def key(self, cell: Cell) -> str:
-        return self._key(cell, self.checksum(cell.variant))
+        """The @KEY of a cell's results: a digest of its stream, its method's code and its settings."""
+        return "@" + self._key(cell, self.checksum(cell.variant))
 
     def optima_path(self, variant: Variant) -> str:
-        return f"{self.plan.results}/optima/{variant.path}@{provenance.digest(self.checksum(variant))}.json"
+        return self.plan.paths.optima(variant.path, "@" + provenance.digest(self.checksum(variant)))
 
     def run_path(self, cell: Cell, number: int | str = 1) -> str:
-        return f"{self.plan.results}/runs/{cell.path}/{number}@{self.key(cell)}.json"
+        return self.plan.paths.run(cell.path, number, self.key(cell))
 
     def round_path(self, cell: Cell, number: int) -> str:
-        """An empty file, which tells Snakemake that a round of repetitions has ended."""
-        return f"{self.plan.results}/rounds/{cell.path}/{number}@{self.key(cell)}.done"
+        return self.plan.paths.round(cell.path, number, self.key(cell))
 
     def observation_path(self, cell: Cell) -> str:
-        return f"{self.plan.results}/observations/{cell.path}@{self.key(cell)}.json"
+        return self.plan.paths.observation(cell.path, self.key(cell))
 
     def _read(self, path: str, kind: type[Kind], variant: Variant) -> Kind | None:
         record = self.records.get(path) or read_record(path, kind)
@@ -73,25 +147,40 @@ class Store:
         return self._read(self.optima_path(variant), Optima, variant)
 
     def run(self, cell: Cell, number: int = 1) -> Run | None:
+        """A cell's run of this number, if it is stored and still stands."""
         run = self._read(self.run_path(cell, number), Run, cell.variant)
         return run if run and self.holds(cell, run) else None
 
     def holds(self, cell: Cell, run: Run) -> bool:
         """Whether a run on the cell's stream stands under today's settings."""
-        config, is_short = self.plan.config, run.seconds is not None and not is_long(self.plan, run.seconds)
-        may_have_shared = run.parallel_runs == 1 or config["share_long_runs"] or is_short
+        has_same_settings = _keyed(run.settings) == _keyed(self.plan.settings(cell))
+        is_due_as_outdated = self.plan.config["repeat_outdated"] and self.is_outdated(cell, run)
         return (
-            _keyed(run.settings) == _keyed(self.plan.settings(cell))
-            and (not config["run_alone"] or (run.settings["run_alone"] and may_have_shared))
+            has_same_settings
+            and self._was_alone_enough(run)
+            and self._has_same_files(cell, run)
             and not self._was_cut_short(cell, run)
-            and (cell.method in BUILT_IN or run.code_files.keys() >= self.code(cell.method).keys())
-            and all(self._digest(name) == checksum for name, checksum in run.code_files.items())
-            and not (config["repeat_outdated"] and self.is_outdated(cell, run))
+            and not is_due_as_outdated
         )
+
+    def _was_alone_enough(self, run: Run) -> bool:
+        """Whether a run shared the machine no more than the config allows."""
+        config = self.plan.config
+        is_draft = run.seconds is not None and not is_long(
+            self.plan, run.seconds
+        )  # which is made again alone
+        shared_as_allowed = run.parallel_runs == 1 or config["share_long_runs"] or is_draft
+        return not config["run_alone"] or (run.settings["run_alone"] and shared_as_allowed)
+
+    def _has_same_files(self, cell: Cell, run: Run) -> bool:
+        """Whether a run of a user's method used every file that its entry names, and none has changed."""
+        knows_every_file = cell.method in BUILT_IN or run.code_files.keys() >= self.code(cell.method).keys()
+        return knows_every_file and all(self._digest(name) == old for name, old in run.code_files.items())
 
     def _was_cut_short(self, cell: Cell, run: Run) -> bool:
         """Whether a limit ended the run that might not end it now."""
-        config, limit = self.plan.config, self.plan.time_limit(cell)
+        config = self.plan.config
+        limit = self.plan.time_limit(cell)
         if run.status == "inferred":
             return not config["stop_early"] or run.projected_seconds <= limit
         if run.status == "memory-limit":
@@ -107,7 +196,7 @@ class Store:
         return not run.code or (bool(run.timing_code) and run.timing_code != timing_version())
 
     def status(self, run: Run, time_limit: float) -> str:
-        """A run that finished under higher limits is held to today's."""
+        """A run's status under today's limits, which may be lower than those that it finished under."""
         if run.status == "ok" and run.peak_memory_bytes > self.plan.config["memory_limit_gib"] * 2**30:
             return "memory-limit"
         is_late = run.status in ("ok", "memory-limit") and run.wall_seconds - run.lost_seconds > time_limit
@@ -140,7 +229,7 @@ class Store:
         return runs
 
     def missing_repetitions(self, cell: Cell, round_number: int) -> list[int]:
-        """Those of one round that are still to be made. None are, once a run has hit a limit."""
+        """The numbers of one round's runs that are still to be made. None are, once a run has hit a limit."""
         runs = self.repetitions(cell)
         if not all(self.is_ok(cell, run) for run in (self.run(cell), *filter(None, runs.values()))):
             return []
@@ -155,13 +244,14 @@ class Store:
         return needs_observer and not self.is_observed(cell, cast(Run, run))
 
     def is_finished(self, cell: Cell) -> bool:
+        """Whether a cell has all its runs and checks, or needs none."""
         if (run := self.run(cell)) is None:
             return bool(self.inferred_timeout(cell))
         return not (self.awaits_observer(cell, run) or any(self.missing_repetitions(cell, n) for n in ROUNDS))
 
 
 def _keyed(settings: Settings) -> dict[str, Any]:
-    """A built-in method counts by its name, and not by where it is imported from."""
+    """The settings that are part of a run's key. A built-in method counts by its name alone."""
     name = settings["method"].get("name")
     keyed = {key: value for key, value in settings.items() if key not in _NOT_IN_THE_KEY}
     return keyed | {"method": name if name in BUILT_IN else settings["method"]}

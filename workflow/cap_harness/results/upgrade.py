@@ -66,7 +66,7 @@ def _earlier_results(store: Store, cell: Cell) -> Found:
 
 
 def _holding_runs(store: Store, cell: Cell, number: int) -> list[tuple[Path, Run]]:
-    """Today's version comes first, then the latest."""
+    """The stored runs of one number that hold, under any key: today's version first, then the latest."""
     runs = [
         (file, run)
         for file in stored_as(store.run_path(cell, number))
@@ -79,12 +79,15 @@ def _holding_runs(store: Store, cell: Cell, number: int) -> list[tuple[Path, Run
 
 
 def _upgraded_run(store: Store, cell: Cell, fields: dict[str, Any]) -> Run | None:
-    """The first release stored no outcome and no code. Its runs go with the code that a later one found."""
+    """A run in today's form, from any release's fields.
+
+    The first release stored no outcome and no code. Its runs go with the code that a later one found.
+    """
     if "answers" in fields:
         fields.setdefault("outcome", outcome_digest(fields["answers"], fields.get("counters", {})))
     run = as_record(fields, Run)
     if run and not run.code and not run.code_files and cell.method not in BUILT_IN:
-        adopted = read_fields(f"{store.plan.results}/adopted/{cell.method}.json")
+        adopted = read_fields(store.plan.paths.adopted_code(cell.method))
         return replace(run, code_files=adopted.get("code_files") or store.code(cell.method))
     return run
 

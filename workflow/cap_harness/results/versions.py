@@ -34,7 +34,7 @@ def timing_version() -> str:
 
 @cache
 def built_in_version(name: str) -> str:
-    """Every job needs this and the analysis is slow, so it is kept under a digest of all sources."""
+    """A built-in method's version. The analysis is slow, so it is kept under a digest of all sources."""
     kept = _KEPT / digest([name, _all_sources()])
     if kept.exists() and re.fullmatch(rb"[0-9a-f]{12}", version := kept.read_bytes()):
         return version.decode()
@@ -90,7 +90,10 @@ def _parts(statements: list[ast.stmt]) -> Iterator[tuple[str, ast.AST]]:
 
 
 def _waits_for_use(code: ast.stmt) -> TypeGuard[ast.FunctionDef | ast.ClassDef]:
-    """Python calls special methods unnamed, and a decorator such as @overload(f) registers its function."""
+    """Whether a definition does nothing until its name is used.
+
+    Python calls special methods unnamed, and a decorator such as @overload(f) registers its function.
+    """
     if not isinstance(code, ast.FunctionDef | ast.ClassDef) or code.name.startswith("__"):
         return False
     return not any(isinstance(item, ast.Call) and item.args for item in code.decorator_list)
@@ -117,7 +120,7 @@ class _WithoutProse(ast.NodeTransformer):
 
 
 def _bare_module(file: Path) -> ast.Module:
-    """Without docstrings and messages, whether they are raised or handed to a helper that raises them."""
+    """Parse a module without its docstrings and messages, raised or handed to a helper that raises."""
     module: ast.Module = _WithoutProse().visit(ast.parse(file.read_bytes()))
     messages = {
         (function.name, place)

@@ -15,14 +15,14 @@ _POLL_SECONDS = 0.01
 
 
 def _open_lock(name: str) -> int:
-    """Reading is enough to lock a file, so one that another user made serves too."""
+    """Open a lock file for reading, which is enough to lock it, so that another user's serves too."""
     path = Path(tempfile.gettempdir(), f"cap-{name}.lock")
     return os.open(path, os.O_RDONLY if path.exists() else os.O_RDONLY | os.O_CREAT, 0o444)
 
 
 @contextmanager
 def _locked(name: str, *, wait: bool) -> Iterator[bool]:
-    """Whether the lock was had. It ends with the block, or with this process."""
+    """Try to hold a lock until the block or this process ends, and yield whether it was had."""
     with os.fdopen(_open_lock(name)) as file:
         try:
             fcntl.flock(file, fcntl.LOCK_EX if wait else fcntl.LOCK_EX | fcntl.LOCK_NB)

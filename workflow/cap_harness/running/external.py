@@ -1,6 +1,10 @@
-"""A method that is another program: what it is handed, and how its output is read. See docs/own-method.md."""
+"""A method that is another program: what it is handed, and how its output and its crashes are read.
+
+docs/own-method.md states the protocol.
+"""
 
 import math
+import re
 from collections.abc import Container
 from dataclasses import replace
 from fractions import Fraction
@@ -14,10 +18,25 @@ from cap.stream import Stream
 from cap_harness.checks import VerificationError
 from cap_harness.results.answers import Reply
 from cap_harness.settings.methods import MethodSpec
-from cap_harness.settings.parameters import filled
+from cap_harness.settings.own_methods import filled
+
+_LONGEST_CAUSE = 300
+# Each matches the lines that state the cause, in its groups.
+_RUNTIMES = {
+    "Python": r"^Traceback \(most recent call last\):\n(?:[ \t].*\n)+(.+)",
+    "Java": r"^(?:Exception in thread \".*?\"|Caused by:) (.+)",
+    "Rust": r"^thread '.*?'.*? (panicked at .*:)\n(.+)|^thread '.*?'.*? (panicked at .+)",
+    "C++": r"^terminate called after throwing an instance of '(.+)'(?:\n\s*what\(\):\s*(.+))?",
+    "Go": r"^((?:panic|fatal error): .+)",
+    "R": r"^(Error in .* :) *\n\s+(.+)",
+}
+_STATES_A_FAULT = re.compile(
+    r"error|exception|assert|fatal|abort|fault|failed|bad_alloc|out of memory|cannot|killed", re.IGNORECASE
+)
+_FRAME = re.compile(r"\s+(at |from |File \"|#?\d+[: ]|\[\d+\] |@ |\.\.\. )")
 
 
-class Output(NamedTuple):
+class ProgramOutput(NamedTuple):
     """What a program printed, parsed."""
 
     replies: list[Reply]
@@ -26,7 +45,7 @@ class Output(NamedTuple):
 
 
 def queried_after_every_update(stream: Stream) -> Stream:
-    """The queries are labelled 0, for the empty hypergraph, to the number of updates."""
+    """The stream with a query before the first update and after each, labelled by the updates done."""
     steps = np.arange(len(stream.updates) + 1)
     return replace(stream, query_steps=steps, query_labels=steps.tolist(), query_windows=None)
 
@@ -53,13 +72,15 @@ def fill_placeholders(command: list[str], stream_path: Path, epsilon: Fraction) 
     return [filled(word, {name: str(value) for name, value in values.items()}) for word in command]
 
 
-def parse_output(text: str, stream: Stream, wanted: Container[int] | None = None) -> Output:
-    """Lines of `LABEL EDGES SIZE [VERTEX ...]`, then `seconds SECONDS [COUNTER VALUE ...]`.
+def parse_output(text: str, stream: Stream, wanted: Container[int] | None = None) -> ProgramOutput:
+    """Parse lines of `LABEL EDGES SIZE [VERTEX ...]`, then `seconds SECONDS [COUNTER VALUE ...]`.
 
     With `wanted`, only the replies to the queries of those numbers are kept.
     """
     lines = [(number, line.strip()) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
-    labels, replies, problems = [*stream.query_labels, "seconds"], [], []
+    labels = [*stream.query_labels, "seconds"]
+    replies = []
+    problems = []
     if len(lines) != len(labels):
         expected = f"one for each of {len(labels) - 1} queries, then 'seconds ...'"
         problems.append(f"the command printed {len(lines)} lines; expected {expected}")
@@ -80,7 +101,7 @@ def parse_output(text: str, stream: Stream, wanted: Container[int] | None = None
             break
     if problems:
         raise VerificationError("; ".join(problems))
-    return Output(replies, seconds, counters)
+    return ProgramOutput(replies, seconds, counters)
 
 
 def _reply(words: list[str], n: int) -> Reply:
@@ -98,3 +119,19 @@ def _closing_line(words: list[str]) -> tuple[float, dict[str, float]]:
         raise ValueError("each counter needs a name and a value")
     values = (int(word) if word.isdecimal() else float(word) for word in words[2::2])
     return seconds, plain_counters(dict(zip(words[1::2], values, strict=True)))
+
+
+def crash_cause(errors: str) -> str:
+    """Find the cause of a crash in what a program wrote on standard error.
+
+    Runtimes follow the cause with frames of the stack, or with advice, so it is seldom the last line. It is
+    the last report in a runtime's known form, or else the last line that speaks of a fault, or any.
+    """
+    reports = [found for form in _RUNTIMES.values() for found in re.finditer(form, errors, re.MULTILINE)]
+    if reports:
+        parts = filter(None, max(reports, key=re.Match.start).groups())
+        cause = ": ".join(dict.fromkeys(part.rstrip(": ") for part in parts))
+    else:
+        lines = [line for line in errors.splitlines() if line.strip() and not _FRAME.match(line)]
+        cause = ([line for line in lines[-20:] if _STATES_A_FAULT.search(line)] or lines or [""])[-1]
+    return " ".join(cause.split())[:_LONGEST_CAUSE]

@@ -1,7 +1,8 @@
-"""Time and memory limits, enforced from outside on a process and on everything that it starts."""
+"""Running a process under time and memory limits, which are enforced from outside on all that it starts."""
 
 import ctypes
 import os
+import re
 import resource
 import signal
 import subprocess
@@ -15,15 +16,69 @@ from typing import Literal, NamedTuple, NoReturn
 
 import psutil
 
-from cap_harness.running.interference import Interference
-from cap_harness.running.memory import memory_status
+_PAUSE_SECONDS = 1
+_CLOCK_TICK = 0.01
+_PARALLEL_SAMPLES = 10
+_MOST_LOST = 0.9  # so that a run reaches its time limit whatever the samples say
 
-_POLL_SECONDS, _FIRST_POLL_SECONDS = 0.02, 0.001
+
+_POLL_SECONDS = 0.02
+_FIRST_POLL_SECONDS = 0.001
 _POLLS_PER_SAMPLE = 5
 _PR_SET_CHILD_SUBREAPER = 36
 
 Task = Sequence[str] | Callable[[], None]
 """A command, or a function to call in a fork of this process."""
+
+
+class Interference:
+    """Follows one run, and adds up the time for which it was paused or had to wait for a core."""
+
+    def __init__(self, begun: float) -> None:
+        self.paused = self._waited = 0.0
+        self._now = self._sampled = begun
+        self._own_cpu = time.process_time()
+        self._cpu_by_thread: dict[tuple[int, int], float] = {}
+        self._runnable: set[int] = set()
+        self._samples = self._parallel_samples = 0
+
+    def tick(self) -> float:
+        """The time now. The watcher ticks many times a second, so a long gap means that it was stopped."""
+        now = time.monotonic()
+        cpu = time.process_time()
+        if (gap := now - self._now - (cpu - self._own_cpu)) > _PAUSE_SECONDS:
+            self.paused += gap
+            self._runnable = set()
+        self._now = now
+        self._own_cpu = cpu
+        return now
+
+    def sample(self, processes: list[psutil.Process], *, is_compiling: bool) -> None:
+        """Add the time for which the processes waited for a core: ready to run, but given no CPU time."""
+        cpu: dict[tuple[int, int], float] = {}
+        runnable = set()
+        for process in processes:
+            with suppress(psutil.Error):
+                cpu |= {
+                    (process.pid, each.id): each.user_time + each.system_time for each in process.threads()
+                }
+                if process.status() == psutil.STATUS_RUNNING:
+                    runnable.add(process.pid)
+        worked = [seconds - self._cpu_by_thread.get(thread, seconds) for thread, seconds in cpu.items()]
+        if runnable & self._runnable and not is_compiling:
+            self._waited += max(self._now - self._sampled - sum(worked), -2 * _CLOCK_TICK)
+        self._samples += 1
+        self._parallel_samples += sum(seconds > _CLOCK_TICK / 2 for seconds in worked) > 1
+        self._cpu_by_thread = cpu
+        self._runnable = runnable
+        self._sampled = self._now
+
+    def lost_seconds(self, wall_seconds: float) -> float:
+        return self.paused + max(0, min(self._waited, _MOST_LOST * (wall_seconds - self.paused)))
+
+    def works_in_parallel(self) -> bool:
+        """Whether several threads have been at work for much of the time so far."""
+        return self._parallel_samples > max(_PARALLEL_SAMPLES, self._samples / 4)
 
 
 class Limits(NamedTuple):
@@ -67,7 +122,8 @@ def run_limited(task: Task, limits: Limits, out: Path, err: Path) -> Outcome:
                 process = subprocess.Popen(
                     task, stdin=subprocess.DEVNULL, stdout=stdout, stderr=stderr, process_group=guard.pid
                 )
-                pid, process.returncode = process.pid, 0  # reaped by wait4, which also gives the peak memory
+                pid = process.pid
+                process.returncode = 0  # reaped by wait4, which also gives the peak memory
             elif (pid := os.fork()) == 0:
                 _run_forked(task, guard, stdout.fileno(), stderr.fileno())
             return _watch(pid, begun, limits, [*unrelated, psutil.Process(guard.pid)], callable(task))
@@ -82,7 +138,7 @@ def run_limited(task: Task, limits: Limits, out: Path, err: Path) -> Outcome:
 
 
 def _run_forked(task: Callable[[], None], guard: "subprocess.Popen[bytes]", out: int, err: int) -> NoReturn:
-    """End as the interpreter would, but without the clean-up that belongs to the parent."""
+    """Run a task in a fork, and end as the interpreter would, but without the parent's clean-up."""
     code = 1
     try:
         os.setpgid(0, guard.pid)
@@ -139,7 +195,7 @@ def _watch(pid: int, begun: float, limits: Limits, unrelated: list[psutil.Proces
 
 
 def _resident_bytes(processes: list[psutil.Process]) -> int:
-    """Pages that several of the processes share count once."""
+    """The memory that some processes hold. Pages that several of them share count once."""
     total = 0
     for process in processes:
         with suppress(psutil.Error):
@@ -147,3 +203,12 @@ def _resident_bytes(processes: list[psutil.Process]) -> int:
             can_share = len(processes) > 1 and sys.platform == "linux"
             total += process.memory_full_info().pss if can_share else process.memory_info().rss
     return total
+
+
+def memory_status(pid: int | str = "self") -> dict[str, int]:
+    """Linux's counts of a process's memory, in bytes; empty on other systems, or if it has ended."""
+    try:
+        status = Path(f"/proc/{pid}/status").read_text(errors="replace")
+    except OSError:
+        return {}
+    return {name: 1024 * int(size) for name, size in re.findall(r"(\w+):\s+(\d+) kB", status)}

@@ -53,7 +53,7 @@ class TimedSteps(Solver):
         return answer
 
     def latencies(self) -> dict[str, float]:
-        """In seconds, by their columns in runs.csv. Each is the time of some one call."""
+        """The times of single calls, in seconds, by their columns in runs.csv."""
         if not len(self._updates):
             return {}
         median, high, worst = np.percentile(self._updates, [50, 99, 100], method="inverted_cdf").tolist()
@@ -62,7 +62,7 @@ class TimedSteps(Solver):
 
 
 def cpu_clock() -> float:
-    """Of all threads, and of programs that a method has waited for."""
+    """The CPU time of all threads, and of the programs that a method has waited for."""
     return process_time() + os.times().children_user + os.times().children_system
 
 

@@ -25,30 +25,38 @@ from cap_harness.planning.machine import (
     describe_versions,
     usable_memory,
 )
-from cap_harness.planning.plan import Settings
-from cap_harness.planning.repetitions import LONG_SECONDS
+from cap_harness.planning.plan import LONG_SECONDS, Settings
 from cap_harness.results.answers import pack_replies
 from cap_harness.results.records import Run, outcome_digest
 from cap_harness.running.cores import has_neighbours
-from cap_harness.running.crashes import crash_cause
-from cap_harness.running.external import Output, parse_output, prepare_command, queried_after_every_update
+from cap_harness.running.external import (
+    ProgramOutput,
+    crash_cause,
+    parse_output,
+    prepare_command,
+    queried_after_every_update,
+)
 from cap_harness.running.limits import Limits, Outcome, Task, run_limited
 from cap_harness.settings.methods import BUILT_IN, MethodSpec
 
 _ATTEMPTS = 3
 _DISTURBING_SHARE = 0.25
-_ERRORS_SEARCHED, _ERRORS_LOGGED = 200_000, 4000  # characters; a stack overflow lists a thousand frames
+_ERRORS_SEARCHED = 200_000  # characters; a stack overflow lists a thousand frames
+_ERRORS_LOGGED = 4000
 
 
 class NeedsWholeMachine(Exception):
     """A run outgrew its share of the memory, or its one core, and must be made alone."""
 
 
-class Timer:
+class CellRunner:
     """Makes the runs of one cell. A run that the machine disturbed is made again, a few times at most."""
 
     def __init__(self, settings: Settings, stream: Path, stream_sha256: str, scratch: Path) -> None:
-        self._settings, self._stream, self._checksum, self._scratch = settings, stream, stream_sha256, scratch
+        self._settings = settings
+        self._stream = stream
+        self._checksum = stream_sha256
+        self._scratch = scratch
         self._spec = MethodSpec(**settings["method"])
         self._warmed: Method | None = None
 
@@ -101,7 +109,8 @@ class Timer:
 
     def _measure(self, memory: int, core: int | None, *, is_trial: bool) -> tuple[Run, bool] | None:
         """The run, and whether it was paused; None if it was a trial, and compiled."""
-        scratch, settings = self._scratch, self._settings
+        scratch = self._scratch
+        settings = self._settings
         shutil.rmtree(scratch, ignore_errors=True)
         scratch.mkdir(parents=True)
         task, is_program = self._task(is_trial)
@@ -149,8 +158,12 @@ class Timer:
         return float(seconds if started is None else seconds + time.monotonic() - started)
 
     def _disturbance(self, outcome: Outcome, result: dict[str, Any]) -> dict[str, Any]:
-        """A built-in method never sleeps, so its own clocks show load that is too brief for the samples."""
-        lost, seconds = outcome.lost_seconds, result["seconds"]
+        """The fields that mark a run as disturbed, if it was.
+
+        A built-in method never sleeps, so its own clocks show load that is too brief for the samples.
+        """
+        lost = outcome.lost_seconds
+        seconds = result["seconds"]
         is_disturbed = lost > 0.1 + _DISTURBING_SHARE * outcome.wall_seconds
         if self._spec.name in BUILT_IN and not is_disturbed:
             lost = seconds - result["cpu_seconds"]
@@ -161,7 +174,8 @@ class Timer:
         return {"disturbed": True, "reason": reason} if is_disturbed else {}
 
     def _result(self, outcome: Outcome, memory: int, is_program: bool) -> dict[str, Any]:
-        scratch, seconds = self._scratch, self._settings["time_limit"]
+        scratch = self._scratch
+        seconds = self._settings["time_limit"]
         if outcome.limit:
             limit = f"{seconds:g} s" if outcome.limit == "time-limit" else f"{memory / 2**30:.3g} GiB"
             progress = scratch / "progress"
@@ -185,8 +199,8 @@ class Timer:
         times = {"seconds": output.seconds, "cpu_seconds": outcome.cpu_seconds}
         return {"status": "ok", **times, "counters": output.counters, "answers": pack_replies(output.replies)}
 
-    def _output(self, text: str) -> Output:
-        """Of the answers after every update, those at the stream's own queries are kept, to be checked."""
+    def _output(self, text: str) -> ProgramOutput:
+        """Parse a program's output. Of answers after every update, keep those at the real queries."""
         stream = load_stream(self._stream)
         if self._settings["query_mode"] != "sizes":
             return parse_output(text, stream)

@@ -19,19 +19,19 @@ from cap.output.files import is_disk_full, write_text
 from cap_harness.planning.plan import Settings
 from cap_harness.results.answers import pack_replies, pack_sizes, replies_from
 from cap_harness.results.provenance import code_digest, portable
-from cap_harness.running.compile_clock import CompileClock
-from cap_harness.running.loaded_code import loaded_files
-from cap_harness.running.memory import MemoryMeter
-from cap_harness.running.pace import Hopeless, Pace
+from cap_harness.running.meters import CompileClock, Hopeless, MemoryMeter, Pace, loaded_files
 from cap_harness.running.replay import Replay, TimedSteps, replay, warm_up
-from cap_harness.settings.methods import BUILT_IN, MethodSpec, check_takes, load_method
+from cap_harness.settings.methods import BUILT_IN, MethodSpec
+from cap_harness.settings.own_methods import check_takes, load_method
 
 
 class _Progress:
     """Leaves behind what the supervisor needs to know if a limit ends the run."""
 
     def __init__(self, folder: Path, spec: MethodSpec) -> None:
-        self._folder, self._spec, self._due = folder, spec, monotonic() + 0.1
+        self._folder = folder
+        self._spec = spec
+        self._due = monotonic() + 0.1
         self._code: dict[str, str | None] = {}
         self._modules = self.updates_done = 0
         self.pace: Pace | None = None
@@ -68,7 +68,8 @@ def _measure(
     method: Method | None,
     trial: CompileClock | None,
 ) -> dict[str, Any]:
-    spec, stream = MethodSpec(**settings["method"]), load_stream(stream_path)
+    spec = MethodSpec(**settings["method"])
+    stream = load_stream(stream_path)
     try:
         check_takes(spec, stream)
     except InputError as refusal:
@@ -86,13 +87,15 @@ def _measure(
         solver: Any = method(stream, Fraction(settings["epsilon"] or 1))
     except InputError as refusal:
         return {"status": "skipped", "reason": str(refusal)}
-    before, mode = untimed.seconds, settings["query_mode"]
+    before = untimed.seconds
+    mode = settings["query_mode"]
     sizes = solver.record_sizes() if mode == "sizes" else None
     steps = TimedSteps(solver, stream, lambda: untimed.seconds) if mode == "latency" else None
     progress.pace = Pace(stream, settings["time_limit"]) if settings.get("stop_early") else None
     result = replay(steps or solver, stream, progress, queries=sizes is None, untimed=lambda: untimed.seconds)
     kept = {id(answer.vertices): sys.getsizeof(answer.vertices) for answer in result.answers}
-    added, compiling = memory.added_bytes(not_its_own=sum(kept.values())), untimed.seconds - before
+    added = memory.added_bytes(not_its_own=sum(kept.values()))
+    compiling = untimed.seconds - before
     return {
         "status": "ok",
         "reason": f"{compiling:.2g} s of compiling are left out" if compiling > 0.01 else "",

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import cap
 from cap_harness.planning import costs
-from cap_harness.planning.order import core_slots
-from cap_harness.planning.plan import Cell
-from cap_harness.planning.repetitions import counted_runs, in_round, is_long
+from cap_harness.planning.machine import core_slots
+from cap_harness.planning.plan import Cell, counted_runs, in_round, is_long
 from cap_harness.results.records import read_fields
 from cap_harness.results.store import Store
 from cap_harness.scheduling.snakemake_internals import Invocation, Job
 
 _ARCHIVE_MEGABYTES = 100  # for a download whose size the catalogue does not give
-_BYTES_PER_UPDATE, _BYTES_PER_QUERY = 22, 20_000
+_BYTES_PER_UPDATE = 22
+_BYTES_PER_QUERY = 20_000
 _SHARING_FACTOR = 1.05  # jobs that run side by side slow each other down
 
 
@@ -38,7 +38,9 @@ class Forecast:
     """Estimates for the jobs that Snakemake has found to be due."""
 
     def __init__(self, store: Store, invocation: Invocation) -> None:
-        self._store, self._plan, self._invocation = store, store.plan, invocation
+        self._store = store
+        self._plan = store.plan
+        self._invocation = invocation
 
     @property
     def slots(self) -> int:
@@ -56,7 +58,7 @@ class Forecast:
         return self.shared_runs if is_long(self._plan, self._seconds(cell) or 0) else min(self.slots, 1)
 
     def _seconds(self, cell: Cell) -> float | None:
-        """As long as its first run took, or else as its size suggests; None if it will not end well."""
+        """The time of a cell's run: its first run's, or else a guess. None if it will not end well."""
         if run := self._store.run(cell):
             return run.seconds
         seconds = costs.run_seconds(self._plan, cell)
@@ -65,7 +67,8 @@ class Forecast:
         )
 
     def task(self, job: Job) -> Task:
-        plan, slots = self._plan, self.slots or self._invocation.cores
+        plan = self._plan
+        slots = self.slots or self._invocation.cores
         if job.rule == "download":
             megabytes = plan.config["datasets"][job.wildcards["dataset"]].get("download_megabytes")
             return Task(costs.JOB_SECONDS, slots, 1e6 * (megabytes or _ARCHIVE_MEGABYTES))
@@ -78,7 +81,8 @@ class Forecast:
         if job.rule == "optima":
             return Task(costs.optima_seconds(plan, variant), slots)
         cell = plan.cell_of(job.wildcards)
-        seconds, disk = self._seconds(cell), size.queries * min(_BYTES_PER_QUERY, size.peak_edges / 10)
+        seconds = self._seconds(cell)
+        disk = size.queries * min(_BYTES_PER_QUERY, size.peak_edges / 10)
         if job.rule == "timed_run" and seconds is None:
             spent = 0 if self._store.inferred_timeout(cell) else costs.first_run_seconds(plan, cell)
             return Task(costs.JOB_SECONDS + spent, self.shared_runs or slots, 0, spent > 0, times_out=True)
@@ -88,10 +92,8 @@ class Forecast:
             return Task(costs.observer_seconds(plan, cell), slots)
         if job.rule == "timed_run":
             return Task(costs.overhead_seconds(plan, cell) + seconds, self.shared_runs or slots, disk, 1)
-        round_number, numbers = (
-            int(job.wildcards["round"]),
-            counted_runs(plan, seconds, shared=self.shared_runs > 1),
-        )
+        round_number = int(job.wildcards["round"])
+        numbers = counted_runs(plan, seconds, shared=self.shared_runs > 1)
         runs = len(self._store.missing_repetitions(cell, round_number) or in_round(numbers, round_number))
         spent = (
             costs.JOB_SECONDS
@@ -101,13 +103,17 @@ class Forecast:
         return Task(spent, self.runs_at_once(cell) or slots, runs * disk, runs)
 
     def seconds(self, tasks: list[Task]) -> float:
-        """The last shared jobs end at different times, which leaves cores idle for half of the longest."""
+        """The time that some tasks take together.
+
+        The last shared jobs end at different times, which leaves cores idle for half of the longest.
+        """
         shared = [task for task in tasks if task.at_once > 1]
         idle = max((task.seconds * (1 - 1 / task.at_once) / 2 for task in shared), default=0)
         return idle + sum(task.seconds / max(task.at_once / _SHARING_FACTOR, 1) for task in tasks)
 
     def estimate(self) -> list[str]:
-        plan, tasks = self._plan, list(map(self.task, self._invocation.jobs()))
+        plan = self._plan
+        tasks = list(map(self.task, self._invocation.jobs()))
         absence = (
             "Offline and not at hand" if plan.config["offline"] else "Not at hand and without a download"
         )

@@ -13,12 +13,11 @@ from snakemake.io import ancient
 
 from cap_datasets.catalogue import is_at_hand, local_files
 from cap_datasets.project import RAW_DIR
-from cap_harness.planning.plan import Cell, Variant
-from cap_harness.planning.repetitions import ROUNDS, counted_runs, in_round
+from cap_harness.planning.plan import ROUNDS, Cell, Variant, counted_runs, in_round
 from cap_harness.results.collect import has_rows
 from cap_harness.results.store import Store
 from cap_harness.results.upgrade import upgrade
-from cap_harness.scheduling.reporting import is_rendered, rendered_files, rows_of
+from cap_harness.scheduling.reporting import is_rendered, rows_of
 from cap_harness.scheduling.snakemake_internals import Invocation
 
 Wildcards = Mapping[str, str]
@@ -40,7 +39,7 @@ class CellFiles(NamedTuple):
 
 
 def _paths(files: list[File]) -> list[str]:
-    """A file that is neither there nor due is needless, such as the repetitions of a time-out."""
+    """The paths of the files that are there or due. Others, as a time-out's repetitions, are needless."""
     return [file.path for file in files if file.is_due or Path(file.path).exists()]
 
 
@@ -54,13 +53,15 @@ class Inputs:
     """The rules' input functions."""
 
     def __init__(self, store: Store, invocation: Invocation) -> None:
-        self._store, self._plan, self._invocation = store, store.plan, invocation
+        self._store = store
+        self._plan = store.plan
+        self._invocation = invocation
         # Snakemake asks again after each checkpoint. A running job must not leave the graph then.
         self._cell_under_key = cache(lambda cell, _: self._cell_files(cell))
         self._upgrade = cache(
             lambda variant, _: upgrade(store, variant, moves_files=invocation.changes_files)
         )
-        self._has_rows = cache(lambda name: has_rows(store, name, Path(store.plan.rows(name))))
+        self._has_rows = cache(lambda name: has_rows(store, name, Path(store.plan.paths.rows(name))))
 
     def _file(self, rule: str, path: str, is_stored: object) -> File:
         file = File(path, not is_stored or self._invocation.is_forced(rule, path))
@@ -69,14 +70,16 @@ class Inputs:
         return file
 
     def upgrade(self) -> None:
-        """Once a stream is known, take in what other releases stored for it. It may have just been built."""
+        """Take in what other releases stored, for each stream that is known. One may have just been built."""
         self._store.streams.refresh()
         for variant in dict.fromkeys(cell.variant for cell in self._plan.shown_cells):
             if checksum := self._store.checksum(variant):
                 self._upgrade(variant, checksum)
 
     def _stream(self, variant: Variant) -> File:
-        return self._file("stream", self._plan.stream(variant), self._store.streams.is_current(variant))
+        return self._file(
+            "stream", self._plan.paths.stream(variant.path), self._store.streams.is_current(variant)
+        )
 
     def _optima(self, variant: Variant) -> File:
         return self._file("optima", self._store.optima_path(variant), self._store.optima(variant))
@@ -85,7 +88,9 @@ class Inputs:
         return self._cell_under_key(cell, self._store.key(cell))
 
     def _cell_files(self, cell: Cell) -> CellFiles:
-        store, run, looser = self._store, self._store.run(cell), self._plan.looser_cell(cell)
+        store = self._store
+        run = self._store.run(cell)
+        looser = self._plan.looser_cell(cell)
         is_outdated = run is not None and store.is_outdated(cell, run)  # and so cannot be replayed
         is_inferred = looser and store.inferred_timeout(cell) and not self._cell(looser).first_run.is_due
         is_stored = run and not (is_outdated and store.awaits_observer(cell, run))
@@ -106,9 +111,12 @@ class Inputs:
 
     def of_stream(self, wildcards: Wildcards) -> list[str]:
         """The raw files or their download; for a variant of a dataset, its whole stream."""
-        variant, whole = self._plan.variant_of(wildcards), Variant(wildcards["dataset"])
+        variant = self._plan.variant_of(wildcards)
+        whole = Variant(wildcards["dataset"])
         entry = self._plan.config["datasets"][whole.dataset]
-        download = self._file("download", self._plan.download(whole.dataset), is_at_hand(entry, RAW_DIR))
+        download = self._file(
+            "download", self._plan.paths.download(whole.dataset), is_at_hand(entry, RAW_DIR)
+        )
         raw = [File(str(path), False) for path in local_files(entry, RAW_DIR)]
         return _sources(
             self._stream(variant), [self._stream(whole)] if variant != whole else [download, *raw]
@@ -119,7 +127,7 @@ class Inputs:
         return _sources(self._optima(variant), [self._stream(variant)])
 
     def of_first_run(self, wildcards: Wildcards) -> list[str]:
-        """A time-out at a larger ε may stand for this cell's, so that run comes first."""
+        """A run's data, and the run at the next larger ε, whose time-out may stand for this one's."""
         cell = self._plan.cell_of(wildcards)
         looser = [self._cell(other).first_run for other in filter(None, [self._plan.looser_cell(cell)])]
         return _sources(self._cell(cell).first_run, self._data(cell) + looser)
@@ -151,11 +159,11 @@ class Inputs:
     def of_rows(self, experiment: str | None) -> list[str]:
         files = self.results(experiment)
         is_stored = not any(file.is_due for file in files) and self._has_rows(experiment)
-        self._file("", self._plan.rows(experiment), is_stored)
+        self._file("", self._plan.paths.rows(experiment), is_stored)
         return _paths(files)
 
     def of_rendering(self, target: str) -> list[str]:
         is_stored = is_rendered(self._plan, target)
-        for path in rendered_files(self._plan, target):
+        for path in self._plan.paths.rendered(target):
             self._file("", path, is_stored)
         return rows_of(self._plan, target)

@@ -1,4 +1,4 @@
-"""What the rules run: python -m cap_harness.scheduling.jobs CONFIG_JSON JOB OUTPUT [NAME=VALUE ...].
+"""What the rules run: python -m cap_harness.scheduling.jobs CONFIG MODULE:JOB OUTPUT [NAME=VALUE ...].
 
 Each job is a function of `measuring` or `reporting`. One that fails prints one line, and leaves it beside
 its result as NAME.failed.
@@ -8,7 +8,9 @@ import json
 import logging
 import signal
 import sys
+from collections.abc import Callable
 from pathlib import Path
+from pkgutil import resolve_name
 
 from cap.errors import InputError
 from cap.output.files import is_disk_full, write_text
@@ -16,17 +18,17 @@ from cap_harness.checks import RunCrashed, VerificationError
 from cap_harness.planning.plan import Plan
 from cap_harness.results.records import failure_path
 from cap_harness.results.runs_format import WRONG_ANSWER
-from cap_harness.scheduling import measuring, reporting
+from cap_harness.scheduling import measuring
 from cap_harness.scheduling.lifetime import end_with_workflow, report_full_disk
 
 _EXPECTED_ERRORS = {InputError: "", VerificationError: WRONG_ANSWER, RunCrashed: "crash: "}
 
 
-def do(plan: Plan, job: str, output: str, **arguments: str) -> int:
+def do(plan: Plan, job: Callable[..., None], output: str, **arguments: str) -> int:
     """Run a job, and give its exit status."""
     failure = failure_path(output)
     try:
-        getattr(measuring if hasattr(measuring, job) else reporting, job)(plan, Path(output), **arguments)
+        job(plan, Path(output), **arguments)
     except Exception as error:
         if is_disk_full(error):
             raise
@@ -34,20 +36,23 @@ def do(plan: Plan, job: str, output: str, **arguments: str) -> int:
         write_text(failure, reason + "\n")
         if type(error) not in _EXPECTED_ERRORS:
             raise
-        if job != "download":  # whose messages go to the terminal, as the summary does
+        if job is not measuring.download:  # whose messages go to the terminal, as the summary does
             print(reason, file=sys.stderr)
         return 1
     failure.unlink(missing_ok=True)
     return 0
 
 
-def main(config: str, job: str, output: str, *arguments: str) -> int:
+def main(config: str, function: str, output: str, *arguments: str) -> int:
     """Run one job as a process of its own, which ends if the workflow does."""
+    job = resolve_name(function)
     logging.basicConfig(format="%(message)s")
-    logging.getLogger("cap").setLevel(logging.WARNING if job == "download" else logging.INFO)
+    logging.getLogger("cap").setLevel(logging.WARNING if job is measuring.download else logging.INFO)
     # A timed run must end what it has started. Other jobs just die, which works inside a solver too.
     for ending in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(ending, _interrupt if job in ("first_run", "repeat") else signal.SIG_DFL)
+        signal.signal(
+            ending, _interrupt if job in (measuring.first_run, measuring.repeat) else signal.SIG_DFL
+        )
     end_with_workflow()
     plan = Plan(json.loads(Path(config).read_bytes()))
     try:

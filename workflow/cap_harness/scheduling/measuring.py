@@ -14,14 +14,14 @@ from cap.errors import InputError
 from cap.io.recipes import schedules
 from cap.io.streamfiles.binary import load_stream, save_stream
 from cap.output.files import write_text
+from cap.stream import Stream
 from cap_datasets import catalogue
 from cap_datasets.project import RAW_DIR
 from cap_harness.checks import VerificationError
 from cap_harness.checks.answers import check_replies
-from cap_harness.planning.plan import Cell, Plan, Variant
-from cap_harness.planning.repetitions import is_long
+from cap_harness.planning.plan import Cell, Plan, Settings, Variant, is_long
 from cap_harness.results import provenance
-from cap_harness.results.answers import unpack_replies
+from cap_harness.results.answers import pack_replies, pack_sizes, replies_from, unpack_replies
 from cap_harness.results.records import (
     FORMAT_VERSION,
     InferredTimeout,
@@ -30,15 +30,15 @@ from cap_harness.results.records import (
     Run,
     Statistics,
     failure,
+    outcome_digest,
     read_fields,
     write_record,
 )
 from cap_harness.results.runs_format import COUNTS_ONLY, SAMPLED
-from cap_harness.results.store import Store
-from cap_harness.results.streams import Streams
+from cap_harness.results.store import Store, Streams
 from cap_harness.results.versions import timing_version
 from cap_harness.running.cores import own_core, whole_machine
-from cap_harness.running.timed_run import NeedsWholeMachine, Timer
+from cap_harness.running.timed_run import CellRunner, NeedsWholeMachine
 from cap_harness.settings.methods import BUILT_IN
 
 
@@ -47,12 +47,15 @@ def _turn(slots: str) -> AbstractContextManager[object]:
 
 
 def _store(plan: Plan) -> Store:
-    """The workflow has compared the streams with their sources, so a job need not read those again."""
-    return Store(plan, cache(lambda variant: read_fields(plan.statistics(variant)).get("stream_sha256")))
+    """A store that trusts the streams' statistics, as the workflow has compared them with their sources."""
+    return Store(
+        plan, cache(lambda variant: read_fields(plan.paths.statistics(variant.path)).get("stream_sha256"))
+    )
 
 
 def _open_cell(plan: Plan, output: Path, path: str) -> tuple[Store, Cell]:
-    store, cell = _store(plan), plan.runnable[path]
+    store = _store(plan)
+    cell = plan.runnable[path]
     if not output.stem.endswith(store.key(cell)):
         raise InputError(f"the code of {cell.method} changed while the workflow ran")
     return store, cell
@@ -75,11 +78,12 @@ def stream(plan: Plan, output: Path, variant: str, slots: str) -> None:
         if wanted == Variant(wanted.dataset):
             built = catalogue.build_dataset(wanted.dataset, entry, RAW_DIR, offline=True)
         else:
-            built = load_stream(plan.stream(Variant(wanted.dataset)))
+            built = load_stream(plan.paths.stream(Variant(wanted.dataset).path))
             built = schedules.with_query_frequency(built, wanted.query_factor)
             built = schedules.vertex_sample(built, wanted.vertex_percent, entry.get("sample_seed"))
-        save_stream(built, plan.stream(wanted))
-    checksum, readers = str(provenance.file_digest(plan.stream(wanted))), provenance.reader_version()
+        save_stream(built, plan.paths.stream(wanted.path))
+    checksum = str(provenance.file_digest(plan.paths.stream(wanted.path)))
+    readers = provenance.reader_version()
     sizes = catalogue.table_row(built)
     write_record(output, Statistics(stream_sha256=checksum, origin=origin, readers=readers, **sizes))
 
@@ -90,7 +94,7 @@ def optima(plan: Plan, output: Path, variant: str, slots: str) -> None:
 
     wanted = plan.variants[variant]
     with _turn(slots):
-        found = [str(optimum) for optimum in exact_optima(load_stream(plan.stream(wanted)))]
+        found = [str(optimum) for optimum in exact_optima(load_stream(plan.paths.stream(wanted.path)))]
     write_record(output, Optima(stream_sha256=str(_store(plan).checksum(wanted)), optima=found))
 
 
@@ -109,10 +113,8 @@ def first_run(plan: Plan, output: Path, cell: str, slots: str) -> None:
 def repeat(plan: Plan, output: Path, cell: str, slots: str) -> None:
     """Make the repetitions of one round that are still missing."""
     store, planned = _open_cell(plan, output, cell)
-    first, numbers = (
-        store.run(planned),
-        store.missing_repetitions(planned, int(output.name.partition("@")[0])),
-    )
+    first = store.run(planned)
+    numbers = store.missing_repetitions(planned, int(output.name.partition("@")[0]))
     if first and numbers:
         _make_runs(store, planned, numbers, int(slots) if is_long(plan, first.seconds or 0) else 0)
     write_text(output, "")
@@ -125,17 +127,21 @@ def _remove_runs(first: Path) -> None:
 
 def _make_runs(store: Store, cell: Cell, numbers: list[int], at_once: int) -> None:
     """Make runs until one hits a limit: beside others if `at_once` allows it, and otherwise alone."""
-    plan, scratch = store.plan, Path(store.run_path(cell, numbers[0])).with_suffix(".scratch")
-    timer = Timer(
-        plan.settings(cell), Path(plan.stream(cell.variant)), str(store.checksum(cell.variant)), scratch
+    plan = store.plan
+    scratch = Path(store.run_path(cell, numbers[0])).with_suffix(".scratch")
+    runner = CellRunner(
+        plan.settings(cell),
+        Path(plan.paths.stream(cell.variant.path)),
+        str(store.checksum(cell.variant)),
+        scratch,
     )
 
     def make(core: int | None) -> None:
         if len(numbers) > 1:
-            timer.warm_up()
+            runner.warm_up()
         while numbers:
             run = _verified(
-                store, cell, _with_code(store, cell, timer.run(core, 1 if core is None else at_once))
+                store, cell, _with_code(store, cell, runner.run(core, 1 if core is None else at_once))
             )
             write_record(store.run_path(cell, numbers.pop(0)), run)
             if run.status != "ok":
@@ -150,7 +156,8 @@ def _make_runs(store: Store, cell: Cell, numbers: list[int], at_once: int) -> No
 
 
 def _with_code(store: Store, cell: Cell, run: Run) -> Run:
-    code, now = store.code(cell.method), _store(store.plan).code
+    code = store.code(cell.method)
+    now = _store(store.plan).code
     if cell.method in BUILT_IN:
         return replace(run, code=code)
     if changed := code.items() ^ now(cell.method).items():
@@ -159,13 +166,15 @@ def _with_code(store: Store, cell: Cell, run: Run) -> Run:
             "A file that its entry names counts as its code; "
             "name one that it writes inside a word, as in --log=FILE"
         )
-    files, timing = run.code_files | code, timing_version() if store.plan.methods[cell.method].python else ""
+    files = run.code_files | code
+    timing = timing_version() if store.plan.methods[cell.method].python else ""
     return replace(run, code=provenance.digest(files), code_files=files, timing_code=timing)
 
 
 def _verified(store: Store, cell: Cell, run: Run) -> Run:
     """Recount a completed run's answers, unless they are the first run's. Raises VerificationError."""
-    spec, first = store.plan.methods[cell.method], store.run(cell)
+    spec = store.plan.methods[cell.method]
+    first = store.run(cell)
     if run.answers is None:
         return run
     if first and first.outcome == run.outcome:
@@ -174,10 +183,12 @@ def _verified(store: Store, cell: Cell, run: Run) -> Run:
         raise VerificationError("its answers or counters differ from an earlier repetition's")
     if not store.plan.is_recounted(cell):
         return run
-    replies, best = unpack_replies(run.answers), store.optima(cell.variant)
+    replies = unpack_replies(run.answers)
+    best = store.optima(cell.variant)
     if best is None:
         raise InputError(f"{store.optima_path(cell.variant)} is damaged")
-    stream, epsilon = load_stream(store.plan.stream(cell.variant)), cell.epsilon or Fraction(1)
+    stream = load_stream(store.plan.paths.stream(cell.variant.path))
+    epsilon = cell.epsilon or Fraction(1)
     lowest = check_replies(stream, replies, list(map(Fraction, best.optima)), spec.guarantee, epsilon)
     checks = "recounted" if all(reply.vertices is not None for reply in replies) else COUNTS_ONLY
     return replace(run, min_ratio=str(lowest), verification=SAMPLED if cell.query_mode == "sizes" else checks)
@@ -186,15 +197,17 @@ def _verified(store: Store, cell: Cell, run: Run) -> Run:
 def observe(plan: Plan, output: Path, cell: str, slots: str) -> None:
     """Replay a cell under the observer. If that rejects it, its runs are removed."""
     store, planned = _open_cell(plan, output, cell)
-    run, outcomes, rescans = store.run(planned), [], 0
+    run = store.run(planned)
+    outcomes = []
+    rescans = 0
     if run is None and not store.inferred_timeout(planned):  # under --retries, after the run was rejected
         raise VerificationError(failure(str(output)).partition(": ")[2] or "its run is gone")
     if run and run.status == "ok":  # a run that hit a limit could take days to replay
-        from cap_harness.running.observed_run import observed_outcome
-
         try:
             with _turn(slots):
-                outcome, rescans = observed_outcome(run.settings, load_stream(plan.stream(planned.variant)))
+                outcome, rescans = _observed_outcome(
+                    run.settings, load_stream(plan.paths.stream(planned.variant.path))
+                )
             if outcome != run.outcome:
                 raise VerificationError("a timed run's answers or counters differ from the observed run's")
         except VerificationError:
@@ -203,3 +216,16 @@ def observe(plan: Plan, output: Path, cell: str, slots: str) -> None:
         outcomes = [outcome]
     checksum = str(store.checksum(planned.variant))
     write_record(output, Observation(stream_sha256=checksum, rescans=rescans, outcomes=outcomes))
+
+
+def _observed_outcome(settings: Settings, stream: Stream) -> tuple[str, int]:
+    """Check every update. Returns the digest that each timed repetition must have, and the rescans made."""
+    from cap.traced import TracedSolver  # only the jobs that need numba wait for it
+    from cap_harness.checks import observer
+
+    epsilon = Fraction(settings["epsilon"] or 1)
+    subject = TracedSolver(stream, epsilon, settings["method"]["name"])
+    seen = observer.observe(subject, stream, epsilon)
+    sizes_only = settings["query_mode"] == "sizes"
+    answers = pack_sizes(seen.sizes) if sizes_only else pack_replies(replies_from(seen.answers))
+    return outcome_digest(answers, subject.counters()), seen.rescans

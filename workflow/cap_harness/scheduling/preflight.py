@@ -16,7 +16,7 @@ from cap_harness.results.provenance import check_method_exists, named_code, star
 from cap_harness.results.store import Store
 from cap_harness.scheduling.reporting import all_rendered_files, rendering_targets
 from cap_harness.settings.methods import BUILT_IN, MethodSpec
-from cap_harness.settings.parameters import family
+from cap_harness.settings.own_methods import family
 
 
 def split_config_options(arguments: Sequence[str]) -> tuple[list[list[str]], list[str]]:
@@ -54,7 +54,7 @@ def check_command_line(arguments: Sequence[str]) -> None:
 
 
 def check_own_files(plan: Plan) -> None:
-    """The user's own datasets and methods must be there."""
+    """Refuse a plan in which one of the user's own datasets or methods is not there."""
     for code in plan.datasets:
         entry = plan.config["datasets"][code]
         if "path" in entry and not is_at_hand(entry, RAW_DIR):
@@ -105,10 +105,14 @@ def _say_what_is_watched(name: str, spec: MethodSpec) -> None:
 def check_targets(files: Collection[str], rules: list[str], store: Store) -> None:
     """Refuse a target that no rule makes, and suggest the nearest."""
     plan = store.plan
-    known = [*rules, *all_rendered_files(plan), *map(plan.rows, [None, *plan.experiments])]
-    known += [*map(plan.download, plan.datasets), *map(plan.provenance, rendering_targets(plan))]
+    known = [*rules, *all_rendered_files(plan), *map(plan.paths.rows, [None, *plan.experiments])]
+    known += [*map(plan.paths.download, plan.datasets), *map(plan.paths.provenance, rendering_targets(plan))]
     for variant in plan.variants.values() if files else []:
-        known += [plan.stream(variant), plan.statistics(variant), store.optima_path(variant)]
+        known += [
+            plan.paths.stream(variant.path),
+            plan.paths.statistics(variant.path),
+            store.optima_path(variant),
+        ]
     for cell in plan.runnable.values() if files else []:
         known += [
             store.run_path(cell),

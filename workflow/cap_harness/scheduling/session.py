@@ -15,16 +15,15 @@ from cap.errors import InputError
 from cap.output.files import is_disk_full, write_text
 from cap_datasets.config import checked_config
 from cap_datasets.project import Config
-from cap_harness.planning.plan import Plan
-from cap_harness.planning.repetitions import in_round
+from cap_harness.planning.plan import Plan, in_round
 from cap_harness.results.records import failure, failure_path, stored_as
 from cap_harness.results.store import Store
 from cap_harness.running.cores import join_workflows
 from cap_harness.scheduling import preflight
-from cap_harness.scheduling.console import Console
 from cap_harness.scheduling.forecast import Forecast, finished_runs
 from cap_harness.scheduling.inputs import Inputs
 from cap_harness.scheduling.lifetime import announce_workflow, lock_folder
+from cap_harness.scheduling.progress import Console
 from cap_harness.scheduling.reporting import update_stored_rows
 from cap_harness.scheduling.snakemake_internals import Invocation, Job
 
@@ -51,9 +50,11 @@ class Session:
         announce_workflow()
         self.invocation = invocation = Invocation(workflow)
         self.plan = Plan(checked_config(config, settings))
-        self._store, self._collects = Store(self.plan), False
-        self.inputs, self.forecast = Inputs(self._store, invocation), Forecast(self._store, invocation)
-        self._console = Console(invocation, self.forecast, self.plan.results)
+        self._store = Store(self.plan)
+        self._collects = False
+        self.inputs = Inputs(self._store, invocation)
+        self.forecast = Forecast(self._store, invocation)
+        self._console = Console(invocation, self.forecast, self.plan.paths.results)
         if invocation.is_main:
             preflight.check_command_line(sys.argv)
             preflight.check_plan(self.plan, settings)
@@ -68,7 +69,7 @@ class Session:
         named = invocation.named("targets", "forcerun", "until", "omit_from")
         preflight.check_targets(named - {*invocation.rule_names}, invocation.rule_names, self._store)
         if invocation.changes_files:
-            lock_folder(Path(self.plan.results))
+            lock_folder(Path(self.plan.paths.results))
         self.inputs.results(None)
         for path in sorted(self._store.damaged):
             self._console.say(f"Warning: {path} is damaged, and does not count. The other results are kept.")
@@ -77,7 +78,8 @@ class Session:
 
     @plain_errors()
     def _announce(self) -> None:
-        invocation, lines = self.invocation, []
+        invocation = self.invocation
+        lines = []
         if invocation.deletes_outputs:
             lines = self._delete_other_versions()
         elif invocation.runs_jobs:
@@ -95,8 +97,9 @@ class Session:
             self._console.say(line)
 
     def _delete_other_versions(self) -> list[str]:
-        """Snakemake deletes the files that it knows; a cell's repetitions and other keys are left to us."""
-        store, jobs = self._store, self.invocation.jobs(only_due=False)
+        """Delete a cell's repetitions, and its results under other keys, which Snakemake does not know."""
+        store = self._store
+        jobs = self.invocation.jobs(only_due=False)
         experiments = [
             job.wildcards.get("name") for job in jobs if job.rule in ("experiment_rows", "all_rows")
         ]
@@ -117,7 +120,7 @@ class Session:
 
     def _prepare(self, jobs: list[Job]) -> None:
         """Write what the jobs read. This is not left to `onstart`, which --no-hooks would skip."""
-        write_text(self.plan.saved_config, json.dumps(self.plan.config, default=str))
+        write_text(self.plan.paths.saved_config, json.dumps(self.plan.config, default=str))
         self._collects = any(job.rule in ("experiment_rows", "all_rows") for job in jobs)
         for job in jobs:
             for output in job.outputs:
@@ -136,15 +139,16 @@ class Session:
         if self._collects:  # so that no table of runs in the folder contradicts the one just made
             update_stored_rows(self.plan)
         is_partial = self.invocation.named("targets", "until", "omit_from")
-        self._console.say(f"Done: {self.plan.results}{'' if is_partial else '/report.html'}")
+        self._console.say(f"Done: {self.plan.paths.results}{'' if is_partial else '/report.html'}")
 
     @plain_errors()
     def fail(self, snakemake_logs: list[str]) -> None:
         """Render what has finished, with the failed cells marked, and say what failed."""
-        from cap_harness.rendering.everything import render_finished
+        from cap_harness.rendering.folders import render_finished
 
-        results, say = Path(self.plan.results), self._console.say
-        begun = Path(self.plan.saved_config).stat().st_mtime
+        results = Path(self.plan.paths.results)
+        say = self._console.say
+        begun = Path(self.plan.paths.saved_config).stat().st_mtime
         notes = [note for note in sorted(results.rglob("*.failed")) if note.stat().st_mtime >= begun]
         for note in notes:
             say(f"FAILED {note.with_suffix('')}: {failure(str(note))}")

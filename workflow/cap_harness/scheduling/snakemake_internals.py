@@ -1,4 +1,7 @@
-"""All that we need of Snakemake beyond its documented interface, and why it is held to one minor version."""
+"""What we read and change inside Snakemake's `workflow` object, beyond its documented interface.
+
+This, and the texts of its messages that progress.py tells apart, is why it is held to one minor version.
+"""
 
 import os
 import sys
@@ -37,7 +40,7 @@ class Invocation:
 
     @property
     def runs_jobs(self) -> bool:
-        """True for a dry run too, but not for --touch, --dag, --summary and the like."""
+        """Whether the command runs jobs, or would: a dry run does, but not --touch, --dag or --summary."""
         return self._workflow.executor_plugin is not None and not self._workflow.touch
 
     @property
@@ -54,11 +57,11 @@ class Invocation:
         return asked.forceall or rule in names or output in names
 
     def force(self, output: str) -> None:
-        """As `--forcerun FILE` does. Snakemake's own triggers go by date, or need .snakemake."""
+        """Have a file made again, as `--forcerun FILE` does. Snakemake's own triggers go by date."""
         self._workflow.dag.forcefiles.add(output)
 
     def around_planning(self, before: Callable[[], None], after: Callable[[], None]) -> None:
-        """Unlike `onstart`, these are called in every command, dry runs too."""
+        """Call two functions around the building of the graph, in every command, which `onstart` is not."""
         build_graph = self._workflow._build_dag
 
         def plan() -> None:

@@ -1,42 +1,28 @@
-"""The registry of methods: what each is called, where it lives and what it promises."""
+"""What a method is, and the one record of each built-in method."""
 
-import importlib
-import inspect
-import runpy
-import sys
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from fractions import Fraction
-from functools import partial, reduce
-from pathlib import Path
-from typing import Any, Literal, cast
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
 
-from cap.engine.policies import EVERY_UPDATE, OURS, POLICIES
-from cap.errors import InputError
-from cap.method import Method, Solver
-from cap.stream import Stream
-from cap_datasets.project import needs_workflow_extra
+from cap.engine.policies import EVERY_UPDATE, POLICIES
+from cap.output.drawing import CAP_COLOR
 from cap_harness.settings.experiments import QueryMode
-from cap_harness.settings.parameters import (
-    Parameters,
-    assignments,
-    combinations,
-    family,
-    filled,
-    title_suffix,
-    value_text,
-)
 
 # "orientation": no promise on the set, but the bound is the optimum rounded up.
 Guarantee = Literal["exact", "approximate", "orientation", "none"]
 CHECKED_GUARANTEES = ("exact", "approximate")
-WEIGHTED = (*OURS, "di", "exact", "exact-cbc")
+Parameters = dict[str, Any]
+
+_ENGINE = "cap.solver:CapSolver"  # which is told the method's name, as its policy
 
 
 @dataclass(frozen=True)
 class MethodSpec:
-    """The fields after `name` are also the keys of a user's entry under `methods` in the config."""
+    """How a method is run, and what it promises.
+
+    The fields after `name` are the keys of a user's entry under `methods`, and are part of its runs' key. So
+    what only describes a method belongs in `BuiltIn`.
+    """
 
     name: str
     title: str
@@ -51,11 +37,8 @@ class MethodSpec:
     """One combination of the entry's values. A command already has them filled in."""
 
     @property
-    def is_weighted(self) -> bool:
-        return self.takes_weights or self.name in WEIGHTED
-
-    @property
     def is_cap(self) -> bool:
+        """Whether it is one of the engine's policies."""
         return self.name in POLICIES
 
     @property
@@ -64,130 +47,209 @@ class MethodSpec:
         return self.name in EVERY_UPDATE
 
     def can_run(self, mode: QueryMode) -> bool:
-        """A program can be given a query after every update, but its single updates cannot be timed."""
+        """Whether it can be queried in this way. A program's single updates cannot be timed."""
         if mode == "sizes":
             return self.is_observed or self.command is not None
         return mode == "sets" or self.command is None
 
 
-def _cap(name: str, title: str) -> MethodSpec:
-    if POLICIES[name].exact:
-        return MethodSpec(name, title, "cap.solver:CapSolver", guarantee="exact", uses_epsilon=False)
-    return MethodSpec(name, title, "cap.solver:CapSolver")
+class Style(NamedTuple):
+    """How one method is drawn."""
+
+    color: str
+    marker: str
+    linestyle: str
+    hatch: str
+    is_subject: bool = False
+
+    @property
+    def line(self) -> dict[str, Any]:
+        """The arguments of `plot`. The subject's line is heavier and on top, so that it shows in grey."""
+        heavier = {"linewidth": 2.2, "markersize": 5.5, "zorder": 3} if self.is_subject else {}
+        return {"color": self.color, "marker": self.marker, "linestyle": self.linestyle, **heavier}
 
 
-def _baseline(name: str, title: str, python: str, guarantee: Guarantee) -> MethodSpec:
-    python = f"cap_baselines.{python}"
-    return MethodSpec(name, title, python, guarantee=guarantee, uses_epsilon=guarantee != "exact")
+@dataclass(frozen=True, kw_only=True)
+class BuiltIn(MethodSpec):
+    """A built-in method, with how it is described and drawn, and what it is likely to cost."""
+
+    description: str
+    style: Style | None = None
+    """Without one, it gets what the other methods of a figure leave."""
+    update_cost: Callable[[float, float], float] = lambda epsilon, rank: 0.5
+    """Microseconds per update, from ε and the rank ÷ 5. Costs only order the jobs, and make the estimate."""
+    query_cost: float = 0
+    """Microseconds per query and live edge."""
 
 
-BUILT_IN = {
-    spec.name: spec
-    for spec in (
-        _cap("cap", "CAP"),
-        _cap("cap-tight", "CAP-Tight"),
-        _cap("cap-no-refresh", "CAP-NoRefresh"),
-        _cap("cap-unit", "CAP-Unit"),
-        _baseline("udshp", "Udshp", "udshp:Udshp", "none"),
-        _baseline("cq", "CQ", "cq:Cq", "approximate"),
-        _baseline("hwc", "HWC", "hwc:Hwc", "none"),
-        _baseline("idh", "IDH", "idh:Idh", "approximate"),
-        _baseline("exact", "Exact", "exact:Exact", "exact"),
-        _baseline("exact-cbc", "Exact-CBC", "exact_cbc:ExactCbc", "exact"),
-        _baseline("di", "DI", "di:Di", "exact"),
-        _baseline("exactflow", "ExactFlow", "exactflow:ExactFlow", "exact"),
-        _baseline("improved-dynopt", "ImprovedDynOpt", "improved_dynopt:ImprovedDynOpt", "orientation"),
-        _baseline("insdel", "INS/DEL", "insdel:InsDel", "orientation"),
-        _cap("cap-fast", "CAP-Fast"),
-        _cap("cap-fast-query", "CAP-Fast at queries"),
-        _cap("cap-exact", "CAP-Exact"),
-        _cap("cap-exact-update", "CAP-Exact-Update"),
-    )
-}
-
-
-def all_methods(entries: Mapping[str, Mapping[str, Any]]) -> dict[str, MethodSpec]:
-    """The built-in methods, then those under `methods` in the config."""
-    specs = dict(BUILT_IN)
-    for name, entry in entries.items():
-        if name in BUILT_IN:
-            raise InputError(f"methods.{name}: this is the name of a built-in method; choose another")
-        if ("python" in entry) == ("command" in entry):
-            raise InputError(f"methods.{name}: give either 'python' or 'command'")
-        if "command" in entry and entry.get("takes_weights"):
-            raise InputError(f"methods.{name}: the stream formats of a command cannot hold weights")
-        fields = {"title": name, "uses_epsilon": entry.get("guarantee") != "exact", **entry}
-        if not fields["uses_epsilon"] and fields.setdefault("guarantee", "none") == "approximate":
-            raise InputError(f"methods.{name}: an approximate guarantee needs uses_epsilon")
-        for parameters in combinations(name, entry):
-            spec = _with_parameters(MethodSpec(name, **fields), parameters)
-            specs[spec.name] = spec
-    return specs
-
-
-def _with_parameters(spec: MethodSpec, parameters: Parameters) -> MethodSpec:
-    texts = {key: value_text(value) for key, value in parameters.items()}
-    return replace(
-        spec,
-        name=f"{spec.name}[{','.join(assignments(parameters))}]" if parameters else spec.name,
-        title=spec.title + title_suffix(parameters),
-        command=spec.command and [filled(str(word), texts) for word in spec.command],
-        parameters=parameters or None,
-    )
-
-
-def methods_named(place: str, names: Iterable[str], methods: Mapping[str, MethodSpec]) -> list[str]:
-    """The name of a method with parameters stands for all of its combinations. `place` is for errors."""
-    found: list[str] = []
-    for name in names:
-        if not (matches := [other for other in methods if name in (other, family(other))]):
-            known = [other for other in methods if family(other) == family(name)] or map(family, methods)
-            raise InputError(f"{place}: {name!r} is not one of {', '.join(dict.fromkeys(known))}")
-        found += matches
-    return list(dict.fromkeys(found))
-
-
-def check_takes(spec: MethodSpec, stream: Stream) -> None:
-    """Refuse a weighted stream for a method that would ignore the weights."""
-    if stream.weights is not None and not spec.is_weighted:
-        raise InputError(f"{spec.name} takes no weights; {', '.join(WEIGHTED)} do")
-
-
-def load_method(spec: MethodSpec) -> Method:
-    """Import a Python method."""
-    method = _imported(spec)
-
-    def make(stream: Stream, epsilon: Fraction) -> Solver:
-        check_takes(spec, stream)
-        return method(stream, epsilon)
-
-    return make
-
-
-def _imported(spec: MethodSpec) -> Method:
-    assert spec.python is not None
-    module, _, path = spec.python.rpartition(":")
-    if spec.name in BUILT_IN:
-        with needs_workflow_extra(f"method {spec.name}"):
-            method = getattr(importlib.import_module(module), path)
-        return partial(method, policy=spec.name) if spec.is_cap else cast(Method, method)
-    sys.path += [str(Path.cwd()), *([str(Path(module).resolve().parent)] if module.endswith(".py") else [])]
-    try:
-        names = runpy.run_path(module) if module.endswith(".py") else vars(importlib.import_module(module))
-        first, *rest = path.split(".")
-        method = reduce(getattr, rest, names[first])
-    except (ImportError, OSError, AttributeError, KeyError) as error:
-        cause = f"it has no {error}" if isinstance(error, KeyError) else error
-        raise InputError(f"methods.{family(spec.name)}: cannot load {spec.python}: {cause}") from None
-    return _given_parameters(method, spec) if spec.parameters else cast(Method, method)
-
-
-def _given_parameters(method: Any, spec: MethodSpec) -> Method:
-    parameters = spec.parameters or {}
-    try:
-        with suppress(ValueError):  # a compiled class may not tell its signature
-            inspect.signature(method).bind(None, None, **parameters)
-    except TypeError as error:
-        takes = f"{spec.python} takes {', '.join(inspect.signature(method).parameters)}"
-        raise InputError(f"methods.{family(spec.name)}.parameters: {error}; {takes}") from None
-    return partial(method, **parameters)
+# The colours are Okabe and Ito's and Paul Tol's, which colour-blind readers can tell apart.
+_METHODS = (
+    BuiltIn(
+        "cap",
+        "CAP",
+        _ENGINE,
+        description="The paper's algorithm. It keeps a set within 1+ε of the densest after every update.",
+        style=Style(CAP_COLOR, "o", "-", ""),
+        update_cost=lambda epsilon, rank: 0.25 + 0.1 / epsilon,
+    ),
+    BuiltIn(
+        "cap-tight",
+        "CAP-Tight",
+        _ENGINE,
+        description="The paper's variant of CAP that gives the loads no slack, and so repairs more often.",
+        style=Style("#E69F00", "P", "--", "////"),
+        update_cost=lambda epsilon, rank: 50,
+    ),
+    BuiltIn(
+        "cap-no-refresh",
+        "CAP-NoRefresh",
+        _ENGINE,
+        description="A variant of CAP that never looks for a denser set by peeling.",
+        style=Style("#88CCEE", "X", ":", "...."),
+        update_cost=lambda epsilon, rank: 0.25 + 0.4 / epsilon,
+    ),
+    BuiltIn(
+        "cap-unit",
+        "CAP-Unit",
+        _ENGINE,
+        description="A variant of CAP that moves one unit of load at a time.",
+        style=Style("#DDCC77", "h", "-.", "xxxx"),
+        update_cost=lambda epsilon, rank: 0.25 + 0.1 / epsilon**2,
+    ),
+    BuiltIn(
+        "udshp",
+        "Udshp",
+        "cap_baselines.udshp:Udshp",
+        guarantee="none",
+        description="The dynamic approximation of Bera, Bhattacharya, Choudhari and Ghosh (2022).",
+        style=Style("#D55E00", "s", "--", "\\\\\\\\"),
+        update_cost=lambda epsilon, rank: 0.75 * rank**0.5 / epsilon**3.65,
+    ),
+    BuiltIn(
+        "cq",
+        "CQ",
+        "cap_baselines.cq:Cq",
+        description="The dynamic approximation of Chekuri and Quanrud (2022).",
+        style=Style("#CC79A7", "D", "-.", "++"),
+        update_cost=lambda epsilon, rank: 545 * rank**1.5 / epsilon**2.45,
+    ),
+    BuiltIn(
+        "hwc",
+        "HWC",
+        "cap_baselines.hwc:Hwc",
+        guarantee="none",
+        description="The dynamic approximation of Hu, Wu and Chan (2017), which the paper leaves out.",
+        update_cost=lambda epsilon, rank: 1.45 / epsilon**1.4,
+    ),
+    BuiltIn(
+        "idh",
+        "IDH",
+        "cap_baselines.idh:Idh",
+        description="An adaptation of Leng, Qin and Li (2026), which the paper leaves out.",
+        update_cost=lambda epsilon, rank: 40 * rank / epsilon**1.2,
+    ),
+    BuiltIn(
+        "exact",
+        "Exact",
+        "cap_baselines.exact:Exact",
+        guarantee="exact",
+        uses_epsilon=False,
+        takes_weights=True,
+        description="A linear program, solved from scratch at each query.",
+        style=Style("#777777", "p", ":", "--"),
+        query_cost=85,
+    ),
+    BuiltIn(
+        "exact-cbc",
+        "Exact-CBC",
+        "cap_baselines.exact_cbc:ExactCbc",
+        guarantee="exact",
+        uses_epsilon=False,
+        takes_weights=True,
+        description="The same linear program under another solver. It is not in the paper.",
+        query_cost=400,
+    ),
+    BuiltIn(
+        "di",
+        "DI",
+        "cap_baselines.di:Di",
+        guarantee="exact",
+        uses_epsilon=False,
+        takes_weights=True,
+        description=(
+            "Density Improvement (Huang, Gleich and Veldt, 2024): minimum cuts, from scratch at each query."
+        ),
+        style=Style("#009E73", "v", ":", "||"),
+        query_cost=3,
+    ),
+    BuiltIn(
+        "exactflow",
+        "ExactFlow",
+        "cap_baselines.exactflow:ExactFlow",
+        guarantee="exact",
+        uses_epsilon=False,
+        description="The minimum cuts of Bengali et al. (2026), from scratch at each query.",
+        style=Style("#332288", "^", "-.", "**"),
+        query_cost=2.5,
+    ),
+    BuiltIn(
+        "improved-dynopt",
+        "ImprovedDynOpt",
+        "cap_baselines.improved_dynopt:ImprovedDynOpt",
+        guarantee="orientation",
+        description="The dynamic orientation of Grossmann et al. (2025), for graphs only.",
+        style=Style("#999933", "<", "--", "//"),
+        query_cost=0.0015,
+    ),
+    BuiltIn(
+        "insdel",
+        "INS/DEL",
+        "cap_baselines.insdel:InsDel",
+        guarantee="orientation",
+        description="The dynamic orientation of Zhang et al. (2024), for graphs only.",
+        style=Style("#44AA99", ">", ":", ".."),
+        query_cost=0.001,
+    ),
+    BuiltIn(
+        "cap-fast",
+        "CAP-Fast",
+        _ENGINE,
+        takes_weights=True,
+        description="Our faster version of CAP, with the same guarantee. It is not in the paper.",
+        style=Style("#000000", "*", "-", "oo"),
+        update_cost=lambda epsilon, rank: 0.18 + 0.023 / epsilon,
+    ),
+    BuiltIn(
+        "cap-fast-query",
+        "CAP-Fast at queries",
+        _ENGINE,
+        takes_weights=True,
+        description="CAP-Fast, with its guarantee restored only at queries.",
+        style=Style("#882255", "X", "--", "OO"),
+        update_cost=lambda epsilon, rank: 0.2,
+    ),
+    BuiltIn(
+        "cap-exact",
+        "CAP-Exact",
+        _ENGINE,
+        guarantee="exact",
+        uses_epsilon=False,
+        takes_weights=True,
+        description="Our exact method, which resumes from its last solution at each query.",
+        style=Style("#E69F00", "d", "-", "xx"),
+        update_cost=lambda epsilon, rank: 0.15,
+        query_cost=0.004,
+    ),
+    BuiltIn(
+        "cap-exact-update",
+        "CAP-Exact-Update",
+        _ENGINE,
+        guarantee="exact",
+        uses_epsilon=False,
+        takes_weights=True,
+        description="Our exact method that keeps the densest set after every update.",
+        style=Style("#56B4E9", "P", "-", "++"),
+        update_cost=lambda epsilon, rank: 1.3,
+    ),
+)
+BUILT_IN = {method.name: method for method in _METHODS}

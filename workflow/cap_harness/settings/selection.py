@@ -1,16 +1,116 @@
-"""The experiments that a config runs, cut down by only_datasets, only_methods and only_experiments."""
+"""The experiments that a config runs, with their datasets and methods.
 
+A user's own datasets and methods join some of them. Then only_datasets, only_methods and only_experiments cut
+them down.
+"""
+
+import copy
+import json
 from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
 
 from cap.errors import InputError
-from cap_datasets.project import Config
-from cap_harness.settings.experiments import KINDS, declares_graph, usual_experiments
-from cap_harness.settings.methods import MethodSpec, methods_named
+from cap_datasets.catalogue import build_dataset, is_at_hand
+from cap_datasets.config import shipped_datasets
+from cap_datasets.project import RAW_DIR, Config
+from cap_harness.settings.experiments import KINDS, is_taken
+from cap_harness.settings.methods import MethodSpec
+from cap_harness.settings.own_methods import methods_named
+from cap_harness.settings.paths import Paths
 
 _WHO_CAN_RUN = {
     "sizes": "only programs, and methods that certify every update, have a size-only query",
     "latency": "single updates can be timed only in a Python method",
 }
+
+
+def usual_experiments(is_graph: bool) -> tuple[str, ...]:
+    """Where a dataset runs when the config does not say."""
+    return ("ordinary-graphs",) if is_graph else ("running-time", "quality")
+
+
+def completed(config: Config) -> Config:
+    """Write out every experiment's lists in a copy of the config. One that a run saved already has them."""
+    if "given_keys" not in config:
+        return config
+    config = copy.deepcopy(config)
+    experiments = config["experiments"]
+    for name, entry in experiments.items():
+        _check_entry(name, entry)
+    _place_own_entries(config, config.pop("given_keys"))
+    for entry in experiments.values():
+        if "like" in entry:
+            inherited = {key: value for key, value in experiments[entry["like"]].items() if key != "enabled"}
+            entry.update(inherited | entry)
+    for code, dataset in config["datasets"].items():
+        for name in dataset.get("experiments", []):
+            if name not in experiments:
+                known = ", ".join(experiments)
+                raise InputError(f"datasets.{code}.experiments: {name!r} is not one of {known}")
+            _join(experiments[name], "datasets", [code])
+    return config
+
+
+def _check_entry(name: str, entry: Config) -> None:
+    place = f"experiments.{name}"
+    like = entry.get("like", name)
+    if like not in KINDS:
+        problem = f"{place}.like: {like!r} is not" if "like" in entry else f"{place}: give it `like:` with"
+        raise InputError(f"{problem} one of {', '.join(KINDS)}")
+    if like != name and is_taken(name):
+        raise InputError(f"{place}: this name belongs to a built-in output; choose another, such as my-study")
+    for key in entry:
+        owners = [kind for kind in KINDS if key in KINDS[kind].keys]
+        if owners and like not in owners:
+            raise InputError(f"{place}.{key}: only {' or '.join(owners)}, and those like it, take this key")
+
+
+def _join(experiment: Config, key: str, names: list[str]) -> None:
+    experiment[key] = list(dict.fromkeys([*experiment[key], *names]))
+
+
+def _place_own_entries(config: Config, given_keys: list[str]) -> None:
+    """Add the user's unplaced datasets and methods to the main experiments, unless those list their own."""
+    experiments = config["experiments"]
+    shipped = shipped_datasets()
+
+    def is_placed(key: str, name: str) -> bool:
+        return any(name == item.partition("[")[0] for e in experiments.values() for item in e.get(key, []))
+
+    def join(name: str, key: str, names: list[str]) -> None:
+        if f"{name}.{key}" not in given_keys:
+            _join(experiments[name], key, names)
+
+    own = {code: entry for code, entry in config["datasets"].items() if code not in shipped}
+    methods = [name for name in config["methods"] if not is_placed("methods", name)]
+    for code in [code for code in own if "experiments" not in own[code] and not is_placed("datasets", code)]:
+        is_graph = _is_graph(config, code)
+        for name in usual_experiments(is_graph):
+            join(name, "datasets", [code])
+        if is_graph:
+            join("ordinary-graphs", "methods", methods)
+    join("datasets", "datasets", list(own))
+    join("running-time", "methods", methods)
+
+
+def declares_graph(entry: Config) -> bool:
+    """Whether a dataset's entry alone shows that its edges are pairs."""
+    ranks = entry.get("generate", {}).get("rank"), entry.get("expected", {}).get("rank")
+    return 2 in ranks or entry.get("recipe", "calendar") != "calendar"
+
+
+def _is_graph(config: Config, code: str) -> bool:
+    """Whether a dataset's edges are pairs: by its entry, by a stored stream, or else by reading it."""
+    entry = config["datasets"][code]
+    if declares_graph(entry) or "generate" in entry:
+        return declares_graph(entry)
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        stored = Path(Paths(config).statistics(f"{code}/full"))
+        return bool(json.loads(stored.read_bytes())["rank"] == 2)
+    with suppress(InputError, OSError):  # the job that builds its stream will say what is wrong
+        return is_at_hand(entry, RAW_DIR) and build_dataset(code, entry, RAW_DIR, offline=True).rank == 2
+    return False
 
 
 def selected(config: Config, methods: Mapping[str, MethodSpec]) -> dict[str, Config]:
@@ -52,7 +152,8 @@ def selected(config: Config, methods: Mapping[str, MethodSpec]) -> dict[str, Con
 def _checked(name: str, entry: Config, config: Config, methods: Mapping[str, MethodSpec]) -> Config:
     """The entry, with each method that has parameters replaced by its combinations."""
     _check(f"experiments.{name}.datasets", entry["datasets"], config["datasets"])
-    place, mode = f"experiments.{name}.methods", KINDS[entry["like"]].query_mode
+    place = f"experiments.{name}.methods"
+    mode = KINDS[entry["like"]].query_mode
     names = methods_named(place, entry["methods"], methods)
     if names and entry["like"] == "datasets":
         raise InputError(f"{place}: this experiment only builds streams")
@@ -64,7 +165,7 @@ def _checked(name: str, entry: Config, config: Config, methods: Mapping[str, Met
 def _may_join(
     key: str, item: str, name: str, like: str, config: Config, methods: Mapping[str, MethodSpec]
 ) -> bool:
-    """An unlisted dataset or method joins the experiments that were selected, or else its usual ones."""
+    """Whether an unlisted dataset or method joins an experiment: a selected one, or else its usual ones."""
     if key == "datasets":
         usual = ("datasets", *usual_experiments(declares_graph(config["datasets"][item])))
         return bool(config["only_experiments"]) or name in usual

@@ -1,6 +1,7 @@
 """From the repetitions of a cell to its one result."""
 
 import json
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import Flag, auto
@@ -9,10 +10,11 @@ from statistics import fmean, median
 from typing import NamedTuple
 
 from cap.engine.policies import EVERY_UPDATE, OURS
-from cap_harness.analysis.runs import Row, experiments_of
+from cap_harness.analysis.ratios import caveats_of
+from cap_harness.analysis.runs import CellKey, Row, cell_of, experiments_of
 from cap_harness.results.runs_format import COUNTS_ONLY, LATENCIES, SAMPLED, STREAM_STATISTICS, WAITING
-from cap_harness.settings.methods import BUILT_IN, CHECKED_GUARANTEES
-from cap_harness.settings.parameters import Parameters, family
+from cap_harness.settings.methods import BUILT_IN, CHECKED_GUARANTEES, Parameters
+from cap_harness.settings.own_methods import family
 
 # A cell has the first of these states that any of its repetitions has.
 _WORST_FIRST = ("failed", "memory-limit", "time-limit", "inferred", "skipped", "not-run")
@@ -36,27 +38,11 @@ class Caveat(Flag):
 NO_CAVEAT = Caveat(0)
 
 
-class Key(NamedTuple):
-    """What names a cell in runs.csv. A method without ε has None."""
-
-    dataset: str
-    method: str
-    epsilon: Fraction | None
-    query_factor: int = 1
-    vertex_percent: int = 100
-    query_mode: str = "sets"
-
-    @property
-    def family(self) -> str:
-        """The method, apart from its parameters and from any version or folder in its name."""
-        return family(self.method)
-
-
 @dataclass(frozen=True)
 class Result:
-    """The measures are there only when the status is "ok": all repetitions complete and verified."""
+    """One cell's result. It has measures only if it is "ok": all repetitions complete and verified."""
 
-    key: Key
+    key: CellKey
     status: str = "not-run"
     reason: str = ""
     dataset_title: str = ""
@@ -121,18 +107,18 @@ class Results:
 
     @classmethod
     def of(cls, runs: Sequence[Row], experiment: str | None = None) -> "Results":
-        cells: dict[Key, list[Row]] = {}
+        cells: dict[CellKey, list[Row]] = {}
         for run in _with_versions_and_machines_apart(runs):
             if experiment is None or experiment in experiments_of(run):
-                cells.setdefault(_key(run), []).append(run)
+                cells.setdefault(cell_of(run), []).append(run)
         subject = next((run["subject"] for run in runs if run["subject"]), "cap")
         return cls((_summarize(key, repetitions, experiment) for key, repetitions in cells.items()), subject)
 
-    def __contains__(self, key: Key) -> bool:
+    def __contains__(self, key: CellKey) -> bool:
         return key in self._by_key or key._replace(epsilon=None) in self._by_key
 
-    def __getitem__(self, key: Key) -> Result:
-        """A method without ε answers for every ε."""
+    def __getitem__(self, key: CellKey) -> Result:
+        """A cell's result, or an empty one. A method without ε answers for every ε."""
         return self._by_key.get(key) or self._by_key.get(key._replace(epsilon=None)) or Result(key)
 
     def datasets(self) -> dict[str, Result]:
@@ -153,30 +139,25 @@ class Results:
         return any(result.key.method == method and result.key.epsilon is None for result in self.all)
 
 
-def _key(run: Row) -> Key:
-    epsilon = Fraction(run["epsilon"]) if run["epsilon"] else None
-    shape = int(run["query_factor"]), int(run["vertex_percent"])
-    return Key(run["dataset"], run["method"], epsilon, *shape, run["query_mode"])
-
-
 def distinct_machines(names: Iterable[str]) -> frozenset[str]:
-    """Earlier releases recorded no host, so their machine is taken for any host of its kind."""
+    """The machines that some descriptions name. An earlier release's has no host, and fits any."""
     known = set(names) - {""}
     return frozenset(name for name in known if not any(other.startswith(f"{name}, host") for other in known))
 
 
 def _with_versions_and_machines_apart(runs: Sequence[Row]) -> list[Row]:
-    """Runs by another version than a cell's latest, or on another kind of machine, get their own name.
+    """Rename the runs by another version than a cell's latest, or on another kind of machine.
 
     Hosts of one kind, as the nodes of a cluster are, share a cell, which is then marked.
     """
     measured = sorted(
         (run for run in runs if run["started"]), key=lambda run: (run["outdated"] != "1", run["started"])
     )
-    latest = {_key(run): run for run in measured}
+    latest = {cell_of(run): run for run in measured}
     apart = []
     for run in runs:
-        last, machine = latest[_key(run)] if run["started"] else run, machine_kind(run["machine"])
+        last = latest[cell_of(run)] if run["started"] else run
+        machine = machine_kind(run["machine"])
         differences = [f"version {run['code'][:6] or 'unknown'}"] * (run["code"] != last["code"])
         differences += [f"on {machine or 'another machine'}"] * (machine != machine_kind(last["machine"]))
         suffix = f" ({', '.join(differences)})" if differences else ""
@@ -198,11 +179,13 @@ def _status(run: Row, limit: float | None) -> str:
     return "time-limit" if limit is not None and spent > limit else "ok"
 
 
-def _summarize(key: Key, runs: list[Row], experiment: str | None) -> Result:
-    first, limits = runs[0], experiments_of(runs[0])
+def _summarize(key: CellKey, runs: list[Row], experiment: str | None) -> Result:
+    first = runs[0]
+    limits = experiments_of(runs[0])
     limit = limits[experiment] if experiment else max(filter(None, limits.values()), default=None)
     finished = [run for run in runs if run["reason"] != WAITING] or runs
-    partial, runs = len(finished) < len(runs), finished
+    partial = len(finished) < len(runs)
+    runs = finished
     statuses = [_status(run, limit) for run in runs]
     machines = distinct_machines(run["machine"] for run in runs)
     applies = {
@@ -241,7 +224,7 @@ def _summarize(key: Key, runs: list[Row], experiment: str | None) -> Result:
     )
 
 
-def _samples(key: Key, runs: list[Row], statistics: dict[str, int]) -> dict[str, list[float]]:
+def _samples(key: CellKey, runs: list[Row], statistics: dict[str, int]) -> dict[str, list[float]]:
     columns = ["seconds", "update_seconds", "cpu_seconds", "shared_seconds"]
     columns += ["scans", "peak_memory_mib", "method_memory_mib", "min_ratio", *LATENCIES]
     samples = {name: [float(run[name]) for run in runs] for name in columns if all(run[name] for run in runs)}
@@ -251,3 +234,31 @@ def _samples(key: Key, runs: list[Row], statistics: dict[str, int]) -> dict[str,
         seconds / max(statistics["updates"], 1) for seconds in samples["seconds"]
     ]
     return samples
+
+
+OF_LONG_RUNS = Caveat.SINGLE_RUN | Caveat.SHARED
+"""The caveats that the workflow gives to every long run."""
+
+
+class Threshold(NamedTuple):
+    """The finished cells that have a caveat."""
+
+    from_seconds: float
+    """Every time from this one on has it: 0 for all, and infinity for none."""
+    shorter: list[Result]
+    """The other cells that have it."""
+
+
+def threshold_of(cells: Sequence[Result], caveat: Caveat) -> Threshold:
+    """Describe which cells have a caveat, as a threshold and its exceptions."""
+    finished = [cell for cell in cells if cell.times]
+    having = [cell for cell in finished if caveat in caveats_of([cell])]
+    if len(having) == len(finished):
+        return Threshold(0 if having else math.inf, [])
+    longest_without = max(_seconds(cell) for cell in finished if caveat not in caveats_of([cell]))
+    threshold = min((_seconds(cell) for cell in having if _seconds(cell) > longest_without), default=math.inf)
+    return Threshold(threshold, [cell for cell in having if _seconds(cell) < threshold])
+
+
+def _seconds(cell: Result) -> float:
+    return cell.measures["seconds"]

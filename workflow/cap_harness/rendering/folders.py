@@ -1,4 +1,4 @@
-"""All outputs at once, outside Snakemake's rules."""
+"""Rendering a whole folder of tables, figures and the report at once, outside Snakemake's rules."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -20,11 +20,11 @@ from cap_harness.results.upgrade import upgrade
 def render_all(stored: Path, results: Path, figures: Path) -> None:
     """Render a runs.csv, or the tables of runs in a results folder."""
     runs = read_results(stored)
-    for shown in outputs_of(runs):
-        if shown.form == "table":
-            write_table(shown, runs, results / "tables")
+    for output in outputs_of(runs):
+        if output.form == "table":
+            write_table(output, runs, results / "tables")
         else:
-            write_figure(shown, runs, figures)
+            write_figure(output, runs, figures)
     write_report(runs, results)
 
 
@@ -42,11 +42,15 @@ def render_merged(stored: Sequence[Path], output: Path) -> None:
 
 def render_finished(plan: Plan, output: Path | None = None) -> Path:
     """Render whatever a workflow has stored so far, in its own folders or in `output`. Returns the report."""
-    results, figures = (output, output / "figures") if output else (Path(plan.results), Path(plan.figures))
+    results, figures = (
+        (output, output / "figures") if output else (Path(plan.paths.results), Path(plan.paths.figures))
+    )
     store = Store(plan)
     for variant in {cell.variant for cell in plan.shown_cells}:
         upgrade(store, variant, moves_files=False)
     for experiment in [None, *plan.experiments]:
-        write_rows(store, experiment, results / Path(plan.rows(experiment)).relative_to(plan.results))
+        write_rows(
+            store, experiment, results / Path(plan.paths.rows(experiment)).relative_to(plan.paths.results)
+        )
     render_all(results / "runs.csv", results, figures)
     return results / "report.html"

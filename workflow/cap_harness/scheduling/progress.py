@@ -1,4 +1,7 @@
-"""What the terminal shows of a workflow: one line of progress. Snakemake's own messages stay in its log."""
+"""What the terminal shows of a workflow: one line of progress, with the time left.
+
+Snakemake's own messages stay in its log. They are told apart by their texts, which a new version may change.
+"""
 
 import logging
 import math
@@ -6,13 +9,17 @@ import os
 import signal
 import sys
 import time
+from collections import defaultdict
 from contextlib import suppress
 from typing import NoReturn
 
 from cap_harness.scheduling.forecast import Forecast, duration
 from cap_harness.scheduling.lifetime import DISK_FULL
 from cap_harness.scheduling.snakemake_internals import Invocation, Job
-from cap_harness.scheduling.time_left import TimeLeft
+
+# Each rule starts as if this much of its work had gone as forecast, so one odd job cannot set its pace.
+_TRUSTED_SECONDS = 60.0
+
 
 _PREAMBLE_EVENTS = ("run_info", "resources_info", "workflow_started")
 _PREAMBLE = (
@@ -28,12 +35,45 @@ _FULL_DISK = ("No space left on device", "Disk quota exceeded", "File too large"
 _SECONDS_BETWEEN_LINES = 60  # where the output is not a terminal
 
 
+class TimeLeft:
+    """The time that the remaining jobs will take, corrected by how long the finished ones took.
+
+    Each rule has its own pace: a repetition's forecast is already a time measured on this machine.
+    """
+
+    def __init__(self, forecast: Forecast) -> None:
+        self._forecast = forecast
+        self._running: dict[int, tuple[str, float, float]] = {}
+        self._expected = defaultdict[str, float](lambda: _TRUSTED_SECONDS)
+        self._spent = defaultdict[str, float](lambda: _TRUSTED_SECONDS)
+
+    def start(self, job_id: int, job: Job, now: float) -> None:
+        task = self._forecast.task(job)
+        if not task.times_out:
+            self._running[job_id] = job.rule, task.seconds, now
+
+    def finish(self, job_id: int, now: float) -> None:
+        if job_id in self._running:
+            rule, expected, started = self._running.pop(job_id)
+            self._expected[rule] += expected
+            self._spent[rule] += now - started
+
+    def seconds(self, jobs: list[Job]) -> float:
+        """The time left for these jobs. A time-out takes as long on any machine, so it is not corrected."""
+        tasks = []
+        for job in jobs:
+            task = self._forecast.task(job)
+            pace = 1 if task.times_out else self._spent[job.rule] / self._expected[job.rule]
+            tasks.append(task._replace(seconds=task.seconds * pace))
+        return self._forecast.seconds(tasks)
+
+
 def _clear_line() -> str:
     return "\r\x1b[K" if sys.stderr.isatty() else ""
 
 
 def is_news(record: logging.LogRecord) -> bool:
-    """False for Snakemake's note that a config file is extended, which ours always are."""
+    """Whether to show a message of Snakemake's: all but that a config is extended, as ours always are."""
     return "is extended by additional config" not in str(record.msg)
 
 
@@ -42,8 +82,12 @@ class Console(logging.Handler):
 
     def __init__(self, invocation: Invocation, forecast: Forecast, results: str) -> None:
         super().__init__()
-        self._invocation, self._time_left, self._results = invocation, TimeLeft(forecast), results
-        self._has_begun, self._done, self._shown = False, 0, -math.inf
+        self._invocation = invocation
+        self._time_left = TimeLeft(forecast)
+        self._results = results
+        self._has_begun = False
+        self._done = 0
+        self._shown = -math.inf
         self.failed_logs: list[str] = []
 
     def replace(self, snakemake_log: logging.Logger) -> None:
@@ -54,7 +98,7 @@ class Console(logging.Handler):
         snakemake_log.addHandler(self)
 
     def start(self) -> None:
-        """On a cluster, Snakemake must see Ctrl-C itself, to cancel the jobs that it has submitted."""
+        """Begin to show progress, and take over Ctrl-C, unless Snakemake must cancel a cluster's jobs."""
         self._has_begun = True
         logging.raiseExceptions = False  # a log on a full disk
         signal.signal(DISK_FULL, lambda *_: self._stop_for_full_disk())
@@ -62,7 +106,8 @@ class Console(logging.Handler):
             signal.signal(signal.SIGINT, lambda *_: self._stop("Interrupted", 128 + signal.SIGINT))
 
     def _is_worth_showing(self, record: logging.LogRecord) -> bool:
-        event, message = str(getattr(record, "event", "")), record.getMessage()
+        event = str(getattr(record, "event", ""))
+        message = record.getMessage()
         if record.levelno >= logging.ERROR and any(words in message for words in _FULL_DISK):
             self._stop_for_full_disk()
         if not self._has_begun:
@@ -75,7 +120,8 @@ class Console(logging.Handler):
         )
 
     def emit(self, record: logging.LogRecord) -> None:
-        event, facts = str(getattr(record, "event", "")), vars(record)
+        event = str(getattr(record, "event", ""))
+        facts = vars(record)
         if event == "job_info" and facts["output"] and self._has_begun:
             job = Job(facts["rule_name"], facts["wildcards"], facts["output"])
             self._time_left.start(facts["jobid"], job, time.monotonic())
@@ -87,10 +133,12 @@ class Console(logging.Handler):
             self.failed_logs += map(str, facts["log"])
 
     def _show(self, current: str) -> None:
-        now, on_terminal = time.monotonic(), sys.stderr.isatty()
+        now = time.monotonic()
+        on_terminal = sys.stderr.isatty()
         if not (on_terminal or now > self._shown + _SECONDS_BETWEEN_LINES):
             return
-        self._shown, jobs = now, self._invocation.jobs()
+        self._shown = now
+        jobs = self._invocation.jobs()
         time_left = duration(self._time_left.seconds(jobs))
         line = f"{self._done:,} of {self._done + len(jobs):,} jobs, about {time_left} left: {current}"
         if on_terminal:
@@ -106,7 +154,7 @@ class Console(logging.Handler):
         self._stop("cap: the disk is full (no space left); free some", 1)
 
     def _stop(self, cause: str, code: int) -> NoReturn:
-        """The jobs end with this process, and every result is already whole on disk."""
+        """End the workflow at once. Its jobs end with it, and every result is already whole on disk."""
         report = f"`cap report {self._results}`"
         advice = f"Finished runs are kept: the same command resumes, and {report} shows them."
         with suppress(OSError):

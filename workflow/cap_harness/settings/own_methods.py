@@ -1,0 +1,177 @@
+"""Users' methods from their entries in the config, and loading any method by its record.
+
+Each combination of the values of a method's parameters is a method of its own.
+"""
+
+import importlib
+import inspect
+import json
+import math
+import re
+import runpy
+import sys
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial, reduce
+from itertools import product
+from pathlib import Path
+from typing import Any, cast
+
+from cap.errors import InputError
+from cap.io.base.options import listed
+from cap.method import Method, Solver
+from cap.stream import Stream
+from cap_datasets.project import needs_workflow_extra
+from cap_harness.settings.methods import BUILT_IN, MethodSpec, Parameters
+
+MOST_CELLS = 1000
+
+_PLACEHOLDERS = ("stream", "queries", "epsilon", "epsilon_numerator", "epsilon_denominator")
+_EXPONENT_FORM = re.compile(r"[+-]?\d+\.?\d*[eE][+-]?\d+")  # YAML reads 1e-3 as text
+
+
+def combinations(name: str, entry: Mapping[str, Any]) -> list[Parameters]:
+    """Every combination of an entry's parameters; one empty combination if it has none."""
+    grid = {}
+    for key, given in sorted(entry.get("parameters", {}).items()):
+        place = f"methods.{name}.parameters.{key}"
+        grid[key] = values = [_number_if_written_so(value) for value in listed(given) or [None]]
+        if key in _PLACEHOLDERS:
+            raise InputError(f"{place}: choose a name other than {', '.join(_PLACEHOLDERS)}")
+        if len(set(map(value_text, values))) < len(values):
+            raise InputError(f"{place}: a value is given twice")
+        if "command" in entry and not any(f"{{{key}}}" in str(word) for word in entry["command"]):
+            raise InputError(f"{place}: the command never uses it; write {{{key}}} where its value goes")
+    check_grid_size(name, math.prod(map(len, grid.values())), "combinations")
+    return [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
+
+
+def check_grid_size(name: str, size: int, unit: str) -> None:
+    """Refuse a grid that is too large, as a slip in a list of values can ask for weeks of runs."""
+    if size > MOST_CELLS:
+        raise InputError(
+            f"methods.{name}.parameters: the grid has {size:,} {unit}, and one method may have "
+            f"{MOST_CELLS:,} cells; give fewer values, datasets or epsilons"
+        )
+
+
+def _number_if_written_so(value: Any) -> Any:
+    return float(value) if isinstance(value, str) and _EXPONENT_FORM.fullmatch(value) else value
+
+
+def value_text(value: Any) -> str:
+    """A value as it stands in a name or a command."""
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def assignments(parameters: Parameters) -> list[str]:
+    """Each parameter as NAME=VALUE."""
+    return [f"{key}={value_text(value)}" for key, value in parameters.items()]
+
+
+def title_suffix(parameters: Parameters) -> str:
+    """What follows a method's title, as in Greedy++ (passes=2)."""
+    return f" ({', '.join(assignments(parameters))})" if parameters else ""
+
+
+def filled(word: str, values: Mapping[str, str]) -> str:
+    """Replace each {name} that has a value. Braces around any other word are left as they are."""
+    return re.sub(r"\{(\w+)\}", lambda name: values.get(name[1], name[0]), word)
+
+
+def family(method: str) -> str:
+    """A method's name without its parameters, and without the version or folder that a table may add."""
+    return re.split(r"[ \[]", method, maxsplit=1)[0]
+
+
+def all_methods(entries: Mapping[str, Mapping[str, Any]]) -> dict[str, MethodSpec]:
+    """The built-in methods, then those under `methods` in the config."""
+    specs: dict[str, MethodSpec] = dict(BUILT_IN)
+    for name, entry in entries.items():
+        if name in BUILT_IN:
+            raise InputError(f"methods.{name}: this is the name of a built-in method; choose another")
+        if ("python" in entry) == ("command" in entry):
+            raise InputError(f"methods.{name}: give either 'python' or 'command'")
+        if "command" in entry and entry.get("takes_weights"):
+            raise InputError(f"methods.{name}: the stream formats of a command cannot hold weights")
+        fields = {"title": name, "uses_epsilon": entry.get("guarantee") != "exact", **entry}
+        if not fields["uses_epsilon"] and fields.setdefault("guarantee", "none") == "approximate":
+            raise InputError(f"methods.{name}: an approximate guarantee needs uses_epsilon")
+        for parameters in combinations(name, entry):
+            spec = _with_parameters(MethodSpec(name, **fields), parameters)
+            specs[spec.name] = spec
+    return specs
+
+
+def _with_parameters(spec: MethodSpec, parameters: Parameters) -> MethodSpec:
+    texts = {key: value_text(value) for key, value in parameters.items()}
+    return replace(
+        spec,
+        name=f"{spec.name}[{','.join(assignments(parameters))}]" if parameters else spec.name,
+        title=spec.title + title_suffix(parameters),
+        command=spec.command and [filled(str(word), texts) for word in spec.command],
+        parameters=parameters or None,
+    )
+
+
+def methods_named(place: str, names: Iterable[str], methods: Mapping[str, MethodSpec]) -> list[str]:
+    """The methods that some names stand for; one with parameters stands for all of its combinations.
+
+    `place` is the config's key, for errors.
+    """
+    found: list[str] = []
+    for name in names:
+        if not (matches := [other for other in methods if name in (other, family(other))]):
+            known = [other for other in methods if family(other) == family(name)] or map(family, methods)
+            raise InputError(f"{place}: {name!r} is not one of {', '.join(dict.fromkeys(known))}")
+        found += matches
+    return list(dict.fromkeys(found))
+
+
+def check_takes(spec: MethodSpec, stream: Stream) -> None:
+    """Refuse a weighted stream for a method that would ignore the weights."""
+    if stream.weights is not None and not spec.takes_weights:
+        others = [name for name, method in BUILT_IN.items() if method.takes_weights]
+        raise InputError(f"{spec.name} takes no weights; {', '.join(others)} do")
+
+
+def load_method(spec: MethodSpec) -> Method:
+    """Import a Python method."""
+    method = _imported(spec)
+
+    def make(stream: Stream, epsilon: Fraction) -> Solver:
+        check_takes(spec, stream)
+        return method(stream, epsilon)
+
+    return make
+
+
+def _imported(spec: MethodSpec) -> Method:
+    assert spec.python is not None
+    module, _, path = spec.python.rpartition(":")
+    if spec.name in BUILT_IN:
+        with needs_workflow_extra(f"method {spec.name}"):
+            method = getattr(importlib.import_module(module), path)
+        return partial(method, policy=spec.name) if spec.is_cap else cast(Method, method)
+    sys.path += [str(Path.cwd()), *([str(Path(module).resolve().parent)] if module.endswith(".py") else [])]
+    try:
+        names = runpy.run_path(module) if module.endswith(".py") else vars(importlib.import_module(module))
+        first, *rest = path.split(".")
+        method = reduce(getattr, rest, names[first])
+    except (ImportError, OSError, AttributeError, KeyError) as error:
+        cause = f"it has no {error}" if isinstance(error, KeyError) else error
+        raise InputError(f"methods.{family(spec.name)}: cannot load {spec.python}: {cause}") from None
+    return _given_parameters(method, spec) if spec.parameters else cast(Method, method)
+
+
+def _given_parameters(method: Any, spec: MethodSpec) -> Method:
+    parameters = spec.parameters or {}
+    try:
+        with suppress(ValueError):  # a compiled class may not tell its signature
+            inspect.signature(method).bind(None, None, **parameters)
+    except TypeError as error:
+        takes = f"{spec.python} takes {', '.join(inspect.signature(method).parameters)}"
+        raise InputError(f"methods.{family(spec.name)}.parameters: {error}; {takes}") from None
+    return partial(method, **parameters)
