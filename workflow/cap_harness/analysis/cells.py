@@ -10,7 +10,6 @@ from statistics import fmean, median
 from typing import NamedTuple
 
 from cap.engine.policies import EVERY_UPDATE, OURS
-from cap_harness.analysis.ratios import caveats_of
 from cap_harness.analysis.runs import CellKey, Row, cell_of, experiments_of
 from cap_harness.results.runs_format import COUNTS_ONLY, LATENCIES, SAMPLED, STREAM_STATISTICS, WAITING
 from cap_harness.settings.methods import BUILT_IN, CHECKED_GUARANTEES, Parameters
@@ -262,3 +261,15 @@ def threshold_of(cells: Sequence[Result], caveat: Caveat) -> Threshold:
 
 def _seconds(cell: Result) -> float:
     return cell.measures["seconds"]
+
+
+def caveats_of(sides: Sequence[Result]) -> Caveat:
+    """The caveats of a ratio of these results' times."""
+    caveats = NO_CAVEAT
+    for side in sides:
+        caveats |= side.caveats
+        caveats |= Caveat.SINGLE_RUN if len(side.times) == 1 else NO_CAVEAT
+        caveats |= NO_CAVEAT if side.ran_alone else Caveat.SHARED
+    if len(distinct_machines(machine for side in sides for machine in side.machines)) > 1:
+        caveats |= Caveat.SEVERAL_MACHINES
+    return caveats

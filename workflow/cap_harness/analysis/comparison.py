@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from statistics import geometric_mean
 from typing import Literal, NamedTuple
 
-from cap_harness.analysis.cells import Caveat, Result, Results
-from cap_harness.analysis.ratios import Estimate, caveats_of, estimate, is_decided, noise_floor, ratio
+from cap_harness.analysis.cells import Caveat, Result, Results, caveats_of
+from cap_harness.analysis.ratios import Estimate, estimate, is_decided, noise_floor, ratio
 from cap_harness.analysis.runs import CellKey
 from cap_harness.results.runs_format import CONTROL_SUFFIX
 

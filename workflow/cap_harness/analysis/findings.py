@@ -6,9 +6,9 @@ from enum import Enum, auto
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from cap_harness.analysis.cells import NO_CAVEAT, Caveat, Result, Results
+from cap_harness.analysis.cells import NO_CAVEAT, Caveat, Result, Results, caveats_of
 from cap_harness.analysis.published import paper_results, with_settings
-from cap_harness.analysis.ratios import Estimate, caveats_of, estimate, fastest, is_decided, ratio
+from cap_harness.analysis.ratios import Estimate, estimate, fastest, is_decided, ratio
 from cap_harness.analysis.runs import CellKey
 from cap_harness.results.runs_format import OBSERVED, WRONG_ANSWER
 

@@ -6,7 +6,7 @@ from statistics import fmean, median, stdev
 from typing import NamedTuple
 
 from cap.engine.policies import OURS
-from cap_harness.analysis.cells import NO_CAVEAT, Caveat, Result, Results, distinct_machines
+from cap_harness.analysis.cells import Caveat, Result, Results, caveats_of
 from cap_harness.analysis.runs import CellKey
 from cap_harness.planning.plan import epsilon_text
 from cap_harness.results.runs_format import CONTROL_SUFFIX
@@ -75,18 +75,6 @@ def ratio(over: Estimate, under: Estimate, floor: float = 1) -> Estimate:
     return Estimate(
         over.low / under.high if under.high else 0, over.high / under.low if under.low else math.inf
     )
-
-
-def caveats_of(sides: Sequence[Result]) -> Caveat:
-    """The caveats of a ratio of these results' times."""
-    caveats = NO_CAVEAT
-    for side in sides:
-        caveats |= side.caveats
-        caveats |= Caveat.SINGLE_RUN if len(side.times) == 1 else NO_CAVEAT
-        caveats |= NO_CAVEAT if side.ran_alone else Caveat.SHARED
-    if len(distinct_machines(machine for side in sides for machine in side.machines)) > 1:
-        caveats |= Caveat.SEVERAL_MACHINES
-    return caveats
 
 
 def is_decided(found: Estimate, caveats: Caveat) -> bool:
