@@ -103,7 +103,7 @@ def case(name, content, edges, **options):
         case("escapes", "tags\n\"['it\\'s', '\\u00e9,']\"\n", [{"it's", "é,"}]),
         case("open quote unused", 'tags\tnote\na|b\t"so\nb|c\t5" and "x\n', LETTERS),
         case("bytes unused", b"tags,note\na|b,caf\xe9\nb|c,x\0y\n", LETTERS),
-        case("return unused", "tags,note,n\na|b,x\ry,1\nb|c,z,2\n", LETTERS),
+        case("return unused", "tags,note,n\na|b,x\rp|q,1\nb|c,z,2\n", LETTERS),
         case("comma unused", "time,tags,note\n1,a|b,well, now\n2,b|c,x\n3,b|c,x\n", LETTERS),
         case("time unused", "year,tags\n2020,a|b\nn.d.,b|c\n", LETTERS),
         case("weight unused", "1 2 x 5\n2 3 1 6\n3 4 1 7\n", PATH, bin=1),
