@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs CAP in new environments outside the checkout, from a wheel and from a git URL, and uses it there.
+# Installs CAP in a new environment outside the checkout, from a wheel and from a git URL, and uses it there.
 set -euo pipefail
 
 checkout=$(cd "$(dirname "$0")/.." && pwd)
@@ -10,12 +10,12 @@ unset CAP_DATA NUMBA_CACHE_DIR
 export XDG_CACHE_HOME="$scratch/cache" PIP_DISABLE_PIP_VERSION_CHECK=1
 cp "$checkout/examples/events.csv" .
 
-install() { "$1/bin/pip" install --quiet --no-compile --constraint "$checkout/requirements.txt" "$2"; }
-solves() { "$1/bin/cap" solve events.csv --bin month --window 3 --plot "$1.png" | grep 'dev, eli, fay, gus'; }
-watches() { "$1/bin/cap" watch - --window 90d < events.csv | tail -n 1 | grep 'density 2.000.*size 4'; }
+install() { env/bin/pip install --quiet --no-compile --constraint "$checkout/requirements.txt" "$@"; }
+solves() { env/bin/cap solve events.csv --bin month --window 3 --plot plot.png | grep 'dev, eli, fay, gus'; }
+watches() { env/bin/cap watch - --window 90d < events.csv | tail -n 1 | grep 'density 2.000.*size 4'; }
 reproduces() {
     mkdir "$1-run"
-    (cd "$1-run" && "../$1/bin/cap" reproduce --preset smoke "${@:2}" 2> log || { cat log; exit 1; })
+    (cd "$1-run" && ../env/bin/cap reproduce --preset smoke "${@:2}" 2> log || { cat log; exit 1; })
     test -s "$1-run/results/smoke/report.html" && test -s "$1-run/figures/smoke/precision.pdf"
 }
 advises_the_extra() {
@@ -25,36 +25,42 @@ advises_the_extra() {
 }
 
 echo "== a wheel, without the extra, beside the lowest versions that it declares"
-"$checkout/.venv/bin/python" -m build --wheel --no-isolation --outdir dist "$checkout" > /dev/null
+"${PYTHON:-python3}" -m venv env
+env/bin/pip wheel --quiet --no-deps --wheel-dir dist "$checkout"
 wheel=$(echo dist/*.whl)
-"$checkout/.venv/bin/python" -m venv wheel
-"$checkout/.venv/bin/python" - "$checkout/pyproject.toml" > lowest.txt << 'END'
+env/bin/python - "$checkout/pyproject.toml" > lowest.txt << 'END'
 import re, sys, tomllib
 with open(sys.argv[1], "rb") as file:
     for wanted in tomllib.load(file)["project"]["dependencies"]:
         print("==".join(re.match(r"([\w-]+)>=([\d.]+)", wanted).groups()))
 END
-grep -E '^(igraph|polars|pytest)==' "$checkout/requirements.txt" >> lowest.txt
-wheel/bin/pip install --quiet --no-compile --requirement lowest.txt "$wheel"
-solves wheel
-wheel/bin/pytest --quiet -p no:cacheprovider \
+env/bin/pip install --quiet --no-compile --requirement lowest.txt "$wheel"
+solves
+# What only the tests need stays outside the environment, where it could hide an undeclared dependency.
+install --target tools igraph polars pytest
+PYTHONPATH=$scratch/tools env/bin/python -P -m pytest --quiet -p no:cacheprovider \
     "$checkout"/tests/io/{formats/test_{graph_formats,nested,xlsx}.py,table/test_frames.py,values/test_{times,zones}.py}
-advises_the_extra wheel/bin/cap reproduce --preset smoke
-advises_the_extra wheel/bin/cap solve events.csv --method exactflow
+advises_the_extra env/bin/cap reproduce --preset smoke
+advises_the_extra env/bin/cap solve events.csv --method exactflow
 
 echo "== the wheel with the extra, read-only"
-install wheel "$wheel[workflow]"  # which also moves every package up to its pin
+install "$wheel[workflow]"  # which also moves every package up to its pin
+packages=(env/lib/*/site-packages/cap{,_baselines,_cli,_datasets,_harness})
 # Permissions do not bind root, so a file stands where numba would make its cache folder.
-for folder in $(find wheel/lib/*/site-packages/cap{,_baselines,_cli,_datasets,_harness} -type d ! -name __pycache__); do
+for folder in $(find "${packages[@]}" -type d ! -name __pycache__); do
     rm -rf "$folder/__pycache__" && touch "$folder/__pycache__"
 done
-chmod -R a-w wheel
+chmod -R a-w "${packages[@]}"
 reproduces wheel --datasets SYN-A --methods cap-fast,udshp
-solves wheel
-watches wheel
+solves
+watches
 find cache -name '*.nbi' | grep -c .
 
-echo "== a git URL"
+echo "== a git URL, in the wheel's place"
+chmod -R u+w "${packages[@]}"
+find "${packages[@]}" -name __pycache__ -delete
+env/bin/pip uninstall --quiet --yes cap-densest
+export NUMBA_CACHE_DIR="$XDG_CACHE_HOME/numba"  # what was just compiled serves again, if the sources are equal
 repository=$checkout
 if [ "$(git -C "$checkout" rev-parse --is-shallow-repository)" = true ]; then
     # pip's partial clone of a shallow repository starts git processes without end.
@@ -64,9 +70,8 @@ if [ "$(git -C "$checkout" rev-parse --is-shallow-repository)" = true ]; then
     git -C "$repository" add --all
     git -C "$repository" -c user.name=test -c user.email=test@example.org commit --quiet --message snapshot
 fi
-"$checkout/.venv/bin/python" -m venv git
-install git "cap-densest[workflow] @ git+file://localhost$repository"
+install "cap-densest[workflow] @ git+file://localhost$repository"
 reproduces git --datasets SYN-A --methods di
-solves git
-watches git
+solves
+watches
 echo "Both installs work."
