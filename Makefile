@@ -1,10 +1,15 @@
-# Every target makes its own .venv from the pins; Python 3.11 or newer and make are all that is needed.
+# Every target makes its own environment from the pins; Python 3.11 or newer and make are all that is needed.
 PYTHON ?= python3
 CORES ?= 2
 OFFLINE ?= false
 BIN := .venv/bin
+# One worker more than there are cores, as many tests wait for a process.
+PYTEST := $(BIN)/pytest -n $$(($(CORES) + 1)) --dist worksteal
 
-.PHONY: setup smoke slices test lint installs format
+# The workflow and the tests start hundreds of Python processes. Without bytecode, each compiles its modules again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: setup smoke slices test test-all lint installs format
 
 setup: .venv/.installed
 
@@ -27,10 +32,13 @@ lint: setup
 	$(BIN)/mypy
 
 test: lint
-	$(BIN)/pytest -n $(CORES) --dist worksteal
+	$(PYTEST) -m "not slow and not real_data"
 
-installs: setup
-	bash tests/installs.sh
+test-all: test
+	$(PYTEST) -m "slow or real_data"
+
+installs:
+	PYTHON=$(PYTHON) bash tests/installs.sh
 
 format: setup
 	$(BIN)/ruff check --fix-only .

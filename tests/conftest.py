@@ -3,9 +3,19 @@ from functools import cache
 import pytest
 import yaml
 
+import oracles
 from cap_cli import main
 from cap_datasets.catalogue import build_dataset, is_at_hand
 from cap_datasets.project import PROJECT
+
+
+@pytest.fixture(autouse=True)
+def real_data_only_if_marked(request, monkeypatch):
+    """An unmarked test sees what a new clone does. It fails if it asks for data, as a skip would hide it."""
+    if not request.node.get_closest_marker("real_data"):
+        for variable in ("CAP_DATA", "CAP_EXPECTED", "CAP_CASES"):
+            monkeypatch.delenv(variable, raising=False)
+        monkeypatch.setattr(oracles, "lack_data", lambda _: pytest.fail("mark this test as real_data"))
 
 
 @pytest.fixture(scope="session")
@@ -22,7 +32,7 @@ def real_stream(catalogue):
     @cache
     def build(code):
         if not is_at_hand(catalogue[code], raw_dir):
-            pytest.skip(f"the raw files of {code} are neither in CAP_DATA nor in datasets/raw")
+            oracles.lack_data(f"the raw files of {code} are neither in CAP_DATA nor in datasets/raw")
         return build_dataset(code, catalogue[code], raw_dir, offline=True)
 
     return build

@@ -85,12 +85,17 @@ def random_stream(seed, n=7, sizes=(1, 2, 2, 3, 3, 4), length=60, simple=False):
     return Stream.from_updates(n, edges, updates, range(len(updates) + 1))
 
 
+def lack_data(reason):
+    """Skip a test that is marked real_data. conftest.py makes this a failure for any other."""
+    pytest.skip(reason)
+
+
 def outside_file(name, variable="CAP_DATA"):
     """A file that is not distributed, or a skip when it is not in a folder that the variable lists."""
     paths = [
         Path(folder, name).resolve() for folder in os.environ.get(variable, "").split(os.pathsep) if folder
     ]
-    return next(filter(Path.is_file, paths), None) or pytest.skip(f"{name} is not in a folder of {variable}")
+    return next(filter(Path.is_file, paths), None) or lack_data(f"{name} is not in a folder of {variable}")
 
 
 def outside_results(name, variable="CAP_EXPECTED"):

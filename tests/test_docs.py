@@ -28,7 +28,13 @@ def blocks(page, language):
 
 
 def pages_with(language):
-    return [pytest.param(page, id=page.name) for page in PAGES if blocks(page, language)]
+    """The pages that have such examples. One whose examples name a dataset needs real data."""
+    examples = {page: "".join(blocks(page, language)) for page in PAGES}
+    return [
+        pytest.param(page, id=page.name, marks=[pytest.mark.real_data] if "--dataset " in text else [])
+        for page, text in examples.items()
+        if text
+    ]
 
 
 @pytest.fixture(autouse=True)

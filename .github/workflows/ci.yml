@@ -13,6 +13,7 @@ jobs:
         with:
           python-version: "3.11"
       - run: make test
+      - run: make test-all --assume-old=test
       - run: make smoke
       - run: make slices
       - run: make installs

@@ -157,6 +157,7 @@ def test_a_copy_count_beyond_64_bits_is_refused():
         Cq(stream, Fraction(1, 10**6))
 
 
+@pytest.mark.real_data
 def test_guarantee_on_the_start_of_au(real_stream):
     rows, stream = outside_results("AU-optimum.tsv"), real_stream("AU")
     for (_, answer), row in zip(islice(replay(Cq(stream, ONE), stream), 5), rows[:5], strict=True):

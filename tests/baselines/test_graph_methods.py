@@ -123,6 +123,7 @@ def test_a_hypergraph_is_refused(method, edge):
         method(stream, EPSILON)
 
 
+@pytest.mark.real_data
 @both_methods
 def test_largest_loads_on_bc(real_stream, method):
     rows, stream = outside_results("BC-optimum.tsv"), real_stream("BC")

@@ -33,6 +33,7 @@ def test_answers_are_optimal(method, streams):
             assert density(answer) == answer.upper == brute_force_optimum(edges)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("batch", range(5))
 def test_the_four_exact_methods_agree_on_500_hypergraphs(batch):
     for seed in range(100 * batch, 100 * batch + 100):
@@ -94,6 +95,7 @@ def test_an_lp_solution_that_misses_its_objective_is_an_error(monkeypatch):
         list(answers(Exact(stream, ONE), stream))
 
 
+@pytest.mark.real_data
 @pytest.mark.parametrize(("method", "queries"), [(Di, None), (ExactFlow, None), (Exact, 12), (ExactCbc, 8)])
 def test_optima_on_au(real_stream, method, queries):
     rows, stream = outside_results("AU-optimum.tsv"), real_stream("AU")

@@ -125,6 +125,7 @@ def test_a_vertex_that_never_owned_a_copy_is_in_no_answer():
     assert (answer.vertices.tolist(), answer.edges, answer.upper) == ([0], 0, 1)
 
 
+@pytest.mark.real_data
 @pytest.mark.parametrize("epsilon", ["1", "0.7"])
 def test_answers_on_au_equal_the_authors_program(real_stream, epsilon):
     rows, stream = outside_results(f"AU-udshp-eps{epsilon}.tsv"), real_stream("AU")

@@ -11,6 +11,7 @@ import time
 from fractions import Fraction
 from pathlib import Path
 
+import psutil
 import pytest
 
 from cap.output.files import atomic_path
@@ -149,7 +150,9 @@ def test_ctrl_c_ends_a_kernel_that_would_run_for_hours():
     command = [CAP, "solve", "--dataset", "SYN-A", "--method", "cq", "--epsilon", "0.001"]
     subprocess.run([*command[:-1], "1", "--slice-updates", "1"], capture_output=True, check=True)
     with subprocess.Popen(command, stderr=follower) as process:
-        time.sleep(4)
+        while psutil.Process(process.pid).cpu_times().user < 3:  # starting takes far less, under any load
+            assert process.poll() is None
+            time.sleep(0.05)
         process.send_signal(signal.SIGINT)
         assert process.wait(30) == -signal.SIGINT
     os.close(follower)

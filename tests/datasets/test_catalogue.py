@@ -45,12 +45,14 @@ def no_outside_data(monkeypatch):
     monkeypatch.delenv("CAP_DATA", raising=False)
 
 
+@pytest.mark.real_data
 @pytest.mark.parametrize("code", UDSHP_SHA256)
 def test_real_streams_have_their_published_checksums(real_stream, tmp_path, code):
     write_stream(real_stream(code), tmp_path / "stream.txt", "udshp")
     assert hashlib.sha256((tmp_path / "stream.txt").read_bytes()).hexdigest() == UDSHP_SHA256[code]
 
 
+@pytest.mark.real_data
 def test_mo_equals_a_plain_replay_of_its_window(real_stream, catalogue):
     stream = real_stream("MO")
     (path,) = local_files(catalogue["MO"], PROJECT / "datasets/raw")

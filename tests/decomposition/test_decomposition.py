@@ -194,6 +194,7 @@ def test_a_long_run_is_resumed_between_calls():
     }
 
 
+@pytest.mark.real_data
 def test_the_layers_and_groups_of_email_eu_core():
     pairs = np.sort(np.loadtxt(outside_file("email-Eu-core.txt.gz"), int), axis=1)
     pairs = np.unique(pairs[pairs[:, 0] != pairs[:, 1]], axis=0)

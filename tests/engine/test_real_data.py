@@ -14,6 +14,8 @@ from cap_harness.results.answers import replies_from
 from cap_harness.running.replay import replay
 from oracles import outside_results
 
+pytestmark = pytest.mark.real_data
+
 EPSILONS = ["1", "0.7", "0.5", "0.2", "0.1", "0.01"]
 
 optima_of = cache(exact_optima)

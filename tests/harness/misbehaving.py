@@ -15,8 +15,15 @@ from numba.extending import overload
 from cap import Answer, InputError, Solver
 from cap.solver import CapSolver
 
-COMPILE_SECONDS, COMPILE_BYTES = 6, 2**29
+COMPILE_SECONDS, COMPILE_BYTES = 1, 2**29
+STALLING = Path("stalling")  # exists while a method sleeps
 SLEEPER = [sys.executable, "-c", "import time; time.sleep(120)"]
+
+
+def stall(seconds):
+    STALLING.touch()
+    time.sleep(seconds)
+    STALLING.unlink()
 
 
 class Misbehaving(CapSolver):
@@ -29,7 +36,7 @@ class Misbehaving(CapSolver):
 class Slow(Misbehaving):
     def misbehave(self):
         time.sleep(0.3)
-        self.misbehave = lambda: time.sleep(120)
+        self.misbehave = lambda: stall(120)
 
 
 class Greedy(Misbehaving):
@@ -118,11 +125,18 @@ class Threaded(CapSolver):
 
 
 class CompilingLate(Misbehaving):
+    """Compiles in mid-run, and counts how long it has lived."""
+
+    def __init__(self, stream, epsilon):
+        super().__init__(stream, epsilon)
+        self.made = time.perf_counter()
+
     def misbehave(self):
-        begun = time.perf_counter()
-        numba.njit(lambda: sorted([2, 1]))()
-        Path("spent").write_text(str(time.perf_counter() - begun))
+        compile_slowly()
         self.misbehave = lambda: None
+
+    def counters(self):
+        return {"lifetime": time.perf_counter() - self.made}
 
 
 def compile_slowly():
@@ -134,7 +148,7 @@ def compile_slowly():
     @overload(costly)
     def _():
         hoard = b"x" * COMPILE_BYTES
-        time.sleep(COMPILE_SECONDS)
+        stall(COMPILE_SECONDS)
         del hoard
         return lambda: None
 

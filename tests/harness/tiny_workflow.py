@@ -2,17 +2,23 @@
 
 import csv
 import os
-import subprocess
 import sys
 from pathlib import Path
 
 import yaml
 
-from cap_datasets.config import resolve_config
+from cap_datasets.config import load_config, resolve_config
 from cap_datasets.project import PROJECT
+from cap_harness.planning.plan import Plan
+from cap_harness.results.collect import write_rows
+from cap_harness.results.store import Store
+from cap_harness.scheduling import measuring
+from harness.forked_snakemake import run_snakemake
 
-SNAKEMAKE = [sys.executable, "-m", "snakemake", "-s", str(PROJECT / "Snakefile"), "--cores", "2"]
-COMMAND = [*SNAKEMAKE, "--configfile", "mine.yaml"]
+SNAKEFILE = ["-s", str(PROJECT / "Snakefile")]
+ARGUMENTS = [*SNAKEFILE, "--cores", "2", "--configfile", "mine.yaml"]
+SNAKEMAKE = [sys.executable, "-m", "snakemake", *SNAKEFILE]
+COMMAND = [sys.executable, "-m", "snakemake", *ARGUMENTS]
 RESULTS = Path("results/smoke")
 
 
@@ -26,9 +32,34 @@ def configure(running_time=(), **settings):
 
 
 def snakemake(*targets, options=(), code=0):
-    done = subprocess.run([*COMMAND, *options, "--", *targets], capture_output=True, text=True, check=False)
-    assert done.returncode == code, done.stderr
-    return done.stderr + done.stdout
+    """Run Snakemake, and give what it printed. That takes seconds, so use it only to test the rules."""
+    status, said = run_snakemake([*ARGUMENTS, *options, "--", *targets])
+    assert status == code, said
+    return said
+
+
+def current_plan():
+    return Plan(load_config([Path("mine.yaml")]))
+
+
+def make_streams_and_optima(plan):
+    """Make here, without Snakemake, those that the store reads as missing."""
+    for variant in plan.variants.values():
+        arguments = {"variant": variant.path, "slots": "0"}
+        if not Store(plan).streams.is_current(variant):
+            measuring.stream(plan, Path(plan.paths.statistics(variant.path)), **arguments)
+        if Store(plan).optima(variant) is None:
+            measuring.optima(plan, Path(Store(plan).optima_path(variant)), **arguments)
+
+
+def run_missing_jobs():
+    """Make here, without Snakemake, the first runs that the store reads as missing, and their rows."""
+    plan = current_plan()
+    make_streams_and_optima(plan)
+    for cell in plan.cells:
+        if Store(plan).run(cell) is None:
+            measuring.first_run(plan, Path(Store(plan).run_path(cell)), cell=cell.path, slots="0")
+    write_rows(Store(plan), "running-time", Path(plan.paths.rows("running-time")))
 
 
 def table(name):
@@ -55,8 +86,13 @@ def printing(density, first="true", seconds=0):
     return f"#!/bin/sh\n{first}\necho 0 {density}\necho seconds {seconds}\n"
 
 
-def repeated(*options, target="running-time"):
-    """Make a target, and give the methods whose runs were made, with one entry per run."""
+def methods_run_by(action):
+    """The methods whose runs an action makes, with one entry per run."""
     before = stored()
-    snakemake(target, options=options)
+    action()
     return sorted(path.parts[-3] for path, time in stored().items() if before.get(path) != time)
+
+
+def repeated(*options, target="running-time"):
+    """Have Snakemake make a target, and give the methods whose runs it made."""
+    return methods_run_by(lambda: snakemake(target, options=options))

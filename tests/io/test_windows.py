@@ -78,6 +78,7 @@ def test_a_time_just_before_a_bins_end_stays_in_it(read):
     assert read("1 2 7775999.9999\n", bin=7776000).query_labels == [0]
 
 
+@pytest.mark.real_data
 @pytest.mark.parametrize(
     ("name", "options", "table", "key"),
     [
@@ -96,6 +97,7 @@ def test_real_files_have_the_optima_that_another_program_found(cap, name, option
     }
 
 
+@pytest.mark.real_data
 def test_outside_cases(capsys):
     from cap_cli import main
 

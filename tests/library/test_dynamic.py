@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xgi
-from hypothesis import settings
+from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
@@ -145,7 +145,12 @@ class Machine(RuleBasedStateMachine):
 
 TestAgainstBruteForce = Machine.TestCase
 TestAgainstBruteForce.settings = settings(
-    max_examples=100, stateful_step_count=25, deadline=None, derandomize=True, database=None
+    max_examples=100,
+    stateful_step_count=25,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow],
+    derandomize=True,
+    database=None,
 )
 
 

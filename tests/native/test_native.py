@@ -22,6 +22,7 @@ def test_the_cache_notices_an_edit_to_a_callee_and_says_when_it_compiles(tmp_pat
     assert [run(1), run(1), run(2)] == [(1, True), (1, False), (2, True)]
 
 
+@pytest.mark.slow
 def test_the_engine_never_indexes_out_of_bounds(tmp_path):
     tests = Path(__file__).parents[1]
     command = [

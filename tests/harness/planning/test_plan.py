@@ -113,16 +113,13 @@ def test_time_outs_are_inferred_from_the_next_looser_epsilon_only():
 
 
 @pytest.mark.parametrize("preset", preset_names())
-def test_offline_plans_only_the_data_at_hand(preset, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("CAP_DATA", raising=False)
+def test_offline_plans_only_the_data_at_hand(preset):
     plan = plan_for(preset=preset, offline="true")
     assert plan.missing == ([] if preset == "smoke" else plan.datasets)
     assert bool(plan.runnable) == (preset == "smoke")
 
 
-def test_a_dataset_without_an_address_is_not_run_even_online_and_stays_labelled(monkeypatch):
-    monkeypatch.delenv("CAP_DATA", raising=False)
+def test_a_dataset_without_an_address_is_not_run_even_online_and_stays_labelled():
     plan = plan_for(preset="reference")
     assert plan.missing == ["AS-R"]
     write_rows(Store(plan), None, Path("runs.csv"))

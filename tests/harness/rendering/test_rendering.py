@@ -255,6 +255,7 @@ def test_a_bad_row_is_named(tmp_path, change, problem):
         read_runs(tmp_path / "runs.csv")
 
 
+@pytest.mark.slow
 def test_the_reference_tables_and_verdicts_follow_from_the_reference_runs(tmp_path):
     reference = PROJECT / "results/reference"
     render_all(reference / "runs.csv", tmp_path, tmp_path / "figures")

@@ -8,6 +8,8 @@ import pytest
 
 from cap.io.streamfiles.binary import load_stream
 from cap_datasets.project import PROJECT
+from cap_harness.results.versions import built_in_version, timing_version
+from cap_harness.settings.methods import BUILT_IN
 from harness.tiny_workflow import RESULTS, repeated, snakemake, stored, table
 
 pytestmark = pytest.mark.usefixtures("in_awkward_folder")
@@ -17,6 +19,7 @@ SOLVED = {
     "bcfba16": "events.csv --bin month --window 3 --method cap",
     "adae83f": "paid.csv --time day --bin 1 --window 2 --weight amount --method cap-fast",
     "320e084": "paid.csv --time day --bin 1 --window 2 --weight amount --method cap-fast",
+    "ea44e15": "paid.csv --time day --bin 1 --window 2 --weight amount --method cap-fast",
 }
 ADDED_TO_SMOKE = ("crossover", "latency")
 KEPT = ("method", "epsilon", "repetition", "status", "verification", "seconds", "min_ratio", "scans", "n")
@@ -37,7 +40,8 @@ def kept_columns():
     return [[run[key] for key in (*KEPT, "started")] for run in table("runs.csv")]
 
 
-@pytest.mark.parametrize("release", SOLVED)
+@pytest.mark.slow
+@pytest.mark.parametrize("release", ["bcfba16", "adae83f", "320e084"])
 def test_a_results_folder_is_upgraded_whole(release):
     rows, count, keeping = copy_folder(release), len(stored()), ["--config", "repeat_outdated=false"]
     snakemake("report", "table-running-time", options=keeping)
@@ -49,7 +53,8 @@ def test_a_results_folder_is_upgraded_whole(release):
     assert repeated(*keeping) == ["peeling"] * (2 if release == "bcfba16" else 3)
 
 
-def test_the_latest_releases_folder_is_read_in_place_and_then_only_built_in_methods_run_again(cap):
+@pytest.mark.slow
+def test_a_keyed_folder_is_read_in_place_and_then_only_built_in_methods_run_again(cap):
     rows, before = copy_folder("320e084"), stored()
     cap("report", str(RESULTS))
     assert "This repeats 12 finished runs" in snakemake(options=["--dry-run"])
@@ -57,6 +62,24 @@ def test_the_latest_releases_folder_is_read_in_place_and_then_only_built_in_meth
     snakemake("running-time")
     again = {new[0] for new, old in zip(kept_columns(), rows, strict=True) if new[-1] not in ("", old[-1])}
     assert again == {"cap-fast", "di"}
+
+
+def is_of_another_version(record):
+    method = record["settings"]["method"]["name"]
+    if method in BUILT_IN:
+        return record["code"] != built_in_version(method)
+    return record.get("timing_code") not in (None, timing_version())  # a command has none
+
+
+def test_of_the_latest_releases_runs_only_those_of_a_changed_method_are_made_again():
+    rows, before = copy_folder("ea44e15"), stored()
+    outdated = [path for path in before if is_of_another_version(json.loads(path.read_text()))]
+    runs = str(RESULTS / "runs.csv")
+    assert repeated(target=runs) == sorted(path.parts[-3] for path in outdated)
+    changed = {path.parts[-3] for path in outdated}
+    assert [row for row in kept_columns() if row[0] not in changed] == [
+        row for row in rows if row[0] not in changed
+    ]
 
 
 @pytest.mark.parametrize("release", SOLVED)

@@ -9,11 +9,15 @@ from pathlib import Path
 import pytest
 
 from cap_datasets.project import PROJECT
+from cap_harness.scheduling.preflight import check_plan
 from harness.tiny_workflow import (
     RESULTS,
     configure,
+    current_plan,
+    methods_run_by,
     printing,
     repeated,
+    run_missing_jobs,
     snakemake,
     statuses,
     stored,
@@ -24,21 +28,31 @@ from harness.tiny_workflow import (
 pytestmark = pytest.mark.usefixtures("in_awkward_folder")
 
 
-def test_an_input_counts_by_its_content():
+def made():
+    return methods_run_by(run_missing_jobs)
+
+
+def configure_on_one_edge(methods, **settings):
     Path("e.txt").write_text("1 2\n")
-    configure({"datasets": ["MINE"], "methods": ["di"]}, datasets={"MINE": {"path": "e.txt"}})
-    assert repeated() == ["di"]
+    experiment = {"datasets": ["E"], "methods": list(methods)}
+    configure(experiment, datasets={"E": {"path": "e.txt"}}, methods=methods, **settings)
+
+
+def script(first):
+    return {"command": ["sh", "-c", printing("1 2", first)]}
+
+
+def test_an_input_counts_by_its_content():
+    configure_on_one_edge({"mine": script("true")})
+    assert made() == ["mine"]
     Path("e.txt").write_text("# the same edge\n1 2\n")
-    assert repeated() == []
+    assert made() == []
     write_old("e.txt", "1 2\n2 3\n")
-    assert repeated() == ["di"]
+    assert made() == ["mine"]
     assert table("experiments/running-time.csv")[0]["n"] == "3"
-    Path("e.txt").unlink()
-    assert "no data at" in snakemake(code=2)
 
 
 def test_a_users_method_counts_by_all_its_code(monkeypatch):
-    Path("e.txt").write_text("1 2\n")
     for folder in ("bin", "lib"):
         Path(folder).mkdir()
     monkeypatch.setenv("PATH", f"{Path('bin').resolve()}{os.pathsep}{os.environ['PATH']}")
@@ -54,44 +68,57 @@ def test_a_users_method_counts_by_all_its_code(monkeypatch):
         "program": {"command": ["program"]},
         "script": {"command": [sys.executable, "lib/script.py"]},
     }
-    configure(
-        {"datasets": ["E"], "methods": list(methods)}, datasets={"E": {"path": "e.txt"}}, methods=methods
-    )
-    assert repeated() == list(methods)
+    configure_on_one_edge(methods)
+    assert made() == list(methods)
     write_old("lib/helper.py", Path("lib/helper.py").read_text() + "# changed\n")
-    assert repeated() == ["module"]
+    assert made() == ["module"]
     write_old("bin/program", printing("1 2", first=":"))
     write_old("lib/lines.py", Path("lib/lines.py").read_text() + "# changed\n")
-    assert repeated() == ["program", "script"]
+    assert made() == ["program", "script"]
 
 
-def test_only_runs_that_a_limit_cut_short_are_repeated():
-    Path("e.txt").write_text("1 2\n")
-    hoard = f"{sys.executable} -c \"import time; x = b'x' * 2**28; time.sleep(0.3)\""
-    scripts = {"greedy": hoard, "quick": "true", "slow": "sleep 3"}
-    methods = {name: {"command": ["sh", "-c", printing("1 2", first)]} for name, first in scripts.items()}
-
-    def with_limits(seconds, gib):
-        experiment = {"datasets": ["E"], "methods": list(methods)}
-        configure(
-            experiment,
-            datasets={"E": {"path": "e.txt"}},
-            methods=methods,
-            time_limit=seconds,
-            memory_limit_gib=gib,
-        )
-        return repeated(), statuses()
-
-    assert with_limits(2.5, 0.1) == (list(methods), ["memory-limit", "ok", "time-limit"])
-    assert with_limits(2.4, 0.09) == ([], ["memory-limit", "ok", "time-limit"])
-    assert with_limits(60, 0.09) == (["slow"], ["memory-limit", "ok", "ok"])
-    assert with_limits(70, 1) == (["greedy"], ["ok", "ok", "ok"])
-    assert with_limits(2.5, 0.1) == ([], ["memory-limit", "ok", "time-limit"])
+def test_what_a_script_depends_on_can_be_declared(capsys):
+    Path("lib").mkdir()
+    write_old("lib/seconds", "0.003")
+    entry = {"command": ["sh", "-c", printing("1 2", seconds="$(cat lib/seconds)")]}
+    for declared, notes in (({}, 1), ({"depends_on": ["lib/*"]}, 0)):
+        configure_on_one_edge({"mine": entry | declared})
+        check_plan(current_plan(), {})
+        assert capsys.readouterr().err.count("list them under methods.mine.depends_on") == notes
+    assert (made(), made()) == (["mine"], [])
+    write_old("lib/seconds", "0.004")
+    assert (made(), table("experiments/running-time.csv")[0]["seconds"]) == (["mine"], "0.004")
+    write_old("lib/new", "")
+    assert made() == ["mine"]
 
 
-def test_an_inferred_time_out_holds_only_while_its_grounds_do():
+def under(methods, **limits):
+    configure_on_one_edge(methods, **limits)
+    return made(), statuses()
+
+
+def test_only_a_higher_time_limit_repeats_a_time_out():
+    slow = {"slow": script("sleep 1")}
+    assert under(slow, time_limit=0.2) == (["slow"], ["time-limit"])
+    assert under(slow, time_limit=0.1, memory_limit_gib=5) == ([], ["time-limit"])
+    assert under(slow, time_limit=60) == (["slow"], ["ok"])
+    assert under(slow, time_limit=70) == ([], ["ok"])
+    assert under(slow, time_limit=0.2) == ([], ["time-limit"])
+
+
+def test_only_a_higher_memory_limit_repeats_a_memory_out():
+    hoard = f"{sys.executable} -c \"import time; x = b'x' * 2**28; time.sleep(1)\""
+    methods = {"greedy": script(hoard), "modest": script("true")}
+    assert under(methods, memory_limit_gib=0.1) == (list(methods), ["memory-limit", "ok"])
+    assert under(methods, memory_limit_gib=0.09, time_limit=70) == ([], ["memory-limit", "ok"])
+    assert under(methods, memory_limit_gib=1) == (["greedy"], ["ok", "ok"])
+    assert under(methods, memory_limit_gib=0.1) == ([], ["memory-limit", "ok"])
+
+
+@pytest.mark.slow
+def test_a_time_out_is_not_repeated_and_an_inferred_one_holds_only_while_its_grounds_do():
     experiment, methods = {"methods": ["slow"], "epsilons": [1, 0.5]}, {"slow": {"command": ["sleep", "60"]}}
-    configure(experiment, methods=methods, time_limit=0.2)
+    configure(experiment, methods=methods, time_limit=0.2, repetitions="auto")
     assert (repeated(), statuses()) == (["slow"], ["time-limit", "inferred"])
     configure(experiment, methods=methods, time_limit=0.3)
     assert (repeated(), statuses()) == (["slow"], ["time-limit", "inferred"])
@@ -99,6 +126,7 @@ def test_an_inferred_time_out_holds_only_while_its_grounds_do():
     assert (repeated(), statuses()) == (["slow"], ["time-limit", "time-limit"])
 
 
+@pytest.mark.slow
 def test_cut_files_are_made_again_and_other_versions_runs_are_kept_only_if_asked():
     configure({"methods": ["di", "exactflow"]})
     snakemake("running-time")

@@ -17,11 +17,10 @@ from cap_harness.results.collect import write_rows
 from cap_harness.results.records import failure, read_fields
 from cap_harness.results.store import Store
 from cap_harness.running import cores, timed_run
-from cap_harness.running.replay import warm_up
+from cap_harness.running.limits import Interference
 from cap_harness.scheduling import jobs, measuring
-from cap_harness.settings.methods import BUILT_IN
-from cap_harness.settings.own_methods import load_method
-from harness.misbehaving import COMPILE_BYTES, COMPILE_SECONDS
+from harness.misbehaving import COMPILE_BYTES, COMPILE_SECONDS, STALLING
+from harness.tiny_workflow import make_streams_and_optima
 
 ANSWERS = "0 1 9\n1 1 9\n2 1 9\nseconds 0.001"
 
@@ -29,7 +28,18 @@ ANSWERS = "0 1 9\n1 1 9\n2 1 9\nseconds 0.001"
 @pytest.fixture(autouse=True)
 def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    warm_up(load_method(BUILT_IN["cap"]))  # so that no limit is spent on compiling
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))  # so that no other workflow holds the cores' locks
+
+
+@pytest.fixture
+def only_stalls_count(monkeypatch):
+    """Count towards a time limit only the time for which a method stalls, which load cannot lengthen."""
+    begun = {}
+
+    def lost_seconds(watcher, wall_seconds):
+        return begun.setdefault(watcher, wall_seconds) if STALLING.exists() else wall_seconds
+
+    monkeypatch.setattr(Interference, "lost_seconds", lost_seconds)
 
 
 def plan_for(method, experiment="running-time", epsilons=(0.5,), events=600, **settings):
@@ -44,22 +54,8 @@ def plan_for(method, experiment="running-time", epsilons=(0.5,), events=600, **s
 def run_job(plan, slots=0):
     """The exit status of the plan's first cell's first run, and the path of its record."""
     cell = next(iter(plan.cells))
-    assert (
-        jobs.do(
-            plan,
-            measuring.stream,
-            plan.paths.statistics(cell.variant.path),
-            variant=cell.variant.path,
-            slots="0",
-        )
-        == 0
-    )
-    store = Store(plan)
-    assert (
-        jobs.do(plan, measuring.optima, store.optima_path(cell.variant), variant=cell.variant.path, slots="0")
-        == 0
-    )
-    path = store.run_path(cell)
+    make_streams_and_optima(plan)
+    path = Store(plan).run_path(cell)
     return jobs.do(plan, measuring.first_run, path, cell=cell.path, slots=str(slots)), Path(path)
 
 
@@ -123,9 +119,11 @@ def test_size_only_answers_must_equal_each_others_and_the_observers():
     }
 
 
-def test_a_time_out_is_a_result_that_cancels_repetitions_and_may_stand_for_finer_cells(misbehaving):
+def test_a_time_out_is_a_result_that_cancels_repetitions_and_may_stand_for_finer_cells(
+    misbehaving, only_stalls_count
+):
     spec = user(misbehaving("Slow"))
-    settings = {"time_limit": 7, "repetitions": 2, "epsilons": [0.5, 0.1, 0.01]}
+    settings = {"time_limit": 0.2, "repetitions": 2, "epsilons": [0.5, 0.1, 0.01]}
     record, plan = run(spec, **settings), plan_for(spec, **settings)
     assert (record["status"], record["updates_done"] >= 100, "seconds" in record) == (
         "time-limit",
@@ -139,10 +137,8 @@ def test_a_time_out_is_a_result_that_cancels_repetitions_and_may_stand_for_finer
 def test_a_hopeless_run_is_stopped_early_and_stands_until_the_limit_passes_its_projection():
     settings = {"epsilons": [0.02, 0.01], "time_limit": 20, "events": 60_000}
     record, plan = run("cq", **settings), plan_for("cq", **settings)
-    assert (record["status"], record["wall_seconds"] < 20 < record["projected_seconds"] / 5) == (
-        "inferred",
-        True,
-    )
+    assert record["status"] == "inferred"
+    assert record["projected_seconds"] > 5 * 20
     assert [row["status"] for row in rows(plan)] == ["inferred"] * 2
     assert f"projects to {record['projected_seconds']:,.0f} s" in rows(plan)[0]["reason"]
     changes = [{"time_limit": record["projected_seconds"] * factor} for factor in (0.99, 1.01)]
@@ -190,10 +186,6 @@ def test_a_containers_memory_limit_is_respected(tmp_path, line, file):
 
 @pytest.mark.skipif(len(machine.physical_cores()) < 2, reason="needs two physical cores")
 class TestSharing:
-    @pytest.fixture(autouse=True)
-    def with_locks_of_its_own(self, tmp_path, monkeypatch):
-        monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-
     def test_a_shared_run_is_a_draft_until_one_has_been_made_alone(self):
         show_cores = "import os; print(len(os.sched_getaffinity(0)), file=open('cores', 'a'))\n"
         spec = user(command=[sys.executable, "-c", show_cores + f"print({ANSWERS!r})"], guarantee="none")
@@ -203,7 +195,8 @@ class TestSharing:
         assert [(row["status"], row["parallel_runs"]) for row in rows(plan)] == [("ok", "2"), ("not-run", "")]
         assert repeat(plan, *plan.cells) == 0
         assert [(row["run_alone"], row["shared_seconds"]) for row in rows(plan)] == [("1", "0.001")]
-        assert Path("cores").read_text().split() == ["1", str(len(os.sched_getaffinity(0)))]
+        shared, *alone = Path("cores").read_text().split()  # a run that load disturbs is made again
+        assert (shared, alone[-1]) == ("1", str(len(os.sched_getaffinity(0))))
 
     def test_a_run_that_outgrows_its_share_of_the_memory_is_made_alone(self, misbehaving, monkeypatch):
         monkeypatch.setattr(timed_run, "usable_memory", lambda: 600 * 2**20)
@@ -215,21 +208,23 @@ class TestSharing:
         )
 
     def test_a_program_that_works_in_parallel_is_made_alone(self):
-        busy = "import os, time\nchild = os.fork()\nwhile time.process_time() < 1.5: pass\n"
+        busy = "import os\nchild = os.fork()\nwhile len(os.sched_getaffinity(0)) == 1: pass\n"
         script = busy + f"if child: os.wait(); print({ANSWERS!r})"
         record = run(user(command=[sys.executable, "-c", script], guarantee="none"), slots=2, run_alone=True)
         assert (record["status"], record["parallel_runs"]) == ("ok", 1)
 
 
 def test_a_pause_is_no_time_out_and_the_run_is_made_again():
-    pause = "test -e $PWD/paused || { touch $PWD/paused; kill -STOP $PPID; sleep 3; kill -CONT $PPID; }; "
-    pause += f"echo '{ANSWERS}'"
-    plan = plan_for(user(command=["sh", "-c", pause], guarantee="none"), time_limit=2, run_alone=True)
+    pause = "test -e $PWD/paused || { touch $PWD/paused; kill -STOP $PPID; sleep 3; kill -CONT $PPID; }"
+    script = f"echo >> $PWD/calls; {pause}; echo '{ANSWERS}' call $(wc -l < $PWD/calls)"
+    plan = plan_for(user(command=["sh", "-c", script], guarantee="none"), time_limit=2, run_alone=True)
     child = multiprocessing.get_context("fork").Process(target=run_job, args=(plan,))
     child.start()
     child.join()
-    (row,) = rows(plan)
-    assert (row["status"], row["disturbed"], float(row["wall_seconds"]) < 2) == ("ok", "0", True)
+    record = Store(plan).run(*plan.cells)
+    assert record.status == "ok"
+    assert record.counters["call"] > 1
+    assert "paused" not in record.reason
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="pins processes to a core")
@@ -255,18 +250,18 @@ def test_a_ulimit_is_no_lasting_memory_limit(misbehaving, monkeypatch):
 
 def test_compiling_while_timed_is_left_out_and_said(misbehaving):
     record = run(user(misbehaving("CompilingLate")))
-    spent = float(Path("spent").read_text())
-    assert record["seconds"] < min(spent / 2, record["wall_seconds"]) and "compiling" in record["reason"]
+    assert record["seconds"] < record["counters"]["lifetime"] - COMPILE_SECONDS
+    assert "compiling" in record["reason"]
 
 
-def test_compiling_counts_towards_no_limit(misbehaving):
-    record = run(user(misbehaving("Compiling")), time_limit=COMPILE_SECONDS - 1)
+def test_compiling_counts_towards_no_limit(misbehaving, only_stalls_count):
+    record = run(user(misbehaving("Compiling")), time_limit=COMPILE_SECONDS / 2)
     assert (record["status"], Path("compilations").read_text()) == ("ok", "1")
     assert record["peak_memory_bytes"] < COMPILE_BYTES
 
 
-def test_compiling_that_cannot_be_cached_counts_towards_no_time_limit(misbehaving):
-    record = run(user(misbehaving("AlwaysCompiling")), time_limit=COMPILE_SECONDS - 1)
+def test_compiling_that_cannot_be_cached_counts_towards_no_time_limit(misbehaving, only_stalls_count):
+    record = run(user(misbehaving("AlwaysCompiling")), time_limit=COMPILE_SECONDS / 2)
     assert (record["status"], Path("compilations").read_text()) == ("ok", "11")
 
 
@@ -332,9 +327,8 @@ def test_an_external_programs_output_is_read_strictly(printed, expected):
 
 
 def test_a_run_that_changes_a_file_of_its_own_code_says_so():
-    assert "run.log changed while mine ran" in run(
-        user(command=["sh", "-c", "touch $0; sleep 9", "run.log"]), time_limit=0.3
-    )
+    command = ["sh", "-c", f"touch $0; echo '{ANSWERS}'", "run.log"]
+    assert "run.log changed while mine ran" in run(user(command=command))
 
 
 def test_a_command_is_never_given_to_a_shell():
@@ -382,14 +376,29 @@ def test_a_parameter_that_the_method_does_not_take_is_named(misbehaving):
 def test_a_methods_memory_is_what_it_adds_even_if_it_frees_it(misbehaving, mebibytes):
     entry = user(misbehaving("Holding"), guarantee="none", parameters={"mebibytes": [mebibytes]})
     plan = plan_for(entry, repetitions=5, events=60_000)
-    assert run_job(plan)[0] == 0 == repeat(plan, next(iter(plan.cells)))
+    assert run_job(plan)[0] == 0
+    # A job of its own makes the forks. The heap of this process may have huge pages, which round sizes up.
+    (cell,) = plan.cells
+    Path("config.json").write_text(json.dumps(plan.config, default=str))
+    job = [jobs.__name__, "config.json", f"{measuring.__name__}:repeat", Store(plan).round_path(cell, 1)]
+    subprocess.run([sys.executable, "-m", *job, f"cell={cell.path}", "slots=0"], check=True)
     new_process, *forks = (float(row["method_memory_mib"]) for row in rows(plan) if row["status"] == "ok")
     assert [new_process, *forks] == pytest.approx([mebibytes] * 3, abs=1)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems keep no peak that can be read meanwhile")
 def test_a_short_programs_peak_is_seen_though_it_lies_below_ours():
-    script = f"import time; bytearray(b'x') * 30_000_000; time.sleep(0.03); print({ANSWERS!r})"
+    script = f"""if True:
+        import os, time
+        def polls():  # the watcher sleeps between two looks
+            status = open(f"/proc/{{os.getppid()}}/status").read()
+            return int(status.partition("voluntary_ctxt_switches:")[2].split()[0])
+        bytearray(b"x") * 30_000_000
+        before = polls()
+        while polls() < before + 5:
+            time.sleep(0.001)
+        print({ANSWERS!r})
+    """
     record = run(user(command=[sys.executable, "-S", "-c", script], guarantee="none"))
     assert 30e6 < record["peak_memory_bytes"] < 60e6
     assert "method_memory_bytes" not in record

@@ -4,14 +4,12 @@ import json
 import os
 import re
 import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
 import yaml
 
 from harness.tiny_workflow import (
-    COMMAND,
     RESULTS,
     configure,
     printing,
@@ -22,15 +20,17 @@ from harness.tiny_workflow import (
     write_old,
 )
 
+pytestmark = pytest.mark.slow
+
 TABLE, RUNS = str(RESULTS / "tables/running-time.csv"), str(RESULTS / "runs.csv")
 STREAM = RESULTS / "streams/E/full.stream"
 
 
-def set_up(repetitions=2, methods=("mine",), **entry):
+def set_up(repetitions=2, methods=("mine",)):
     configure(
         {"datasets": ["E"], "methods": list(methods)},
         datasets={"E": {"path": "e.txt"}},
-        methods={"mine": {"command": ["./mine"], "guarantee": "exact", **entry}},
+        methods={"mine": {"command": ["./mine"], "guarantee": "exact"}},
         only_experiments=["running-time"],
         repetitions=repetitions,
     )
@@ -88,14 +88,6 @@ def test_a_failure_leaves_the_table_when_its_cause_does():
     assert (repeated(target=TABLE), shown()) == ([], "0.001")
 
 
-def test_dates_and_snakemakes_own_folder_repeat_nothing():
-    shutil.rmtree(".snakemake")
-    assert "Nothing to be done" in snakemake(TABLE, RUNS)
-    for age, path in enumerate(sorted(Path().rglob("*"), reverse=True)):
-        os.utime(path, (1e9 + age, 1e9 + age))
-    assert repeated(target=TABLE) == []
-
-
 def test_a_stream_that_is_built_again_unchanged_repeats_nothing():
     assert repeated("-R", "stream") == []
     write_old("e.txt", "# the same edge\n1 2\n")
@@ -126,6 +118,18 @@ def test_a_damaged_record_gets_one_line_and_is_made_again_alone():
     (line,) = [line for line in snakemake(TABLE).splitlines() if str(path) in line]
     assert "is damaged" in line
     assert (len(stored()), len(stored().items() & before.items()), shown()) == (2, 1, "0.001")
+
+
+def test_dates_and_damaged_statistics_or_provenance_repeat_no_run():
+    statistics = RESULTS / "streams/E/full.json"
+    statistics.write_text(json.dumps(json.loads(statistics.read_text()) | {"origin": {}}))
+    (RESULTS / "provenance/table-running-time.json").write_bytes(b"\xff")
+    assert (repeated(target=TABLE), shown()) == ([], "0.001")
+    shutil.rmtree(".snakemake")
+    assert "Nothing to be done" in snakemake(TABLE, RUNS)
+    for age, path in enumerate(sorted(Path().rglob("*"), reverse=True)):
+        os.utime(path, (1e9 + age, 1e9 + age))
+    assert repeated(target=TABLE) == []
 
 
 @pytest.mark.parametrize("force", [["--forceall"], ["-R", "timed_run"]])
@@ -191,36 +195,8 @@ def test_deleting_all_output_leaves_no_record_and_says_how_much_goes():
 def test_another_directory_has_its_own_results(tmp_path):
     shutil.copytree(".", other := tmp_path / "other", ignore=shutil.ignore_patterns("results", ".snakemake"))
     before = stored()
-    subprocess.run([*COMMAND, "--directory", other, "--", TABLE], capture_output=True, check=True)
+    snakemake(TABLE, options=["--directory", str(other)])
     assert (stored(), (other / TABLE).read_text()) == (before, Path(TABLE).read_text())
-
-
-def test_what_a_script_depends_on_can_be_declared():
-    assert snakemake(TABLE).count("list them under methods.mine.depends_on") == 1
-    Path("lib").mkdir()
-    write_old("lib/seconds", "0.003")
-    write_program("$(cat lib/seconds)")
-    set_up(repetitions=1, depends_on=["lib/*"])
-    assert "depends_on" not in snakemake(TABLE)
-    write_old("lib/seconds", "0.004")
-    assert (repeated(target=TABLE), shown()) == (["mine"], "0.004")
-    write_old("lib/new", "")
-    assert planned(TABLE)["timed_run"] == 1
-
-
-def test_a_time_out_is_not_repeated():
-    write_program(0.001, first="echo call >> slow_calls; sleep 60")
-    set_up(repetitions="auto")
-    snakemake("running-time", options=["--config", "time_limit=1"])
-    assert Path("slow_calls").read_text() == "call\n"
-
-
-def test_a_damaged_provenance_file_or_statistics_file_is_made_again():
-    statistics = RESULTS / "streams/E/full.json"
-    statistics.write_text(json.dumps(json.loads(statistics.read_text()) | {"origin": {}}))
-    (RESULTS / "provenance/table-running-time.json").write_bytes(b"\xff")
-    assert (repeated(target=TABLE), shown()) == ([], "0.001")
-    assert "Nothing to be done" in snakemake(TABLE)
 
 
 def test_retries_gives_a_failed_job_another_attempt():

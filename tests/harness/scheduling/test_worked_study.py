@@ -7,6 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from cap_datasets.project import PROJECT
 
 STUDY, RESULTS = PROJECT / "examples/study", Path("results/greedy")
@@ -23,6 +25,7 @@ def test_the_manual_shows_the_studys_config():
     assert config in (PROJECT / "docs/own-method.md").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_the_study_gives_its_paper_and_a_new_value_times_only_itself(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(STUDY, tmp_path / "study"))
     before = reproduce()

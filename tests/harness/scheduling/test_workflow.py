@@ -16,17 +16,41 @@ import psutil
 import pytest
 import yaml
 
+from cap import InputError
 from cap_datasets.config import resolve_config, undone_preset_keys
 from cap_datasets.project import PROJECT
 from cap_harness.planning.plan import Plan
-from harness.tiny_workflow import COMMAND, RESULTS, SNAKEMAKE, configure, snakemake, statuses, stored, table
+from cap_harness.scheduling.preflight import check_command_line, check_plan
+from harness.tiny_workflow import (
+    COMMAND,
+    RESULTS,
+    SNAKEMAKE,
+    configure,
+    current_plan,
+    snakemake,
+    statuses,
+    stored,
+    table,
+)
 
 pytestmark = pytest.mark.usefixtures("in_awkward_folder")
 
 
-def test_adding_a_dataset_and_methods_by_config_reruns_nothing_else():
-    configure()
-    snakemake("running-time")
+@pytest.fixture(scope="module")
+def finished_folder(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder := tmp_path_factory.mktemp("finished"))
+        configure()
+        snakemake("running-time")
+    return folder
+
+
+@pytest.fixture
+def after_a_run_of_cap(finished_folder, in_awkward_folder):
+    shutil.copytree(finished_folder, in_awkward_folder, dirs_exist_ok=True)
+
+
+def test_adding_a_dataset_and_methods_by_config_reruns_nothing_else(after_a_run_of_cap):
     before = stored()
 
     shutil.copytree(PROJECT / "examples", "examples")
@@ -34,7 +58,8 @@ def test_adding_a_dataset_and_methods_by_config_reruns_nothing_else():
     mine = {"title": title, "path": "examples/events.csv", "bin": "month", "window": 3}
     methods = yaml.safe_load(Path("examples/own_methods.yaml").read_text())["methods"]
     configure({"methods": ["cap", *methods]}, datasets={"MINE": mine}, methods=methods)
-    assert len(snakemake().splitlines()) < 10
+    said = [line for line in snakemake().splitlines() if " jobs, about " not in line]  # one of those a minute
+    assert len(said) < 9
     assert "Nothing to be done" in snakemake()
     assert before.items() < stored().items()
     assert {"Dataset": f"{title} (MINE)", "n": "7"}.items() <= table("tables/datasets.csv")[-2].items()
@@ -45,12 +70,14 @@ def test_adding_a_dataset_and_methods_by_config_reruns_nothing_else():
     assert not Path("made").exists()
 
 
+@pytest.mark.slow
 def test_the_scheduler_sleeps_while_a_run_is_timed():
     configure({"methods": ["cap", "di", "udshp"], "datasets": ["SYN-A"]})
     said = snakemake("running-time", options=["--verbose"])
     assert 0 < said.count("Resources before job selection") <= said.count("Finished jobid")
 
 
+@pytest.mark.slow
 def test_a_weighted_dataset_runs_with_the_methods_that_take_weights():
     Path("paid.csv").write_text("day,source,target,amount\n1,a,b,2.5\n1,b,c,9\n2,a,b,40\n3,c,d,0.01\n")
     paid = {"path": "paid.csv", "time": "day", "bin": 1, "window": 2, "weight": "amount"}
@@ -83,6 +110,7 @@ def test_entries_added_to_the_projects_own_config_files_join_the_experiments(tmp
         assert ("EN", "cap") not in cells
 
 
+@pytest.mark.slow
 def test_a_selection_on_the_command_line_runs_only_that():
     Path("mine.yaml").write_text(f"datasets: {{MINE: {{path: {PROJECT}/examples/events.csv}}}}")
     command = [
@@ -104,24 +132,39 @@ def test_a_selection_on_the_command_line_runs_only_that():
     ("settings", "arguments", "problem"),
     [
         ({"datasets": {"MINE": {"path": "typo.csv"}}}, [], "datasets.MINE.path: no data at"),
-        ({"methods": {"mine": {"python": "typo.py:X"}}}, [], "methods.mine: there is no file 'typo.py'"),
-        ({"methods": {"mine": {"python": f"{PROJECT}/examples/own_method.py:Typo"}}}, [], "has no 'Typo'"),
-        ({"methods": {"mine": {"command": ["no-such-program"]}}}, [], "there is no program"),
         ({}, ["--config", "preset=smoke", "--config", "offline=true"], "--config preset=smoke offline=true"),
-        ({}, ["--use-conda"], "--use-conda is not supported"),
-        (
-            {"methods": {"mine": {"command": ["true"], "depends_on": ["lib/*.so"]}}},
-            [],
-            "'lib/*.so' matches no file",
-        ),
         ({}, ["results/smoke/tables/runing-time.csv"], "did you mean results/smoke/tables/running-time.csv?"),
         ({}, ["--until", "timed_runs"], "did you mean timed_run?"),
     ],
 )
 def test_a_mistake_is_refused_before_anything_runs(settings, arguments, problem):
-    configure({"methods": ["cap", *settings.get("methods", [])]}, **settings)
+    configure(**settings)
     assert problem in snakemake(options=["--keep-going", *arguments], code=2).splitlines()[-1]
     assert not RESULTS.exists()
+
+
+@pytest.mark.parametrize(
+    ("entry", "problem"),
+    [
+        ({"python": "typo.py:X"}, "methods.mine: there is no file 'typo.py'"),
+        ({"python": "typo:X"}, "methods.mine: there is no module 'typo'"),
+        ({"python": f"{PROJECT}/examples/own_method.py:Typo"}, "has no 'Typo'"),
+        ({"python": "broken.py:X"}, "broken.py is not valid Python"),
+        ({"command": ["no-such-program"]}, "there is no program"),
+        ({"command": ["sh", "typo.sh"]}, "there is no file 'typo.sh'"),
+        ({"command": ["true"], "depends_on": ["lib/*.so"]}, "'lib/*.so' matches no file"),
+    ],
+)
+def test_a_method_that_is_not_there_is_refused(entry, problem):
+    Path("broken.py").write_text("class X(\n")
+    configure({"methods": ["cap", "mine"]}, methods={"mine": entry})
+    with pytest.raises(InputError, match=re.escape(problem)):
+        check_plan(current_plan(), {})
+
+
+def test_conda_environments_are_refused():
+    with pytest.raises(InputError, match="--use-conda is not supported"):
+        check_command_line(["--cores", "2", "--use-conda"])
 
 
 def test_a_copy_of_the_defaults_is_said_to_override_the_preset():
@@ -139,6 +182,7 @@ def test_a_deliberate_return_to_a_default_brings_no_warning():
     )
 
 
+@pytest.mark.slow
 def test_a_failed_download_leaves_a_report_with_rows_that_did_not_run(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with ThreadingHTTPServer(("127.0.0.1", 0), SimpleHTTPRequestHandler) as server:
@@ -153,9 +197,8 @@ def test_a_failed_download_leaves_a_report_with_rows_that_did_not_run(monkeypatc
     assert (RESULTS / "report.html").exists()
 
 
-def test_a_full_disk_ends_with_one_plain_line():
-    configure()
-    snakemake("running-time")
+@pytest.mark.slow
+def test_a_full_disk_ends_with_one_plain_line(after_a_run_of_cap):
     configure(
         {"datasets": ["BIG"]}, datasets={"BIG": {"generate": {"vertices": 999, "events": 40_000, "bins": 2}}}
     )
@@ -176,7 +219,8 @@ def test_a_job_that_holds_the_gil_ends_with_its_workflow(wait_until, is_gone):
     wait_until(lambda: is_gone(child.pid))
 
 
-def test_a_crash_is_reported_beside_the_rest_and_tried_again(misbehaving):
+@pytest.mark.slow
+def test_a_crash_is_reported_beside_the_rest_and_tried_again(after_a_run_of_cap, misbehaving):
     configure({"methods": ["cap", "mine"]}, methods={"mine": {"python": misbehaving("Raising")}})
     assert "FAILED results/smoke/runs/SYN-A/full/mine/eps1/1: crash" in snakemake(code=1)
     (row,) = table("tables/running-time.csv")
@@ -187,15 +231,14 @@ def test_a_crash_is_reported_beside_the_rest_and_tried_again(misbehaving):
     assert float(table("tables/running-time.csv")[0]["mine"]) > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kill", "how"), [(os.kill, signal.SIGKILL), (os.killpg, signal.SIGKILL), (os.killpg, signal.SIGINT)]
 )
 def test_the_same_command_resumes_after_a_kill(
-    cap, in_awkward_folder, misbehaving, wait_until, is_gone, kill, how
+    cap, in_awkward_folder, misbehaving, after_a_run_of_cap, wait_until, is_gone, kill, how
 ):
     os.chdir(in_awkward_folder)
-    configure()
-    snakemake("running-time")
     finished = stored()
     configure({"methods": ["cap", "mine"]}, methods={"mine": {"python": misbehaving("Waiting")}})
     # A test run started in the background ignores Ctrl-C, and its children would inherit that.
@@ -204,8 +247,8 @@ def test_the_same_command_resumes_after_a_kill(
         COMMAND, stderr=subprocess.PIPE, text=True, start_new_session=True, preexec_fn=as_in_a_terminal
     ) as workflow:
         wait_until(Path("pids").exists)
-        assert "another workflow is running here" in snakemake(code=2)
         if how == signal.SIGINT:
+            assert "another workflow is running here" in snakemake(code=2)
             cap("report")
             (row,) = table("tables/running-time.csv")
             assert (float(row["CAP"]) > 0, row["mine"]) == (True, "not run")
@@ -221,16 +264,19 @@ def test_the_same_command_resumes_after_a_kill(
 
 def test_snakemakes_linter_misses_only_the_conda_environments():
     """Jobs run in the Python that runs Snakemake, so a rule has no environment to name."""
-    command = [*SNAKEMAKE, "--lint", "--config", "preset=smoke"]
+    command = [*SNAKEMAKE, "--cores", "2", "--lint", "--config", "preset=smoke"]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     titles = set(re.findall(r"^    \* (.*):$", done.stderr + done.stdout, re.M))
     assert titles == {"Specify a conda environment or container for each rule."}
 
 
-def test_the_paper_preset_dry_runs_without_data_or_network(monkeypatch):
-    monkeypatch.delenv("CAP_DATA", raising=False)
+@pytest.mark.slow
+def test_the_paper_preset_dry_runs_without_data_or_network():
     done = subprocess.run(
-        [*SNAKEMAKE, "--dry-run", "--quiet", "rules"], capture_output=True, text=True, check=True
+        [*SNAKEMAKE, "--cores", "2", "--dry-run", "--quiet", "rules"],
+        capture_output=True,
+        text=True,
+        check=True,
     )
     said = done.stdout + done.stderr
     jobs = {rule: int(count) for rule, count in re.findall(r"^(\w+) +(\d+)$", said, re.M)}

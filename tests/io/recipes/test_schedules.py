@@ -50,6 +50,7 @@ def test_vertex_samples_are_nested_and_induced():
     assert vertex_sample(stream, 40, seed=1).names != samples[40].names
 
 
+@pytest.mark.real_data
 def test_a_seeded_sample_is_the_authors(real_stream, catalogue):
     assert (catalogue["GE"]["sample_seed"], catalogue["SO"]["sample_seed"]) == (20260928, 20260929)
     assert len(vertex_sample(real_stream("AU"), 40, seed=7).updates) == 29_043

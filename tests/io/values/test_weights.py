@@ -140,6 +140,7 @@ def counted(rows):
     return [(Fraction(row["optimum_count"]), int(row["size_count"])) for row in rows]
 
 
+@pytest.mark.real_data
 def test_counted_months_of_mathoverflow(cap):
     expected = counted(outside_results("MO-month-3.tsv"))
     found = solved(
@@ -148,6 +149,7 @@ def test_counted_months_of_mathoverflow(cap):
     assert [(Fraction(query["weight"], query["size"]), query["size"]) for query in found] == expected
 
 
+@pytest.mark.real_data
 def test_counted_hours_of_darpa(cap):
     rows = outside_results("DARPA-hours.tsv")
     outside_file("darpa_original.zip")
@@ -156,6 +158,7 @@ def test_counted_hours_of_darpa(cap):
     assert [(Fraction(hour["weight"], hour["size"] or 1), hour["size"]) for hour in hours] == counted(rows)
 
 
+@pytest.mark.real_data
 def test_the_reply_graph_with_its_weights(cap):
     (found,) = solved(cap, outside_file("reply_week1_feb18.txt"), "--weight", 3)
     assert Fraction(found["weight"], found["size"]) == Fraction(806, 3)
