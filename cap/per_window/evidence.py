@@ -14,8 +14,7 @@ from cap.io.base.arrow import ArrowArray, is_text
 from cap.io.base.events import InputRows
 from cap.io.base.messages import flag, log
 from cap.io.recipes.calendar import CountedEvents
-from cap.io.text.decoding import UNREADABLE
-from cap.io.values.vertices import INTEGER_TAG
+from cap.io.text.cell_marks import INTEGER_TAG, UNREADABLE
 from cap.per_window.found_groups import FoundGroup, holding_sets, live_edges
 from cap.stream import Label, Stream
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from cap.errors import InputError
 from cap.io.base.messages import options_as_keywords
-from cap.io.base.options import Options
+from cap.io.base.options import OPTION_SPECS, Options
 from cap.io.recipes import apply_recipe
 from cap.io.table.typed import read_frame
 from cap.limits import Epsilon, exact_epsilon, rounded_up
@@ -19,21 +19,7 @@ from cap.per_window.solving import solve_windows
 from cap.static import checked_count
 from cap.stream import Stream
 
-_KEYWORDS = (
-    "time",
-    "members",
-    "event",
-    "split_events",
-    "weight",
-    "decimal",
-    "sides",
-    "separator",
-    "time_unit",
-    "date_order",
-    "repeats",
-    "bad_rows",
-    "exclude",
-)
+_KEYWORDS = [key for key, spec in OPTION_SPECS.items() if spec.is_frame_keyword]
 
 
 def densest_per_window(

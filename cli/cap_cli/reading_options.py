@@ -6,78 +6,52 @@ from pathlib import Path
 from typing import Any
 
 from cap.errors import InputError
-from cap.io.base.options import (
-    BAD_ROWS,
-    DATE_ORDERS,
-    DECIMAL_MARKS,
-    INPUT_FORMATS,
-    LIVE_FORMATS,
-    OPTION_KEYS,
-    RECIPES,
-    REPEATS,
-    TIME_UNITS,
-)
+from cap.io.base.messages import flag
+from cap.io.base.options import OPTION_KEYS, OPTION_SPECS, listed
 from cap.io.base.sources import read_bytes
 from cap.io.text.decoding import clean_text
 
-
-def add_repeats_option(group: argparse._ActionsContainer, *, live: bool) -> None:
-    rules = "a repeated event renews its edge (default), or adds to its weight (count; default with --weight)"
-    if live:
-        group.add_argument("--repeats", choices=("renew", "count"), help=rules)
-    else:
-        group.add_argument(
-            "--repeats", choices=REPEATS, help=f"{rules}, or is skipped (default for datasets)"
-        )
+# Only where --help shows each option. One that is not named here comes last among those of reading.
+WINDOW_KEYS = ("bin", "window", "first_bin", "split_events", "repeats", "recipe", "drop_unmatched")
+_READING_ORDER = (
+    *("format", "header", "delimiter", "sheet", "time", "members", "weight", "decimal", "event", "sides"),
+    *("separator", "time_unit", "date_order", "encoding", "bad_rows"),
+)
 
 
-def add_recipe_option(group: argparse._ActionsContainer, *, live: bool) -> None:
-    if live:
-        group.add_argument(
-            "--recipe", choices=("calendar", "signed"), help="signed: an event with -1 deletes its edge"
-        )
-    else:
-        group.add_argument("--recipe", choices=RECIPES, help="how events become updates (default: calendar)")
+def add_options(group: argparse._ActionsContainer, *keys: str, live: bool = False) -> None:
+    """Add the flags of these fields of Options. With `live`, they are as `cap watch` has them."""
+    for key in keys:
+        spec = OPTION_SPECS[key]
+        meaning = (live and spec.live_help) or spec.help
+        types = listed(spec.json_schema().get("type"))
+        if types == ["boolean"]:
+            group.add_argument(flag(key), action="store_true", default=None, help=meaning)
+        else:
+            group.add_argument(
+                flag(key),
+                action="append" if "array" in types else "store",
+                type=int if types == ["integer"] else str,
+                choices=(live and spec.live_choices) or spec.choices,
+                metavar=spec.metavar,
+                help=meaning,
+            )
 
 
 def add_reading_options(parser: argparse.ArgumentParser, *, live: bool) -> None:
-    """With `live`, only the formats that can be read a line at a time are offered."""
-    formats = LIVE_FORMATS if live else INPUT_FORMATS
-    add = parser.add_argument_group(
+    """Add the group of options that say how a file is written."""
+    group = parser.add_argument_group(
         "reading, where the file does not make it plain",
         "A COLUMN is a name, a dotted name such as flow.src, or a number from 1.\n"
         "With --time, --event or --separator, 'none' stops a guess.",
-    ).add_argument
-    add("--format", choices=formats, metavar="NAME", help=f"one of {', '.join(formats)}")
-    add("--header", type=int, metavar="LINE", help="the line of the header, or 0 if there is none")
-    add("--delimiter", metavar="TEXT", help="what separates the columns")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
-    add("--time", metavar="COLUMN", help="the column of times")
-    add("--members", action="append", metavar="COLUMN", help="the column of members; repeatable")
-    add("--weight", metavar="COLUMN", help="the column of weights; without it none are used")
-    add("--decimal", choices=DECIMAL_MARKS, metavar=".|,", help="the decimal mark of the weights")
-    add("--event", action="append", metavar="COLUMN", help="rows that agree here are one event; repeatable")
-    add(
-        "--sides",
-        action="store_true",
-        default=None,
-        help="members of different columns are different vertices",
     )
-    add("--separator", action="append", metavar="TEXT", help="what separates members in a cell; repeatable")
-    add(
-        "--time-unit",
-        choices=TIME_UNITS,
-        help="numeric times count this unit from 1970, or a spreadsheet's days",
-    )
-    add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 03/04/2020")
-    add("--encoding", metavar="NAME", help="for text that is not Unicode, such as cp1252")
-    bad_rows = f"stop at a row that cannot be read, or skip it (default: {'skip' if live else 'stop'})"
-    add("--bad-rows", choices=BAD_ROWS, help=bad_rows)
+    others = [key for key in OPTION_KEYS if key not in (*WINDOW_KEYS, *_READING_ORDER, "exclude")]
+    add_options(group, *_READING_ORDER, *others, live=live)
 
 
 def add_exclude_option(parser: argparse.ArgumentParser) -> None:
-    meaning = "take this vertex out of every event; repeatable; @FILE has one a line, and @@bob is @bob"
-    parser.add_argument("--exclude", action="append", metavar="VERTEX", help=meaning)
+    """Add --exclude, which only the commands that find groups offer."""
+    add_options(parser, "exclude")
 
 
 def exclusion_files(args: argparse.Namespace) -> list[Path]:

@@ -12,9 +12,9 @@ from cap.io.base.sources import input_files
 from cap.io.recipes.calendar import CountedEventsCallback
 from cap.stream import Stream
 from cap_cli.reading_options import (
+    WINDOW_KEYS,
+    add_options,
     add_reading_options,
-    add_recipe_option,
-    add_repeats_option,
     exclusion_files,
     reading_settings,
 )
@@ -47,26 +47,7 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
     add("--slice-bins", type=int, metavar="K", help="keep only the first K bins")
     add("--slice-updates", type=int, metavar="K", help="keep only the first K updates")
 
-    windows = parser.add_argument_group("windows")
-    add = windows.add_argument
-    add("--bin", metavar="WIDTH", help="a number, a duration (90d) or month, quarter, year; default: one bin")
-    add("--window", type=int, metavar="BINS", help="how many bins an edge lives for (default: 1)")
-    add("--first-bin", type=int, metavar="NUMBER", help="drop the events of earlier bins")
-    add(
-        "--split-events",
-        action="store_true",
-        default=None,
-        help="an id's rows in different bins are different events",
-    )
-    add_repeats_option(windows, live=False)
-    add_recipe_option(windows, live=False)
-    add(
-        "--drop-unmatched",
-        action="store_true",
-        default=None,
-        help="signed recipe: drop pairs deleted while absent",
-    )
-
+    add_options(parser.add_argument_group("windows"), *WINDOW_KEYS)
     add_reading_options(parser, live=False)
 
 

@@ -18,9 +18,8 @@ from cap.limits import exact_epsilon, rounded_up
 from cap.stream import label_order
 from cap_cli.reading_options import (
     add_exclude_option,
+    add_options,
     add_reading_options,
-    add_recipe_option,
-    add_repeats_option,
     reading_settings,
 )
 from cap_cli.terminal import (
@@ -64,8 +63,7 @@ def add_parser(commands: Commands) -> None:
     )
     add("--every", metavar="WIDTH", help="print at each such step, and not whenever the answer changes")
     add_epsilon_option(parser)
-    add_repeats_option(parser, live=True)
-    add_recipe_option(parser, live=True)
+    add_options(parser, "repeats", "recipe", live=True)
     add("--above", metavar="DENSITY", help="print only at this density or more, and once when it falls below")
     add("--state", type=Path, metavar="FILE", help="keep the window here, and go on from it after a restart")
     add_exclude_option(parser)

@@ -10,7 +10,7 @@ from typing import Any
 import yaml
 
 from cap.errors import InputError
-from cap.io.base.options import listed
+from cap.io.base.options import OPTION_SPECS, listed
 from cap_datasets.project import PROJECT, Config
 
 _SCHEMAS = PROJECT / "workflow" / "schemas"
@@ -65,12 +65,21 @@ def resolve_config(settings: Mapping[str, Any], source: str = "config") -> Confi
 def checked_config(merged: Config, settings: Mapping[str, Any], source: str = "config") -> Config:
     """The config once it has passed its schema. `settings` is the part of it that the user gave."""
     schema = read_yaml(_SCHEMAS / "config.schema.yaml")
-    schema["properties"]["datasets"]["additionalProperties"] = read_yaml(_SCHEMAS / "dataset.schema.yaml")
+    schema["properties"]["datasets"]["additionalProperties"] = dataset_schema()
     config: Config = _parse_text_values(with_added_keys(merged), schema)
     _validate(config, schema, source)
     # The harness adds a user's own datasets and methods only to the lists that the user did not write out.
     given = [f"{name}.{key}" for name, entry in settings.get("experiments", {}).items() for key in entry]
     return config | {"given_keys": given}
+
+
+def dataset_schema() -> Config:
+    """The schema of a dataset entry: the keys of its file, and the reading options."""
+    schema = read_yaml(_SCHEMAS / "dataset.schema.yaml")
+    rules = list(schema["properties"].items())
+    place = list(schema["properties"]).index("sample_seed")  # an error lists the keys in this order
+    rules[place:place] = [(key, spec.json_schema()) for key, spec in OPTION_SPECS.items()]
+    return schema | {"properties": dict(rules)}
 
 
 def shipped_datasets() -> list[str]:

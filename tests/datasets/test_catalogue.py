@@ -11,14 +11,13 @@ from collections import Counter
 import jsonschema
 import numpy as np
 import pytest
-import yaml
 
 from cap import InputError
-from cap.io.base.options import INPUT_FORMATS, OPTION_KEYS
 from cap.io.recipes.schedules import vertex_sample
 from cap.io.streamfiles.export import write_stream
 from cap_cli import main
 from cap_datasets.catalogue import build_dataset, is_at_hand, local_files, table_row
+from cap_datasets.config import dataset_schema
 from cap_datasets.project import PROJECT
 from stream_views import transcript
 
@@ -69,18 +68,18 @@ def test_mo_equals_a_plain_replay_of_its_window(real_stream, catalogue):
 
 
 def test_the_schema_takes_the_catalogue_and_refuses_mistakes(catalogue):
-    schema = yaml.safe_load((PROJECT / "workflow/schemas/dataset.schema.yaml").read_text())
-    is_valid = jsonschema.Draft202012Validator(schema).is_valid
+    is_valid = jsonschema.Draft202012Validator(dataset_schema()).is_valid
     assert all(map(is_valid, [*catalogue.values(), {"path": "a.csv", "bin": "month", "window": 3}]))
     mistakes = [
         {"bin": 1},
         {"path": "a", "widow": 1},
+        {"path": "a", "window": 0},
+        {"path": "a", "format": "csv"},
+        {"path": "a", "members": []},
         {"path": "a", "url": "http://a"},
         catalogue["SYN-A"] | {"bin": 1},
     ]
     assert not any(map(is_valid, mistakes))
-    assert set(OPTION_KEYS) <= set(schema["properties"])
-    assert schema["properties"]["format"]["enum"] == list(INPUT_FORMATS)
 
 
 @pytest.mark.parametrize("code", ["SYN-A", "SYN-B", "SYN-G"])

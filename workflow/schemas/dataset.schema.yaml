@@ -55,31 +55,7 @@ properties:
       # The same `seed` (0) gives the same stream.
       seed: {type: integer, minimum: 0, maximum: 4294967295}
 
-  bin: {type: [string, number]}
-  window: *count
-  first_bin: {type: integer}
-  recipe: {enum: [calendar, toggles, sliding, signed]}
-  drop_unmatched: {type: boolean}
-  repeats: {enum: [renew, count, skip]}
-  format:
-    enum: [table, edges, konect, jsonl, zeek, sets, mtx, tensor, parquet, xlsx, hif, xgi, cornell,
-           metis, hmetis, pajek, dimacs, gml, graphml, udshp, updates, seq, binary]
-  header: {type: integer, minimum: 0}
-  delimiter: {type: string, minLength: 1}
-  sheet: {type: string}
-  time: &column {type: [string, integer]}
-  members: &columns {type: [string, integer, array], items: *column, minItems: 1}
-  event: *columns
-  split_events: {type: boolean}
-  exclude: {type: array, items: *column}
-  weight: *column
-  decimal: {enum: [".", ","]}
-  sides: {type: boolean}
-  separator: {type: [string, array], minLength: 1, items: {type: string, minLength: 1}, minItems: 1}
-  bad_rows: {enum: [stop, skip]}
-  time_unit: {enum: [d, s, ms, us, ns, spreadsheet]}
-  date_order: {enum: [dmy, mdy, ymd]}
-  encoding: {type: string}
+  # The reading options, such as `bin`, `window` and `members`, are added here from cap/io/base/options.py.
 
   sample_seed: {type: integer, minimum: 0}
   expected:

@@ -1,21 +1,21 @@
-"""How to read an input. Each field is a key of a dataset entry and, with dashes, a command-line option."""
+"""How to read an input: the one declaration of each reading option.
+
+The command's flags, the keys of a dataset entry and the keywords of `densest_per_window` are all made from
+the fields of `Options`.
+"""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Annotated, Any, get_type_hints
 
 from cap.errors import InputError
 from cap.io.base.messages import flag, log
 
-RECIPES = ("calendar", "toggles", "sliding", "signed")
-REPEATS = ("renew", "count", "skip")
-BAD_ROWS = ("stop", "skip")
 DECIMAL_MARKS = (".", ",")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 NANOSECONDS = {"d": 86_400 * 10**9, "s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 SPREADSHEET_DAYS = "spreadsheet"
-TIME_UNITS = (*NANOSECONDS, SPREADSHEET_DAYS)
 MAX_WINDOW = 10**9
 STREAM_FORMATS = ("udshp", "updates", "seq", "binary")
 LIVE_FORMATS = ("table", "edges", "konect", "jsonl", "zeek")
@@ -30,48 +30,207 @@ NOTHING = "none"
 
 ColumnKey = str | int
 """A name, or a number from 1."""
-_CHOICES = {
-    "recipe": RECIPES,
-    "repeats": REPEATS,
-    "bad_rows": BAD_ROWS,
-    "format": INPUT_FORMATS,
-    "time_unit": TIME_UNITS,
-    "date_order": DATE_ORDERS,
-    "decimal": DECIMAL_MARKS,
-}
 
 TEXT_OPTIONS = ("header", "delimiter", "sheet")
 COLUMN_OPTIONS = ("time", "members", "event", "separator")
 
 
+_TEXT = {"type": "string"}
+_FILLED_TEXT = {"type": "string", "minLength": 1}
+_SWITCH = {"type": "boolean"}
+_COLUMN = {"type": ["string", "integer"]}
+_COLUMNS = {"type": ["string", "integer", "array"], "items": _COLUMN, "minItems": 1}
+_REPEATS_HELP = (
+    "a repeated event renews its edge (default), or adds to its weight (count; default with --weight)"
+)
+_BAD_ROWS_HELP = "stop at a row that cannot be read, or skip it"
+
+
+@dataclass(frozen=True, kw_only=True)
+class OptionSpec:
+    """What one option accepts, and how it is offered to users."""
+
+    help: str
+    metavar: str | None = None
+    choices: tuple[str, ...] | None = None
+    schema: Mapping[str, Any] | None = None
+    """The JSON schema of its values, unless it has choices. Its type also says how the flag is parsed."""
+    live_help: str | None = None
+    """For `cap watch`, where that differs; so too `live_choices`."""
+    live_choices: tuple[str, ...] | None = None
+    is_frame_keyword: bool = False
+    """Whether a DataFrame's reader takes it, beside `bin` and `window`."""
+
+    def json_schema(self) -> dict[str, Any]:
+        """The rule for its key in a dataset entry."""
+        return dict(self.schema or {"enum": list(self.choices or ())})
+
+
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """None leaves a choice to the reader. docs/own-data.md explains each option."""
+    """The user's choices of how to read an input. None leaves a choice to the reader.
 
-    bin: str | float | None = None
-    window: int = 1
-    first_bin: int | None = None
-    recipe: str | None = None
-    repeats: str | None = None
-    drop_unmatched: bool = False
-    format: str | None = None
-    header: int | None = None
-    delimiter: str | None = None
-    sheet: str | None = None
-    time: ColumnKey | None = None
-    members: ColumnKey | Sequence[ColumnKey] | None = None
-    event: ColumnKey | Sequence[ColumnKey] | None = None
-    split_events: bool = False
-    weight: ColumnKey | None = None
-    decimal: str | None = None
-    sides: bool = False
-    separator: str | Sequence[str] | None = None
-    time_unit: str | None = None
-    date_order: str | None = None
-    encoding: str | None = None
-    bad_rows: str | None = None
-    exclude: Sequence[Any] | None = None
-    """Not a key of dataset entries, whose streams are for comparing methods."""
+    docs/own-data.md explains each option.
+    """
+
+    bin: Annotated[
+        str | float | None,
+        OptionSpec(
+            help="a number, a duration (90d) or month, quarter, year; default: one bin",
+            metavar="WIDTH",
+            schema={"type": ["string", "number"]},
+        ),
+    ] = None
+    window: Annotated[
+        int,
+        OptionSpec(
+            help="how many bins an edge lives for (default: 1)",
+            metavar="BINS",
+            schema={"type": "integer", "minimum": 1},
+        ),
+    ] = 1
+    first_bin: Annotated[
+        int | None,
+        OptionSpec(help="drop the events of earlier bins", metavar="NUMBER", schema={"type": "integer"}),
+    ] = None
+    recipe: Annotated[
+        str | None,
+        OptionSpec(
+            help="how events become updates (default: calendar)",
+            choices=("calendar", "toggles", "sliding", "signed"),
+            live_help="signed: an event with -1 deletes its edge",
+            live_choices=("calendar", "signed"),
+        ),
+    ] = None
+    drop_unmatched: Annotated[
+        bool, OptionSpec(help="signed recipe: drop pairs deleted while absent", schema=_SWITCH)
+    ] = False
+    repeats: Annotated[
+        str | None,
+        OptionSpec(
+            help=f"{_REPEATS_HELP}, or is skipped (default for datasets)",
+            choices=("renew", "count", "skip"),
+            live_help=_REPEATS_HELP,
+            live_choices=("renew", "count"),
+            is_frame_keyword=True,
+        ),
+    ] = None
+    format: Annotated[
+        str | None,
+        OptionSpec(
+            help=f"one of {', '.join(INPUT_FORMATS)}",
+            metavar="NAME",
+            choices=INPUT_FORMATS,
+            live_help=f"one of {', '.join(LIVE_FORMATS)}",
+            live_choices=LIVE_FORMATS,
+        ),
+    ] = None
+    header: Annotated[
+        int | None,
+        OptionSpec(
+            help="the line of the header, or 0 if there is none",
+            metavar="LINE",
+            schema={"type": "integer", "minimum": 0},
+        ),
+    ] = None
+    delimiter: Annotated[
+        str | None, OptionSpec(help="what separates the columns", metavar="TEXT", schema=_FILLED_TEXT)
+    ] = None
+    sheet: Annotated[str | None, OptionSpec(help="the sheet of a workbook", metavar="NAME", schema=_TEXT)] = (
+        None
+    )
+    time: Annotated[
+        ColumnKey | None,
+        OptionSpec(help="the column of times", metavar="COLUMN", schema=_COLUMN, is_frame_keyword=True),
+    ] = None
+    members: Annotated[
+        ColumnKey | Sequence[ColumnKey] | None,
+        OptionSpec(
+            help="the column of members; repeatable", metavar="COLUMN", schema=_COLUMNS, is_frame_keyword=True
+        ),
+    ] = None
+    event: Annotated[
+        ColumnKey | Sequence[ColumnKey] | None,
+        OptionSpec(
+            help="rows that agree here are one event; repeatable",
+            metavar="COLUMN",
+            schema=_COLUMNS,
+            is_frame_keyword=True,
+        ),
+    ] = None
+    split_events: Annotated[
+        bool,
+        OptionSpec(
+            help="an id's rows in different bins are different events", schema=_SWITCH, is_frame_keyword=True
+        ),
+    ] = False
+    exclude: Annotated[
+        Sequence[Any] | None,
+        OptionSpec(
+            help="take this vertex out of every event; repeatable; @FILE has one a line, and @@bob is @bob",
+            metavar="VERTEX",
+            schema={"type": "array", "items": {"type": ["string", "integer"]}},
+            is_frame_keyword=True,
+        ),
+    ] = None
+    weight: Annotated[
+        ColumnKey | None,
+        OptionSpec(
+            help="the column of weights; without it none are used",
+            metavar="COLUMN",
+            schema=_COLUMN,
+            is_frame_keyword=True,
+        ),
+    ] = None
+    decimal: Annotated[
+        str | None,
+        OptionSpec(
+            help="the decimal mark of the weights",
+            metavar=".|,",
+            choices=DECIMAL_MARKS,
+            is_frame_keyword=True,
+        ),
+    ] = None
+    sides: Annotated[
+        bool,
+        OptionSpec(
+            help="members of different columns are different vertices", schema=_SWITCH, is_frame_keyword=True
+        ),
+    ] = False
+    separator: Annotated[
+        str | Sequence[str] | None,
+        OptionSpec(
+            help="what separates members in a cell; repeatable",
+            metavar="TEXT",
+            schema={"type": ["string", "array"], "minLength": 1, "items": _FILLED_TEXT, "minItems": 1},
+            is_frame_keyword=True,
+        ),
+    ] = None
+    bad_rows: Annotated[
+        str | None,
+        OptionSpec(
+            help=f"{_BAD_ROWS_HELP} (default: stop)",
+            choices=("stop", "skip"),
+            live_help=f"{_BAD_ROWS_HELP} (default: skip)",
+            is_frame_keyword=True,
+        ),
+    ] = None
+    time_unit: Annotated[
+        str | None,
+        OptionSpec(
+            help="numeric times count this unit from 1970, or a spreadsheet's days",
+            choices=(*NANOSECONDS, SPREADSHEET_DAYS),
+            is_frame_keyword=True,
+        ),
+    ] = None
+    date_order: Annotated[
+        str | None,
+        OptionSpec(help="how to read a date such as 03/04/2020", choices=DATE_ORDERS, is_frame_keyword=True),
+    ] = None
+    encoding: Annotated[
+        str | None,
+        OptionSpec(help="for text that is not Unicode, such as cp1252", metavar="NAME", schema=_TEXT),
+    ] = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.window, Real) or not 1 <= self.window <= MAX_WINDOW or self.window % 1:
@@ -83,9 +242,9 @@ class Options:
                 f"{flag('window')} and {flag('first_bin')} count bins: "
                 f"give {flag('bin')} too, such as {flag('bin', 'month')}"
             )
-        for key, choices in _CHOICES.items():
-            if getattr(self, key) not in (None, *choices):
-                raise InputError(f"{flag(key)} must be one of {', '.join(map(repr, choices))}")
+        for key, spec in OPTION_SPECS.items():
+            if spec.choices and getattr(self, key) not in (None, *spec.choices):
+                raise InputError(f"{flag(key)} must be one of {', '.join(map(repr, spec.choices))}")
         for key in ("separator", "delimiter"):
             if "" in listed(getattr(self, key)):
                 raise InputError(f"{flag(key)} cannot be empty")
@@ -107,7 +266,10 @@ class Options:
         return self.bin is not None or self.time is not None or self.recipe in ("sliding", "signed")
 
 
-OPTION_KEYS = tuple(field.name for field in fields(Options))
+OPTION_SPECS: dict[str, OptionSpec] = {
+    key: hint.__metadata__[0] for key, hint in get_type_hints(Options, include_extras=True).items()
+}
+OPTION_KEYS = tuple(OPTION_SPECS)
 
 
 def listed(value: Any) -> list[Any]:

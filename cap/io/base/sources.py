@@ -20,6 +20,7 @@ from typing import IO, Any
 
 from cap.errors import InputError
 from cap.io.base.messages import as_input_error
+from cap.memory import total_memory
 from cap.stream import Stream
 
 CORNELL_PARTS = ("nverts", "simplices", "times")
@@ -54,7 +55,6 @@ _TIMES_THE_TEXT = 4
 _BYTES_A_ROW = 64
 """Less than any table was seen to take, so that none is refused that would have fitted."""
 _BYTES_A_VERTEX = 96
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 @dataclass(frozen=True)
@@ -169,13 +169,26 @@ def refuse_lfs_pointer(start: bytes, source: str) -> None:
         )
 
 
+def is_packed(start: bytes) -> bool:
+    """Whether these first bytes are those of a compressed file or of an archive."""
+    return any(map(start.startswith, _DECOMPRESSORS)) or _is_zip(start) or _is_tar(start)
+
+
+def _is_zip(start: bytes) -> bool:
+    return start.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def _is_tar(start: bytes) -> bool:
+    return start[257:263] in (b"ustar\0", b"ustar ")
+
+
 def archive_files(data: bytes, source: str) -> Files | None:
     """The files of a zip or tar archive, without those that an operating system adds; None for other data."""
     with _naming_damage(source, "archive"):
-        if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        if _is_zip(data):
             zipped = zipfile.ZipFile(BytesIO(data))
             files = {item.filename: partial(_unzipped, zipped, item, source) for item in zipped.infolist()}
-        elif data[257:263] in (b"ustar\0", b"ustar "):
+        elif _is_tar(data):
             with tarfile.open(fileobj=BytesIO(data)) as tar:
                 spans = {item.name: (item.offset_data, item.size) for item in tar if item.isfile()}
             files = {name: partial(_stretch, data, *span) for name, span in spans.items()}
@@ -240,17 +253,13 @@ def _naming_damage(source: str, kind: str) -> AbstractContextManager[None]:
 
 
 def memory_limit() -> int:
-    """The bytes that this process may use: the machine's, its container's or its own limit."""
-    if sys.platform == "win32":  # which fails an allocation, and kills nobody
-        return sys.maxsize
+    """The bytes that this process may use: the machine's or its container's, or less under `ulimit`."""
+    if sys.platform == "win32":
+        return total_memory()
     import resource
 
-    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
-    limits += [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
-    for file in _CONTAINER_LIMITS:
-        with suppress(OSError, ValueError):
-            limits.append(int(Path(file).read_text()))
-    return min(limit for limit in limits if limit > 0)
+    own_limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+    return min([total_memory(), *(limit for limit in own_limits if limit > 0)])
 
 
 def most_unpacked(packed: int) -> int:

@@ -12,7 +12,8 @@ from cap.io.base.events import Events, Origin, labelled
 from cap.io.base.messages import log, quoted
 from cap.io.base.options import COLUMN_OPTIONS, TEXT_OPTIONS, Options, ignore_options, refuse_options
 from cap.io.base.sources import CORNELL_FILE, CORNELL_LABELS, CORNELL_PARTS, Document, Files, member_source
-from cap.io.text.decoding import UNREADABLE, clean_text, marked_text, unreadable_cause
+from cap.io.text.cell_marks import UNREADABLE, unreadable_cause
+from cap.io.text.decoding import clean_text, marked_text
 from cap.io.text.integer_text import parse_lines
 from cap.stream import Label
 

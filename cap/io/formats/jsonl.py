@@ -15,8 +15,8 @@ from cap.io.base.options import TEXT_OPTIONS, Options, refuse_options
 from cap.io.table.columns import Roles, named_roles
 from cap.io.table.table import Records, Table
 from cap.io.table.typed import fields_asked_for, from_objects, needs_field, plain_column, value_at
+from cap.io.text.cell_marks import AS_TYPED
 from cap.io.text.decoding import encodable
-from cap.io.values.amounts import AS_TYPED
 from cap.objects.containers import ROUNDED_ID
 
 _SAMPLE_LINES, _LINES_AT_ONCE = 20_000, 500

@@ -16,7 +16,7 @@ from cap.io.base.messages import quoted
 from cap.io.base.options import Options
 from cap.io.base.sources import Document
 from cap.io.table.graph_events import Graph, check_vertex_range, graph_events, pairs_in, spaced_rows
-from cap.io.text.decoding import UNREADABLE, unreadable_cause
+from cap.io.text.cell_marks import UNREADABLE, unreadable_cause
 from cap.io.text.integer_text import parse_lines
 
 _SECTION = re.compile(rb"(?m)^[ \t]*\*([A-Za-z]+)(.*)")

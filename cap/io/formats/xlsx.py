@@ -28,8 +28,8 @@ from cap.io.table.body import DelimitedText
 from cap.io.table.headerless import delimited_reader
 from cap.io.table.table import Records
 from cap.io.table.table_events import all_records, table_events
-from cap.io.text.decoding import unreadable, visible_form
-from cap.io.values.amounts import AS_TYPED
+from cap.io.text.cell_marks import AS_TYPED, unreadable
+from cap.io.text.decoding import visible_form
 
 _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 

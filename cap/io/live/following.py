@@ -1,6 +1,5 @@
 """Whole lines from a pipe or a growing file, as soon as they are there."""
 
-import codecs
 import os
 import queue
 import re
@@ -14,28 +13,25 @@ from pathlib import Path
 
 from cap.errors import InputError
 from cap.io.base.messages import listing, log
-from cap.io.text.decoding import encoding_of, unreadable, visible_form, without_padding
+from cap.io.base.sources import COMPRESSED_SUFFIXES, is_packed
+from cap.io.formats.recognition import binary_format
+from cap.io.text.decoding import LineDecoder
 
 QUIET_SECONDS = 0.05
 _READ_BYTES, _READS_AHEAD = 1 << 16, 32
-_LONGEST_LINE = 4_000_000
 _MARK_BYTES = 256
-_TOO_LONG = unreadable(f"the line is longer than the limit, {_LONGEST_LINE:,} characters")
-_PACKED = (b"\x1f\x8b", b"PK\x03\x04", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"PAR1\x15", b"\x89CAPSTRM")
 
 
 @dataclass
-class Position:
-    """How far a file has been handed on. Its bytes at either end recognise it later, under any name."""
+class Position(LineDecoder):
+    """How far a file has been read, with the decoder's state at that place.
+
+    The bytes at either end of what was read recognise the file later, under any name.
+    """
 
     offset: int = 0
     first_bytes: str = ""
     last_bytes: str = ""
-    encoding: str = ""
-    decoder: tuple[str, int] = ("", 0)
-    """The state of the decoder, which may be inside a character."""
-    rest: str = ""
-    """The line that is not yet whole."""
 
     def advance(self, data: bytes) -> None:
         self.offset += len(data)
@@ -66,35 +62,41 @@ def follow(
     A pipe ends when it is closed; a named file never does. `resumed` says where to start, and is kept up to
     date. Batches are then small, so that the caller can soon stop between two.
     """
-    at, decoder = resumed or Position(), None
+    at = resumed or Position()
     start = _holding(path, at) if path and path.is_file() else None
     if start is None:
         vars(at).update(vars(Position()))
     for data in _arrivals(path, start, at.offset, 1 if resumed else _READS_AHEAD):
         if isinstance(data, _NewFile):
-            rest, decoder = at.rest.rstrip("\r\x1a"), None
+            lines = _last_lines(at, encoding)
             vars(at).update(vars(Position()))
-            yield from [_encoded(rest + "\n")] if rest else []
-        elif not data:
-            yield b""
+        elif data:
+            _refuse_packed(at, data, source)
+            lines = at.decode(data, encoding)
+            at.advance(data)
         else:
-            decoder = decoder or _decoder(at, data, source, encoding)
-            if lines := _whole_lines(at, data, decoder):
-                yield _encoded(lines)
-    if rest := at.rest.rstrip("\r\x1a"):
-        yield _encoded(rest + "\n")
+            yield b""
+            continue
+        if lines:
+            yield lines
+    if lines := _last_lines(at, encoding):
+        yield lines
 
 
-def _whole_lines(at: Position, data: bytes, decoder: codecs.IncrementalDecoder) -> str:
-    text = at.rest + decoder.decode(data)
-    held = "\r" if text.endswith("\r") else ""  # its line feed may be yet to come
-    lines, end, rest = text.removesuffix("\r").replace("\r\n", "\n").replace("\r", "\n").rpartition("\n")
-    if rest.startswith("\0\0"):  # padding may be of any length, and is not kept
-        rest = "\0\0" + rest.lstrip("\0")
-    undecoded, state = decoder.getstate()
-    at.rest, at.decoder = (rest if len(rest) <= _LONGEST_LINE else _TOO_LONG) + held, (undecoded.hex(), state)
-    at.advance(data)
-    return lines + end
+def _last_lines(at: Position, encoding: str | None) -> bytes:
+    """Give what is left at the end of a file, as whole lines."""
+    lines = at.decode(b"", encoding, final=True)
+    return lines + b"\n" if lines and not lines.endswith(b"\n") else lines
+
+
+def _refuse_packed(at: Position, data: bytes, source: str) -> None:
+    """Raise if the file starts as one that `cap solve` would unpack, or would read as a binary format."""
+    if at.offset < _MARK_BYTES:
+        start = bytes.fromhex(at.first_bytes) + data
+        if is_packed(start) or binary_format(start):
+            raise InputError(
+                f"{source}: this is not text; unpack it into a pipe, as in 'zcat FILE | cap watch -'"
+            )
 
 
 def _holding(path: Path, at: Position) -> Path | None:
@@ -117,28 +119,8 @@ def _holding(path: Path, at: Position) -> Path | None:
 def _rotated(path: Path) -> str:
     """The names that rotation gives, such as log.csv.1, log-2024-05-01.csv and log.csv.2.gz."""
     suffix = re.escape(path.suffix)
-    return rf"{re.escape(path.stem)}({suffix})?[-._\d]+({suffix})?(\.gz|\.bz2|\.xz|\.zst)?"
-
-
-def _encoded(text: str) -> bytes:
-    data = (text if text.isascii() else visible_form(text)).encode(errors="backslashreplace")
-    return without_padding(data)
-
-
-def _decoder(at: Position, data: bytes, source: str, encoding: str | None) -> codecs.IncrementalDecoder:
-    if not at.offset and data.startswith(_PACKED):
-        raise InputError(
-            f"{source}: this is not text; unpack it into a pipe, as in 'zcat FILE | cap watch -'"
-        )
-    try:
-        at.encoding = at.encoding or encoding_of(data, encoding)
-        b"\n\0\0\0".decode(at.encoding, "ignore")  # refuses codecs that do not give text
-        decoder = codecs.getincrementaldecoder(at.encoding)("cap.mark")
-    except LookupError:
-        raise InputError(f"unknown encoding {encoding!r}; try cp1252, latin-1 or utf-16") from None
-    if at.offset:
-        decoder.setstate((bytes.fromhex(at.decoder[0]), at.decoder[1]))
-    return decoder
+    compressed = "|".join(map(re.escape, COMPRESSED_SUFFIXES))
+    return rf"{re.escape(path.stem)}({suffix})?[-._\d]+({suffix})?({compressed})?"
 
 
 def _arrivals(path: Path | None, start: Path | None, offset: int, ahead: int) -> Iterator[bytes | _NewFile]:

@@ -20,14 +20,13 @@ from cap.io.base.options import Options, unescaped
 from cap.io.base.sources import Document
 from cap.io.table.layout import TAKEN_FOR_COMMENTS, Layout, find_layout
 from cap.io.table.table import Table
-from cap.io.text.decoding import after_lines, line_at, unreadable
+from cap.io.text.cell_marks import STAND_IN_SEPARATOR, unreadable
+from cap.io.text.decoding import after_lines, line_at
 from cap.io.text.delimited import BLOCK_BYTES, SPACES, Block, split_rows
 
 MOST_CELLS = 100_000
 LONGEST_LINE = 64 * 10**6
 
-_STAND_IN = b"\x1f"
-"""Takes the place of a delimiter of several bytes."""
 
 _SEARCHED_CELLS = 16
 
@@ -101,7 +100,7 @@ class DelimitedText:
         given = unescaped(options.delimiter or "")
         self._long_delimiter = given.encode() if len(given.encode()) > 1 else None
         if self._long_delimiter:
-            options = replace(options, delimiter=_STAND_IN.decode())
+            options = replace(options, delimiter=STAND_IN_SEPARATOR)
         _check_line_lengths(document)
         self.layout = find_layout(self._with_short_delimiter(document.data), self.source, options)
         self._headers = RepeatedHeaders(self.layout.header or [], self.source, self.unit)
@@ -148,7 +147,9 @@ class DelimitedText:
         return body.table(self.source, blank_names(width), self.shape, self.unit)
 
     def _with_short_delimiter(self, text: bytes) -> bytes:
-        return text.replace(self._long_delimiter, _STAND_IN) if self._long_delimiter else text
+        return (
+            text.replace(self._long_delimiter, STAND_IN_SEPARATOR.encode()) if self._long_delimiter else text
+        )
 
 
 def _check_line_lengths(document: Document) -> None:

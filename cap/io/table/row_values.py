@@ -17,7 +17,7 @@ from cap.io.base.options import Options
 from cap.io.table.columns import Roles, plain_name
 from cap.io.table.member_columns import RowMembers, holds_one_member_a_row, row_members
 from cap.io.table.table import Records, Table
-from cap.io.text.decoding import UNREADABLE, unreadable_cause
+from cap.io.text.cell_marks import UNREADABLE, unreadable_cause
 from cap.io.values.amounts import AmountNotation, parse_weights
 from cap.io.values.members import MemberNotation
 from cap.io.values.times import Times, parse_times, tidied

@@ -1,64 +1,205 @@
-"""The one place where input is decoded: readers see UTF-8 with LF line ends.
+"""From bytes to lines of UTF-8 that end in LF, and from such text to JSON values.
 
-A byte that is not text becomes NUL and its two hex digits, so that it stops a run only where it is used.
+`LineDecoder` decodes all text input: a file in one call, and live input as it arrives. Workbooks, Parquet and
+DataFrames bring their text decoded, and share only `visible_form`. A byte that is not text is marked as
+cell_marks.py explains, so that it stops a run only where it is used.
 """
 
 import codecs
 import json
 import re
 import unicodedata
+from dataclasses import dataclass, field
 from typing import Any
 
 from cap.errors import InputError
 from cap.io.base.messages import quoted
+from cap.io.text.cell_marks import UNREADABLE, unreadable, unreadable_cause
 
-UNREADABLE = "\0"
-STRAY_QUOTE = UNREADABLE + "22"
-
-_MARKUP = re.compile(rb"(?:\xef\xbb\xbf)?\s*<(?:!doctype|!--|html|head|body|\?xml|gexf)", re.IGNORECASE)
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8",
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_PADDING = re.compile(rb"(?m)^\0{2,}")
+_WIDE_ENCODINGS = ("utf-16", "utf-32")
+_HEAD_BYTES = 400
+_PADDING = r"(?<![^\n\r])\0{2,}"
+"""A log that is emptied while it is being written goes on after a run of NULs."""
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_END_OF_FILE = b"\x1a"
+"""Old Windows tools end a file with this."""
 _INVISIBLE = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " "}
-
-
+_DELIMITERS = b",;\t"
+_LONGEST_UNFINISHED_LINE = 4_000_000
+_PENDING_MARK = "\udfff"
+"""Stands for UNREADABLE until the input's own NULs are dealt with. Text holds no lone surrogate."""
+_TOO_LONG = unreadable(f"the line is longer than the limit, {_LONGEST_UNFINISHED_LINE:,} characters").replace(
+    UNREADABLE, _PENDING_MARK
+)
+_MARKUP = re.compile(rb"(?:\xef\xbb\xbf)?\s*<(?:!doctype|!--|html|head|body|\?xml|gexf)", re.IGNORECASE)
 _JSON_START = re.compile(rb'\s*(\{|\[\s*[\[{"])')
 
 
 def _mark_undecodable(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeDecodeError):
         raise error
-    return "".join(f"{UNREADABLE}{byte:02x}" for byte in error.object[error.start : error.end]), error.end
+    return "".join(f"{_PENDING_MARK}{byte:02x}" for byte in error.object[error.start : error.end]), error.end
 
 
 codecs.register_error("cap.mark", _mark_undecodable)
 
 
-def encoding_of(start: bytes, given: str | None) -> str:
-    """A byte-order mark comes before the given encoding."""
-    marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
-    return marked or given or _unmarked_encoding(start)
+@dataclass
+class LineDecoder:
+    """Turns the bytes of one file into lines, which are the same however the bytes are cut into pieces.
+
+    LF and CRLF end a line. So does a lone CR, unless it stands inside what is plainly one row of a table.
+    `cap watch --state` stores the fields by their names.
+    """
+
+    encoding: str = ""
+    """Blank until the first line has shown it."""
+    decoder: tuple[str, int] = ("", 0)
+    """The bytes that are not yet decoded, in hex, and the codec's own state."""
+    rest: str = ""
+    """The text after the last CR or LF."""
+    held: str = ""
+    """The text before that whose CRs may yet turn out to be inside a row, or part of a CRLF."""
+    delimiters_above: list[int] = field(default_factory=list)
+    """How often each delimiter stands in the text between the last two LFs, if that is one line."""
+    is_cut: bool = False
+    """Whether a CR has ended a line since the last LF."""
+
+    def decode(self, data: bytes, encoding: str | None, *, final: bool = False) -> bytes:
+        """Give the lines that these bytes complete or, if they are `final`, all the text that is left.
+
+        `encoding` is the one that the user named, if any.
+        """
+        text = self._as_utf8(data, encoding, final)
+        text = self.held.encode() + (text.rstrip(_END_OF_FILE) if final else text)
+        if b"\r" in text:
+            text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n")
+        end = len(text) if final else text.rfind(b"\n") + 1
+        return self._ended_lines(text[:end]) + self._lines_before_line_feed(text[end:])
+
+    def _as_utf8(self, data: bytes, encoding: str | None, final: bool) -> bytes:
+        """Decode up to the last CR or LF, in visible form, without padding and with faulty bytes marked."""
+        state = bytes.fromhex(self.decoder[0]), self.decoder[1]
+        is_first = not self.encoding
+        if is_first:
+            data = state[0] + data
+            if not final and len(data) < _HEAD_BYTES and not re.search(rb"[\n\r]", data):
+                self.decoder = data.hex(), 0
+                return b""
+            self.encoding = _encoding_of(data, encoding)
+            self.decoder = "", 0
+            if final and self.encoding == "utf-8" and data.isascii() and b"\0" not in data:
+                return data  # which spares most files two copies
+        decoder = codecs.getincrementaldecoder(self.encoding)("cap.mark")
+        if not is_first:
+            decoder.setstate(state)
+        text = self.rest + decoder.decode(data, final)
+        undecoded, flags = decoder.getstate()
+        self.decoder = undecoded.hex(), flags
+
+        end = len(text) if final else max(text.rfind("\n"), text.rfind("\r")) + 1
+        rest = text[end:]
+        if rest.startswith("\0\0"):  # padding may be of any length, and is not kept
+            rest = "\0\0" + rest.lstrip("\0")
+        self.rest = rest if len(rest) <= _LONGEST_UNFINISHED_LINE else _TOO_LONG
+
+        text = text[:end] if text.isascii() else visible_form(text[:end])
+        if "\0" in text:
+            text = re.sub(_PADDING, "", text).replace("\0", f"{UNREADABLE}00")
+        return text.replace(_PENDING_MARK, UNREADABLE).encode(errors="backslashreplace")
+
+    def _ended_lines(self, text: bytes) -> bytes:
+        """Turn each CR that ends a line into LF, in text that goes up to an LF or to the input's end."""
+        pieces: list[bytes] = []
+        done = 0
+        while (position := text.find(b"\r", done)) >= 0:
+            start = text.rfind(b"\n", 0, position) + 1
+            pieces.append(self._noted(text[done:start]))
+            done = text.find(b"\n", position) + 1 or len(text)
+            line = text[start:done]
+            if self._is_one_row(line):
+                pieces.append(self._noted(line))
+            else:
+                pieces.append(line.replace(b"\r", b"\n"))
+                self.delimiters_above = []
+                self.is_cut = False
+        return b"".join([*pieces, self._noted(text[done:])])
+
+    def _lines_before_line_feed(self, text: bytes) -> bytes:
+        """Give the lines that CRs have ended beyond doubt in text whose LF is yet to come; hold the rest."""
+        may_become_row = len(text) <= _LONGEST_UNFINISHED_LINE and any(
+            above > 0 and count <= above for count, above in self._delimiter_counts(text)
+        )
+        # Up to three CRs can be one line end with an LF that follows.
+        end = 0 if may_become_row else text[:-3].rfind(b"\r") + 1
+        self.held = text[end:].decode()
+        if end:
+            self.delimiters_above = []
+            self.is_cut = True
+        return text[:end].replace(b"\r", b"\n")
+
+    def _is_one_row(self, line: bytes) -> bool:
+        """Whether a line with CRs has as many cells as the line above, and text on both sides of each CR."""
+        return (
+            len(line) <= _LONGEST_UNFINISHED_LINE
+            and any(0 < count == above for count, above in self._delimiter_counts(line))
+            and all(part.strip() for part in line.split(b"\r"))
+        )
+
+    def _delimiter_counts(self, text: bytes) -> list[tuple[int, int]]:
+        """Count each delimiter in the text and in the line above; no counts if there is no such line."""
+        return list(zip(map(text.count, _DELIMITERS), self.delimiters_above, strict=False))
+
+    def _noted(self, lines: bytes) -> bytes:
+        """Pass on lines that no CR ends, and count the delimiters of the last."""
+        if lines:
+            start = lines.rfind(b"\n", 0, -1) + 1
+            is_whole = start > 0 or not self.is_cut
+            self.delimiters_above = [lines.count(mark, start) for mark in _DELIMITERS] if is_whole else []
+            self.is_cut = False
+        return lines
+
+
+def _encoding_of(start: bytes, given: str | None) -> str:
+    """Choose the codec by the byte-order mark, else the given one, else UTF; no code page is guessed."""
+    for mark, name in _BYTE_ORDER_MARKS.items():
+        if start.startswith(mark):
+            return name
+    if not given:
+        return _unmarked_encoding(start)
+    try:
+        b"\n\0\0\0".decode(given, "cap.mark")  # refuses codecs that do not give text
+        name = codecs.lookup(given).name
+    except (LookupError, UnicodeError):
+        raise InputError(f"unknown encoding {given!r}; try cp1252, latin-1 or utf-16") from None
+    return f"{name}-le" if name in _WIDE_ENCODINGS else name  # their incremental decoders insist on a mark
+
+
+def _unmarked_encoding(data: bytes) -> str:
+    """Tell UTF-16 from UTF-8 by the zero in every second byte."""
+    head = data[:_HEAD_BYTES]
+    if head.startswith(b"\0\0"):  # padding
+        return "utf-8"
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) // 4 and min(even, odd) <= len(head) // 40:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8"
 
 
 def marked_text(data: bytes, source: str, encoding: str | None) -> bytes:
-    """Decode by the byte-order mark, else by `encoding`, else as UTF-8; a code page is never guessed."""
-    encoding = encoding_of(data, encoding)
-    if not re.fullmatch(r"utf.?(16|32).*", encoding, re.IGNORECASE):
-        data = without_padding(data)
-        if len(_CONTROL.findall(data[:2000])) > 100:
+    """Decode a whole file, with any bytes that are not text marked. Refuse one that is binary data."""
+    if not _encoding_of(data, encoding).startswith(_WIDE_ENCODINGS):
+        unpadded = re.sub(_PADDING.encode(), b"", data) if b"\0" in data else data
+        if len(_CONTROL.findall(unpadded[:2000])) > 100:
             raise InputError(f"{source}, line 1: this is binary data, not text")
-        data = data.replace(b"\0", b"\x0000") if b"\0" in data else data
-    if encoding != "utf-8" or not data.isascii():
-        data = _decoded(data, encoding)
-    if b"\r" in data:
-        data = _with_line_feeds(data)
-    return data.removesuffix(b"\x1a")  # the end-of-file mark of old Windows tools
+    return LineDecoder().decode(data, encoding, final=True)
 
 
 def clean_text(data: bytes, source: str, encoding: str | None) -> bytes:
@@ -72,31 +213,6 @@ def require_clean(text: bytes, source: str) -> bytes:
         cause = unreadable_cause(text[position : position + 3].decode(errors="replace"))
         raise InputError(f"{source}, line {line_at(text, position)}: {cause}")
     return text
-
-
-def unreadable(cause: str) -> str:
-    """A cell that stops a run with this cause, if it is used."""
-    return f"{UNREADABLE}!{cause}{UNREADABLE}"
-
-
-def without_padding(data: bytes) -> bytes:
-    """A log that is emptied while it is being written goes on after a run of NULs."""
-    return _PADDING.sub(b"", data) if b"\0" in data else data
-
-
-def unreadable_cause(text: str) -> str:
-    """Why a cell was marked as unreadable."""
-    if (rest := text.partition(UNREADABLE)[2]).startswith("!"):
-        return rest[1:].partition(UNREADABLE)[0]
-    code = text.partition(UNREADABLE)[2][:2]
-    if UNREADABLE + code == STRAY_QUOTE:
-        return "a quote is misplaced or never closed"
-    if code == "00" or not re.fullmatch("[0-9a-f]{2}", code):
-        return "a NUL byte is binary data, not text"
-    return (
-        f"byte 0x{code} is not text in the assumed encoding; "
-        "name the encoding, such as --encoding cp1252 for a Western European Windows file"
-    )
 
 
 def is_web_page(start: bytes) -> bool:
@@ -120,41 +236,6 @@ def visible_form(text: str) -> str:
     for character, replacement in _INVISIBLE.items():
         text = text.replace(character, replacement)
     return unicodedata.normalize("NFC", text)
-
-
-def _unmarked_encoding(data: bytes) -> str:
-    head = data[:400]
-    if head.startswith(b"\0\0"):  # padding
-        return "utf-8"
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) // 4 and min(even, odd) <= len(head) // 40:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return "utf-8"
-
-
-def _decoded(data: bytes, encoding: str) -> bytes:
-    try:
-        return visible_form(data.decode(encoding, "cap.mark")).encode(errors="backslashreplace")
-    except (LookupError, UnicodeError):
-        raise InputError(f"unknown encoding {encoding!r}; try cp1252, latin-1 or utf-16") from None
-
-
-def _with_line_feeds(data: bytes) -> bytes:
-    """A lone CR ends a line too, unless it stands inside what is plainly one row of a table."""
-    data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n")
-    if not 0 < (returns := data.count(b"\r")) < data.count(b"\n") or returns > 10**5:
-        return data.replace(b"\r", b"\n")
-    pieces: list[bytes] = []
-    done = 0
-    while (position := data.find(b"\r", done)) >= 0:
-        start, end = data.rfind(b"\n", 0, position) + 1, data.find(b"\n", position) + 1 or len(data)
-        line, before = data[start:end], data[data.rfind(b"\n", 0, max(start - 1, 0)) + 1 : start]
-        whole = b"\r" not in before or before == pieces[-1]
-        is_row = whole and any(0 < line.count(mark) == before.count(mark) for mark in b",;\t")
-        parts_filled = all(part.strip() for part in line.split(b"\r"))
-        pieces += [data[done:start], line if is_row and parts_filled else line.replace(b"\r", b"\n")]
-        done = end
-    return b"".join([*pieces, data[done:]])
 
 
 def is_json(text: bytes) -> bool:

@@ -25,7 +25,7 @@ from cap.io.base.arrow import (
     text,
     texts_over,
 )
-from cap.io.text.decoding import STRAY_QUOTE
+from cap.io.text.cell_marks import STRAY_QUOTE
 
 SPACES = " "
 """As a delimiter, any run of spaces and tabs."""

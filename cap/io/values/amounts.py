@@ -70,8 +70,6 @@ _AMOUNT = re.compile(
     re.ASCII,
 )
 
-AS_TYPED = "e0"
-"""After a number that had a type, this keeps its point from counting for or against a decimal mark."""
 
 _DIGITS = b"0123456789"
 _AS_NINES = bytes.maketrans(_DIGITS, b"9999999999")

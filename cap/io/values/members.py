@@ -28,11 +28,11 @@ from cap.io.base.arrow import (
 from cap.io.base.events import Origin
 from cap.io.base.messages import flag, log, quoted
 from cap.io.base.options import NOTHING, unescaped
+from cap.io.text.cell_marks import STAND_IN_SEPARATOR
 
 LIST_MARK = r"[|;,\n\r]|^[\[{<]"
 
 _SEPARATORS = "|;,\n"
-_BREAK = "\x1f"
 _ANGLED = r"^(?:<[^<>]+>\s*)+$"
 _BRACKETED = r"(?s)^(?:\[.*\]|\{.*\}|\(.*,.*\))$"
 _NESTED = r"""^[\[(]\s*[\[{(]|^\{\s*(?:'[^']*'|"[^"]*")\s*:"""
@@ -275,15 +275,17 @@ def _by_items(cells: ArrowArray) -> tuple[Array, ArrowArray]:
     inside = pc.utf8_slice_codeunits(cells, 1, -1)
     spaced = pc.replace_substring_regex(inside, r"\s+", ",")
     inside = pc.if_else(matches(inside, """[,'"]"""), inside, spaced)
-    items = pc.replace_substring_regex(inside, rf"\s*(?:{_STRING}|([^,]+))\s*,?|\s*,", rf"\1\2\3{_BREAK}")
+    items = pc.replace_substring_regex(
+        inside, rf"\s*(?:{_STRING}|([^,]+))\s*,?|\s*,", rf"\1\2\3{STAND_IN_SEPARATOR}"
+    )
     if (has_missing := matches(inside, _MISSING)).any():
         # Where names are quoted or are numbers, a bare NA or None cannot be a name.
         has_missing &= matches(inside, rf"^(?:\s*(?:{_STRING}|[-+.\deE]+|{_MISSING})\s*,?)*$")
         pattern = rf"\s*(?:{_STRING}|{_MISSING}|([^,]+))\s*,?|\s*,"
         items = pc.if_else(
-            has_missing, pc.replace_substring_regex(inside, pattern, rf"\1\2\3{_BREAK}"), items
+            has_missing, pc.replace_substring_regex(inside, pattern, rf"\1\2\3{STAND_IN_SEPARATOR}"), items
         )
-    rows, names = flattened(pc.split_pattern(items, _BREAK))
+    rows, names = flattened(pc.split_pattern(items, STAND_IN_SEPARATOR))
     if present(names, "\\"):
         coded = pc.dictionary_encode(names)
         names = pa.array(map(_unescaped_name, coded.dictionary.to_pylist()), TEXT).take(coded.indices)

@@ -14,11 +14,11 @@ from cap.io.base.arrays import Array
 from cap.io.base.arrow import TEXT, ArrowArray, as_numpy, encoded, is_blank, is_text, matches, present
 from cap.io.base.events import Origin, ids_or_names
 from cap.io.base.messages import log, quoted
+from cap.io.text.cell_marks import INTEGER_TAG
 from cap.io.text.decoding import visible_form
 from cap.stream import Label
 
 BLANK = -1
-INTEGER_TAG = "\x01"
 PLACEHOLDERS = (
     *("NA", "N/A", "n/a", "NULL", "Null", "null", "(null)", "<null>", "NaN", "NAN", "nan", "NaT"),
     *("None", "NONE", "<NA>", "NA_character_", "undefined", r"\N"),

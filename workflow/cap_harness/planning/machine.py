@@ -11,6 +11,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import NotRequired, TypedDict
 
+from cap.memory import total_memory
+
 # Beyond this share of the memory, the system would kill a run before we could record why.
 USABLE_SHARE = 0.9
 _LEAST_SHARE_BYTES = 3 * 2**30
@@ -24,21 +26,6 @@ class Machine(TypedDict):
     memory_gib: float
     system: str
     host: NotRequired[str]
-
-
-def total_memory(root: Path = Path("/")) -> int:
-    """The bytes of physical memory, or of a control group's limit if that is lower."""
-    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
-    with suppress(OSError):
-        for line in (root / "proc/self/cgroup").read_text().splitlines():
-            _, controllers, group = line.split(":", 2)
-            if not controllers or "memory" in controllers.split(","):
-                folder, name = ("memory", "memory.limit_in_bytes") if controllers else ("", "memory.max")
-                inner = Path(group.lstrip("/"))
-                for level in (inner, *inner.parents):  # a parent's limit binds too
-                    with suppress(OSError, ValueError):
-                        limits.append(int((root / "sys/fs/cgroup" / folder / level / name).read_text()))
-    return min(limits)
 
 
 @cache
