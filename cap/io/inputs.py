@@ -43,7 +43,10 @@ _DOCUMENTATION = re.compile(r"(readme|licen[sc]e|citation)\b.*", re.IGNORECASE)
 def read_input(
     path: Path, options: Options, repeats: str = "renew", on_counted: CountedEventsCallback | None = None
 ) -> Stream:
-    """`repeats` is the rule of a calendar window whose options give neither a rule nor weights."""
+    """Read the file or folder at `path` as a stream.
+
+    `repeats` is the rule of a calendar window whose options give neither a rule nor weights.
+    """
     try:
         content = _read_path(path, options)
         if isinstance(content, Events):

@@ -19,7 +19,10 @@ _NEGATIVE_NUMBER = re.compile(r"-[1-9][0-9]*(\.[0-9]+)?|-0\.0{0,5}[1-9][0-9]*")
 
 
 def write_events(solution: Solution, counted: CountedEvents | None, path: Path) -> None:
-    """`counted` is None where the stream was not made from events in calendar windows."""
+    """Write the rows behind the solution's groups to `path`.
+
+    `counted` is None where the stream was not made from events in calendar windows.
+    """
     if any(group.vertices is None for groups in solution.groups for group in groups):
         raise InputError(f"{path}: {solution.method} does not say which vertices its sets hold")
     table = evidence(solution.stream, solution.groups, counted, ranked=solution.is_ranked)

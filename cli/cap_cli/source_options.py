@@ -85,7 +85,8 @@ def load_source(args: argparse.Namespace, on_counted: CountedEventsCallback | No
         stream, slices = _load_dataset(args, settings, on_counted)
     limits = {"bins": args.slice_bins, "updates": args.slice_updates}
     for limit in [*slices, {key: value for key, value in limits.items() if value is not None}]:
-        whole, stream = stream, apply_slice(stream, limit)
+        whole = stream
+        stream = apply_slice(stream, limit)
         if stream.query_windows and stream.query_steps[-1] not in whole.query_steps:
             log.info("The slice ends inside a window, so queries are shown without dates.")
             stream = replace(stream, query_windows=None)

@@ -76,11 +76,13 @@ def run(args: argparse.Namespace) -> None:
     from cap.io.live.session import ResumableSession, WatchSession, WatchSettings
 
     lengths = {"--window": args.span} | ({} if args.every is None else {"--every": args.every})
-    epsilon, options = exact_epsilon(args.epsilon, or_zero=True), Options(**reading_settings(args))
+    epsilon = exact_epsilon(args.epsilon, or_zero=True)
+    options = Options(**reading_settings(args))
     settings = WatchSettings(
         options, lengths, epsilon, None if args.above is None else _threshold(args.above)
     )
-    path, show = None if args.input == "-" else Path(args.input), partial(_print, as_json=args.json)
+    path = None if args.input == "-" else Path(args.input)
+    show = partial(_print, as_json=args.json)
     session = (
         ResumableSession(path, settings, show, args.state)
         if args.state
@@ -133,7 +135,10 @@ def _print(report: "Report", *, as_json: bool) -> None:
 
 
 class _Once(logging.Filter):
-    """Every batch passes through the same readers, whose warnings should not come again and again."""
+    """Lets each warning through only once.
+
+    Every batch passes through the same readers, whose warnings should not come again and again.
+    """
 
     def __init__(self) -> None:
         super().__init__()

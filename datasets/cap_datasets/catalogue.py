@@ -78,7 +78,8 @@ def build_dataset(
         options = Options.from_entry(entry)
         fetch(code, entry, raw_dir, offline)
         stream = read_input(_verified_input(entry, raw_dir), options, ENTRY_REPEATS, on_counted)
-    expected, row = entry.get("expected", {}), table_row(stream)
+    expected = entry.get("expected", {})
+    row = table_row(stream)
     if any(row[key] != value for key, value in expected.items()):
         raise InputError(
             f"dataset {code}: built {format_row(row)}{UNEXPECTED_STATISTICS}{format_row(expected)}"

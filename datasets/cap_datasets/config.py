@@ -51,7 +51,7 @@ def config_files(settings: Mapping[str, Any], source: str = "config") -> list[Pa
 
 
 def with_added_keys(config: Config) -> Config:
-    """With the defaults of the keys that an older config lacks."""
+    """Add the defaults of the keys that an older config lacks."""
     rules = read_yaml(_SCHEMAS / "config.schema.yaml")["properties"]
     return {key: rule["default"] for key, rule in rules.items() if "default" in rule} | config
 
@@ -88,13 +88,14 @@ def shipped_datasets() -> list[str]:
 
 
 def split_names(text: str) -> list[str]:
-    """Names with commas or spaces between. The commas in greedy[passes=2,seed=1] are part of the name."""
+    """Split names at commas or spaces. The commas in greedy[passes=2,seed=1] are part of the name."""
     return re.findall(r"[^,\s[]+(?:\[[^]]*\])?", text)
 
 
 def undone_preset_keys(settings: Mapping[str, Any]) -> list[str]:
     """If the settings are mostly a copy of config.yaml, the keys that they change back from the preset's."""
-    given, preset = _flat(settings), _flat(read_yaml(config_files(settings)[-1]))
+    given = _flat(settings)
+    preset = _flat(read_yaml(config_files(settings)[-1]))
     defaults = _flat(read_yaml(PROJECT / "config" / "config.yaml"))
     copied = [key for key, value in defaults.items() if key in given and given[key] == value]
     is_copy = len(copied) > len(defaults) / 2
@@ -118,11 +119,12 @@ def _merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Config:
 
 
 def _parse_text_values(value: Any, schema: Any) -> Any:
-    """Snakemake hands `--config` values over as text; read those that the schema wants as something else."""
+    """Parse the text that the schema wants as something else. Snakemake gives `--config` values as text."""
     if not isinstance(schema, dict):
         return value
     if isinstance(value, dict):
-        known, other = schema.get("properties", {}), schema.get("additionalProperties")
+        known = schema.get("properties", {})
+        other = schema.get("additionalProperties")
         return {key: _parse_text_values(item, known.get(key, other)) for key, item in value.items()}
     if isinstance(value, str) and schema.get("type") == "array" and "default" in schema:
         return split_names(value)

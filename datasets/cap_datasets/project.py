@@ -31,7 +31,10 @@ def needs_workflow_extra(feature: str) -> Iterator[None]:
 
 
 def refuse_windows(feature: str) -> None:
-    """Limits and turns on the cores rest on process groups, forks and file locks."""
+    """Raise on Windows, where `feature` cannot work.
+
+    Limits and turns on the cores rest on process groups, forks and file locks.
+    """
     if sys.platform == "win32":
         raise InputError(
             f"{feature} needs Linux, macOS or WSL; on Windows, cap solve, watch, stream and list work"

@@ -45,7 +45,7 @@ def random_events(
     group_share: float = 0.3,
     seed: int = 0,
 ) -> Events:
-    """Events whose times are their bins; dataset.schema.yaml explains the settings."""
+    """Draw events whose times are their bins; dataset.schema.yaml explains the settings."""
     if not (2 <= rank <= min(vertices, MAX_RANK) and vertices <= MAX_VERTICES and 1 <= bins <= MAX_BINS):
         raise InputError(
             f"generate needs 2 <= rank <= vertices <= {MAX_VERTICES:,}, "
@@ -58,7 +58,8 @@ def random_events(
     # RandomState, unlike numpy's newer generators, promises the same numbers in every release.
     rng = np.random.RandomState(seed)
     times = np.sort(_draw(rng, _shares(np.linspace(0, np.log(growth), bins)), events))
-    times[0], times[-1] = 0, bins - 1
+    times[0] = 0
+    times[-1] = bins - 1
     sizes = 2 + _draw(rng, size_shares, events)
     sizes[-1] = rank
     popularity = _shares(-skew * np.log(np.arange(vertices) + 5))

@@ -31,7 +31,7 @@ def in_threads(work: Callable[[_Block], _Result], blocks: Iterable[_Block]) -> l
 
 
 def row_blocks(count: int) -> list[slice]:
-    """At least one block, so that there is always something to join."""
+    """Cut `count` rows into blocks. There is at least one, so that there is always something to join."""
     return [slice(start, min(start + BLOCK_ROWS, count)) for start in range(0, max(count, 1), BLOCK_ROWS)]
 
 
@@ -52,7 +52,7 @@ class Rows:
 
     @classmethod
     def from_owners(cls, owners: Array, values: Array, count: int) -> "Rows":
-        """`count` rows, where `values[i]` belongs to row `owners[i]`."""
+        """Make `count` rows, where `values[i]` belongs to row `owners[i]`."""
         if (owners[1:] < owners[:-1]).any():
             values = values[np.argsort(owners, kind="stable")]
         return cls.from_sizes(np.bincount(owners, minlength=count), values)
@@ -74,7 +74,8 @@ class Rows:
         values = np.empty(offsets[-1], self.values.dtype)
 
         def fill(block: slice) -> None:
-            first, last = offsets[block.start], offsets[block.stop]
+            first = offsets[block.start]
+            last = offsets[block.stop]
             positions = np.repeat(starts[block] - offsets[block], sizes[block])
             positions += np.arange(first, last)
             values[first:last] = self.values.take(positions)
@@ -93,7 +94,8 @@ class Rows:
 
         def as_sets(block: slice) -> tuple[Array, Array]:
             offsets = self.offsets[block.start : block.stop + 1]
-            sizes, values = np.diff(offsets), self.values[offsets[0] : offsets[-1]]
+            sizes = np.diff(offsets)
+            values = self.values[offsets[0] : offsets[-1]]
             keys = np.repeat(np.arange(len(sizes)) << 32, sizes)
             keys |= values if numbers is None else numbers.take(values)
             keys.sort()
@@ -107,16 +109,20 @@ class Rows:
 
     def identities(self) -> Array:
         """A number below len(self) for each row, equal exactly for equal rows. Values must be below 2**31."""
-        base, sizes = int(self.values.max(initial=0)) + 1, self.sizes
+        base = int(self.values.max(initial=0)) + 1
+        sizes = self.sizes
         counts = np.bincount(sizes)
         identities = np.empty(len(self), np.int64)
 
         def number(size: int) -> None:
             rows = np.flatnonzero(sizes == size)
-            starts, keys, bound = self.offsets.take(rows), np.zeros(len(rows), np.int64), 1
+            starts = self.offsets.take(rows)
+            keys = np.zeros(len(rows), np.int64)
+            bound = 1
             for place in range(size):
                 if bound * base >= 2**63:
-                    keys, bound = _ranks(keys), len(rows)
+                    keys = _ranks(keys)
+                    bound = len(rows)
                 keys *= base
                 keys += self.values[place:].take(starts)
                 bound *= base
@@ -135,7 +141,8 @@ def _offsets(sizes: Array) -> Array:
 def _ranks(keys: Array) -> Array:
     """Each key's place among the distinct keys, of which there is at least one."""
     order = np.argsort(keys)
-    ordered, ranks = keys.take(order), np.zeros(len(keys), np.int64)
+    ordered = keys.take(order)
+    ranks = np.zeros(len(keys), np.int64)
     ranks[order[1:]] = np.cumsum(ordered[1:] != ordered[:-1])
     return ranks
 
@@ -173,8 +180,9 @@ def running_totals(keys: Array, amounts: Array) -> Array:
 
 
 def match_deletions(keys: Array, inserts: Array) -> Array:
-    """A stream's `updates`, where a deletion takes the oldest live edge with its key; there must be one."""
-    inserted, deleted = keys[inserts], keys[~inserts]
+    """Make a stream's `updates`. A deletion takes the oldest live edge with its key, which must exist."""
+    inserted = keys[inserts]
+    deleted = keys[~inserts]
     oldest_first = np.argsort(inserted, kind="stable")
     copies = np.bincount(inserted)
     earlier_deletions = running_totals(deleted, np.ones(len(deleted), np.int8)) - 1

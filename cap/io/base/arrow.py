@@ -19,7 +19,7 @@ TEXT = pa.large_string()
 
 
 def as_numpy(cells: ArrowArray) -> Array:
-    """Numbers or timestamps. What stands in place of a missing one is undefined."""
+    """View numbers or timestamps as a numpy array. What stands in place of a missing one is undefined."""
     if pa.types.is_timestamp(cells.type):
         kind = np.dtype(f"M8[{cells.type.unit}]")
     else:
@@ -59,7 +59,7 @@ def picked(cells: ArrowArray, rows: Array) -> ArrowArray:
 
 
 def flags(cells: ArrowArray) -> Array:
-    """Booleans, with false for a missing value."""
+    """Convert a column of booleans to numpy, with false for a missing value."""
     known = pc.and_kleene(cells, cells.is_valid()) if cells.null_count else cells
     return as_numpy(known.cast(pa.uint8())).astype(bool)
 
@@ -117,13 +117,13 @@ def encoded(cells: ArrowArray) -> tuple[ArrowArray, Array]:
 
 
 def encoded_block(cells: ArrowArray) -> tuple[ArrowArray, Array]:
-    """As `encoded`, in one thread."""
+    """Find the distinct values and each cell's place among them, as `encoded` does, in one thread."""
     coded = pc.dictionary_encode(cells, null_encoding="encode")
     return coded.dictionary, as_numpy(coded.indices)
 
 
 def merged(blocks: list[tuple[ArrowArray, Array]]) -> tuple[ArrowArray, Array]:
-    """One encoding from those of consecutive blocks."""
+    """Merge the results of `encoded_block` for consecutive blocks into one."""
     if len(blocks) == 1:
         return blocks[0]
     distinct, numbers = encoded_block(pa.concat_arrays([values for values, _ in blocks]))

@@ -26,7 +26,10 @@ Cause = Callable[[int], str]
 
 @dataclass(frozen=True)
 class Amounts:
-    """Amount i is `digits[i] * 10 ** exponents[i] / divisor`, and may be zero."""
+    """Weights as the input wrote them, before a common step is chosen.
+
+    Amount i is `digits[i] * 10 ** exponents[i] / divisor`, and may be zero.
+    """
 
     digits: Array
     exponents: Array
@@ -53,7 +56,8 @@ class Amounts:
         ]
 
     def without_final_zeros(self) -> "Amounts":
-        digits, exponents = self.digits.copy(), self.exponents.copy()
+        digits = self.digits.copy()
+        exponents = self.exponents.copy()
         for zeros in (16, 8, 4, 2, 1):
             rows = np.flatnonzero(digits % 10**zeros == 0)
             digits[rows] //= 10**zeros
@@ -87,7 +91,7 @@ class Origin:
 
 @dataclass(frozen=True, kw_only=True)
 class OriginInParts(Origin):
-    """Records that are numbered through several files."""
+    """The origin of records that are numbered through several files."""
 
     parts: Sequence[str]
     ends: Array
@@ -131,7 +135,7 @@ class Events:
 
 
 def ids_or_names(written: list[str]) -> Sequence[Label]:
-    """Integers if every name is one and would be written back the same, so that 007 stays text."""
+    """Convert names to integers if all would be written back the same, so that 007 stays text."""
     return [int(name) for name in written] if all(map(_PLAIN_INTEGER.fullmatch, written)) else written
 
 
@@ -150,18 +154,24 @@ def are_spreadsheet_days(times: Array) -> bool:
 
 
 def clock_unit(times: Array) -> str | None:
-    """Clock readings of our era have about 10 digits in seconds, 13 in milliseconds, and so on."""
+    """Tell the unit of times since 1970 from their size; None if they are too small for that.
+
+    Clock readings of our era have about 10 digits in seconds, 13 in milliseconds, and so on.
+    """
     largest = float(times.max())
     limits = {None: 1e8, "s": 1e10, "ms": 1e14, "us": 1e17}
     return next((unit for unit, limit in limits.items() if largest < limit), "ns")
 
 
 class UnclearError(InputError):
-    """Rows that are well formed can be read in two ways. An option must settle it; skipping them does not."""
+    """The error for well-formed rows that can be read in two ways.
+
+    An option must settle it; skipping the rows does not.
+    """
 
 
 class BadRowError(InputError):
-    """A row that cannot be read, with advice on skipping it where that would help."""
+    """The error for a row that cannot be read, with advice on skipping it where that would help."""
 
     def __init__(self, fault: InputError, advice: str | None) -> None:
         super().__init__(f"{fault}; {advice}" if advice else str(fault))
@@ -176,7 +186,8 @@ class BadRows:
     """Stops at the first row that cannot be read or, if asked to, collects such rows to leave them out."""
 
     def __init__(self, origin: Origin, rows: int, options: Options) -> None:
-        self.origin, self._skip = origin, options.bad_rows == "skip"
+        self.origin = origin
+        self._skip = options.bad_rows == "skip"
         self.mask = np.zeros(rows, bool)
         self._first: tuple[int, str] | None = None
 
@@ -194,10 +205,11 @@ class BadRows:
             self._first = row, cause(row)
 
     def kept(self) -> Array | None:
-        """The good rows, or None if all are. Says what is left out."""
+        """Give the good rows, or None if all are good, and log what is left out."""
         if self._first is None:
             return None
-        count, (row, cause) = np.count_nonzero(self.mask), self._first
+        count = np.count_nonzero(self.mask)
+        row, cause = self._first
         summary = f"{count:,} of {len(self.mask):,} rows"
         first = f"the first is {self.origin.place(row)}: {cause}"
         if 2 * count > len(self.mask):

@@ -21,7 +21,7 @@ def quoted(value: object) -> str:
 
 
 def listing(items: Sequence[str], most: int) -> str:
-    """The first few, for a message."""
+    """Join the first `most` items for a message."""
     return ", ".join(items if len(items) <= most else [*items[:most], "..."])
 
 
@@ -56,7 +56,7 @@ def flag(key: str, value: object = None, *, quote: bool = False) -> str:
 
 @contextmanager
 def options_as_keywords() -> Iterator[None]:
-    """Within this block, messages name keyword arguments in place of command-line options."""
+    """Make messages name keyword arguments in place of command-line options, within this block."""
     token = _AS_KEYWORDS.set(True)
     try:
         yield

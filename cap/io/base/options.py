@@ -280,7 +280,7 @@ def listed(value: Any) -> list[Any]:
 
 
 def unescaped(mark: str) -> str:
-    """Shells make it hard to type a tab or a line break."""
+    """Turn an escaped tab or line break into the character, which shells make hard to type."""
     return {r"\t": "\t", r"\n": "\n"}.get(mark, mark)
 
 

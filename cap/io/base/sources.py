@@ -59,7 +59,7 @@ _BYTES_A_VERTEX = 96
 
 @dataclass(frozen=True)
 class Document:
-    """One file's content."""
+    """One file's content, as a format's reader is given it."""
 
     data: bytes
     """The unpacked bytes; for a format of text, UTF-8 with LF line ends."""
@@ -74,7 +74,7 @@ class Document:
 
     @property
     def suffix(self) -> str:
-        """In lower case, and not that of the compression."""
+        """The file's suffix in lower case, without that of any compression."""
         name = Path(self.source.lower())
         return Path(name.stem).suffix if name.suffix in COMPRESSED_SUFFIXES else name.suffix
 
@@ -138,7 +138,7 @@ def _is_parquet(file: Path) -> bool:
 
 
 def queries_file(updates_file: Path) -> Path:
-    """NAME.queries.tsv for NAME.updates."""
+    """The file that holds the queries of an updates file: NAME.queries.tsv for NAME.updates."""
     name = updates_file.stem if updates_file.suffix in COMPRESSED_SUFFIXES else updates_file.name
     return updates_file.with_name(name.removesuffix(".updates") + ".queries.tsv")
 
@@ -207,7 +207,10 @@ def member_source(source: str, name: str) -> str:
 
 
 def check_whole_zip(data: bytes, source: str) -> None:
-    """For a reader that unpacks a zip itself. zipfile gives no more than the sizes that are stated."""
+    """Refuse a zip that would unpack too far, for a reader that unpacks it itself.
+
+    The stated sizes can be trusted, as zipfile gives no more than those.
+    """
     with suppress(zipfile.BadZipFile), zipfile.ZipFile(BytesIO(data)) as zipped:
         if sum(item.file_size for item in zipped.infolist()) > (limit := most_unpacked(len(data))):
             raise expands_too_far(source, limit)

@@ -24,7 +24,7 @@ _LABEL = re.compile(r"\s*([+-]?[0-9]{1,18})(?:\s+(.*))?", re.DOTALL)
 
 
 def read(document: Document, options: Options) -> Events:
-    """One file is never a whole dataset, so this only says which parts are missing."""
+    """Say which parts are missing, as one file is never a whole dataset."""
     return read_parts({}, document.source, options)
 
 
@@ -62,7 +62,9 @@ def read_parts(parts: Parts, source: str, options: Options) -> Events:
     log.info(note, source, ", with labels" if labels else "")
     members = Rows.from_sizes(sizes, vertices)
     if kept is not None:
-        origin, members, times = origin.take(kept), members.take(kept), times[kept]
+        origin = origin.take(kept)
+        members = members.take(kept)
+        times = times[kept]
     names: Sequence[Label] = labelled(ids.tolist(), labels) if labels else ids.tolist()
     return Events(origin=origin, members=members, names=names, times=times)
 
@@ -101,7 +103,7 @@ def _check_length(origin: Origin, found: int, wanted: int, what: str, sizes: Ori
 
 
 def _labels(source: str, read: Callable[[], bytes], options: Options) -> dict[int, str]:
-    """No answer depends on the labels, so their faults are warnings."""
+    """Read the vertices' labels. No answer depends on them, so their faults are warnings."""
     try:
         lines = marked_text(read(), source, options.encoding).decode().split("\n")
     except InputError as error:
@@ -113,10 +115,8 @@ def _labels(source: str, read: Callable[[], bytes], options: Options) -> dict[in
         if UNREADABLE in line:
             faults.append((index, unreadable_cause(line)))
         if match := _LABEL.fullmatch(line):
-            vertex, label = (
-                int(match[1]),
-                (match[2] or "").strip().replace("\r", " ").replace(UNREADABLE, "\\x"),
-            )
+            vertex = int(match[1])
+            label = (match[2] or "").strip().replace("\r", " ").replace(UNREADABLE, "\\x")
             if labels.setdefault(vertex, label) != label:  # one of the two is the end of a wrapped label
                 faults.append((index, f"vertex {vertex} has a second label"))
                 labels[vertex] = ""

@@ -38,10 +38,13 @@ def read(document: Document, options: Options) -> Events:
 
 def _read_dimacs(document: Document, options: Options) -> Events:
     """Read the edges and arcs, and check their number against the `p` line."""
-    text, source = document.data, document.source
+    text = document.data
+    source = document.source
     if not (start := STARTS["dimacs"].match(text)):
         raise InputError(f"{source}: a DIMACS graph needs a line such as 'p edge 5 7' before its edges")
-    problem, n, m = start["problem"], int(start["n"]), int(start["m"])
+    problem = start["problem"]
+    n = int(start["n"])
+    m = int(start["m"])
     if problem == b"cnf":
         raise InputError(
             f"{source}: this is a DIMACS formula; list each clause's variables, for --format sets"
@@ -92,13 +95,16 @@ def _read_gml(document: Document, options: Options) -> Events:
 
 
 def _for_networkx(data: bytes, graph_start: int) -> str:
-    """It wants ASCII, and refuses parallel edges that were not announced."""
+    """Rewrite GML for networkx, which wants ASCII and refuses parallel edges that were not announced."""
     text = (data[:graph_start] + b" multigraph 1 " + data[graph_start:]).decode()
     return _GML_TO_RESPELL.sub(_respelled, text).encode("ascii", "xmlcharrefreplace").decode()
 
 
 def _respelled(found: re.Match[str]) -> str:
-    """It takes igraph's 1e-05 for a 1, and stumbles over Inf, NaN and a blank line inside a string."""
+    """Respell a number or a string that networkx would misread.
+
+    It takes igraph's 1e-05 for a 1, and stumbles over Inf, NaN and a blank line inside a string.
+    """
     return f"{found[1]}.0{found[2]}" if found[1] else '"{}"'.format(found[0].strip('"').replace("\n", " "))
 
 
@@ -148,7 +154,7 @@ def _read_graphml(document: Document, options: Options) -> Events:
 
 
 def _graphml_elements(document: Document) -> Iterator[tuple[str, Any]]:
-    """Keys, nodes and edges at any depth. Each is emptied after its turn, to save memory."""
+    """Yield the keys, nodes and edges at any depth. Each is emptied after its turn, to save memory."""
     from xml.etree import ElementTree
 
     content = io.BytesIO(require_clean(document.data, document.source).lstrip())

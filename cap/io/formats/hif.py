@@ -37,7 +37,8 @@ _NETWORK_TYPES = {
 
 def read(document: Document, options: Options) -> Events:
     """Read each edge as an event, whose time and weight may be attributes of it or of its incidences."""
-    source, is_hif = document.source, options.format == "hif"
+    source = document.source
+    is_hif = options.format == "hif"
     refuse_options(options, source, "JSON", "sides", *TEXT_OPTIONS)
     ignore_options(options, source, "JSON", "members", "separator")
     content = parse_json(document.data, source)
@@ -107,14 +108,16 @@ def _attribute(key: str, incidences: list[Incidence], of_edges: dict[Label, Attr
 
 
 def _with_faces(events: Events) -> Events:
-    """In a simplicial complex every subset of an edge is an edge, whether it is listed or not."""
+    """Add every face of each edge, as a simplicial complex has them whether they are listed or not."""
     simplices = events.members.as_sets()
     if np.exp2(np.minimum(simplices.sizes, 60)).sum() > MAX_FACES:
         raise InputError(
             f"{events.origin.source}: network-type asc makes every face an edge, and there are over "
             f"{MAX_FACES:,}; change it to undirected to use only the listed edges"
         )
-    owners, sizes, values = [np.arange(len(simplices))], [simplices.sizes], [simplices.values]
+    owners = [np.arange(len(simplices))]
+    sizes = [simplices.sizes]
+    values = [simplices.values]
     for whole in np.unique(simplices.sizes).tolist():
         rows = np.flatnonzero(simplices.sizes == whole)
         for size in range(2, whole):

@@ -19,16 +19,18 @@ from cap.io.text.cell_marks import AS_TYPED
 from cap.io.text.decoding import encodable
 from cap.objects.containers import ROUNDED_ID
 
-_SAMPLE_LINES, _LINES_AT_ONCE = 20_000, 500
+_SAMPLE_LINES = 20_000
+_LINES_AT_ONCE = 500
 _DECODER = json.JSONDecoder(parse_float=Decimal, strict=False)  # a float would lose digits of an amount
 
 
 class JsonLines:
-    """The first rows settle the columns. Of all rows, only the values in use are kept."""
+    """The LineReader of JSON lines. The first rows settle the columns, and only those in use are kept."""
 
     def __init__(self, source: str, options: Options) -> None:
         refuse_options(options, source, "JSON", *TEXT_OPTIONS)
-        self._source, self._options = source, options
+        self._source = source
+        self._options = options
         self._names: list[str] = []
         self._roles: Roles | None = None
 
@@ -41,7 +43,8 @@ class JsonLines:
         origin = Origin(self._source, np.array(numbers) + first_line)
         if self._roles is None:
             self._roles = self._settle(lines[:_SAMPLE_LINES], origin)
-        roles, bad = self._roles, new_bad_rows(origin, len(lines), self._options)
+        roles = self._roles
+        bad = new_bad_rows(origin, len(lines), self._options)
         is_object, values = self._values(lines, roles.used)
         bad.reject(~is_object, lambda _: "this is not a JSON object, or it is truncated")
         columns = {}
@@ -99,7 +102,10 @@ def _parsed(line: bytes) -> dict[str, Any] | None:
 
 
 def _every_key(lines: list[bytes]) -> list[tuple[str, ArrowArray]]:
-    """All values as text, with those that are no strings as JSON, under keys that the first rows lack too."""
+    """Give a column of text for every key of these lines, even one that the first rows lack.
+
+    Values that are not strings are written as JSON.
+    """
 
     def as_text(value: Any) -> str | None:
         if value is not None and not isinstance(value, str | Decimal):
@@ -123,7 +129,8 @@ def _texts(values: list[Any], are_weights: bool = False) -> ArrowArray:
 
 def _members(values: list[Any], name: str, bad: BadRows) -> ArrowArray:
     if not {str, int, type(None)}.issuperset(map(type, values)):
-        written, values = values, list(map(_with_integers, values))
+        written = values
+        values = list(map(_with_integers, values))
         unfit = np.array([not _are_names(value) for value in values])
         bad.reject(unfit, lambda row: _why_unfit(written[row], name))
         values = [None if is_unfit else value for value, is_unfit in zip(values, unfit.tolist(), strict=True)]
@@ -131,7 +138,7 @@ def _members(values: list[Any], name: str, bad: BadRows) -> ArrowArray:
 
 
 def _with_integers(value: Any) -> Any:
-    """pandas writes a column of integers as 1.0, 2.0 if it has a gap."""
+    """Turn whole decimals into integers. pandas writes a column of integers as 1.0, 2.0 if it has a gap."""
     if type(value) is list:
         return [_with_integers(item) if type(item) is Decimal else item for item in value]
     is_whole = type(value) is Decimal and value.copy_abs() <= 2**53 and value == value.to_integral()

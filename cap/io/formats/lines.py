@@ -68,7 +68,9 @@ def _konect_reader(document: Document, options: Options) -> LineReader:
 
 def set_records(text: DelimitedText, document: Document) -> Records:
     """The lines as a table with one column of members."""
-    source, options, body = text.source, text.options, text.body(document.data)
+    source = text.source
+    options = text.options
+    body = text.body(document.data)
     if given := options.given("members", "time", "event", "weight", "sides"):
         raise InputError(f"{source}: --format sets has no columns; drop --{given[0]}")
     table = body.table(source, [""], "one edge per line", text.unit)
@@ -78,7 +80,8 @@ def set_records(text: DelimitedText, document: Document) -> Records:
         lists = body.as_lists()
         table = replace(table, column=lambda _: lists, of_rows=None, shape=f"{table.shape}, {text.shape}")
         options = replace(options, separator=None)
-        first, line = lists[0].as_py(), body.blocks[0].lines[0]
+        first = lists[0].as_py()
+        line = body.blocks[0].lines[0]
         if options.header is None and table.rows > 3 and are_counts(first) and str(table.rows - 1) in first:
             note = "%s: line %d was read as an edge; if it holds counts, give --header %d"
             log.warning(note, source, line, line)
@@ -115,7 +118,8 @@ class ZeekLog:
     def read(self, text: bytes, first_line: int, new_bad_rows: type[BadRows]) -> Records | None:
         if (records := self._reader.read(self._as_table(text), first_line, new_bad_rows)) is None:
             return None
-        table, weight = records.table, records.roles.weight
+        table = records.table
+        weight = records.roles.weight
 
         def column(place: int) -> ArrowArray:
             cells = table.column(place)
@@ -125,7 +129,10 @@ class ZeekLog:
         return records._replace(table=replace(typed, written=table.as_written))
 
     def _as_table(self, text: bytes) -> bytes:
-        """#fields becomes a header. Zeek quotes nothing, so a quote is escaped as other bytes are."""
+        """Rewrite the log as a plain table, with #fields as its header.
+
+        Zeek quotes nothing, so a quote is escaped as other bytes are.
+        """
         return _ZEEK_COMMENT.sub(b"", text).replace(self._delimiter + b'"', self._delimiter + rb"\x22")
 
     def _values(self, cells: ArrowArray, place: int) -> ArrowArray:

@@ -46,7 +46,7 @@ def read(document: Document, options: Options) -> Events:
 
 
 def evident_format(document: Document, options: Options) -> str | None:
-    """The one of the two that the file must be, if any. If it can be several things, the user must say."""
+    """Tell whether the file must be METIS's or hMETIS's. If it can be several things, the user must say."""
     if not (header := _HEADER.match(document.data)) or options.given(*_OPTIONS_OF_EDGE_LISTS):
         return None
     if document.suffix in _SUFFIXES:
@@ -77,7 +77,7 @@ def evident_format(document: Document, options: Options) -> str | None:
 
 
 def _may_count_lines(header: list[int], text: bytes) -> bool:
-    """A quick test, which spares most edge lists a second reading."""
+    """Whether the first line could count the others. This spares most edge lists a second reading."""
     counted = header[0] + header[1] if header[2:3] in ([10], [11]) else header[0]
     lines = text.count(b"\n") + 1
     return header[0] <= lines and (lines <= 2 * counted + 100 or lines <= 2 * counted + text.count(b"%"))
@@ -94,7 +94,8 @@ def _fits(parse: Callable[[_Lines], Graph], lines: _Lines) -> bool:
 
 
 def _lines(document: Document) -> _Lines:
-    text, source = require_clean(document.data, document.source), document.source
+    text = require_clean(document.data, document.source)
+    source = document.source
     if not (header := _HEADER.match(text)):
         raise InputError(f"{source}: expected a first line of two counts, and perhaps a format code")
     numbers = parse_lines(_COMMENT.sub(b"", text), source)
@@ -108,7 +109,10 @@ def _lines(document: Document) -> _Lines:
 
 
 def _metis(lines: _Lines) -> Graph:
-    """Line i lists the neighbours of vertex i, after any size and weights of the vertex itself."""
+    """Read METIS's adjacency lists.
+
+    Line i lists the neighbours of vertex i, after any size and weights of the vertex itself.
+    """
     n, m, code, constraints = [*lines.header, 0, 0][:4]
     source = lines.origin.source
     if code not in (0, 1, 10, 11, 100, 101, 110, 111):
@@ -130,7 +134,9 @@ def _metis(lines: _Lines) -> Graph:
 
     entries = lines.numbers.spans(lines.numbers.offsets[:-1] + own, listed).values.reshape(-1, stride)
     rows = np.repeat(np.arange(len(listed)), listed // stride)
-    tails, heads, origin = rows + 1, entries[:, 0], lines.origin.take(rows)
+    tails = rows + 1
+    heads = entries[:, 0]
+    origin = lines.origin.take(rows)
     check_vertex_range(heads, n, origin)
     if len(heads) != 2 * m:
         raise InputError(
@@ -146,7 +152,8 @@ def _metis(lines: _Lines) -> Graph:
 def _check_symmetry(tails: Array, heads: Array, weights: Array, origin: Origin) -> None:
     forward, backward = (np.column_stack([*ends, weights]) for ends in ((tails, heads), (heads, tails)))
     orders = [np.lexsort(entries.T) for entries in (forward, backward)]
-    forward, backward = forward[orders[0]], backward[orders[1]]
+    forward = forward[orders[0]]
+    backward = backward[orders[1]]
     if (place := first_true((forward != backward).any(axis=1))) is not None:
         lacks_mirror = forward[place, ::-1].tolist() < backward[place, ::-1].tolist()
         entry = orders[0 if lacks_mirror else 1][place]
@@ -156,11 +163,17 @@ def _check_symmetry(tails: Array, heads: Array, weights: Array, origin: Origin) 
 
 
 def _hmetis(lines: _Lines) -> Graph:
-    """A line for each edge, after its weight if it has one; then perhaps a weight for each vertex."""
-    (m, n, *codes), source, lines = lines.header, lines.origin.source, lines.filled()
+    """Read hMETIS's hypergraph.
+
+    A line for each edge, after its weight if it has one; then perhaps a weight for each vertex.
+    """
+    m, n, *codes = lines.header
+    source = lines.origin.source
+    lines = lines.filled()
     if codes not in ([], [0], [1], [10], [11]):
         raise InputError(f"{source}: {' '.join(map(str, codes))} is not a format code of hMETIS")
-    has_vertex_weights, has_edge_weights = codes in ([10], [11]), codes in ([1], [11])
+    has_vertex_weights = codes in ([10], [11])
+    has_edge_weights = codes in ([1], [11])
     expected = m + n if has_vertex_weights else m
     if len(lines.numbers) != expected:
         raise InputError(

@@ -34,8 +34,10 @@ def read(document: Document, options: Options) -> Events:
     body = text.body(
         re.sub(rb"(?<=[\d.])[dD]", b"e", document.data) if has_fortran_exponents else document.data
     )
-    counts, body = body.first_row(), body.without_first_row()
-    entries, sizes = text.unnamed_table(body), body.gathered("sizes")
+    counts = body.first_row()
+    body = body.without_first_row()
+    entries = text.unnamed_table(body)
+    sizes = body.gathered("sizes")
     shape = _shape(counts, entries)
     width = len(entries.names) if field is None else {"pattern": 2, "complex": 4}.get(field, 3)
     _check_weight_option(options, width, symmetry, source)
@@ -50,14 +52,17 @@ def read(document: Document, options: Options) -> Events:
     rows = np.flatnonzero(~zero) if kept is None else kept[~zero[kept]]
     pairs = np.column_stack(indexes)[rows]
 
-    two_sided, one_triangle = options.sides or shape[0] != shape[1], symmetry != "general"
+    two_sided = options.sides or shape[0] != shape[1]
+    one_triangle = symmetry != "general"
     if two_sided and one_triangle:
         off_diagonal = pairs[:, 0] != pairs[:, 1]
-        pairs, rows = np.concatenate([pairs, pairs[off_diagonal, ::-1]]), np.append(rows, rows[off_diagonal])
+        pairs = np.concatenate([pairs, pairs[off_diagonal, ::-1]])
+        rows = np.append(rows, rows[off_diagonal])
     elif not two_sided and not one_triangle:
         values = None if options.weight is None else picked(entries.column(2), rows)
         lower = _lower_triangle_if_symmetric(pairs, values, source)
-        pairs, rows = pairs[lower], rows[lower]
+        pairs = pairs[lower]
+        rows = rows[lower]
 
     def kept_column(place: int) -> ArrowArray:
         return from_numpy(pairs[:, place]) if place < 2 else picked(entries.column(place), rows)

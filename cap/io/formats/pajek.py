@@ -61,7 +61,7 @@ def read(document: Document, options: Options) -> Events:
 
 
 def _network(document: Document) -> list[_Section]:
-    """*Vertices, and the sections of edges."""
+    """Give the section *Vertices and the sections of edges."""
     sections = list(_sections(_COMMENT.sub(b"", document.data)))
     names = [section.name for section in sections]
     end = next((place for place, name in enumerate(names) if name in _AFTER_THE_NETWORK), len(names))
@@ -74,7 +74,9 @@ def _network(document: Document) -> list[_Section]:
 
 
 def _sections(content: bytes) -> Iterator[_Section]:
-    starts, line, position = list(_SECTION.finditer(content)), 1, 0
+    starts = list(_SECTION.finditer(content))
+    line = 1
+    position = 0
     ends = [*(start.start() for start in starts[1:]), len(content)]
     for start, end in zip(starts, ends, strict=False):
         line += content.count(b"\n", position, start.start())
@@ -113,7 +115,7 @@ def _edges(section: _Section, counts: list[int], source: str) -> _Edges:
 
 
 def _listed_edges(section: _Section, n: int, source: str) -> _Edges:
-    """Each line holds a vertex and then its neighbours."""
+    """Read the edges of a section in which each line holds a vertex and then its neighbours."""
     numbers = parse_lines(section.text, source, section.line)
     rows = np.repeat(np.arange(len(numbers)), numbers.sizes)
     check_vertex_range(numbers.values, n, Origin(source, rows + section.line))
@@ -123,7 +125,10 @@ def _listed_edges(section: _Section, n: int, source: str) -> _Edges:
 
 
 def _matrix_edges(section: _Section, counts: list[int], source: str) -> _Edges:
-    """With two counts, the rows are the first vertices and the columns the others."""
+    """Read the edges of a matrix.
+
+    With two counts, the rows are the first vertices and the columns the others.
+    """
     height, first_column = (counts[0], 0) if len(counts) == 1 else (counts[1], counts[1])
     width = counts[0] - first_column
     lines = [line.split() for line in section.text.decode().split("\n")]

@@ -52,7 +52,8 @@ def read_folder(folder: Path, files: list[Path], options: Options) -> Events:
 
 
 def _events(parts: list[_Part], source: str, options: Options) -> Events:
-    schemas, lengths = [], []
+    schemas = []
+    lengths = []
     for part in parts:
         with _opened(part) as file:
             schemas.append(file.schema_arrow)
@@ -65,7 +66,8 @@ def _events(parts: list[_Part], source: str, options: Options) -> Events:
     names += [name for name in dict.fromkeys(later) if name not in names]
 
     def column(place: int) -> ArrowArray:
-        name, namesakes = names[place], names[:place].count(names[place])
+        name = names[place]
+        namesakes = names[:place].count(names[place])
         pieces = [
             _piece(part, name, namesakes) for part, length in zip(parts, lengths, strict=True) if length
         ]
@@ -79,7 +81,8 @@ def _events(parts: list[_Part], source: str, options: Options) -> Events:
     dated = {field.name for field in schemas[0] if pa.types.is_timestamp(field.type)}
     shown = ["when" if name == "__index_level_0__" and name in dated else name for name in names]
     if isinstance(parts[0].content, bytes):
-        origin, shape = Origin(source, unit="row"), "a Parquet table"
+        origin = Origin(source, unit="row")
+        shape = "a Parquet table"
     else:
         files = [str(Path(part.source).relative_to(source)) for part in parts]
         origin = OriginInParts(source, unit="row", parts=files, ends=np.cumsum(lengths))
@@ -105,7 +108,10 @@ def _piece(part: _Part, name: str, namesakes: int) -> ArrowArray:
 
 
 def _periods_as_dates(cells: ArrowArray, field: Any) -> ArrowArray:
-    """A Period is stored as a count of months, say. Arrow knows its type only once pandas is loaded."""
+    """Convert a column of pandas' Periods to their first moments.
+
+    A Period is stored as a count of months, say. Arrow knows its type only once pandas is loaded.
+    """
     notes = field.metadata or {}
     if getattr(field.type, "extension_name", notes.get(b"ARROW:extension:name")) not in (
         "pandas.period",
@@ -121,7 +127,7 @@ def _periods_as_dates(cells: ArrowArray, field: Any) -> ArrowArray:
 
 
 def _partition_values(cells: ArrowArray) -> ArrowArray:
-    """Integers if they would be written back the same."""
+    """Convert the values in folders' names to integers, if they would be written back the same."""
     is_whole = whole_numbers(cells) is not None and cells.cast(pa.int64()).cast(TEXT).equals(cells)
     return cells.cast(pa.int64()) if is_whole else cells
 

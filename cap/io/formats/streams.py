@@ -47,9 +47,11 @@ def split_update_lines(text: bytes, source: str) -> UpdateLines:
     lines = np.flatnonzero(is_update)
     codes[breaks[lines] + 1] = ord(" ")
     header: list[int] = []
-    query_lines, labels = [], []
+    query_lines = []
+    labels = []
     for index in np.flatnonzero(~is_update & (marks != ord("\n"))).tolist():
-        start, end = breaks[index] + 1, breaks[index + 1]
+        start = breaks[index] + 1
+        end = breaks[index + 1]
         line = bytes(buffer[start:end])
         codes[start:end] = ord(" ")
         if query := _QUERY.fullmatch(line):
@@ -77,7 +79,7 @@ def query_labels(written: list[str]) -> list[Label]:
 
 
 def checked_edges(edges: Rows, n: int, rank: int | None, origin: Origin) -> Rows:
-    """Each update's vertices in ascending order."""
+    """Check each update's vertices against the limits, and put them in ascending order."""
     if n > MAX_VERTICES or (rank or 0) > MAX_RANK:
         raise InputError(f"{origin.source}: n may be at most {MAX_VERTICES:,}, and the rank {MAX_RANK:,}")
     limit = MAX_RANK if rank is None else rank
@@ -105,7 +107,7 @@ def as_stream(
     labels: Sequence[Label],
     times: Array | None = None,
 ) -> Stream:
-    """A stream from the edge that each update names."""
+    """Make a stream from the edge that each update names."""
     edges = updated.take(np.flatnonzero(updates >= 0))
     return Stream(
         n=n,
@@ -121,7 +123,9 @@ def as_stream(
 
 def read(document: Document, options: Options) -> Stream:
     """Take the updates and queries as they are written: no recipe applies to them."""
-    name, text, source = str(options.format), document.data, document.source
+    name = str(options.format)
+    text = document.data
+    source = document.source
     if name == "binary":
         return parse_stream(memoryview(text), source)
     if not (start := STARTS[name].match(require_clean(text, source))):
@@ -136,7 +140,7 @@ def read(document: Document, options: Options) -> Stream:
 
 
 def _seq(text: bytes, source: str, n: int, announced: int) -> Stream:
-    """DynGraphLab's sequences, which have no queries of their own."""
+    """Read one of DynGraphLab's sequences, which have no queries of their own."""
     numbers = parse_lines(re.sub(rb"#[^\n]*", b"", text), source)
     lines = np.flatnonzero(numbers.sizes)
     origin = Origin(source, lines + 1)
@@ -155,8 +159,9 @@ def _seq(text: bytes, source: str, n: int, announced: int) -> Stream:
 
 
 def _udshp(lines: UpdateLines) -> Stream:
-    """Udshp's text, in which a deletion names its edge by the vertices."""
-    numbers, inserts = lines.numbers, lines.inserts
+    """Read Udshp's text, in which a deletion names its edge by the vertices."""
+    numbers = lines.numbers
+    inserts = lines.inserts
     sizes = numbers.sizes - inserts
     lines.origin.refuse(sizes < 1, "expected '+ VERTICES TIME' or '- VERTICES'")
     edges = numbers.spans(numbers.offsets[:-1], sizes)
@@ -170,13 +175,16 @@ def _udshp(lines: UpdateLines) -> Stream:
 
 
 def _updates(lines: UpdateLines, queries: Path, encoding: str | None) -> Stream:
-    """The CAP authors' text, with an id for each edge and the queries in a second file."""
-    numbers, inserts, origin = lines.numbers, lines.inserts, lines.origin
+    """Read the CAP authors' text, with an id for each edge and the queries in a second file."""
+    numbers = lines.numbers
+    inserts = lines.inserts
+    origin = lines.origin
     if len(lines.query_steps):
         raise InputError(
             f"{origin.source}, line 1: a file with query lines must start with 'n r', not just n"
         )
-    starts, sizes = numbers.offsets[:-1], numbers.sizes - 2
+    starts = numbers.offsets[:-1]
+    sizes = numbers.sizes - 2
     expected = "expected a sign, an edge id, a size k, and then k vertices"
     origin.refuse(sizes < 1, expected)
     origin.refuse(numbers.values[starts + 1] != sizes, expected)
@@ -185,7 +193,8 @@ def _updates(lines: UpdateLines, queries: Path, encoding: str | None) -> Stream:
     updates = matched_updates(keys, inserts, origin)
     if (row := first_true(running_totals(keys, np.where(inserts, 1, -1)) > 1)) is not None:
         raise origin.error(row, f"inserts edge id {ids[keys[row]]}, which is still live")
-    identities, deletions = edges.identities(), np.flatnonzero(~inserts)
+    identities = edges.identities()
+    deletions = np.flatnonzero(~inserts)
     if (row := first_true(identities[deletions] != identities[inserts][~updates[deletions]])) is not None:
         raise origin.error(deletions[row], "the vertices differ from those that this id was inserted with")
     steps, labels = _read_queries(queries, len(updates), encoding)

@@ -49,7 +49,8 @@ _TEXT = {
     ),
     rb"TY  - |PMID- ": "a RIS or PubMed file; export a CSV, with a column of authors and one of years",
 }
-_HEAD_BYTES, _MATRIX_BYTES = 1 << 13, 1 << 20
+_HEAD_BYTES = 1 << 13
+_MATRIX_BYTES = 1 << 20
 _ZERO = re.compile(r"0(?:\.0*)?(?:e\+00)?|FALSE|False")
 _ONE = re.compile(r"1(?:\.0*)?(?:e\+00)?|TRUE|True")
 
@@ -86,7 +87,10 @@ def _refuse_known(document: Document, head: bytes, signatures: dict[bytes, str])
 
 
 def _is_matrix(head: bytes) -> bool:
-    """Apart from labels above and at the left, it is all 0 and 1, or square with zeros on its diagonal."""
+    """Whether the text is an adjacency or incidence matrix.
+
+    Apart from labels above and at the left, it is all 0 and 1, or square with zeros on its diagonal.
+    """
     whole_lines = head.decode(errors="ignore").split("\n", 200)[: 200 if len(head) < _MATRIX_BYTES else -1]
     lines = [line for line in whole_lines if line.strip() and line[0] not in "#%"]
     marks = r"\s*[,;\t]\s*" if lines and re.search("[,;\t]", lines[-1]) else r"\s+"
@@ -114,7 +118,10 @@ def _is_matrix(head: bytes) -> bool:
 
 
 def _is_labelled_matrix(top: list[str], below: list[list[str]]) -> bool:
-    """Users × items: words above and a new label for each row, then numbers of which many are 0."""
+    """Whether the rows are a matrix such as users × items.
+
+    That has words above and a new label for each row, and then numbers of which many are 0.
+    """
     cells = [cell for row in below for cell in row[1:]]
     return (
         len({row[0] for row in below}) == len(below)

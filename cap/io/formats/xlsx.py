@@ -45,8 +45,9 @@ class Sheet(NamedTuple):
 
 
 def read_sheet(data: bytes, source: str, wanted: str | None) -> Sheet:
-    """The sheet of this name, or else the only one with data."""
-    text, float_rows = io.StringIO(), defaultdict(list)
+    """Read the sheet of this name, or else the only one with data."""
+    text = io.StringIO()
+    float_rows = defaultdict(list)
     lines = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
     complaint = f"{source}: the workbook is damaged, or is not xlsx"
     # openpyxl lets the errors of its zip and XML parsers through.
@@ -62,7 +63,7 @@ def read_sheet(data: bytes, source: str, wanted: str | None) -> Sheet:
 
 
 def _sheets(data: bytes, *, with_values: bool) -> list[Any]:
-    """openpyxl gives either the stored values of formulas or the formulas."""
+    """Open the workbook's sheets. openpyxl gives either the stored values of formulas or the formulas."""
     sheets: list[Any] = openpyxl.load_workbook(
         io.BytesIO(data), read_only=True, data_only=with_values
     ).worksheets
@@ -94,16 +95,18 @@ class _Formulas:
             settings = (archive.read(name) for name in parts if name.endswith("workbook.xml"))
             self._zero_is_no_value = any(map(_NEVER_CALCULATED.search, settings))
         self._rows = self._read(data, title)
-        self._number, self._row = 0, tuple[Any, ...]()
+        self._number = 0
+        self._row = tuple[Any, ...]()
 
     def lacks_value(self, cell: Any) -> bool:
-        """For cells in the order of their rows."""
+        """Whether the cell is a formula with no stored value. Cells must come in the order of their rows."""
         if not self._has_formulas or cell.data_type != "n" or isinstance(cell, EmptyCell):
             return False
         if cell.value is not None and not (cell.value == 0 and self._zero_is_no_value):
             return False
         while self._number < cell.row:
-            self._number, self._row = self._number + 1, next(self._rows)
+            self._number = self._number + 1
+            self._row = next(self._rows)
         return bool(self._row[cell.column - 1].data_type == "f")
 
     @staticmethod
@@ -147,7 +150,8 @@ def read(document: Document, options: Options) -> Events:
 
 def _with_cell_types(records: Records, sheet: Sheet) -> Records:
     """Add what the workbook knows of its cells to the CSV that was made of them."""
-    table, roles = records.table, records.roles
+    table = records.table
+    roles = records.roles
     if roles.weight is None:
         return records
 

@@ -27,7 +27,10 @@ class Clock:
     """Reads and shows times as exact numbers. The first times decide whether they are dates."""
 
     def __init__(self, first: Array, lengths: dict[str, str], time_unit: str | None, source: str) -> None:
-        """`lengths` are the options that give a length of time."""
+        """Settle the scale by the `first` times.
+
+        `lengths` are the options that give a length of time.
+        """
         parsed = {option: duration(written, option) for option, written in lengths.items()}
         timed = [option for option, (_, has_unit) in parsed.items() if has_unit]
         self._compact = bool(timed) and not time_unit and first.dtype.kind != compact_dates(first).dtype.kind
@@ -46,7 +49,7 @@ class Clock:
         }
 
     def read(self, times: Array) -> list[Time] | None:
-        """None if they are not of the kind of the first times."""
+        """Convert times to exact numbers; None if they are not of the kind of the first times."""
         times = compact_dates(times) if self._compact else times
         if (times.dtype.kind == "M") != self._dated:
             return None
@@ -89,7 +92,8 @@ class BadLines:
     """Reports each line that cannot be read, and after a hundred only every thousandth."""
 
     def __init__(self, stop: bool) -> None:
-        self.count, self._stop = 0, stop
+        self.count = 0
+        self._stop = stop
 
     def report(self, error: InputError) -> None:
         if self._stop:

@@ -18,7 +18,8 @@ from cap.io.formats.recognition import binary_format
 from cap.io.text.decoding import LineDecoder
 
 QUIET_SECONDS = 0.05
-_READ_BYTES, _READS_AHEAD = 1 << 16, 32
+_READ_BYTES = 1 << 16
+_READS_AHEAD = 32
 _MARK_BYTES = 256
 
 
@@ -39,7 +40,8 @@ class Position(LineDecoder):
         self.last_bytes = (self.last_bytes + data[-_MARK_BYTES:].hex())[-2 * _MARK_BYTES :]
 
     def is_in(self, path: Path) -> bool:
-        first, last = bytes.fromhex(self.first_bytes), bytes.fromhex(self.last_bytes)
+        first = bytes.fromhex(self.first_bytes)
+        last = bytes.fromhex(self.last_bytes)
         with suppress(OSError), path.open("rb") as file:
             starts_alike = file.read(len(first)) == first
             file.seek(self.offset - len(last))
@@ -48,7 +50,7 @@ class Position(LineDecoder):
 
 
 class _NewFile:
-    """Stands between the bytes of one file and those of the next."""
+    """A marker that stands between the bytes of one file and those of the next."""
 
 
 _Read = bytes | _NewFile | OSError | None
@@ -57,7 +59,7 @@ _Read = bytes | _NewFile | OSError | None
 def follow(
     path: Path | None, source: str, encoding: str | None, resumed: Position | None = None
 ) -> Iterator[bytes]:
-    """Batches of UTF-8 lines, and b"" whenever the input has gone quiet. None is the standard input.
+    """Yield batches of UTF-8 lines, and b"" whenever the input has gone quiet. None is the standard input.
 
     A pipe ends when it is closed; a named file never does. `resumed` says where to start, and is kept up to
     date. Batches are then small, so that the caller can soon stop between two.
@@ -117,14 +119,17 @@ def _holding(path: Path, at: Position) -> Path | None:
 
 
 def _rotated(path: Path) -> str:
-    """The names that rotation gives, such as log.csv.1, log-2024-05-01.csv and log.csv.2.gz."""
+    """A pattern for the names that rotation gives, such as log.csv.1, log-2024-05-01.csv or log.csv.2.gz."""
     suffix = re.escape(path.suffix)
     compressed = "|".join(map(re.escape, COMPRESSED_SUFFIXES))
     return rf"{re.escape(path.stem)}({suffix})?[-._\d]+({suffix})?({compressed})?"
 
 
 def _arrivals(path: Path | None, start: Path | None, offset: int, ahead: int) -> Iterator[bytes | _NewFile]:
-    """A thread reads ahead, so that a fast pipe comes in large batches and a slow one at once."""
+    """Yield the bytes as they arrive, b"" in a pause, and a marker where a new file begins.
+
+    A thread reads ahead, so that a fast pipe comes in large batches and a slow one at once.
+    """
     reads: queue.Queue[_Read] = queue.Queue(ahead)
     threading.Thread(target=_read, args=(path, start or path, offset, reads), daemon=True).start()
     while True:
@@ -170,7 +175,9 @@ def _read(path: Path | None, start: Path | None, offset: int, reads: "queue.Queu
 
 def _is_replaced(path: Path, file: int) -> bool:
     try:
-        named, opened, position = path.stat(), os.fstat(file), os.lseek(file, 0, os.SEEK_CUR)
+        named = path.stat()
+        opened = os.fstat(file)
+        position = os.lseek(file, 0, os.SEEK_CUR)
     except FileNotFoundError:  # between the two steps of a log's rotation
         return False
     return opened.st_size < position or (opened.st_size == position and not os.path.samestat(named, opened))

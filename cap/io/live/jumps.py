@@ -23,12 +23,12 @@ MOST_SET_ASIDE = 10_000
 
 
 class EventConsumer(Protocol):
-    """What takes the events, and can go back to a saved state."""
+    """Takes the events that the guard passes on, and can go back to a saved state."""
 
     def feed(self, events: LiveEvents) -> None: ...
 
     def save(self) -> None:
-        """The events that follow may be taken back."""
+        """Remember the present state, as the events that follow may be taken back."""
 
     def settle(self, *, take_back: bool) -> None: ...
 
@@ -47,7 +47,9 @@ class JumpGuard:
     """Holds events back after a jump, but only while more are at hand: a pause never delays an answer."""
 
     def __init__(self, consumer: EventConsumer, clock: Clock, source: str) -> None:
-        self._consumer, self._clock, self._source = consumer, clock, source
+        self._consumer = consumer
+        self._clock = clock
+        self._source = source
         self._span = clock.lengths["--window"]
         self._now: Time | None = None
         self._gaps: deque[Time] = deque(maxlen=_RECENT_GAPS)
@@ -66,11 +68,9 @@ class JumpGuard:
         return self._jump is not None
 
     def as_data(self) -> JsonObject:
-        """Its state, at a time when it is not judging."""
-        gaps, early = (
-            list(map(stored_number, self._gaps)),
-            [stored_events(event) for _, _, event in self._early],
-        )
+        """Give the guard's state for storing, at a time when it is not judging."""
+        gaps = list(map(stored_number, self._gaps))
+        early = [stored_events(event) for _, _, event in self._early]
         return {
             "now": stored_number(self._now),
             "gaps": gaps,
@@ -81,7 +81,9 @@ class JumpGuard:
 
     def restore(self, data: JsonObject) -> None:
         """Fill a new guard from `as_data`."""
-        self._now, self._notes, self._dropped = exact_number(data["now"]), data["notes"], data["dropped"]
+        self._now = exact_number(data["now"])
+        self._notes = data["notes"]
+        self._dropped = data["dropped"]
         self._gaps.extend(map(exact_number, data["gaps"]))
         self._early = [(event.times[0], event.lines[0], event) for event in map(exact_events, data["early"])]
 
@@ -93,7 +95,7 @@ class JumpGuard:
             queue += [events for events in reversed(rest) if events.times]
 
     def pause(self) -> None:
-        """The input has gone quiet, so a jump counts for now."""
+        """Let a jump count for now, as the input has gone quiet."""
         if (jump := self._jump) is not None and jump.passed_on < len(jump.events):
             if not jump.passed_on:
                 self._consumer.save()
@@ -151,7 +153,8 @@ class JumpGuard:
     def _accept(self, jump: _Jump) -> None:
         self._pass_on(jump)
         self._consumer.settle(take_back=False)
-        self._jump, now = None, jump.time if jump.before is None else jump.before
+        self._jump = None
+        now = jump.time if jump.before is None else jump.before
         for event in jump.events:
             if event.times[0] > now:
                 self._gaps.append(event.times[0] - now)
@@ -182,7 +185,8 @@ class JumpGuard:
                 f"{MOST_SET_ASIDE:,}",
             )
             kept = heapq.nsmallest(MOST_SET_ASIDE // 2, self._early)
-            self._early, self._dropped = kept, self._dropped + len(self._early) - len(kept)
+            self._dropped += len(self._early) - len(kept)
+            self._early = kept
         self._jump = None
         self._now = others[0].times[0] if jump.before is None else jump.before
         return others

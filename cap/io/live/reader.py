@@ -35,11 +35,19 @@ _REMEMBERED_EVENTS = 100_000
 
 
 class LiveReader:
-    """An error before the first event lies in the options, and is raised; later ones are bad lines."""
+    """Reads batches of lines as events.
+
+    An error before the first event lies in the options, and is raised; later ones are bad lines.
+    """
 
     def __init__(self, source: str, options: Options, lengths: dict[str, str], bad: BadLines) -> None:
-        """`lengths` are the options that give a length of time."""
-        self._source, self._lengths, self._bad = source, lengths, bad
+        """Prepare to read.
+
+        `lengths` are the options that give a length of time.
+        """
+        self._source = source
+        self._lengths = lengths
+        self._bad = bad
         self._rows = LiveRows(source, replace(options, bin=1))  # any bin makes the times necessary
         self._conventions = Conventions()
         self._gatherer = EventGatherer(bad)
@@ -51,7 +59,8 @@ class LiveReader:
 
     def events(self, text: bytes) -> Iterator[LiveEvents]:
         """The events of the next whole lines."""
-        first_line, records = self._rows.line, self._rows.records(text)
+        first_line = self._rows.line
+        records = self._rows.records(text)
         if self.clock is None:
             self._first_batches.append(text)
         elif records is None or records.table.rows < self._rows.line - first_line:
@@ -68,11 +77,11 @@ class LiveReader:
         yield from self._events_of(_afresh(records, records.bad.kept()))
 
     def rest(self) -> LiveEvents:
-        """At the end of the input, the event whose rows were still being gathered."""
+        """Give the event whose rows were still being gathered, at the end of the input."""
         return self._gatherer.rest()
 
     def _note_headers(self, text: bytes, first_line: int, records: Records | None) -> None:
-        """The latest lines that are no rows. A header among them may have put the columns in a new order."""
+        """Remember the latest lines that are not rows. A header among them may reorder the columns."""
         rows = set(np.asarray(records.table.origin.numbers).tolist()) if records else set()
         for number, line in enumerate(text.split(b"\n"), first_line):
             if number not in rows and line.strip():
@@ -81,7 +90,7 @@ class LiveReader:
         self._headers = dict.fromkeys(list(self._headers)[-_KEPT_HEADERS:])
 
     def as_data(self) -> JsonObject:
-        """What the input has shown of how it is written."""
+        """Give what the input has shown of how it is written, for storing."""
         conventions = asdict(self._conventions)
         conventions["notation"]["currencies"] = sorted(self._conventions.notation.currencies)
         return {
@@ -101,7 +110,8 @@ class LiveReader:
             shown["notation"]["decimal"], frozenset(shown["notation"]["currencies"])
         )
         shown["splitting"] = shown["splitting"] and MemberNotation(**shown["splitting"])
-        self._conventions, self._rows.line = Conventions(**shown), data["line"]
+        self._conventions = Conventions(**shown)
+        self._rows.line = data["line"]
         self._gatherer.restore(data["gatherer"])
 
     def _events_of(self, records: Records) -> Iterator[LiveEvents]:
@@ -149,14 +159,18 @@ class LiveReader:
 
 
 def _afresh(records: Records, rows: Array | None) -> Records:
-    """Some rows, or with None all, with none yet known to be bad."""
+    """Take some rows, or with None all, as records in which none is yet known to be bad."""
     table = records.table if rows is None else records.table.take(rows)
     return records._replace(table=table, bad=CollectedBadRows(table.origin, table.rows, records.options))
 
 
 def _edges(values: RowValues, excluded: set[str]) -> list[Edge]:
-    """Equal rows share one set, which saves making and hashing it again."""
-    members, names = values.members, values.members.names
+    """Give each row's members as a set.
+
+    Equal rows share one set, which saves making and hashing it again.
+    """
+    members = values.members
+    names = values.members.names
     if values.table.untyped:  # each name for itself, as the other names of a batch are chance
         names = [ids_or_names([str(name)])[0] for name in names]
     edges = Rows.from_owners(members.rows, members.vertices, values.table.rows)
@@ -173,8 +187,10 @@ class LiveRows:
     """Splits text into rows as it arrives. The first lines decide the format."""
 
     def __init__(self, source: str, options: Options) -> None:
-        self._source, self._options = source, options
-        self._head, self.line = b"", 1
+        self._source = source
+        self._options = options
+        self._head = b""
+        self.line = 1
         self._reader: LineReader | None = None
 
     def records(self, text: bytes) -> Records | None:
@@ -184,7 +200,8 @@ class LiveRows:
             header_start = after_lines(self._head, (self._options.header or 1) - 1)
             if not _CONTENT.search(self._head, header_start):
                 return None
-            text, self._head = self._head, b""
+            text = self._head
+            self._head = b""
             self._reader = self._reader_for(Document(text, self._source))
         first_line = self.line
         self.line += text.count(b"\n")
@@ -215,7 +232,7 @@ class EventGatherer:
         self._closed: dict[tuple[str, ...], None] = {}
 
     def events(self, rows: LiveEvents, table: Table, id_columns: list[int]) -> LiveEvents:
-        """The events that these rows show to be whole, by beginning another."""
+        """Add these rows, and give the events that are whole now that another has begun."""
         done: list[_Event] = []
         ids = [map(str, table.column(column).to_pylist()) for column in id_columns]
         for row, key in enumerate(zip(*ids, strict=True)):
@@ -235,7 +252,7 @@ class EventGatherer:
         return _as_batch(done)
 
     def rest(self) -> LiveEvents:
-        """The event whose rows were still being gathered."""
+        """Close the event whose rows were still being gathered, and give it."""
         return _as_batch(self._close())
 
     def as_data(self) -> JsonObject:
@@ -245,7 +262,8 @@ class EventGatherer:
 
     def restore(self, data: JsonObject) -> None:
         """Go on from `as_data`."""
-        self._closed, self._open = dict.fromkeys(map(tuple, data["closed"])), None
+        self._closed = dict.fromkeys(map(tuple, data["closed"]))
+        self._open = None
         if data["open"]:
             (line,), (time,), (members,), weights, _ = exact_events(data["open"])
             self._open = _Event(
@@ -253,7 +271,8 @@ class EventGatherer:
             )
 
     def _close(self) -> list[_Event]:
-        event, self._open = self._open, None
+        event = self._open
+        self._open = None
         if event is None:
             return []
         self._closed[event.key] = None

@@ -21,7 +21,8 @@ from cap.io.recipes.bins import duration
 from cap.sliding.window import Window
 
 LEAST_EVENTS_PER_CHECKPOINT = 10_000
-_SAVE_SECONDS, _SAVE_SHARE = 1, 0.1  # saving a large window takes at most this share of the time
+_SAVE_SECONDS = 1
+_SAVE_SHARE = 0.1  # saving a large window takes at most this share of the time
 
 
 class WatchSettings(NamedTuple):
@@ -34,7 +35,7 @@ class WatchSettings(NamedTuple):
     above: Fraction | None = None
 
     def as_data(self) -> JsonObject:
-        """By the keys of their options, and alike however they were spelled."""
+        """Give the settings for storing: by the keys of their options, and alike however spelled."""
         given = {key: getattr(self.options, key) for key in self.options.given(*OPTION_KEYS)}
         given |= {"exclude": sorted(set(map(str, self.options.exclude or ()))) or None}
         for option, written in self.lengths.items():
@@ -44,12 +45,14 @@ class WatchSettings(NamedTuple):
 
 
 class WatchSession:
-    """Follows one input. None is the standard input."""
+    """Follows one input, and reports its densest group. A path of None is the standard input."""
 
     def __init__(self, path: Path | None, settings: WatchSettings, show: Callable[[Report], None]) -> None:
         if settings.options.sheet:
             raise InputError("cap watch reads text, which has no --sheet")
-        self._path, self._settings, self._show = path, settings, show
+        self._path = path
+        self._settings = settings
+        self._show = show
         self._stored_settings = settings.as_data()  # which also checks the lengths
         self._source = "stdin" if path is None else str(path)
         self._bad = BadLines(stop=settings.options.bad_rows == "stop")
@@ -75,10 +78,12 @@ class WatchSession:
 
     def summarize(self) -> None:
         """Log the counts."""
-        counts, set_aside = EventCounts(), 0
+        counts = EventCounts()
+        set_aside = 0
         if self._stages is not None:
             guard, watch = self._stages
-            counts, set_aside = watch.counts, guard.set_aside
+            counts = watch.counts
+            set_aside = guard.set_aside
         parts = [
             f"{counts.events + set_aside:,} events",
             f"{counts.late:,} came late but inside the window, and counted",
@@ -91,7 +96,8 @@ class WatchSession:
         log.info("%s: %s", self._source, "; ".join(parts))
 
     def _new_stages(self) -> tuple[JumpGuard, Watch]:
-        clock, (options, _, epsilon, above) = self._reader.clock, self._settings
+        clock = self._reader.clock
+        options, _, epsilon, above = self._settings
         assert clock is not None
         repeats: Any = options.repeats
         window = Window(clock.lengths["--window"], epsilon, repeats, may_round=True)
@@ -110,7 +116,7 @@ class WatchSession:
             stage.pause()
 
     def _after_batch(self) -> None:
-        """Here the position, the reader and the window agree."""
+        """Do nothing; a subclass may save here, where the position, the reader and the window agree."""
 
     def _end(self, *, is_input_over: bool) -> None:
         if (rest := self._reader.rest()).times:
@@ -131,12 +137,15 @@ class ResumableSession(WatchSession):
         self, path: Path | None, settings: WatchSettings, show: Callable[[Report], None], file: Path
     ) -> None:
         super().__init__(path, settings, show)
-        self._file, self._position = file, Position()
+        self._file = file
+        self._position = Position()
         self._checkpoint: JsonObject | None = None
         self._since: list[LiveEvents | None] = []
         """None is a pause in the input."""
         self._events_left = LEAST_EVENTS_PER_CHECKPOINT
-        self._is_saved, self._next_save, self._is_resuming = False, 0.0, False
+        self._is_saved = False
+        self._next_save = 0.0
+        self._is_resuming = False
         if (state := read_state(file, self._stored_settings)) is not None:
             self._resume(state)
         self._save()  # so that a file that cannot be written shows at once
@@ -152,7 +161,8 @@ class ResumableSession(WatchSession):
                 self._pause() if events is None else self._feed(exact_events(events))
         finally:
             logging.disable(logging.NOTSET)
-        self._position, self._bad.count = Position(**state["position"]), state["bad_lines"]
+        self._position = Position(**state["position"])
+        self._bad.count = state["bad_lines"]
         self._is_resuming = False
         log.info("%s: going on from the state in %s", self._source, self._file)
 
@@ -164,17 +174,23 @@ class ResumableSession(WatchSession):
         guard, watch = self._stages = self._new_stages()
         guard.restore(checkpoint["guard"])
         watch.restore(checkpoint["watch"])
-        self._checkpoint, self._since = checkpoint, []
+        self._checkpoint = checkpoint
+        self._since = []
         self._events_left = max(LEAST_EVENTS_PER_CHECKPOINT, len(checkpoint["watch"]["events"]["times"]))
 
     def _feed(self, events: LiveEvents) -> None:
-        """Checkpoints fall by the count of events, so that they do not depend on how the input is batched."""
+        """Feed the events, and take a checkpoint when one is due.
+
+        Checkpoints fall by the count of events, so that they do not depend on how the input is batched.
+        """
         while events.times:
             count = max(self._events_left, 1)
-            part, events = events.part(slice(count)), events.part(slice(count, None))
+            part = events.part(slice(count))
+            events = events.part(slice(count, None))
             super()._feed(part)
             self._since.append(part)
-            self._events_left, self._is_saved = self._events_left - len(part.times), False
+            self._events_left -= len(part.times)
+            self._is_saved = False
             if self._events_left <= 0 and self._stages and not self._stages[0].is_judging:
                 self._start_from({"guard": self._stages[0].as_data(), "watch": self._stages[1].as_data()})
 
@@ -189,7 +205,7 @@ class ResumableSession(WatchSession):
             self._save()
 
     def _end(self, *, is_input_over: bool) -> None:
-        """Nothing is finished off, as more events are expected. The end of a pipe is a pause."""
+        """Save the state without finishing anything, as more events are expected. A pipe's end is a pause."""
         if is_input_over:
             self._feed(self._reader.rest())
             self._pause()

@@ -14,7 +14,8 @@ from cap.io.live.events import LiveEvents
 from cap.output.files import atomic_path
 from cap.stream import label_order
 
-FORMAT, VERSION = "cap watch state", 1
+FORMAT = "cap watch state"
+VERSION = 1
 
 JsonObject = dict[str, Any]
 """What JSON can hold."""
@@ -31,13 +32,17 @@ def write_state(path: Path, options: JsonObject, state: JsonObject) -> None:
 
 
 def read_state(path: Path, options: JsonObject) -> JsonObject | None:
-    """None if there is no file yet. One that is damaged, or was made with other options, is refused."""
+    """Read the stored state; None if there is no file yet.
+
+    One that is damaged, or was made with other options, is refused.
+    """
     if not path.exists():
         return None
     anew = "to start anew, delete it or name another file"
     try:
         stored = json.loads(path.read_bytes())
-        version, state = stored["format_version"], stored["state"]
+        version = stored["format_version"]
+        state = stored["state"]
         if stored["format"] == FORMAT and version != VERSION:
             raise InputError(f"{path}: state version {version} needs a newer release of CAP; {anew}")
         is_whole = stored["sha256"] == _checksum(json.dumps(state))
@@ -61,29 +66,31 @@ def _checksum(text: str) -> str:
 
 
 def stored_number(number: int | Fraction | None) -> int | str | None:
-    """A fraction is written as text, such as 1/3, so that it stays exact."""
+    """Make a number fit for JSON. A fraction becomes text, such as 1/3, so that it stays exact."""
     return str(number) if isinstance(number, Fraction) else number
 
 
 def exact_number(stored: Any) -> Any:
-    """The inverse of `stored_number`."""
+    """Read back what `stored_number` made."""
     return Fraction(stored) if isinstance(stored, str) else stored
 
 
 def stored_names(names: Iterable[Any]) -> list[Any]:
-    """A set of vertices, in an order that is the same in every process."""
+    """List a set of vertices in an order that is the same in every process."""
     return sorted(names, key=label_order)
 
 
 def stored_events(events: LiveEvents) -> JsonObject:
-    """A batch as columns."""
+    """Make a batch of events fit for JSON, as columns."""
     weights = None if events.weights is None else list(map(stored_number, events.weights))
-    times, edges = list(map(stored_number, events.times)), list(map(stored_names, events.edges))
+    times = list(map(stored_number, events.times))
+    edges = list(map(stored_names, events.edges))
     return events._asdict() | {"times": times, "edges": edges, "weights": weights}
 
 
 def exact_events(stored: JsonObject) -> LiveEvents:
-    """The inverse of `stored_events`."""
+    """Read back the batch that `stored_events` made."""
     weights = stored["weights"] and list(map(exact_number, stored["weights"]))
-    times, edges = list(map(exact_number, stored["times"])), list(map(frozenset, stored["edges"]))
+    times = list(map(exact_number, stored["times"]))
+    edges = list(map(frozenset, stored["edges"]))
     return LiveEvents(stored["lines"], times, edges, weights, stored["signs"])

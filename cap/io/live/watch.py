@@ -30,7 +30,7 @@ class LiveAdditions:
         self.times: dict[Edge, list[Time]] = {}
 
     def apply(self, events: LiveEvents, signs: list[int], window: Window, now: Time) -> None:
-        """A deletion cancels the oldest addition of its edge that is inside the window."""
+        """Apply signed events to the window. A deletion cancels its edge's oldest addition inside it."""
         window.add(now)
         for time, edge, sign in zip(events.times, events.edges, signs, strict=True):
             times = self.times.setdefault(edge, [])
@@ -72,7 +72,10 @@ class EventCounts:
 
 
 class Watch:
-    """Events of one moment are judged together, unless the input goes quiet between them."""
+    """Feeds events to a sliding window, and reports its densest group when that changes or is due.
+
+    Events of one moment are judged together, unless the input goes quiet between them.
+    """
 
     def __init__(
         self,
@@ -83,11 +86,17 @@ class Watch:
         source: str,
         bad: BadLines,
     ) -> None:
-        self._window, self._clock, self._above, self._show = window, clock, above, show
-        self._source, self._bad = source, bad
+        self._window = window
+        self._clock = clock
+        self._above = above
+        self._show = show
+        self._source = source
+        self._bad = bad
         self._every = clock.lengths.get("--every")
         self._due: Time | None = None
-        self._additions, self._members, self._density = LiveAdditions(), MemberChanges(), Fraction(0)
+        self._additions = LiveAdditions()
+        self._members = MemberChanges()
+        self._density = Fraction(0)
         self._has_warned = False
         self._unjudged = False
         self._line = 0
@@ -95,12 +104,14 @@ class Watch:
         self.counts = EventCounts()
 
     def feed(self, events: LiveEvents) -> None:
-        start, now = 0, self._window.now
+        start = 0
+        now = self._window.now
         for row, time in enumerate(events.times):
             if now is None or time > now:
                 if start < row:
                     self._add(events.part(slice(start, row)), now)
-                start, now = row, time
+                start = row
+                now = time
                 self._reach(now)
         if events.times:
             self._add(events.part(slice(start, None)), now)
@@ -116,7 +127,7 @@ class Watch:
         self._saved = None
 
     def pause(self) -> None:
-        """The input has gone quiet, or the clock is about to move."""
+        """Report any change that the latest events made, as the input is quiet or the clock will move."""
         if self._unjudged and self._every is None:
             self._unjudged = False
             self._report(only_changes=True)
@@ -140,8 +151,9 @@ class Watch:
         self._due = -(-now // self._every) * self._every
 
     def _add(self, events: LiveEvents, now: Time) -> None:
-        """The events of one moment, and any late ones among them."""
-        self._line, self._unjudged = events.lines[-1], True
+        """Add the events of one moment, and any late ones among them, to the window."""
+        self._line = events.lines[-1]
+        self._unjudged = True
         if min(events.times) <= now - self._window.span:
             events = self._without_too_late(events, now - self._window.span)
         if not events.times:
@@ -187,14 +199,16 @@ class Watch:
         except InputError as error:
             raise InputError(f"{self._source}, line {self._line}: {error}") from None
         self._warn_of_rounding()
-        step, before = self._window.step or 1, self._density
+        step = self._window.step or 1
+        before = self._density
         density = in_steps * step
         if self._above is not None and max(density, before) < self._above:
             return
         joined, left = self._members.changes(dense)
         if only_changes and not (joined or left or density != before):
             return
-        time, upper = self._clock.shown(self._window.now), dense.upper_bound * step
+        time = self._clock.shown(self._window.now)
+        upper = dense.upper_bound * step
         is_above = None if self._above is None else density >= self._above
         self._show(
             Report(time, density, upper, self._members.labels, joined, left, self.counts.events, is_above)
@@ -221,15 +235,20 @@ class Watch:
 
     def restore(self, data: JsonObject) -> None:
         """Fill a new Watch from `as_data`."""
-        events, self._window.events.repeats = exact_events(data["events"]), data["repeats"]
+        events = exact_events(data["events"])
+        self._window.events.repeats = data["repeats"]
         if data["now"] is not None:
             self._window.add(exact_number(data["now"]), events.times, events.edges, events.weights)
-        self._due, self._density = exact_number(data["due"]), exact_number(data["density"])
+        self._due = exact_number(data["due"])
+        self._density = exact_number(data["density"])
         self._additions.times = {
             frozenset(edge): list(map(exact_number, at)) for edge, at in data["additions"]
         }
-        self._members.labels, self.counts = set(data["members"]), EventCounts(**data["counts"])
-        self._line, self._unjudged, self._has_warned = data["line"], data["unjudged"], data["has_warned"]
+        self._members.labels = set(data["members"])
+        self.counts = EventCounts(**data["counts"])
+        self._line = data["line"]
+        self._unjudged = data["unjudged"]
+        self._has_warned = data["has_warned"]
 
     def _warn_of_rounding(self) -> None:
         if self._window.is_rounded and not self._has_warned:

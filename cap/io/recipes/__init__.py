@@ -37,7 +37,8 @@ def apply_recipe(
     events: Events, options: Options, repeats: str = "renew", on_counted: CountedEventsCallback | None = None
 ) -> Stream:
     """Turn events into a stream. `repeats` is the rule if the options give neither one nor weights."""
-    source, recipe = events.origin.source, options.recipe or events.recipe
+    source = events.origin.source
+    recipe = options.recipe or events.recipe
     if not len(events.members):
         raise InputError(f"{source}: there are no events")
     check_options(recipe, options, source)

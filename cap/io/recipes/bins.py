@@ -35,7 +35,8 @@ class Bins:
 
     def numbers(self) -> Array:
         """The bin of each time."""
-        times, width = self.times, self.width
+        times = self.times
+        width = self.width
         if self.by_month:
             months = in_threads(lambda rows: times[rows].astype("M8[M]"), row_blocks(len(times)))
             return (np.concatenate(months).view(np.int64) + _MONTHS_TO_1970) // int(width)
@@ -108,7 +109,7 @@ def cut_into_bins(times: Array | None, source: str, options: Options) -> Bins:
 
 
 def duration(written: str, option: str) -> tuple[Fraction, bool]:
-    """A fixed length of time, and whether it is in microseconds and not a plain number."""
+    """Parse a fixed length of time, and say whether it is in microseconds and not a plain number."""
     with suppress(InputError):
         count, unit = _parse_bin(written)
         if unit not in _MONTHS:
@@ -135,7 +136,8 @@ def compact_dates(times: Array) -> Array:
     """Numbers such as 20200131 as dates, if they all are; otherwise the numbers."""
     if times.dtype.kind != "i" or times.min() < 1000_00_00 or times.max() >= 3000_00_00:
         return times
-    month, day = times // 100 % 100, times % 100
+    month = times // 100 % 100
+    day = times % 100
     months = (times // 10_000 * 12 + month - 1 - _MONTHS_TO_1970).astype("M8[M]")
     dates = months.astype("M8[D]") + (day - 1)
     valid = (month >= 1) & (month <= 12) & (dates.astype("M8[M]") == months)

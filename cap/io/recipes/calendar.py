@@ -35,14 +35,18 @@ class CountedEvents(NamedTuple):
 
 
 CountedEventsCallback = Callable[[CountedEvents], None]
-"""Is given them while the stream is made, for a caller who will ask for the rows behind a group."""
+"""Receives the counted events while the stream is made, for a caller who wants the rows behind a group."""
 
 
 def calendar_window(
     events: Events, options: Options, on_counted: CountedEventsCallback | None = None
 ) -> Stream:
-    """Without a bin width, all events fall in one bin."""
-    source, window = events.origin.source, int(options.window)
+    """Make the stream in which each event counts for `options.window` bins.
+
+    Without a bin width, all events fall in one bin.
+    """
+    source = events.origin.source
+    window = int(options.window)
     cut, bins = _bins(events, options)
     in_range = np.ones(len(bins), bool) if options.first_bin is None else bins >= options.first_bin
     if not in_range.any():
@@ -54,7 +58,8 @@ def calendar_window(
     edges = events.members.as_sets(numbers)
     rows = _usable_rows(events, edges.sizes, in_range)
     usable = len(rows)
-    first, last = int(bins[rows].min()), int(bins[rows].max())
+    first = int(bins[rows].min())
+    last = int(bins[rows].max())
     if events.weights is not None:
         rows = _weighty_rows(events, events.weights, rows)
     rows = rows[np.argsort(bins[rows], kind="stable")]
@@ -119,8 +124,10 @@ def _bins(events: Events, options: Options) -> tuple[Bins | None, Array]:
 
 def _check_bin_count(events: Events, bins: Array, in_range: Array, options: Options) -> None:
     rows = np.flatnonzero(in_range)
-    earliest, latest = rows[bins[rows].argmin()], rows[bins[rows].argmax()]
-    first, last = int(bins[earliest]), int(bins[latest])
+    earliest = rows[bins[rows].argmin()]
+    latest = rows[bins[rows].argmax()]
+    first = int(bins[earliest])
+    last = int(bins[latest])
     if events.times is not None and (last - first >= MAX_BINS or 2**61 in (abs(first), abs(last))):
         span = " to ".join(readable(events.times[row]) for row in (earliest, latest))
         raise InputError(
@@ -142,7 +149,7 @@ def _usable_rows(events: Events, sizes: Array, in_range: Array) -> Array:
 
 
 def _weighty_rows(events: Events, weights: Amounts, rows: Array) -> Array:
-    """Without the events of weight 0, and in order of time, as it matters which event is first or latest."""
+    """Drop the events of weight 0, and sort the rest by time, as it matters which is first or latest."""
     zero = weights.digits[rows] == 0
     if zero.all():
         raise InputError(f"{events.origin.source}: every event has the weight 0; check {flag('weight')}")
@@ -155,7 +162,7 @@ def _weighty_rows(events: Events, weights: Amounts, rows: Array) -> Array:
 
 
 def _warn_of_mirrored_pairs(rows: Rows, source: str) -> None:
-    """The rows come in twos with the same members."""
+    """Warn if every edge is listed in both directions. The rows come in twos with the same members."""
     if (rows.sizes == 2).all() and np.array_equal(rows.values[0::4], rows.values[3::4]):
         log.warning(
             "%s: every edge is listed in both directions, and so counts twice; %s takes it once",
@@ -191,7 +198,8 @@ def _lifetimes(
 
 
 def _note_counts(source: str, edges: int, usable: int, in_range: Array, options: Options) -> None:
-    events, counted = len(in_range), np.count_nonzero(in_range)
+    events = len(in_range)
+    counted = np.count_nonzero(in_range)
     repeats = "were dropped" if options.repeats == "skip" else "renewed it"
     if options.repeats == "count":
         fate = "the others add to their edge's weight"

@@ -17,7 +17,7 @@ from cap.stream import Label, Stream
 
 
 def normalized_name(name: object) -> str:
-    """A name as readers leave it, so that what a user types finds it, be it text or a number."""
+    """Put a name into the form that readers give it, so that what a user types finds it."""
     return visible_form(str(name)).strip()
 
 
@@ -30,7 +30,10 @@ def find_vertices(names: Sequence[Label], wanted: Iterable[Any]) -> tuple[list[i
 
 
 def _without(members: Rows, names: Sequence[Label], options: Options, source: str) -> Rows:
-    """A list of hubs may serve many files, so a name that is missing is no error."""
+    """Take the excluded vertices out of each row, and warn of the names that no vertex has.
+
+    A list of hubs may serve many files, so a name that is missing is no error.
+    """
     numbers, missing = find_vertices(names, options.exclude or ())
     if missing:
         others = f" {len(missing) - 1:,} more of its names are missing too." if len(missing) > 1 else ""
@@ -40,14 +43,17 @@ def _without(members: Rows, names: Sequence[Label], options: Options, source: st
 
 
 def events_without_excluded(events: Events, options: Options) -> Events:
-    """As if the input had never named them, so events that then agree are repeats."""
+    """Take the excluded vertices out of the events, so that those that then agree are repeats."""
     if not options.exclude:
         return events
     return replace(events, members=_without(events.members, events.names, options, events.origin.source))
 
 
 def stream_without_excluded(stream: Stream, options: Options, source: str) -> Stream:
-    """For a stream that is already made. An edge goes if it loses a member and has fewer than two left."""
+    """Take the excluded vertices out of a finished stream.
+
+    An edge goes if it loses a member and has fewer than two left.
+    """
     if not options.exclude:
         return stream
     edges = Rows(stream.offsets, stream.endpoints)

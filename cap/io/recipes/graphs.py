@@ -32,7 +32,7 @@ def random_toggles(events: Events, options: Options) -> Stream:
 
 
 def sliding_window(events: Events, options: Options) -> Stream:
-    """A pair is live while it has a row that is at most `window` bins old."""
+    """Make the stream in which a pair is live while it has a row that is at most `window` bins old."""
     cut = None if options.bin is None else cut_into_bins(events.times, events.origin.source, options)
     if cut is None or cut.by_month:
         raise InputError("the sliding recipe needs --bin as a number or a duration, such as 90d")
@@ -43,10 +43,12 @@ def sliding_window(events: Events, options: Options) -> Stream:
         )
     pairs, names = _pairs(events)
     rows = _not_loops(events, pairs)
-    pairs, times = np.sort(pairs[rows], axis=1), cut.times[rows]
+    pairs = np.sort(pairs[rows], axis=1)
+    times = cut.times[rows]
     times = times.view(np.int64) if times.dtype.kind == "M" else times.astype(np.result_type(times, np.int64))
     order = np.lexsort((pairs[:, 1], pairs[:, 0], times))
-    pairs, times = pairs[order], times[order]
+    pairs = pairs[order]
+    times = times[order]
     span = min(cut.width * options.window, Fraction(2**62))
     # Row i expires just before the first row that is more than a span later.
     expiry = np.searchsorted(times - (int(span) if times.dtype.kind == "i" else float(span)), times, "right")
@@ -57,14 +59,18 @@ def sliding_window(events: Events, options: Options) -> Stream:
 
 
 def signed_events(events: Events, options: Options) -> Stream:
-    """A pair is live while its links, in both directions, have been added more often than removed."""
+    """Make the stream in which a pair is live while it has been added more often than removed.
+
+    Its links count in both directions.
+    """
     if events.signs is None:
         raise InputError(f"{events.origin.source}: the signed recipe needs lines of the form 'u v ±1 time'")
     pairs, names = _pairs(events)
     rows = _not_loops(events, pairs)
     if events.times is not None:
         rows = rows[np.argsort(events.times[rows], kind="stable")]
-    links, signs = pairs[rows], events.signs[rows].astype(np.int64)
+    links = pairs[rows]
+    signs = events.signs[rows].astype(np.int64)
     pairs = np.sort(links, axis=1)
     unmatched = running_totals(Rows.from_pairs(links).identities(), signs) < 0
     if (position := first_true(unmatched)) is not None:
@@ -76,7 +82,8 @@ def signed_events(events: Events, options: Options) -> Stream:
         kept = ~np.isin(identities, identities[unmatched])
         note = "%s: dropped %s events of pairs with an unmatched deletion"
         log.info(note, events.origin.source, f"{np.count_nonzero(~kept):,}")
-        pairs, signs = pairs[kept], signs[kept]
+        pairs = pairs[kept]
+        signs = signs[kept]
     return _graph_stream(pairs, signs, names)
 
 
@@ -99,7 +106,7 @@ def _not_loops(events: Events, pairs: Array) -> Array:
 
 
 def _graph_stream(pairs: Array, signs: Array, names: Sequence[Label]) -> Stream:
-    """A pair is inserted when the sum of its signs rises to 1, and deleted when it falls to 0."""
+    """Make the stream that inserts a pair when its signs sum to 1, and deletes it when they fall to 0."""
     identities = Rows.from_pairs(pairs).identities()
     changes = running_totals(identities, signs) == (signs > 0)
     inserts = signs[changes] > 0

@@ -11,7 +11,7 @@ from cap.io.recipes.weight_steps import ScaledWeights
 
 @dataclass(frozen=True)
 class Lifetimes:
-    """For each edge in order of insertion: its event, its first bin, and the bin at whose start it goes."""
+    """When each edge lives, in order of insertion: its event, its first bin, and the first bin without it."""
 
     rows: Array
     starts: Array
@@ -25,7 +25,7 @@ class Lifetimes:
         return self.ends.take(edges), edges
 
     def weighed(self, weights: ScaledWeights, events: Array) -> "Lifetimes":
-        """With each edge as heavy as one event."""
+        """Give each edge the weight of one event."""
         unrounded = None if weights.unrounded is None else weights.unrounded[events]
         return replace(self, weights=weights.counts[events], unrounded=unrounded)
 
@@ -44,7 +44,8 @@ class Lifetimes:
         begun, ended = np.diff(self.begun_and_ended(bins))
         inserts = np.repeat(np.tile([False, True], len(begun)), np.column_stack([ended, begun]).ravel())
         updates = np.empty(len(inserts), np.int32)
-        updates[inserts], updates[~inserts] = np.arange(len(self.rows)), ~expired
+        updates[inserts] = np.arange(len(self.rows))
+        updates[~inserts] = ~expired
         return updates
 
 
@@ -63,26 +64,28 @@ class Occurrences:
 
     @classmethod
     def of(cls, identities: Array, bins: Array) -> "Occurrences":
-        """From events in order of their bins, with a number for each one's member set."""
+        """Find the occurrences among events in order of their bins, with a number for each member set."""
         sets, rows = _sorted_with_places(identities)
-        event_bins, bins = bins, bins.take(rows)
+        event_bins = bins
+        bins = bins.take(rows)
         first = np.ones(len(rows), bool)
         first[1:] = (sets[1:] != sets[:-1]) | (bins[1:] != bins[:-1])
         return cls(rows[first], bins[first], sets[first], event_bins, rows, np.flatnonzero(first))
 
     def renewed(self, window: int) -> Lifetimes:
-        """An edge lives until `window` bins have passed since its latest event."""
+        """The lifetimes if an edge lives until `window` bins have passed since its latest event."""
         starts = np.flatnonzero(self._after_gap(window))
         return self._lifetimes(starts, self.bins[np.append(starts[1:], len(self.rows)) - 1] + window)[0]
 
     def skipped(self, window: int) -> Lifetimes:
-        """An edge lives for `window` bins from the event that inserted it."""
+        """The lifetimes if an edge lives for `window` bins from the event that inserted it."""
         certain = self._after_gap(window)
         lowest = int(self.bins.min())
         span = int(self.bins.max()) - lowest + 1
         keys = self.sets * 2 * span + (self.bins - lowest)
         # Between two long gaps, each insertion decides which occurrence makes the next.
-        admitted, latest = certain.copy(), np.flatnonzero(certain)
+        admitted = certain.copy()
+        latest = np.flatnonzero(certain)
         while len(latest):
             latest = np.searchsorted(keys, keys[latest] + min(window, span))
             latest = latest[latest < len(keys)]
@@ -92,24 +95,30 @@ class Occurrences:
         return self._lifetimes(starts, self.bins[starts] + window)[0]
 
     def counted(self, window: int, weights: ScaledWeights | None, last_bin: int) -> Lifetimes:
-        """An edge weighs the sum of its events in the window, and is replaced whenever that changes."""
+        """The lifetimes if an edge weighs the sum of its events in the window.
+
+        It is replaced whenever that sum changes.
+        """
         if weights is None:
             amounts = np.diff(self.places, append=len(self.events))
         else:
             amounts = np.add.reduceat(weights.counts.take(self.events), self.places)
         unrounded = None if weights is None else weights.unrounded
         # Each occurrence comes once and goes once.
-        sets, bins = np.tile(self.sets, 2), np.append(self.bins, self.bins + window)
+        sets = np.tile(self.sets, 2)
+        bins = np.append(self.bins, self.bins + window)
         lowest = int(bins.min())
         # One key of two runs that are in order already, which a stable sort only has to merge.
         order = np.argsort(sets * (int(bins.max()) - lowest + 1) + (bins - lowest), kind="stable")
-        sets, bins = sets[order], bins[order]
+        sets = sets[order]
+        bins = bins[order]
         totals = np.cumsum(np.append(amounts, -amounts)[order])  # each set's changes sum to 0
         changes = np.flatnonzero(np.append((sets[1:] != sets[:-1]) | (bins[1:] != bins[:-1]), True))
         if unrounded is None:  # otherwise equal totals may stand for different sums
             changes = changes[np.diff(totals[changes], prepend=0) != 0]
         live = np.flatnonzero((totals[changes] > 0) & (bins[changes] <= last_bin))
-        starts, ends = changes[live], changes[live + 1]
+        starts = changes[live]
+        ends = changes[live + 1]
         rows = np.tile(self.rows, 2)[order[starts]]
         columns = [rows, bins[starts], bins[ends], totals[starts]]
         if unrounded is not None:
@@ -119,7 +128,7 @@ class Occurrences:
         return Lifetimes(*(column[by_start] for column in columns))
 
     def replaced(self, window: int, weights: ScaledWeights) -> Lifetimes:
-        """As `renewed`, where an edge has the weight of its latest event."""
+        """The lifetimes as in `renewed`, if an edge has the weight of its latest event."""
         latest = self.events[np.append(self.places[1:], len(self.events)) - 1]
         after_gap = self._after_gap(window)
         differs = np.diff(weights.counts[latest], prepend=0) != 0
@@ -147,7 +156,7 @@ class Occurrences:
         return after_gap
 
     def _lifetimes(self, starts: Array, ends: Array) -> tuple[Lifetimes, Array]:
-        """In order of insertion, and where each stood among `starts`."""
+        """Sort lifetimes into the order of insertion, and give where each stood among `starts`."""
         rows, order = _sorted_with_places(self.rows[starts].astype(np.int64))
         return Lifetimes(rows, self.event_bins.take(rows), ends.take(order)), order
 

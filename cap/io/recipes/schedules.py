@@ -30,7 +30,8 @@ def with_query_frequency(stream: Stream, factor: int) -> Stream:
     if factor < 1:
         raise InputError(f"the query frequency must be at least 1, not {factor}")
     # The paper's 4× schedule is a part of its 16× one.
-    total, intervals = len(stream.updates), (15 if factor == 4 else factor - 1) * len(stream.query_steps)
+    total = len(stream.updates)
+    intervals = (15 if factor == 4 else factor - 1) * len(stream.query_steps)
     taken = {0, *stream.query_steps.tolist()}
     if intervals > total + 1 - len(taken):
         raise InputError(f"{total:,} updates are too few to add {intervals:,} queries at distinct positions")
@@ -67,7 +68,7 @@ def vertex_sample(stream: Stream, percent: int, seed: int | None = None) -> Stre
 
 
 def with_edges(stream: Stream, members: Rows, is_kept: Array, **changes: Any) -> Stream:
-    """Only the updates of the kept edges, which get these members. Every query stays."""
+    """Keep only the updates of the kept edges, which get these members. Every query stays."""
     edges = members.take(np.flatnonzero(is_kept))
     kept = np.flatnonzero(is_kept[updated_edges(stream.updates)])
     updates = stream.updates[kept]

@@ -27,7 +27,7 @@ _FLOAT_MARGIN = 1.000001
 
 
 class ScaledWeights(NamedTuple):
-    """Weight i is `counts[i] / scale`."""
+    """Weights as whole numbers of one step: weight i is `counts[i] / scale`."""
 
     counts: Array
     scale: int | Fraction
@@ -38,7 +38,10 @@ class ScaledWeights(NamedTuple):
 def in_steps(
     amounts: Amounts, bins: Array, window: int, rank: int, vertices: int, source: str
 ) -> ScaledWeights:
-    """For positive amounts in the order of their bins."""
+    """Choose a common step, and count each amount in it.
+
+    They are positive, and in the order of their bins.
+    """
     floats = amounts.as_floats()
     if amounts.exponents.min() < -_ORDINARY_DECIMALS:
         amounts = amounts.without_final_zeros()
@@ -66,7 +69,8 @@ def fitted(stream: Stream, epsilon: Fraction, source: str) -> Stream:
     if fit(units_needed(stream.rank, epsilon, int(stream.weights.min()))) == 1:
         return stream
     factor = fit(2 * units_needed(stream.rank, epsilon))  # half is left for what rounding up adds
-    scale, unrounded = Fraction(stream.weight_scale, factor), stream.unrounded_weights
+    scale = Fraction(stream.weight_scale, factor)
+    unrounded = stream.unrounded_weights
     if (stream.weights % factor).any():
         _warn_of_rounding(source, scale)
         if unrounded is None:

@@ -77,11 +77,15 @@ def _edge_texts(stream: Stream) -> ArrowArray:
 def _update_lines(
     stream: Stream, line: Callable[[ArrowArray, Array, Array], list[ArrowArray]]
 ) -> Iterator[ArrowArray]:
-    """Blocks of lines. `line` makes their pieces from the edges' texts, numbers and insertion flags."""
+    """Yield the updates as blocks of lines.
+
+    `line` makes their pieces from the edges' texts, numbers and insertion flags.
+    """
     texts = _edge_texts(stream)
 
     def lines(block: slice) -> ArrowArray:
-        edges, inserts = updated_edges(stream.updates[block]), stream.updates[block] >= 0
+        edges = updated_edges(stream.updates[block])
+        inserts = stream.updates[block] >= 0
         return pc.binary_join_element_wise(*line(picked(texts, edges), edges, inserts), text(""))
 
     blocks = row_blocks(len(stream.updates))
@@ -105,13 +109,16 @@ def _udshp_text(stream: Stream) -> Iterator[bytes]:
         return [_marks(inserts, b"+-"), vertices, picked(endings, (places + 1) * inserts)]
 
     yield f"{stream.n} {stream.rank}\n".encode()
-    steps, query, done = stream.query_steps.tolist(), 0, 0
+    steps = stream.query_steps.tolist()
+    query = 0
+    done = 0
     for lines in _update_lines(stream, line):
         written = 0
         while query < len(steps) and steps[query] < done + len(lines):
             yield _content(lines[written : steps[query] - done])
             yield f"= {stream.query_labels[query]}\n".encode()
-            written, query = steps[query] - done, query + 1
+            written = steps[query] - done
+            query = query + 1
         yield _content(lines[written:])
         done += len(lines)
     yield from (f"= {label}\n".encode() for label in stream.query_labels[query:])

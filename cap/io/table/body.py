@@ -94,8 +94,13 @@ class DelimitedText:
     """Parts text into rows by the layout that its first lines show."""
 
     def __init__(self, document: Document, options: Options, sheet: str | None = None) -> None:
-        """`sheet` names the sheet of a workbook that the text was made from."""
-        self.source, self.options, self.is_live = document.source, options, document.is_live
+        """Find the layout.
+
+        `sheet` names the sheet of a workbook that the text was made from.
+        """
+        self.source = document.source
+        self.options = options
+        self.is_live = document.is_live
         self.unit = "row" if sheet else "line"
         given = unescaped(options.delimiter or "")
         self._long_delimiter = given.encode() if len(given.encode()) > 1 else None
@@ -112,7 +117,8 @@ class DelimitedText:
 
     def body(self, text: bytes, first_line: int = 1) -> Body:
         """The rows among the next lines. In live input, a stray quote cannot swallow the lines after it."""
-        text, layout = self._with_short_delimiter(text), self.layout
+        text = self._with_short_delimiter(text)
+        layout = self.layout
         line = max(first_line, layout.first_line)
         start = after_lines(text, line - first_line)
         commented = any(text.find(mark, start) >= 0 for mark in (b"#", b"%"))
@@ -138,7 +144,10 @@ class DelimitedText:
         return Body(blocks, may_be_unreadable=has_marks or self._headers.has_reordered)
 
     def unnamed_table(self, body: Body, widest: bool = False) -> Table:
-        """As many columns as most rows have or, if all rows are aligned or `widest` is set, as any has."""
+        """Make a table of rows that have no header.
+
+        It has as many columns as most rows have or, if all rows are aligned or `widest` is set, as any has.
+        """
         sizes = body.gathered("sizes")
         if not len(sizes):
             raise InputError(f"{self.source}: the file holds no data")
@@ -153,7 +162,8 @@ class DelimitedText:
 
 
 def _check_line_lengths(document: Document) -> None:
-    text, start = document.data, 0
+    text = document.data
+    start = 0
     while len(text) - start > LONGEST_LINE:
         if (end := text.rfind(b"\n", start, start + LONGEST_LINE + 1)) < 0:
             place = f"{document.source}, line {line_at(text, start)}"
@@ -168,7 +178,8 @@ def blank_names(count: int) -> list[str]:
 def _comments(block: Block, layout: Layout) -> tuple[Array, Array]:
     """Which rows are comments, and which of those could be data about hashtags."""
     first = block.column(0)
-    marked, tag = matches(first, "^[#%]"), matches(first, r"^[#%][\pL\d]")
+    marked = matches(first, "^[#%]")
+    tag = matches(first, r"^[#%][\pL\d]")
     marked &= block.codes[block.bounds[block.firsts] + 1] != ord('"')
     if layout.has_hashtags:
         marked &= ~tag
@@ -183,8 +194,11 @@ class RepeatedHeaders:
     """Drops each header below the first, and puts the rows under it into the first one's order."""
 
     def __init__(self, header: list[str], source: str, unit: str) -> None:
-        self._header, self._source, self._unit = header, source, unit
-        self._latest, self._latest_line = header, 0
+        self._header = header
+        self._source = source
+        self._unit = unit
+        self._latest = header
+        self._latest_line = 0
         self._names = [name for name in dict.fromkeys(header) if name]
         encoded = [name.encode() for name in self._names]
         self._name_cells = texts_over(b"".join(encoded), np.cumsum([0, *map(len, encoded)]))
@@ -202,7 +216,9 @@ class RepeatedHeaders:
         for row, cells in headers.items():
             if cells != self._latest:
                 yield from self._part(block, is_data, start, row)
-                start, self._latest, self._latest_line = row, cells, block.lines[row]
+                start = row
+                self._latest = cells
+                self._latest_line = block.lines[row]
                 self.has_reordered = True
                 note = "%s, %s %d: the header is repeated with other columns; the rows below are read by it"
                 log.warning(note, self._source, self._unit, self._latest_line)
@@ -224,7 +240,10 @@ class RepeatedHeaders:
         return {row: cells for row, cells in found.items() if self._is_header(cells)}
 
     def _candidates(self, block: Block) -> Array:
-        """The rows with two columns' names near their start. Only a longer row can start otherwise."""
+        """Find the rows that may be headers: those with two columns' names near their start.
+
+        Only a row that is longer than the header can start with something other than a name.
+        """
         first_named = self._header.index(self._names[0])
         found = self._are_names(block, first_named)
         if len(self._names) == 1:
@@ -237,10 +256,15 @@ class RepeatedHeaders:
         )
 
     def _are_names(self, block: Block, place: int) -> Array:
-        """Comparing the first and last bytes spares making a column of every row."""
+        """Which rows have a column's name at this place.
+
+        Comparing the first and last bytes spares making a column of every row.
+        """
         cells = block.firsts + np.minimum(place, block.counts - 1)
-        starts, ends = block.bounds.take(cells) + 1, block.bounds[1:].take(cells)
-        first, last = block.codes.take(starts), block.codes.take(ends - 1)
+        starts = block.bounds.take(cells) + 1
+        ends = block.bounds[1:].take(cells)
+        first = block.codes.take(starts)
+        last = block.codes.take(ends - 1)
         is_padded = (first <= ord('"')) | (last <= ord('"'))
         found = is_padded | self._first_and_last[first, last]
         if found.any():
@@ -261,7 +285,8 @@ class RepeatedHeaders:
     def _in_first_order(self, block: Block) -> Block:
         if self._latest == self._header:
             return block
-        latest, width = self._latest, len(self._header)
+        latest = self._latest
+        width = len(self._header)
         absent = len(latest)
         places = np.array(
             [latest.index(name) if name and name in latest else absent for name in self._header]

@@ -41,7 +41,10 @@ _DIRECTIONS = re.compile(
 
 @dataclass(frozen=True, kw_only=True)
 class Roles:
-    """Positions of columns. With event columns, the rows that agree in all of them make one event."""
+    """The positions of the columns that hold the members, the time and so on.
+
+    With event columns, the rows that agree in all of them make one event.
+    """
 
     members: list[int]
     time: int | None = None
@@ -81,7 +84,7 @@ def names_asked_for(options: Options) -> list[str]:
 
 
 def usual_members(names: Sequence[str]) -> list[int]:
-    """Where plain names call for the members; nowhere if they do not."""
+    """Find the members columns by their usual names, in plain form; none if there are no such names."""
     for wanted in (_ZEEK_HOSTS, *_LIST_NAMES, *_PAIR_NAMES, *_MEMBER_NAMES, *_LAST_PAIR_NAMES):
         if set(wanted.split()) <= set(names):
             return [names.index(name) for name in wanted.split()]
@@ -159,7 +162,7 @@ def first_or_none(columns: Sequence[int]) -> int | None:
 
 
 def _find(header: Sequence[object], role: str, name: ColumnKey, place: str) -> list[int]:
-    """A column's own name comes before its number."""
+    """Find the column that an option names. A column's own name comes before its number."""
     found = [column for column, written in enumerate(header) if written == name]
     if not found and (number := _number(name)) is not None and 1 <= number <= len(header):
         return [number - 1]

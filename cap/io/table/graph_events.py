@@ -42,7 +42,8 @@ class Graph(NamedTuple):
 
 def graph_events(graph: Graph, options: Options) -> Events:
     """Read a graph as a table with a row per edge and a column per attribute."""
-    source, attributes = graph.origin.source, list(graph.attributes)
+    source = graph.origin.source
+    attributes = list(graph.attributes)
     refuse_options(options, source, graph.shape, "members", "event", "separator", "sides", *TEXT_OPTIONS)
     if options.weight is not None and not attributes:
         raise InputError(f"{source}: the file gives its edges no weights; drop {flag('weight')}")
@@ -67,7 +68,7 @@ def graph_events(graph: Graph, options: Options) -> Events:
 
 
 def attribute_columns(records: Sequence[Mapping[str, Any]], defaults: Mapping[str, Any]) -> AttributeColumns:
-    """From the attributes of each edge."""
+    """Turn the attributes of each edge into columns, which are made when they are asked for."""
 
     def column(key: str) -> ArrowArray:
         values = (record.get(key, defaults.get(key, "")) for record in records)
@@ -78,7 +79,7 @@ def attribute_columns(records: Sequence[Mapping[str, Any]], defaults: Mapping[st
 
 
 def spaced_rows(lines: bytes, first_line: int, source: str) -> Table:
-    """Lines that start `u v [weight]`."""
+    """Split lines that start `u v [weight]` into a table of three columns."""
     blocks = [block for block in split_rows(lines, SPACES, line=first_line) if len(block.sizes)]
     table = Body(blocks, may_be_unreadable=False).table(source, ["", "", ""], "", "line")
     return table if blocks else replace(table, column=lambda _: pa.array([], TEXT))

@@ -21,28 +21,31 @@ class HeadedTable:
     """The LineReader of delimited text with a header."""
 
     def __init__(self, text: DelimitedText, header: list[str]) -> None:
-        self._text, self._options = text, text.options
+        self._text = text
+        self._options = text.options
         self._names: Sequence[object] = header
         self._place = f"{text.source}, {text.unit} {text.layout.header_line}"
         self._shape = f"a table, {text.shape}, with a header on {text.unit} {text.layout.header_line}"
         self._roles: Roles | None = None
 
     def read(self, text: bytes, first_line: int, new_bad_rows: type[BadRows]) -> Records | None:
-        body, delimiter, options = (
-            self._text.body(text, first_line),
-            self._text.layout.delimiter,
-            self._options,
-        )
+        body = self._text.body(text, first_line)
+        delimiter = self._text.layout.delimiter
+        options = self._options
         if not body.blocks:
             return None
-        sizes, counts = body.gathered("sizes"), body.gathered("counts")
+        sizes = body.gathered("sizes")
+        counts = body.gathered("counts")
         if self._roles is None:
             self._add_unnamed_columns(body, sizes, counts)
             self._roles = named_roles(self._names, self._place, options)
-        table, roles, width = self._table(body), self._roles, len(self._names)
+        table = self._table(body)
+        roles = self._roles
+        width = len(self._names)
         if width == 1 and sizes.max() > 1:  # with one column, the delimiter can only separate members
             whole = joined(sizes, body.as_lists().flatten(), delimiter)
-            table, sizes = replace(table, column=lambda _: whole, of_rows=None), np.minimum(sizes, 1)
+            table = replace(table, column=lambda _: whole, of_rows=None)
+            sizes = np.minimum(sizes, 1)
 
         bad = new_bad_rows(table.origin, table.rows, options)
         needed = roles.used if options.needs_times else [*roles.members, *roles.event]
@@ -69,7 +72,10 @@ class HeadedTable:
 
 
 def _has_row_names(table: Table, place: str) -> bool:
-    """R writes each row's name, and no name for that column in the header."""
+    """Whether the first column holds row names. Raise if it may or may not.
+
+    R writes each row's name, and no name for that column in the header.
+    """
     first = table.column(0)
     if first.equals(from_numpy(np.arange(1, table.rows + 1)).cast(TEXT)) and table.rows > 1:
         return True
@@ -82,7 +88,7 @@ def _has_row_names(table: Table, place: str) -> bool:
 
 
 def _with_unnamed(names: Sequence[object], longest: int, options: Options) -> Sequence[object]:
-    """Columns past the header's end can be given by their numbers."""
+    """Add blank names for the columns past the header's end, if an option gives one by its number."""
     asked = {str(name) for key in ROLES for name in listed(getattr(options, key))}
     if any(str(number) in asked for number in range(len(names) + 1, longest + 1)):
         return [*names, *blank_names(longest - len(names))]
@@ -90,8 +96,12 @@ def _with_unnamed(names: Sequence[object], longest: int, options: Options) -> Se
 
 
 def _check_long_rows(table: Table, roles: Roles, sizes: Array, delimiter: str, bad: BadRows) -> None:
-    """Extra cells do no harm if they can only have come from an unused last column."""
-    width, used = len(table.names), roles.used
+    """Reject the rows with more cells than the header, or only warn of them.
+
+    Extra cells do no harm if they can only have come from an unused last column.
+    """
+    width = len(table.names)
+    used = roles.used
     if not (long := sizes > width).any():
         return
     unshifted = used == list(range(len(used))) or used[-1] == roles.time or usual_size(sizes) > width
@@ -106,9 +116,10 @@ def _check_long_rows(table: Table, roles: Roles, sizes: Array, delimiter: str, b
 
 
 def _warn_of_swallowed_rows(body: Body, delimiter: str, table: Table) -> None:
-    """Two stray quotes make a sound cell of the rows between them."""
+    """Warn of a quoted cell that holds whole rows, as two stray quotes would make one."""
     for block in body.blocks:
-        starts, ends = block.bounds[block.firsts], block.bounds[block.firsts + block.counts]
+        starts = block.bounds[block.firsts]
+        ends = block.bounds[block.firsts + block.counts]
         rows = np.flatnonzero(np.diff(block.lines, append=block.lines[-1] + 2) > 1)
         if len(table.names) > 2 and len(rows):
             breaks, marks = (np.flatnonzero(block.codes == ord(mark)) for mark in ("\n", delimiter))

@@ -42,13 +42,18 @@ class EdgeList:
     """The LineReader of delimited text without a header."""
 
     def __init__(self, text: DelimitedText, has_weights: bool = False) -> None:
-        """`has_weights` says that a third column of +1 and -1 is known not to mark deletions."""
-        self._text, self._options = text, text.options
+        """Prepare to read; the first rows will settle the columns.
+
+        `has_weights` says that a third column of +1 and -1 is known not to mark deletions.
+        """
+        self._text = text
+        self._options = text.options
         self._roles: Roles | None = None
         self._names: Sequence[object] = ()
         self._shape = ""
         self._ragged = False
-        self._least_size, self._most_size = 0, math.inf
+        self._least_size = 0
+        self._most_size = math.inf
         self._has_weights = has_weights
         self._maybe_signs: int | None = None
         self._signs_seen: set[str] = set()
@@ -63,7 +68,8 @@ class EdgeList:
         if self._options.format in _FORMAT_TITLES:
             table = replace(table, usual_decimal=".")
         self._refuse_unannounced_signs(table)
-        sizes, bad = body.gathered("sizes"), new_bad_rows(table.origin, table.rows, self._options)
+        sizes = body.gathered("sizes")
+        bad = new_bad_rows(table.origin, table.rows, self._options)
         misfits = (sizes < self._least_size) | (sizes > self._most_size)
         # Many rows of other lengths are edges of other sizes, and leaving them out would change the answer.
         bad.reject(misfits, lambda row: self._misfit(sizes[row]), advise_skipping=misfits.mean() < 0.05)
@@ -71,14 +77,16 @@ class EdgeList:
 
     def _settle(self, body: Body) -> tuple[Body, Roles]:
         """The rows that are edges, and the roles of their columns."""
-        text, options = self._text, self._options
+        text = self._text
+        options = self._options
         self._shape = f"{_FORMAT_TITLES.get(options.format or '', 'a table with no header')}, {text.shape}"
         self._ragged = options.format == "konect" or options.members is not None
         if self._starts_with_counts(body):
             body = body.without_first_row()
             self._shape += ", below a line of counts"
         table = text.unnamed_table(body, widest=self._ragged)
-        self._names, width = table.names, len(table.names)
+        self._names = table.names
+        width = len(table.names)
         if options.format in _FORMAT_TITLES and str(options.weight).lower() in ("weight", "value"):
             options = self._options = replace(options, weight=3 if options.format == "konect" else width)
 
@@ -149,7 +157,8 @@ def are_counts(cells: list[str]) -> bool:
 
 def _counts_describe(counts: list[str], rest: Table, options: Options) -> bool:
     """Whether a first line of two integers is "n m", and not an edge."""
-    (n, m), source = map(int, counts), rest.origin.source
+    n, m = map(int, counts)
+    source = rest.origin.source
     if len(rest.names) < 2 or (len(rest.names) == 2 and m != rest.rows):
         return False
     ids = pc.unique(pa.concat_arrays([rest.column(0), rest.column(1)]))
@@ -174,7 +183,8 @@ class ColumnSample:
     """Rows from all over a table, and the kind of most cells in each of its first columns."""
 
     def __init__(self, table: Table) -> None:
-        self.table, self.source = table, table.origin.source
+        self.table = table
+        self.source = table.origin.source
         sampled = table.take(np.arange(0, table.rows, table.rows // _SAMPLE_ROWS + 1))
         self.columns = [sampled.column(place) for place in range(min(len(table.names), _MOST_GUESSED))]
         self.kinds = [_kind(cells) for cells in self.columns]
@@ -211,8 +221,9 @@ def _kind(cells: ArrowArray) -> str:
 
 
 def unnamed_roles(sample: ColumnSample, spaced: bool, options: Options) -> tuple[Roles, int | None]:
-    """The roles, and the column that would be a weight."""
-    kinds, width = sample.kinds, len(sample.table.names)
+    """Give the columns their roles by order and content, and find the one that would be a weight."""
+    kinds = sample.kinds
+    width = len(sample.table.names)
     given = given_columns(sample.table.names, sample.source, options)
     taken = {column for columns in given.values() for column in columns}
     if options.format == "tensor" and "members" not in given:
@@ -243,7 +254,10 @@ def unnamed_roles(sample: ColumnSample, spaced: bool, options: Options) -> tuple
 
 
 def _time_among(sample: ColumnSample, numeric: list[int], options: Options) -> list[int]:
-    """SNAP's third column is a time; KONECT's is a weight, and its fourth a time."""
+    """Pick the column of times, if any, from the numeric ones.
+
+    SNAP's third column is a time; KONECT's is a weight, and its fourth a time.
+    """
     if len(numeric) == 1:
         is_weight = options.weight is None and (options.format == "konect" or options.recipe == "signed")
         return [] if is_weight else numeric

@@ -57,7 +57,7 @@ class Layout:
 
 
 def find_layout(text: bytes, source: str, options: Options) -> Layout:
-    """Go by the options, then by a row of usual names, then by words above numbers."""
+    """Find the delimiter and the header: by the options, a row of usual names, or words above numbers."""
     head = _Head(text, options)
     if options.header:
         return head.at_line(options.header, source)
@@ -95,7 +95,8 @@ class _Head:
     """The start of a file, below any comments."""
 
     def __init__(self, text: bytes, options: Options) -> None:
-        self._text, self._options = text, options
+        self._text = text
+        self._options = options
         self.has_hashtags = options.format == "sets" or _has_hashtags(text)
         notes = (
             None
@@ -148,7 +149,7 @@ class _Head:
         return Layout(best, splits[best], number, number + 1, self._options.format == "sets")
 
     def named_header(self) -> Layout | None:
-        """The row that names the members column. A title or a row of data may seem to do so too."""
+        """Find the row that names the members column. A title or a row of data may seem to do so too."""
         candidates = [
             (line, place, mark)
             for mark in self._delimiters
@@ -156,7 +157,9 @@ class _Head:
             for place, (line, cells) in enumerate(self.rows(mark))
             if line < self.first_line + _HEAD_LINES and self._may_be_header(mark, place, cells)
         ]
-        best, best_merit, data_line = None, (False, False, False), 0
+        best = None
+        best_merit = (False, False, False)
+        data_line = 0
         for line, place, mark in sorted(candidates, key=lambda candidate: candidate[0]):
             (_, cells), *below = self.rows(mark)[place:]
             size_below = _usual_size(below) or len(cells)
@@ -166,13 +169,15 @@ class _Head:
                 break
             if best is None or merit > best_merit:
                 breaks = sum(cell.count("\n") for cell in cells)
-                best, best_merit = Layout(mark, cells, line, line + 1 + breaks), merit
+                best = Layout(mark, cells, line, line + 1 + breaks)
+                best_merit = merit
                 full = (line for line, row in below if len(row) >= len(cells))
                 data_line = next(full, 2**62) if fits else 2**62
         return best
 
     def _may_be_header(self, mark: str, place: int, cells: list[str]) -> bool:
-        names, asked = [plain_name(cell) for cell in cells], set(names_asked_for(self._options))
+        names = [plain_name(cell) for cell in cells]
+        asked = set(names_asked_for(self._options))
         members = usual_members(names)
         by_number = self._options.members is not None and not asked
         found = len(asked & set(names)) or len(members) or (by_number and any(map(is_usual_name, cells)))
@@ -193,14 +198,15 @@ class _Head:
         return len(filled) == 1 or like_rows_above < sum(known)
 
     def commented_header(self, plain: Layout) -> Layout | None:
-        """A last comment such as "# t i j" is the header if it says more than the order of columns does."""
+        """Take a last comment such as "# t i j" for the header, if it says more than the columns' order."""
         comments = [(number, line) for number, line in enumerate(self._comments, 1) if line.strip()]
         if not comments:
             return None
         number, last_comment = comments[-1]
         if not (rows := sample_rows(last_comment.lstrip("#% \t").encode(), plain.delimiter)):
             return None
-        cells, asked = rows[0][1], set(names_asked_for(self._options))
+        cells = rows[0][1]
+        asked = set(names_asked_for(self._options))
         names = [plain_name(cell) for cell in cells]
         telling = usual_members(names) and set(names) & {*TIME_NAMES, *WEIGHT_NAMES}
         if len(cells) == _usual_size(self.rows(plain.delimiter)) and (asked & set(names) or telling):
@@ -262,7 +268,8 @@ def _has_hashtags(text: bytes) -> bool:
     """Whether lines that start with #word share names with other lines, and are no rows put out of use."""
     lines = text[:_HEAD_BYTES].decode(errors="ignore").splitlines() if b"#" in text[:_HEAD_BYTES] else []
     rows = [re.split(r"[\s,;|]+", line.strip()) for line in lines if not re.match(r"\s*(%|#\W|#?$)", line)]
-    uses, usual = Counter(cell for row in rows for cell in set(row)), _usual_size(list(enumerate(rows)))
+    uses = Counter(cell for row in rows for cell in set(row))
+    usual = _usual_size(list(enumerate(rows)))
     return any(
         uses[first] > 1
         or any(_TAG.match(cell) or (uses[cell] > 1 and not _VALUE.search(cell)) for cell in rest)

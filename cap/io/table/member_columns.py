@@ -36,15 +36,20 @@ class RowMembers(NamedTuple):
 def row_members(
     table: Table, roles: Roles, options: Options, settled: members.MemberNotation | None
 ) -> RowMembers:
-    """`settled` is how earlier rows of the same column were split."""
+    """Read the members of every row, and number them as vertices.
+
+    `settled` is how earlier rows of the same column were split.
+    """
     readings: dict[int, str] = {}
-    source, separators = table.origin.source, listed(options.separator)
+    source = table.origin.source
+    separators = listed(options.separator)
     is_list = len(roles.members) == 1 and not roles.event
     owners: list[Array] = []
     places: list[Array] = []
     columns: list[list[Label | None]] = []
     for column in roles.members:
-        cells, reading = table.column(column), "members"
+        cells = table.column(column)
+        reading = "members"
         rows = np.arange(table.rows, dtype=np.int32)
         is_one_unless_listed = False
         if is_text(cells) and separators != [NOTHING]:
@@ -85,19 +90,23 @@ def row_members(
     vertices = [number.take(found) for number, found in zip(numbers, places, strict=True)]
     all_rows, all_vertices = _end_to_end(owners, vertices, table.rows, by_row=not roles.event)
     if not (named := all_vertices != BLANK).all():
-        all_rows, all_vertices = all_rows[named], all_vertices[named]
+        all_rows = all_rows[named]
+        all_vertices = all_vertices[named]
     return RowMembers(all_rows, all_vertices, list(labels), readings, settled)
 
 
 def _refuse_huge_rows(rows: Array, places: Array, table: Table) -> None:
-    """Before every member is named, which is slow. The recipe checks the exact limit."""
+    """Refuse a row with far too many members before all are named, which is slow.
+
+    The recipe checks the exact limit.
+    """
     for row in np.flatnonzero(np.bincount(rows) > 2 * MAX_RANK).tolist():
         if (size := np.count_nonzero(np.bincount(places[rows == row]))) > 2 * MAX_RANK:
             raise table.origin.error(row, f"an edge has {size:,} vertices; the limit is {MAX_RANK:,}")
 
 
 def _end_to_end(owners: list[Array], vertices: list[Array], rows: int, by_row: bool) -> tuple[Array, Array]:
-    """The members of all columns. Putting them in order `by_row` here spares a sort later."""
+    """Join the members of all columns. Putting them in order `by_row` here spares a sort later."""
     if len(owners) == 1:
         return owners[0], vertices[0]
     if by_row and all(len(owner) == rows and (np.diff(owner) == 1).all() for owner in owners):
@@ -124,11 +133,13 @@ def _warn_of_shared_ids(table: Table, roles: Roles, numbers: list[Array], names:
 
 
 def holds_one_member_a_row(table: Table, roles: Roles) -> bool | None:
-    """Yes if event ids repeat and no cell is a list; if only spaces could make lists, the user must say.
+    """Whether the table has a row per member: its event ids repeat, and no cell is a list.
 
-    None if no id repeats and no cell could be a list, so that only further rows can tell.
+    If only spaces could make lists, the user must say. None if no id repeats and no cell could be a list, so
+    that only further rows can tell.
     """
-    cells, ids = table.column(roles.members[0]), table.column(roles.event[0])
+    cells = table.column(roles.members[0])
+    ids = table.column(roles.event[0])
     if pa.types.is_nested(cells.type) or pa.types.is_nested(ids.type):
         return False
     ids_repeat = len(pc.unique(ids)) < len(ids)

@@ -36,7 +36,10 @@ _CURRENCY_NAMES = ("currency", "currencycode", "ccy")
 
 @dataclass(frozen=True)
 class Conventions:
-    """None is still open. In live input, later rows are held to what earlier ones showed."""
+    """What the cells of a table have shown of how it is written.
+
+    A field is None until they have shown it. In live input, later rows are held to what earlier ones showed.
+    """
 
     numeric_times: bool | None = None
     date_order: str | None = None
@@ -50,7 +53,7 @@ class Conventions:
 
 @dataclass(frozen=True, kw_only=True)
 class RowValues:
-    """The rows that could be read."""
+    """The times, weights, signs and members of the rows that could be read."""
 
     table: Table
     kept: Array | None
@@ -69,7 +72,10 @@ class RowValues:
 
 
 def read_values(records: Records, settled: Conventions) -> RowValues | None:
-    """None if every row is bad. `settled` is what earlier rows of the same input have shown."""
+    """Read each row's time, weight, sign and members; None if every row is bad.
+
+    `settled` is what earlier rows of the same input have shown.
+    """
     table, roles, bad, options = records
     if roles.sides is not None and len(roles.members) < 2:
         cause = f"{flag('sides', True)} needs two or more columns of {flag('members')}"
@@ -152,12 +158,18 @@ def _reject_unreadable(table: Table, roles: Roles, bad: BadRows) -> None:
 
 
 def _reject_rounded_cells(cells: ArrowArray, bad: BadRows) -> None:
-    """In a workbook, single cells can be numbers that are too long, beside ids that are kept as text."""
+    """Reject the members that a float has rounded.
+
+    In a workbook, single cells can be numbers that are too long, beside ids that are kept as text.
+    """
     bad.reject(are_rounded(cells), lambda row: f"{quoted(cells[row])} {ROUNDED_ID}", advise_skipping=False)
 
 
 def _reject_unfit_ids(ids: ArrowArray, bad: BadRows) -> None:
-    """All rows that lack their id, or whose ids were rounded alike, would become one large event."""
+    """Reject the rows whose event id is missing, and refuse ids that were rounded.
+
+    All rows that lack their id, or whose ids were rounded alike, would become one large event.
+    """
     bad.reject(is_blank(ids), lambda _: "the event id is missing")
     if is_text(ids):
         missing = matches(ids, rf"^\s*(?:{'|'.join(map(re.escape, PLACEHOLDERS))}|[-.?])?\s*$")
@@ -223,7 +235,8 @@ def _row_times(
     """The times, and how their columns were read. Times that nothing depends on may be faulty."""
     if roles.time is None:
         return None, {}
-    cells, readings = table.column(roles.time), {}
+    cells = table.column(roles.time)
+    readings = {}
     if roles.clock is not None and (clocks := _clocks(table.column(roles.clock))) is not None:
         days = cells.cast(pa.date32()) if pa.types.is_timestamp(cells.type) else cells
         cells = pc.binary_join_element_wise(days.cast(arrow.TEXT), clocks, arrow.text(" "))

@@ -14,7 +14,7 @@ from cap.io.table.columns import Roles
 
 @dataclass(frozen=True, kw_only=True)
 class Table:
-    """Columns that are made only when they are asked for."""
+    """Rows and columns of any origin. A column is made only when it is asked for."""
 
     origin: Origin
     rows: int
@@ -67,7 +67,10 @@ class Records(NamedTuple):
 
 
 class LineReader(Protocol):
-    """Reads a file in one call, and live input in a call per batch. The first rows settle its guesses."""
+    """Reads lines as rows: a file in one call, and live input in a call per batch.
+
+    The first rows settle its guesses.
+    """
 
     def read(self, text: bytes, first_line: int, new_bad_rows: type[BadRows]) -> Records | None:
-        """The rows of the next whole lines, if they hold any."""
+        """Read the rows of the next whole lines; None if they hold none."""

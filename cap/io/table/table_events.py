@@ -36,9 +36,16 @@ def table_events(records: Records) -> Events:
     if options.split_events and not values.roles.event:
         raise InputError(f"{values.table.origin.source}: {flag('split_events', True)} needs {flag('event')}")
     values.say_how_read()
-    table, roles, members = values.table, values.roles, values.members
-    times, signs, weights = values.times, values.signs, values.weights
-    origin, owners, count, ends = table.origin, members.rows, table.rows, None
+    table = values.table
+    roles = values.roles
+    members = values.members
+    times = values.times
+    signs = values.signs
+    weights = values.weights
+    origin = table.origin
+    owners = members.rows
+    count = table.rows
+    ends = None
     numbers = np.arange(count, dtype=np.int32)
     if roles.event:
         cut = cut_into_bins(times, origin.source, options) if options.split_events and options.bin else None
@@ -48,9 +55,13 @@ def table_events(records: Records) -> Events:
             times, ends = event_times(table, roles, times, numbers, firsts, options)
         if weights is not None:
             weights = event_weights(weights, numbers, firsts, origin)
-        origin, owners, count, signs = origin.take(firsts), numbers[owners], len(firsts), None
+        origin = origin.take(firsts)
+        owners = numbers[owners]
+        count = len(firsts)
+        signs = None
     if values.kept is not None:
-        of_kept, numbers = numbers, np.full(records.table.rows, -1, np.int32)
+        of_kept = numbers
+        numbers = np.full(records.table.rows, -1, np.int32)
         numbers[values.kept] = of_kept
     return Events(
         origin=origin,
@@ -87,15 +98,20 @@ def _event_option(table: Table, column: int) -> str:
 def event_times(
     table: Table, roles: Roles, times: Array, numbers: Array, firsts: Array, options: Options
 ) -> tuple[Array, Array | None]:
-    """An event happens at its earliest row. Rows far apart suggest that one id stands for several events."""
-    earliest, latest = times[firsts], times[firsts]
+    """Give each event the time of its earliest row and, if some events span long, their ends.
+
+    Rows far apart suggest that one id stands for several events.
+    """
+    earliest = times[firsts]
+    latest = times[firsts]
     if np.array_equal(earliest[numbers], times):
         return earliest, None
     np.minimum.at(earliest, numbers, times)
     if options.split_events:
         return earliest, None
     np.maximum.at(latest, numbers, times)
-    spans, source = latest - earliest, table.origin.source
+    spans = latest - earliest
+    source = table.origin.source
     if times.dtype.kind == "M":
         long = spans > np.timedelta64(_BRIEF_SECONDS, "s")
     else:

@@ -49,7 +49,7 @@ def fields_asked_for(names: Sequence[object], options: Options) -> dict[str, Nes
 
 
 def _split(path: str, keys: Any) -> tuple[str, str] | None:
-    """The longest key that the path starts with, as keys may hold dots too, and the rest."""
+    """Split a dotted name into the longest key that it starts with and the rest. Keys may hold dots too."""
     key = path
     while "." in key:
         key = key.rpartition(".")[0]
@@ -59,7 +59,10 @@ def _split(path: str, keys: Any) -> tuple[str, str] | None:
 
 
 def value_at(value: Any, path: str) -> Any:
-    """Within Python objects; None if it is missing. Each list on the way adds to one flat list."""
+    """Look a dotted name up in Python objects; None if it is missing.
+
+    Each list on the way adds to one flat list.
+    """
     if isinstance(value, dict):
         if path in value:
             return value[path]
@@ -72,13 +75,14 @@ def value_at(value: Any, path: str) -> Any:
 
 
 def cells_at(cells: ArrowArray, path: str) -> ArrowArray | None:
-    """Within a plain Arrow column; None if its type has no such field."""
+    """Look a dotted name up in a plain Arrow column; None if its type has no such field."""
     if pa.types.is_large_list(cells.type):
         if (items := cells_at(cells.flatten(), path)) is None:
             return None
         offsets = as_numpy(cells.offsets) - cells.offsets[0].as_py()
         if pa.types.is_large_list(items.type):
-            offsets, items = as_numpy(items.offsets)[offsets], items.flatten()
+            offsets = as_numpy(items.offsets)[offsets]
+            items = items.flatten()
         return lists_of(np.diff(offsets), items)
     if pa.types.is_map(cells.type) and pa.types.is_string(cells.type.key_type):
         return pc.map_lookup(cells, pa.scalar(path, cells.type.key_type), "first")
@@ -107,11 +111,15 @@ def read_columns(
     event: int | None = None,
     field: Callable[[NestedField], ArrowArray | None] | None = None,
 ) -> Events:
-    """`event` is the column of event ids, where the format fixes it. `field` may know a better way to one."""
+    """Read typed columns as events.
+
+    `event` is the column of event ids, where the format fixes it. `field` may know a better way to one.
+    """
     if rows <= 0:
         raise InputError(f"{origin.source}: there are no events")
     fields = fields_asked_for(names, options)
-    width, names = len(names), [*names, *fields]
+    width = len(names)
+    names = [*names, *fields]
 
     @cache
     def plain(place: int) -> ArrowArray:
@@ -143,7 +151,7 @@ def read_columns(
 
 
 def plain_column(cells: ArrowArray) -> ArrowArray:
-    """One array, with one type for all kinds of text, one for bytes and one for lists."""
+    """Convert a column to one array, with one type for all text, one for bytes and one for lists."""
     if isinstance(cells, pa.ChunkedArray):
         return pa.concat_arrays([plain_column(chunk) for chunk in cells.chunks or [pa.nulls(0, cells.type)]])
     kind = cells.type
@@ -172,7 +180,7 @@ def plain_column(cells: ArrowArray) -> ArrowArray:
 
 
 def from_objects(values: list[Any], origin: Origin) -> ArrowArray:
-    """A column of Python objects, which may be of any type and of several."""
+    """Make a column of Python objects, which may be of any type and of several."""
     kinds = set(map(type, values))
     if any(issubclass(kind, LISTS) for kind in kinds):
         # A set's own order changes from run to run.
@@ -221,7 +229,7 @@ def _names(values: list[Any], origin: Origin) -> list[Label | None]:
 
 
 def read_frame(frame: Any, options: Options) -> Events:
-    """A pandas DataFrame, or any table that offers Arrow's stream interface, as polars does."""
+    """Read the events of a pandas DataFrame, or of any table with Arrow's stream interface."""
     import pandas as pd
 
     source = "the DataFrame"
@@ -253,7 +261,7 @@ def read_frame(frame: Any, options: Options) -> Events:
         return from_objects(series.tolist(), origin) if series.dtype == object else pa.array(series)
 
     def field(asked: NestedField) -> ArrowArray | None:
-        """Objects need not have one type, as Arrow's structs must."""
+        """Look a dotted name up in a column of objects, which need not have one type as structs must."""
         series = frame.iloc[:, asked.column]
         if series.dtype != object:
             return None
@@ -272,7 +280,7 @@ def items_of(cells: ArrowArray) -> ArrowArray:
 
 
 def spelled_out(columns: Sequence[ArrowArray]) -> list[ArrowArray]:
-    """As text if all are text, and else in hex: an id must be spelled alike in all its columns."""
+    """Spell columns of bytes as text if all are text, and else in hex, so that an id is alike in all."""
     are_text = all(_holds_text(items_of(cells)) for cells in columns)
     spelled = []
     for cells in columns:

@@ -187,7 +187,8 @@ def _unmarked_encoding(data: bytes) -> str:
     head = data[:_HEAD_BYTES]
     if head.startswith(b"\0\0"):  # padding
         return "utf-8"
-    even, odd = head[0::2].count(0), head[1::2].count(0)
+    even = head[0::2].count(0)
+    odd = head[1::2].count(0)
     if max(even, odd) > len(head) // 4 and min(even, odd) <= len(head) // 40:
         return "utf-16-le" if odd > even else "utf-16-be"
     return "utf-8"
@@ -203,7 +204,7 @@ def marked_text(data: bytes, source: str, encoding: str | None) -> bytes:
 
 
 def clean_text(data: bytes, source: str, encoding: str | None) -> bytes:
-    """For formats in which everything is used."""
+    """Decode a whole file and refuse any byte that is not text, for formats in which all is used."""
     return require_clean(marked_text(data, source, encoding), source)
 
 
@@ -232,7 +233,7 @@ def after_lines(text: bytes, count: int) -> int:
 
 
 def visible_form(text: str) -> str:
-    """Differences that nobody can see must not split a vertex in two."""
+    """Remove the differences that nobody can see, so that they do not split a vertex in two."""
     for character, replacement in _INVISIBLE.items():
         text = text.replace(character, replacement)
     return unicodedata.normalize("NFC", text)
@@ -243,7 +244,7 @@ def is_json(text: bytes) -> bool:
 
 
 def parse_json(text: bytes, source: str) -> Any:
-    """One JSON document."""
+    """Parse one JSON document, with errors that name the place."""
     try:
         return json.loads(require_clean(text, source))
     except InputError:
@@ -257,7 +258,7 @@ def parse_json(text: bytes, source: str) -> Any:
 
 
 def checked(value: Any, kind: type, place: str) -> Any:
-    """The value, if it is a list or a dict as wanted."""
+    """Give the JSON value back if it is a list or a dict as wanted, and raise otherwise."""
     if not isinstance(value, kind):
         wanted = "a list" if kind is list else "an object"
         raise InputError(f"{place}: expected {wanted}, found {quoted(value)}")
@@ -265,5 +266,5 @@ def checked(value: Any, kind: type, place: str) -> Any:
 
 
 def encodable(text: str) -> str:
-    """JSON can spell half of a surrogate pair, which UTF-8 cannot."""
+    """Escape any half of a surrogate pair, which JSON can spell and UTF-8 cannot."""
     return text if text.isascii() else text.encode(errors="backslashreplace").decode()

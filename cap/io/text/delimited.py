@@ -56,9 +56,10 @@ class Block:
         return replace(self, **kept)
 
     def column(self, place: int) -> ArrowArray:
-        """A row that is too short has a blank here."""
+        """The cells at one place of every row. A row that is too short gives a blank."""
         cells = self.firsts + np.minimum(place, self.counts - 1)
-        starts, ends = self.bounds.take(cells) + 1, self.bounds[1:].take(cells)
+        starts = self.bounds.take(cells) + 1
+        ends = self.bounds[1:].take(cells)
         np.copyto(starts, ends, where=self.counts <= place)
         return self._texts(starts, ends)
 
@@ -69,7 +70,9 @@ class Block:
 
     def _texts(self, starts: Array, ends: Array) -> ArrowArray:
         offsets = np.zeros(2 * len(starts) + 1, np.int64)
-        offsets[0:-1:2], offsets[1::2], offsets[-1] = starts, ends, len(self.codes)
+        offsets[0:-1:2] = starts
+        offsets[1::2] = ends
+        offsets[-1] = len(self.codes)
         # Every second string of this view is a cell, and the others are what lies between two of them.
         return _unquoted(picked(texts_over(self.codes, offsets), np.arange(0, len(offsets) - 1, 2)))
 
@@ -91,7 +94,8 @@ def split_rows(
     cuts = [start]
     while cuts[-1] < len(data):
         cuts.append(data.find(b"\n", cuts[-1] + block_bytes) + 1 or len(data))
-    blocks, done = [], 0
+    blocks = []
+    done = 0
     for place, part in enumerate(in_threads(lambda span: split(*span), pairwise(cuts))):
         if place < done:
             continue
@@ -107,16 +111,21 @@ def split_rows(
 
 
 def _split(data: bytes, delimiter: str, one_line: bool, start: int, end: int) -> tuple[Block, int] | None:
-    """A block with its lines counted from 0, and their number; None if it ends inside quotes."""
+    """Split a stretch of text into a block, with lines from 0, and count its lines.
+
+    None if the stretch ends inside quotes.
+    """
     codes = np.frombuffer(data, np.uint8, end - start, start)
     if codes[-1] != _NEWLINE:
         codes = np.append(codes, np.uint8(_NEWLINE))
     kind: Any = np.int32 if len(codes) < 2**31 else np.int64
     bounds = _separators(codes, delimiter)
     lasts = np.flatnonzero(codes.take(bounds) == _NEWLINE)
-    lines, line_count = np.arange(len(lasts), dtype=kind), len(lasts)
+    lines = np.arange(len(lasts), dtype=kind)
+    line_count = len(lasts)
     if data.find(QUOTE, start, end) >= 0:
-        breaks, final = bounds[lasts], end == len(data) or len(codes) > _LONGEST_QUOTE
+        breaks = bounds[lasts]
+        final = end == len(data) or len(codes) > _LONGEST_QUOTE
         stretches = quoted_stretches(codes, bounds, breaks, one_line=one_line, final=final)
         if len(stretches) % 2:
             return None
@@ -143,7 +152,8 @@ def _separators(codes: Array, delimiter: str) -> Array:
 def _with_sizes(block: Block) -> Block:
     lasts = block.firsts + block.counts
     ends = block.bounds[lasts]
-    last, before = block.codes[ends - 1], block.codes.take(ends - 2, mode="clip")
+    last = block.codes[ends - 1]
+    before = block.codes.take(ends - 2, mode="clip")
     maybe_blank = (last <= _SPACE) | ((last == QUOTE) & ((before <= _SPACE) | (before == QUOTE)))
     rows = np.flatnonzero(maybe_blank | (ends - block.bounds[lasts - 1] == 1))
     if not len(rows):
@@ -158,7 +168,7 @@ def _with_sizes(block: Block) -> Block:
 
 
 def _unquoted(cells: ArrowArray) -> ArrowArray:
-    """Without outer spaces and quotes. A cell whose quotes make no sense is marked as unreadable."""
+    """Strip outer spaces and quotes. A cell whose quotes make no sense is marked as unreadable."""
     marks = present(cells, '" \t\r\n')
     cells = pc.ascii_trim_whitespace(cells) if marks else cells
     if '"' not in marks:
@@ -185,7 +195,8 @@ def quoted_stretches(codes: Array, separators: Array, breaks: Array, *, one_line
     is_quote = codes == QUOTE
     starts, ends = np.flatnonzero(np.diff(is_quote, prepend=False)).reshape(-1, 2).T
     odd = (ends - starts) % 2 == 1  # a doubled quote changes nothing
-    starts, ends = starts[odd], ends[odd]
+    starts = starts[odd]
+    ends = ends[odd]
     filled = np.concatenate([[0], np.cumsum(codes > ord(" "), dtype=np.int32)])
     following = np.searchsorted(separators, starts)
     may_open = filled[starts] == filled[np.concatenate([[0], separators + 1])[following]]
@@ -199,13 +210,17 @@ def quoted_stretches(codes: Array, separators: Array, breaks: Array, *, one_line
         if not stray.any():
             break
         may_open[opening[stray]] = False
-    opening, closing = opening[~stray], closing[~stray]
+    opening = opening[~stray]
+    closing = closing[~stray]
     stretches = np.column_stack([starts[opening], starts[closing]]).ravel()
     return stretches[:-1] if len(opening) and opening[-1] == closing[-1] else stretches
 
 
 def _opening(may_open: Array) -> Array:
-    """Any quote closes an open cell, so of the quotes in a row that may open one, every second does."""
+    """Pick the quotes that do open a cell from those that may.
+
+    Any quote closes an open cell, so of the quotes in a row that may open one, every second does.
+    """
     places = np.arange(len(may_open))
     since = places - np.maximum.accumulate(np.where(may_open, -1, places))
     return np.flatnonzero(since % 2 == 1)

@@ -18,13 +18,15 @@ _NEWLINE, _SPACE, _MINUS, _PLUS, _ZERO = b"\n -+0"
 
 
 def parse_lines(text: bytes, source: str, first_line: int = 1) -> Rows:
-    """A row for every line, blank ones too, holding its whitespace-separated integers."""
-    sizes, values = [np.zeros(0, np.int32)], [np.zeros(0, np.int32)]
+    """Parse each line, blank ones too, into a row of its whitespace-separated integers."""
+    sizes = [np.zeros(0, np.int32)]
+    values = [np.zeros(0, np.int32)]
     for start, block in _blocks(text):
         codes = np.frombuffer(block, np.uint8)
         filled = codes > _SPACE
         bounds = np.flatnonzero(np.diff(filled, prepend=False))
-        starts, ends = bounds[0::2], bounds[1::2]
+        starts = bounds[0::2]
+        ends = bounds[1::2]
         signed = (codes[starts] == _MINUS) | (codes[starts] == _PLUS)
         digits = ends - starts - signed
         stray = filled & (codes - _ZERO > 9)

@@ -115,14 +115,15 @@ NOT_A_NUMBER = AmountPattern({})
 
 
 def parse_pattern(written: str) -> AmountPattern:
-    """Only the places of the digits matter, and whether the first is 0."""
+    """Parse the shape of a written amount. Only the digits' places matter, and whether the first is 0."""
     written = " ".join(written.translate(_PLAIN_CHARACTERS).split()).lstrip("'")
     in_parentheses = written.startswith("(") and written.endswith(")")  # a negative amount in accounts
     if len(written) > _LONGEST_AMOUNT or not (
         parts := _AMOUNT.fullmatch(written[1:-1] if in_parentheses else written)
     ):
         return NOT_A_NUMBER
-    number, exponent = parts["number"], parts["exponent"]
+    number = parts["number"]
+    exponent = parts["exponent"]
     found = {mark: form.fullmatch(number) for mark, form in _NUMBERS.items()}
     decimals = {mark: len(match["decimals"] or "") for mark, match in found.items() if match}
     possible = currencies(parts["before"]) & currencies(parts["after"])
@@ -154,7 +155,10 @@ class AmountNotation:
 def parse_amounts(
     cells: ArrowArray, bad: BadRows, notation: AmountNotation, usual_decimal: str | None
 ) -> tuple[Amounts, AmountNotation]:
-    """Negative amounts have negative digits. `usual_decimal` holds where the cells leave the mark open."""
+    """Parse a column of text as amounts, and give what it shows of its notation.
+
+    Negative amounts have negative digits. `usual_decimal` holds where the cells leave the mark open.
+    """
     column = _AmountColumn(cells)
     unfit = column.each(lambda pattern: not pattern.decimals)
     bad.reject(unfit, lambda row: f"the weight {quoted(cells[row])} is not a number")
@@ -187,7 +191,7 @@ def parse_amounts(
 
 
 class _AmountColumn:
-    """Each cell as its pattern and its digits. This takes no regular expression per cell, which is slow."""
+    """Splits each cell into its pattern and its digits, without a slow regular expression per cell."""
 
     def __init__(self, cells: ArrowArray) -> None:
         self.cells = cells
@@ -229,7 +233,7 @@ class _AmountColumn:
 
 
 def _evident_decimal(column: _AmountColumn, bad: BadRows, usual: str | None) -> str | None:
-    """None if it makes no difference."""
+    """Tell the column's decimal mark from its cells; None if it makes no difference."""
     point = column.first(lambda pattern: list(pattern.decimals) == ["."], bad)
     comma = column.first(lambda pattern: list(pattern.decimals) == [","], bad)
     advice = "give " + " or ".join(flag("decimal", mark, quote=True) for mark in DECIMAL_MARKS)
@@ -281,16 +285,19 @@ def _integers(digits: ArrowArray) -> Array:
 
 
 def _divided(amounts: Amounts, denominators: Array) -> Amounts:
-    """Exact if the common denominator leaves room; otherwise each fraction is rounded up."""
-    room, divisor = 10**MOST_DIGITS // max(int(np.abs(amounts.digits).max()), 1), 1
+    """Divide by the denominators: exactly if the common one leaves room, and otherwise rounded up."""
+    room = 10**MOST_DIGITS // max(int(np.abs(amounts.digits).max()), 1)
+    divisor = 1
     for denominator in np.unique(denominators).tolist():
         if (divisor := math.lcm(divisor, denominator)) > room:
             break
     else:
         return replace(amounts, digits=amounts.digits * (divisor // denominators), divisor=divisor)
-    digits, exponents = amounts.digits.copy(), amounts.exponents.copy()
+    digits = amounts.digits.copy()
+    exponents = amounts.exponents.copy()
     for row in np.flatnonzero(denominators > 1).tolist():
-        numerator, denominator = int(digits[row]), int(denominators[row])
+        numerator = int(digits[row])
+        denominator = int(denominators[row])
         places = max(MOST_DIGITS - 1 - len(str(numerator)) + len(str(denominator)), 0)
         digits[row] = -(-numerator * 10**places // denominator)
         exponents[row] -= places
@@ -300,7 +307,7 @@ def _divided(amounts: Amounts, denominators: Array) -> Amounts:
 def parse_weights(
     cells: ArrowArray, bad: BadRows, notation: AmountNotation, usual_decimal: str | None
 ) -> tuple[Amounts, AmountNotation]:
-    """The amounts, which are 0 in bad rows, and what the cells add to `notation`."""
+    """Parse a column as amounts, which are 0 in bad rows, and give what its cells add to `notation`."""
     kind = cells.type
     is_number = pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)
     if not (is_number or is_text(cells) or pa.types.is_null(kind)):
@@ -320,12 +327,13 @@ def parse_weights(
         outside = (np.abs(sizes) > MOST_EXPONENT) & (amounts.digits > 0)
         bad.reject(outside, lambda row: f"the weight {quoted(cells[row])} {cause}")
     unused = bad.mask | (amounts.digits == 0)
-    digits, exponents = np.where(unused, 0, amounts.digits), np.where(unused, 0, amounts.exponents)
+    digits = np.where(unused, 0, amounts.digits)
+    exponents = np.where(unused, 0, amounts.exponents)
     return replace(amounts, digits=digits, exponents=exponents.astype(np.int16)), notation
 
 
 def _short_numbers(cells: ArrowArray, bad: BadRows) -> Amounts | None:
-    """Integers, and floats of few decimals, which need not be spelled out and parsed."""
+    """Read integers and floats of few decimals without parsing them as text; None for others."""
     numbers = whole_numbers(cells) if is_text(cells) else None
     if pa.types.is_integer(cells.type) or pa.types.is_float64(cells.type):
         numbers = as_numpy(cells)
@@ -344,8 +352,12 @@ def _short_numbers(cells: ArrowArray, bad: BadRows) -> Amounts | None:
 
 
 def event_weights(weights: Amounts, numbers: Array, firsts: Array, origin: Origin) -> Amounts:
-    """From the weights of rows, where `numbers` is each row's event and `firsts` each event's first row."""
-    plain, first_rows = weights.without_final_zeros(), firsts[numbers]
+    """Give each event the weight of its rows, which must agree.
+
+    `numbers` is each row's event, and `firsts` each event's first row.
+    """
+    plain = weights.without_final_zeros()
+    first_rows = firsts[numbers]
     differ = (plain.digits != plain.digits[first_rows]) | (plain.exponents != plain.exponents[first_rows])
     origin.refuse(differ, "the rows of this event differ in weight, but an edge has just one")
     return weights.take(firsts)

@@ -127,7 +127,10 @@ def parse_dates(
 
 
 def _move_regions_to_utc(dates: Array, zoned: list[ZonedDate], rows: Array) -> None:
-    """A time that its region has twice, or not at all, becomes NaT."""
+    """Move the local times of named regions to UTC, in place.
+
+    A time that its region has twice, or not at all, becomes NaT.
+    """
     regions, names = pd.factorize(pd.Series([date.region for date in zoned], dtype=object))
     if not len(names):
         return
@@ -139,7 +142,10 @@ def _move_regions_to_utc(dates: Array, zoned: list[ZonedDate], rows: Array) -> N
 
 
 def _without_minutes(written: ArrowArray) -> tuple[ArrowArray, Array]:
-    """Each text at its full hour, and the rest. Years of data have few enough hours for a slow parser."""
+    """Split each date into its text at the full hour and the time since then.
+
+    Years of data have few enough hours for a slow parser.
+    """
     parts = pc.extract_regex(written, _CLOCK)
     hour, minute, second, rest = (parts.field(place) for place in range(4))
     split = flags(parts.is_valid()) & ~matches(hour, _OFFSET_HOUR)
@@ -233,7 +239,8 @@ def split_zone(written: str) -> ZonedDate:
         return ZonedDate(_without(region, written), region=region[1]) if _exists(region[1]) else ZonedDate("")
     if not (found := _abbreviation(written)):
         return ZonedDate(written, has_zone=False)
-    name, text = found[1].upper(), _without(found, written)
+    name = found[1].upper()
+    text = _without(found, written)
     if name in AMBIGUOUS:
         return ZonedDate(text, ambiguous=name)
     is_known = name in _MINUTES_AHEAD or name in _REGIONS
@@ -247,7 +254,7 @@ def _abbreviation(written: str) -> re.Match[str] | None:
 
 
 def _without_names(written: str) -> str:
-    """Beside an offset, the zone's name adds nothing."""
+    """Drop the zone's name, which adds nothing beside an offset."""
     name = _REGION.search(written) or _abbreviation(written)
     return _without(name, written) if name else written
 

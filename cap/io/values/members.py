@@ -93,7 +93,7 @@ class MemberNotation:
         return foreign
 
     def apply(self, cells: ArrowArray) -> tuple[Array, ArrowArray, Array]:
-        """Each member's row, the distinct members, and each member's place among them."""
+        """Split the cells. Give each member's row, the distinct members, and each one's place among them."""
 
         def split(block: slice) -> tuple[Array, tuple[ArrowArray, Array]]:
             rows, parts = self._split(cells[block])
@@ -103,7 +103,8 @@ class MemberNotation:
         return np.concatenate(rows), *merged(list(encodings))
 
     def _split(self, cells: ArrowArray) -> tuple[Array, ArrowArray]:
-        rows, parts = np.arange(len(cells), dtype=np.int32), []
+        rows = np.arange(len(cells), dtype=np.int32)
+        parts = []
         for wanted, form, split in (
             (self.angled, _ANGLED, _by_angles),
             (self.bracketed, _BRACKETED, _by_items),
@@ -111,7 +112,8 @@ class MemberNotation:
             if wanted and (chosen := matches(cells, form)).any():
                 owners, names = split(picked(cells, chosen))
                 parts.append((rows[chosen][owners], names))
-                rows, cells = rows[~chosen], picked(cells, ~chosen)
+                rows = rows[~chosen]
+                cells = picked(cells, ~chosen)
         if "\n" in self.marks:
             cells = pc.replace_substring(cells, "\r", "\n")
         for mark in self.marks:
@@ -134,7 +136,7 @@ def given_splitting(cells: ArrowArray, separators: Sequence[str]) -> MemberNotat
 
 
 def as_plain_lists(cells: ArrowArray, origin: Origin) -> tuple[ArrowArray, bool]:
-    """With lists in brackets where R, Python or Spark wrote a call. Also says whether it was R.
+    """Rewrite the calls of R, Python or Spark as lists in brackets, and say whether they were R's.
 
     R writes a list of one as that one, so its other cells must not be split.
     """
@@ -158,8 +160,13 @@ def has_lists(cells: ArrowArray) -> bool:
 
 
 def evident_splitting(cells: ArrowArray, origin: Origin, *, by_spaces: bool) -> MemberNotation:
-    """With `by_spaces`, spaces separate if nothing else does."""
-    rest, angled, bracketed = ~is_blank(cells), False, False
+    """Tell from the cells how they are split into members.
+
+    With `by_spaces`, spaces separate if nothing else does.
+    """
+    rest = ~is_blank(cells)
+    angled = False
+    bracketed = False
     if present(cells, "<"):
         chosen = matches(cells, _ANGLED)
         angled = bool(chosen[rest].all()) or _has_angled_lists(cells)
@@ -171,7 +178,8 @@ def evident_splitting(cells: ArrowArray, origin: Origin, *, by_spaces: bool) -> 
         bracketed |= bool((chosen & matches(cells, """^.\\s*['"]""")).any())
         rest &= ~(chosen & bracketed)
     if not rest.all():
-        cells, origin = picked(cells, rest), origin.take(np.flatnonzero(rest))
+        cells = picked(cells, rest)
+        origin = origin.take(np.flatnonzero(rest))
     marks, initials = _evident_marks(cells, origin, by_spaces)
     return MemberNotation(marks, angled, bool(bracketed), initials)
 
@@ -211,7 +219,10 @@ def _unclear(cells: ArrowArray, origin: Origin, rows: Array, marks: Sequence[str
 
 
 def _check_beside_spaces(cells: ArrowArray, origin: Origin, mark: str) -> None:
-    """Spaces are part of names only if the column does not use them as a second separator."""
+    """Refuse a column that seems to separate members by spaces or "and" as well as by `mark`.
+
+    Spaces are part of names only if the column does not use them as a second separator.
+    """
     marked = has(cells, mark)
     only_spaces = has(cells, " ") & ~marked
     joining = matches(cells, _CONJUNCTION)
@@ -227,13 +238,17 @@ def _check_beside_spaces(cells: ArrowArray, origin: Origin, mark: str) -> None:
 
 
 def _check_spaces(cells: ArrowArray, origin: Origin) -> None:
-    """In a list a word may stand anywhere; in names such as "Ann Lee", first words are not later words."""
+    """Refuse a column whose spaces seem to stand inside names, and not between members.
+
+    In a list a word may stand anywhere; in names such as "Ann Lee", first words are not later words.
+    """
     sample = cells[:_SAMPLE_ROWS]
     spaced = picked(sample, has(sample, " "))
     phrases = [phrase.split() for phrase in pc.unique(spaced).to_pylist()]
     if 2 * matches(spaced, r"\p{Lu}.*" + _CONJUNCTION).sum() > len(spaced):
         raise _unclear(cells, origin, matches(cells, _CONJUNCTION), [" and ", " "])
-    firsts, laters = {words[0] for words in phrases}, {word for words in phrases for word in words[1:]}
+    firsts = {words[0] for words in phrases}
+    laters = {word for words in phrases for word in words[1:]}
     recurring = len(spaced) >= 1.5 * len(phrases) and not matches(spaced, r"\d").all()
     capitalised = 2 * matches(spaced, r"^\p{Lu}\S*\p{Ll}\S* \p{Lu}").sum() > len(spaced)
     if len(phrases) >= 3 and (recurring or capitalised) and len(firsts & laters) <= len(firsts) / 5:
@@ -271,7 +286,7 @@ def _by_angles(cells: ArrowArray) -> tuple[Array, ArrowArray]:
 
 
 def _by_items(cells: ArrowArray) -> tuple[Array, ArrowArray]:
-    """Lists as Python, JSON, numpy or PostgreSQL write them."""
+    """Split lists as Python, JSON, numpy or PostgreSQL write them into their items, each with its row."""
     inside = pc.utf8_slice_codeunits(cells, 1, -1)
     spaced = pc.replace_substring_regex(inside, r"\s+", ",")
     inside = pc.if_else(matches(inside, """[,'"]"""), inside, spaced)
@@ -304,7 +319,7 @@ def _unescaped_name(name: str) -> str:
 
 
 def check_unsplit(names: Sequence[str], source: str) -> None:
-    """Cells that were taken whole must not be lists of the other members."""
+    """Refuse, or warn of, cells that were taken whole but look like lists of the other members."""
     if not any(mark in "".join(names) for mark in _SEPARATORS):
         return
     lists = {name: parts for name in names if len(parts := re.split(r"\s*[|;,\n]\s*", name)) > 1}

@@ -30,7 +30,8 @@ GROUPED_NUMBER = r"^[+-]?[1-9][0-9]{0,2}(?:(?:[, '][0-9]{3})+|(?:\.[0-9]{3}){2,}
 
 _TIMESTAMP = pa.timestamp("us")
 _LIMIT = 2**62
-_SPREADSHEET_START, _SPREADSHEET_END = np.datetime64("1899-12-30", "us"), 2_958_466
+_SPREADSHEET_START = np.datetime64("1899-12-30", "us")
+_SPREADSHEET_END = 2_958_466
 
 
 class Times(NamedTuple):
@@ -45,7 +46,7 @@ class Times(NamedTuple):
 
 
 def parse_times(cells: ArrowArray, bad: BadRows, options: Options, numeric: bool | None = None) -> Times:
-    """Text with a zone moves to UTC; a zoned column keeps its clock.
+    """Parse a column as numbers or dates. Text with a zone moves to UTC; a zoned column keeps its clock.
 
     `numeric` says whether text must hold numbers or dates, if that is known.
     """
@@ -101,7 +102,10 @@ def _parse_text(cells: ArrowArray, bad: BadRows, date_order: str | None, numeric
 
 
 def _are_numbers(written: ArrowArray, places: Array) -> bool:
-    """The first time decides, unless most are of the other kind. A year alone may be either."""
+    """Whether a column of text holds numbers rather than dates.
+
+    The first time decides, unless most are of the other kind. A year alone may be either.
+    """
     numbers = matches(written, f"{NUMBER}|{GROUPED_NUMBER}")
     dates = matches(written, r"\d\D+\d|\pL{3}\W*\d") & ~numbers
     if (first := first_true(numbers | dates)) is None:
@@ -112,7 +116,7 @@ def _are_numbers(written: ArrowArray, places: Array) -> bool:
 
 
 def tidied(cells: ArrowArray) -> ArrowArray:
-    """With single spaces and plain minus signs, and without a spreadsheet's leading apostrophe."""
+    """Tidy text to single spaces and plain minus signs, and drop a spreadsheet's leading apostrophe."""
     cells = pc.replace_substring(pc.utf8_ltrim(pc.utf8_trim_whitespace(cells), "'"), "−", "-")
     return pc.replace_substring_regex(cells, r"\s\s+|[\t\n\r]", " ") if present(cells, " \t\n\r") else cells
 
@@ -123,7 +127,8 @@ def _parse_numbers(written: ArrowArray, places: Array, bad: BadRows) -> Array:
     def cause(fault: str) -> Cause:
         return lambda row: f"the time {quoted(written[places[row]])} {fault}"
 
-    numeric, grouped = matches(written, NUMBER), matches(written, GROUPED_NUMBER)
+    numeric = matches(written, NUMBER)
+    grouped = matches(written, GROUPED_NUMBER)
     decimal_comma = (has(written, ",") & numeric & ~grouped).any()
     unclear = grouped & ~(numeric & decimal_comma)
     advice = "write times with a decimal point and no thousands separators"

@@ -63,7 +63,7 @@ def distinct_members(members: ArrowArray, rows: Array, origin: Origin) -> tuple[
 
 
 def member_names(distinct: ArrowArray, untyped: bool) -> list[Label | None]:
-    """None stands for a blank."""
+    """Convert the distinct members to their names, with None for a blank."""
     if not is_text(distinct):  # one missing value turns a column of integers into floats
         return [None if _is_missing(value) else int(value) for value in distinct.to_pylist()]
     texts = pc.utf8_trim_whitespace(distinct).to_pylist()
@@ -99,7 +99,7 @@ def are_rounded(ids: ArrowArray) -> Array:
 def number_vertices(
     columns: Sequence[list[Label | None]], sides: Sequence[str] | None, source: str, untyped: bool
 ) -> tuple[Sequence[Label], list[Array]]:
-    """All names, and for each column the vertex of each of its names, or BLANK."""
+    """Number the vertices. Give all names, and for each column the vertex of each name, or BLANK."""
     if untyped:
         columns = _without_decimal_points(columns)
         _warn_of_odd_names(columns, source)
@@ -117,7 +117,10 @@ def number_vertices(
 
 
 def _without_decimal_points(columns: Sequence[list[Label | None]]) -> Sequence[list[Label | None]]:
-    """A column of ids with a gap in it is often saved as 1.0, 2.0, beside another saved as 1, 2."""
+    """Read 1.0 as 1 where all the names in several columns are whole numbers.
+
+    A column of ids with a gap in it is often saved as 1.0, 2.0, beside another saved as 1, 2.
+    """
     texts = [str(name) for names in columns for name in names if name is not None]
     if (
         len(columns) == 1

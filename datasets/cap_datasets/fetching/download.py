@@ -30,7 +30,7 @@ _PAGE_BYTES = 1 << 20
 
 
 class DownloadError(Exception):
-    """One address failed; the message says how, in a few words."""
+    """The failure of one address; the message says how it failed, in a few words."""
 
 
 class _PassingError(DownloadError):
@@ -67,7 +67,10 @@ def download(file: RawFile, target: Path) -> None:
 
 
 def _matches_unwrapped(file: RawFile, partial: Path) -> bool:
-    """A .gz file may have been compressed once more in transit, which only its checksum can tell."""
+    """Unpack a file that was compressed twice, and say whether its checksum then holds.
+
+    A .gz file may have been compressed once more in transit, which only its checksum can tell.
+    """
     with suppress(OSError, EOFError, zlib.error), gzip.open(partial) as packed:
         if packed.peek(2).startswith(b"\x1f\x8b"):
             partial.write_bytes(packed.read())
@@ -76,7 +79,8 @@ def _matches_unwrapped(file: RawFile, partial: Path) -> bool:
 
 
 def _transfer_with_retries(url: str, partial: Path, name: str) -> None:
-    failures, furthest = 0, _size(partial)
+    failures = 0
+    furthest = _size(partial)
     with requests.Session() as session:
         session.headers["Accept-Encoding"] = "identity"  # ranges and checksums count the stored bytes
         while True:
@@ -84,7 +88,8 @@ def _transfer_with_retries(url: str, partial: Path, name: str) -> None:
                 return _transfer(session, url, partial, name)
             except _PassingError as error:
                 if _size(partial) > furthest:
-                    failures, furthest = 0, _size(partial)
+                    failures = 0
+                    furthest = _size(partial)
                 pauses = BUSY_PAUSES if error.is_busy else RETRY_PAUSES
                 if failures >= len(pauses):
                     raise
@@ -140,7 +145,8 @@ def _receive(session: requests.Session, url: str, partial: Path, name: str) -> t
             return response.url, head.decode(errors="replace")
         if not head:
             raise DownloadError("the server sent an empty file")
-        start, length = have if resumes else 0, response.headers.get("Content-Length", "")
+        start = have if resumes else 0
+        length = response.headers.get("Content-Length", "")
         total = start + int(length) if length.isdigit() and not decoded else None
         progress = tqdm(desc=name, initial=start, total=total, unit="B", unit_scale=True, disable=None)
         with progress, partial.open("ab" if resumes else "wb") as output:
@@ -167,7 +173,10 @@ def _size(path: Path) -> int:
 
 
 class _ConfirmationForm(HTMLParser):
-    """Google Drive asks whether to download a file that is too large for its virus scan."""
+    """Finds the address behind a web page's form that confirms a download.
+
+    Google Drive asks whether to download a file that is too large for its virus scan.
+    """
 
     def __init__(self, url: str, page: str) -> None:
         super().__init__()
@@ -179,7 +188,8 @@ class _ConfirmationForm(HTMLParser):
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         values = {key: value or "" for key, value in attrs}
         if tag == "form":
-            self._action, self._fields = urljoin(self._url, values.get("action", "")), {}
+            self._action = urljoin(self._url, values.get("action", ""))
+            self._fields = {}
         elif tag == "input" and values.get("type") == "hidden" and "name" in values:
             self._fields[values["name"]] = values.get("value", "")
 

@@ -29,13 +29,13 @@ class RawFile:
     def mismatch(self, path: Path) -> str | None:
         """How the file at `path` differs from the known checksum, if it does."""
         if self.sha256:
-            kind, wanted, digest = "SHA-256", self.sha256, hashlib.sha256()
+            kind = "SHA-256"
+            wanted = self.sha256
+            digest = hashlib.sha256()
         elif self.git_blob:
-            kind, wanted, digest = (
-                "git blob id",
-                self.git_blob,
-                hashlib.sha1(b"blob %d\0" % path.stat().st_size),
-            )
+            kind = "git blob id"
+            wanted = self.git_blob
+            digest = hashlib.sha1(b"blob %d\0" % path.stat().st_size)
         else:
             return None
         with path.open("rb") as file:
@@ -63,7 +63,7 @@ def sources(entry: Entry) -> list[list[RawFile]]:
 
 
 def data_folders() -> list[Path]:
-    """The folders that CAP_DATA lists are searched, but never written to."""
+    """The folders that CAP_DATA lists, which are searched but never written to."""
     return [
         Path(folder).expanduser() for folder in os.environ.get("CAP_DATA", "").split(os.pathsep) if folder
     ]
