@@ -105,7 +105,7 @@ class _Formulas:
         if cell.value is not None and not (cell.value == 0 and self._zero_is_no_value):
             return False
         while self._number < cell.row:
-            self._number = self._number + 1
+            self._number += 1
             self._row = next(self._rows)
         return bool(self._row[cell.column - 1].data_type == "f")
 

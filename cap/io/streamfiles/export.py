@@ -118,7 +118,7 @@ def _udshp_text(stream: Stream) -> Iterator[bytes]:
             yield _content(lines[written : steps[query] - done])
             yield f"= {stream.query_labels[query]}\n".encode()
             written = steps[query] - done
-            query = query + 1
+            query += 1
         yield _content(lines[written:])
         done += len(lines)
     yield from (f"= {label}\n".encode() for label in stream.query_labels[query:])
