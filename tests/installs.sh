@@ -8,6 +8,7 @@ trap 'chmod -R u+w "$scratch"; rm -rf "$scratch"' EXIT
 cd "$scratch"
 unset CAP_DATA NUMBA_CACHE_DIR
 export XDG_CACHE_HOME="$scratch/cache" PIP_DISABLE_PIP_VERSION_CHECK=1
+export PYTHONPYCACHEPREFIX="$scratch/bytecode"  # or each job would compile the read-only modules again
 cp "$checkout/examples/events.csv" .
 
 install() { env/bin/pip install --quiet --no-compile --constraint "$checkout/requirements.txt" "$@"; }
@@ -71,7 +72,7 @@ if [ "$(git -C "$checkout" rev-parse --is-shallow-repository)" = true ]; then
     git -C "$repository" -c user.name=test -c user.email=test@example.org commit --quiet --message snapshot
 fi
 install "cap-densest[workflow] @ git+file://localhost$repository"
-reproduces git --datasets SYN-A --methods di
+reproduces git --datasets SYN-A --methods di --experiments precision
 solves
 watches
 echo "Both installs work."
