@@ -101,6 +101,29 @@ def test_a_corrupted_log_fails_at_that_update(word, change, problem):
         observe(Faulty(in_log=(word, change)), STREAM, EPSILON)
 
 
+@pytest.mark.parametrize(
+    ("corrupt", "problem"),
+    [
+        (lambda answer: answer._replace(vertices=answer.vertices[1:]), "not the witness"),
+        (lambda answer: answer._replace(edges=answer.edges + 1), "differs from the ledger"),
+        (lambda answer: answer._replace(upper=answer.upper / 2), "differs from the ledger"),
+    ],
+)
+def test_an_answer_that_is_not_the_certified_one_fails(corrupt, problem):
+    solver = TracedSolver(STREAM, EPSILON)
+    query = solver.query
+    solver.query = lambda: corrupt(query())
+    with pytest.raises(VerificationError, match=problem):
+        observe(solver, STREAM, EPSILON)
+
+
+def test_updates_that_leave_no_log_fail():
+    solver = TracedSolver(STREAM, EPSILON)
+    solver.trace = lambda start, stop: []
+    with pytest.raises(VerificationError, match="does not cover"):
+        observe(solver, STREAM, EPSILON)
+
+
 def outsider(reply):
     return next(v for v in range(STREAM.n) if v not in reply.vertices)
 

@@ -16,6 +16,7 @@ import pytest
 
 from cap.output.files import atomic_path
 from cap_cli.reproduce_command import snakemake_arguments
+from cap_cli.terminal import listed_members
 from cap_datasets.project import PROJECT
 from cap_harness.settings.methods import BUILT_IN
 
@@ -172,3 +173,19 @@ def test_writing_to_redirected_standard_output_keeps_what_is_there(tmp_path):
     with (tmp_path / "log").open("a") as log:
         subprocess.run([CAP, "stream", *EVENTS, "-o", "/dev/stdout"], stdout=log, check=True)
     assert (tmp_path / "log").read_text().startswith("earlier\n7 3\n")
+
+
+def test_a_users_program_that_fails_gives_no_answer(cap):
+    Path("mine.yaml").write_text("methods: {mine: {command: [sh, -c, 'echo 0 1 2; echo seconds 0; exit 3']}}")
+    Path("one.txt").write_text("1 2\n")
+    said = cap("solve", "one.txt", "--configfile", "mine.yaml", "--method", "mine", code=2)
+    assert "methods.mine: the command ended with exit code 3" in said
+
+
+@pytest.mark.parametrize("width", range(10, 60, 7))
+def test_a_list_of_members_fits_its_width_and_counts_the_rest(width):
+    names = [f"name{number}" for number in range(12)]
+    text = listed_members(names, width)
+    *shown, rest = text.split(", ")
+    assert len(text) <= width
+    assert (shown, rest) == (names[: len(shown)], f"+{12 - len(shown)} more")

@@ -1,8 +1,11 @@
 """`cap compare` and `cap report` on results folders, wherever they are."""
 
+import csv
 import re
 import shutil
 from pathlib import Path
+
+import pytest
 
 from cap_datasets.project import PROJECT
 from harness.rendering.made_up import run, write_runs
@@ -49,3 +52,13 @@ def test_a_copied_folder_is_reported_from_its_rows(cap):
     cap("report", copy)
     assert Path(copy, "runs.csv").read_bytes() == before
     assert "not run" not in Path(copy, "tables/running-time.md").read_text(encoding="utf-8")
+
+
+def test_several_folders_are_merged_into_a_new_one(cap):
+    write_runs(Path("a/runs.csv"), rows("mine", 1))
+    write_runs(Path("b/runs.csv"), rows("cap", 2))
+    assert "name a new folder with -o" in cap("report", "a", "b", code=2)
+    cap("report", "a", "b", "-o", "both")
+    with Path("both/tables/running-time.csv").open(encoding="utf-8") as file:
+        (row,) = csv.DictReader(file)
+    assert (float(row["mine"]), float(row["cap"])) == pytest.approx((1, 2))

@@ -99,3 +99,19 @@ def test_none_is_a_vertex_of_insert_but_never_silently_one_of_densest_set():
     assert dense.vertices == {None, "a"}
     with pytest.raises(InputError, match="edge 1 holds None or NaN"):
         densest_set([[1, 2], [1, 2, None]])
+
+
+@pytest.mark.parametrize("library", ["xgi", "igraph", "rustworkx"])
+def test_another_librarys_edge_attribute_gives_the_weights(library):
+    module = pytest.importorskip(library)
+    edges, amounts = [(0, 1), (1, 2), (0, 2), (2, 3)], [1, 1, 1, 9]
+    if library == "xgi":
+        graph = module.Hypergraph([(edge, {"paid": paid}) for edge, paid in zip(edges, amounts, strict=True)])
+    elif library == "igraph":
+        graph = module.Graph(edges, edge_attrs={"paid": amounts})
+    else:
+        graph = module.PyGraph()
+        graph.add_nodes_from(range(4))
+        graph.add_edges_from([(*edge, {"paid": paid}) for edge, paid in zip(edges, amounts, strict=True)])
+    found = densest_set(graph, 0, weight="paid")
+    assert (found.vertices, found.density) == ({2, 3}, 4.5)

@@ -18,7 +18,7 @@ from cap_harness.results.records import failure, read_fields
 from cap_harness.results.store import Store
 from cap_harness.running import cores, timed_run
 from cap_harness.running.limits import Interference
-from cap_harness.scheduling import jobs, measuring
+from cap_harness.scheduling import jobs, measuring, reporting
 from harness.misbehaving import COMPILE_BYTES, COMPILE_SECONDS, STALLING
 from harness.tiny_workflow import make_streams_and_optima
 
@@ -40,6 +40,12 @@ def only_stalls_count(monkeypatch):
         return begun.setdefault(watcher, wall_seconds) if STALLING.exists() else wall_seconds
 
     monkeypatch.setattr(Interference, "lost_seconds", lost_seconds)
+
+
+@pytest.fixture
+def load_goes_unnoticed(monkeypatch):
+    """No run of a user's method counts as disturbed, which would change its record."""
+    monkeypatch.setattr(Interference, "lost_seconds", lambda *_: 0)
 
 
 def plan_for(method, experiment="running-time", epsilons=(0.5,), events=600, **settings):
@@ -75,6 +81,14 @@ def repeat(plan, cell, round_number=1):
     return jobs.do(
         plan, measuring.repeat, Store(plan).round_path(cell, round_number), cell=cell.path, slots="0"
     )
+
+
+def repeat_in_a_new_process(plan, cell, round_number=1):
+    """As a rule does. Forks of pytest are slow, and its heap may have huge pages, which round sizes up."""
+    Path("config.json").write_text(json.dumps(plan.config, default=str))
+    job = [sys.executable, "-m", jobs.__name__, "config.json", f"{measuring.__name__}:repeat"]
+    output = Store(plan).round_path(cell, round_number)
+    return subprocess.run([*job, output, f"cell={cell.path}", "slots=0"], check=False).returncode
 
 
 def rows(plan):
@@ -149,7 +163,7 @@ def test_a_hopeless_run_is_stopped_early_and_stands_until_the_limit_passes_its_p
 def test_repetitions_are_forks_that_measure_as_a_new_process_does():
     first, plan = run("di", repetitions="auto"), plan_for("di", repetitions="auto")
     (cell,) = plan.cells
-    assert [repeat(plan, cell, number) for number in (1, 2)] == [0, 0]
+    assert [repeat_in_a_new_process(plan, cell, number) for number in (1, 2)] == [0, 0]
     runs = Store(plan).repetitions(cell).values()
     assert [(run.outcome, run.verification) for run in runs] == [(first["outcome"], "recounted")] * 15
     assert all(0 < run.seconds <= run.wall_seconds for run in runs)
@@ -161,6 +175,32 @@ def test_a_method_that_starts_threads_is_not_forked(misbehaving):
     plan = plan_for(spec, repetitions=4)
     assert repeat(plan, *plan.cells) == 0
     assert [row["status"] for row in rows(plan)] == ["ok", "ok", "ok", "not-run"]
+
+
+def test_a_crash_in_a_fork_is_reported_with_its_cause(misbehaving):
+    spec = user(misbehaving("Raising"))
+    Path("mended").touch()
+    run(spec, repetitions=5)
+    Path("mended").unlink()
+    plan = plan_for(spec, repetitions=5)
+    (cell,) = plan.cells
+    assert repeat_in_a_new_process(plan, cell) == 1
+    assert "exit code 1: RuntimeError: a fault of its own" in failure(Store(plan).round_path(cell, 1))
+
+
+def test_code_that_changes_after_planning_gives_no_record_and_no_row():
+    Path("answers").write_text(ANSWERS)
+    plan = plan_for(user(command=["cat", "answers"], guarantee="none"))
+    (cell,) = plan.cells
+    status, planned = run_job(plan)
+    assert status == 0
+    planned.unlink()
+    Path("answers").write_text(ANSWERS + " scans 1")
+    with pytest.raises(InputError, match="the code of mine changed while the workflow ran"):
+        measuring.first_run(plan, planned, cell=cell.path, slots="0")
+    with pytest.raises(InputError, match="changed while the workflow ran"):
+        reporting.collect(plan, Path("rows.csv"))
+    assert not list(planned.parent.glob("*.json")) and not Path("rows.csv").exists()
 
 
 def test_memory_that_forks_share_counts_once(misbehaving):
@@ -186,7 +226,7 @@ def test_a_containers_memory_limit_is_respected(tmp_path, line, file):
 
 @pytest.mark.skipif(len(machine.physical_cores()) < 2, reason="needs two physical cores")
 class TestSharing:
-    def test_a_shared_run_is_a_draft_until_one_has_been_made_alone(self):
+    def test_a_shared_run_is_a_draft_until_one_has_been_made_alone(self, load_goes_unnoticed):
         show_cores = "import os; print(len(os.sched_getaffinity(0)), file=open('cores', 'a'))\n"
         spec = user(command=[sys.executable, "-c", show_cores + f"print({ANSWERS!r})"], guarantee="none")
         with cores._locked(f"core-{machine.physical_cores()[0]}", wait=True):
@@ -195,8 +235,7 @@ class TestSharing:
         assert [(row["status"], row["parallel_runs"]) for row in rows(plan)] == [("ok", "2"), ("not-run", "")]
         assert repeat(plan, *plan.cells) == 0
         assert [(row["run_alone"], row["shared_seconds"]) for row in rows(plan)] == [("1", "0.001")]
-        shared, *alone = Path("cores").read_text().split()  # a run that load disturbs is made again
-        assert (shared, alone[-1]) == ("1", str(len(os.sched_getaffinity(0))))
+        assert Path("cores").read_text().split() == ["1", str(len(os.sched_getaffinity(0)))]
 
     def test_a_run_that_outgrows_its_share_of_the_memory_is_made_alone(self, misbehaving, monkeypatch):
         monkeypatch.setattr(timed_run, "usable_memory", lambda: 600 * 2**20)
@@ -248,7 +287,7 @@ def test_a_ulimit_is_no_lasting_memory_limit(misbehaving, monkeypatch):
     assert rows(plan_for(spec))[0]["status"] == "not-run"
 
 
-def test_compiling_while_timed_is_left_out_and_said(misbehaving):
+def test_compiling_while_timed_is_left_out_and_said(misbehaving, load_goes_unnoticed):
     record = run(user(misbehaving("CompilingLate")))
     assert record["seconds"] < record["counters"]["lifetime"] - COMPILE_SECONDS
     assert "compiling" in record["reason"]
@@ -318,6 +357,7 @@ def test_an_external_program_is_verified_like_any_other():
         ("0 1 9\n1 1 9\n2 1 9\nseconds nan", "not a time"),
         ("0 1 9\n1 1 9\n2 1 9\nseconds 500", "claims 500"),
         ("0 0 1 -1\n1 1 9\n2 1 9\nseconds 0", "a vertex is outside"),
+        ("0 -1 9\n1 1 9\n2 1 9\nseconds 0", "no set has 9 vertices and -1 edges"),
         ("0 900 9\n1 1 9\n2 1 9\nseconds 0", "above the optimum"),
     ],
 )
@@ -377,11 +417,7 @@ def test_a_methods_memory_is_what_it_adds_even_if_it_frees_it(misbehaving, mebib
     entry = user(misbehaving("Holding"), guarantee="none", parameters={"mebibytes": [mebibytes]})
     plan = plan_for(entry, repetitions=5, events=60_000)
     assert run_job(plan)[0] == 0
-    # A job of its own makes the forks. The heap of this process may have huge pages, which round sizes up.
-    (cell,) = plan.cells
-    Path("config.json").write_text(json.dumps(plan.config, default=str))
-    job = [jobs.__name__, "config.json", f"{measuring.__name__}:repeat", Store(plan).round_path(cell, 1)]
-    subprocess.run([sys.executable, "-m", *job, f"cell={cell.path}", "slots=0"], check=True)
+    assert repeat_in_a_new_process(plan, *plan.cells) == 0
     new_process, *forks = (float(row["method_memory_mib"]) for row in rows(plan) if row["status"] == "ok")
     assert [new_process, *forks] == pytest.approx([mebibytes] * 3, abs=1)
 

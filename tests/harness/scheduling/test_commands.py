@@ -124,7 +124,9 @@ def test_dates_and_damaged_statistics_or_provenance_repeat_no_run():
     statistics = RESULTS / "streams/E/full.json"
     statistics.write_text(json.dumps(json.loads(statistics.read_text()) | {"origin": {}}))
     (RESULTS / "provenance/table-running-time.json").write_bytes(b"\xff")
-    assert (repeated(target=TABLE), shown()) == ([], "0.001")
+    before = stored()
+    snakemake(TABLE, RUNS)
+    assert (stored(), shown()) == (before, "0.001")
     shutil.rmtree(".snakemake")
     assert "Nothing to be done" in snakemake(TABLE, RUNS)
     for age, path in enumerate(sorted(Path().rglob("*"), reverse=True)):

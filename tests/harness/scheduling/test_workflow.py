@@ -219,6 +219,19 @@ def test_a_job_that_holds_the_gil_ends_with_its_workflow(wait_until, is_gone):
     wait_until(lambda: is_gone(child.pid))
 
 
+def test_a_job_ends_with_a_workflow_that_is_not_its_parent(monkeypatch):
+    """Here, and on systems other than Linux, a thread watches."""
+    job = "from cap_harness.scheduling.lifetime import *; import time; "
+    job += "end_with_workflow(); print(flush=True); time.sleep(99)"
+    with subprocess.Popen(["cat"], stdin=subprocess.PIPE) as workflow:
+        monkeypatch.setenv("CAP_WORKFLOW_PID", str(workflow.pid))
+        with subprocess.Popen([sys.executable, "-c", job], stdout=subprocess.PIPE) as child:
+            child.stdout.readline()
+            assert child.poll() is None
+            workflow.kill()
+            assert child.wait() == -signal.SIGTERM
+
+
 @pytest.mark.slow
 def test_a_crash_is_reported_beside_the_rest_and_tried_again(after_a_run_of_cap, misbehaving):
     configure({"methods": ["cap", "mine"]}, methods={"mine": {"python": misbehaving("Raising")}})
