@@ -80,7 +80,7 @@ def _run_command(
     try:
         if process.returncode:
             raise VerificationError(f"the command ended with exit code {process.returncode}")
-        replies, seconds, counters = parse_output(process.stdout, stream)
+        replies, seconds, counters, _ = parse_output(process.stdout, stream)
     except VerificationError as error:
         raise InputError(f"methods.{spec.name}: {error}") from None
     groups = []

@@ -40,6 +40,7 @@ properties:
         guarantee: {enum: [exact, approximate, none]}
         uses_epsilon: {type: boolean}
         takes_weights: {type: boolean}
+        stands_for: {type: string}
         depends_on: {type: array, items: {type: string, minLength: 1}}
         parameters:
           type: object

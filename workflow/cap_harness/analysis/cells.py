@@ -32,6 +32,7 @@ class Caveat(Flag):
     DISTURBED = auto()
     SINGLE_RUN = auto()
     SEVERAL_MACHINES = auto()
+    WITH_QUERIES = auto()
 
 
 NO_CAVEAT = Caveat(0)
@@ -62,6 +63,8 @@ class Result:
     stream_sha256: str = ""
     ran_alone: bool = True
     parameters: Parameters = field(default_factory=dict)
+    stands_for: str = ""
+    """The built-in method for which this is the program that the paper timed."""
     stands_in: bool = False
     """Whether it is shown in one of the paper's tables, on a dataset that the paper does not have."""
 
@@ -134,6 +137,19 @@ class Results:
         values += sorted({result.key.epsilon for result in self.all if result.key.epsilon}, reverse=True)
         return values or [None]
 
+    def of_method(self, method: str) -> list[Result]:
+        return [result for result in self.all if result.key.method == method]
+
+    def originals(self) -> dict[str, str]:
+        """By built-in method, the name of the program that the paper timed. The first one counts."""
+        names: dict[str, str] = {}
+        for result in self.all:
+            if result.stands_for:
+                known = names.setdefault(result.stands_for, result.key.method)
+                if known.startswith(f"{result.key.method} ("):  # that is an older version of this one
+                    names[result.stands_for] = result.key.method
+        return names
+
     def is_static(self, method: str) -> bool:
         return any(result.key.method == method and result.key.epsilon is None for result in self.all)
 
@@ -160,7 +176,8 @@ def _with_versions_and_machines_apart(runs: Sequence[Row]) -> list[Row]:
         differences = [f"version {run['code'][:6] or 'unknown'}"] * (run["code"] != last["code"])
         differences += [f"on {machine or 'another machine'}"] * (machine != machine_kind(last["machine"]))
         suffix = f" ({', '.join(differences)})" if differences else ""
-        apart.append(run | {"method": run["method"] + suffix, "method_title": run["method_title"] + suffix})
+        renamed = {"method": run["method"] + suffix, "method_title": run["method_title"] + suffix}
+        apart.append(run | renamed)
     return apart
 
 
@@ -196,6 +213,10 @@ def _summarize(key: CellKey, runs: list[Row], experiment: str | None) -> Result:
         Caveat.DISTURBED: any(run["disturbed"] == "1" for run in runs),
         Caveat.SINGLE_RUN: statuses == ["ok"] and not partial and first["parallel_runs"] != "",
         Caveat.SEVERAL_MACHINES: len(machines) > 1,
+        Caveat.WITH_QUERIES: (
+            first["stands_for"] in EVERY_UPDATE
+            and (first["rank"], first["status"], first["update_seconds"]) == ("2", "ok", "")
+        ),
     }
     # The first release did not record the guarantee.
     guarantee = first["guarantee"] or (BUILT_IN[key.family].guarantee if key.family in BUILT_IN else "none")
@@ -220,6 +241,7 @@ def _summarize(key: CellKey, runs: list[Row], experiment: str | None) -> Result:
         stream_sha256=first["stream_sha256"],
         ran_alone=all(run["run_alone"] != "0" for run in runs),
         parameters=json.loads(first["parameters"] or "{}"),
+        stands_for=first["stands_for"],
     )
 
 
@@ -228,7 +250,8 @@ def _samples(key: CellKey, runs: list[Row], statistics: dict[str, int]) -> dict[
     columns += ["scans", "peak_memory_mib", "method_memory_mib", "min_ratio", *LATENCIES]
     samples = {name: [float(run[name]) for run in runs] for name in columns if all(run[name] for run in runs)}
     # On graphs the paper times CAP's updates alone. Methods that work at queries pay for those too.
-    samples["graph_seconds"] = samples["update_seconds" if key.family in EVERY_UPDATE else "seconds"]
+    is_cap = (runs[0]["stands_for"] or key.family) in EVERY_UPDATE and "update_seconds" in samples
+    samples["graph_seconds"] = samples["update_seconds" if is_cap else "seconds"]
     samples["seconds_per_update"] = [
         seconds / max(statistics["updates"], 1) for seconds in samples["seconds"]
     ]
@@ -273,3 +296,13 @@ def caveats_of(sides: Sequence[Result]) -> Caveat:
     if len(distinct_machines(machine for side in sides for machine in side.machines)) > 1:
         caveats |= Caveat.SEVERAL_MACHINES
     return caveats
+
+
+def without_disturbed(runs: Sequence[Row]) -> list[Row]:
+    """The runs, less the disturbed ones of each cell that also has a run that ended well undisturbed."""
+    clean = {cell_of(run) for run in runs if run["status"] == "ok" and run["disturbed"] != "1"}
+    return [
+        run
+        for run in runs
+        if not (run["status"] == "ok" and run["disturbed"] == "1" and cell_of(run) in clean)
+    ]

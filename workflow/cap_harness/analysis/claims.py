@@ -2,14 +2,15 @@
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 from cap_datasets.catalogue import UNEXPECTED_STATISTICS
-from cap_harness.analysis.cells import Results
-from cap_harness.analysis.findings import Claim, Finding, Verdict, examine, is_timing, side
+from cap_harness.analysis.cells import Caveat, Results, without_disturbed
+from cap_harness.analysis.findings import Claim, Finding, Verdict, examine, is_timing, methods_of, side
 from cap_harness.analysis.published import paper_results, paper_statistics, published
 from cap_harness.analysis.ratios import Estimate, noise_floor
 from cap_harness.analysis.runs import CellKey, Row
@@ -21,6 +22,7 @@ TimeShares = dict[str, dict[str, list[float]]]
 
 HOLDING = (Verdict.REPRODUCED, Verdict.HOLDS_WHERE_RUN)
 SAME_DIRECTION = (Verdict.OTHER_SIZE, Verdict.OTHER_SIZE_WHERE_RUN)
+AGAINST = (Verdict.CONTRADICTED, Verdict.REVERSED)
 MOSTLY = 2 / 3
 """The share of the tested claims that must point the paper's way for the answer to be "mostly"."""
 
@@ -45,11 +47,17 @@ class Judgement:
     """Where a speed-up is not the paper's, which shows the side that moved."""
     labels: Mapping[str, str] = field(default_factory=dict)
     """How each dataset is named."""
+    ours: "Judgement | None" = None
+    """If this judgement is on the programs that the paper timed, the one on our reconstructions."""
+
+    @property
+    def on_originals(self) -> bool:
+        return self.ours is not None
 
     @property
     def faster_rivals(self) -> list[str]:
-        """The datasets that contradict the claim only because its rival is faster than the paper's."""
-        against = [cell for cell, finding in self.found.items() if finding.verdict is Verdict.CONTRADICTED]
+        """The datasets on which the claim is reversed only because its rival is faster than the paper's."""
+        against = [cell for cell, finding in self.found.items() if finding.verdict is Verdict.REVERSED]
         found = []
         for code in dict.fromkeys(cell.dataset for cell in against):
             rivals = dict(self.time_shares.get(code, {}))
@@ -62,24 +70,42 @@ class Judgement:
 class Judge:
     """Holds one set of runs against any of the paper's claims."""
 
-    def __init__(self, runs: Sequence[Row]) -> None:
-        self._runs = runs
-        self._everything = Results.of(runs)
-        self._floor = noise_floor(self._everything)
+    def __init__(self, runs: Sequence[Row], *, on_originals: bool = False) -> None:
+        """With `on_originals`, it sees only the programs that the paper timed, under our methods' names."""
+        self._runs = without_disturbed(runs)
+        measured = Results.of(self._runs)
+        self._originals = measured.originals() if on_originals else None
+        self._results = cache(self._results_of)
+        self._everything = self._results(None)
+        self._floor = noise_floor(measured)
         self._real = {
             result.key.dataset: result
-            for result in self._everything.all
+            for result in measured.all
             if (result.key.query_factor, result.key.vertex_percent) == (1, 100)
             and result.is_real
             and result.statistics
         }
+
+    def _results_of(self, experiment: str | None) -> Results:
+        results = Results.of(self._runs, experiment)
+        if self._originals is None:
+            return results
+        return Results(
+            replace(result, key=result.key._replace(method=method))
+            for method, program in self._originals.items()
+            for result in results.of_method(program)
+        )
+
+    def can_judge(self, claim: Claim) -> bool:
+        """Whether it has all of a claim's methods. The paper's programs decide only claims about time."""
+        return self._originals is None or (is_timing(claim) and methods_of(claim) <= self._originals.keys())
 
     def findings(self, claim: Claim, cells: Sequence[CellKey] | None = None) -> Findings:
         """Judge a claim in some cells: by default its own, of which only the paper's own streams count."""
         if cells is None:
             cells = self._genuine(claim["cells"])
         # A cell shared with the claim's experiment is held to that experiment's time limit.
-        results = Results([*self._everything.all, *Results.of(self._runs, claim["experiment"]).all])
+        results = Results([*self._everything.all, *self._results(claim["experiment"]).all])
         return {cell: finding for cell in cells if (finding := examine(claim, cell, results, self._floor))}
 
     def judge(self, claim: Claim) -> Judgement:
@@ -87,7 +113,7 @@ class Judge:
             return self._judge_datasets(claim)
         cells = _cells(claim["cells"])
         found = self.findings(claim)
-        own = Results.of(self._runs, claim["experiment"])
+        own = self._results(claim["experiment"])
         missing = [cell for cell in cells if cell not in found]
         genuine = filter(self._is_genuine, claim["cells"] if claim.get("where_it_finishes") else [])
         beyond = [
@@ -159,8 +185,30 @@ class Judge:
 
 
 def judge_claims(runs: Sequence[Row]) -> list[Judgement]:
-    """A judgement for each claim in config/published.yaml, in its order."""
-    return list(map(Judge(runs).judge, published()["claims"]))
+    """Judge each claim of config/published.yaml: on the paper's own programs if they ran, or else on ours."""
+    ours = Judge(runs)
+    originals = Judge(runs, on_originals=True)
+    judgements = []
+    for claim in published()["claims"]:
+        judged = ours.judge(claim)
+        if originals.can_judge(claim) and (theirs := originals.judge(claim)).found:
+            judged = replace(theirs, ours=judged)
+        judgements.append(judged)
+    return judgements
+
+
+def papers_datasets_in(results: Results) -> set[str]:
+    """The codes of the paper's datasets that were built, whole and from the real data."""
+    built = {cell.key.dataset for cell in results.all if cell.data_kind == "real" and cell.statistics}
+    return built & published()["datasets"].keys()
+
+
+def is_about_the_paper(runs: Sequence[Row]) -> bool:
+    """Whether a run has any of the paper's datasets, be it one that came out with other statistics."""
+    has_wrong_size = any(
+        UNEXPECTED_STATISTICS in run["reason"] and paper_statistics(run["dataset"]) for run in runs
+    )
+    return has_wrong_size or bool(papers_datasets_in(Results.of(runs)))
 
 
 def _cells(epsilons: Mapping[str, Sequence[float]]) -> list[CellKey]:
@@ -171,12 +219,12 @@ def _combined(claim: Claim, findings: Collection[Finding], whole: bool) -> Verdi
     verdicts = {finding.verdict for finding in findings}
     if claim.get("kind") == "counterexample" and Verdict.REPRODUCED in verdicts:
         return Verdict.REPRODUCED  # one is enough
-    if Verdict.CONTRADICTED not in verdicts and not all(finding.has_direction for finding in findings):
+    if verdicts.isdisjoint(AGAINST) and not all(finding.has_direction for finding in findings):
         return Verdict.INCONCLUSIVE
     if whole and claim.get("measure") == "scans" and verdicts == {Verdict.REPRODUCED}:
         ratios = [round(finding.ours.low, 1) for finding in findings if finding.ours]
         return Verdict.REPRODUCED if [min(ratios), max(ratios)] == claim["size"] else Verdict.OTHER_SIZE
-    worst_first = Verdict.CONTRADICTED, Verdict.OTHER_SIZE, Verdict.INCONCLUSIVE, Verdict.REPRODUCED
+    worst_first = *AGAINST, Verdict.OTHER_SIZE, Verdict.INCONCLUSIVE, Verdict.REPRODUCED
     verdict = next((one for one in worst_first if one in verdicts), Verdict.NOT_TESTED)
     in_part = {Verdict.REPRODUCED: Verdict.HOLDS_WHERE_RUN, Verdict.OTHER_SIZE: Verdict.OTHER_SIZE_WHERE_RUN}
     return verdict if whole else in_part.get(verdict, verdict)
@@ -195,13 +243,12 @@ class Agreement(Enum):
 class Losses(NamedTuple):
     """By the title of a rival, the cells in which it is clearly faster than CAP."""
 
-    against_the_paper: dict[str, list[CellKey]]
     as_in_the_paper: dict[str, list[CellKey]]
     on_other_data: dict[str, list[CellKey]]
 
 
 def overall_answer(judgements: Sequence[Judgement]) -> Agreement:
-    """Whether the paper holds. A wrong answer weighs more than any timing, and rules out "mostly"."""
+    """Whether the paper holds. Only a contradicted claim counts against it, and a wrong answer most."""
     tally = Counter(judged.verdict for judged in judgements)
     tested = tally.total() - tally[Verdict.NOT_TESTED]
     holding = sum(tally[verdict] for verdict in HOLDING)
@@ -211,20 +258,23 @@ def overall_answer(judgements: Sequence[Judgement]) -> Agreement:
     if holding == tested:
         return Agreement.YES
     has_wrong_answers = any(j.verdict is Verdict.CONTRADICTED and not is_timing(j.claim) for j in judgements)
-    return Agreement.MOSTLY if agreeing >= MOSTLY * tested and not has_wrong_answers else Agreement.IN_PART
+    if agreeing >= MOSTLY * tested and not has_wrong_answers:
+        return Agreement.MOSTLY
+    return Agreement.IN_PART if tally[Verdict.CONTRADICTED] else Agreement.UNKNOWN
 
 
 def losses(judgements: Sequence[Judgement]) -> Losses:
-    """Where CAP is slower than one of the paper's baselines, among the cells that some claim compares."""
-    found = Losses({}, {}, {})
+    """Where CAP is slower than a baseline as the paper says, or on data of which it says nothing."""
+    found = Losses({}, {})
     for judged in (judged for judged in judgements if is_timing(judged.claim)):
-        is_claimed = "method" in judged.claim.get("under", {})
-        _add_losses(found.as_in_the_paper if is_claimed else found.against_the_paper, judged.found)
-        _add_losses(found.on_other_data, judged.on_other_data)
+        if "method" in judged.claim.get("under", {}):
+            add_losses(found.as_in_the_paper, judged.found)
+        add_losses(found.on_other_data, judged.on_other_data)
     return found
 
 
-def _add_losses(by_rival: dict[str, list[CellKey]], findings: Mapping[CellKey, Finding]) -> None:
+def add_losses(by_rival: dict[str, list[CellKey]], findings: Mapping[CellKey, Finding]) -> None:
+    """Add the cells in which CAP is clearly the slower, under the title of the rival that wins."""
     for cell, finding in findings.items():
         if not (finding.ours and finding.fastest and finding.has_direction):
             continue
@@ -244,5 +294,7 @@ def speedups_over_cap(results: Results, method: str) -> list[float]:
     return [
         cap.measures["seconds"] / other.measures["seconds"]
         for cap, other in pairs
-        if cap.measures.get("seconds") and other.measures.get("seconds")
+        if cap.measures.get("seconds")
+        and other.measures.get("seconds")
+        and Caveat.DISTURBED not in cap.caveats | other.caveats
     ]

@@ -22,9 +22,11 @@ class TimeChange(NamedTuple):
     caveats: Caveat
 
     @property
-    def direction(self) -> Literal["same", "undecided", "slower", "faster"]:
+    def direction(self) -> Literal["same", "undecided", "disturbed", "slower", "faster"]:
         if self.mean.low <= 1 <= self.mean.high:
             return "same"
+        if Caveat.DISTURBED in self.caveats:
+            return "disturbed"
         if not is_decided(self.mean, self.caveats):
             return "undecided"
         return "slower" if self.mean.low > 1 else "faster"

@@ -6,6 +6,7 @@ from enum import Enum, auto
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from cap.io.base.options import listed
 from cap_harness.analysis.cells import NO_CAVEAT, Caveat, Result, Results, caveats_of
 from cap_harness.analysis.published import paper_results, with_settings
 from cap_harness.analysis.ratios import Estimate, estimate, fastest, is_decided, ratio
@@ -29,6 +30,8 @@ class Verdict(Enum):
     """The direction is the paper's, but the ratio is not."""
     OTHER_SIZE_WHERE_RUN = auto()
     INCONCLUSIVE = auto()
+    REVERSED = auto()
+    """A timing goes against the claim, but not on the programs that the paper timed."""
     CONTRADICTED = auto()
     NOT_TESTED = auto()
 
@@ -54,11 +57,31 @@ def is_timing(claim: Claim) -> bool:
     return claim.get("kind") not in (*QUALITY_KINDS, "datasets") and claim.get("measure") != "scans"
 
 
+def methods_of(claim: Claim) -> set[str]:
+    """The built-in methods whose results a claim compares."""
+    return {name for side in ("over", "under") for name in listed(claim.get(side, {}).get("method", "cap"))}
+
+
 def examine(claim: Claim, cell: CellKey, results: Results, floor: float = 1) -> Finding | None:
     """Judge a claim in one cell; None if the cell says nothing."""
-    kind = claim.get("kind", "size")
-    if kind in QUALITY_KINDS:
+    if claim.get("kind") in QUALITY_KINDS:
         return _examine_quality(claim, cell, results)
+    finding = _examine_measures(claim, cell, results, floor)
+    if finding is None or not is_timing(claim):
+        return finding
+    compared = [result for name in ("over", "under") for result in side(claim, name, cell, results)]
+    if any(Caveat.DISTURBED in result.caveats for result in compared):
+        caveats = finding.caveats | Caveat.DISTURBED
+        return finding._replace(verdict=Verdict.INCONCLUSIVE, has_direction=False, caveats=caveats)
+    on_originals = all(result.stands_for for result in compared if result.status != "not-run")
+    if finding.verdict is Verdict.CONTRADICTED and not on_originals:
+        return finding._replace(verdict=Verdict.REVERSED)
+    return finding
+
+
+def _examine_measures(claim: Claim, cell: CellKey, results: Results, floor: float) -> Finding | None:
+    """Judge a claim about times or counts of work by the numbers alone, whatever was timed and how."""
+    kind = claim.get("kind", "size")
     sides = [side(claim, name, cell, results) for name in ("over", "under")]
     if any(all(result.status not in ("ok", "time-limit") for result in one) for one in sides):
         return None  # an inferred time-out alone is no measurement
@@ -105,8 +128,7 @@ def _fastest_finished(results: Sequence[Result]) -> Result:
 def side(claim: Claim, name: str, cell: CellKey, results: Results) -> list[Result]:
     """The results that a claim names as "over" or "under" in its ratio, for one cell."""
     settings = dict(claim.get(name, {}))
-    methods = settings.pop("method", "cap")
-    names = [methods] if isinstance(methods, str) else methods
+    names = listed(settings.pop("method", "cap"))
     return [results[with_settings(cell._replace(method=method), settings)] for method in names]
 
 

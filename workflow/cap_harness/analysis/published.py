@@ -76,7 +76,9 @@ def beside_the_papers(results: Results, experiment: str) -> Results:
     order = paper_datasets(experiment)
 
     def counterpart(result: Result) -> Result | None:
-        key = CellKey(result.key.dataset, "cap", None) if experiment == "datasets" else result.key
+        key = result.key._replace(method=result.stands_for or result.key.method)
+        if experiment == "datasets":
+            key = CellKey(result.key.dataset, "cap", None)
         same_stream = experiment == "datasets" or result.statistics in ({}, paper[key].statistics)
         return paper[key] if key in paper and result.data_kind == "real" and same_stream else None
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from statistics import fmean, median, stdev
 from typing import NamedTuple
 
-from cap.engine.policies import OURS
 from cap_harness.analysis.cells import Caveat, Result, Results, caveats_of
 from cap_harness.analysis.runs import CellKey
 from cap_harness.planning.plan import epsilon_text
@@ -90,7 +89,7 @@ def control(results: Results) -> tuple[Result, Estimate] | None:
     for twin in results.all:
         if twin.key.method.endswith(CONTROL_SUFFIX):
             own = results[twin.key._replace(method=twin.key.method.removesuffix(CONTROL_SUFFIX))]
-            if own.status == twin.status == "ok":
+            if own.status == twin.status == "ok" and Caveat.DISTURBED not in own.caveats | twin.caveats:
                 return own, ratio(estimate(twin, "seconds"), estimate(own, "seconds"))
     return None
 
@@ -141,10 +140,22 @@ def speedups(results: Results) -> list[Speedup]:
     found = []
     for subject in (result for result in results.all if result.key.method == results.subject):
         for rival in results.all:
-            if _are_rivals(subject.key, rival.key):
+            if _are_rivals(subject.key, rival.key) and are_comparable(subject, rival):
                 times = ratio(_measured_time(rival), _measured_time(subject), floor)
                 found.append(Speedup(subject, rival, times, caveats_of([subject, rival])))
     return found
+
+
+def are_comparable(one: Result, other: Result) -> bool:
+    """Whether two methods' times may be divided.
+
+    One of the paper's programs and our version of another method may not: their ratio would credit an
+    algorithm with the difference between two implementations.
+    """
+    for original, ours in ((one, other), (other, one)):
+        if original.stands_for and ours.key.family in BUILT_IN:
+            return original.stands_for == ours.key.family
+    return True
 
 
 def graph_speedup(cap: Result, rival: Result) -> Speedup:
@@ -191,15 +202,9 @@ class Contest(NamedTuple):
     """If there is no winner: the leaders, whose order the difference between two machines could explain."""
 
 
-def contest(cells: Sequence[Result], subject: str, measure: str) -> Contest:
-    """Find the fastest of some cells. Only methods with a checked guarantee and recounted sets compete."""
-    rivals = [
-        cell
-        for cell in cells
-        if measure in cell.measures and cell.guaranteed and Caveat.COUNTS_ONLY not in cell.caveats
-    ]
-    if subject == "cap":  # the table is then the paper's
-        rivals = [cell for cell in rivals if cell.key.family not in OURS]
+def contest(cells: Sequence[Result], measure: str) -> Contest:
+    """Find the fastest of some cells that compete."""
+    rivals = [cell for cell in cells if measure in cell.measures]
     if (best := min(rivals, key=lambda cell: cell.measures[measure], default=None)) is None:
         return Contest([], [])
     close = [

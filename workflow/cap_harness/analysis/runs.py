@@ -19,6 +19,7 @@ from cap_harness.results.runs_format import (
     TEXT_COLUMNS,
 )
 from cap_harness.settings.experiments import KINDS
+from cap_harness.settings.methods import BUILT_IN
 from cap_harness.settings.own_methods import family
 
 Row = dict[str, str]
@@ -27,6 +28,7 @@ _PARSERS: dict[str, Callable[[str], object]] = {
     **{column: float for column in COLUMNS if column not in TEXT_COLUMNS},
     **dict.fromkeys(("query_factor", "vertex_percent", *STREAM_STATISTICS), int),
     "epsilon": exact_epsilon,
+    "stands_for": list(BUILT_IN).index,
     "parameters": lambda text: dict(json.loads(text)),
 }
 

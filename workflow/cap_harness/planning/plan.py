@@ -213,6 +213,7 @@ class Plan:
         spec = self.methods[cell.method]
         method = {field.name: getattr(spec, field.name) for field in fields(MethodSpec)}
         del method["depends_on"]  # the files that it matches are part of the code
+        del method["stands_for"]  # which changes no run
         for key in ("takes_weights", "parameters"):  # so that records from before these keys still match
             if not method[key]:
                 del method[key]

@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from cap.output.drawing import drawable
-from cap_harness.analysis.cells import Result, Results
-from cap_harness.analysis.claims import Judge
+from cap_harness.analysis.cells import Caveat, Result, Results
+from cap_harness.analysis.claims import Judge, is_about_the_paper
 from cap_harness.analysis.published import published
-from cap_harness.analysis.ratios import Estimate, summaries
+from cap_harness.analysis.ratios import Estimate, Speedup, summaries
 from cap_harness.analysis.runs import CellKey, Row
 from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering.plotting import (
@@ -25,6 +25,7 @@ from cap_harness.rendering.plotting import (
     draw_series,
     finish_times,
     log_axis,
+    mark_if_disturbed,
     plain_log_ticks,
     say_nothing_ran,
     style_of,
@@ -38,9 +39,9 @@ Lines = dict[str, list[Result]]
 
 
 def draw_speedups(figure: Figure, runs: Sequence[Row]) -> None:
-    """Draw CAP's speed-ups against the paper's, or those of a study's own subject."""
+    """Draw CAP's speed-ups against the paper's; or on other data, or for another subject, by themselves."""
     results = Results.of(runs)
-    if results.subject == "cap":
+    if results.subject == "cap" and is_about_the_paper(runs):
         draw_against_the_paper(figure, runs)
     else:
         draw_subject_speedups(figure, results)
@@ -48,33 +49,24 @@ def draw_speedups(figure: Figure, runs: Sequence[Row]) -> None:
 
 def draw_against_the_paper(figure: Figure, runs: Sequence[Row]) -> None:
     """Each speed-up that was measured here against the one that the paper gives."""
-    judge = Judge(runs)
-    points = dict[str, list[tuple[float, Estimate]]]()
-    for claim in published()["claims"]:
-        if claim.get("pictured"):
-            found = [
-                (f.paper, f.ours)
-                for f in judge.findings(claim).values()
-                if f.paper and f.ours and f.ours.value
-            ]
-            if found:
-                points[claim["over"]["method"]] = found
-    if not points:
+    series = _published_speedups(runs)
+    if not series:
         say_nothing_ran(figure, "No speed-up that the paper gives\nwas measured on its data")
         return
     figure.set_size_inches(COLUMN_INCHES, 2.9)
     axes = figure.subplots(subplot_kw={"xscale": "log", "yscale": "log"})
-    handles = dict[str, Artist]()
-    for method, found in points.items():
+    handles: dict[str, Artist] = {}
+    values = []
+    for (method, on_originals), found in series.items():
         style = style_of(method)
-        for paper, ours in found:
+        title = BUILT_IN[method].title + ", their programs" * on_originals
+        fill = "white" if on_originals else style.color
+        for paper, ours, caveats in found:
+            point = paper, ours.value or 0
             axes.vlines(paper, ours.low, ours.high, color=style.color, linewidth=0.8)
-            (handles[BUILT_IN[method].title],) = axes.plot(
-                paper, ours.value or 0, style.marker, color=style.color
-            )
-    values = [
-        value for found in points.values() for paper, ours in found for value in (paper, ours.low, ours.high)
-    ]
+            (handles[title],) = axes.plot(*point, style.marker, color=style.color, markerfacecolor=fill)
+            mark_if_disturbed(axes, point, caveats)
+            values += [paper, ours.low, ours.high]
     ends = min(*values, 1) / 2, max(values) * 2
     axes.plot(ends, ends, color="0.5", linewidth=0.6, zorder=1)
     on_line = ends[0] ** 0.35 * ends[1] ** 0.65
@@ -87,6 +79,21 @@ def draw_against_the_paper(figure: Figure, runs: Sequence[Row]) -> None:
     log_axis(axes, "CAP's speed-up here")
     plain_log_ticks(axes.xaxis, *ends)
     add_legend(figure, handles)
+
+
+def _published_speedups(runs: Sequence[Row]) -> dict[tuple[str, bool], list[tuple[float, Estimate, Caveat]]]:
+    """The paper's speed-ups with those measured here, by rival and by whether its own programs were timed."""
+    series = {}
+    for on_originals in (False, True):
+        judge = Judge(runs, on_originals=on_originals)
+        for claim in published()["claims"]:
+            if claim.get("pictured") and judge.can_judge(claim):
+                findings = judge.findings(claim).values()
+                if found := [
+                    (f.paper, f.ours, f.caveats) for f in findings if f.paper and f.ours and f.ours.value
+                ]:
+                    series[claim["over"]["method"], on_originals] = found
+    return series
 
 
 def draw_subject_speedups(figure: Figure, results: Results) -> None:
@@ -107,7 +114,7 @@ def draw_subject_speedups(figure: Figure, results: Results) -> None:
             style = styles[speedup.key.dataset]
             label = speedup.subject.dataset_label
             handles[label] = Line2D([], [], color=style.color, marker=style.marker, linestyle="")
-            _draw_speedup(axes, speedup.ratio, height, style)
+            _draw_speedup(axes, speedup, height, style)
     left, right = axes.get_xlim()
     ends = min(left, 0.5), max(right, 2)
     axes.axvspan(ends[0], 1, color="0.93", zorder=0)
@@ -119,12 +126,13 @@ def draw_subject_speedups(figure: Figure, results: Results) -> None:
     add_legend(figure, handles)
 
 
-def _draw_speedup(axes: Axes, ratio: Estimate, height: float, style: Style) -> None:
+def _draw_speedup(axes: Axes, speedup: Speedup, height: float, style: Style) -> None:
     """A point with its interval, or a hollow one with an arrow if there is only a bound."""
-    low, high, value = ratio
+    low, high, value = speedup.ratio
     point = (value or low or high, height)
     fill = style.color if value else "white"
     axes.plot(*point, marker=style.marker, color=style.color, markerfacecolor=fill, markersize=3)
+    mark_if_disturbed(axes, point, speedup.caveats)
     if value:
         axes.hlines(height, low, high, color=style.color, linewidth=0.8)
     else:
@@ -178,6 +186,8 @@ def draw_tradeoff(figure: Figure, results: Results) -> None:
                 seconds, ratios = ([one[name] for one in done] for name in ("seconds", "min_ratio"))
                 (handles[title],) = axes.plot(seconds, ratios, **styles[method].line)
                 lowest = min(lowest, *ratios)
+            for cell in (cell for cell in cells if "min_ratio" in cell.measures):
+                mark_if_disturbed(axes, (cell.measures["seconds"], cell.measures["min_ratio"]), cell.caveats)
         margin = 0.07 * (1 - lowest)
         axes.set(xlabel=f"Running time (s) on {result.dataset_label}", ylabel="Density ÷ optimum")
         axes.set(xlim=axes.get_xlim() if axes.lines else (0.1, 10), ylim=(lowest - margin, 1 + margin))

@@ -12,7 +12,7 @@ from cap_harness.analysis.claims import Judgement
 from cap_harness.analysis.findings import QUALITY_KINDS, TOLERANCE, Claim, Finding
 from cap_harness.analysis.runs import CellKey
 from cap_harness.planning.plan import epsilon_text
-from cap_harness.rendering.plotting import COLUMN_INCHES, log_axis
+from cap_harness.rendering.plotting import COLUMN_INCHES, log_axis, mark_if_disturbed
 
 _PAPER_COLOR = "#B35900"
 _SHIFT = 0.14  # keeps two equal values apart
@@ -77,6 +77,7 @@ def _draw_ours(axes: Axes, place: float, finding: Finding) -> None:
     else:
         axes.vlines(place, low, high, color=CAP_COLOR, linewidth=1)
         axes.plot(place, value, "o", color=CAP_COLOR, markersize=3.5, label="here")
+    mark_if_disturbed(axes, (place, value or low or high), finding.caveats)
 
 
 def _label_cells(axes: Axes, cells: list[CellKey]) -> None:

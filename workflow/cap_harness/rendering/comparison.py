@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cap_harness.analysis.cells import Result, Results, distinct_machines
+from cap_harness.analysis.cells import Result, Results, distinct_machines, without_disturbed
 from cap_harness.analysis.comparison import TimeChange, compare
 from cap_harness.analysis.runs import Row
 from cap_harness.planning.plan import epsilon_text
@@ -11,6 +11,7 @@ from cap_harness.rendering.wording import footnotes, marks, shown_ratio
 _DIRECTIONS = {
     "same": "no significant change",
     "undecided": "too close to call across machines",
+    "disturbed": "not settled, as a run was disturbed",
     "slower": "slower in B",
     "faster": "faster in B",
 }
@@ -18,8 +19,8 @@ _DIRECTIONS = {
 
 def comparison_lines(runs_a: Sequence[Row], runs_b: Sequence[Row]) -> list[str]:
     """The whole output for two sets of runs."""
-    a = Results.of(runs_a)
-    b = Results.of(runs_b)
+    a = Results.of(without_disturbed(runs_a))
+    b = Results.of(without_disturbed(runs_b))
     found = compare(a, b)
     changes = [_change(*pair) for pair in found.changed]
     changes += [f"{_name(cell)}: the streams differ, so it is left out" for cell in found.on_other_streams]

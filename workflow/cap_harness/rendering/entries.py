@@ -1,11 +1,11 @@
 """A table's content apart from any file format: its entries, and the notes that explain them."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from itertools import groupby, pairwise
 
-from cap.engine.policies import OURS
 from cap_harness.analysis.cells import (
     NO_CAVEAT,
     OF_LONG_RUNS,
@@ -30,6 +30,7 @@ from cap_harness.rendering.wording import (
 )
 from cap_harness.results.runs_format import STOPPED_EARLY
 from cap_harness.settings.experiments import Layout
+from cap_harness.settings.methods import BUILT_IN
 from cap_harness.settings.own_methods import family
 
 _CONDITIONS = {
@@ -37,6 +38,10 @@ _CONDITIONS = {
     Caveat.SHARED: "while other runs shared the machine",
 }
 _MOST_NAMED = 4
+
+ORIGINALS = "The paper's programs"
+UNCHECKED = "No checked guarantee"
+OUR_VARIANTS = "Ours, not in the paper"
 
 
 @dataclass(frozen=True)
@@ -85,6 +90,28 @@ class ResultTable:
     notes: list[str] = field(default_factory=list)
     key_columns: int = 1
     """How many columns name the rows."""
+    column_groups: Sequence[str] = ()
+    """For each of the other columns, the title of the group that sets it apart, if there is one."""
+    block_titles: Sequence[str] = ()
+    """The same for each block."""
+    unprinted: Sequence[list[Entry]] = ()
+    """Further rows, which only the CSV file has."""
+
+    def group_of(self, column: int) -> str:
+        groups = [""] * self.key_columns + list(self.column_groups)
+        return groups[column] if column < len(groups) else ""
+
+    def spans(self, columns: Iterable[int]) -> list[tuple[str, int]]:
+        """The title and the width of each run of columns in one group; nothing if none is set apart."""
+        found = [(title, len(list(own))) for title, own in groupby(map(self.group_of, columns))]
+        return found if any(title for title, _ in found) else []
+
+    @property
+    def titled_blocks(self) -> list[tuple[str, list[list[Entry]]]]:
+        """Each block with its title, which is empty unless it differs from that of the block before."""
+        titles = list(self.block_titles) or [""] * len(self.blocks)
+        shown = [title if title != before else "" for before, title in pairwise(["", *titles])]
+        return list(zip(shown, self.blocks, strict=True))
 
     @property
     def rows(self) -> list[list[Entry]]:
@@ -142,9 +169,45 @@ def count_entry(result: Result, statistic: str) -> Entry:
     return replace(entry, paper=f"{paper:,}") if paper and paper != ours else entry
 
 
-def competing_entries(cells: Sequence[Result], subject: str, measure: str = "seconds") -> list[Entry]:
-    """The entries of methods that compete, with the fastest in bold."""
-    winners, undecided = contest(cells, subject, measure)
+def method_groups(results: Results) -> dict[str, str]:
+    """Each method with the title of its group, in the order of print. The main group has no title.
+
+    In the paper's tables that is its methods, and those of a user whose answers are checked. In a study with
+    a subject of its own, it is every method whose answers are checked.
+    """
+    is_the_papers = results.subject == "cap"
+    groups = {}
+    for method in results.methods():
+        cells = results.of_method(method)
+        built_in = BUILT_IN.get(family(method))
+        if any(cell.stands_for for cell in cells):
+            groups[method] = ORIGINALS
+        elif built_in and is_the_papers:
+            groups[method] = "" if built_in.in_paper else OUR_VARIANTS
+        else:
+            is_checked = all(cell.guaranteed and Caveat.COUNTS_ONLY not in cell.caveats for cell in cells)
+            groups[method] = "" if is_checked else UNCHECKED
+    order = ["", ORIGINALS, UNCHECKED, OUR_VARIANTS]
+    return dict(sorted(groups.items(), key=lambda item: order.index(item[1])))
+
+
+def competing_entries(
+    cells: Sequence[Result], groups: Mapping[str, str], measure: str = "seconds"
+) -> list[Entry]:
+    """The entries of methods side by side, with the least time in bold: of the main group, and of originals.
+
+    A time that is the slowest of them all is never in bold, even if it is the only one in its group.
+    """
+    winners: list[Result] = []
+    undecided: list[Result] = []
+    for group in ("", ORIGINALS):
+        found = contest(
+            [cell for cell, own in zip(cells, groups.values(), strict=True) if own == group], measure
+        )
+        winners += found.winners
+        undecided += found.undecided
+    times = [cell.measures[measure] for cell in cells if measure in cell.measures]
+    winners = [cell for cell in winners if not min(times) < max(times) == cell.measures[measure]]
     marked = [replace(c, caveats=c.caveats | Caveat.SEVERAL_MACHINES) if c in undecided else c for c in cells]
     return [replace(measure_entry(cell, measure), bold=cell in winners) for cell in marked]
 
@@ -161,11 +224,11 @@ def speedup_entry(found: Speedup) -> Entry:
 
 
 def shown_once(block: list[list[Entry]], columns: Iterable[int]) -> list[list[Entry]]:
-    """Show these columns once, in the middle row."""
+    """Show these columns once, in the middle row; but one that is bold in only some rows stays in all."""
     for column in columns:
-        bold = any(row[column].bold for row in block)
-        for place, row in enumerate(block):
-            row[column] = replace(row[column], bold=bold, repeated=place != (len(block) - 1) // 2)
+        if len({row[column].bold for row in block}) == 1:
+            for place, row in enumerate(block):
+                row[column] = replace(row[column], repeated=place != (len(block) - 1) // 2)
     return block
 
 
@@ -185,12 +248,7 @@ def notes_on(entries: Sequence[Entry], results: Results) -> list[str]:
         notes += _time_limit_notes(results)
     notes += footnotes("".join(entry.marks for entry in entries))
     if any(entry.lowest is not None for entry in entries):
-        notes.append(
-            "[ ]: the lowest density ÷ optimum of a method with no checked guarantee, which is never in bold."
-        )
-    added = [title for method, title in results.methods().items() if family(method) in OURS]
-    if added and results.subject == "cap" and any(entry.bold for entry in entries):
-        notes.append(f"Not in the CAP paper, so never in bold: {', '.join(added)}.")
+        notes.append("[ ]: the lowest density ÷ optimum of a method with no checked guarantee.")
     if any(cell.stands_in for cell in results.all):
         notes.append("A stand-in is a dataset that the paper does not use; it confirms no claim.")
     return notes

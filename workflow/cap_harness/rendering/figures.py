@@ -13,7 +13,7 @@ from cap_harness.analysis.cells import Results
 from cap_harness.analysis.published import with_stand_ins_labelled
 from cap_harness.analysis.runs import Row
 from cap_harness.rendering.outputs import Output
-from cap_harness.rendering.plotting import COLUMN_INCHES, say_nothing_ran
+from cap_harness.rendering.plotting import COLUMN_INCHES, explain_marks, say_nothing_ran
 from cap_harness.settings.paths import SUFFIXES
 
 _WITHOUT_DATES = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
@@ -46,5 +46,6 @@ def drawn(draw: Callable[[Figure], None], kind: str) -> bytes:
         figure = Figure(figsize=(COLUMN_INCHES, 2.3), layout="constrained")
         content = io.BytesIO()
         draw(figure)
+        explain_marks(figure)
         figure.savefig(content, format=kind, metadata=_WITHOUT_DATES.get(kind))
     return content.getvalue()

@@ -4,21 +4,23 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from cap_harness.analysis.cells import Results
+from cap_harness.analysis.cells import Caveat, Result, Results
 from cap_harness.analysis.claims import (
     HOLDING,
     SAME_DIRECTION,
     Agreement,
     Judgement,
+    add_losses,
     losses,
     overall_answer,
+    papers_datasets_in,
     speedups_over_cap,
 )
-from cap_harness.analysis.findings import Verdict
-from cap_harness.analysis.published import paper_statistics, published
+from cap_harness.analysis.findings import Verdict, is_timing
+from cap_harness.analysis.published import published
 from cap_harness.analysis.runs import CellKey
 from cap_harness.planning.plan import epsilon_text
-from cap_harness.rendering.verdicts import finished_sentence
+from cap_harness.rendering.verdicts import claim_row, finished_sentence
 from cap_harness.rendering.wording import counted, listed, span
 from cap_harness.settings.methods import BUILT_IN
 
@@ -48,29 +50,34 @@ def overview(judgements: Sequence[Judgement], results: Results) -> Headline:
     """The answer to "does the paper hold?", with the counts behind it."""
     tally = Counter(judged.verdict for judged in judgements)
     tested = len(judgements) - tally[Verdict.NOT_TESTED]
-    at_hand = {
-        cell.key.dataset
-        for cell in results.all
-        if paper_statistics(cell.key.dataset) and cell.data_kind == "real" and cell.statistics
-    }
-    text = (
-        f"This run has {len(at_hand) or 'none'} of the paper's {len(published()['datasets'])} datasets, "
-        f"and tests {tested or 'none'} of its {len(judgements)} claims."
-    )
+    at_hand = len(papers_datasets_in(results))
+    sentences = [
+        f"This run has {at_hand or 'none'} of the paper's {len(published()['datasets'])} datasets, "
+        f"and tests {tested or 'none'} of the {len(judgements)} claims of its experiments."
+    ]
     outcomes = [
         counted(count, one, several)
         for verdicts, one, several in _OUTCOMES
         if (count := sum(tally[verdict] for verdict in verdicts))
     ]
-    return Headline(
-        _ANSWERS[overall_answer(judgements)], f"{text} Of those, {listed(outcomes)}." if tested else text
-    )
+    if tested:
+        none = [] if tally[Verdict.CONTRADICTED] else ["none is contradicted"]
+        sentences.append(f"Of those, {listed(outcomes + none)}.")
+    if count := tally[Verdict.REVERSED]:
+        sentences.append(
+            f"The other {counted(count, 'comes', 'come')} out the opposite way with our reconstructions, "
+            "which are not the programs that the paper timed."
+        )
+    if count := sum(judged.on_originals for judged in judgements):
+        sentences.append(f"The paper's own programs decide {counted(count, 'claim')} here.")
+    return Headline(_ANSWERS[overall_answer(judgements)], " ".join(sentences))
 
 
 def main_findings(judgements: Sequence[Judgement], main_table: Results) -> list[Headline]:
     """The main findings of a run, without those on which it has nothing to say."""
     by_id = {judged.claim["id"]: judged for judged in judgements}
-    points = [_answers(by_id), _speed(by_id), _losses(judgements), _finishers(judgements), _exact(main_table)]
+    points = [_answers(by_id), _speed(by_id), _contradictions(judgements), _reversals(judgements)]
+    points += [_losses(judgements), _exact(main_table)]
     return [point for point in points if point.text]
 
 
@@ -107,12 +114,15 @@ def _speed(by_id: Mapping[str, Judgement]) -> Headline:
         sentences.append(f"CAP is the fastest of the paper's methods in {count} that ran ({where}).")
     for judged in (by_id["over-cq"], by_id["over-udshp"]):
         pairs = [
-            (f.ours.value, f.paper) for f in judged.found.values() if f.ours and f.ours.value and f.paper
+            (f.ours.value, f.paper)
+            for f in judged.found.values()
+            if f.ours and f.ours.value and f.paper and Caveat.DISTURBED not in f.caveats
         ]
         if pairs:
             ours, papers = zip(*pairs, strict=True)
             rival = BUILT_IN[judged.claim["over"]["method"]].title
-            speedups.append(f"{span(ours)}× over {rival} (in the paper, {span(papers)}×)")
+            whose = f"{rival} with the paper's programs" if judged.on_originals else f"our {rival}"
+            speedups.append(f"{span(ours)}× over {whose} (in the paper, {span(papers)}×)")
     if speedups:
         sentences.append(f"Where the paper has a time to compare, its speed-up is {listed(speedups)}.")
     return Headline(
@@ -124,13 +134,11 @@ def _losses(judgements: Sequence[Judgement]) -> Headline:
     found = losses(judgements)
     labels = {code: label for j in judgements for code, label in j.labels.items()}
     sentences = []
-    if found.against_the_paper:
-        sentences.append(f"Contrary to the paper, it is slower {_than(found.against_the_paper)}.")
     if found.as_in_the_paper:
         sentences.append(f"As in the paper, it is slower {_than(found.as_in_the_paper)}.")
     if found.on_other_data:
         places = dict.fromkeys(labels[cell.dataset] for own in found.on_other_data.values() for cell in own)
-        sentences.append(f"It also loses in some settings on other data: {listed(places)}.")
+        sentences.append(f"It loses in some settings on other data: {listed(places)}.")
     return Headline("Where CAP loses.", " ".join(sentences))
 
 
@@ -144,9 +152,51 @@ def _than(cells_by_rival: Mapping[str, Sequence[CellKey]]) -> str:
     return ", and ".join(f"than {listed(titles)} {place}" for place, titles in rivals.items())
 
 
-def _finishers(judgements: Sequence[Judgement]) -> Headline:
-    finishers = [cell for judged in judgements for f in judged.found.values() for cell in f.finishers]
-    return Headline("Some baselines finish where the paper's do not.", finished_sentence(finishers))
+def _against(judgements: Sequence[Judgement], verdict: Verdict) -> str:
+    """Say how the claims about time that have this verdict come out."""
+    slower: dict[str, list[CellKey]] = {}
+    finishers: list[Result] = []
+    others = []
+    for judged in judgements:
+        if judged.verdict is verdict and is_timing(judged.claim):
+            found = {cell: finding for cell, finding in judged.found.items() if finding.verdict is verdict}
+            if own := [result for finding in found.values() for result in finding.finishers]:
+                finishers += own
+            elif _is_about_a_lead(judged):
+                add_losses(slower, found)
+            else:
+                others.append(f"“{judged.claim['statement']}” {claim_row(judged).summary}")
+    sentences = [f"CAP is slower {_than(slower)}."] if slower else []
+    if finishers:
+        sentences.append(f"Where the paper has a time-out, {finished_sentence(finishers)}")
+    return " ".join(sentences + others)
+
+
+def _is_about_a_lead(judged: Judgement) -> bool:
+    """Whether a claim says that CAP is faster than some other method."""
+    return "method" in judged.claim.get("over", {}) and judged.claim.get("kind") != "time-out"
+
+
+def _contradictions(judgements: Sequence[Judgement]) -> Headline:
+    return Headline("The paper's own programs go against it.", _against(judgements, Verdict.CONTRADICTED))
+
+
+def _reversals(judgements: Sequence[Judgement]) -> Headline:
+    """What our reconstructions find against the paper. It is put down to the baselines only on evidence."""
+    ours = [judged.ours or judged for judged in judgements]
+    text = _against(ours, Verdict.REVERSED)
+    baselines_moved = all(
+        finding.finishers or cell.dataset in judged.faster_rivals
+        for judged in ours
+        for cell, finding in judged.found.items()
+        if finding.verdict is Verdict.REVERSED
+    )
+    lead = "Stronger baselines close the gap." if baselines_moved else "Our reconstructions differ."
+    return Headline(
+        lead,
+        text
+        and f"With our own versions of the methods: {text} That is our finding, and no error of the paper's.",
+    )
 
 
 def _exact(main_table: Results) -> Headline:

@@ -2,6 +2,7 @@
 
 import textwrap
 import unicodedata
+from itertools import pairwise
 
 from cap_harness.rendering.entries import Entry, ResultTable
 
@@ -45,6 +46,7 @@ _PAGE_WIDTH = 469
 _COLUMN_GAP = 6
 _BOLD = 1.12
 _MOST_LINES = 44
+_SCRIPT_SIZE = 0.92  # the width of a table in \scriptsize, as a share of that
 _HEADER_CHARACTERS = 10
 _CELL_CHARACTERS = 34
 # In a narrower class, the table is scaled down if graphicx is loaded.
@@ -54,7 +56,8 @@ _PLACE_BOX = (
 
 Lines = list[str]
 """Its lines of text."""
-Block = list[list[Entry]]
+Block = tuple[str, list[list[Entry]]]
+"""Some rows, with the title that sets them apart, if there is one."""
 
 
 def _latex_character(character: str) -> str:
@@ -82,19 +85,28 @@ def latex(table: ResultTable, name: str) -> str:
     lines = [r"% Needs \usepackage{booktabs}."]
     for number, (columns, blocks) in enumerate(parts, 1):
         caption = table.caption if number == 1 else f"{table.caption} Continued."
-        environment = "table" if _table_width(table, columns, blocks) <= _COLUMN_WIDTH else "table*"
+        width = _table_width(table, columns, blocks)
+        environment = "table" if width <= _COLUMN_WIDTH else "table*"
+        size = r"\footnotesize" if width <= _PAGE_WIDTH else r"\scriptsize"
         lines += [
             rf"\begin{{{environment}}}[tp]",
-            r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
+            rf"\centering{size}\setlength{{\tabcolsep}}{{3pt}}",
             rf"\caption{{{_latex_text(caption)}}}",
             rf"\label{{tab:{name}}}" if number == 1 else rf"\label{{tab:{name}-{number}}}",
             r"\smallskip",
-            *_tabular(table, columns, blocks),
+            rf"\sbox0{{{_tabular(table, columns, blocks)}}}%",
             _PLACE_BOX,
             *(_notes(table) if number == len(parts) else []),
             rf"\end{{{environment}}}",
         ]
     return "\n".join([*lines, ""])
+
+
+def bare_tabular(table: ResultTable) -> str:
+    """Write a table as one tabular, for an author's own float and caption. Its notes become comments."""
+    comments = [r"Needs \usepackage{booktabs}.", *map(_latex_text, [table.caption, *table.notes])]
+    tabular = _tabular(table, _filled_columns(table, table.titled_blocks), table.titled_blocks)
+    return "".join(f"% {comment}\n" for comment in comments) + tabular + "\n"
 
 
 def _notes(table: ResultTable) -> list[str]:
@@ -141,22 +153,32 @@ def _width(text: str) -> float:
 def _table_width(table: ResultTable, columns: list[int], blocks: list[Block]) -> float:
     width = 0.0
     for column in columns:
-        entries = [row[column] for block in blocks for row in block]
+        entries = [row[column] for _, rows in blocks for row in rows]
         body = [_width(line) * (_BOLD if entry.bold else 1) for entry in entries for line in _lines(entry)]
         width += _COLUMN_GAP + max([*body, *map(_width, _header(table.header[column]))])
     return width
 
 
+def _filled_columns(table: ResultTable, blocks: list[Block]) -> list[int]:
+    """The columns that name the rows, and those that have something in these blocks."""
+    return [
+        column
+        for column in range(len(table.header))
+        if column < table.key_columns or any(row[column].text != "–" for _, rows in blocks for row in rows)
+    ]
+
+
 def _column_groups(table: ResultTable, blocks: list[Block]) -> list[list[int]]:
-    """As many columns as fit the page, each group with those that name the rows. Empty ones are left out."""
-    keys = list(range(table.key_columns))
-    groups = [keys.copy()]
-    for column in range(len(keys), len(table.header)):
-        if all(row[column].text == "–" for block in blocks for row in block):
-            continue
-        if groups[-1] != keys and _table_width(table, [*groups[-1], column], blocks) > _PAGE_WIDTH:
-            groups.append(keys.copy())
-        groups[-1].append(column)
+    """Share the columns evenly among as few floats as fit the page, each with those that name the rows."""
+    filled = _filled_columns(table, blocks)
+    keys = filled[: table.key_columns]
+    others = filled[table.key_columns :]
+    groups = [keys]
+    for count in range(1, len(others) + 1):
+        ends = [len(others) * part // count for part in range(count + 1)]
+        groups = [keys + others[start:stop] for start, stop in pairwise(ends)]
+        if all(_SCRIPT_SIZE * _table_width(table, group, blocks) <= _PAGE_WIDTH for group in groups):
+            break
     return groups
 
 
@@ -164,7 +186,7 @@ def _row_groups(table: ResultTable) -> list[list[Block]]:
     """As many rows as fit the page, in their blocks."""
     groups: list[list[Block]] = [[]]
     used = 0.0
-    for block in table.blocks:
+    for title, block in table.titled_blocks:
         heights = [max(len(_lines(entry)) for entry in row) for row in block]
         for place, (row, height) in enumerate(zip(block, heights, strict=True)):
             needed = sum(heights) if place == 0 else height
@@ -172,14 +194,14 @@ def _row_groups(table: ResultTable) -> list[list[Block]]:
                 groups.append([])
                 used = 0
             if place == 0 or not groups[-1]:
-                groups[-1].append([])
-                used += 0.6  # its rule
-            groups[-1][-1].append(row)
+                groups[-1].append((title, []))
+                used += 0.6 + bool(title)  # its rule and its title
+            groups[-1][-1][1].append(row)
             used += height
     return groups
 
 
-def _tabular(table: ResultTable, columns: list[int], blocks: list[Block]) -> list[str]:
+def _tabular(table: ResultTable, columns: list[int], blocks: list[Block]) -> str:
     def stacked(cell: Lines, column: int, position: str) -> str:
         lines = r"\\".join(map(_latex_text, cell))
         alignment = "r" if column else "l"
@@ -197,8 +219,24 @@ def _tabular(table: ResultTable, columns: list[int], blocks: list[Block]) -> lis
 
     header = [stacked(_header(table.header[column]), column, "b") for column in columns]
     alignments = "l".ljust(len(columns), "r")
-    lines = [rf"\sbox0{{\begin{{tabular}}{{{alignments}}}", r"\toprule", " & ".join(header) + r" \\"]
-    for block in blocks:
+    lines = [rf"\begin{{tabular}}{{{alignments}}}", r"\toprule", *_group_titles(table, columns)]
+    lines.append(" & ".join(header) + r" \\")
+    for title, rows in blocks:
         lines.append(r"\midrule")
-        lines += [" & ".join(body(row[column], column) for column in columns) + r" \\" for row in block]
-    return [*lines, r"\bottomrule", r"\end{tabular}}%"]
+        if title:
+            lines.append(rf"\multicolumn{{{len(columns)}}}{{l}}{{\textit{{{_latex_text(title)}}}}} \\")
+        lines += [" & ".join(body(row[column], column) for column in columns) + r" \\" for row in rows]
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
+
+
+def _group_titles(table: ResultTable, columns: list[int]) -> list[str]:
+    """The row above the header that sets groups of columns apart, with a rule under each title."""
+    cells = []
+    rules = ""
+    start = 1
+    for title, width in table.spans(columns):
+        text = r"\\".join(map(_latex_text, textwrap.wrap(title, _HEADER_CHARACTERS * width + 2)))
+        cells.append(rf"\multicolumn{{{width}}}{{c}}{{\itshape\shortstack{{{text}}}}}")
+        rules += rf"\cmidrule(l){{{start}-{start + width - 1}}}" if title else ""
+        start += width
+    return [" & ".join(cells) + r" \\", rules] if cells else []

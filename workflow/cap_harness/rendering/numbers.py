@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from cap_harness.analysis.cells import Caveat, Results, machine_kind
-from cap_harness.analysis.ratios import Speedup, summaries
+from cap_harness.analysis.ratios import Speedup, are_comparable, summaries
 from cap_harness.analysis.runs import Row, experiments_of, kinds_of
 from cap_harness.rendering.entries import Entry, ResultTable
 from cap_harness.rendering.wording import number
@@ -88,7 +88,12 @@ def _speedups(prefix: str, results: Results, where: str) -> Iterator[Number]:
     methods = results.methods()
     has_totals = results.subject in methods and any(cell.key.query_mode != "latency" for cell in results.all)
     for method, title in methods.items():
-        if has_totals and method != results.subject and not method.endswith(CONTROL_SUFFIX):
+        if (
+            has_totals
+            and are_comparable(results.of_method(results.subject)[0], results.of_method(method)[0])
+            and method != results.subject
+            and not method.endswith(CONTROL_SUFFIX)
+        ):
             name = f"{prefix}SpeedupOver{_macro_word(method)}"
             found = measured.get(method, [])
             about = f"speed-up over {title} {where}, among the cells that both finish"
@@ -101,4 +106,5 @@ def _speedups(prefix: str, results: Results, where: str) -> Iterator[Number]:
 def _ratios(ends: Sequence[Speedup]) -> str:
     values = "–".join(dict.fromkeys(number(end.ratio.value or 0) for end in ends))
     is_across = any(Caveat.SEVERAL_MACHINES in end.caveats for end in ends)
-    return f"{values}×{' (across machines)' * is_across}" if ends else UNKNOWN
+    is_disturbed = any(Caveat.DISTURBED in end.caveats for end in ends)
+    return f"{values}×{' (across machines)' * is_across}{' (disturbed)' * is_disturbed}" if ends else UNKNOWN

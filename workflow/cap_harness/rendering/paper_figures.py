@@ -17,6 +17,7 @@ from cap_harness.rendering.plotting import (
     draw_series,
     finish_times,
     log_axis,
+    mark_if_disturbed,
     mark_state,
     style_of,
     styles_of,
@@ -104,6 +105,8 @@ def draw_ablation(figure: Figure, results: Results) -> None:
             if cell.measures.get(measure):
                 heights.append(cell.measures[measure] / unit)
                 axes.bar(x, heights[-1], width, **_bar_style(style))
+                if measure == "seconds":
+                    mark_if_disturbed(axes, (x, heights[-1]), cell.caveats)
             elif cell.status == "time-limit" and cell.time_limit and measure == "seconds":
                 heights.append(cell.time_limit)
                 axes.bar(x, cell.time_limit, width, **_bar_style(style), alpha=0.45)

@@ -11,13 +11,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from cap.output.drawing import drawable
-from cap_harness.analysis.cells import Result
-from cap_harness.rendering.wording import MARKS
+from cap_harness.analysis.cells import Caveat, Result
+from cap_harness.rendering.wording import MARKS, footnotes, marks
 from cap_harness.settings.methods import BUILT_IN, Style
 
 COLUMN_INCHES = 3.35
 
 
+_DISTURBED = marks(Caveat.DISTURBED)
 _TITLE_CHARACTERS = 36
 _MOST_COLUMNS = 6
 
@@ -106,6 +107,7 @@ def draw_series(
     for place, cell in zip(places, cells, strict=True):
         if cell.status == "ok":
             axes.vlines(place, min(cell.times), max(cell.times), color=style.color, linewidth=0.8)
+            mark_if_disturbed(axes, (place, cell.measures["seconds"]), cell.caveats)
         elif cell.status == "time-limit" and cell.time_limit:
             point = place + shift, cell.time_limit
             axes.plot(*point, color=style.color, marker=style.marker, markersize=3.2, zorder=4)
@@ -113,6 +115,18 @@ def draw_series(
         else:
             mark_state(axes, place + shift, cell, style)
     return line
+
+
+def mark_if_disturbed(axes: Axes, point: tuple[float, float], caveats: Caveat) -> None:
+    """Put the mark of a disturbed run beside its point. `explain_marks` then says what it means."""
+    if Caveat.DISTURBED in caveats:
+        axes.annotate(_DISTURBED, point, (3, 2), textcoords="offset points", weight="bold", gid=_DISTURBED)
+
+
+def explain_marks(figure: Figure) -> None:
+    """Add the note on disturbed runs below a figure that marks one, as its file has no caption."""
+    if figure.findobj(lambda artist: artist.get_gid() == _DISTURBED):
+        figure.supxlabel(footnotes(_DISTURBED)[0], fontsize=6)
 
 
 def draw_arrow(axes: Axes, point: tuple[float, float], offset: tuple[int, int], style: Style) -> None:

@@ -9,10 +9,11 @@ from cap.output.spreadsheet import csv_text
 from cap_harness.analysis.cells import Caveat, Results
 from cap_harness.analysis.runs import Row
 from cap_harness.rendering.entries import Entry, ResultTable, build_table
-from cap_harness.rendering.latex import latex, latex_macros
+from cap_harness.rendering.latex import bare_tabular, latex, latex_macros
 from cap_harness.rendering.numbers import headline_numbers
 from cap_harness.rendering.outputs import Output
 from cap_harness.rendering.wording import FOOTNOTES, marks
+from cap_harness.settings.paths import SUFFIXES
 
 
 def write_table(output: Output, runs: Sequence[Row], folder: Path) -> None:
@@ -23,7 +24,8 @@ def write_table(output: Output, runs: Sequence[Row], folder: Path) -> None:
     else:
         table = build_table(output.layout, Results.of(runs, output.experiment))
         source = latex(table, output.name)
-    for suffix, text in ((".csv", _csv(table)), (".md", _markdown(table)), (".tex", source)):
+    texts = _csv(table), _markdown(table), source, bare_tabular(table)
+    for suffix, text in zip(SUFFIXES["table"], texts, strict=True):
         write_text(folder / (output.name + suffix), text)
 
 
@@ -34,7 +36,8 @@ def _has_note(entry: Entry) -> bool:
 
 def _csv(table: ResultTable) -> str:
     """Write a table as CSV. Numbers stay numbers: what print puts beside them gets columns at the end."""
-    columns = list(zip(*table.rows, strict=True))
+    all_rows = [*table.rows, *table.unprinted]
+    columns = list(zip(*all_rows, strict=True))
     lowest = [place for place, column in enumerate(columns) if any(e.lowest is not None for e in column)]
     marked = [place for place, column in enumerate(columns) if any(map(_has_note, column))]
     header = [*table.header, *(f"{table.header[place]}: lowest density ÷ optimum" for place in lowest)]
@@ -48,7 +51,7 @@ def _csv(table: ResultTable) -> str:
         return entry.text if entry.value is None else round(entry.value, 6)
 
     rows = []
-    for row in table.rows:
+    for row in all_rows:
         notes = ["; ".join(FOOTNOTES[mark] for mark in marks(row[place].caveats)) for place in marked]
         bounds = [end and round(end, 6) for place in ratios for end in row[place].bounds or (None, None)]
         rows.append([*map(plain, row), *(row[place].lowest for place in lowest), *notes, *bounds])
@@ -70,6 +73,14 @@ def _markdown(table: ResultTable) -> str:
         return f"**{text}**" if entry.bold else text
 
     rule = line([":--", *["--:"] * (len(table.header) - 1)])
-    body = [line(map(_markdown_text, table.header)), rule, *(line(map(cell, row)) for row in table.rows)]
+    header = [
+        f"{table.group_of(column)}: {name}" if table.group_of(column) else name
+        for column, name in enumerate(table.header)
+    ]
+    body = [line(map(_markdown_text, header)), rule]
+    for title, block in table.titled_blocks:
+        if title:
+            body.append(line([f"*{_markdown_text(title)}*", *[""] * (len(header) - 1)]))
+        body += [line(map(cell, row)) for row in block]
     paragraphs = [_markdown_text(table.caption), "\n".join(body), _markdown_text(" ".join(table.notes))]
     return "\n\n".join(filter(None, paragraphs)) + "\n"

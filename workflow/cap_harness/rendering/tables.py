@@ -1,14 +1,17 @@
 """The contents of each table. Those that the paper has are laid out as it does."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 from itertools import product
 
 from cap.engine.policies import EVERY_UPDATE, POLICIES
 from cap_harness.analysis.cells import Caveat, Result, Results
-from cap_harness.analysis.ratios import graph_speedup, speedups
+from cap_harness.analysis.ratios import are_comparable, graph_speedup, speedups
 from cap_harness.analysis.runs import CellKey
 from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering.entries import (
+    ORIGINALS,
+    OUR_VARIANTS,
     Entry,
     ResultTable,
     absent_entry,
@@ -16,18 +19,23 @@ from cap_harness.rendering.entries import (
     count_entry,
     epsilon_entry,
     measure_entry,
+    method_groups,
     shown_once,
     speedup_entry,
 )
 from cap_harness.rendering.wording import number
 from cap_harness.results.runs_format import CONTROL_SUFFIX, LATENCIES, STREAM_STATISTICS
-from cap_harness.settings.own_methods import family
-
-_BOLD = "Bold marks the fastest method with a checked guarantee."
-
 
 _WHOLE_PROCESS = "whole process"
 _LEAST_MIB = 0.5  # the kernel adds up its counts of pages in batches
+
+
+def _bold_note(groups: Mapping[str, str]) -> str:
+    """Say what is in bold."""
+    if not any(groups.values()):
+        return "Bold marks the least time."
+    originals = ", and the least among the paper's programs" * (ORIGINALS in groups.values())
+    return f"Bold marks the least time among the methods that are not set apart{originals}."
 
 
 def _at(results: Results) -> str:
@@ -51,22 +59,19 @@ def datasets_table(results: Results) -> ResultTable:
 
 def running_time_table(results: Results) -> ResultTable:
     """Each method's time, with a row for each dataset and ε."""
-    methods = results.methods()
-    static = [2 + place for place, method in enumerate(methods) if results.is_static(method)]
+    groups = method_groups(results)
+    static = [2 + place for place, method in enumerate(groups) if results.is_static(method)]
     blocks = []
     for code, result in results.datasets().items():
         rows = []
         for epsilon in results.epsilons():
-            times = competing_entries(
-                [results[CellKey(code, method, epsilon)] for method in methods], results.subject
-            )
+            times = competing_entries([results[CellKey(code, method, epsilon)] for method in groups], groups)
             rows.append([Entry(result.dataset_label), epsilon_entry(epsilon), *times])
         blocks.append(shown_once(rows, [0, *static]))
-    notes = [_BOLD] + ["A method that takes no ε has one time, which is bold if it wins at any."] * bool(
-        static
-    )
+    header = ["Data", "ε", *map(results.methods().__getitem__, groups)]
+    notes = [_bold_note(groups)] + ["A method that takes no ε has one time for all."] * bool(static)
     return ResultTable(
-        "Mean running time (s).", ["Data", "ε", *methods.values()], blocks, notes, key_columns=2
+        "Mean running time (s).", header, blocks, notes, key_columns=2, column_groups=[*groups.values()]
     )
 
 
@@ -74,7 +79,9 @@ def quality_table(results: Results) -> ResultTable:
     """Each method's lowest density ÷ optimum, with a column for each ε."""
     epsilons = results.epsilons()
     blocks = []
-    for method, title in results.methods().items():
+    groups = method_groups(results)
+    for method in groups:
+        title = results.methods()[method]
         rows = []
         for code, result in results.datasets().items():
             keys = [CellKey(code, method, epsilon) for epsilon in epsilons]
@@ -85,12 +92,19 @@ def quality_table(results: Results) -> ResultTable:
                 rows.append([Entry(result.dataset_label), Entry(title), *values])
         blocks.append(rows)
     caption = "Lowest density ÷ exact optimum over all queries, by ε."
-    return ResultTable(caption, ["Data", "Method", *map(epsilon_text, epsilons)], blocks, key_columns=2)
+    return ResultTable(
+        caption,
+        ["Data", "Method", *map(epsilon_text, epsilons)],
+        blocks,
+        key_columns=2,
+        block_titles=[*groups.values()],
+    )
 
 
 def query_frequency_table(results: Results) -> ResultTable:
     """Each method's time, with a row for each dataset and number of queries."""
-    methods = results.methods()
+    groups = method_groups(results)
+    methods = {method: results.methods()[method] for method in groups}
     epsilons = results.epsilons()
     factors = sorted({result.key.query_factor for result in results.all})
     blocks = []
@@ -100,18 +114,26 @@ def query_frequency_table(results: Results) -> ResultTable:
         for factor in factors:
             row = [results[CellKey(code, method, epsilon, factor)] for method in methods]
             queries = count_entry(row[0], "queries") if row[0].statistics else Entry(f"{factor}×")
-            block.append([name, queries, *competing_entries(row, results.subject)])
+            block.append([name, queries, *competing_entries(row, groups)])
         blocks.append(shown_once(block, [0]))
     caption = f"Mean running time (s) as queries become more frequent, at {_at(results)}."
-    return ResultTable(caption, ["Data", "Queries", *methods.values()], blocks, [_BOLD], key_columns=2)
+    return ResultTable(
+        caption,
+        ["Data", "Queries", *methods.values()],
+        blocks,
+        [_bold_note(groups)],
+        key_columns=2,
+        column_groups=[*groups.values()],
+    )
 
 
 def every_update_table(results: Results) -> ResultTable:
     """The time of each method and ε when a size-only query follows every update."""
     methods = results.methods()
+    groups = method_groups(results)
     columns = [
         (method, epsilon)
-        for method in methods
+        for method in groups
         for epsilon in ([None] if results.is_static(method) else results.epsilons())
     ]
     rows = [
@@ -128,47 +150,61 @@ def every_update_table(results: Results) -> ResultTable:
     titles = [f"{methods[method]}, ε = {epsilon_text(e)}" if e else methods[method] for method, e in columns]
     header = ["Data", "Updates", *titles]
     return ResultTable(
-        "Mean running time (s) when the answer's size is read after each update.", header, [rows]
+        "Mean running time (s) when the answer's size is read after each update.",
+        header,
+        [rows],
+        column_groups=["", *(groups[method] for method, _ in columns)],
     )
 
 
 def ordinary_graphs_table(results: Results) -> ResultTable:
     """Each method's time with a column for each graph, and below them CAP's speed-ups."""
-    methods = results.methods()
+    titles = results.methods()
+    groups = method_groups(results)
     datasets = results.datasets()
     columns = list(product(datasets, results.epsilons()))
     cells = {
-        method: [results[CellKey(code, method, epsilon)] for code, epsilon in columns] for method in methods
+        method: [results[CellKey(code, method, epsilon)] for code, epsilon in columns] for method in groups
     }
-    by_column = [
-        competing_entries([cells[method][i] for method in methods], results.subject, "graph_seconds")
-        for i in range(len(columns))
+    times = [
+        competing_entries(column, groups, "graph_seconds") for column in zip(*cells.values(), strict=True)
     ]
-    blocks = [
-        [[Entry(title), *(column[i] for column in by_column)] for i, title in enumerate(methods.values())]
-    ]
-    baselines = [method for method in methods if family(method) not in POLICIES]
-    for cap in [method for method in methods if family(method) in EVERY_UPDATE and baselines]:
-        blocks.append(
-            [
-                [
-                    Entry(f"{methods[cap]} speed-up over {methods[method]}"),
-                    *map(speedup_entry, map(graph_speedup, cells[cap], cells[method])),
-                ]
-                for method in baselines
-            ]
-        )
+    rows: dict[str, list[list[Entry]]] = {}
+    for place, (method, group) in enumerate(groups.items()):
+        rows.setdefault(group, []).append([Entry(titles[method]), *(column[place] for column in times)])
+
+    # Each of the paper's programs plays the part of the method that it stands for.
+    first = {method: results.of_method(method)[0] for method in groups}
+    parts = {method: cell.stands_for or cell.key.family for method, cell in first.items()}
+    speedup_rows: dict[str, list[list[Entry]]] = {}
+    for cap, rival in product(groups, repeat=2):
+        if (
+            parts[cap] in EVERY_UPDATE
+            and parts[rival] not in POLICIES
+            and are_comparable(first[cap], first[rival])
+        ):
+            name = Entry(f"{titles[cap]} speed-up over {titles[rival]}")
+            ratios = map(speedup_entry, map(graph_speedup, cells[cap], cells[rival]))
+            speedup_rows.setdefault(groups[cap], []).append([name, *ratios])
+    unprinted = speedup_rows.pop(OUR_VARIANTS, [])
+    blocks = [(group, block) for group in rows for block in (rows[group], speedup_rows.get(group)) if block]
+
     several = len(results.epsilons()) > 1
     header = [
         datasets[code].dataset_label + (f", ε = {epsilon_text(e)}" if several else "") for code, e in columns
     ]
     notes = [
-        _BOLD,
+        _bold_note(groups),
         "As in the CAP paper, a method that certifies every update is timed without its queries, and the "
         "others with them.",
     ]
     return ResultTable(
-        f"Mean time (s) on ordinary graphs, at {_at(results)}.", ["Method", *header], blocks, notes
+        f"Mean time (s) on ordinary graphs, at {_at(results)}.",
+        ["Method", *header],
+        [block for _, block in blocks],
+        notes,
+        block_titles=[group for group, _ in blocks],
+        unprinted=unprinted,
     )
 
 

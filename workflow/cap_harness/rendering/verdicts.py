@@ -3,13 +3,16 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from cap_harness.analysis.cells import NO_CAVEAT, Result
-from cap_harness.analysis.claims import Judgement
+from cap_harness.analysis.cells import NO_CAVEAT, Caveat, Result
+from cap_harness.analysis.claims import AGAINST, Judgement
 from cap_harness.analysis.findings import QUALITY_KINDS, Claim, Finding, Verdict, is_timing
 from cap_harness.analysis.runs import CellKey
 from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering.wording import FOOTNOTES, VERDICTS, listed, marks, number, shown_ratio, span
 from cap_harness.settings.methods import BUILT_IN
+
+ORIGINALS = "the paper's programs"
+RECONSTRUCTIONS = "our reconstructions"
 
 _MOST_NAMED = 4
 _MEASURES = {"scans": "number of scans", "seconds_per_update": "time per update"}
@@ -44,6 +47,11 @@ class ClaimRow(NamedTuple):
     which_side_moved: str
     summary: str
     """What happened, in one sentence."""
+    timed: str
+    """Whose programs a verdict on time rests on."""
+    our_verdict: str
+    """Where the paper's programs decide, the verdict on our reconstructions. Its summary follows."""
+    our_summary: str
 
 
 def claim_row(judged: Judgement) -> ClaimRow:
@@ -52,6 +60,10 @@ def claim_row(judged: Judgement) -> ClaimRow:
     other_data = _describe(judged.on_other_data, judged)
     experiments = ",".join([claim["experiment"], *claim.get("also_needs", [])])
     datasets = ",".join(dict.fromkeys(cell.dataset for cell in judged.missing))
+    config = " --configfile YOUR_CONFIG" if judged.on_originals else ""
+    timed = ORIGINALS if judged.on_originals else RECONSTRUCTIONS
+    ours = judged.ours if judged.ours and judged.ours.found else None
+    shows_ours = ours if judged.on_originals else judged.found or judged.related or other_data
     return ClaimRow(
         claim=claim["id"],
         experiment=claim["experiment"],
@@ -61,12 +73,17 @@ def claim_row(judged: Judgement) -> ClaimRow:
         cells=len(judged.found) + len(judged.missing),
         evidence=_datasets_evidence(judged) if claim.get("kind") == "datasets" else _evidence(judged),
         other_data=other_data,
-        caveat=claim.get("caveat", "") if judged.found or judged.related or other_data else "",
+        caveat=claim.get("caveat", "") if shows_ours else "",
         derived=claim.get("derived", ""),
-        command=f"cap reproduce --experiments {experiments} --datasets {datasets}" if datasets else "",
+        command=f"cap reproduce{config} --experiments {experiments} --datasets {datasets}"
+        if datasets
+        else "",
         kind="timing" if is_timing(claim) else "exact",
         which_side_moved=_which_side_moved(judged),
         summary=_summary(judged),
+        timed=timed if is_timing(claim) and judged.found else "",
+        our_verdict=VERDICTS[ours.verdict] if ours else "",
+        our_summary=_summary(ours) if ours else "",
     )
 
 
@@ -82,8 +99,8 @@ def finished_sentence(finishers: Sequence[Result]) -> str:
     return "; ".join(clauses) + "." if clauses else ""
 
 
-def _with(found: Findings, verdict: Verdict) -> dict[CellKey, Finding]:
-    return {cell: finding for cell, finding in found.items() if finding.verdict is verdict}
+def _with(found: Findings, *verdicts: Verdict) -> dict[CellKey, Finding]:
+    return {cell: finding for cell, finding in found.items() if finding.verdict in verdicts}
 
 
 def _measured(found: Findings) -> dict[CellKey, Finding]:
@@ -99,7 +116,7 @@ def _codes(cells: Iterable[CellKey]) -> str:
 def _summary(judged: Judgement) -> str:
     found = judged.found
     kind = judged.claim.get("kind", "size")
-    against = _with(found, Verdict.CONTRADICTED)
+    against = _with(found, *AGAINST)
     if not found:
         absence = " ".join(_absences(judged)) or "None of the paper's datasets was built."
         if related := _measured(judged.related):
@@ -109,6 +126,10 @@ def _summary(judged: Judgement) -> str:
         return absence
     if kind == "datasets":
         return f"The sizes differ on {_codes(against)}." if against else f"They are equal on {_codes(found)}."
+    if disturbed := [cell for cell, finding in found.items() if Caveat.DISTURBED in finding.caveats]:
+        if not against:
+            return f"Every run of a method on {_codes(disturbed)} was disturbed, which settles nothing."
+        found = against
     if kind == "time-out":
         return _time_outs(found)
     if kind in QUALITY_KINDS:
@@ -171,7 +192,7 @@ def _papers(found: Findings, claim: Claim) -> str:
 def _time_outs(found: Findings) -> str:
     if finishers := [result for finding in found.values() for result in finding.finishers]:
         return finished_sentence(finishers)
-    if against := _with(found, Verdict.CONTRADICTED):
+    if against := _with(found, *AGAINST):
         return f"CAP does not finish {_codes(against)} either."
     if unsettled := _with(found, Verdict.INCONCLUSIVE):
         return f"The runs on {_codes(unsettled)} ended before the paper's limit, which settles nothing."
@@ -206,13 +227,14 @@ def _evidence(judged: Judgement) -> str:
     claim = judged.claim
     parts = [_describe(judged.found, judged)]
     if claim.get("kind") not in ("counterexample", "time-out"):
-        for verdict, label in ((Verdict.CONTRADICTED, "Against it"), (Verdict.INCONCLUSIVE, "Not settled")):
-            if cells := [_named(cell, f, claim) for cell, f in _with(judged.found, verdict).items()]:
+        for verdicts, label in ((AGAINST, "Against it"), ((Verdict.INCONCLUSIVE,), "Not settled")):
+            if cells := [_named(cell, f, claim) for cell, f in _with(judged.found, *verdicts).items()]:
                 more = f" and {len(cells) - _MOST_NAMED} more" if len(cells) > _MOST_NAMED else ""
                 parts.append(f"{label}: {'; '.join(cells[:_MOST_NAMED])}{more}.")
     parts += _absences(judged)
     if beyond := _describe(judged.beyond, judged):
-        parts.append(f"Our version of the rival also finishes where the paper's does not. {beyond}")
+        rival = "On this machine the rival" if judged.on_originals else "Our version of the rival"
+        parts.append(f"{rival} also finishes where the paper's does not. {beyond}")
     if related := _describe(judged.related, judged):
         parts.append(f"The paper also gives this ratio on other datasets, which do not count. {related}")
     caveats = NO_CAVEAT

@@ -33,6 +33,7 @@ _FOOTNOTES = {
     Caveat.UNFINISHED: ("§", "only some of its repetitions are finished"),
     Caveat.SHARED: ("¶", "timed while other runs shared the machine"),
     Caveat.DISTURBED: ("!", "slowed by other load on the machine, or paused"),
+    Caveat.WITH_QUERIES: ("+", "the program gave no query time apart, so its queries count on graphs too"),
     Caveat.SINGLE_RUN: ("°", "run only once"),
     Caveat.SEVERAL_MACHINES: (
         "‖",
@@ -46,6 +47,7 @@ VERDICTS = {
     Verdict.OTHER_SIZE: "same direction, different ratio",
     Verdict.OTHER_SIZE_WHERE_RUN: "different ratio where run",
     Verdict.INCONCLUSIVE: "inconclusive",
+    Verdict.REVERSED: "reversed with our reconstructions",
     Verdict.CONTRADICTED: "contradicted",
     Verdict.NOT_TESTED: "not tested",
 }

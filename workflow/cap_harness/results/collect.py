@@ -130,6 +130,7 @@ def _cell_rows(store: Store, cell: Cell, experiments: dict[str, float], listing:
         "method": cell.method + suffix,
         "method_title": spec.title + suffix,
         "guarantee": spec.guarantee,
+        "stands_for": spec.stands_for,
         "epsilon": epsilon_text(cell.epsilon),
         "query_mode": cell.query_mode,
         "parameters": spec.parameters and json.dumps(spec.parameters, ensure_ascii=False),

@@ -18,7 +18,7 @@ from cap.stream import Stream
 from cap_harness.checks import VerificationError
 from cap_harness.results.answers import Reply
 from cap_harness.settings.methods import MethodSpec
-from cap_harness.settings.own_methods import filled
+from cap_harness.settings.own_methods import check_placeholders, filled
 
 _LONGEST_CAUSE = 300
 # Each matches the lines that state the cause, in its groups.
@@ -42,6 +42,8 @@ class ProgramOutput(NamedTuple):
     replies: list[Reply]
     seconds: float
     counters: dict[str, float]
+    query_seconds: float | None
+    """The part of `seconds` that its queries took, if it says."""
 
 
 def queried_after_every_update(stream: Stream) -> Stream:
@@ -55,21 +57,26 @@ def prepare_command(spec: MethodSpec, stream: Stream, epsilon: Fraction, folder:
     from cap.io.streamfiles.export import write_stream
 
     assert spec.command is not None
+    check_placeholders(spec)
     path = folder / f"stream.{spec.stream_format}"
     write_stream(stream, path, spec.stream_format)
-    return fill_placeholders(spec.command, path, epsilon)
-
-
-def fill_placeholders(command: list[str], stream_path: Path, epsilon: Fraction) -> list[str]:
-    """Replace {stream} and the like."""
+    scratch = folder / "scratch"
+    scratch.mkdir()
     values = {
-        "stream": stream_path,
-        "queries": stream_path.with_suffix(".queries.tsv"),
-        "epsilon": float(epsilon),
-        "epsilon_numerator": epsilon.numerator,
-        "epsilon_denominator": epsilon.denominator,
+        "stream": str(path),
+        "queries": str(path.with_suffix(".queries.tsv")),
+        "epsilon": str(float(epsilon)),
+        "epsilon_numerator": str(epsilon.numerator),
+        "epsilon_denominator": str(epsilon.denominator),
+        "rank": str(stream.rank),
+        "scratch": str(scratch.absolute()),
     }
-    return [filled(word, {name: str(value) for name, value in values.items()}) for word in command]
+    words = []
+    for word in spec.command:
+        # In a released script, these two can only be the shell's own variables.
+        shells = [name for name in ("rank", "scratch") if f"${{{name}}}" in word]
+        words.append(filled(word, {name: value for name, value in values.items() if name not in shells}))
+    return words
 
 
 def parse_output(text: str, stream: Stream, wanted: Container[int] | None = None) -> ProgramOutput:
@@ -101,7 +108,8 @@ def parse_output(text: str, stream: Stream, wanted: Container[int] | None = None
             break
     if problems:
         raise VerificationError("; ".join(problems))
-    return ProgramOutput(replies, seconds, counters)
+    query_seconds = counters.pop("query_seconds", None)
+    return ProgramOutput(replies, seconds, counters, query_seconds)
 
 
 def _reply(words: list[str], n: int) -> Reply:
@@ -118,7 +126,10 @@ def _closing_line(words: list[str]) -> tuple[float, dict[str, float]]:
     if len(words) % 2 == 0:
         raise ValueError("each counter needs a name and a value")
     values = (int(word) if word.isdecimal() else float(word) for word in words[2::2])
-    return seconds, plain_counters(dict(zip(words[1::2], values, strict=True)))
+    counters = plain_counters(dict(zip(words[1::2], values, strict=True)))
+    if not 0 <= counters.get("query_seconds", 0) <= seconds:
+        raise ValueError("query_seconds is a part of the seconds")
+    return seconds, counters
 
 
 def crash_cause(errors: str) -> str:

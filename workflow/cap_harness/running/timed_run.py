@@ -197,6 +197,9 @@ class CellRunner:
         if output.seconds > outcome.wall_seconds + 0.01:
             raise VerificationError(f"it claims {output.seconds} s, but ran for {outcome.wall_seconds:.2f} s")
         times = {"seconds": output.seconds, "cpu_seconds": outcome.cpu_seconds}
+        if output.query_seconds is not None:
+            times["query_seconds"] = output.query_seconds
+            times["update_seconds"] = output.seconds - output.query_seconds
         return {"status": "ok", **times, "counters": output.counters, "answers": pack_replies(output.replies)}
 
     def _output(self, text: str) -> ProgramOutput:

@@ -16,7 +16,7 @@ from cap_harness.results.provenance import check_method_exists, named_code, star
 from cap_harness.results.store import Store
 from cap_harness.scheduling.reporting import all_rendered_files, rendering_targets
 from cap_harness.settings.methods import BUILT_IN, MethodSpec
-from cap_harness.settings.own_methods import family
+from cap_harness.settings.own_methods import check_placeholders, family
 
 
 def split_config_options(arguments: Sequence[str]) -> tuple[list[list[str]], list[str]]:
@@ -76,6 +76,8 @@ def _own_methods(plan: Plan) -> list[MethodSpec]:
 
 def check_plan(plan: Plan, settings: Mapping[str, Any]) -> None:
     """Refuse what is missing, and warn of settings that probably do not do what the user meant."""
+    for spec in _own_methods(plan):
+        check_placeholders(spec)
     check_own_files(plan)
     for name, spec in {family(spec.name): spec for spec in _own_methods(plan)}.items():
         _say_what_is_watched(name, spec)

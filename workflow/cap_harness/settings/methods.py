@@ -33,6 +33,8 @@ class MethodSpec:
     uses_epsilon: bool = True
     takes_weights: bool = False
     depends_on: list[str] | None = None
+    stands_for: str | None = None
+    """The built-in method for which this is the program that the paper timed."""
     parameters: Parameters | None = None
     """One combination of the entry's values. A command already has them filled in."""
 
@@ -74,6 +76,7 @@ class BuiltIn(MethodSpec):
     """A built-in method, with how it is described and drawn, and what it is likely to cost."""
 
     description: str
+    in_paper: bool = True
     style: Style | None = None
     """Without one, it gets what the other methods of a figure leave."""
     update_cost: Callable[[float, float], float] = lambda epsilon, rank: 0.5
@@ -105,6 +108,7 @@ _METHODS = (
         "CAP-NoRefresh",
         _ENGINE,
         description="A variant of CAP that never looks for a denser set by peeling.",
+        in_paper=False,
         style=Style("#88CCEE", "X", ":", "...."),
         update_cost=lambda epsilon, rank: 0.25 + 0.4 / epsilon,
     ),
@@ -113,6 +117,7 @@ _METHODS = (
         "CAP-Unit",
         _ENGINE,
         description="A variant of CAP that moves one unit of load at a time.",
+        in_paper=False,
         style=Style("#DDCC77", "h", "-.", "xxxx"),
         update_cost=lambda epsilon, rank: 0.25 + 0.1 / epsilon**2,
     ),
@@ -167,6 +172,7 @@ _METHODS = (
         uses_epsilon=False,
         takes_weights=True,
         description="The same linear program under another solver. It is not in the paper.",
+        in_paper=False,
         query_cost=400,
     ),
     BuiltIn(
@@ -216,6 +222,7 @@ _METHODS = (
         _ENGINE,
         takes_weights=True,
         description="Our faster version of CAP, with the same guarantee. It is not in the paper.",
+        in_paper=False,
         style=Style("#000000", "*", "-", "oo"),
         update_cost=lambda epsilon, rank: 0.18 + 0.023 / epsilon,
     ),
@@ -225,6 +232,7 @@ _METHODS = (
         _ENGINE,
         takes_weights=True,
         description="CAP-Fast, with its guarantee restored only at queries.",
+        in_paper=False,
         style=Style("#882255", "X", "--", "OO"),
         update_cost=lambda epsilon, rank: 0.2,
     ),
@@ -236,6 +244,7 @@ _METHODS = (
         uses_epsilon=False,
         takes_weights=True,
         description="Our exact method, which resumes from its last solution at each query.",
+        in_paper=False,
         style=Style("#E69F00", "d", "-", "xx"),
         update_cost=lambda epsilon, rank: 0.15,
         query_cost=0.004,
@@ -248,6 +257,7 @@ _METHODS = (
         uses_epsilon=False,
         takes_weights=True,
         description="Our exact method that keeps the densest set after every update.",
+        in_paper=False,
         style=Style("#56B4E9", "P", "-", "++"),
         update_cost=lambda epsilon, rank: 1.3,
     ),

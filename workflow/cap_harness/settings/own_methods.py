@@ -15,7 +15,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial, reduce
-from itertools import product
+from itertools import product, takewhile
 from pathlib import Path
 from typing import Any, cast
 
@@ -28,7 +28,11 @@ from cap_harness.settings.methods import BUILT_IN, MethodSpec, Parameters
 
 MOST_CELLS = 1000
 
-_PLACEHOLDERS = ("stream", "queries", "epsilon", "epsilon_numerator", "epsilon_denominator")
+_RESERVED = ("stream", "queries", "epsilon", "epsilon_numerator", "epsilon_denominator")
+# A released config may have a parameter called rank or scratch, which then takes the placeholder's place.
+PLACEHOLDERS = (*_RESERVED, "rank", "scratch")
+_PLAIN_ARGUMENT = re.compile(r"([\w./=:,+-]|\{\w+\})+")
+_TAKE_BRACES = ("awk", "gawk", "mawk", "jq", "sed", "perl")
 _EXPONENT_FORM = re.compile(r"[+-]?\d+\.?\d*[eE][+-]?\d+")  # YAML reads 1e-3 as text
 
 
@@ -38,8 +42,8 @@ def combinations(name: str, entry: Mapping[str, Any]) -> list[Parameters]:
     for key, given in sorted(entry.get("parameters", {}).items()):
         place = f"methods.{name}.parameters.{key}"
         grid[key] = values = [_number_if_written_so(value) for value in listed(given) or [None]]
-        if key in _PLACEHOLDERS:
-            raise InputError(f"{place}: choose a name other than {', '.join(_PLACEHOLDERS)}")
+        if key in _RESERVED:
+            raise InputError(f"{place}: choose a name other than {', '.join(_RESERVED)}")
         if len(set(map(value_text, values))) < len(values):
             raise InputError(f"{place}: a value is given twice")
         if "command" in entry and not any(f"{{{key}}}" in str(word) for word in entry["command"]):
@@ -81,6 +85,19 @@ def filled(word: str, values: Mapping[str, str]) -> str:
     return re.sub(r"\{(\w+)\}", lambda name: values.get(name[1], name[0]), word)
 
 
+def check_placeholders(spec: MethodSpec) -> None:
+    """Refuse a command with a {name} that nothing fills, as an argument or in a path or an option.
+
+    Braces are literal in anything else, such as a script, JSON or the arguments of awk.
+    """
+    arguments = takewhile(lambda word: Path(word).name not in _TAKE_BRACES, spec.command or [])
+    for word in filter(_PLAIN_ARGUMENT.fullmatch, arguments):
+        for name in re.findall(r"\{([A-Za-z_]\w*)\}", word):
+            if name not in PLACEHOLDERS:
+                known = ", ".join(f"{{{one}}}" for one in (*PLACEHOLDERS, *(spec.parameters or {})))
+                raise InputError(f"methods.{family(spec.name)}.command: {{{name}}} is not one of {known}")
+
+
 def family(method: str) -> str:
     """A method's name without its parameters, and without the version or folder that a table may add."""
     return re.split(r"[ \[]", method, maxsplit=1)[0]
@@ -101,8 +118,22 @@ def all_methods(entries: Mapping[str, Mapping[str, Any]]) -> dict[str, MethodSpe
             raise InputError(f"methods.{name}: an approximate guarantee needs uses_epsilon")
         for parameters in combinations(name, entry):
             spec = _with_parameters(MethodSpec(name, **fields), parameters)
+            if spec.stands_for:
+                _check_stands_for(spec, specs.values())
             specs[spec.name] = spec
     return specs
+
+
+def _check_stands_for(spec: MethodSpec, others: Iterable[MethodSpec]) -> None:
+    """Refuse a method that cannot be the one program that the paper timed for a built-in method."""
+    place = f"methods.{family(spec.name)}.stands_for"
+    timed = [name for name, method in BUILT_IN.items() if method.in_paper]
+    if spec.stands_for not in timed:
+        raise InputError(f"{place}: {spec.stands_for!r} is not one of {', '.join(timed)}")
+    if BUILT_IN[spec.stands_for].uses_epsilon and not spec.uses_epsilon:
+        raise InputError(f"{place}: {spec.stands_for} takes an ε, so this method needs uses_epsilon")
+    if twins := [other.name for other in others if other.stands_for == spec.stands_for]:
+        raise InputError(f"{place}: the paper timed one program for {spec.stands_for}, and {twins[0]} is it")
 
 
 def _with_parameters(spec: MethodSpec, parameters: Parameters) -> MethodSpec:

@@ -6,7 +6,7 @@ result depends on, with an @ before it.
 
 from cap_datasets.project import Config
 
-SUFFIXES = {"table": (".csv", ".md", ".tex"), "figure": (".pdf", ".png")}
+SUFFIXES = {"table": (".csv", ".md", ".tex", ".tabular.tex"), "figure": (".pdf", ".png")}
 
 
 class Paths:

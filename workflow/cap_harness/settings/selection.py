@@ -83,7 +83,12 @@ def _place_own_entries(config: Config, given_keys: list[str]) -> None:
             _join(experiments[name], key, names)
 
     own = {code: entry for code, entry in config["datasets"].items() if code not in shipped}
-    methods = [name for name in config["methods"] if not is_placed("methods", name)]
+    unplaced = {name: entry for name, entry in config["methods"].items() if not is_placed("methods", name)}
+    methods = [name for name, entry in unplaced.items() if "stands_for" not in entry]
+    for name, entry in experiments.items():  # a program that the paper timed runs beside our version of it
+        if name in KINDS and KINDS[name].query_mode == "sets":
+            ours = entry.get("methods", [])
+            join(name, "methods", [one for one in unplaced if unplaced[one].get("stands_for") in ours])
     for code in [code for code in own if "experiments" not in own[code] and not is_placed("datasets", code)]:
         is_graph = _is_graph(config, code)
         for name in usual_experiments(is_graph):
