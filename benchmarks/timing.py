@@ -25,8 +25,8 @@ from cap_harness.planning.machine import describe_machine
 from cap_harness.results.answers import Reply, replies_from
 from cap_harness.running.external import parse_output, prepare_command
 from cap_harness.running.replay import replay, warm_up
+from cap_harness.settings.loading import load_method
 from cap_harness.settings.methods import BUILT_IN, Guarantee, MethodSpec
-from cap_harness.settings.own_methods import load_method
 from processes import Cost
 
 Contestant = Callable[[], float]

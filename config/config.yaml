@@ -10,8 +10,8 @@ time_limit: 1800       # seconds for the whole process of one run
 memory_limit_gib: 24
 run_alone: true        # no other job runs beside a timed run, except as the next key allows
 share_long_runs: true  # first runs share the machine, one per physical core; short ones are then made alone
-infer_timeouts: true   # skip a cell whose next larger epsilon timed out
-stop_early: true       # end a built-in method's run whose pace needs over five times the limit
+infer_timeouts: true   # skip a cell whose next larger epsilon timed out, or ran out of memory
+stop_early: auto       # on the catalogue's data, end a built-in method's run whose pace needs over five limits
 repeat_outdated: true  # repeat the runs that another version of a method made
 
 methods: {}            # your own; see docs/own-method.md

@@ -1,10 +1,11 @@
 """The look that the plots of `cap solve` share with the workflow's figures."""
 
+from contextlib import AbstractContextManager
 from typing import Any
 
 CAP_COLOR = "#0072B2"
 
-RC: Any = {
+_SETTINGS: Any = {
     "font.size": 8,
     "axes.titlesize": 8,
     "legend.fontsize": 7,
@@ -20,6 +21,13 @@ RC: Any = {
     "savefig.dpi": 300,
     "text.parse_math": False,  # a $ in a user's title is a dollar sign
 }
+
+
+def own_style() -> AbstractContextManager[None]:
+    """Draw with our settings over matplotlib's defaults, whatever the user's own are."""
+    from matplotlib import style
+
+    return style.context(["default", _SETTINGS])
 
 
 def drawable(text: str) -> str:

@@ -95,6 +95,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
         args = _parse(argv)
+        # Plots go to files. A notebook names a backend that may be missing here, which stops the import.
+        os.environ.pop("MPLBACKEND", None)
         # Python's own handler would wait for compiled code to return; the system's ends us at once.
         with on_interrupt(signal.SIG_DFL), _notes_on_stderr():
             args.run(args)

@@ -20,8 +20,9 @@ from cap_cli.terminal import tidy_interrupts, with_progress
 from cap_datasets.config import load_config
 from cap_harness.checks import VerificationError
 from cap_harness.running.external import parse_output, prepare_command
+from cap_harness.settings.loading import check_takes, load_method
 from cap_harness.settings.methods import BUILT_IN, MethodSpec
-from cap_harness.settings.own_methods import all_methods, check_takes, family, load_method
+from cap_harness.settings.own_methods import all_methods, family
 
 
 def find_method(name: str, configfiles: list[Path]) -> MethodSpec:

@@ -5,6 +5,8 @@ import importlib.util
 import json
 import os
 import sys
+from contextlib import suppress
+from pathlib import Path
 
 from cap.errors import InputError
 from cap_cli.terminal import Commands, add_command
@@ -12,7 +14,7 @@ from cap_datasets.project import PROJECT, needs_workflow_extra, refuse_windows
 
 _EXAMPLES = """
   cap reproduce --preset smoke
-  cap reproduce --preset quick --cores 2 --config offline=true
+  cap reproduce --preset quick --cores 2 --offline
   cap reproduce --configfile mine.yaml --datasets MINE --methods cap,cap-fast
   cap reproduce --experiments quality --dry-run
 
@@ -28,6 +30,7 @@ def add_parser(commands: Commands) -> None:
     add("--preset", metavar="NAME", help="paper (the default), strict, reference, quick, smoke or slices")
     for kind in _SELECTIONS:
         add(f"--{kind}", action="append", default=[], metavar="A,B", help=f"run only these {kind}")
+    add("--offline", action="store_true", help="never download, and use the datasets at hand")
     add(
         "--repeat-outdated",
         action="store_true",
@@ -53,6 +56,8 @@ def _settings(args: argparse.Namespace) -> list[str]:
     from cap_datasets.config import split_names
 
     settings = [f"preset={args.preset}"] if args.preset else []
+    if args.offline:
+        settings.append("offline=true")
     if args.repeat_outdated:
         settings.append("repeat_outdated=true")
     for kind in _SELECTIONS:
@@ -63,6 +68,15 @@ def _settings(args: argparse.Namespace) -> list[str]:
     return settings
 
 
+def _find_writable_cache() -> None:
+    """Put the caches of Snakemake and matplotlib in this folder, if the user's home cannot hold them."""
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    with suppress(OSError):
+        cache.mkdir(parents=True, exist_ok=True)
+    if not os.access(cache, os.W_OK):
+        os.environ["XDG_CACHE_HOME"] = str(Path(".snakemake/cache").absolute())
+
+
 def run(args: argparse.Namespace) -> None:
     """Become Snakemake, so that signals and the exit status are its own."""
     refuse_windows("cap reproduce")
@@ -70,6 +84,7 @@ def run(args: argparse.Namespace) -> None:
         for package in ("snakemake", "ortools"):
             if importlib.util.find_spec(package) is None:
                 raise ModuleNotFoundError(name=package)
+    _find_writable_cache()
     os.execv(
         sys.executable,
         [sys.executable, "-P", "-m", "snakemake", *snakemake_arguments(_settings(args), args.rest)],

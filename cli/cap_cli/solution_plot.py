@@ -5,13 +5,12 @@ from collections import Counter
 from itertools import zip_longest
 from pathlib import Path
 
-import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from cap.output.drawing import CAP_COLOR, RC, drawable
+from cap.output.drawing import CAP_COLOR, drawable, own_style
 from cap.output.files import atomic_path
 from cap.per_window.found_groups import FoundGroup, windows_of
 from cap.stream import Label
@@ -42,7 +41,7 @@ def write_plot(solution: Solution, path: Path) -> None:
     names = _names_to_show(windows)
     presence = set().union(*sets)
     histories = _group_histories(solution.groups) if solution.is_ranked or solution.around else None
-    with matplotlib.rc_context(RC):
+    with own_style():
         heights = [1.7, 1.0, 0.3 + 0.125 * len(names)]
         if histories is not None:
             heights.insert(1, 0.3 + 0.24 * min(len(histories), _MOST_GROUPS))

@@ -13,8 +13,8 @@ from cap_harness.checks.observer import observe
 from cap_harness.checks.optimum import exact_optima
 from cap_harness.results.answers import replies_from
 from cap_harness.running.replay import replay
+from cap_harness.settings.loading import load_method
 from cap_harness.settings.methods import BUILT_IN
-from cap_harness.settings.own_methods import load_method
 from oracles import brute_force_optimum, random_stream, weighted_snapshots, with_random_weights
 
 TENTH = Fraction(1, 10)

@@ -4,6 +4,18 @@ RUN_MEGABYTES = math.ceil(PLAN.config["memory_limit_gib"] * 1024 / USABLE_SHARE)
 OWN_NODE = "--exclusive" if PLAN.config["run_alone"] else ""
 
 
+def unless_idle(needed, little):
+    """A resource of a timed job. On a cluster, one that turns out to have no run to make asks for little."""
+
+    def resource(wildcards):
+        round_number = int(wildcards["round"]) if "round" in wildcards.keys() else None
+        on_cluster = not SESSION.invocation.is_local
+        is_idle = on_cluster and FORECAST.has_nothing_to_time(PLAN.cell_of(wildcards), round_number)
+        return little if is_idle else needed
+
+    return resource
+
+
 rule timed_run:
     """A cell's first run, beside others. It fills the draft, and decides how many repetitions follow."""
     input:
@@ -15,9 +27,9 @@ rule timed_run:
     priority: lambda wildcards: costs.first_run_priority(PLAN, PLAN.cell_of(wildcards))
     threads: lambda wildcards: threads_for(FORECAST.shared_runs)
     resources:
-        mem_mb=RUN_MEGABYTES,
+        mem_mb=unless_idle(RUN_MEGABYTES, 1000),
         runtime=lambda wildcards: limit_minutes(wildcards) + 15,
-        slurm_extra=OWN_NODE,
+        slurm_extra=unless_idle(OWN_NODE, ""),
     params:
         cell=cell_path,
         slots=lambda wildcards: FORECAST.shared_runs,
@@ -36,9 +48,9 @@ rule repeated_run:
     priority: lambda wildcards: costs.round_priority(PLAN.cell_of(wildcards), int(wildcards["round"]))
     threads: lambda wildcards: threads_for(FORECAST.runs_at_once(PLAN.cell_of(wildcards)))
     resources:
-        mem_mb=RUN_MEGABYTES,
+        mem_mb=unless_idle(RUN_MEGABYTES, 1000),
         runtime=round_minutes,
-        slurm_extra=OWN_NODE,
+        slurm_extra=unless_idle(OWN_NODE, ""),
     params:
         cell=cell_path,
         slots=lambda wildcards: FORECAST.shared_runs,

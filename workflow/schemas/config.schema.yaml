@@ -15,9 +15,10 @@ properties:
   run_alone: {type: boolean}
   infer_timeouts: {type: boolean}
   # A default here is what a release without the key did; those of today are in config/config.yaml.
-  stop_early: {type: boolean, default: false}
+  stop_early: {anyOf: [{type: boolean}, {const: auto}], default: false}
   share_long_runs: {type: boolean, default: false}
   repeat_outdated: {type: boolean, default: false}
+  repeat_disturbed: {type: boolean, default: false}
   subject: {type: string, default: cap}
   only_datasets: &selection {type: array, items: {type: string}, default: []}
   only_methods: *selection

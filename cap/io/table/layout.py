@@ -68,7 +68,9 @@ def find_layout(text: bytes, source: str, options: Options) -> Layout:
     plain = Layout(head.plain_delimiter(source), first_line=head.first_line, has_hashtags=head.has_hashtags)
     if options.header == 0 or options.format not in (None, "table"):
         return plain
-    if found := head.commented_header(plain):
+    # The columns of signed events are fixed, so a comment is their header only if the options name a column.
+    is_fixed = options.recipe == "signed" and not names_asked_for(options)
+    if not is_fixed and (found := head.commented_header(plain)):
         return found
     if (
         options.format == "table"

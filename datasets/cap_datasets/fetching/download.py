@@ -2,6 +2,7 @@
 
 import gzip
 import logging
+import re
 import time
 import zlib
 from contextlib import suppress
@@ -16,7 +17,7 @@ import urllib3
 from tqdm import tqdm
 
 from cap.io.text.decoding import is_web_page
-from cap_datasets.fetching.sources import RawFile
+from cap_datasets.fetching.sources import CONNECTION_CUT, NO_ANSWER, NO_CONNECTION, TIMED_OUT, RawFile
 
 CONNECT_SECONDS = 10.0
 READ_SECONDS = 30.0
@@ -103,15 +104,20 @@ def _transfer(session: requests.Session, url: str, partial: Path, name: str) -> 
         if page is not None and (confirmed := _ConfirmationForm(*page).address):
             page = _receive(session, confirmed, partial, name)
     except requests.ConnectTimeout:
-        raise DownloadError("the server does not answer") from None
-    except requests.exceptions.SSLError:
+        raise DownloadError(NO_ANSWER) from None
+    except requests.exceptions.SSLError as error:
+        if rejection := re.search(r"certificate verify failed: ([^(]+)", str(error)):
+            advice = "if your institution has its own authority, name its file in REQUESTS_CA_BUNDLE"
+            raise DownloadError(
+                f"the server's certificate is refused: {rejection[1].strip()}; {advice}"
+            ) from None
         raise DownloadError("the secure connection failed") from None
     except (requests.Timeout, urllib3.exceptions.TimeoutError):
-        raise _PassingError("timed out") from None
+        raise _PassingError(TIMED_OUT) from None
     except requests.ConnectionError:
-        raise _PassingError("no connection") from None
+        raise _PassingError(NO_CONNECTION) from None
     except urllib3.exceptions.HTTPError:
-        raise _PassingError("the connection was cut") from None
+        raise _PassingError(CONNECTION_CUT) from None
     except requests.RequestException as error:
         raise DownloadError(str(error)) from None
     if page is not None:

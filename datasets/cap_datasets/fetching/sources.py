@@ -12,6 +12,13 @@ from cap.io.base.sources import COMPRESSED_SUFFIXES
 
 Entry: TypeAlias = Mapping[str, Any]
 
+NO_ANSWER = "the server does not answer"
+NO_CONNECTION = "no connection"
+CONNECTION_CUT = "the connection was cut"
+TIMED_OUT = "timed out"
+NETWORK_FAILURES = (NO_ANSWER, NO_CONNECTION, CONNECTION_CUT, TIMED_OUT)
+"""What the reason of a failed download says if the network was at fault, and not the server or the file."""
+
 
 @dataclass(frozen=True)
 class RawFile:

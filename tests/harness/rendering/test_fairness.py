@@ -111,7 +111,10 @@ def test_the_only_time_of_the_papers_methods_is_not_bold_beside_a_faster_variant
 
 
 def test_without_the_papers_data_the_report_is_about_the_users(tmp_path):
-    absent = dict.fromkeys(("n", "rank", "peak_edges", "updates", "queries"), "") | {"status": "not-run"}
+    absent = dict.fromkeys(("n", "rank", "peak_edges", "updates", "queries"), "") | {
+        "status": "not-run",
+        "reason": "the data is not at hand",
+    }
     write_report([run("cap", 1, "MINE"), run("di", 3, "MINE", ""), run("cap", 1, "DW", **absent)], tmp_path)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<h1>CAP on MINE</h1>" in page and "left out: DW." in page

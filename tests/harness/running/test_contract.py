@@ -7,8 +7,8 @@ import pytest
 
 from cap import InputError, Stream
 from cap_harness.running.replay import replay
+from cap_harness.settings.loading import load_method
 from cap_harness.settings.methods import BUILT_IN
-from cap_harness.settings.own_methods import load_method
 from oracles import brute_force_optimum, count_inside, random_stream, snapshots
 
 GRAPH_ONLY = {"improved-dynopt", "insdel"}

@@ -11,12 +11,19 @@ from typing import NamedTuple
 
 from cap.engine.policies import EVERY_UPDATE, OURS
 from cap_harness.analysis.runs import CellKey, Row, cell_of, experiments_of
-from cap_harness.results.runs_format import COUNTS_ONLY, LATENCIES, SAMPLED, STREAM_STATISTICS, WAITING
+from cap_harness.results.runs_format import (
+    COUNTS_ONLY,
+    LATENCIES,
+    NOT_AT_HAND,
+    SAMPLED,
+    STREAM_STATISTICS,
+    WAITING,
+)
 from cap_harness.settings.methods import BUILT_IN, CHECKED_GUARANTEES, Parameters
 from cap_harness.settings.own_methods import family
 
 # A cell has the first of these states that any of its repetitions has.
-_WORST_FIRST = ("failed", "memory-limit", "time-limit", "inferred", "skipped", "not-run")
+_WORST_FIRST = ("failed", "memory-limit", "time-limit", "inferred", "inferred-memory", "skipped", "not-run")
 # Other measures take the mean of the repetitions. One pause of the system would spoil that of a worst time.
 _SUMMARIES: dict[str, Callable[[list[float]], float]] = {"min_ratio": min, **dict.fromkeys(LATENCIES, median)}
 
@@ -222,11 +229,14 @@ def _summarize(key: CellKey, runs: list[Row], experiment: str | None) -> Result:
     guarantee = first["guarantee"] or (BUILT_IN[key.family].guarantee if key.family in BUILT_IN else "none")
     status = next((s for s in _WORST_FIRST if s in statuses), "ok" if set(statuses) == {"ok"} else "not-run")
     statistics = {name: int(first[name]) for name in STREAM_STATISTICS if first[name]}
+    reason = runs[statuses.index(status)]["reason"] if status in statuses else ""
+    if not statistics and reason not in ("", WAITING) and not reason.startswith(NOT_AT_HAND):
+        status = "no-data"  # its download failed, or its stream, which is no fault of the method's
     samples = _samples(key, runs, statistics) if status == "ok" else {}
     return Result(
         key,
         status,
-        runs[statuses.index(status)]["reason"] if status in statuses else "",
+        reason,
         first["dataset_title"],
         first["method_title"].replace(" (ours)", "") if key.family in OURS else first["method_title"],
         first["data_kind"],

@@ -200,7 +200,7 @@ def judge_claims(runs: Sequence[Row]) -> list[Judgement]:
 def papers_datasets_in(results: Results) -> set[str]:
     """The codes of the paper's datasets that were built, whole and from the real data."""
     built = {cell.key.dataset for cell in results.all if cell.data_kind == "real" and cell.statistics}
-    return built & published()["datasets"].keys()
+    return {code for code in built if paper_statistics(code)}
 
 
 def is_about_the_paper(runs: Sequence[Row]) -> bool:

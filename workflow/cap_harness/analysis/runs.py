@@ -99,6 +99,7 @@ def _checked(row: Row, place: str) -> Row:
     required = ["query_factor", "vertex_percent"]
     if run["status"] == "ok":
         required += ["seconds", "wall_seconds", "updates"]
+        required += ["update_seconds"] * (run["method"] in BUILT_IN)
     for column in COLUMNS:
         try:
             if column == "experiments":

@@ -28,6 +28,7 @@ _STAGE = 10**10
 class Shape(NamedTuple):
     """The size of a stream, as far as the costs depend on it."""
 
+    n: float
     rank: float
     peak_edges: float
     updates: float
@@ -42,19 +43,26 @@ def shape(plan: Plan, variant: Variant) -> Shape:
     events = drawn.get("events") or sum(path.stat().st_size for path in _own_files(plan, variant)) / 20
     bins = drawn.get("bins", 30)
     guess = {
+        "n": drawn.get("vertices", events / 10),
         "rank": drawn.get("rank", 5),
         "peak_edges": events * min(drawn.get("window", entry.get("window", 1)) / bins, 1),
         "updates": 2 * events,
         "queries": 2 * events / drawn["query_every"] if "query_every" in drawn else bins,
     }
-    rank, peak, updates, queries = ((guess | entry.get("expected", {}))[key] for key in Shape._fields)
+    n, rank, peak, updates, queries = ((guess | entry.get("expected", {}))[key] for key in Shape._fields)
     limits = entry.get("slice", {})
     share = min(
         1, limits.get("updates", updates) / (updates or 1), limits.get("bins", queries) / (queries or 1)
     )
     kept = (variant.vertex_percent / 100) ** min(rank, 2.8)
     edges = min(peak, updates * share)
-    return Shape(rank, edges * kept, updates * share * kept, max(queries * share, 1) * variant.query_factor)
+    return Shape(
+        n * variant.vertex_percent / 100,
+        rank,
+        edges * kept,
+        updates * share * kept,
+        max(queries * share, 1) * variant.query_factor,
+    )
 
 
 def _own_files(plan: Plan, variant: Variant) -> list[Path]:
@@ -66,7 +74,7 @@ def run_seconds(plan: Plan, cell: Cell) -> float:
     """The time of one run, without regard to its limit. A user's method is taken to be cheap."""
     size = shape(plan, cell.variant)
     method = BUILT_IN.get(cell.method) or BuiltIn(cell.method, "", description="")
-    per_update = method.update_cost(float(cell.epsilon or 1), size.rank / 5)
+    per_update = method.update_cost(float(cell.epsilon or 1), size.rank / 5, size.peak_edges / max(size.n, 1))
     if cell.query_mode == "latency":
         per_update += _PER_TIMED_CALL
     return (size.updates * per_update + size.queries * size.peak_edges * method.query_cost) / 1e6
@@ -79,7 +87,7 @@ def first_run_seconds(plan: Plan, cell: Cell) -> float:
     looser = plan.looser_cell(cell)
     if looser and run_seconds(plan, looser) > plan.time_limit(looser):
         return 0
-    if plan.config["stop_early"] and cell.method in BUILT_IN and seconds > HOPELESS_FACTOR * limit:
+    if plan.stops_early(cell) and seconds > HOPELESS_FACTOR * limit:
         # The work per update grows with the graph, so the nearer the threshold, the later the pace shows it.
         return limit * max(TRIAL_SHARE, (HOPELESS_FACTOR * limit / seconds) ** 3)
     return min(seconds, limit)

@@ -16,7 +16,7 @@ from typing import Any, NotRequired, TypedDict
 from cap.errors import InputError
 from cap.limits import exact_epsilon
 from cap_datasets.catalogue import has_address, is_at_hand
-from cap_datasets.config import preset_names
+from cap_datasets.config import preset_names, shipped_datasets
 from cap_datasets.project import RAW_DIR, Config
 from cap_harness.settings.experiments import KINDS
 from cap_harness.settings.methods import BUILT_IN, CHECKED_GUARANTEES, MethodSpec
@@ -227,11 +227,21 @@ class Plan:
             "time_limit": self.time_limit(cell),
             "memory_limit_gib": self.config["memory_limit_gib"],
             "run_alone": self.config["run_alone"],
-            "stop_early": self.config["stop_early"] and cell.method in BUILT_IN,
+            "stop_early": self.stops_early(cell),
         }
 
+    def stops_early(self, cell: Cell) -> bool:
+        """Whether a cell's run may be ended by its pace. That is evidence only on data that we have seen."""
+        setting = self.config["stop_early"]
+        is_allowed = cell.variant.dataset in self._catalogue if setting == "auto" else bool(setting)
+        return is_allowed and cell.method in BUILT_IN
+
+    @cached_property
+    def _catalogue(self) -> list[str]:
+        return shipped_datasets()
+
     def _looser_cell(self, cell: Cell) -> Cell | None:
-        """The cell with the next larger ε, if its time-out may stand for this one's."""
+        """The cell with the next larger ε, if a limit that it reaches may stand for this one's."""
         if not self.config["infer_timeouts"] or cell.epsilon is None:
             return None
         looser = [

@@ -244,6 +244,8 @@ def notes_on(entries: Sequence[Entry], results: Results) -> list[str]:
     is_projected = any(STOPPED_EARLY in cell.reason for cell in results.all if cell.status == "inferred")
     meanings = MEANINGS | ({"inferred": STOPPED_EARLY_MEANING} if is_projected else {})
     notes += [f"{mark}: {meanings[status]}." for status, mark in MARKS.items() if status in statuses]
+    lost = (cell.reason for cell in results.all if cell.status == "no-data")
+    notes += [f"{reason[0].upper()}{reason[1:]}." for reason in dict.fromkeys(lost)]
     if statuses & {"time-limit", "inferred"}:
         notes += _time_limit_notes(results)
     notes += footnotes("".join(entry.marks for entry in entries))

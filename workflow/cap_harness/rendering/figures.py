@@ -7,7 +7,7 @@ from pathlib import Path
 import matplotlib
 from matplotlib.figure import Figure
 
-from cap.output.drawing import RC
+from cap.output.drawing import own_style
 from cap.output.files import atomic_path
 from cap_harness.analysis.cells import Results
 from cap_harness.analysis.published import with_stand_ins_labelled
@@ -42,7 +42,7 @@ def figure_bytes(output: Output, runs: Sequence[Row], kind: str, *, labels_stand
 
 def drawn(draw: Callable[[Figure], None], kind: str) -> bytes:
     """A drawing as "pdf", "png" or "svg". The same drawing always gives the same bytes."""
-    with matplotlib.rc_context(RC | {"svg.hashsalt": "cap"}):
+    with own_style(), matplotlib.rc_context({"svg.hashsalt": "cap"}):
         figure = Figure(figsize=(COLUMN_INCHES, 2.3), layout="constrained")
         content = io.BytesIO()
         draw(figure)

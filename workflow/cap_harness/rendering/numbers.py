@@ -1,7 +1,9 @@
 """The figures that a paper quotes in its prose, each under the name of a LaTeX macro."""
 
+import hashlib
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from string import ascii_lowercase
 
 from cap_harness.analysis.cells import Caveat, Results, machine_kind
 from cap_harness.analysis.ratios import Speedup, are_comparable, summaries
@@ -54,9 +56,25 @@ def headline_numbers(runs: Sequence[Row]) -> ResultTable:
 
 
 def _macro_word(name: str) -> str:
-    """Spell a name in letters alone, as a macro's must be: greedy[passes=2] becomes GreedyPassesTwo."""
-    words = re.findall(r"[A-Za-z]+|[0-9.]", name)
+    """Spell a name in letters alone, as a macro's must be: greedy[passes=2] becomes GreedyPassesTwo.
+
+    No two values of a parameter are spelled alike, so a macro keeps its meaning when another is added.
+    """
+    plain = re.sub(r"(?<==)[^=\]]*?(?=,\w+=|\])", lambda value: _value_words(value[0]), name)
+    words = re.findall(r"[A-Za-z]+|[0-9.]", plain)
     return "".join(_SPELLED.get(word) or word[0].upper() + word[1:] for word in words)
+
+
+def _value_words(value: str) -> str:
+    """A parameter's value, with a checksum in letters unless its words alone tell it from any other."""
+    if re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", value):
+        return value.replace("-", "Minus ")
+    words = re.findall("[a-z]+", value)
+    is_spelled_number = any(word.title() in ("Minus", *_SPELLED.values()) for word in words)
+    if re.fullmatch(r"[a-z]+(-[a-z]+)*[0-9]*", value) and not is_spelled_number:
+        return value
+    checksum = hashlib.sha256(value.encode()).digest()[:4]
+    return f"{value} X" + "".join(ascii_lowercase[byte % 26] for byte in checksum)
 
 
 def _unused(name: str, used: set[str]) -> str:

@@ -137,7 +137,7 @@ def draw_arrow(axes: Axes, point: tuple[float, float], offset: tuple[int, int], 
 
 def mark_state(axes: Axes, place: float, cell: Result, style: Style) -> None:
     """Write a cell's state at the foot of the plot; at its top if that would make a slow run style fast."""
-    height, edge = (0.99, "top") if cell.status == "inferred" else (0.02, "bottom")
+    height, edge = (0.99, "top") if cell.status.startswith("inferred") else (0.02, "bottom")
     axes.text(
         place,
         height,

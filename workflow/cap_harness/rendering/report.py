@@ -24,7 +24,7 @@ from cap_harness.rendering.figures import drawn, figure_bytes
 from cap_harness.rendering.first_screen import main_findings, overview
 from cap_harness.rendering.outputs import Output, outputs_of
 from cap_harness.rendering.verdicts import ORIGINALS, ClaimRow, claim_row
-from cap_harness.results.runs_format import WAITING
+from cap_harness.results.runs_format import NOT_AT_HAND, WAITING
 from cap_harness.settings.experiments import AGAINST_THE_PAPER, KINDS, OVERALL
 from cap_harness.settings.methods import BUILT_IN
 from cap_harness.settings.own_methods import family
@@ -51,8 +51,8 @@ def write_report(runs: Sequence[Row], folder: Path) -> None:
 
 
 def _absent_datasets(runs: Sequence[Row]) -> list[str]:
-    """The datasets that are not at hand. One that the workflow has yet to reach is not among them."""
-    present = {run["dataset"] for run in runs if run["status"] != "not-run" or run["reason"] == WAITING}
+    """The datasets that are not at hand."""
+    present = {run["dataset"] for run in runs if not run["reason"].startswith(NOT_AT_HAND)}
     return list(dict.fromkeys(run["dataset"] for run in runs if run["dataset"] not in present))
 
 

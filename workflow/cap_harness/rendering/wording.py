@@ -12,6 +12,8 @@ MARKS = {
     "memory-limit": "ML",
     "time-limit": "TL",
     "inferred": "(TL)",
+    "inferred-memory": "(ML)",
+    "no-data": "no data",
     "skipped": "n/a",
     "not-run": "not run",
 }
@@ -20,6 +22,8 @@ MEANINGS = {
     "memory-limit": "memory limit",
     "time-limit": "time limit",
     "inferred": "not measured, but inferred from a time-out at a larger ε",
+    "inferred-memory": "not measured, but inferred from the memory limit at a larger ε",
+    "no-data": "the dataset could not be had or built",
     "skipped": "the method does not take this input",
     "not-run": "no result",
 }

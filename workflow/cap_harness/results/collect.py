@@ -15,7 +15,9 @@ from cap_harness.results.runs_format import (
     COLUMNS,
     CONTROL_SUFFIX,
     COUNTERS,
+    NOT_AT_HAND,
     OBSERVED,
+    OUT_OF_MEMORY,
     RUNS_FORMAT_VERSION,
     STREAM_STATISTICS,
     WAITING,
@@ -74,7 +76,7 @@ def _experiments_of(store: Store, cell: Cell) -> dict[str, float]:
     """
     selected = store.plan.cells.get(cell, {})
     run = store.run(cell)
-    timed_out = run.status in ("time-limit", "inferred") if run else bool(store.inferred_timeout(cell))
+    timed_out = run.status in ("time-limit", "inferred") if run else bool(store.inferred_limit(cell))
     return {
         name: limit
         for name, limit in store.plan.shown_cells[cell].items()
@@ -104,7 +106,7 @@ def _stream_columns(store: Store, variant: Variant) -> Row:
     }
     if variant.dataset in plan.missing:
         cause = "offline is set" if has_address(entry) else "it has no download"
-        return row | {"status": "not-run", "reason": f"the data is not at hand, and {cause}"}
+        return row | {"status": "not-run", "reason": f"{NOT_AT_HAND}, and {cause}"}
     if statistics := store.streams.statistics(variant):
         row["stream_sha256"] = statistics.stream_sha256[:12]
         return row | {key: getattr(statistics, key) for key in STREAM_STATISTICS}
@@ -160,8 +162,8 @@ def _missing_run(store: Store, cell: Cell) -> Row:
     optima = store.optima_path(cell.variant)
     observation = store.observation_path(cell)
     if first is None:
-        reason = store.inferred_timeout(cell)
-        inferred = {"status": "inferred", "reason": reason}
+        reason = store.inferred_limit(cell)
+        inferred = {"status": "inferred-memory" if OUT_OF_MEMORY in reason else "inferred", "reason": reason}
         return inferred if reason else _absence(store.run_path(cell), optima, observation)
     if first.status in ("inferred", "skipped"):
         return {"status": first.status, "reason": first.reason}
@@ -203,6 +205,8 @@ def _measurements(run: Run) -> Row:
         row["method_memory_mib"] = round(run.method_memory_bytes / 2**20, 2)
     row |= {name: counters.pop(name, None) for name in COUNTERS}
     machine = "{processor}, {cores} cores, {memory_gib} GiB, {system}".format(**run.machine)
+    if "fast_cores" in run.machine:
+        machine += f", timed on its {run.machine['fast_cores']} fastest cores"
     return row | {
         "parallel_runs": run.parallel_runs if run.settings["run_alone"] else None,
         "run_alone": int(run.settings["run_alone"] and run.parallel_runs == 1),

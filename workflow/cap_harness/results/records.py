@@ -65,8 +65,8 @@ class Observation(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class InferredTimeout(Record):
-    """The record in the place of a run that a time-out at a larger ε made needless."""
+class InferredLimit(Record):
+    """The record in the place of a run that a time or memory limit at a larger ε made needless."""
 
     status: Literal["inferred"] = "inferred"
     reason: str
@@ -81,6 +81,7 @@ class Run(Record):
     reason: str = ""
     code: str = ""
     code_files: dict[str, str | None] = field(default_factory=dict)
+    library_modules: list[str] = field(default_factory=list)
     timing_code: str = ""
     machine: Machine
     versions: dict[str, str]
@@ -109,8 +110,15 @@ class Run(Record):
     answers: dict[str, Any] | None = None
 
     def __post_init__(self) -> None:
-        if self.status == "ok" and (self.seconds is None or not self.outcome):
-            raise TypeError("a completed run has seconds and an outcome")
+        needed: list[object] = [self.seconds, self.outcome or None]
+        if self.settings["method"].get("python"):
+            needed += [self.update_seconds, self.query_seconds]
+        if self.settings["query_mode"] == "latency":
+            needed.append(self.latencies)
+        if self.verification and self.settings["query_mode"] != "sizes":
+            needed.append(self.min_ratio or None)
+        if self.status == "ok" and None in needed:
+            raise TypeError("a completed run has all its numbers, and an outcome")
 
 
 Kind = TypeVar("Kind", bound=Record)

@@ -32,6 +32,10 @@ WAITING = "the workflow has not reached it"
 STOPPED_EARLY = "stopped early"
 """Stands in the reason of a time-out that rests on a projection."""
 
+OUT_OF_MEMORY = "ran out of memory"
+"""Stands in the reason of a cell whose memory limit is inferred from a larger ε."""
+NOT_AT_HAND = "the data is not at hand"
+
 # The verification of a run whose program stated its counts but not its sets.
 COUNTS_ONLY = "counts only"
 # That of a program that answered after every update, and was checked at the dataset's own queries.

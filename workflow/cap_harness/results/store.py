@@ -17,7 +17,7 @@ from cap_harness.planning.plan import ROUNDS, Cell, Plan, Settings, Variant, cou
 from cap_harness.results import provenance
 from cap_harness.results.provenance import digest, file_digest, reader_version
 from cap_harness.results.records import (
-    InferredTimeout,
+    InferredLimit,
     Kind,
     Observation,
     Optima,
@@ -27,13 +27,19 @@ from cap_harness.results.records import (
     StreamSources,
     read_record,
 )
-from cap_harness.results.runs_format import STOPPED_EARLY
-from cap_harness.results.versions import built_in_version, timing_version
+from cap_harness.results.runs_format import OUT_OF_MEMORY, STOPPED_EARLY
+from cap_harness.results.versions import built_in_version, surrounding_version
 from cap_harness.settings.methods import BUILT_IN
 
 _NOT_IN_A_RECIPE = ("title", "rebuilt", "citation", "experiments", "download_megabytes", "sample_seed")
 
 
+_INFERRED_FROM = {
+    "time-limit": "timed out",
+    "inferred": f"was {STOPPED_EARLY}",
+    "memory-limit": OUT_OF_MEMORY,
+}
+_MORE_MEMORY = 1.25  # what is free varies a little from one command to the next
 _NOT_IN_THE_KEY = ("time_limit", "memory_limit_gib", "run_alone", "stop_early")
 
 
@@ -139,7 +145,7 @@ class Store:
         record = self.records.get(path) or read_record(path, kind)
         if record and record.stream_sha256 == self.checksum(variant):
             return cast(Kind, self.records.setdefault(path, record))
-        if Path(path).exists() and not read_record(path, InferredTimeout):
+        if Path(path).exists() and not read_record(path, InferredLimit):
             self.damaged.add(Path(path))
         return None
 
@@ -182,18 +188,34 @@ class Store:
         config = self.plan.config
         limit = self.plan.time_limit(cell)
         if run.status == "inferred":
-            return not config["stop_early"] or run.projected_seconds <= limit
+            return not self.plan.stops_early(cell) or run.projected_seconds <= limit
         if run.status == "memory-limit":
-            had = run.memory_limit_bytes or run.settings["memory_limit_gib"] * 2**30
-            more_room = 1.001 * had < min(config["memory_limit_gib"] * 2**30, usable_memory())
-            return bool(more_room or run.address_space_bytes not in (None, address_space_limit()))
+            is_raised = run.settings["memory_limit_gib"] < config["memory_limit_gib"]
+            return bool(
+                (is_raised and not _had_all_that_was_free(run))
+                or run.address_space_bytes not in (None, address_space_limit())
+            )
         return run.status == "time-limit" and run.settings["time_limit"] < limit
 
+    def is_worth_repeating(self, run: Run | None) -> bool:
+        """Whether a run that stands is to be made again, as the machine may now treat it better.
+
+        Only the workflow asks, once, because the answer changes with the memory that is free.
+        """
+        if run is None:
+            return False
+        if run.status == "memory-limit" and _had_all_that_was_free(run):
+            now = min(self.plan.config["memory_limit_gib"] * 2**30, usable_memory())
+            return bool(now > _MORE_MEMORY * (run.memory_limit_bytes or 0))
+        return run.disturbed and bool(self.plan.config["repeat_disturbed"])
+
     def is_outdated(self, cell: Cell, run: Run) -> bool:
-        """Whether another version of the method or of the timing loop made a run, as far as is known."""
+        """Whether another version of the method, or of our code around it, made a run, as far as is known."""
         if cell.method in BUILT_IN:
             return bool(run.code != self.code(cell.method))
-        return not run.code or (bool(run.timing_code) and run.timing_code != timing_version())
+        is_python = bool(self.plan.methods[cell.method].python)
+        ours = surrounding_version(run.library_modules, is_python=is_python)
+        return not run.code or run.timing_code not in ("", ours)
 
     def status(self, run: Run, time_limit: float) -> str:
         """A run's status under today's limits, which may be lower than those that it finished under."""
@@ -205,15 +227,13 @@ class Store:
     def is_ok(self, cell: Cell, run: Run | None) -> bool:
         return run is not None and self.status(run, self.plan.time_limit(cell)) == "ok"
 
-    def inferred_timeout(self, cell: Cell) -> str:
-        """Why the cell need not run, if a larger ε has timed out."""
+    def inferred_limit(self, cell: Cell) -> str:
+        """Why the cell need not run, if a larger ε has timed out or run out of memory."""
         if (looser := self.plan.looser_cell(cell)) is None:
             return ""
         if (run := self.run(looser)) is None:
-            return self.inferred_timeout(looser)
-        verb = {"time-limit": "timed out", "inferred": f"was {STOPPED_EARLY}"}.get(
-            self.status(run, self.plan.time_limit(looser))
-        )
+            return self.inferred_limit(looser)
+        verb = _INFERRED_FROM.get(self.status(run, self.plan.time_limit(looser)))
         return f"it {verb} at epsilon {run.settings['epsilon']}" if verb else ""
 
     def repetitions(self, cell: Cell) -> dict[int, Run | None]:
@@ -246,8 +266,14 @@ class Store:
     def is_finished(self, cell: Cell) -> bool:
         """Whether a cell has all its runs and checks, or needs none."""
         if (run := self.run(cell)) is None:
-            return bool(self.inferred_timeout(cell))
+            return bool(self.inferred_limit(cell))
         return not (self.awaits_observer(cell, run) or any(self.missing_repetitions(cell, n) for n in ROUNDS))
+
+
+def _had_all_that_was_free(run: Run) -> bool:
+    """Whether the machine, and not the config, set a run's memory limit."""
+    configured = run.settings["memory_limit_gib"] * 2**30
+    return 1.001 * (run.memory_limit_bytes or configured) < configured
 
 
 def _keyed(settings: Settings) -> dict[str, Any]:

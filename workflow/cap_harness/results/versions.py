@@ -1,6 +1,6 @@
 """The version of a built-in method: a digest of the code that can change its time or its answers.
 
-That is the method's own modules, the timing loop, and what they use of the modules that they import.
+That is the method's own modules, the timing code, and what they use of the modules that they import.
 Comments, layout, the place of a module and the wording of errors do not count.
 Where in doubt, code counts.
 """
@@ -8,37 +8,96 @@ Where in doubt, code counts.
 import ast
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
+from itertools import groupby
 from pathlib import Path
-from typing import TypeGuard
+from typing import NamedTuple, TypeGuard
 
 import cap
 import cap_baselines
-from cap.engine.policies import POLICIES
+from cap.engine.policies import FASTEST, POLICIES
 from cap.output.files import write_text
 from cap_harness.results.provenance import digest, folder_digest, module_files, with_imports
 from cap_harness.settings.methods import BUILT_IN
 
-_TIMING_LOOP = Path(__file__).parents[1] / "running" / "replay.py"
+_HARNESS = Path(__file__).parents[1]
+_TIMING_LOOP = _HARNESS / "running" / "replay.py"
+# With the loop, these hand a method its stream and ε, and take its seconds.
+_TIMING_CODE = (_TIMING_LOOP, _HARNESS / "running" / "worker.py", _HARNESS / "settings" / "loading.py")
 _KEPT = Path(".snakemake/versions")
 _PACKAGES = ("cap", "cap_baselines")
 
 
-@cache
 def timing_version() -> str:
-    """The version of the timing loop alone, which users' Python methods run in too."""
-    return digest(ast.dump(_bare_module(_TIMING_LOOP)))
+    """The version of the timing code alone, which users' Python methods run in too."""
+    return digest([_statements(file) for file in _TIMING_CODE])
+
+
+def _statements(file: Path) -> list[str]:
+    """A module's code without its imports of our own modules, which change when one of those moves."""
+    return [
+        ast.unparse(code)
+        for code in _bare_module(file).body
+        if not (isinstance(code, ast.ImportFrom) and str(code.module).startswith("cap"))
+    ]
+
+
+def surrounding_version(modules: Sequence[str], *, is_python: bool) -> str:
+    """The version of our code around a user's method: these modules, and the timing code if it runs in that.
+
+    It is empty for a program that uses none.
+    """
+    return _surrounding_version(tuple(modules), is_python) if modules or is_python else ""
+
+
+@cache
+def _surrounding_version(modules: tuple[str, ...], is_python: bool) -> str:
+    def analyse() -> str:
+        code = [[_statements(file) for file in module_files(module, _roots())] for module in modules]
+        return digest([code, is_python and timing_version()])
+
+    return _kept([modules, is_python], analyse)
+
+
+def imported_library_modules(files: Iterable[str]) -> list[str]:
+    """The modules of CAP and its baselines that a program's Python files may load."""
+    scripts = [Path(file) for file in files if file.endswith(".py")]
+    found = with_imports(scripts, _roots(), within=_PACKAGES)
+    if any(
+        file.match("cap/engine/policies.py") for file in found
+    ):  # the engine imports a backend by its name
+        backends = [
+            file
+            for one in (*POLICIES.values(), FASTEST)
+            for file in module_files(one.backend_module, _roots())
+        ]
+        found = with_imports(found + backends, _roots(), within=_PACKAGES)
+    return sorted(
+        ".".join(file.relative_to(root).with_suffix("").parts).removesuffix(".__init__")
+        for root, package in zip(_roots(), _PACKAGES, strict=True)
+        for file in found
+        if file.is_relative_to(root / package)
+    )
+
+
+def _roots() -> list[Path]:
+    return [Path(package.__path__[0]).parent for package in (cap, cap_baselines)]
 
 
 @cache
 def built_in_version(name: str) -> str:
-    """A built-in method's version. The analysis is slow, so it is kept under a digest of all sources."""
-    kept = _KEPT / digest([name, _all_sources()])
+    """The version of a built-in method."""
+    return _kept(name, lambda: analysed_version(name))
+
+
+def _kept(subject: object, analyse: Callable[[], str]) -> str:
+    """Work a version out, or find it under a digest of all sources: every job needs it, and it is slow."""
+    kept = _KEPT / digest([subject, _all_sources()])
     if kept.exists() and re.fullmatch(rb"[0-9a-f]{12}", version := kept.read_bytes()):
         return version.decode()
-    found = analysed_version(name)
+    found = analyse()
     if _KEPT.parent.is_dir():
         with suppress(OSError):
             write_text(kept, found)
@@ -48,24 +107,59 @@ def built_in_version(name: str) -> str:
 @cache
 def _all_sources() -> list[str]:
     folders = [Path(package.__path__[0]) for package in (cap, cap_baselines)]
-    return [sys.version, folder_digest(*folders, Path(__file__).parents[1])]
+    return [sys.version, folder_digest(*folders, _HARNESS)]
 
 
 def analysed_version(name: str) -> str:
     """Work the version out from the source, following each name that the method uses."""
-    roots = [Path(package.__path__[0]).parent for package in (cap, cap_baselines)]
-    modules = [str(BUILT_IN[name].python).rpartition(":")[0]]
+    roots = _roots()
+    module, _, class_name = str(BUILT_IN[name].python).rpartition(":")
+    modules = [module]
     if name in POLICIES:  # the engine imports a backend by its name
         modules.append(POLICIES[name].backend_module)
     own = [_TIMING_LOOP, *(file for module in modules for file in module_files(module, roots))]
-    used: list[ast.AST] = []
-    unused: dict[str, list[ast.AST]] = {}
-    for file in with_imports(own, roots, within=_PACKAGES):
-        for defined, code in _parts(_bare_module(file).body):
-            (unused.setdefault(defined, []) if defined and file not in own else used).append(code)
-    for code in used:
-        used += [definition for word in _words(code) for definition in unused.pop(word, [])]
-    return digest(sorted(set(map(ast.unparse, used))))
+    trees = {file: _bare_module(file) for file in with_imports(own, roots, within=_PACKAGES)}
+    used: list[_Part] = []
+    unused: dict[str, list[_Part]] = {}
+    for file, tree in trees.items():
+        for place, (defined, code) in enumerate(_parts(tree.body)):
+            waits = defined and file not in own
+            (unused.setdefault(defined, []) if waits else used).append(_Part(file, place, code))
+    for part in used:
+        used += [definition for word in _words(part.code) for definition in unused.pop(word, [])]
+
+    # A module is known by what is used of it, in its order, and not by its name.
+    parts = {
+        file: [part.code for part in group] for file, group in groupby(sorted(used), lambda part: part.file)
+    }
+    identities = {file: digest(list(map(ast.unparse, code))) for file, code in parts.items()}
+    links = []
+    for file, statements in parts.items():
+        words = set().union(*map(_words, statements))
+        for word, source in _imported_names(trees[file], roots):
+            if word in words:
+                links.append([identities[file], word, identities.get(source, "")])
+    entry = [identities[file] for file in own]
+    return digest([class_name, entry, sorted(identities.values()), sorted(links), timing_version()])
+
+
+class _Part(NamedTuple):
+    """A piece of a module's code."""
+
+    file: Path
+    place: int
+    code: ast.AST
+
+
+def _imported_names(module: ast.Module, roots: Sequence[Path]) -> Iterator[tuple[str, Path]]:
+    """Each name that a module imports from our packages, with the file that it comes from."""
+    for node in ast.walk(module):
+        if isinstance(node, ast.ImportFrom) and str(node.module).partition(".")[0] in _PACKAGES:
+            for alias in node.names:
+                files = module_files(f"{node.module}.{alias.name}", roots) or module_files(
+                    str(node.module), roots
+                )
+                yield from ((alias.asname or alias.name, file) for file in files)
 
 
 def _parts(statements: list[ast.stmt]) -> Iterator[tuple[str, ast.AST]]:

@@ -16,6 +16,8 @@ from typing import Literal, NamedTuple, NoReturn
 
 import psutil
 
+from cap_harness.planning.machine import LEAST_SHARE_BYTES, free_share_of_memory, kills_for_memory
+
 _PAUSE_SECONDS = 1
 _CLOCK_TICK = 0.01
 _PARALLEL_SAMPLES = 10
@@ -24,7 +26,13 @@ _MOST_LOST = 0.9  # so that a run reaches its time limit whatever the samples sa
 
 _POLL_SECONDS = 0.02
 _FIRST_POLL_SECONDS = 0.001
-_POLLS_PER_SAMPLE = 5
+# Looking at the processes takes at most this share of a core, which may be the run's own.
+_SAMPLING_SHARE = 0.005
+_SAMPLE_SECONDS = 0.1
+_LONGEST_GAP_SECONDS = 1
+_PACKING_SECONDS = 3600  # only a method that hangs as its process ends takes this long
+# With less than this share of the memory free, the system is about to swap or to kill.
+_SHORT_OF_MEMORY = 0.05
 _PR_SET_CHILD_SUBREAPER = 36
 
 Task = Sequence[str] | Callable[[], None]
@@ -91,13 +99,15 @@ class Limits(NamedTuple):
     is_trial: bool = False
     """Whether a process that compiles will be started again, so that its memory does not count either."""
     is_pinned: bool = False
-    """Whether it has one core, and is to be stopped if it would use several."""
+    """Whether it shares the machine, and is to be stopped if it needs several cores, or others' memory."""
+    finish: Callable[[], tuple[float, int] | None] = lambda: None
+    """Once the method is done, when that was and its peak memory. What follows is the harness's own work."""
 
 
 class Outcome(NamedTuple):
     """How a task ended, and what it used. `limit` names the limit that ended it, if one did."""
 
-    limit: Literal["time-limit", "memory-limit", "one-core"] | None
+    limit: Literal["time-limit", "memory-limit", "one-core", "memory-share"] | None
     exit_code: int
     wall_seconds: float
     peak_bytes: int
@@ -105,6 +115,7 @@ class Outcome(NamedTuple):
     lost_seconds: float
     """The part of the wall time for which the process was paused, or waited for a core."""
     was_paused: bool
+    was_killed_for_memory: bool = False
 
 
 def run_limited(task: Task, limits: Limits, out: Path, err: Path) -> Outcome:
@@ -112,7 +123,7 @@ def run_limited(task: Task, limits: Limits, out: Path, err: Path) -> Outcome:
     if sys.platform == "linux":
         # Orphans of the task become our children, even if they have left its process group.
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
-    unrelated = psutil.Process().children(recursive=True)
+    unrelated = _descendants()
     # The guard leads the task's group, and kills it when its input closes, as on our own kill -9.
     guard = subprocess.Popen(["sh", "-c", "read _; kill -9 0"], stdin=subprocess.PIPE, process_group=0)
     with guard, out.open("wb") as stdout, err.open("wb") as stderr:
@@ -157,41 +168,95 @@ def _run_forked(task: Callable[[], None], guard: "subprocess.Popen[bytes]", out:
 
 
 def _started(unrelated: list[psutil.Process]) -> list[psutil.Process]:
-    return [child for child in psutil.Process().children(recursive=True) if child not in unrelated]
+    return [child for child in _descendants() if child not in unrelated]
+
+
+def _descendants() -> list[psutil.Process]:
+    """All processes below this one. Most Linux kernels list them, which spares a scan of every process."""
+    if not Path(f"/proc/self/task/{os.getpid()}/children").exists():
+        return psutil.Process().children(recursive=True)
+    pids = [os.getpid()]
+    found = []
+    for pid in pids:
+        with suppress(OSError, psutil.Error):  # it has ended
+            found.append(psutil.Process(pid))
+            for thread in os.listdir(f"/proc/{pid}/task"):  # noqa: PTH208
+                with suppress(OSError):
+                    pids += map(int, Path(f"/proc/{pid}/task/{thread}/children").read_bytes().split())
+    return found[1:]
 
 
 def _watch(pid: int, begun: float, limits: Limits, unrelated: list[psutil.Process], is_fork: bool) -> Outcome:
+    """Wait until a process ends or passes a limit."""
     # A fork is not charged for the libraries that its parent loaded, but a new process is.
     libraries = getattr(psutil.Process().memory_info(), "shared", 0) if is_fork else 0
-    peak = polls = 0
+    kills_before = kills_for_memory()
     machine = Interference(begun)
+    peak = 0
+    next_sample = begun
+    is_short_of_memory = False
     while True:
         ended, status, usage = os.wait4(pid, os.WNOHANG)
         compiling = limits.compile_seconds()
-        wall = machine.tick() - begun - compiling
-        # A command's recorded peak starts at ours, so it says something only when it is higher.
-        if ended and (is_fork or usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss):
-            peak = max(peak, libraries + usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
-        elif polls % _POLLS_PER_SAMPLE == 0:
+        now = machine.tick()
+        held = 0
+        if ended:
+            # A command's recorded peak starts at ours, so it says something only when it is higher.
+            if is_fork or usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss:
+                held = libraries + peak_bytes(usage)
+        elif now >= next_sample:
+            cpu_before = time.process_time()
             processes = _started(unrelated)
-            peak = max(peak, _resident_bytes(processes))
+            held = _resident_bytes(processes)
             machine.sample(processes, is_compiling=limits.compile_seconds() > compiling)
+            is_short_of_memory = held > LEAST_SHARE_BYTES and free_share_of_memory() < _SHORT_OF_MEMORY
+            gap = (time.process_time() - cpu_before) / _SAMPLING_SHARE
+            next_sample = now + min(max(gap, _SAMPLE_SECONDS), _LONGEST_GAP_SECONDS)
         if not (is_fork or ended):  # Linux keeps the peak between our samples, until the process ends
-            peak = max(peak, memory_status(pid).get("VmHWM", 0))
+            held = max(held, memory_status(pid).get("VmHWM", 0))
+        if finish := limits.finish():  # asked last, as the memory just read may be that of packing
+            now = finish[0]
+            held = libraries + finish[1]
+        peak = max(peak, held)
+        wall = now - begun - compiling
         lost = machine.lost_seconds(wall)
-        code = os.waitstatus_to_exitcode(status) if ended else -signal.SIGKILL
-        outcome = Outcome(None, code, wall, peak, usage.ru_utime + usage.ru_stime, lost, machine.paused > 0)
+        outcome = Outcome(None, -signal.SIGKILL, wall, peak, 0, lost, machine.paused > 0)
         if peak > limits.memory_bytes and not (compiling and limits.is_trial):
             return outcome._replace(limit="memory-limit")
         if wall - lost > limits.seconds:  # a late answer is a time-out too
             return outcome._replace(limit="time-limit")
         if limits.is_pinned and machine.works_in_parallel():
             return outcome._replace(limit="one-core")
+        if limits.is_pinned and is_short_of_memory:
+            return outcome._replace(limit="memory-share")
+        if finish and not ended:
+            ended, status, usage = _wait_for_packing(pid)
+            if not ended:
+                return outcome
         if ended:
-            return outcome
-        polls += 1
-        # A short program would end between two looks at its memory.
-        time.sleep(_POLL_SECONDS if is_fork else min(_POLL_SECONDS, max(wall / 10, _FIRST_POLL_SECONDS)))
+            code = os.waitstatus_to_exitcode(status)
+            # A program that starts the one that was killed ends with a status of its own.
+            is_counted = code != 0 and kills_for_memory() != kills_before
+            is_likely = code == -signal.SIGKILL and (kills_before is None or is_short_of_memory)
+            cpu = usage.ru_utime + usage.ru_stime
+            return outcome._replace(
+                exit_code=code, cpu_seconds=cpu, was_killed_for_memory=is_counted or is_likely
+            )
+        # A short program would end between two looks at its memory, and a long run must keep its core.
+        short = _POLL_SECONDS if is_fork else min(_POLL_SECONDS, max(wall / 10, _FIRST_POLL_SECONDS))
+        time.sleep(_SAMPLE_SECONDS if wall > 1 else short)
+
+
+def _wait_for_packing(pid: int) -> tuple[int, int, resource.struct_rusage]:
+    """As os.wait4, for a process that has only its answers left to write."""
+    deadline = time.monotonic() + _PACKING_SECONDS
+    while not (waited := os.wait4(pid, os.WNOHANG))[0] and time.monotonic() < deadline:
+        time.sleep(_POLL_SECONDS / 4)
+    return waited
+
+
+def peak_bytes(usage: resource.struct_rusage) -> int:
+    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def _resident_bytes(processes: list[psutil.Process]) -> int:

@@ -6,6 +6,7 @@ import json
 import resource
 import sys
 import sysconfig
+from collections.abc import Container
 from contextlib import suppress
 from pathlib import Path
 from time import monotonic
@@ -17,7 +18,7 @@ from cap.output.files import write_text
 from cap.stream import Stream
 from cap_harness.planning.plan import HOPELESS_FACTOR, TRIAL_SHARE
 from cap_harness.results.runs_format import STOPPED_EARLY
-from cap_harness.running.limits import memory_status
+from cap_harness.running.limits import memory_status, peak_bytes
 from cap_harness.running.replay import Replay, cpu_clock
 
 _LEAST_SECONDS = 1  # before that, the pace is that of filling caches
@@ -144,3 +145,22 @@ def loaded_files(method_module: str) -> list[str]:
             parts[5] for parts in mapped if parts[-1].endswith(".so") and not parts[5].startswith(foreign)
         }
     return sorted(file for file in files if Path(file).is_file())
+
+
+def loaded_library_modules(before: Container[str]) -> list[str]:
+    """The modules of CAP and its baselines that a user's method may use: all that are loaded by now.
+
+    Those that read and write files count only if they were not there `before` the method came.
+    """
+    return sorted(
+        name
+        for name in sys.modules
+        if name.partition(".")[0] in ("cap", "cap_baselines")
+        and not (name in before and name.startswith(("cap.io", "cap.output", "cap.memory")))
+    )
+
+
+def peak_memory() -> int:
+    """The most bytes that this process, or one that it has waited for, has held."""
+    own = memory_status().get("VmHWM") or peak_bytes(resource.getrusage(resource.RUSAGE_SELF))
+    return max(own, peak_bytes(resource.getrusage(resource.RUSAGE_CHILDREN)))

@@ -4,9 +4,9 @@ import errno
 import json
 import os
 import shutil
-import signal
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime
 from fractions import Fraction
@@ -46,13 +46,22 @@ _ERRORS_LOGGED = 4000
 
 
 class NeedsWholeMachine(Exception):
-    """A run outgrew its share of the memory, or its one core, and must be made alone."""
+    """A run needs the memory of others, or more than its one core, and must be made alone."""
 
 
 class CellRunner:
     """Makes the runs of one cell. A run that the machine disturbed is made again, a few times at most."""
 
-    def __init__(self, settings: Settings, stream: Path, stream_sha256: str, scratch: Path) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        stream: Path,
+        stream_sha256: str,
+        scratch: Path,
+        on_repeat: Callable[[], None],
+    ) -> None:
+        """`on_repeat` is called whenever a run is disturbed, and is to be made again."""
+        self._on_repeat = on_repeat
         self._settings = settings
         self._stream = stream
         self._checksum = stream_sha256
@@ -61,8 +70,11 @@ class CellRunner:
         self._warmed: Method | None = None
 
     def warm_up(self) -> None:
-        """Load a Python method once, so that each run is a fork and not a new interpreter."""
-        if self._spec.python:
+        """Load a built-in method once, so that each run is a fork and not a new interpreter.
+
+        A user's method may draw random numbers, and forks would all draw the same ones.
+        """
+        if self._spec.name in BUILT_IN:
             from cap_harness.running.worker import warmed_method
 
             process = psutil.Process()
@@ -73,8 +85,9 @@ class CellRunner:
 
     def run(self, core: int | None = None, at_once: int = 1) -> Run:
         """One run that ended well or at a limit, on `core` if it shares the machine. Raises RunCrashed."""
-        allowed = int(min(self._settings["memory_limit_gib"] * 2**30, usable_memory()))
-        memory = min(allowed, usable_memory() // at_once)
+        memory = int(self._settings["memory_limit_gib"] * 2**30)
+        if core is None:  # a shared run takes what is free, and yields when that runs out
+            memory = min(memory, usable_memory())
         try:
             for attempt in range(1, _ATTEMPTS + 1):
                 # Compiling takes time and memory that are not the method's, so such a run is started again.
@@ -82,11 +95,10 @@ class CellRunner:
                 measured = measure(is_trial=attempt == 1 and not self._warmed) or measure(is_trial=False)
                 assert measured is not None
                 run, was_paused = measured
-                if run.status == "memory-limit" and memory < allowed:
-                    raise NeedsWholeMachine
                 is_worth_repeating = was_paused or run.wall_seconds < LONG_SECONDS
                 if not (run.disturbed and is_worth_repeating and self._settings["run_alone"]):
                     break
+                self._on_repeat()
         finally:
             shutil.rmtree(self._scratch, ignore_errors=True)
         return replace(run, parallel_runs=at_once)
@@ -116,29 +128,37 @@ class CellRunner:
         task, is_program = self._task(is_trial)
         started = datetime.now(UTC).isoformat(timespec="seconds")
         had_neighbours = core is not None and has_neighbours(core)
-        limits = Limits(settings["time_limit"], memory, self._compile_seconds, is_trial, core is not None)
+        limits = Limits(
+            settings["time_limit"], memory, self._compile_seconds, is_trial, core is not None, self._finish
+        )
         try:
             outcome = run_limited(task, limits, scratch / "out", scratch / "err")
         except (FileNotFoundError, PermissionError) as error:
             raise RunCrashed(f"cannot start {error.filename}: {error.strerror}") from None
         if is_trial and self._compile_seconds():
             return None
-        was_killed = not outcome.limit and outcome.exit_code == -signal.SIGKILL  # as when memory runs out
-        if core is not None and (outcome.limit == "one-core" or was_killed):
+        if core is not None and (
+            outcome.limit in ("one-core", "memory-share") or outcome.was_killed_for_memory
+        ):
             raise NeedsWholeMachine
         result = self._result(outcome, memory, is_program)
         if result["status"] == "ok":
             result["outcome"] = outcome_digest(result["answers"], result["counters"])
             result |= self._disturbance(outcome, result)
-        elif result["status"] == "memory-limit" and not outcome.limit and (space := address_space_limit()):
+        elif (
+            result["status"] == "memory-limit"
+            and not outcome.limit
+            and not outcome.was_killed_for_memory
+            and (space := address_space_limit())
+        ):
             reason = f"{result['reason']}, under a ulimit of {space / 2**30:.3g} GiB"
             result |= {"address_space_bytes": space, "reason": reason}
         loaded = scratch / "code.json"
         run = Run(
             stream_sha256=self._checksum,
             settings=settings,
-            code_files=json.loads(loaded.read_bytes()) if loaded.exists() else {},
-            machine=describe_machine(),
+            **(json.loads(loaded.read_bytes()) if loaded.exists() else {}),
+            machine=describe_machine(on_fast_cores=settings["run_alone"]),
             versions=describe_versions(),
             started=started,
             core=core,
@@ -150,6 +170,12 @@ class CellRunner:
             **result,
         )
         return run, outcome.was_paused
+
+    def _finish(self) -> tuple[float, int] | None:
+        if not (note := self._scratch / "finished.json").exists():
+            return None
+        when, peak = json.loads(note.read_bytes())
+        return when, peak
 
     def _compile_seconds(self) -> float:
         if not (clock := self._scratch / "compiling.json").exists():
@@ -175,13 +201,12 @@ class CellRunner:
 
     def _result(self, outcome: Outcome, memory: int, is_program: bool) -> dict[str, Any]:
         scratch = self._scratch
-        seconds = self._settings["time_limit"]
-        if outcome.limit:
-            limit = f"{seconds:g} s" if outcome.limit == "time-limit" else f"{memory / 2**30:.3g} GiB"
+        if outcome.limit or outcome.was_killed_for_memory:
             progress = scratch / "progress"
             before_any = None if is_program else 0  # a program does not report its progress
             done = int(progress.read_text()) if progress.exists() else before_any
-            return {"status": outcome.limit, "reason": f"over {limit}", "updates_done": done}
+            reason = self._limit_reason(outcome, memory)
+            return {"status": outcome.limit or "memory-limit", "reason": reason, "updates_done": done}
         if outcome.exit_code != 0 or not (is_program or (scratch / "result.json").exists()):
             errors = (scratch / "err").read_text(errors="replace").strip()[-_ERRORS_SEARCHED:]
             if outcome.exit_code == errno.ENOSPC and not is_program:
@@ -201,6 +226,14 @@ class CellRunner:
             times["query_seconds"] = output.query_seconds
             times["update_seconds"] = output.seconds - output.query_seconds
         return {"status": "ok", **times, "counters": output.counters, "answers": pack_replies(output.replies)}
+
+    def _limit_reason(self, outcome: Outcome, memory: int) -> str:
+        if outcome.limit == "time-limit":
+            return f"over {self._settings['time_limit']:g} s"
+        if outcome.limit is None:
+            return f"the system killed it for lack of memory, at {outcome.peak_bytes / 2**30:.3g} GiB"
+        is_all = memory < int(self._settings["memory_limit_gib"] * 2**30)
+        return f"over {memory / 2**30:.3g} GiB" + ", which is all that this machine had free" * is_all
 
     def _output(self, text: str) -> ProgramOutput:
         """Parse a program's output. Of answers after every update, keep those at the real queries."""

@@ -19,10 +19,18 @@ from cap.output.files import is_disk_full, write_text
 from cap_harness.planning.plan import Settings
 from cap_harness.results.answers import pack_replies, pack_sizes, replies_from
 from cap_harness.results.provenance import code_digest, portable
-from cap_harness.running.meters import CompileClock, Hopeless, MemoryMeter, Pace, loaded_files
+from cap_harness.running.meters import (
+    CompileClock,
+    Hopeless,
+    MemoryMeter,
+    Pace,
+    loaded_files,
+    loaded_library_modules,
+    peak_memory,
+)
 from cap_harness.running.replay import Replay, TimedSteps, replay, warm_up
+from cap_harness.settings.loading import check_takes, load_method
 from cap_harness.settings.methods import BUILT_IN, MethodSpec
-from cap_harness.settings.own_methods import check_takes, load_method
 
 
 class _Progress:
@@ -34,6 +42,7 @@ class _Progress:
         self._due = monotonic() + 0.1
         self._code: dict[str, str | None] = {}
         self._modules = self.updates_done = 0
+        self._harness_modules = set(sys.modules)
         self.pace: Pace | None = None
 
     def __call__(self, so_far: Replay) -> None:
@@ -51,7 +60,15 @@ class _Progress:
         if self._spec.python and self._spec.name not in BUILT_IN:
             names = {portable(Path(file)) for file in loaded_files(str(self._spec.python).rpartition(":")[0])}
             self._code |= {name: code_digest(name) for name in names - self._code.keys()}
-            write_text(self._folder / "code.json", json.dumps(self._code))
+            loaded = {
+                "code_files": self._code,
+                "library_modules": loaded_library_modules(self._harness_modules),
+            }
+            write_text(self._folder / "code.json", json.dumps(loaded))
+
+    def finish(self) -> None:
+        """Tell the supervisor that the method is done, as packing its answers is not its time or memory."""
+        write_text(self._folder / "finished.json", json.dumps([monotonic(), peak_memory()]))
 
 
 def warmed_method(spec: MethodSpec) -> Method:
@@ -96,6 +113,8 @@ def _measure(
     kept = {id(answer.vertices): sys.getsizeof(answer.vertices) for answer in result.answers}
     added = memory.added_bytes(not_its_own=sum(kept.values()))
     compiling = untimed.seconds - before
+    counters = plain_counters(solver.counters())
+    progress.finish()
     return {
         "status": "ok",
         "reason": f"{compiling:.2g} s of compiling are left out" if compiling > 0.01 else "",
@@ -106,7 +125,7 @@ def _measure(
         # A compiler's memory, and ours for a value per update, cannot be told from the method's.
         "method_memory_bytes": added if mode == "sets" and untimed.seconds <= 0.01 else None,
         "latencies": steps.latencies() if steps else None,
-        "counters": plain_counters(solver.counters()),
+        "counters": counters,
         "answers": pack_replies(replies_from(result.answers)) if sizes is None else pack_sizes(sizes),
     }
 

@@ -1,5 +1,6 @@
 """How the jobs that are due will share the machine, and what they are likely to cost."""
 
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,11 +10,15 @@ from cap_harness.planning.machine import core_slots
 from cap_harness.planning.plan import Cell, counted_runs, in_round, is_long
 from cap_harness.results.records import read_fields
 from cap_harness.results.store import Store
+from cap_harness.running.cores import lock_problem
 from cap_harness.scheduling.snakemake_internals import Invocation, Job
 
 _ARCHIVE_MEGABYTES = 100  # for a download whose size the catalogue does not give
 _BYTES_PER_UPDATE = 22
-_BYTES_PER_QUERY = 20_000
+_BYTES_PER_QUERY = 70
+# A record stores each set once, however many queries return it.
+_BYTES_PER_SET = 20_000
+_DISTINCT_SETS = 50
 _SHARING_FACTOR = 1.05  # jobs that run side by side slow each other down
 
 
@@ -42,11 +47,21 @@ class Forecast:
         self._plan = store.plan
         self._invocation = invocation
 
+    @cached_property
+    def lock_problem(self) -> str:
+        """Why jobs that are to take turns cannot do so through locks, if they cannot."""
+        return lock_problem() if self._takes_turns else ""
+
     @property
+    def _takes_turns(self) -> bool:
+        return self._plan.config["run_alone"] and self._invocation.is_local
+
+    @cached_property
     def slots(self) -> int:
         """How many jobs can have a core of their own at one time; 0 if they take no turns."""
-        takes_turns = self._plan.config["run_alone"] and self._invocation.is_local
-        return core_slots(self._invocation.cores) if takes_turns else 0
+        if not self._takes_turns:
+            return 0
+        return 1 if self.lock_problem else core_slots(self._invocation.cores)
 
     @property
     def shared_runs(self) -> int:
@@ -57,18 +72,26 @@ class Forecast:
         """How many repetitions like this cell's may share the machine."""
         return self.shared_runs if is_long(self._plan, self._seconds(cell) or 0) else min(self.slots, 1)
 
+    def has_nothing_to_time(self, cell: Cell, round_number: int | None) -> bool:
+        """Whether a first run's job, or a round's, is known to make no run, and so needs no node of its own.
+
+        Snakemake asks again when the job's inputs are made.
+        """
+        stored = Store(self._plan, self._store.checksum)  # the runs as they are now
+        if round_number is None or stored.run(cell) is None:
+            return bool(stored.inferred_limit(cell))
+        return not stored.missing_repetitions(cell, round_number)
+
     def _seconds(self, cell: Cell) -> float | None:
         """The time of a cell's run: its first run's, or else a guess. None if it will not end well."""
         if run := self._store.run(cell):
             return run.seconds
         seconds = costs.run_seconds(self._plan, cell)
-        return (
-            None if seconds > self._plan.time_limit(cell) or self._store.inferred_timeout(cell) else seconds
-        )
+        return None if seconds > self._plan.time_limit(cell) or self._store.inferred_limit(cell) else seconds
 
     def task(self, job: Job) -> Task:
         plan = self._plan
-        slots = self.slots or self._invocation.cores
+        slots = self.slots or self._invocation.jobs_at_once
         if job.rule == "download":
             megabytes = plan.config["datasets"][job.wildcards["dataset"]].get("download_megabytes")
             return Task(costs.JOB_SECONDS, slots, 1e6 * (megabytes or _ARCHIVE_MEGABYTES))
@@ -82,9 +105,11 @@ class Forecast:
             return Task(costs.optima_seconds(plan, variant), slots)
         cell = plan.cell_of(job.wildcards)
         seconds = self._seconds(cell)
-        disk = size.queries * min(_BYTES_PER_QUERY, size.peak_edges / 10)
+        disk = _BYTES_PER_QUERY * size.queries + min(size.queries, _DISTINCT_SETS) * min(
+            _BYTES_PER_SET, size.peak_edges / 10
+        )
         if job.rule == "timed_run" and seconds is None:
-            spent = 0 if self._store.inferred_timeout(cell) else costs.first_run_seconds(plan, cell)
+            spent = 0 if self._store.inferred_limit(cell) else costs.first_run_seconds(plan, cell)
             return Task(costs.JOB_SECONDS + spent, self.shared_runs or slots, 0, spent > 0, times_out=True)
         if seconds is None:
             return Task(costs.JOB_SECONDS, slots if job.rule == "observe" else min(self.slots, 1) or slots)
@@ -109,7 +134,8 @@ class Forecast:
         """
         shared = [task for task in tasks if task.at_once > 1]
         idle = max((task.seconds * (1 - 1 / task.at_once) / 2 for task in shared), default=0)
-        return idle + sum(task.seconds / max(task.at_once / _SHARING_FACTOR, 1) for task in tasks)
+        spread = idle + sum(task.seconds / max(task.at_once / _SHARING_FACTOR, 1) for task in tasks)
+        return max([spread, *(task.seconds for task in tasks)])
 
     def estimate(self) -> list[str]:
         plan = self._plan
@@ -122,7 +148,12 @@ class Forecast:
             return lines
         is_compiled = any(Path(cap.__path__[0], "engine").rglob("*.nbi"))
         seconds = self.seconds(tasks) + (0 if is_compiled else costs.COMPILE_SECONDS)
-        manner = {0: "side by side", 1: "one at a time"}.get(
+        apart = (
+            "side by side"
+            if self._invocation.is_local
+            else f"up to {self._invocation.jobs_at_once} at a time"
+        )
+        manner = {0: apart, 1: "one at a time"}.get(
             self.shared_runs, f"first {self.shared_runs} at a time, then the short ones alone"
         )
         lines.append(f"Preset {plan.config['preset']}: about {runs:,} runs to make, {manner}.")

@@ -4,6 +4,7 @@ A file is due if the store reads it as missing, or if the command line forces it
 one that exists all the same. A file that is not due follows none of its inputs, so no date repeats a run.
 """
 
+import time
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -39,8 +40,16 @@ class CellFiles(NamedTuple):
 
 
 def _paths(files: list[File]) -> list[str]:
-    """The paths of the files that are there or due. Others, as a time-out's repetitions, are needless."""
-    return [file.path for file in files if file.is_due or Path(file.path).exists()]
+    """The paths of the files that are there or due. Others, as a time-out's repetitions, are needless.
+
+    One that is dated in the future is left out too, or Snakemake would reject what is made from it.
+    """
+    now = time.time()
+    return [
+        path
+        for path, is_due in files
+        if is_due or (Path(path).exists() and Path(path).stat().st_mtime <= now)
+    ]
 
 
 def _sources(output: File, inputs: list[File]) -> list[str]:
@@ -58,6 +67,7 @@ class Inputs:
         self._invocation = invocation
         # Snakemake asks again after each checkpoint. A running job must not leave the graph then.
         self._cell_under_key = cache(lambda cell, _: self._cell_files(cell))
+        self.to_repeat = cache(self._runs_to_repeat)
         self._upgrade = cache(
             lambda variant, _: upgrade(store, variant, moves_files=invocation.changes_files)
         )
@@ -92,8 +102,10 @@ class Inputs:
         run = self._store.run(cell)
         looser = self._plan.looser_cell(cell)
         is_outdated = run is not None and store.is_outdated(cell, run)  # and so cannot be replayed
-        is_inferred = looser and store.inferred_timeout(cell) and not self._cell(looser).first_run.is_due
+        is_inferred = looser and store.inferred_limit(cell) and not self._cell(looser).first_run.is_due
         is_stored = run and not (is_outdated and store.awaits_observer(cell, run))
+        repeated = self.to_repeat(cell)
+        is_stored = is_stored and 1 not in repeated
         first = self._file("timed_run", store.run_path(cell), is_stored or is_inferred)
         files = CellFiles(first, [], [])
         if self._plan.methods[cell.method].is_observed and (first.is_due or not is_outdated):
@@ -102,8 +114,14 @@ class Inputs:
         most = counted_runs(self._plan, 0, shared=True)
         for number in (number for number in ROUNDS if in_round(most, number)):
             is_missing = first.is_due or bool(store.missing_repetitions(cell, number))
+            is_missing = is_missing or bool(repeated & {*in_round(list(store.repetitions(cell)), number)})
             files.rounds.append(self._file("repeated_run", store.round_path(cell, number), not is_missing))
         return files
+
+    def _runs_to_repeat(self, cell: Cell) -> set[int]:
+        """The numbers of a cell's runs that count and stand, but that the machine may now treat better."""
+        runs = self._store.repetitions(cell)
+        return {number for number, run in runs.items() if self._store.is_worth_repeating(run)}
 
     def _data(self, cell: Cell) -> list[File]:
         optima = [self._optima(cell.variant)] if self._plan.is_recounted(cell) else []

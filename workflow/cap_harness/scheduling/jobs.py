@@ -19,7 +19,7 @@ from cap_harness.planning.plan import Plan
 from cap_harness.results.records import failure_path
 from cap_harness.results.runs_format import WRONG_ANSWER
 from cap_harness.scheduling import measuring
-from cap_harness.scheduling.lifetime import end_with_workflow, report_full_disk
+from cap_harness.scheduling.lifetime import DISK_FULL, end_with_workflow, tell_workflow
 
 _EXPECTED_ERRORS = {InputError: "", VerificationError: WRONG_ANSWER, RunCrashed: "crash: "}
 
@@ -61,7 +61,7 @@ def main(config: str, function: str, output: str, *arguments: str) -> int:
         return 128 + signal.SIGINT
     except OSError as error:
         if is_disk_full(error):
-            report_full_disk()
+            tell_workflow(DISK_FULL)  # every further run would be made and lost
         raise
 
 

@@ -14,6 +14,7 @@ from pathlib import Path
 from cap.errors import InputError
 
 DISK_FULL = signal.SIGUSR1
+OTHER_LOAD = signal.SIGUSR2
 
 _WORKFLOW_PID = "CAP_WORKFLOW_PID"
 _PR_SET_PDEATHSIG = 1
@@ -22,6 +23,8 @@ _PR_SET_PDEATHSIG = 1
 def announce_workflow() -> None:
     """Tell the jobs that this process starts whom to watch."""
     os.environ[_WORKFLOW_PID] = str(os.getpid())
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(OTHER_LOAD, lambda *_: None)  # until a console takes it; it would end the process
 
 
 def end_with_workflow() -> None:
@@ -47,18 +50,22 @@ def _watch(pid: int) -> None:
     os.kill(os.getpid(), signal.SIGTERM)
 
 
-def report_full_disk() -> None:
-    """Stop the workflow: every further run would be made and lost."""
+def tell_workflow(news: signal.Signals) -> None:
+    """Send DISK_FULL or OTHER_LOAD to the workflow, if it started this job on its own machine."""
     with suppress(KeyError, OSError):
         if os.getppid() == int(os.environ[_WORKFLOW_PID]):
-            os.kill(os.getppid(), DISK_FULL)
+            os.kill(os.getppid(), news)
 
 
 @cache
 def lock_folder(folder: Path) -> None:
     """Hold a lock until this process ends. Snakemake's own would outlive a kill -9 and block the resume."""
     folder.mkdir(parents=True, exist_ok=True)
-    descriptor = os.open(folder / ".lock", os.O_CREAT | os.O_WRONLY)
+    try:
+        descriptor = os.open(folder / ".lock", os.O_CREAT | os.O_WRONLY)
+    except PermissionError:
+        advice = "ask its owner for write access, or use a folder of your own with --config name=NAME"
+        raise InputError(f"{folder / '.lock'}: you may not write this; {advice}") from None
     try:
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:

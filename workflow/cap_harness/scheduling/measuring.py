@@ -24,7 +24,7 @@ from cap_harness.results import provenance
 from cap_harness.results.answers import pack_replies, pack_sizes, replies_from, unpack_replies
 from cap_harness.results.records import (
     FORMAT_VERSION,
-    InferredTimeout,
+    InferredLimit,
     Observation,
     Optima,
     Run,
@@ -36,9 +36,10 @@ from cap_harness.results.records import (
 )
 from cap_harness.results.runs_format import COUNTS_ONLY, SAMPLED
 from cap_harness.results.store import Store, Streams
-from cap_harness.results.versions import timing_version
+from cap_harness.results.versions import imported_library_modules, surrounding_version
 from cap_harness.running.cores import own_core, whole_machine
 from cap_harness.running.timed_run import CellRunner, NeedsWholeMachine
+from cap_harness.scheduling.lifetime import OTHER_LOAD, tell_workflow
 from cap_harness.settings.methods import BUILT_IN
 
 
@@ -102,10 +103,8 @@ def first_run(plan: Plan, output: Path, cell: str, slots: str) -> None:
     """Time and verify a cell's first run, unless a time-out at a larger ε stands for it."""
     store, planned = _open_cell(plan, output, cell)
     _remove_runs(output)  # no repetition of an earlier first run may be averaged with the new ones
-    if reason := store.inferred_timeout(planned):
-        write_record(
-            output, InferredTimeout(stream_sha256=str(store.checksum(planned.variant)), reason=reason)
-        )
+    if reason := store.inferred_limit(planned):
+        write_record(output, InferredLimit(stream_sha256=str(store.checksum(planned.variant)), reason=reason))
     else:
         _make_runs(store, planned, [1], int(slots))
 
@@ -134,6 +133,7 @@ def _make_runs(store: Store, cell: Cell, numbers: list[int], at_once: int) -> No
         Path(plan.paths.stream(cell.variant.path)),
         str(store.checksum(cell.variant)),
         scratch,
+        on_repeat=lambda: tell_workflow(OTHER_LOAD),
     )
 
     def make(core: int | None) -> None:
@@ -167,8 +167,12 @@ def _with_code(store: Store, cell: Cell, run: Run) -> Run:
             "name one that it writes inside a word, as in --log=FILE"
         )
     files = run.code_files | code
-    timing = timing_version() if store.plan.methods[cell.method].python else ""
-    return replace(run, code=provenance.digest(files), code_files=files, timing_code=timing)
+    spec = store.plan.methods[cell.method]
+    modules = run.library_modules if spec.python else imported_library_modules(files)
+    timing = surrounding_version(modules, is_python=bool(spec.python))
+    return replace(
+        run, code=provenance.digest(files), code_files=files, library_modules=modules, timing_code=timing
+    )
 
 
 def _verified(store: Store, cell: Cell, run: Run) -> Run:
@@ -200,7 +204,7 @@ def observe(plan: Plan, output: Path, cell: str, slots: str) -> None:
     run = store.run(planned)
     outcomes = []
     rescans = 0
-    if run is None and not store.inferred_timeout(planned):  # under --retries, after the run was rejected
+    if run is None and not store.inferred_limit(planned):  # under --retries, after the run was rejected
         raise VerificationError(failure(str(output)).partition(": ")[2] or "its run is gone")
     if run and run.status == "ok":  # a run that hit a limit could take days to replay
         try:

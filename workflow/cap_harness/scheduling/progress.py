@@ -13,8 +13,9 @@ from collections import defaultdict
 from contextlib import suppress
 from typing import NoReturn
 
+from cap_harness.results.records import failure
 from cap_harness.scheduling.forecast import Forecast, duration
-from cap_harness.scheduling.lifetime import DISK_FULL
+from cap_harness.scheduling.lifetime import DISK_FULL, OTHER_LOAD
 from cap_harness.scheduling.snakemake_internals import Invocation, Job
 
 # Each rule starts as if this much of its work had gone as forecast, so one odd job cannot set its pace.
@@ -88,6 +89,9 @@ class Console(logging.Handler):
         self._has_begun = False
         self._done = 0
         self._shown = -math.inf
+        self._started: dict[int, Job] = {}
+        self._lost_datasets: set[str] = set()
+        self._has_noted_load = False
         self.failed_logs: list[str] = []
 
     def replace(self, snakemake_log: logging.Logger) -> None:
@@ -102,6 +106,7 @@ class Console(logging.Handler):
         self._has_begun = True
         logging.raiseExceptions = False  # a log on a full disk
         signal.signal(DISK_FULL, lambda *_: self._stop_for_full_disk())
+        signal.signal(OTHER_LOAD, lambda *_: self._note_other_load())
         if self._invocation.is_local and signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
             signal.signal(signal.SIGINT, lambda *_: self._stop("Interrupted", 128 + signal.SIGINT))
 
@@ -124,6 +129,7 @@ class Console(logging.Handler):
         facts = vars(record)
         if event == "job_info" and facts["output"] and self._has_begun:
             job = Job(facts["rule_name"], facts["wildcards"], facts["output"])
+            self._started[facts["jobid"]] = job
             self._time_left.start(facts["jobid"], job, time.monotonic())
             self._show(str(facts["output"][0]).removeprefix(f"{self._results}/").partition("@")[0])
         elif event == "job_finished":
@@ -131,6 +137,24 @@ class Console(logging.Handler):
             self._done += 1
         elif event == "job_error":
             self.failed_logs += map(str, facts["log"])
+            if facts["rule_name"] in ("download", "stream") and facts["jobid"] in self._started:
+                self._note_lost_data(self._started[facts["jobid"]])
+
+    def _note_lost_data(self, job: Job) -> None:
+        """Say at once that a dataset's jobs will not run, and take them out of the time left."""
+        dataset = job.wildcards["dataset"]
+        if job.wildcards.get("variant", "full") == "full":
+            self._lost_datasets.add(dataset)
+        self.say(f"No data for {dataset}, so its runs are left out: {failure(*job.outputs)}")
+
+    def _note_other_load(self) -> None:
+        if not self._has_noted_load:
+            self._has_noted_load = True
+            note = (
+                "Note: other load on this machine is slowing timed runs, which are then made again. Those "
+                "that stay disturbed are marked !, and --config repeat_disturbed=true times only them again."
+            )
+            os.write(2, f"{_clear_line()}{note}\n".encode())  # a signal may come in the middle of a print
 
     def _show(self, current: str) -> None:
         now = time.monotonic()
@@ -138,7 +162,9 @@ class Console(logging.Handler):
         if not (on_terminal or now > self._shown + _SECONDS_BETWEEN_LINES):
             return
         self._shown = now
-        jobs = self._invocation.jobs()
+        jobs = [
+            job for job in self._invocation.jobs() if job.wildcards.get("dataset") not in self._lost_datasets
+        ]
         time_left = duration(self._time_left.seconds(jobs))
         line = f"{self._done:,} of {self._done + len(jobs):,} jobs, about {time_left} left: {current}"
         if on_terminal:

@@ -14,6 +14,7 @@ from typing import Any
 from cap.errors import InputError
 from cap.output.files import is_disk_full, write_text
 from cap_datasets.config import checked_config
+from cap_datasets.fetching.sources import NETWORK_FAILURES
 from cap_datasets.project import Config
 from cap_harness.planning.plan import Plan, in_round
 from cap_harness.results.records import failure, failure_path, stored_as
@@ -48,6 +49,7 @@ class Session:
         self, workflow: Any, config: Config, log: logging.Logger, settings: Mapping[str, Any]
     ) -> None:
         announce_workflow()
+        os.environ.pop("MPLBACKEND", None)  # a notebook's would keep the jobs from importing matplotlib
         self.invocation = invocation = Invocation(workflow)
         self.plan = Plan(checked_config(config, settings))
         self._store = Store(self.plan)
@@ -91,6 +93,11 @@ class Session:
             self._prepare(jobs)
             if invocation.is_local and join_workflows() and self.forecast.slots:
                 lines.append("Another workflow is running on this machine. Timed runs wait for their turn.")
+            if problem := self.forecast.lock_problem:
+                lines.append(
+                    f"Note: jobs run one at a time, as file locks do not work ({problem}). "
+                    "To use all cores, set TMPDIR to a local folder of your own."
+                )
             if self.forecast.shared_runs > 1 and not hasattr(os, "sched_setaffinity"):
                 lines.append("Note: this system cannot pin a run to a core, so shared runs are not pinned.")
         for line in lines:
@@ -125,10 +132,12 @@ class Session:
         for job in jobs:
             for output in job.outputs:
                 failure_path(output).unlink(missing_ok=True)
-            if job.rule == "repeated_run" and self.invocation.is_forced(job.rule, job.outputs[0]):
+            if job.rule == "repeated_run":
                 cell = self.plan.cell_of(job.wildcards)  # a round makes only the runs that are missing
+                is_forced = self.invocation.is_forced(job.rule, job.outputs[0])
                 for number in in_round(list(self._store.repetitions(cell)), int(job.wildcards["round"])):
-                    Path(self._store.run_path(cell, number)).unlink(missing_ok=True)
+                    if is_forced or number in self.inputs.to_repeat(cell):
+                        Path(self._store.run_path(cell, number)).unlink(missing_ok=True)
 
     def start(self) -> None:
         self.invocation.keep_scheduler_asleep()
@@ -154,7 +163,12 @@ class Session:
             say(f"FAILED {note.with_suffix('')}: {failure(str(note))}")
         if not notes:
             say(f"The workflow stopped; see {', '.join([*self._console.failed_logs[:3], *snakemake_logs])}")
-        if any(note.parent.name == "downloads" for note in notes):
+        if any(
+            cause in failure(str(note))
+            for note in notes
+            for cause in NETWORK_FAILURES
+            if note.parent.name == "downloads"
+        ):
             say("Without a network, use --config preset=smoke, or offline=true for the data at hand.")
         render_finished(self.plan)
         say(f"{results}/report.html shows the rest. The same command tries again.")

@@ -51,6 +51,11 @@ class Invocation:
     def is_local(self) -> bool:
         return self.is_main and bool(self._workflow.local_exec)
 
+    @property
+    def jobs_at_once(self) -> int:
+        """How many jobs may run at one time: --cores here, and --jobs on a cluster."""
+        return self.cores if self.is_local else self._workflow.resource_settings.nodes or 1
+
     def is_forced(self, rule: str, output: str) -> bool:
         asked = self._workflow.dag_settings
         names = self.named("forcerun", "targets") if asked.forcetargets else self.named("forcerun")

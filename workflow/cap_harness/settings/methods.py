@@ -79,8 +79,8 @@ class BuiltIn(MethodSpec):
     in_paper: bool = True
     style: Style | None = None
     """Without one, it gets what the other methods of a figure leave."""
-    update_cost: Callable[[float, float], float] = lambda epsilon, rank: 0.5
-    """Microseconds per update, from ε and the rank ÷ 5. Costs only order the jobs, and make the estimate."""
+    update_cost: Callable[[float, float, float], float] = lambda epsilon, rank, density: 0.5
+    """Microseconds per update, from ε, the rank ÷ 5 and the edges per vertex. Only planning uses costs."""
     query_cost: float = 0
     """Microseconds per query and live edge."""
 
@@ -93,7 +93,7 @@ _METHODS = (
         _ENGINE,
         description="The paper's algorithm. It keeps a set within 1+ε of the densest after every update.",
         style=Style(CAP_COLOR, "o", "-", ""),
-        update_cost=lambda epsilon, rank: 0.25 + 0.1 / epsilon,
+        update_cost=lambda epsilon, rank, density: 0.25 + 0.1 / epsilon,
     ),
     BuiltIn(
         "cap-tight",
@@ -101,7 +101,7 @@ _METHODS = (
         _ENGINE,
         description="The paper's variant of CAP that gives the loads no slack, and so repairs more often.",
         style=Style("#E69F00", "P", "--", "////"),
-        update_cost=lambda epsilon, rank: 50,
+        update_cost=lambda epsilon, rank, density: 50,
     ),
     BuiltIn(
         "cap-no-refresh",
@@ -110,7 +110,7 @@ _METHODS = (
         description="A variant of CAP that never looks for a denser set by peeling.",
         in_paper=False,
         style=Style("#88CCEE", "X", ":", "...."),
-        update_cost=lambda epsilon, rank: 0.25 + 0.4 / epsilon,
+        update_cost=lambda epsilon, rank, density: 0.25 + 0.4 / epsilon,
     ),
     BuiltIn(
         "cap-unit",
@@ -119,7 +119,7 @@ _METHODS = (
         description="A variant of CAP that moves one unit of load at a time.",
         in_paper=False,
         style=Style("#DDCC77", "h", "-.", "xxxx"),
-        update_cost=lambda epsilon, rank: 0.25 + 0.1 / epsilon**2,
+        update_cost=lambda epsilon, rank, density: 0.25 + 0.1 / epsilon**2,
     ),
     BuiltIn(
         "udshp",
@@ -128,7 +128,10 @@ _METHODS = (
         guarantee="none",
         description="The dynamic approximation of Bera, Bhattacharya, Choudhari and Ghosh (2022).",
         style=Style("#D55E00", "s", "--", "\\\\\\\\"),
-        update_cost=lambda epsilon, rank: 0.75 * rank**0.5 / epsilon**3.65,
+        # Its time grows as ε^-2.2 on sparse data, such as papers' authors, and as ε^-3.65 on tags.
+        update_cost=lambda epsilon, rank, density: (
+            0.75 * rank**0.5 / epsilon ** min(2.05 + density / 2, 3.65)
+        ),
     ),
     BuiltIn(
         "cq",
@@ -136,7 +139,7 @@ _METHODS = (
         "cap_baselines.cq:Cq",
         description="The dynamic approximation of Chekuri and Quanrud (2022).",
         style=Style("#CC79A7", "D", "-.", "++"),
-        update_cost=lambda epsilon, rank: 545 * rank**1.5 / epsilon**2.45,
+        update_cost=lambda epsilon, rank, density: 545 * rank**1.5 / epsilon**2.45,
     ),
     BuiltIn(
         "hwc",
@@ -144,14 +147,14 @@ _METHODS = (
         "cap_baselines.hwc:Hwc",
         guarantee="none",
         description="The dynamic approximation of Hu, Wu and Chan (2017), which the paper leaves out.",
-        update_cost=lambda epsilon, rank: 1.45 / epsilon**1.4,
+        update_cost=lambda epsilon, rank, density: 1.45 / epsilon**1.4,
     ),
     BuiltIn(
         "idh",
         "IDH",
         "cap_baselines.idh:Idh",
         description="An adaptation of Leng, Qin and Li (2026), which the paper leaves out.",
-        update_cost=lambda epsilon, rank: 40 * rank / epsilon**1.2,
+        update_cost=lambda epsilon, rank, density: 40 * rank / epsilon**1.2,
     ),
     BuiltIn(
         "exact",
@@ -224,7 +227,7 @@ _METHODS = (
         description="Our faster version of CAP, with the same guarantee. It is not in the paper.",
         in_paper=False,
         style=Style("#000000", "*", "-", "oo"),
-        update_cost=lambda epsilon, rank: 0.18 + 0.023 / epsilon,
+        update_cost=lambda epsilon, rank, density: 0.18 + 0.023 / epsilon,
     ),
     BuiltIn(
         "cap-fast-query",
@@ -234,7 +237,7 @@ _METHODS = (
         description="CAP-Fast, with its guarantee restored only at queries.",
         in_paper=False,
         style=Style("#882255", "X", "--", "OO"),
-        update_cost=lambda epsilon, rank: 0.2,
+        update_cost=lambda epsilon, rank, density: 0.2,
     ),
     BuiltIn(
         "cap-exact",
@@ -246,7 +249,7 @@ _METHODS = (
         description="Our exact method, which resumes from its last solution at each query.",
         in_paper=False,
         style=Style("#E69F00", "d", "-", "xx"),
-        update_cost=lambda epsilon, rank: 0.15,
+        update_cost=lambda epsilon, rank, density: 0.15,
         query_cost=0.004,
     ),
     BuiltIn(
@@ -259,7 +262,7 @@ _METHODS = (
         description="Our exact method that keeps the densest set after every update.",
         in_paper=False,
         style=Style("#56B4E9", "P", "-", "++"),
-        update_cost=lambda epsilon, rank: 1.3,
+        update_cost=lambda epsilon, rank, density: 1.3,
     ),
 )
 BUILT_IN = {method.name: method for method in _METHODS}
