@@ -61,6 +61,10 @@ experiments:           # add your own with `like: NAME`, for any NAME below
     methods: [cap, hwc, idh]
     epsilons: [1, 0.1]
     time_limit: 300
+  analysis:              # the paper's lemmas, tested on an untimed run
+    datasets: [DW, MA, AU, GE, SO, EM, HT, WV, BC, AS, SW]
+    methods: [cap-analysis]
+    epsilons: [1, 0.1]
   crossover:             # ours, not the paper's
     enabled: false
     datasets: [AU, WV]

@@ -14,4 +14,5 @@ experiments:
   data-size: {datasets: [CB, TA]}
   precision: {datasets: [TA]}
   ablation: {datasets: [CB, MA, AU, TA], time_limit: 40}
+  analysis: {datasets: [CB, MA, AU, TA, EM, HT, WV, BC, MO]}
   excluded-methods: {datasets: [MA, AU], time_limit: 40}

@@ -15,5 +15,6 @@ experiments:
   precision: {datasets: [TA], epsilons: [1, 0.7, 0.5, 0.2, 0.1, 0.04, 0.01]}
   ablation: {datasets: [MA, AU, CB, TA]}
   excluded-methods: {enabled: true, datasets: [MA, AU]}
+  analysis: {datasets: [MA, AU, CB, TA, EM, HT, WV, BC]}
   crossover: {enabled: true, time_limit: 30}
   latency: {enabled: true}

@@ -23,4 +23,5 @@ experiments:
   data-size: {datasets: [CB], vertex_percents: [60, 100]}
   precision: {datasets: [AU], methods: [cap, di, cap-fast], epsilons: [1, 0.1]}
   ablation: {datasets: [AU], methods: [cap, cap-tight, cap-no-refresh, cap-unit], time_limit: 60}
+  analysis: {datasets: [AU], epsilons: [1]}
   excluded-methods: {enabled: true, datasets: [AU], time_limit: 60}

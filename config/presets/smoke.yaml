@@ -24,5 +24,6 @@ experiments:
   precision: {datasets: [SYN-A], methods: [cap, udshp, di, cap-fast], epsilons: [1, 0.7, 0.1]}
   ablation: {datasets: [SYN-A], methods: [cap, cap-tight, cap-no-refresh, cap-unit], time_limit: 60}
   excluded-methods: {enabled: true, datasets: [SYN-A], time_limit: 60}
+  analysis: {datasets: [SYN-A, SYN-G]}
   crossover: {enabled: true, datasets: [SYN-A, SYN-G], query_factors: [1, 4], time_limit: 60}
   latency: {enabled: true, datasets: [SYN-A], methods: [cap, udshp], epsilons: [1]}

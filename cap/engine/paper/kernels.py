@@ -13,7 +13,8 @@ from cap.native import inline, kernel
 
 
 @inline
-def _insert(s: State, first: int) -> None:
+def insert_edge(s: State, first: int) -> None:
+    """List a stored edge at its endpoints, and spread its units over them."""
     slot, stop = s.slot_of[first], first + s.ends[first].size
     s.live_list[s.live_edges - 1], s.live_position[slot] = slot, s.live_edges - 1
     for incidence in range(first, stop):
@@ -26,7 +27,8 @@ def _insert(s: State, first: int) -> None:
 
 
 @inline
-def _delete(s: State, first: int) -> None:
+def delete_edge(s: State, first: int) -> None:
+    """Take an edge and its shares away."""
     if inside_witness(s, first):
         set_witness_edges(s, s.witness_edges - 1)
     for incidence in range(first, first + s.ends[first].size):
@@ -52,7 +54,7 @@ def _log(s: State, batch: Batch, step: int) -> bool:
 @kernel
 def apply_updates(s: State, batch: Batch, start: int, stop: int) -> int:
     """Apply some of these updates, and return the first that is left; see updates.run_updates."""
-    return run_updates(s, s, batch, start, stop, has_space, _insert, _delete, _repair, _log)
+    return run_updates(s, s, batch, start, stop, has_space, insert_edge, delete_edge, _repair, _log)
 
 
 @kernel

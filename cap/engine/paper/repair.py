@@ -12,12 +12,13 @@ from cap.native import inline, routine
 
 
 @inline
-def _amount_wanted(s: State, root: int, destination: int) -> int:
+def amount_wanted(s: State, root: int, destination: int) -> int:
+    """What the root has above the capacity, as far as the destination has room for it."""
     return 1 if s.unit_steps else int(min(s.loads[root] - s.capacity, s.capacity - s.loads[destination]))
 
 
 @inline
-def _adopt_reached_set(s: State) -> None:
+def adopt_reached_set(s: State) -> None:
     """Make the set that a failed search reached the witness.
 
     No load can leave a failed search's set, so its loads sum to b times the edges inside it.
@@ -30,7 +31,7 @@ def _adopt_reached_set(s: State) -> None:
 
 
 @inline
-def _refresh_is_due(s: State) -> bool:
+def refresh_is_due(s: State) -> bool:
     """The paper's test D > 4(n + rm), where D is the scans since the last refresh."""
     return s.scans - s.scans_at_refresh > s.peeling_budget * (s.n + s.rank * s.live_edges)
 
@@ -45,16 +46,16 @@ def _repair(s: State) -> bool:
             return True
         if s.scans > pause:
             return False
-        if s.peeling_budget > 0 and not s.has_refreshed and _refresh_is_due(s):
+        if s.peeling_budget > 0 and not s.has_refreshed and refresh_is_due(s):
             refresh_by_peeling(s)
             s.scans_at_refresh, s.has_refreshed = s.scans, 1
         else:
             end = search(s, root)
             if end != NONE:
-                transfer(s, end, _amount_wanted(s, root, s.queue[end]))
+                transfer(s, end, amount_wanted(s, root, s.queue[end]))
                 note_load(s, s.queue[end])
                 continue
-            _adopt_reached_set(s)
+            adopt_reached_set(s)
         s.round = fresh_stamp(s)
 
 

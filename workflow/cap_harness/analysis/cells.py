@@ -10,7 +10,7 @@ from statistics import fmean, median
 from typing import NamedTuple
 
 from cap.engine.policies import EVERY_UPDATE, OURS
-from cap_harness.analysis.runs import CellKey, Row, cell_of, experiments_of
+from cap_harness.analysis.runs import CellKey, Row, cell_of, counters_of, experiments_of, progress_points
 from cap_harness.results.runs_format import (
     COUNTS_ONLY,
     LATENCIES,
@@ -26,6 +26,8 @@ from cap_harness.settings.own_methods import family
 _WORST_FIRST = ("failed", "memory-limit", "time-limit", "inferred", "inferred-memory", "skipped", "not-run")
 # Other measures take the mean of the repetitions. One pause of the system would spoil that of a worst time.
 _SUMMARIES: dict[str, Callable[[list[float]], float]] = {"min_ratio": min, **dict.fromkeys(LATENCIES, median)}
+
+_MODES = {"sizes": "every update", "latency": "single updates timed", "analysis": "analysed"}
 
 
 class Caveat(Flag):
@@ -70,6 +72,10 @@ class Result:
     stream_sha256: str = ""
     ran_alone: bool = True
     parameters: Parameters = field(default_factory=dict)
+    counters: dict[str, float] = field(default_factory=dict)
+    """Those of one run: the first, or the one that a limit ended. So are the next two."""
+    updates_done: int = 0
+    progress: Sequence[tuple[int, float]] = ()
     stands_for: str = ""
     """The built-in method for which this is the program that the paper timed."""
     stands_in: bool = False
@@ -102,7 +108,7 @@ class Result:
         if self.key.vertex_percent != 100:
             parts.append(f"{self.key.vertex_percent}% of vertices")
         if self.key.query_mode != "sets":
-            parts.append("every update" if self.key.query_mode == "sizes" else "single updates timed")
+            parts.append(_MODES[self.key.query_mode])
         return ", ".join(parts)
 
 
@@ -229,7 +235,8 @@ def _summarize(key: CellKey, runs: list[Row], experiment: str | None) -> Result:
     guarantee = first["guarantee"] or (BUILT_IN[key.family].guarantee if key.family in BUILT_IN else "none")
     status = next((s for s in _WORST_FIRST if s in statuses), "ok" if set(statuses) == {"ok"} else "not-run")
     statistics = {name: int(first[name]) for name in STREAM_STATISTICS if first[name]}
-    reason = runs[statuses.index(status)]["reason"] if status in statuses else ""
+    telling = runs[statuses.index(status)] if status in statuses else first
+    reason = telling["reason"] if status in statuses else ""
     if not statistics and reason not in ("", WAITING) and not reason.startswith(NOT_AT_HAND):
         status = "no-data"  # its download failed, or its stream, which is no fault of the method's
     samples = _samples(key, runs, statistics) if status == "ok" else {}
@@ -251,12 +258,15 @@ def _summarize(key: CellKey, runs: list[Row], experiment: str | None) -> Result:
         stream_sha256=first["stream_sha256"],
         ran_alone=all(run["run_alone"] != "0" for run in runs),
         parameters=json.loads(first["parameters"] or "{}"),
+        counters=counters_of(telling),
+        updates_done=int(float(telling["updates_done"] or 0)),
+        progress=progress_points(telling["progress"]),
         stands_for=first["stands_for"],
     )
 
 
 def _samples(key: CellKey, runs: list[Row], statistics: dict[str, int]) -> dict[str, list[float]]:
-    columns = ["seconds", "update_seconds", "cpu_seconds", "shared_seconds"]
+    columns = ["seconds", "update_seconds", "query_seconds", "cpu_seconds", "shared_seconds"]
     columns += ["scans", "peak_memory_mib", "method_memory_mib", "min_ratio", *LATENCIES]
     samples = {name: [float(run[name]) for run in runs] for name in columns if all(run[name] for run in runs)}
     # On graphs the paper times CAP's updates alone. Methods that work at queries pay for those too.

@@ -13,6 +13,7 @@ from cap.limits import exact_epsilon
 from cap.output.spreadsheet import from_text
 from cap_harness.results.runs_format import (
     COLUMNS,
+    COUNTERS,
     FIRST_COLUMNS,
     RUNS_FORMAT_VERSION,
     STREAM_STATISTICS,
@@ -24,11 +25,21 @@ from cap_harness.settings.own_methods import family
 
 Row = dict[str, str]
 
+
+def progress_points(text: str) -> list[tuple[int, float]]:
+    """The pairs UPDATES:SECONDS of the column `progress`."""
+    return [
+        (int(done), float(seconds)) for done, _, seconds in (word.partition(":") for word in text.split())
+    ]
+
+
 _PARSERS: dict[str, Callable[[str], object]] = {
     **{column: float for column in COLUMNS if column not in TEXT_COLUMNS},
     **dict.fromkeys(("query_factor", "vertex_percent", *STREAM_STATISTICS), int),
     "epsilon": exact_epsilon,
     "stands_for": list(BUILT_IN).index,
+    "other_counters": lambda text: [float(value) for value in dict(json.loads(text)).values()],
+    "progress": progress_points,
     "parameters": lambda text: dict(json.loads(text)),
 }
 
@@ -111,6 +122,17 @@ def _checked(row: Row, place: str) -> Row:
         except (ValueError, TypeError):
             raise InputError(f"{place}: {run[column]!r} is not a value for the column {column}") from None
     return run
+
+
+def counters_of(run: Row) -> dict[str, float]:
+    """A run's counters, from their own columns and from `other_counters`."""
+    others: dict[str, float] = json.loads(run["other_counters"] or "{}")
+    return {name: json.loads(run[name]) for name in COUNTERS if run[name]} | others
+
+
+def timed_runs(runs: Iterable[Row]) -> list[Row]:
+    """The rows of methods that are timed: not those of a dataset alone, or of the analysis."""
+    return [run for run in runs if run["method"] and run["query_mode"] != "analysis"]
 
 
 def experiments_of(run: Row) -> dict[str, float | None]:

@@ -68,6 +68,11 @@ class Cell:
     query_mode: str = "sets"  # see QueryMode
     is_control: bool = False
 
+    @property
+    def is_timed(self) -> bool:
+        """Whether its time is a result. If not, one run will do, however it shares the machine."""
+        return self.query_mode != "analysis"
+
     @cached_property
     def path(self) -> str:
         setting = "eps" + epsilon_text(self.epsilon).replace("/", "over") if self.epsilon else "any"
@@ -234,7 +239,7 @@ class Plan:
         """Whether a cell's run may be ended by its pace. That is evidence only on data that we have seen."""
         setting = self.config["stop_early"]
         is_allowed = cell.variant.dataset in self._catalogue if setting == "auto" else bool(setting)
-        return is_allowed and cell.method in BUILT_IN
+        return is_allowed and cell.method in BUILT_IN and cell.is_timed
 
     @cached_property
     def _catalogue(self) -> list[str]:
@@ -279,8 +284,10 @@ def is_long(plan: Plan, seconds: float) -> bool:
     return seconds > LONG_SECONDS or _is_made_once(plan, seconds)
 
 
-def counted_runs(plan: Plan, seconds: float | None, *, shared: bool) -> range:
+def counted_runs(plan: Plan, seconds: float | None, *, shared: bool, is_timed: bool = True) -> range:
     """The numbers of the runs that make a cell's time, given its first run's, if that ended well."""
+    if not is_timed:
+        return range(1, 2)
     count = plan.config["repetitions"]
     if count == "auto" and (seconds is None or _is_made_once(plan, seconds)):
         count = 1

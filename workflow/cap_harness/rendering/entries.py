@@ -96,6 +96,8 @@ class ResultTable:
     """The same for each block."""
     unprinted: Sequence[list[Entry]] = ()
     """Further rows, which only the CSV file has."""
+    raw: Sequence[Mapping[str, str | float]] = ()
+    """For each row, further values by the names of their columns, which only the CSV file has."""
 
     def group_of(self, column: int) -> str:
         groups = [""] * self.key_columns + list(self.column_groups)

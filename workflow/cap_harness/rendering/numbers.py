@@ -7,7 +7,7 @@ from string import ascii_lowercase
 
 from cap_harness.analysis.cells import Caveat, Results, machine_kind
 from cap_harness.analysis.ratios import Speedup, are_comparable, summaries
-from cap_harness.analysis.runs import Row, experiments_of, kinds_of
+from cap_harness.analysis.runs import Row, experiments_of, kinds_of, timed_runs
 from cap_harness.rendering.entries import Entry, ResultTable
 from cap_harness.rendering.wording import number
 from cap_harness.results.runs_format import CONTROL_SUFFIX
@@ -24,7 +24,7 @@ Number = tuple[str, str, str]
 
 def headline_numbers(runs: Sequence[Row]) -> ResultTable:
     """The machine, the limits, and the subject's speed-ups: over all runs, and in each experiment."""
-    timed = [run for run in runs if run["method"]]
+    timed = timed_runs(runs)
     results = Results.of(timed)
     machines = sorted({machine_kind(run["machine"]) for run in timed} - {""})
     blocks = [

@@ -27,6 +27,8 @@ def _outputs(kinds: Mapping[str, str], methods: Mapping[str, Collection[str]]) -
     found = [Output(name, layout) for layouts in OVERALL.values() for name, layout in layouts.items()]
     for name, like in kinds.items():
         found.append(Output(name, KINDS[like], name))
+        if figure := KINDS[like].figure:
+            found.append(Output(name, figure, name))
         if like == "running-time":
             found.append(Output("tradeoff" if name == like else f"{name}-tradeoff", TRADEOFF, name))
         combinations = [method for method in methods[name] if method.startswith(f"{family(method)}[")]

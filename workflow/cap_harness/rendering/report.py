@@ -14,16 +14,18 @@ from cap.output.spreadsheet import csv_text
 from cap_harness.analysis import findings, ratios
 from cap_harness.analysis.cells import Results
 from cap_harness.analysis.claims import Judgement, is_about_the_paper, judge_claims
+from cap_harness.analysis.lemmas import trials
 from cap_harness.analysis.published import beside_the_papers, paper_datasets, published
-from cap_harness.analysis.runs import CellKey, Row, kinds_of
+from cap_harness.analysis.runs import CellKey, Row, kinds_of, timed_runs
 from cap_harness.planning.plan import epsilon_text
-from cap_harness.rendering import wording
+from cap_harness.rendering import lemmas, wording
 from cap_harness.rendering.claim_figure import draw_claim, plotted_cells
 from cap_harness.rendering.entries import ResultTable, build_table, is_not_run
 from cap_harness.rendering.figures import drawn, figure_bytes
 from cap_harness.rendering.first_screen import main_findings, overview
 from cap_harness.rendering.outputs import Output, outputs_of
 from cap_harness.rendering.verdicts import ORIGINALS, ClaimRow, claim_row
+from cap_harness.rendering.work import leads_from_queries
 from cap_harness.results.runs_format import NOT_AT_HAND, WAITING
 from cap_harness.settings.experiments import AGAINST_THE_PAPER, KINDS, OVERALL
 from cap_harness.settings.methods import BUILT_IN
@@ -58,11 +60,12 @@ def _absent_datasets(runs: Sequence[Row]) -> list[str]:
 
 def _context(runs: Sequence[Row], *, about_the_paper: bool) -> Context:
     """What every report shows."""
-    timed = [run for run in runs if run["method"]]
+    timed = timed_runs(runs)
     results = Results.of(timed)
     everything = Results.of(runs)
     outputs = outputs_of(runs)
     kinds = kinds_of(runs)
+    analysed = Results.of(runs, "analysis")
     subject = results.methods().get(results.subject, "CAP" if results.subject == "cap" else results.subject)
     leads_with_speedups = results.subject != "cap" or not about_the_paper
     if results.subject != "cap":
@@ -101,9 +104,13 @@ def _context(runs: Sequence[Row], *, about_the_paper: bool) -> Context:
             name: kind for name, kind in KINDS.items() if name not in published()["numbers"]
         },
         "overall_tables": {name: layout for name, layout in OVERALL["table"].items() if layout.heading},
-        "cells": results.all,
-        "statuses": Counter(run["status"] for run in timed),
-        "checks": Counter(run["verification"] for run in timed if run["status"] == "ok"),
+        "lemma_findings": lemmas.lemma_findings(analysed),
+        "lemma_trials": trials(lemmas.finished(analysed)).values(),
+        "leads_from_queries": leads_from_queries(results),
+        "cells": results.all + analysed.all,
+        "statuses": Counter(run["status"] for run in runs if run["method"]),
+        "checks": Counter(run["verification"] for run in runs if run["status"] == "ok"),
+        "shares_machine": any(run["run_alone"] == "0" for run in timed),
         "waiting": any(run["reason"] == WAITING for run in runs),
         "control": ratios.control(results),
         "sharing": ratios.sharing_cost(results),

@@ -55,7 +55,10 @@ def _csv(table: ResultTable) -> str:
         notes = ["; ".join(FOOTNOTES[mark] for mark in marks(row[place].caveats)) for place in marked]
         bounds = [end and round(end, 6) for place in ratios for end in row[place].bounds or (None, None)]
         rows.append([*map(plain, row), *(row[place].lowest for place in lowest), *notes, *bounds])
-    return csv_text([header, *rows])
+    further = list(dict.fromkeys(name for values in table.raw for name in values))
+    for cells, values in zip(rows, table.raw, strict=False):
+        cells += [values.get(name) for name in further]
+    return csv_text([header + further, *rows])
 
 
 def _markdown_text(text: str) -> str:

@@ -151,6 +151,9 @@ def _cell_rows(store: Store, cell: Cell, experiments: dict[str, float], listing:
         _run_columns(store, cell, run, max(experiments.values())) if run else _missing_run(store, cell)
         for run in runs
     ]
+    for place, (run, row) in enumerate(zip(runs, rows, strict=True)):
+        if run and run.progress and "started" in row and (place == 0 or row["status"] != "ok"):  # one will do
+            row["progress"] = " ".join(f"{done:.0f}:{seconds:g}" for done, seconds in run.progress)
     return [
         shared | {"repetition": number} | ({} if "status" in shared else row)
         for number, row in enumerate(rows, 1)

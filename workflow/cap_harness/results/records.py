@@ -104,6 +104,7 @@ class Run(Record):
     cpu_seconds: float | None = None
     latencies: dict[str, float] | None = None
     counters: dict[str, float] = field(default_factory=dict)
+    progress: list[list[float]] | None = None
     outcome: str = ""
     verification: str = ""
     min_ratio: str = ""

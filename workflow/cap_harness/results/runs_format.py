@@ -7,7 +7,17 @@ COUNTERS = ("scans", "paths", "moved", "failures", "refreshes")
 TEXT_COLUMNS = (
     *("preset", "dataset", "dataset_title", "data_kind", "method", "method_title", "epsilon", "query_mode"),
     *("status", "reason", "verification", "experiments", "other_counters", "started", "machine", "versions"),
-    *("guarantee", "code", "subject", "stream_sha256", "parameters", "likes", "source", "stands_for"),
+    *(
+        "guarantee",
+        "code",
+        "subject",
+        "stream_sha256",
+        "parameters",
+        "likes",
+        "source",
+        "stands_for",
+        "progress",
+    ),
 )
 LATENCIES = ("median_update", "p99_update", "worst_update", "worst_query")
 FIRST_COLUMNS = (
@@ -20,7 +30,7 @@ FIRST_COLUMNS = (
 ADDED_COLUMNS = (
     *("guarantee", "code", "outdated", "parallel_runs", "cpu_seconds", "subject", "stream_sha256"),
     *("shared_seconds", "lost_seconds", "disturbed", "parameters", "likes", "method_memory_mib", *LATENCIES),
-    *("source", "stands_for"),
+    *("source", "stands_for", "progress"),
 )
 """A file without these still opens."""
 COLUMNS = (*FIRST_COLUMNS, *ADDED_COLUMNS)

@@ -163,7 +163,7 @@ class Store:
         is_due_as_outdated = self.plan.config["repeat_outdated"] and self.is_outdated(cell, run)
         return (
             has_same_settings
-            and self._was_alone_enough(run)
+            and (self._was_alone_enough(run) or not cell.is_timed)
             and self._has_same_files(cell, run)
             and not self._was_cut_short(cell, run)
             and not is_due_as_outdated
@@ -240,9 +240,9 @@ class Store:
         """The runs that count towards the cell's time, by number. `auto` counts them from the first run."""
         first = self.run(cell)
         if first is None:
-            return dict.fromkeys(counted_runs(self.plan, None, shared=False))
+            return dict.fromkeys(counted_runs(self.plan, None, shared=False, is_timed=cell.is_timed))
         seconds = first.seconds if self.is_ok(cell, first) else None
-        numbers = counted_runs(self.plan, seconds, shared=first.core is not None)
+        numbers = counted_runs(self.plan, seconds, shared=first.core is not None, is_timed=cell.is_timed)
         runs = {number: self.run(cell, number) for number in numbers}
         if seconds is not None and self.is_outdated(cell, first):  # no more can be made with its version
             return {number: run for number, run in runs.items() if run} or {1: first}

@@ -144,7 +144,8 @@ class CellRunner:
         result = self._result(outcome, memory, is_program)
         if result["status"] == "ok":
             result["outcome"] = outcome_digest(result["answers"], result["counters"])
-            result |= self._disturbance(outcome, result)
+            if settings["query_mode"] != "analysis":  # which is not timed
+                result |= self._disturbance(outcome, result)
         elif (
             result["status"] == "memory-limit"
             and not outcome.limit
@@ -202,11 +203,11 @@ class CellRunner:
     def _result(self, outcome: Outcome, memory: int, is_program: bool) -> dict[str, Any]:
         scratch = self._scratch
         if outcome.limit or outcome.was_killed_for_memory:
-            progress = scratch / "progress"
-            before_any = None if is_program else 0  # a program does not report its progress
-            done = int(progress.read_text()) if progress.exists() else before_any
+            so_far: dict[str, Any] = {} if is_program else {"updates_done": 0}  # a program reports nothing
+            if (progress := scratch / "progress.json").exists():
+                so_far = json.loads(progress.read_bytes())
             reason = self._limit_reason(outcome, memory)
-            return {"status": outcome.limit or "memory-limit", "reason": reason, "updates_done": done}
+            return {"status": outcome.limit or "memory-limit", "reason": reason, **so_far}
         if outcome.exit_code != 0 or not (is_program or (scratch / "result.json").exists()):
             errors = (scratch / "err").read_text(errors="replace").strip()[-_ERRORS_SEARCHED:]
             if outcome.exit_code == errno.ENOSPC and not is_program:

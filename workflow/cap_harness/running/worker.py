@@ -1,12 +1,13 @@
 """The process of one timed run of a Python method: worker SETTINGS_JSON STREAM FOLDER [trial].
 
-It keeps FOLDER/progress up to date, and ends by writing FOLDER/result.json. A trial ends early if it had to
-compile the method, and is started again with the cache filled.
+It keeps FOLDER/progress.json up to date, and ends by writing FOLDER/result.json. A trial ends early if it had
+to compile the method, and is started again with the cache filled.
 """
 
 import errno
 import json
 import sys
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 from time import monotonic
@@ -14,8 +15,9 @@ from typing import Any
 
 from cap.errors import InputError
 from cap.io.streamfiles.binary import load_stream
-from cap.method import Method, plain_counters
+from cap.method import Method, Solver, plain_counters
 from cap.output.files import is_disk_full, write_text
+from cap.stream import Stream
 from cap_harness.planning.plan import Settings
 from cap_harness.results.answers import pack_replies, pack_sizes, replies_from
 from cap_harness.results.provenance import code_digest, portable
@@ -32,6 +34,10 @@ from cap_harness.running.replay import Replay, TimedSteps, replay, warm_up
 from cap_harness.settings.loading import check_takes, load_method
 from cap_harness.settings.methods import BUILT_IN, MethodSpec
 
+# A point of progress is taken after each such share of the updates, and whenever the time has doubled.
+_POINTS = 30
+_FIRST_POINT_SECONDS = 0.001
+
 
 class _Progress:
     """Leaves behind what the supervisor needs to know if a limit ends the run."""
@@ -41,19 +47,46 @@ class _Progress:
         self._spec = spec
         self._due = monotonic() + 0.1
         self._code: dict[str, str | None] = {}
-        self._modules = self.updates_done = 0
         self._harness_modules = set(sys.modules)
+        self._modules = self._updates_done = 0
+        self._points: list[tuple[int, float]] = []
+        self._next_point = 0, 0.0
+        self._step = 1
+        self._seconds = 0.0
+        self._solver: Solver | None = None
         self.pace: Pace | None = None
 
     def __call__(self, so_far: Replay) -> None:
-        self.updates_done = so_far.updates_done
+        self._updates_done = so_far.updates_done
+        self._seconds = so_far.seconds
+        if self._updates_done >= self._next_point[0] or self._seconds >= self._next_point[1]:
+            self._points.append((self._updates_done, self._seconds))
+            self._next_point = self._updates_done + self._step, max(2 * self._seconds, _FIRST_POINT_SECONDS)
         if monotonic() > self._due:
-            write_text(self._folder / "progress", str(self.updates_done))
+            write_text(self._folder / "progress.json", json.dumps(self.so_far()))
             if len(sys.modules) != self._modules:
                 self.note_code()
             if self.pace:
                 self.pace.check(so_far)
             self._due = monotonic() + 0.25
+
+    def follow(self, solver: Solver, stream: Stream) -> None:
+        """Begin to follow a solver that is about to replay a stream."""
+        self._solver = solver
+        self._step = len(stream.updates) // _POINTS + 1
+
+    def points(self, updates_done: int, seconds: float) -> list[list[float]]:
+        """The updates done and the time taken, at a bounded number of moments up to this one."""
+        points = [point for point in self._points if point[0] < updates_done] + [(updates_done, seconds)]
+        return [[done, float(f"{spent:.3g}")] for done, spent in points if spent > 0]
+
+    def so_far(self) -> dict[str, Any]:
+        """The fields of the record of a run that ends now, unfinished."""
+        counters = {}
+        with suppress(Exception):  # a user's method need not be ready for the question
+            counters = plain_counters(self._solver.counters()) if self._solver else {}
+        points = self.points(self._updates_done, self._seconds)
+        return {"updates_done": self._updates_done, "counters": counters, "progress": points}
 
     def note_code(self) -> None:
         self._modules = len(sys.modules)
@@ -109,6 +142,7 @@ def _measure(
     sizes = solver.record_sizes() if mode == "sizes" else None
     steps = TimedSteps(solver, stream, lambda: untimed.seconds) if mode == "latency" else None
     progress.pace = Pace(stream, settings["time_limit"]) if settings.get("stop_early") else None
+    progress.follow(solver, stream)
     result = replay(steps or solver, stream, progress, queries=sizes is None, untimed=lambda: untimed.seconds)
     kept = {id(answer.vertices): sys.getsizeof(answer.vertices) for answer in result.answers}
     added = memory.added_bytes(not_its_own=sum(kept.values()))
@@ -126,6 +160,7 @@ def _measure(
         "method_memory_bytes": added if mode == "sets" and untimed.seconds <= 0.01 else None,
         "latencies": steps.latencies() if steps else None,
         "counters": counters,
+        "progress": progress.points(result.updates_done, result.seconds),
         "answers": pack_replies(replies_from(result.answers)) if sizes is None else pack_sizes(sizes),
     }
 
@@ -144,7 +179,7 @@ def work(
         except Hopeless as stop:
             result = {"status": "inferred", "reason": str(stop), "projected_seconds": stop.projected_seconds}
         if result["status"] in ("memory-limit", "inferred"):
-            result["updates_done"] = progress.updates_done
+            result |= progress.so_far()
         progress.note_code()
         write_text(folder / "result.json", json.dumps(result))
     except OSError as error:

@@ -111,7 +111,7 @@ class Inputs:
         if self._plan.methods[cell.method].is_observed and (first.is_due or not is_outdated):
             is_missing = first.is_due or store.awaits_observer(cell, run)
             files.observation.append(self._file("observe", store.observation_path(cell), not is_missing))
-        most = counted_runs(self._plan, 0, shared=True)
+        most = counted_runs(self._plan, 0, shared=True, is_timed=cell.is_timed)
         for number in (number for number in ROUNDS if in_round(most, number)):
             is_missing = first.is_due or bool(store.missing_repetitions(cell, number))
             is_missing = is_missing or bool(repeated & {*in_round(list(store.repetitions(cell)), number)})

@@ -8,8 +8,11 @@ from collections.abc import Callable
 from pkgutil import resolve_name
 from typing import Any, Literal, NamedTuple
 
-QueryMode = Literal["sets", "sizes", "latency"]
-"""The stream's own queries; a size-only query after every update; or its own, with each update timed."""
+QueryMode = Literal["sets", "sizes", "latency", "analysis"]
+"""How a run is queried: as its stream says, or for the size after every update.
+
+The last two are as the stream says too, but with each update timed, or with nothing timed.
+"""
 
 
 class Layout(NamedTuple):
@@ -25,6 +28,8 @@ class Layout(NamedTuple):
     keys: tuple[str, ...] = ()
     """The keys of an experiment's entry that mean something only in some kinds."""
     query_mode: QueryMode = "sets"
+    figure: "Layout | None" = None
+    """For a kind whose form is a table, a figure of the same name."""
 
     @property
     def function(self) -> Callable[..., Any]:
@@ -68,6 +73,20 @@ KINDS = {
         keys=("query_factors", "most_queries"),
     ),
     "latency": Layout("table", "tables:latency_table", heading="Single updates", query_mode="latency"),
+    "analysis": Layout(
+        "table",
+        "lemmas:analysis_table",
+        heading="The paper's analysis",
+        query_mode="analysis",
+        figure=Layout(
+            "figure",
+            "lemmas:draw_analysis",
+            caption=(
+                "Left, the shares of the endpoints and incidences that CAP reads. Right, each bound on a "
+                "whole run ÷ the measured value; a bound holds to the right of the line."
+            ),
+        ),
+    ),
 }
 OVERALL = {
     "figure": {
@@ -86,10 +105,19 @@ OVERALL = {
                 "In the grey it is slower. A hollow point with an arrow is a bound from a time-out."
             ),
         ),
+        "progress": Layout(
+            "figure",
+            "work:draw_progress",
+            caption=(
+                "Time so far against updates done, in one run of each Python method, at the ε at which most "
+                "ran. An arrow ends a run that a limit stopped."
+            ),
+        ),
     },
     "table": {
         "speedups": Layout("table", "tables:speedups_table"),
         "memory": Layout("table", "tables:memory_table", heading="Memory"),
+        "work": Layout("table", "work:work_table"),
         "numbers": Layout("table", "numbers:headline_numbers"),
     },
 }

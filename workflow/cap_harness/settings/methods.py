@@ -13,6 +13,9 @@ Guarantee = Literal["exact", "approximate", "orientation", "none"]
 CHECKED_GUARANTEES = ("exact", "approximate")
 Parameters = dict[str, Any]
 
+ANALYSED = "cap-analysis"
+"""The one method of the `analysis` experiment, which runs in no other."""
+
 _ENGINE = "cap.solver:CapSolver"  # which is told the method's name, as its policy
 
 
@@ -50,6 +53,8 @@ class MethodSpec:
 
     def can_run(self, mode: QueryMode) -> bool:
         """Whether it can be queried in this way. A program's single updates cannot be timed."""
+        if (mode == "analysis") != (self.name == ANALYSED):
+            return False
         if mode == "sizes":
             return self.is_observed or self.command is not None
         return mode == "sets" or self.command is None
@@ -263,6 +268,14 @@ _METHODS = (
         in_paper=False,
         style=Style("#56B4E9", "P", "-", "++"),
         update_cost=lambda epsilon, rank, density: 1.3,
+    ),
+    BuiltIn(
+        ANALYSED,
+        "CAP, analysed",
+        "cap.lemmas.solver:AnalysedCap",
+        description="CAP, with the quantities of the paper's analysis measured. It is not timed.",
+        in_paper=False,
+        update_cost=lambda epsilon, rank, density: 0.4 + 0.15 / epsilon,
     ),
 )
 BUILT_IN = {method.name: method for method in _METHODS}

@@ -15,12 +15,14 @@ from cap_datasets.catalogue import build_dataset, is_at_hand
 from cap_datasets.config import shipped_datasets
 from cap_datasets.project import RAW_DIR, Config
 from cap_harness.settings.experiments import KINDS, is_taken
-from cap_harness.settings.methods import MethodSpec
+from cap_harness.settings.methods import ANALYSED, MethodSpec
 from cap_harness.settings.own_methods import methods_named
 from cap_harness.settings.paths import Paths
 
 _WHO_CAN_RUN = {
     "sizes": "only programs, and methods that certify every update, have a size-only query",
+    "analysis": f"only {ANALYSED} measures the paper's analysis",
+    "sets": f"{ANALYSED} is not timed, and belongs to the experiment analysis",
     "latency": "single updates can be timed only in a Python method",
 }
 
