@@ -5,7 +5,6 @@ import signal
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numba
@@ -115,13 +114,28 @@ class Forking(Hoarding):
     forks = 4
 
 
-class Threaded(CapSolver):
-    """Works in a thread that it starts once."""
+class Drawing(CapSolver):
+    def counters(self):
+        return {"draw": np.random.randint(2**31)}
 
-    pool = ThreadPoolExecutor(1)
+
+class SlowToPack(Solver):
+    """Answers with an empty set that takes a gibibyte to list."""
+
+    class Vertices(frozenset):
+        def __iter__(self):
+            held = np.ones(2**30, np.uint8)
+            time.sleep(0.2)
+            return iter(held[:0])
+
+    def __init__(self, stream, epsilon):
+        pass
 
     def advance(self, start, stop):
-        self.pool.submit(super().advance, start, stop).result()
+        pass
+
+    def query(self):
+        return Answer(self.Vertices(), 0)
 
 
 class CompilingLate(Misbehaving):

@@ -12,7 +12,8 @@ from cap_datasets.config import load_config, resolve_config
 from cap_datasets.project import PROJECT
 from cap_harness.planning.plan import Plan
 from cap_harness.scheduling.preflight import check_plan
-from harness.tiny_workflow import SNAKEMAKE, table
+from harness.forked_snakemake import run_snakemake
+from harness.tiny_workflow import SNAKEFILE, table
 
 RECORDED = Path(__file__).with_name("authors_outputs")
 CONFIG = PROJECT / "examples/authors/authors.yaml"
@@ -40,9 +41,18 @@ def test_each_programs_answers_pass_the_recount_and_its_own_times_are_kept(build
         "only_methods": ["authors-cap", "authors-udshp", "authors-improved-dynopt", "authors-insdel"],
     }
     Path("mine.yaml").write_text(json.dumps(settings))
-    command = [*SNAKEMAKE, "--configfile", CONFIG, "mine.yaml", "--", "results/smoke/runs.csv"]
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
-    assert done.returncode == 0, done.stderr
+    command = [
+        *SNAKEFILE,
+        "--cores",
+        "2",
+        "--configfile",
+        str(CONFIG),
+        "mine.yaml",
+        "--",
+        "results/smoke/runs.csv",
+    ]
+    status, said = run_snakemake(command)
+    assert status == 0, said
     runs = [run for run in table("runs.csv") if run["method"]]
     assert {run["verification"] for run in runs} == {"recounted"}
     assert {

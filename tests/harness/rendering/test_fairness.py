@@ -119,3 +119,27 @@ def test_without_the_papers_data_the_report_is_about_the_users(tmp_path):
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<h1>CAP on MINE</h1>" in page and "left out: DW." in page
     assert "not run" not in page and "Each claim" not in page
+
+
+def test_a_macro_keeps_its_meaning_when_a_parameter_gets_another_value():
+    values = ["1", "-1", "1.5", "15", "one", "a-b", "a_b", "aB", "A", "a", "1e-05", "1e05", "α", "β", "a,b"]
+
+    def macros(chosen):
+        rivals = [run(f"m[k={value}]", 2 + values.index(value)) for value in chosen]
+        return {(name.text, value.text) for name, value, _ in headline_numbers([run("cap"), *rivals]).rows}
+
+    assert all(macros([value]) <= macros(values) for value in values)
+    assert ("\\SpeedupOverMKMinusOneMin", "3.00×") in macros(values)
+
+
+@pytest.mark.parametrize(
+    ("status", "reason"), [("not-run", "dataset DW is missing"), ("failed", "dataset DW: built n=1")]
+)
+def test_data_that_could_not_be_had_is_no_failure_of_a_method(status, reason):
+    lost = dict.fromkeys(("n", "rank", "peak_edges", "updates", "queries"), "") | {
+        "status": status,
+        "reason": reason,
+    }
+    table = build_table(KINDS["running-time"], Results.of([run("cap", 1, "DW", **lost)]))
+    assert table.rows[0][2].text == "no data"
+    assert f"D{reason[1:]}." in table.notes

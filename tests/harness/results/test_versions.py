@@ -3,12 +3,14 @@
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from cap_datasets.project import PROJECT
 from cap_harness.results.versions import analysed_version, built_in_version
+from cap_harness.settings.methods import BUILT_IN
 
 
 def version_after(monkeypatch, method, file, edit):
@@ -30,6 +32,9 @@ def version_after(monkeypatch, method, file, edit):
         ("cap-fast", "fast/repair.py", lambda code: code.replace("return not ", "return ")),
         ("cap-exact", "exact/periphery.py", lambda code: code.replace(" + 1", " + 2")),
         ("di", "running/replay.py", lambda code: code.replace("0.05", "0.5")),
+        ("di", "running/worker.py", lambda code: code.replace('["epsilon"] or 1', '["epsilon"] or 2')),
+        ("di", "running/worker.py", lambda code: code.replace(": result.seconds", ": result.cpu_seconds")),
+        ("cap", "settings/loading.py", lambda code: code.replace("policy=spec.name", 'policy="cap"')),
         (
             "di",
             "running/replay.py",
@@ -79,3 +84,17 @@ def test_moving_a_module_keeps_the_version_and_changing_it_does_not(tmp_path):
     assert version() == built_in_version("insdel")
     moved.write_text(moved.read_text() + "LEVELS = 2\n")
     assert version() != built_in_version("insdel")
+
+
+def test_the_same_statement_in_another_module_is_another_version(monkeypatch):
+    versions = set()
+    for file in ("cap/stream.py", "cap/method.py"):
+        with monkeypatch.context() as edit:
+            versions.add(version_after(edit, "di", file, lambda code: code + "LIMIT = 2\n"))
+    assert len(versions) == 2
+
+
+def test_the_class_that_a_record_names_is_part_of_the_version(monkeypatch):
+    before = built_in_version("di")
+    monkeypatch.setitem(BUILT_IN, "di", replace(BUILT_IN["di"], python="cap_baselines.di:Other"))
+    assert analysed_version("di") != before

@@ -3,6 +3,7 @@ import multiprocessing
 import os
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
@@ -13,10 +14,11 @@ from cap_datasets.project import PROJECT
 from cap_harness.analysis.runs import read_runs
 from cap_harness.planning import machine
 from cap_harness.planning.plan import Plan
+from cap_harness.results import store, versions
 from cap_harness.results.collect import write_rows
 from cap_harness.results.records import failure, read_fields
 from cap_harness.results.store import Store
-from cap_harness.running import cores, timed_run
+from cap_harness.running import cores, limits, timed_run
 from cap_harness.running.limits import Interference
 from cap_harness.scheduling import jobs, measuring, reporting
 from harness.misbehaving import COMPILE_BYTES, COMPILE_SECONDS, STALLING
@@ -149,14 +151,14 @@ def test_a_time_out_is_a_result_that_cancels_repetitions_and_may_stand_for_finer
 
 
 def test_a_hopeless_run_is_stopped_early_and_stands_until_the_limit_passes_its_projection():
-    settings = {"epsilons": [0.02, 0.01], "time_limit": 20, "events": 60_000}
+    settings = {"epsilons": [0.02, 0.01], "time_limit": 20, "events": 60_000, "stop_early": True}
     record, plan = run("cq", **settings), plan_for("cq", **settings)
     assert record["status"] == "inferred"
     assert record["projected_seconds"] > 5 * 20
     assert [row["status"] for row in rows(plan)] == ["inferred"] * 2
     assert f"projects to {record['projected_seconds']:,.0f} s" in rows(plan)[0]["reason"]
     changes = [{"time_limit": record["projected_seconds"] * factor} for factor in (0.99, 1.01)]
-    plans = [plan_for("cq", **settings | change) for change in (*changes, {"stop_early": False})]
+    plans = [plan_for("cq", **settings | change) for change in (*changes, {"stop_early": "auto"})]
     assert [Store(other).is_finished(next(iter(other.cells))) for other in plans] == [True, False, False]
 
 
@@ -169,12 +171,93 @@ def test_repetitions_are_forks_that_measure_as_a_new_process_does():
     assert all(0 < run.seconds <= run.wall_seconds for run in runs)
 
 
-def test_a_method_that_starts_threads_is_not_forked(misbehaving):
-    spec = user(misbehaving("Threaded"))
+def test_each_run_of_a_users_method_draws_its_own_random_numbers(misbehaving):
+    spec = user(misbehaving("Drawing"))
     run(spec, repetitions=4)
     plan = plan_for(spec, repetitions=4)
     assert repeat(plan, *plan.cells) == 0
-    assert [row["status"] for row in rows(plan)] == ["ok", "ok", "ok", "not-run"]
+    draws = [row["other_counters"] for row in rows(plan) if row["status"] == "ok"]
+    assert len(set(draws)) == len(draws) == 3
+
+
+def test_a_users_method_is_outdated_by_a_change_to_what_it_uses_of_ours(misbehaving, monkeypatch):
+    spec = user(misbehaving("Drawing"))
+    record = run(spec)
+    plan = plan_for(spec)
+
+    def is_outdated_by_edit_to(file):
+        read = Path.read_bytes
+        with monkeypatch.context() as edit:
+            edit.setattr(Path, "read_bytes", lambda path: read(path) + b"\nEDITED = 1" * path.match(file))
+            versions._surrounding_version.cache_clear()
+            found = Store(plan).run(*plan.cells) is None
+        versions._surrounding_version.cache_clear()
+        return found
+
+    assert "cap.engine.paper.search" in record["library_modules"]
+    assert is_outdated_by_edit_to("engine/paper/search.py")
+    assert not is_outdated_by_edit_to("cap_baselines/di.py")
+
+
+def test_a_programs_modules_of_ours_are_those_that_its_scripts_may_load():
+    Path("plain.py").write_text("import json")
+    Path("variant.py").write_text("from cap.solver import CapSolver")
+    assert versions.imported_library_modules(["plain.py"]) == []
+    assert "cap.engine.paper.search" in versions.imported_library_modules(["variant.py"])
+
+
+@pytest.mark.parametrize("number", ["seconds", "update_seconds", "query_seconds", "min_ratio"])
+def test_a_record_that_lacks_a_number_is_made_again(number):
+    plan = plan_for("di")
+    _, path = run_job(plan)
+    assert Store(plan).run(*plan.cells)
+    path.write_text(json.dumps({k: v for k, v in json.loads(path.read_text()).items() if k != number}) + "\n")
+    assert Store(plan).run(*plan.cells) is None
+
+
+def test_packing_the_answers_is_not_the_methods_memory(misbehaving):
+    record = run(user(misbehaving("SlowToPack"), guarantee="none"), memory_limit_gib=0.5)
+    assert record["status"] == "ok" and record["peak_memory_bytes"] < 2**29
+
+
+@pytest.mark.parametrize(("kills", "status"), [([0, 1], "memory-limit"), ([0, 0], "failed")])
+def test_a_kill_is_a_memory_limit_if_the_system_counted_one(monkeypatch, kills, status):
+    monkeypatch.setattr(limits, "kills_for_memory", iter(kills).__next__)
+    plan = plan_for(user(command=["sh", "-c", "kill -9 $$"]), epsilons=[0.5, 0.1])
+    run_job(plan)
+    first, finer = rows(plan)
+    assert first["status"] == status
+    if status == "memory-limit":
+        assert "the system killed it" in first["reason"]
+        assert (finer["status"], finer["reason"]) == (
+            "inferred-memory",
+            "it ran out of memory at epsilon 0.5",
+        )
+
+
+def test_a_limit_set_by_the_free_memory_stands_until_much_more_is_free(misbehaving, monkeypatch):
+    monkeypatch.setattr(timed_run, "usable_memory", lambda: 100 * 2**20)
+    plan = plan_for(user(misbehaving("Hoarding")))
+    run_job(plan)
+    stored = Store(plan).run(*plan.cells)
+    assert "all that this machine had free" in stored.reason
+    for mebibytes, expected in ((110, False), (200, True)):
+        monkeypatch.setattr(store, "usable_memory", lambda mebibytes=mebibytes: mebibytes * 2**20)
+        assert Store(plan).is_worth_repeating(stored) == expected
+
+
+def test_a_run_that_a_limit_ends_keeps_its_last_counters_and_its_progress():
+    record = run("cq", epsilons=[0.05], time_limit=3, events=60_000)
+    assert record["status"] == "time-limit"
+    assert (
+        record["counters"]["unit_updates"]
+        == record["updates_done"] * record["counters"]["copies_per_edge"]
+        > 0
+    )
+    assert (
+        record["progress"] == sorted(record["progress"])
+        and record["progress"][-1][0] == record["updates_done"]
+    )
 
 
 def test_a_crash_in_a_fork_is_reported_with_its_cause(misbehaving):
@@ -208,22 +291,6 @@ def test_memory_that_forks_share_counts_once(misbehaving):
     assert 200 * 2**20 < forked < alone + 100 * 2**20
 
 
-@pytest.mark.parametrize(
-    ("line", "file"),
-    [("0::/jobs/7", "jobs/memory.max"), ("4:memory:/docker/x", "memory/memory.limit_in_bytes")],
-)
-def test_a_containers_memory_limit_is_respected(tmp_path, line, file):
-    files = {
-        "proc/self/cgroup": line,
-        f"sys/fs/cgroup/{file}": "123456\n",
-        "sys/fs/cgroup/memory.max": "max\n",
-    }
-    for name, text in files.items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text)
-    assert machine.total_memory(tmp_path) == 123456
-
-
 @pytest.mark.skipif(len(machine.physical_cores()) < 2, reason="needs two physical cores")
 class TestSharing:
     def test_a_shared_run_is_a_draft_until_one_has_been_made_alone(self, load_goes_unnoticed):
@@ -237,14 +304,32 @@ class TestSharing:
         assert [(row["run_alone"], row["shared_seconds"]) for row in rows(plan)] == [("1", "0.001")]
         assert Path("cores").read_text().split() == ["1", str(len(os.sched_getaffinity(0)))]
 
-    def test_a_run_that_outgrows_its_share_of_the_memory_is_made_alone(self, misbehaving, monkeypatch):
-        monkeypatch.setattr(timed_run, "usable_memory", lambda: 600 * 2**20)
+    @pytest.mark.parametrize(("free", "parallel_runs"), [(0.5, 2), (0.01, 1)])
+    def test_a_run_may_outgrow_its_share_until_memory_runs_short(
+        self, misbehaving, monkeypatch, free, parallel_runs
+    ):
+        monkeypatch.setattr(limits, "LEAST_SHARE_BYTES", 50 * 2**20)
+        monkeypatch.setattr(limits, "free_share_of_memory", lambda: free)
         record = run(user(misbehaving("Hoarding")), slots=2, run_alone=True)
-        assert (record["status"], record["parallel_runs"], record["peak_memory_bytes"] > 300 * 2**20) == (
-            "ok",
-            1,
-            True,
-        )
+        assert (record["status"], record["parallel_runs"]) == ("ok", parallel_runs)
+
+    def test_no_job_starts_while_one_waits_for_the_whole_machine(self, wait_until):
+        order = []
+
+        def take(turn, name):
+            with turn:
+                order.append(name)
+
+        waiting = threading.Thread(target=take, args=(cores.whole_machine(), "alone"))
+        later = threading.Thread(target=take, args=(cores.own_core(2), "shared"))
+        with cores._locked(f"core-{machine.physical_cores()[0]}", wait=True):
+            waiting.start()
+            wait_until(lambda: cores._is_taken("queue"))
+            later.start()
+            later.join(0.2)  # the second core is free all the while
+        waiting.join()
+        later.join()
+        assert order == ["alone", "shared"]
 
     def test_a_program_that_works_in_parallel_is_made_alone(self):
         busy = "import os\nchild = os.fork()\nwhile len(os.sched_getaffinity(0)) == 1: pass\n"

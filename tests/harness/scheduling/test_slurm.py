@@ -52,6 +52,8 @@ def test_a_timed_run_gets_a_node_of_its_own_and_tables_are_made_on_the_submittin
         methods={"mine": {"command": ["sh", "-c", printing("1 2 0 1", seconds=0.001)], "guarantee": "exact"}},
         run_alone=True,
         time_limit=600,
+        repetitions="auto",
+        single_run_above=0.0001,  # so the first run turns out to need no repetition
         memory_limit_gib=8,
     )
     command = [*SNAKEMAKE, "--profile", PROJECT / "profiles/slurm", "--configfile", "mine.yaml"]
@@ -61,8 +63,8 @@ def test_a_timed_run_gets_a_node_of_its_own_and_tables_are_made_on_the_submittin
     submitted = (cluster / "submitted").read_text().splitlines()
     asked = {re.search(r"--comment rule_(\w+?)_wildcards", line)[1]: line for line in submitted}
     assert asked.keys() == {"stream", "optima", "timed_run", "repeated_run"}
-    assert {rule for rule, line in asked.items() if "--exclusive" in line} == {"timed_run", "repeated_run"}
+    assert {rule for rule, line in asked.items() if "--exclusive" in line} == {"timed_run"}
     for rule, line in asked.items():
         minutes, megabytes = map(int, re.search(r" -t (\d+) --mem (\d+)", line).groups())
-        if rule.endswith("_run"):  # our limits must strike before Slurm's, which leave no record
+        if rule == "timed_run":  # our limits must strike before Slurm's, which leave no record
             assert minutes > 10 and megabytes > 8 * 1024
