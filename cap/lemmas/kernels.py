@@ -202,7 +202,10 @@ def _normalize(s: State, p: Probe) -> None:
 def _repair(s: State, p: Probe, high: HighLoads) -> None:
     has_refreshed = False
     s.round = fresh_stamp(s)
-    while (root := most_loaded(s, s.capacity)) != NONE:
+    while True:
+        root = most_loaded(s, s.capacity)
+        if root == NONE:
+            return
         if s.peeling_budget > 0 and not has_refreshed and refresh_is_due(s):
             refresh_by_peeling(s)
             s.scans_at_refresh = s.scans

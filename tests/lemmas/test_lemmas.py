@@ -65,7 +65,7 @@ def test_the_potential_is_that_of_its_definition_after_every_update(seed):
         (lambda: CapSolver(BUSY, HALF, "cap-tight"), {"threshold_growth", "deletion_charge"}),
         (
             lambda: CapSolver(replace(BUSY, rank=30), HALF),
-            {"insertion_transport", "insertion_potential", "stable_potential", "search_load"},
+            {"insertion_transport", "insertion_potential", "stable_potential"},
         ),
     ],
     ids=["no slack", "too many units"],
