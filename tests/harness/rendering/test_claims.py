@@ -13,7 +13,7 @@ from cap_harness.rendering.wording import VERDICTS
 from cap_harness.results.runs_format import CONTROL_SUFFIX
 from harness.rendering.made_up import run
 
-REPRODUCED, HOLDS, OTHER_SIZE, ANOTHER_SIZE, INCONCLUSIVE, CONTRADICTED, NOT_TESTED = map(
+REPRODUCED, HOLDS, OTHER_SIZE, ANOTHER_SIZE, INCONCLUSIVE, REVERSED, CONTRADICTED, NOT_TESTED = map(
     VERDICTS.get, Verdict
 )
 
@@ -33,7 +33,7 @@ def verdict(runs, claim, repetitions=3):
         (run("udshp", 10), HOLDS),
         (run("udshp", 9), ANOTHER_SIZE),
         (run("udshp", 39), ANOTHER_SIZE),
-        (run("udshp", 0.9), CONTRADICTED),
+        (run("udshp", 0.9), REVERSED),
         (run("udshp", status="time-limit"), ANOTHER_SIZE),
         (run("udshp", status="time-limit", experiments="running-time:20"), INCONCLUSIVE),
         (run("udshp", status="failed"), NOT_TESTED),
@@ -72,17 +72,17 @@ def test_other_data_never_confirms_a_claim(change):
             "table-1",
             CONTRADICTED,
         ),
-        ([run("cap", status="time-limit"), run("di", 2, epsilon="")], "fastest", CONTRADICTED),
+        ([run("cap", status="time-limit"), run("di", 2, epsilon="")], "fastest", REVERSED),
         (
             [run("cap", 3), run("di", 2, epsilon=""), run("cq", status="memory-limit")],
             "fastest",
-            CONTRADICTED,
+            REVERSED,
         ),
         ([run("cap", 1), run("di", 2, epsilon="")], "fastest", NOT_TESTED),
         (
             [run("cap", 1, "DW", "0.5"), run("cap", 1, "DW", "0.5", query_factor=16, status="time-limit")],
             "flat-in-queries",
-            CONTRADICTED,
+            REVERSED,
         ),
         ([run("cap", 1, epsilon="0.1"), run("cap-tight", 1.1, epsilon="0.1")], "ablation-time", ANOTHER_SIZE),
         ([run("hwc", min_ratio=0.4)], "hwc-too-coarse", REPRODUCED),
@@ -126,8 +126,7 @@ def test_noise_alone_contradicts_nothing():
         verdict(size_queries([1, 1.05, 1.1], [1, 1.1, 2.2]), "free-size-queries", 1).verdict == INCONCLUSIVE
     )
     assert (
-        verdict(size_queries([1, 1.02, 1.04], [1.5, 1.52, 1.54]), "free-size-queries", 1).verdict
-        == CONTRADICTED
+        verdict(size_queries([1, 1.02, 1.04], [1.5, 1.52, 1.54]), "free-size-queries", 1).verdict == REVERSED
     )
     rng, found = random.Random(0), set()
     for count in [1, 3, 3, 7, 15] * 6:
@@ -138,7 +137,7 @@ def test_noise_alone_contradicts_nothing():
 
 def test_no_interval_is_narrower_than_the_controls_error():
     runs = size_queries([1], [1.4])
-    assert verdict(runs, "free-size-queries").verdict == CONTRADICTED
+    assert verdict(runs, "free-size-queries").verdict == REVERSED
     assert (
         verdict([*runs, run("cap" + CONTROL_SUFFIX, 1.3, epsilon="0.1")], "free-size-queries").verdict
         == INCONCLUSIVE
@@ -151,7 +150,7 @@ def test_no_interval_is_narrower_than_the_controls_error():
         (("inferred", "inferred"), 1800, NOT_TESTED),
         (("time-limit", "time-limit"), 40, INCONCLUSIVE),  # the paper's limit is 1,800 s
         (("time-limit", "time-limit"), 1800, HOLDS),
-        (("ok", "time-limit"), 1800, CONTRADICTED),  # Udshp finishes, in 100 s
+        (("ok", "time-limit"), 1800, REVERSED),  # Udshp finishes, in 100 s
     ],
 )
 def test_a_time_out_must_be_measured_and_reach_the_claim(statuses, limit, expected):
@@ -164,7 +163,7 @@ def test_a_time_out_must_be_measured_and_reach_the_claim(statuses, limit, expect
 
 
 @pytest.mark.parametrize("claim", [c for c in published()["claims"] if c.get("kind") == "time-out"])
-def test_a_method_that_finishes_contradicts_its_time_out(claim):
+def test_a_method_that_finishes_reverses_its_time_out(claim):
     code, (epsilon,) = next(iter(claim["cells"].items()))
     over = dict(claim["over"])
     first, *others = methods if isinstance(methods := over.pop("method"), list) else [methods]
@@ -176,7 +175,7 @@ def test_a_method_that_finishes_contradicts_its_time_out(claim):
         return verdict(runs, claim["id"])
 
     finished = judged(250)
-    assert finished.verdict == CONTRADICTED
+    assert finished.verdict == REVERSED
     assert re.search(f"finishes {code}.* in 250 s", finished.summary)
     assert judged(2000).verdict in (REPRODUCED, HOLDS)
 
@@ -223,7 +222,7 @@ def test_a_ratio_of_counts_is_judged_to_the_printed_digit(scans, expected):
 def test_a_speed_up_that_differs_says_which_side_moved():
     cell = "BC", "0.1", "ordinary-graphs:1800"
     found = verdict([run("cap", 0.11, *cell), run("insdel", 0.015, *cell)], "over-insdel")
-    assert found.verdict == CONTRADICTED
+    assert found.verdict == REVERSED
     assert "on BC, INS/DEL 0.100× and CAP 0.500×. So on BC the baseline is faster" in found.which_side_moved
     slower = verdict([run("cap", 1.1, *cell), run("insdel", 0.15, *cell)], "over-insdel")
     assert slower.which_side_moved.endswith("INS/DEL 1.00× and CAP 5.00×.")
@@ -241,7 +240,7 @@ def test_a_range_names_its_cells_and_those_that_finish_beyond_the_papers():
 
 
 @pytest.mark.parametrize(
-    ("seconds", "expected"), [(2.9, INCONCLUSIVE), (0.4, INCONCLUSIVE), (3.1, HOLDS), (0.3, CONTRADICTED)]
+    ("seconds", "expected"), [(2.9, INCONCLUSIVE), (0.4, INCONCLUSIVE), (3.1, HOLDS), (0.3, REVERSED)]
 )
 def test_across_machines_a_lead_below_three_names_no_winner(seconds, expected):
     found = verdict(

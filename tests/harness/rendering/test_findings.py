@@ -48,9 +48,8 @@ def test_each_loss_is_named_with_what_the_paper_says():
     runs += [run("cap", 9, epsilon="0.01"), run("di", 1, epsilon=""), run("exactflow", 20, epsilon="")]
     runs += [run("cap", 9, "CB", "0.1"), run("di", 1, "CB", "")]
     assert findings(runs)["Where CAP loses."] == (
-        "Contrary to the paper, it is slower than insdel on BC at ε = 0.1. "
         "As in the paper, it is slower than di on AU at ε = 0.01. "
-        "It also loses in some settings on other data: CB."
+        "It loses in some settings on other data: CB."
     )
 
 
@@ -63,7 +62,7 @@ def test_the_exact_method_is_counted_row_by_row(seconds, rows):
 def test_a_range_of_speed_ups_says_that_it_leaves_out_the_papers_time_outs():
     runs = [run("cap", 1), run("udshp", 3), run("cap", 1, epsilon="0.1"), run("udshp", 900, epsilon="0.1")]
     text = " ".join(findings(runs).values())
-    assert "Where the paper has a time to compare, its speed-up is 3.00× over Udshp" in text
+    assert "Where the paper has a time to compare, its speed-up is 3.00× over our Udshp" in text
 
 
 def test_only_shared_built_in_runs_are_compared_with_their_cpu_time():

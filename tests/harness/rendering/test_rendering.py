@@ -45,7 +45,7 @@ def test_a_mean_needs_every_repetition_complete_and_verified():
     runs += [
         run(status) | {"status": status} for status in ("memory-limit", "inferred", "not-run", "skipped")
     ]
-    assert texts(runs) == [["AU", "1", "1.50*", "TL", "FAIL", "ML", "(TL)", "not run", "n/a", "0.00100"]]
+    assert texts(runs) == [["AU", "1", "1.50", "TL", "FAIL", "ML", "(TL)", "not run", "n/a", "0.00100"]]
 
 
 def test_a_shared_run_is_held_to_each_experiments_limit():
@@ -67,13 +67,13 @@ def test_on_graphs_only_the_baselines_pay_for_queries():
 
 def test_sets_that_were_not_recounted_are_marked_and_never_win():
     assert texts([run("cap", 2), run("theirs", 1, verification="counts only")]) == [
-        ["AU", "1", "2.00*", "1.00†"]
+        ["AU", "1", "2.00", "1.00†"]
     ]
 
 
 def test_a_method_without_a_checked_guarantee_never_wins_and_shows_its_quality():
     runs = [run("cap", 2), run("empty", 0.1, guarantee="none", min_ratio=0)]
-    assert texts(runs) == [["AU", "1", "2.00*", "0.100 [0.00]"]]
+    assert texts(runs) == [["AU", "1", "2.00", "0.100 [0.00]"]]
 
 
 def test_runs_that_are_outdated_unfinished_or_disturbed_are_marked():

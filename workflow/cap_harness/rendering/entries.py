@@ -64,6 +64,8 @@ class Entry:
     """The lowest density ÷ optimum, beside a time that has no checked guarantee."""
     paper: str = ""
     """What the paper prints in this cell."""
+    line_length: int = 34
+    """The characters after which LaTeX starts a new line."""
 
     @property
     def marks(self) -> str:

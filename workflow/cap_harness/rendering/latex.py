@@ -48,7 +48,7 @@ _BOLD = 1.12
 _MOST_LINES = 44
 _SCRIPT_SIZE = 0.92  # the width of a table in \scriptsize, as a share of that
 _HEADER_CHARACTERS = 10
-_CELL_CHARACTERS = 34
+_LONGEST_WORD = 34
 # In a narrower class, the table is scaled down if graphicx is loaded.
 _PLACE_BOX = (
     r"\ifdim\wd0>\linewidth\ifdefined\resizebox\sbox0{\resizebox{\linewidth}{!}{\box0}}\fi\fi\usebox0"
@@ -127,12 +127,12 @@ def latex_macros(table: ResultTable) -> str:
 
 def _header(title: str) -> Lines:
     unbroken = title.replace("ε = ", "ε\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
-    return textwrap.wrap(unbroken, _HEADER_CHARACTERS, break_long_words=len(title) > _CELL_CHARACTERS) or [""]
+    return textwrap.wrap(unbroken, _HEADER_CHARACTERS, break_long_words=len(title) > _LONGEST_WORD) or [""]
 
 
 def _lines(entry: Entry) -> Lines:
     text = "" if entry.repeated else entry.printed
-    return [*(textwrap.wrap(text, _CELL_CHARACTERS) or [""]), *([entry.interval] if entry.interval else [])]
+    return [*(textwrap.wrap(text, entry.line_length) or [""]), *([entry.interval] if entry.interval else [])]
 
 
 def _width(text: str) -> float:

@@ -183,7 +183,7 @@ def ordinary_graphs_table(results: Results) -> ResultTable:
             and parts[rival] not in POLICIES
             and are_comparable(first[cap], first[rival])
         ):
-            name = Entry(f"{titles[cap]} speed-up over {titles[rival]}")
+            name = Entry(f"{titles[cap]} speed-up over {titles[rival]}", line_length=20)
             ratios = map(speedup_entry, map(graph_speedup, cells[cap], cells[rival]))
             speedup_rows.setdefault(groups[cap], []).append([name, *ratios])
     unprinted = speedup_rows.pop(OUR_VARIANTS, [])

@@ -106,7 +106,7 @@ def _work_row(cell: Result) -> list[Entry]:
     if cell.status != "ok":
         parts.append(f"in {_updates_done(cell):,} updates")
     names = Entry(cell.dataset_label), Entry(cell.method_title), epsilon_entry(cell.key.epsilon)
-    return [*names, *times, Entry("; ".join(parts) or "–")]
+    return [*names, *times, Entry("; ".join(parts) or "–", line_length=60)]
 
 
 def leads_from_queries(every_cell: Results) -> list[str]:
