@@ -118,7 +118,7 @@ def test_a_time_out_in_the_ablation_ends_at_its_limit_and_has_no_scans():
 @pytest.fixture(scope="module")
 def rendered(tmp_path_factory):
     folder = tmp_path_factory.mktemp("rendered")
-    everywhere = " ".join(f"{name}:60" for name in KINDS)
+    everywhere = " ".join(f"{name}:60" for name in KINDS if name != "analysis")
     runs = [run("mine", dataset_title=TITLE, method_title="=" + TITLE, experiments=everywhere)]
     for status in ("ok", "time-limit", "memory-limit", "inferred", "failed", "not-run"):
         runs.append(
@@ -147,7 +147,7 @@ def test_users_text_stays_text(rendered):
     )
     with (rendered / "tables/running-time.csv").open(encoding="utf-8") as file:
         assert next(csv.reader(file))[2] == "'=" + TITLE
-    assert len(list((rendered / "figures").iterdir())) == 14
+    assert len(list((rendered / "figures").iterdir())) == 16
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
@@ -157,8 +157,10 @@ def test_the_latex_tables_fit_two_columns_and_have_labels(rendered):
     write_table(Output("running-time", LAYOUTS["running-time"], "running-time"), many, rendered / "large")
     write_table(Output("speedups", LAYOUTS["speedups"]), many[:180], rendered / "large")
     files = [*rendered.glob("*/*.tex"), *PROJECT.glob("results/reference/tables/*.tex")]
-    files = [file for file in files if file.stem != "numbers"]
+    files = [file for file in files if file.stem != "numbers" and ".tabular" not in file.name]
     inputs = "".join(rf"Table~\ref{{tab:{file.stem}}}.\input{{{file}}}\clearpage " for file in files)
+    bare = PROJECT.glob("results/reference/tables/*.tabular.tex")
+    inputs += "".join(rf"\sbox0{{\input{{{file}}}}}" for file in bare)  # as wide as they like
     (rendered / "all.tex").write_text(
         rf"\documentclass[twocolumn]{{article}}\usepackage{{booktabs}}\begin{{document}}{inputs}\end{{document}}"
     )
@@ -195,7 +197,7 @@ def test_the_subjects_speed_ups_lead_the_report(tmp_path):
         run("cq", status="time-limit"),
     ]
     write_runs(tmp_path / "runs.csv", runs := [row | {"subject": "mine"} for row in runs])
-    assert texts(runs)[0] == ["AU", "1", "1.00*", "4.00", "TL", "0.500*"]
+    assert texts(runs)[0] == ["AU", "1", "1.00", "4.00", "TL", "0.500*"]
     render_all(tmp_path, tmp_path, tmp_path / "figures")
     with (tmp_path / "tables/speedups.csv").open(encoding="utf-8") as file:
         loose, fine = csv.DictReader(file)

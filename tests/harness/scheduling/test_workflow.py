@@ -189,10 +189,12 @@ def test_a_failed_download_leaves_a_report_with_rows_that_did_not_run(monkeypatc
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         gone = {"url": f"http://127.0.0.1:{server.server_port}/gone.csv"}
         configure({"datasets": ["GONE", "SYN-A"]}, datasets={"GONE": gone}, offline=False)
-        assert re.search(r"HTTP 404.*\n.*preset=smoke.*offline=true", snakemake(code=1))
+        said = snakemake(code=1)
+        assert re.search(r"No data for GONE.*HTTP 404", said.partition("FAILED")[0])
+        assert "Without a network" not in said  # the server did answer
         server.shutdown()
     here, gone = table("tables/running-time.csv")
-    assert (gone["CAP"], float(here["CAP"]) > 0) == ("not run", True)
+    assert (gone["CAP"], float(here["CAP"]) > 0) == ("no data", True)
     assert "HTTP 404" in next(run["reason"] for run in table("runs.csv") if run["dataset"] == "GONE")
     assert (RESULTS / "report.html").exists()
 
