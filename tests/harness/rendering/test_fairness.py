@@ -84,7 +84,10 @@ def test_a_disturbed_run_decides_no_verdict():
 
 def test_a_disturbed_run_keeps_its_mark_in_macros_and_figures():
     experiments = "running-time:99 precision:99 ablation:99 data-size:99 crossover:99"
-    runs = [run("cap", experiments=experiments, disturbed=1, progress="9:1"), run("udshp", 19, experiments=experiments)]
+    runs = [
+        run("cap", experiments=experiments, disturbed=1, progress="9:1"),
+        run("udshp", 19, experiments=experiments),
+    ]
     macros = {name.text: value.text for name, value, _ in headline_numbers(runs).rows}
     assert macros["\\SpeedupOverUdshpMin"] == "19.0× (disturbed)"
     for output in outputs_of(runs):
@@ -115,7 +118,14 @@ def test_without_the_papers_data_the_report_is_about_the_users(tmp_path):
         "status": "not-run",
         "reason": "the data is not at hand",
     }
-    write_report([run("cap", 1, "MINE", peak_memory_mib=9), run("di", 3, "MINE", "", peak_memory_mib=9), run("cap", 1, "DW", **absent)], tmp_path)
+    write_report(
+        [
+            run("cap", 1, "MINE", peak_memory_mib=9),
+            run("di", 3, "MINE", "", peak_memory_mib=9),
+            run("cap", 1, "DW", **absent),
+        ],
+        tmp_path,
+    )
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<h1>CAP on MINE</h1>" in page and "left out: DW." in page
     assert "not run" not in page and "Each claim" not in page

@@ -8,6 +8,7 @@ import subprocess
 import warnings
 from itertools import product
 
+import matplotlib
 import pytest
 from matplotlib.figure import Figure
 
@@ -18,6 +19,7 @@ from cap_harness.analysis.cells import Results
 from cap_harness.analysis.published import beside_the_papers, paper_datasets
 from cap_harness.analysis.runs import read_runs
 from cap_harness.rendering.entries import build_table, is_not_run
+from cap_harness.rendering.figures import drawn
 from cap_harness.rendering.folders import render_all
 from cap_harness.rendering.outputs import Output
 from cap_harness.rendering.paper_figures import draw_ablation
@@ -305,3 +307,12 @@ def test_a_legend_stays_inside_its_figure(titles):
     box = figure.legends[0].get_window_extent()
     assert 0 <= box.x0 < box.x1 <= figure.bbox.width
     assert axes.bbox.y1 <= box.y0 < box.y1 <= figure.bbox.height
+
+
+def test_a_figure_ignores_the_users_matplotlib_settings():
+    def picture():
+        return drawn(lambda figure: figure.text(0.5, 0.5, "text"), "png")
+
+    plain = picture()
+    with matplotlib.rc_context({"text.usetex": True, "figure.facecolor": "black", "savefig.bbox": "tight"}):
+        assert picture() == plain

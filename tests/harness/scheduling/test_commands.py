@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shutil
+import time
 from pathlib import Path
 
 import pytest
@@ -227,3 +228,16 @@ def test_selecting_a_method_keeps_the_other_finished_columns():
         "DI",
     ]
     assert shown() == "0.001"
+
+
+def test_only_the_disturbed_runs_are_timed_again_on_request():
+    (record,) = RESULTS.glob("runs/**/2@*.json")
+    record.write_text(record.read_text().replace('"disturbed": false', '"disturbed": true'))
+    assert repeated(target=TABLE) == []
+    assert repeated("--config", "repeat_disturbed=true", target=TABLE) == ["mine"]
+
+
+def test_data_that_is_dated_in_the_future_is_used():
+    Path("e.txt").write_text("3 4\n")
+    os.utime("e.txt", (time.time() + 7200,) * 2)
+    assert (repeated(target=TABLE), shown()) == (["mine"] * 2, "0.001")

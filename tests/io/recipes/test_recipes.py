@@ -160,3 +160,12 @@ def test_without_a_bin_everything_is_one_window(read):
 def test_refusals(read, content, options, message):
     with pytest.raises(InputError, match=message):
         read(content, **options)
+
+
+@pytest.mark.parametrize(
+    "comment", ["# u v delta time", "% source target weight time", "# n=3\n#u v sign time"]
+)
+def test_signed_events_may_start_with_a_comment_that_names_their_columns(cap, tmp_path, comment):
+    (tmp_path / "signed.txt").write_text(f"{comment}\n1 2 1 5\n2 3 1 6\n1 2 -1 7\n")
+    cap("stream", "signed.txt", "--recipe", "signed", "-o", "out.txt")
+    assert (tmp_path / "out.txt").read_text() == "3 2\n+ 0 1 0\n+ 1 2 0\n- 0 1\n= 3\n"
