@@ -28,7 +28,7 @@ setup: .venv/.installed
 
 .venv/.installed: requirements.txt pyproject.toml
 	"$(BASE_PYTHON)" -m venv $(RENEW) .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements.txt
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile -r requirements.txt
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation -e .
 	touch $@
 
@@ -45,6 +45,7 @@ lint: setup
 	$(BIN)/mypy
 
 test: lint
+	$(BIN)/python -P tests/compile_kernels.py
 	$(PYTEST) -m "not slow and not real_data"
 
 test-all: test
