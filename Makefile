@@ -28,7 +28,7 @@ setup: .venv/.installed
 
 .venv/.installed: requirements.txt pyproject.toml
 	"$(BASE_PYTHON)" -m venv $(RENEW) .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile -r requirements.txt
+	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements.txt
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation -e .
 	touch $@
 
