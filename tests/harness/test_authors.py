@@ -29,6 +29,7 @@ def build(in_awkward_folder):
     return folder
 
 
+@pytest.mark.slow
 def test_each_programs_answers_pass_the_recount_and_its_own_times_are_kept(build):
     settings = {
         "preset": "smoke",

@@ -75,3 +75,15 @@ def slots(wildcards):
 
 def untimed_threads(wildcards):
     return threads_for(FORECAST.slots)
+
+
+def unless_idle(needed, little):
+    """A resource of a timed job. On a cluster, one that turns out to have no run to make asks for little."""
+
+    def resource(wildcards):
+        round_number = int(wildcards["round"]) if "round" in wildcards.keys() else None
+        on_cluster = not SESSION.invocation.is_local
+        is_idle = on_cluster and FORECAST.has_nothing_to_time(PLAN.cell_of(wildcards), round_number)
+        return little if is_idle else needed
+
+    return resource

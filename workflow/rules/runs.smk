@@ -4,18 +4,6 @@ RUN_MEGABYTES = math.ceil(PLAN.config["memory_limit_gib"] * 1024 / USABLE_SHARE)
 OWN_NODE = "--exclusive" if PLAN.config["run_alone"] else ""
 
 
-def unless_idle(needed, little):
-    """A resource of a timed job. On a cluster, one that turns out to have no run to make asks for little."""
-
-    def resource(wildcards):
-        round_number = int(wildcards["round"]) if "round" in wildcards.keys() else None
-        on_cluster = not SESSION.invocation.is_local
-        is_idle = on_cluster and FORECAST.has_nothing_to_time(PLAN.cell_of(wildcards), round_number)
-        return little if is_idle else needed
-
-    return resource
-
-
 rule timed_run:
     """A cell's first run, beside others. It fills the draft, and decides how many repetitions follow."""
     input:

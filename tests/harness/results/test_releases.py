@@ -21,7 +21,7 @@ SOLVED = {
     "320e084": "paid.csv --time day --bin 1 --window 2 --weight amount --method cap-fast",
     "ea44e15": "paid.csv --time day --bin 1 --window 2 --weight amount --method cap-fast",
 }
-ADDED_TO_SMOKE = ("crossover", "latency")
+ADDED_TO_SMOKE = ("analysis", "crossover", "latency")
 KEPT = ("method", "epsilon", "repetition", "status", "verification", "seconds", "min_ratio", "scans", "n")
 
 
@@ -71,6 +71,7 @@ def is_of_another_version(record):
     return record.get("timing_code") not in (None, timing_version())  # a command has none
 
 
+@pytest.mark.slow
 def test_of_the_latest_releases_runs_only_those_of_a_changed_method_are_made_again():
     rows, before = copy_folder("ea44e15"), stored()
     outdated = [path for path in before if is_of_another_version(json.loads(path.read_text()))]

@@ -192,11 +192,8 @@ def _reversals(judgements: Sequence[Judgement]) -> Headline:
         if finding.verdict is Verdict.REVERSED
     )
     lead = "Stronger baselines close the gap." if baselines_moved else "Our reconstructions differ."
-    return Headline(
-        lead,
-        text
-        and f"With our own versions of the methods: {text} That is our finding, and no error of the paper's.",
-    )
+    whose = "That finding is ours, and says nothing of the paper's programs."
+    return Headline(lead, text and f"With our own versions of the methods: {text} {whose}")
 
 
 def _exact(main_table: Results) -> Headline:
