@@ -6,7 +6,7 @@ import json
 from matplotlib.figure import Figure
 
 from cap_harness.analysis.cells import Results
-from cap_harness.rendering.lemmas import lemma_findings
+from cap_harness.rendering.lemmas import draw_analysis, lemma_findings
 from cap_harness.rendering.numbers import headline_numbers
 from cap_harness.rendering.outputs import Output
 from cap_harness.rendering.table_files import write_table
@@ -90,6 +90,14 @@ def test_a_time_out_is_drawn_as_far_as_it_got_and_an_old_record_has_no_line():
     figure = Figure()
     draw_progress(figure, runs)
     assert [round(line.get_xdata()[-1]) for line in figure.axes[0].lines] == [100, 10]
+
+
+def test_logarithmic_axes_have_plain_numbers():
+    progress, bounds = Figure(), Figure()
+    draw_progress(progress, [run("cap", progress="100:0.1 382007:1")])
+    draw_analysis(bounds, Results.of([analysis()]))
+    for axis in (progress.axes[0].yaxis, bounds.axes[1].xaxis):
+        assert axis.get_major_formatter().format_ticks([1000]) == ["1,000"]
 
 
 def test_the_analysis_has_its_raw_counts_and_each_bound_over_its_measured_value(tmp_path):

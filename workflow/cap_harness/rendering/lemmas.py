@@ -2,14 +2,19 @@
 
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullLocator
 
 from cap_harness.analysis.cells import Result, Results
 from cap_harness.analysis.lemmas import STATEMENTS, outcomes, search_work, searches, trials
 from cap_harness.planning.plan import epsilon_text
 from cap_harness.rendering.entries import Entry, ResultTable, absent_entry, epsilon_entry, shown_once
 from cap_harness.rendering.first_screen import Headline
-from cap_harness.rendering.plotting import COLUMN_INCHES, add_legend, say_nothing_ran, styles_of
+from cap_harness.rendering.plotting import (
+    COLUMN_INCHES,
+    add_legend,
+    plain_log_ticks,
+    say_nothing_ran,
+    styles_of,
+)
 from cap_harness.rendering.wording import counted, listed, number, span
 
 _MEASURED = (
@@ -127,7 +132,7 @@ def draw_analysis(figure: Figure, results: Results) -> None:
     work.set(xlim=(0, 100), ylim=(len(runs) - 0.5, -0.5), xlabel="Work (%)")
     bounds.axvline(1, color="0.5", linewidth=0.6)
     bounds.set(xscale="log", xlabel="Bound ÷ measured")
-    bounds.xaxis.set(major_locator=LogLocator(numticks=5), minor_locator=NullLocator())
+    plain_log_ticks(bounds.xaxis, *bounds.get_xlim(), most=3)
     bounds.grid(axis="y", color="0.92", linewidth=0.5)
     add_legend(figure, handles)
 

@@ -58,9 +58,12 @@ def _unlike(method: str, taken: list[Style]) -> Style:
     return Style(_USUAL[method].color if method in _USUAL else color, marker, line, hatch)
 
 
-def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
-    """Label a logarithmic axis with numbers such as 0.2 and 1,000, and not with powers."""
-    axis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5)))
+def plain_log_ticks(axis: Axis, low: float, high: float, most: int | None = None) -> None:
+    """Label a logarithmic axis with numbers such as 0.2 and 1,000, and not with powers.
+
+    A small panel gives `most`, the number of ticks that it has room for.
+    """
+    axis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5), numticks=most))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     axis.set_minor_formatter(NullFormatter())
 

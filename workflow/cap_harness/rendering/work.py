@@ -7,7 +7,6 @@ from fractions import Fraction
 
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullLocator
 
 from cap_harness.analysis.cells import Caveat, Result, Results, caveats_of
 from cap_harness.analysis.ratios import are_comparable, estimate, graph_speedup, is_decided, ratio
@@ -26,6 +25,7 @@ from cap_harness.rendering.plotting import (
     add_legend,
     draw_arrow,
     mark_if_disturbed,
+    plain_log_ticks,
     say_nothing_ran,
     styles_of,
 )
@@ -162,7 +162,7 @@ def draw_progress(figure: Figure, runs: Sequence[Row]) -> None:
         axes.set_ylim(min(ends) / 30, max(ends) * 5)
         axes.set_title(dataset.dataset_label + (f", ε = {epsilon_text(epsilon)}" if epsilon else ""), pad=2)
         axes.tick_params(labelsize=6)
-        axes.yaxis.set(major_locator=LogLocator(numticks=5), minor_locator=NullLocator())
+        plain_log_ticks(axes.yaxis, *axes.get_ylim(), most=6)
         if place > len(datasets) - columns:
             axes.set_xlabel("Updates done (%)")
     figure.supylabel("Time so far (s)", fontsize=8)
