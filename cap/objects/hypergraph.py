@@ -12,10 +12,12 @@ from numpy.typing import NDArray
 from cap.engine.exact.core import Core, ReusedCore, fit, new_core
 from cap.engine.exact.solve import solve_in_bulk
 from cap.engine.exact.static import copy_edges
-from cap.engine.pairs.handover import balanced_core
+from cap.engine.pairs.handover import balanced_core, pruned_pairs
+from cap.engine.pairs.packed import PAIR, PackedGraph
 from cap.engine.state import Batch
 from cap.errors import InputError
 from cap.limits import MAX_LIVE_INCIDENCES, MAX_LOAD, units_needed
+from cap.memory import total_memory
 from cap.objects.containers import (
     are_plain_rows,
     check_float_ids,
@@ -34,6 +36,7 @@ Labels = Sequence[Any] | NDArray[Any]
 
 PAIRS_FROM_EDGES = 1000
 _PAIRS_HEADROOM = 2  # as a pair, an edge with one vertex counts twice in its degree
+_BYTES_PER_PAIR = 16 + 2 * PAIR.itemsize  # at most: an offset, two endpoints, and two packed copies
 
 
 class Hypergraph(NamedTuple):
@@ -68,10 +71,6 @@ class CoreSolution(NamedTuple):
 
 
 def _checked_total(graph: Hypergraph) -> int:
-    if len(graph.endpoints) > MAX_LIVE_INCIDENCES:
-        raise InputError(
-            f"the edges' sizes may sum to at most {MAX_LIVE_INCIDENCES:,}, not {len(graph.endpoints):,}"
-        )
     total = graph.edge_count if graph.weights is None else Steps(graph.weights, 1).total
     fit_to_engine(total, graph.scale)
     return total
@@ -82,6 +81,10 @@ def copy_to_core(graph: Hypergraph, slack: Fraction = Fraction(0), reused: Reuse
 
     Making a Core takes longer than solving a tiny graph, so a caller with many may give one to reuse.
     """
+    if len(graph.endpoints) > MAX_LIVE_INCIDENCES:
+        raise InputError(
+            f"the edges' sizes may sum to at most {MAX_LIVE_INCIDENCES:,}, not {len(graph.endpoints):,}"
+        )
     total = _checked_total(graph)
     lightest = 1 if graph.weights is None else int(graph.weights.min())
     sizes = graph.vertex_count, graph.edge_count, len(graph.endpoints)
@@ -104,10 +107,39 @@ def gains_from_pairs(graph: Hypergraph) -> bool:
 def prepare_core(
     graph: Hypergraph, slack: Fraction = Fraction(0), reused: ReusedCore | None = None
 ) -> tuple[Core, Vertices | None]:
-    """Make a Core for `solve_core`, with the graph's numbers for its vertices unless they are the same."""
-    if not slack and gains_from_pairs(graph):
-        return balanced_core(graph.as_batch(), graph.vertex_count)
-    return copy_to_core(graph, slack, reused), None
+    """Make a Core for `solve_core`, with the graph's numbers for its vertices unless they are the same.
+
+    The limit on a Core's size applies to all of a hypergraph, but only to what pruning leaves of a graph.
+    """
+    fits = len(graph.endpoints) <= MAX_LIVE_INCIDENCES
+    if (slack and fits) or not gains_from_pairs(graph):
+        return copy_to_core(graph, slack, reused), None
+    if not fits:
+        _check_memory_for_pairs(graph.edge_count)
+    most_pairs = graph.edge_count if fits else MAX_LIVE_INCIDENCES // 2
+    packed = pruned_pairs(graph.as_batch(), graph.vertex_count, most_pairs)
+    if packed.pair_count > most_pairs:
+        raise InputError(
+            f"at most {most_pairs:,} edges may be left once the vertices of too low a degree are pruned, "
+            f"but {packed.pair_count:,} of these {graph.edge_count:,} are"
+        )
+    core = copy_to_core(_unpacked(packed, graph.scale), slack) if slack else balanced_core(packed)
+    return core, packed.names
+
+
+def _check_memory_for_pairs(edge_count: int) -> None:
+    if (needed := edge_count * _BYTES_PER_PAIR) > (memory := total_memory()):
+        raise InputError(
+            f"pruning {edge_count:,} edges takes up to {needed / 1e9:.1f} GB of memory, "
+            f"but there are only {memory / 1e9:.1f} GB"
+        )
+
+
+def _unpacked(packed: PackedGraph, scale: int | Fraction) -> Hypergraph:
+    pairs = packed.pairs[: packed.pair_count]
+    endpoints = np.stack([pairs["u"], pairs["v"]], axis=1).ravel()
+    offsets = np.arange(0, len(endpoints) + 1, 2)
+    return Hypergraph(packed.vertex_count, offsets, endpoints, pairs["weight"].copy(), scale)
 
 
 def solve_core(core: Core, names: Vertices | None) -> CoreSolution:
@@ -140,7 +172,11 @@ def flatten(container: Any, weight: str | Iterable[Weight] | None) -> tuple[Hype
         return graph._replace(weights=counts, scale=scale), labels
     # An edge of weight 0 adds nothing. Until it is dropped it weighs as another does, which keeps the step.
     other = 1 if is_zero.all() else given[is_zero.argmin()]
-    counts, scale = in_steps([other if zero else one for one, zero in zip(given, is_zero, strict=True)])
+    counts, scale = in_steps(
+        np.where(is_zero, other, given)
+        if isinstance(given, np.ndarray)
+        else [other if zero else one for one, zero in zip(given, is_zero, strict=True)]
+    )
     sizes = np.diff(offsets)
     offsets = np.append(0, np.cumsum(sizes[~is_zero]))
     endpoints = endpoints[np.repeat(~is_zero, sizes)]

@@ -1,12 +1,14 @@
 """The head start on ordinary graphs changes no answer."""
 
 from fractions import Fraction
+from itertools import combinations
 
 import numpy as np
 import pytest
 
 from cap import InputError, Stream, densest_groups, densest_set, vertex_densities
 from cap_harness.checks.optimum import exact_optima
+from oracles import count_inside
 
 
 def random_edges(rng):
@@ -33,11 +35,80 @@ def test_it_finds_the_optimum_and_what_the_bulk_solver_alone_does(monkeypatch, h
             )
             answers.append((densest_set(edges, 0, weight=weights), groups, densities))
         assert answers[0] == answers[1]
-        members = [sorted(set(edge)) for edge in edges]
-        stream = Stream.from_updates(
-            max(map(max, edges)) + 1, members, range(len(edges)), [len(edges)], weights=weights
-        )
-        assert exact_optima(stream) == [answers[0][0].density] == [answers[0][0].upper_bound]
+        assert optimum_of(edges, weights) == answers[0][0].density == answers[0][0].upper_bound
+
+
+@pytest.fixture
+def low_limit(monkeypatch):
+    """Let the bulk solver hold only 1,500 pairs."""
+    monkeypatch.setattr("cap.objects.hypergraph.MAX_LIVE_INCIDENCES", 3000)
+
+
+def skewed_pairs(rng):
+    """6,000 edges, with loops and repeats, of which pruning leaves few."""
+    return (2000 * rng.random((6000, 2)) ** 2.5).astype(int)
+
+
+def optimum_of(edges, weights=None):
+    members = [sorted(set(edge)) for edge in edges]
+    stream = Stream.from_updates(max(map(max, edges)) + 1, members, range(len(edges)), [len(edges)], weights)
+    return exact_optima(stream)[0]
+
+
+@pytest.mark.parametrize("heaviest", [None, 3, 10**9])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_limit_applies_to_what_pruning_leaves(request, heaviest, seed):
+    rng = np.random.default_rng(seed)
+    pairs = skewed_pairs(rng) * (1, 10**12)[seed % 2]
+    weights = heaviest and (1 + heaviest ** rng.random(len(pairs))).astype(int).tolist()
+    optimum = optimum_of((pairs // (1, 10**12)[seed % 2]).tolist(), weights)
+    within_the_limit = densest_set(pairs, 0, weight=weights)
+    request.getfixturevalue("low_limit")
+    assert densest_set(pairs, 0, weight=weights) == within_the_limit
+    for epsilon in (0, Fraction(1, 100), 1):
+        vertices, density, bound = densest_set(pairs, epsilon, weight=weights)
+        assert density * len(vertices) == count_inside(pairs.tolist(), vertices, weights)
+        assert density <= optimum <= bound <= (1 + epsilon) * density
+
+
+def test_weights_in_an_array_may_be_decimals_or_zero_past_the_limit(low_limit):
+    rng = np.random.default_rng(0)
+    pairs, quarters = skewed_pairs(rng), rng.integers(0, 9, 6000)
+    optimum = optimum_of(pairs[quarters > 0].tolist(), quarters[quarters > 0].tolist()) / 4
+    assert densest_set(pairs, 0, weight=quarters / 4).density == optimum
+    _, density, bound = densest_set(pairs, weight=quarters / 4)
+    assert density <= optimum <= bound <= density * Fraction(11, 10)
+
+
+def test_sweeps_find_a_dense_set_that_degrees_alone_do_not(low_limit):
+    ring = [(v, (v + step) % 1000) for v in range(1000) for step in range(1, 6)]
+    clique = list(combinations(range(20), 2))
+    vertices, density, _ = densest_set(np.array(ring + clique), 0)
+    assert (vertices, density) == (set(range(20)), optimum_of(ring + clique))
+
+
+def test_edges_of_one_vertex_count_once_towards_the_limit(low_limit):
+    assert densest_set([[v] for v in range(3000)], 0) == (set(range(3000)), 1, 1)
+
+
+@pytest.mark.parametrize("epsilon", [0, 0.1])
+def test_what_cannot_fit_is_refused(low_limit, monkeypatch, epsilon):
+    def cycle(length):
+        return np.stack([np.arange(length), np.roll(np.arange(length), 1)], axis=1)
+
+    rng = np.random.default_rng(0)
+    assert densest_set(cycle(1500), epsilon).density == 1
+    with pytest.raises(InputError, match="at most 1,500 edges may be left .* but 1,501 of these 1,501 are"):
+        densest_set(cycle(1501), epsilon)
+    with pytest.raises(InputError, match="at most 1,500 edges may be left"):
+        densest_set(rng.integers(0, 1000, (6000, 2)), epsilon)
+    with pytest.raises(InputError, match="sizes may sum to at most 3,000, not 6,000"):
+        densest_set(rng.integers(0, 1000, (2000, 3)), epsilon)
+    with pytest.raises(InputError, match="sizes may sum to at most 3,000, not 12,000"):
+        vertex_densities(skewed_pairs(rng))
+    monkeypatch.setattr("cap.objects.hypergraph.total_memory", lambda: 100_000)
+    with pytest.raises(InputError, match=r"pruning 6,000 edges takes up to .* of memory"):
+        densest_set(skewed_pairs(rng), epsilon)
 
 
 def test_weights_near_the_limit_are_exact_or_refused():

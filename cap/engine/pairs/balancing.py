@@ -15,8 +15,11 @@ _SCATTER_FROM_DEGREE = 16
 _GOLDEN_SHARE = 0.618034
 
 
-def balance(g: PackedGraph) -> bool:
-    """Sweep while it pays. Returns whether the loads exceed the density by less than an edge in all."""
+def balance(g: PackedGraph, most_pairs: int) -> bool:
+    """Sweep while it pays. Returns whether the loads exceed the density by less than an edge in all.
+
+    More than `most_pairs` cannot be solved, so they are swept only while that finds much denser sets.
+    """
     if g.degrees[: g.vertex_count].max() <= 2 * _FLAT * g.weight / g.size:
         return False  # as on a grid, where sweeps smear the spare capacity and mislead the flow
     if 2 * g.pair_count > _SCATTER_FROM_DEGREE * g.vertex_count:
@@ -24,8 +27,11 @@ def balance(g: PackedGraph) -> bool:
     before = math.inf
     while True:
         size = g.size
+        density = g.weight / size
         edge = g.total_weight / g.pair_count
         excess = _sweep_and_guess(g) / edge
+        if g.pair_count > most_pairs and g.weight / g.size < _FLAT * density:
+            return False
         if excess >= _STALLED * before or (excess < 1 / 4 and g.size == size):
             return bool(excess < 1)
         before = excess

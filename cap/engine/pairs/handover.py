@@ -1,7 +1,6 @@
 """From a graph's edges to the bulk solver's copy of its core."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cap.engine.exact.core import FINE_UNITS, Core, add_edge, add_incidence, begin, fit, new_core
 from cap.engine.pairs.balancing import balance
@@ -10,17 +9,22 @@ from cap.engine.state import Batch
 from cap.native import kernel
 
 
-def balanced_core(edges: Batch, vertex_count: int) -> tuple[Core, NDArray[np.int32]]:
-    """A Core that holds every densest set, and the input's number for each of its vertices."""
+def pruned_pairs(edges: Batch, vertex_count: int, most_pairs: int) -> PackedGraph:
+    """A part of a graph that holds every densest set. More than `most_pairs` are left if pruning fails."""
     g = new_packed_graph(vertex_count, len(edges.offsets) - 1)
     pack(edges, g)
-    is_level = balance(g)
+    g.is_level = balance(g, most_pairs)
+    return g
+
+
+def balanced_core(g: PackedGraph) -> Core:
+    """A Core for an exact answer, which starts from the pairs' shares."""
     core = new_core()
     fit(core, g.vertex_count, g.pair_count, 2 * g.pair_count, headroom=1)
     core.neighbours = np.empty(2 * g.pair_count, np.int32)
-    core.is_level = is_level
+    core.is_level = g.is_level
     _copy(g, core)
-    return core, g.names
+    return core
 
 
 @kernel
