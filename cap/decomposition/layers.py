@@ -67,6 +67,8 @@ def find_layers(graph: Hypergraph, enough: int | None = None) -> Layers:
     with exact_only():
         if gains_from_pairs(graph):
             first_layer, core.weight, _ = solve_core(*prepare_core(graph))
+            # A split leaves no edge with a single endpoint, so from the first on all are pairs.
+            core.neighbours = np.empty(core.incidence_count, np.int32)
         else:
             solve_in_bulk(core)
             first_layer = core.found[: core.found_size]

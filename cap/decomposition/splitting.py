@@ -9,7 +9,7 @@ from typing import Annotated
 
 import numpy as np
 
-from cap.engine.exact.core import FAR, INCIDENCE, Core, add_edge
+from cap.engine.exact.core import FAR, FINE_UNITS, INCIDENCE, Core, add_edge
 from cap.engine.exact.flow import label, list_incidences, push_round
 from cap.engine.exact.guessing import allocate
 from cap.engine.exact.pruning import keep_everything
@@ -20,6 +20,7 @@ from cap.native import Int32s, Int64s, Struct, Vector, inline, kernel, routine
 _PART = np.dtype([("size", np.int32), ("first_edge", np.int32), ("first_incidence", np.int32)], align=True)
 
 _LEVELLING_PASSES = 4
+_LEVELLING_PASSES_ON_GRAPHS = 8
 _WORK_PER_CALL = 5_000_000  # Python sees Ctrl-C between calls
 
 
@@ -181,22 +182,31 @@ def _take_next_part(c: Core, s: Splitting) -> None:
 
 @inline
 def _set_capacity(c: Core, s: Splitting, weight: int) -> None:
-    """Make the average a whole capacity. If a load could then overflow, round it up in coarser units."""
+    """Make the average a whole capacity. If a load could then overflow, round it up in coarser units.
+
+    The units are as fine as levelling needs, if they can be.
+    """
     size = c.vertex_count
     divisor = size
     rest = weight % size
     while rest:
         divisor, rest = rest, divisor % rest
-    c.units = min(size // divisor, MAX_LOAD // max(min(s.largest_degree, weight), 1))
+    most_units = MAX_LOAD // max(min(s.largest_degree, weight), 1)
+    c.units = min(size // divisor, most_units)
+    c.units *= max(min(FINE_UNITS, most_units) // c.units, 1)
     c.capacity = weight // size * c.units + (weight % size * c.units + size - 1) // size
 
 
 @inline
 def _level_pair(c: Core, first: int) -> None:
-    """Even out the loads of an edge with two endpoints, in half the time that `_level_edge` takes."""
+    """Move load along an edge with two endpoints, in half the time that `_level_edge` takes.
+
+    Half of the difference would level the two. Three quarters overshoot, which converges faster.
+    """
     one = c.incidences[first]
     other = c.incidences[first + 1]
-    amount = max(-other.share, min(one.share, (c.loads[one.vertex] - c.loads[other.vertex]) >> 1))
+    difference = c.loads[one.vertex] - c.loads[other.vertex]
+    amount = max(-other.share, min(one.share, difference - (difference >> 2)))
     one.share -= amount
     other.share += amount
     c.loads[one.vertex] -= amount
@@ -223,6 +233,22 @@ def _level_edge(c: Core, first: int, stop: int) -> None:
 
 
 @inline
+def _level(c: Core) -> None:
+    if len(c.neighbours):
+        for _ in range(_LEVELLING_PASSES_ON_GRAPHS):
+            for e in range(c.edge_count):
+                _level_pair(c, 2 * e)
+        return
+    for _ in range(_LEVELLING_PASSES):
+        for e in range(c.edge_count):
+            first = c.edges[e].first
+            if c.incidences[first].size == 2:
+                _level_pair(c, first)
+            else:
+                _level_edge(c, first, first + c.incidences[first].size)
+
+
+@inline
 def _start_part(c: Core, s: Splitting) -> bool:
     """Share out the edges of the part in hand, and label its vertices. Returns whether excess can move."""
     keep_everything(c)
@@ -234,13 +260,7 @@ def _start_part(c: Core, s: Splitting) -> bool:
     for v in range(c.vertex_count):
         c.loads[v] += s.own_weights[s.start + v] * c.units
     # These passes read memory in order, and spare the flow much work that does not.
-    for _ in range(_LEVELLING_PASSES):
-        for e in range(c.edge_count):
-            first = c.edges[e].first
-            if c.incidences[first].size == 2:
-                _level_pair(c, first)
-            else:
-                _level_edge(c, first, first + c.incidences[first].size)
+    _level(c)
     list_incidences(c)
     # Much of the excess is stuck by now. Labelling first finds it, and only the rest is pushed.
     reached = label(c)

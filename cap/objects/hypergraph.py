@@ -36,6 +36,7 @@ Labels = Sequence[Any] | NDArray[Any]
 
 PAIRS_FROM_EDGES = 1000
 _PAIRS_HEADROOM = 2  # as a pair, an edge with one vertex counts twice in its degree
+_BLOCK = 2**16  # edges whose sizes are listed at a time, as a list of all would take much memory
 _BYTES_PER_PAIR = 16 + 2 * PAIR.itemsize  # at most: an offset, two endpoints, and two packed copies
 
 
@@ -101,7 +102,9 @@ def gains_from_pairs(graph: Hypergraph) -> bool:
     """Whether it is an ordinary graph, and large enough to repay a second copy."""
     if graph.edge_count < PAIRS_FROM_EDGES or len(graph.endpoints) > 2 * graph.edge_count:
         return False
-    return bool(np.diff(graph.offsets).max() <= 2) and _checked_total(graph) <= MAX_LOAD // _PAIRS_HEADROOM
+    blocks = (graph.offsets[start : start + _BLOCK + 1] for start in range(0, graph.edge_count, _BLOCK))
+    is_graph = all(np.diff(block).max() <= 2 for block in blocks)
+    return is_graph and _checked_total(graph) <= MAX_LOAD // _PAIRS_HEADROOM
 
 
 def prepare_core(

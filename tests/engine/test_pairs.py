@@ -23,24 +23,26 @@ def random_edges(rng):
 @pytest.mark.parametrize("heaviest", [None, 3, 10**9])
 def test_it_finds_the_optimum_and_what_the_bulk_solver_alone_does(monkeypatch, heaviest):
     rng = np.random.default_rng(heaviest or 0)
-    for _ in range(150):
+    for _ in range(100):
         edges = random_edges(rng)
         weights = heaviest and (1 + heaviest ** rng.random(len(edges))).astype(int).tolist()
         answers = []
-        for least in (1, 10**9):
-            monkeypatch.setattr("cap.objects.hypergraph.PAIRS_FROM_EDGES", least)
+        for pairs_from, hubs_from in ((1, 1), (1, 10**9), (10**9, 10**9)):
+            monkeypatch.setattr("cap.objects.hypergraph.PAIRS_FROM_EDGES", pairs_from)
+            monkeypatch.setattr("cap.engine.pairs.handover.HUBS_FROM_EDGES", hubs_from)
             groups, densities = (
                 densest_groups(edges, 3, weight=weights),
                 vertex_densities(edges, weight=weights),
             )
             answers.append((densest_set(edges, 0, weight=weights), groups, densities))
-        assert answers[0] == answers[1]
+        assert answers[0] == answers[1] == answers[2]
         assert optimum_of(edges, weights) == answers[0][0].density == answers[0][0].upper_bound
 
 
 @pytest.fixture
 def low_limit(monkeypatch):
-    """Let the bulk solver hold only 1,500 pairs."""
+    """Let the bulk solver hold only 1,500 pairs, and treat more as a large graph."""
+    monkeypatch.setattr("cap.engine.pairs.handover.HUBS_FROM_EDGES", 1501)
     monkeypatch.setattr("cap.objects.hypergraph.MAX_LIVE_INCIDENCES", 3000)
 
 
@@ -87,6 +89,16 @@ def test_sweeps_find_a_dense_set_that_degrees_alone_do_not(low_limit):
     assert (vertices, density) == (set(range(20)), optimum_of(ring + clique))
 
 
+@pytest.mark.parametrize("degree", [4, 5, 6])
+def test_a_vertex_that_is_no_hub_is_kept_if_it_ties(monkeypatch, degree):
+    monkeypatch.setattr("cap.engine.pairs.handover.HUBS_FROM_EDGES", 1)
+    clique = list(combinations(range(11), 2))  # of density 5
+    edges = clique + [(v, 11) for v in range(degree)] + [(v, v + 1) for v in range(12, 4012, 2)]
+    edges += [(v, v + 1) for v in range(5000, 5600, 2)] * degree  # so that the hubs are just the clique
+    vertices, density, _ = densest_set(np.array(edges), 0)
+    assert (vertices, density) == (set(range(11 if degree < 5 else 12)), optimum_of(edges))
+
+
 def test_edges_of_one_vertex_count_once_towards_the_limit(low_limit):
     assert densest_set([[v] for v in range(3000)], 0) == (set(range(3000)), 1, 1)
 
@@ -109,6 +121,14 @@ def test_what_cannot_fit_is_refused(low_limit, monkeypatch, epsilon):
     monkeypatch.setattr("cap.objects.hypergraph.total_memory", lambda: 100_000)
     with pytest.raises(InputError, match=r"pruning 6,000 edges takes up to .* of memory"):
         densest_set(skewed_pairs(rng), epsilon)
+
+
+@pytest.mark.parametrize("place", [0, 499, 500, 1199])
+def test_one_larger_edge_anywhere_makes_a_hypergraph(monkeypatch, place):
+    monkeypatch.setattr("cap.objects.hypergraph._BLOCK", 500)
+    edges = [[v] for v in range(1199)]
+    edges.insert(place, [0, 1, 2])
+    assert densest_set(edges, 0).density == Fraction(4, 3)
 
 
 def test_weights_near_the_limit_are_exact_or_refused():

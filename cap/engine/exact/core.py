@@ -55,7 +55,7 @@ class Core(Struct):
     lists: Int32s  # each vertex's incidences, from starts[v] to starts[v + 1]
     visited: Int8s  # by first incidence, the last labelling that crossed the edge
 
-    # Only a graph that comes from cap.engine.pairs has these. Its incidence i is paired with i ^ 1.
+    # Only a graph whose edges all have two incidences may have these. Its incidence i is paired with i ^ 1.
     neighbours: Int32s  # beside `lists`, the other endpoint
     is_level: int  # whether the shares leave less than an edge's worth of excess
 

@@ -4,15 +4,23 @@ import numpy as np
 
 from cap.engine.exact.core import FINE_UNITS, Core, add_edge, add_incidence, begin, fit, new_core
 from cap.engine.pairs.balancing import balance
+from cap.engine.pairs.hubs import pack_hubs
 from cap.engine.pairs.packed import PackedGraph, new_packed_graph, pack
 from cap.engine.state import Batch
 from cap.native import kernel
 
+HUBS_FROM_EDGES = 2**20  # fewer are pruned too quickly to repay compiling more
+
 
 def pruned_pairs(edges: Batch, vertex_count: int, most_pairs: int) -> PackedGraph:
     """A part of a graph that holds every densest set. More than `most_pairs` are left if pruning fails."""
-    g = new_packed_graph(vertex_count, len(edges.offsets) - 1)
-    pack(edges, g)
+    edge_count = len(edges.offsets) - 1
+    g = new_packed_graph(vertex_count, edge_count)
+    if edge_count < HUBS_FROM_EDGES:
+        pack(edges, g)
+    elif not pack_hubs(edges, g):
+        g = new_packed_graph(vertex_count, edge_count, g.weight, g.size)
+        pack(edges, g)
     g.is_level = balance(g, most_pairs)
     return g
 

@@ -5,13 +5,14 @@ from typing import Annotated
 import numpy as np
 
 from cap.engine.state import Batch
-from cap.native import Int32s, Int64s, Struct, Vector, inline, kernel, ratio_exceeds, routine
+from cap.native import Int32s, Int64s, Struct, Vector, inline, kernel, prefetch, ratio_exceeds, routine
 
 # `share` is the part of the weight that u bears. An edge with one vertex has it twice.
 PAIR = np.dtype([("u", np.int32), ("v", np.int32), ("weight", np.int64), ("share", np.float64)], align=True)
 LEVELS = 2048
 
 _WORTHWHILE = 8  # a pass must drop more than this part of the weight or of the vertices
+_AHEAD = 32  # so many edges early, a pass asks for what it will read of their endpoints
 
 
 class PackedGraph(Struct):
@@ -35,8 +36,11 @@ class PackedGraph(Struct):
     size: int
 
 
-def new_packed_graph(vertices: int, edges: int) -> PackedGraph:
-    """Space for a graph of this size. Pages that pruning leaves untouched cost no memory."""
+def new_packed_graph(vertices: int, edges: int, weight: int = 0, size: int = 1) -> PackedGraph:
+    """Space for a graph of this size, in which the caller may know a set of this weight and size.
+
+    Pages that pruning leaves untouched cost no memory.
+    """
     return PackedGraph(
         pairs=np.empty(edges + 1, PAIR),
         vertex_count=vertices,
@@ -46,7 +50,8 @@ def new_packed_graph(vertices: int, edges: int) -> PackedGraph:
         loads=np.empty(vertices, np.float64),
         level_sizes=np.empty(LEVELS, np.int64),
         level_weights=np.empty(LEVELS, np.int64),
-        size=1,
+        weight=weight,
+        size=size,
     )
 
 
@@ -95,9 +100,13 @@ def _keep(g: PackedGraph, count: int, u: int, v: int, weight: int, share: float)
 
 
 @inline
-def _count_degrees(g: PackedGraph, count: int) -> None:
+def count_degrees(g: PackedGraph, count: int) -> None:
+    """Make the first `count` pairs the graph, and add their weights to the degrees, which must be 0."""
     total = 0
     for e in range(count):
+        coming = g.pairs[min(e + _AHEAD, count)]
+        prefetch(g.degrees, coming.u)
+        prefetch(g.degrees, coming.v)
         u = g.pairs[e].u
         v = g.pairs[e].v
         weight = g.pairs[e].weight
@@ -127,9 +136,32 @@ def prune(g: PackedGraph) -> None:
         _renumber(g)
         count = 0
         for e in range(g.pair_count):
+            coming = g.pairs[min(e + _AHEAD, g.pair_count)]
+            prefetch(g.numbers, coming.u)
+            prefetch(g.numbers, coming.v)
             pair = g.pairs[e]
             count = _keep(g, count, pair.u, pair.v, pair.weight, pair.share)
-        _count_degrees(g, count)
+        count_degrees(g, count)
+
+
+@inline
+def _prefetch_endpoints(edges: Batch, e: int, by_vertex: Vector) -> None:
+    coming = min(e + _AHEAD, len(edges.offsets) - 2)
+    prefetch(by_vertex, edges.endpoints[edges.offsets[coming]])
+    prefetch(by_vertex, edges.endpoints[edges.offsets[coming + 1] - 1])
+
+
+@inline
+def sum_degrees(edges: Batch, g: PackedGraph) -> int:
+    """Give each vertex its degree in the input, and return the total weight."""
+    total = 0
+    for e in range(len(edges.offsets) - 1):
+        _prefetch_endpoints(edges, e, g.degrees)
+        weight = edges.weights[e] if len(edges.weights) else 1
+        g.degrees[edges.endpoints[edges.offsets[e]]] += weight
+        g.degrees[edges.endpoints[edges.offsets[e + 1] - 1]] += weight
+        total += weight
+    return total
 
 
 @kernel
@@ -137,21 +169,18 @@ def pack(edges: Batch, g: PackedGraph) -> None:
     """Take in edges of one or two endpoints, less those that pruning drops, each split evenly."""
     edge_count = len(edges.offsets) - 1
     is_weighted = len(edges.weights) > 0
-    total = vertices = 0
-    for e in range(edge_count):
-        weight = edges.weights[e] if is_weighted else 1
-        g.degrees[edges.endpoints[edges.offsets[e]]] += weight
-        g.degrees[edges.endpoints[edges.offsets[e + 1] - 1]] += weight
-        total += weight
+    total = sum_degrees(edges, g)
+    vertices = 0
     for v in range(g.vertex_count):
         vertices += g.degrees[v] > 0
     offer(g, total, vertices)
     _renumber(g)
     count = 0
     for e in range(edge_count):
+        _prefetch_endpoints(edges, e, g.numbers)
         u = edges.endpoints[edges.offsets[e]]
         v = edges.endpoints[edges.offsets[e + 1] - 1]
         weight = edges.weights[e] if is_weighted else 1
         count = _keep(g, count, u, v, weight, weight / 2)
-    _count_degrees(g, count)
+    count_degrees(g, count)
     prune(g)
