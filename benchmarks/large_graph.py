@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cap import DensestSet, Stream, densest_groups, densest_set, vertex_densities
+from cap import Stream, densest_groups, densest_set, vertex_densities
+from cap.static import DensestSet
 from cap_harness.checks.optimum import exact_optima
 
 CALLS: dict[str, Callable[[Any], Any]] = {
