@@ -119,9 +119,8 @@ def prepare_core(
         return copy_to_core(graph, slack, reused), None
     if not fits:
         _check_memory_for_pairs(graph.edge_count)
-    most_pairs = graph.edge_count if fits else MAX_LIVE_INCIDENCES // 2
-    packed = pruned_pairs(graph.as_batch(), graph.vertex_count, most_pairs)
-    if packed.pair_count > most_pairs:
+    packed = pruned_pairs(graph.as_batch(), graph.vertex_count)
+    if not fits and packed.pair_count > (most_pairs := MAX_LIVE_INCIDENCES // 2):
         raise InputError(
             f"at most {most_pairs:,} edges may be left once the vertices of too low a degree are pruned, "
             f"but {packed.pair_count:,} of these {graph.edge_count:,} are"

@@ -82,7 +82,7 @@ def test_weights_in_an_array_may_be_decimals_or_zero_past_the_limit(low_limit):
     assert density <= optimum <= bound <= density * Fraction(11, 10)
 
 
-def test_sweeps_find_a_dense_set_that_degrees_alone_do_not(low_limit):
+def test_the_hubs_show_a_dense_set_where_the_average_density_prunes_nothing(low_limit):
     ring = [(v, (v + step) % 1000) for v in range(1000) for step in range(1, 6)]
     clique = list(combinations(range(20), 2))
     vertices, density, _ = densest_set(np.array(ring + clique), 0)
@@ -110,7 +110,7 @@ def test_what_cannot_fit_is_refused(low_limit, monkeypatch, epsilon):
 
     rng = np.random.default_rng(0)
     assert densest_set(cycle(1500), epsilon).density == 1
-    with pytest.raises(InputError, match="at most 1,500 edges may be left .* but 1,501 of these 1,501 are"):
+    with pytest.raises(InputError, match=r"at most 1,500 edges may be left .* but 1,501 of these 1,501 are"):
         densest_set(cycle(1501), epsilon)
     with pytest.raises(InputError, match="at most 1,500 edges may be left"):
         densest_set(rng.integers(0, 1000, (6000, 2)), epsilon)

@@ -15,11 +15,8 @@ _SCATTER_FROM_DEGREE = 16
 _GOLDEN_SHARE = 0.618034
 
 
-def balance(g: PackedGraph, most_pairs: int) -> bool:
-    """Sweep while it pays. Returns whether the loads exceed the density by less than an edge in all.
-
-    More than `most_pairs` cannot be solved, so they are swept only while that finds much denser sets.
-    """
+def balance(g: PackedGraph) -> bool:
+    """Sweep while it pays. Returns whether the loads exceed the density by less than an edge in all."""
     if g.degrees[: g.vertex_count].max() <= 2 * _FLAT * g.weight / g.size:
         return False  # as on a grid, where sweeps smear the spare capacity and mislead the flow
     if 2 * g.pair_count > _SCATTER_FROM_DEGREE * g.vertex_count:
@@ -27,11 +24,8 @@ def balance(g: PackedGraph, most_pairs: int) -> bool:
     before = math.inf
     while True:
         size = g.size
-        density = g.weight / size
         edge = g.total_weight / g.pair_count
         excess = _sweep_and_guess(g) / edge
-        if g.pair_count > most_pairs and g.weight / g.size < _FLAT * density:
-            return False
         if excess >= _STALLED * before or (excess < 1 / 4 and g.size == size):
             return bool(excess < 1)
         before = excess

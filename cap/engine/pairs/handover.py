@@ -12,8 +12,8 @@ from cap.native import kernel
 HUBS_FROM_EDGES = 2**20  # fewer are pruned too quickly to repay compiling more
 
 
-def pruned_pairs(edges: Batch, vertex_count: int, most_pairs: int) -> PackedGraph:
-    """A part of a graph that holds every densest set. More than `most_pairs` are left if pruning fails."""
+def pruned_pairs(edges: Batch, vertex_count: int) -> PackedGraph:
+    """A part of a graph that holds every densest set."""
     edge_count = len(edges.offsets) - 1
     g = new_packed_graph(vertex_count, edge_count)
     if edge_count < HUBS_FROM_EDGES:
@@ -21,16 +21,16 @@ def pruned_pairs(edges: Batch, vertex_count: int, most_pairs: int) -> PackedGrap
     elif not pack_hubs(edges, g):
         g = new_packed_graph(vertex_count, edge_count, g.weight, g.size)
         pack(edges, g)
-    g.is_level = balance(g, most_pairs)
     return g
 
 
 def balanced_core(g: PackedGraph) -> Core:
-    """A Core for an exact answer, which starts from the pairs' shares."""
+    """A Core for an exact answer, with nearly level loads. Levelling them may prune the pairs further."""
+    is_level = balance(g)
     core = new_core()
     fit(core, g.vertex_count, g.pair_count, 2 * g.pair_count, headroom=1)
     core.neighbours = np.empty(2 * g.pair_count, np.int32)
-    core.is_level = g.is_level
+    core.is_level = is_level
     _copy(g, core)
     return core
 

@@ -21,7 +21,6 @@ class PackedGraph(Struct):
     pairs: Annotated[Vector, PAIR]
     pair_count: int
     total_weight: int
-    is_level: int  # whether the loads exceed the density by less than an edge in all
 
     vertex_count: int
     names: Int32s  # each vertex's number in the input
