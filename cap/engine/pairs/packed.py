@@ -4,6 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
+from cap.engine.prefetching import FROM_VERTICES
 from cap.engine.state import Batch
 from cap.native import Int32s, Int64s, Struct, Vector, inline, kernel, prefetch, ratio_exceeds, routine
 
@@ -99,13 +100,20 @@ def _keep(g: PackedGraph, count: int, u: int, v: int, weight: int, share: float)
 
 
 @inline
+def _prefetch_pair(g: PackedGraph, e: int, by_vertex: Vector) -> None:
+    coming = g.pairs[min(e + _AHEAD, len(g.pairs) - 1)]
+    prefetch(by_vertex, coming.u)
+    prefetch(by_vertex, coming.v)
+
+
+@inline
 def count_degrees(g: PackedGraph, count: int) -> None:
     """Make the first `count` pairs the graph, and add their weights to the degrees, which must be 0."""
+    is_large = g.vertex_count >= FROM_VERTICES
     total = 0
     for e in range(count):
-        coming = g.pairs[min(e + _AHEAD, count)]
-        prefetch(g.degrees, coming.u)
-        prefetch(g.degrees, coming.v)
+        if is_large:
+            _prefetch_pair(g, e, g.degrees)
         u = g.pairs[e].u
         v = g.pairs[e].v
         weight = g.pairs[e].weight
@@ -132,12 +140,12 @@ def prune(g: PackedGraph) -> None:
             light_degrees += g.degrees[v] if g.degrees[v] < least else 0
         if light_degrees <= g.total_weight // _WORTHWHILE and light <= g.vertex_count // _WORTHWHILE:
             return
+        is_large = g.vertex_count >= FROM_VERTICES
         _renumber(g)
         count = 0
         for e in range(g.pair_count):
-            coming = g.pairs[min(e + _AHEAD, g.pair_count)]
-            prefetch(g.numbers, coming.u)
-            prefetch(g.numbers, coming.v)
+            if is_large:
+                _prefetch_pair(g, e, g.numbers)
             pair = g.pairs[e]
             count = _keep(g, count, pair.u, pair.v, pair.weight, pair.share)
         count_degrees(g, count)
@@ -153,9 +161,11 @@ def _prefetch_endpoints(edges: Batch, e: int, by_vertex: Vector) -> None:
 @inline
 def sum_degrees(edges: Batch, g: PackedGraph) -> int:
     """Give each vertex its degree in the input, and return the total weight."""
+    is_large = g.vertex_count >= FROM_VERTICES
     total = 0
     for e in range(len(edges.offsets) - 1):
-        _prefetch_endpoints(edges, e, g.degrees)
+        if is_large:
+            _prefetch_endpoints(edges, e, g.degrees)
         weight = edges.weights[e] if len(edges.weights) else 1
         g.degrees[edges.endpoints[edges.offsets[e]]] += weight
         g.degrees[edges.endpoints[edges.offsets[e + 1] - 1]] += weight
@@ -168,6 +178,7 @@ def pack(edges: Batch, g: PackedGraph) -> None:
     """Take in edges of one or two endpoints, less those that pruning drops, each split evenly."""
     edge_count = len(edges.offsets) - 1
     is_weighted = len(edges.weights) > 0
+    is_large = g.vertex_count >= FROM_VERTICES
     total = sum_degrees(edges, g)
     vertices = 0
     for v in range(g.vertex_count):
@@ -176,7 +187,8 @@ def pack(edges: Batch, g: PackedGraph) -> None:
     _renumber(g)
     count = 0
     for e in range(edge_count):
-        _prefetch_endpoints(edges, e, g.numbers)
+        if is_large:
+            _prefetch_endpoints(edges, e, g.numbers)
         u = edges.endpoints[edges.offsets[e]]
         v = edges.endpoints[edges.offsets[e + 1] - 1]
         weight = edges.weights[e] if is_weighted else 1
