@@ -82,7 +82,7 @@ def test_exact_answers_equal_outside_results(real_stream, code, name, policy):
             assert answer.upper == Fraction(int(row["numerator"]), int(row["denominator"]))
 
 
-@pytest.mark.parametrize("code", ["AU", "TA", "CB", "EN", "EM", "HT", "BC"])
+@pytest.mark.parametrize("code", ["AU", "TA", "CB", "EN", "EM", "HT", "BC", "WV", "MO"])
 def test_the_forest_is_proved_at_every_update_and_equals_the_bulk_solver(real_stream, code):
     stream, one = real_stream(code), Fraction(1)
     bulk = CapSolver(stream, one, "cap-exact")

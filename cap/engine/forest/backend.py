@@ -18,7 +18,7 @@ class ForestBackend(Backend):
     """Keeps the largest densest set, with a forest as its proof."""
 
     layout = storage.BackendArrays((), (), has_lists=False)
-    scan_cost = 15
+    scan_cost = 13
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
@@ -34,6 +34,7 @@ class ForestBackend(Backend):
             edge_keys=new_keys(len(s.first_incidence)),
             entries=np.zeros(entries_needed(s), ENTRY),
         )
+        _fit_found(self.forest)
         kernels.build(s, self.forest)
 
     def apply_updates(self, batch: Batch, start: int, stop: int) -> int:
@@ -99,9 +100,14 @@ class ForestBackend(Backend):
             f.nodes, f.first_edge = nodes, s.n
             f.vertex_keys = with_more_leaves(f.vertex_keys, old_n, s.n)
             f.edge_keys = with_more_leaves(f.edge_keys, old_slots, slots)
+            _fit_found(f)
         if len(f.entries) < entries_needed(s):
             f.entries = np.zeros(entries_needed(s), ENTRY)
         kernels.relist(s, f)
+
+
+def _fit_found(f: Forest) -> None:
+    f.found = np.zeros(max(len(f.vertex_keys), len(f.edge_keys)), np.int32)
 
 
 def _new_nodes(vertices: int, slots: int) -> Vector:

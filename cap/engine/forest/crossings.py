@@ -60,23 +60,42 @@ def largest_among(keys: Vector, first: int) -> float:
 
 
 @inline
-def next_at_least(keys: Vector, item: int, limit: float) -> int:
-    """The next leaf after this item whose key reaches the limit; -1 both starts and ends a search.
+def _sift(keys: Vector, first: int, limit: float, found: Vector, stop: int) -> tuple[float, int]:
+    """Append those of FAN siblings that reach the limit to `found`. Returns the rest's largest, and the end.
 
-    Bounds are corrected on the way.
+    No branch depends on a key, as none could be predicted.
     """
-    while True:
-        while item >= FAN and (item + 1) % FAN == 0:
-            parent = (item >> FAN_BITS) - 1
-            keys[parent] = largest_among(keys, item + 1 - FAN)
-            item = parent
-        item += 1
-        if item == FAN:
-            return -1
-        while keys[item] >= limit:
-            if item >= first_leaf(keys):
-                return item
-            item = (item + 1) << FAN_BITS
+    largest = 0.0
+    for item in range(first, first + FAN):
+        key = keys[item]
+        found[stop] = item
+        stop += key >= limit
+        key *= key < limit
+        largest = key if key > largest else largest
+    return largest, stop
+
+
+@inline
+def take_at_least(keys: Vector, limit: float, found: Vector) -> tuple[int, int]:
+    """Clear the leaves whose keys reach the limit, and return from where to where `found` lists them.
+
+    The search is breadth-first, so it lists all inner items before any leaf. It corrects their bounds.
+    """
+    start = 0
+    _, stop = _sift(keys, 0, limit, found, 0)
+    while start < stop and found[start] < first_leaf(keys):
+        item = found[start]
+        keys[item], stop = _sift(keys, FAN * (item + 1), limit, found, stop)
+        start += 1
+    place = start - 1
+    while place >= 0 and found[place] >= FAN:
+        item = found[place]
+        parent = (item >> FAN_BITS) - 1
+        keys[parent] = keys[item] if keys[item] > keys[parent] else keys[parent]
+        place -= 1
+    for place in range(start, stop):
+        keys[found[place]] = 0.0
+    return start, stop
 
 
 def with_more_leaves(keys: Vector, old_leaves: int, leaves: int) -> Vector:
@@ -86,9 +105,7 @@ def with_more_leaves(keys: Vector, old_leaves: int, leaves: int) -> Vector:
     larger[first : first + old_leaves] = keys[old_first : old_first + old_leaves]
     stop = first
     while stop > 0:
-        start = max(
-            (stop - 1) // FAN, 0
-        )  # the items from here to `stop` have all their children from `stop` on
+        start = (stop - 1) // FAN  # the items from here to `stop` have all their children from `stop` on
         larger[start:stop] = larger[FAN * (start + 1) : FAN * (stop + 1)].reshape(-1, FAN).max(axis=1)
         stop = start
     return larger

@@ -46,6 +46,17 @@ def _shallowest_endpoint(s: State, f: Forest, first: int, inside: int) -> int:
 
 
 @inline
+def _least_connected_endpoint(s: State, first: int) -> int:
+    """An inner edge's endpoint that has the fewest edges inside the witness."""
+    best: int = s.ends[first].vertex
+    for incidence in range(first + 1, first + s.ends[first].size):
+        v = s.ends[incidence].vertex
+        if s.vertices[v].inner_degree < s.vertices[best].inner_degree:
+            best = v
+    return best
+
+
+@inline
 def _hang_new_edge(s: State, f: Forest, edge: int, v: int) -> None:
     attach(s, f, edge, v)
     add_upwards(s, f, v, f.nodes[edge].mass, 0)
@@ -72,7 +83,8 @@ def _insert(both: tuple[State, Forest], first: int) -> None:
         enter_edge(s, f, edge)
         _reconsider_hub(s, f, first)
         s.stale = 1
-    _hang_new_edge(s, f, edge, _shallowest_endpoint(s, f, first, inside))
+    v = _least_connected_endpoint(s, first) if inside else _shallowest_endpoint(s, f, first, 0)
+    _hang_new_edge(s, f, edge, v)
 
 
 @inline

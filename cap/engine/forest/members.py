@@ -18,11 +18,23 @@ def entries_needed(s: State) -> int:
 
 @inline
 def _append(s: State, f: Forest, edge: int, incidence: int) -> None:
-    vertex = s.vertices[s.ends[incidence].vertex]
+    end = s.ends[incidence]
+    vertex = s.vertices[end.vertex]
     entry = f.entries[vertex.start + vertex.inner_degree]
-    entry.edge, entry.incidence = edge, incidence
+    entry.edge = edge
+    entry.neighbour = s.ends[incidence + 1 - 2 * end.offset].vertex if end.size == 2 else ~incidence
     s.incidences[incidence].position = vertex.inner_degree
     vertex.inner_degree += 1
+
+
+@inline
+def _incidence_of(s: State, f: Forest, place: int) -> int:
+    """The incidence that an entry stands for."""
+    entry = f.entries[place]
+    if entry.neighbour < 0:
+        return int(~entry.neighbour)
+    first = s.first_incidence[entry.edge - f.first_edge]
+    return int(first + (s.ends[first].vertex == entry.neighbour))
 
 
 @routine
@@ -87,9 +99,9 @@ def remove_edge(s: State, f: Forest, edge: int) -> None:
     for incidence in range(first, first + s.ends[first].size):
         vertex, position = s.vertices[s.ends[incidence].vertex], s.incidences[incidence].position
         vertex.inner_degree -= 1
-        last = f.entries[vertex.start + vertex.inner_degree]
-        s.incidences[last.incidence].position = position
-        f.entries[vertex.start + position] = last
+        last = vertex.start + vertex.inner_degree
+        s.incidences[_incidence_of(s, f, last)].position = position
+        f.entries[vertex.start + position] = f.entries[last]
 
 
 @inline

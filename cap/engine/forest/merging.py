@@ -74,6 +74,20 @@ def _place_for_heavy(s: State, f: Forest, root: int) -> tuple[int, int]:
             continue
         first = s.first_incidence[edge - f.first_edge]
         size, offset = s.ends[first].size, nodes[edge].hint
+        if size == 2 and edge != root:
+            # The parent is one end, so only the other needs a look. It is a child if any vertex is below.
+            v = s.ends[first].vertex ^ s.ends[first + 1].vertex ^ nodes[edge].parent
+            scans += 2
+            tries -= 2 * (own != NONE)
+            if nodes[edge].size > 0:
+                s.seen[v], s.queue[tail] = stamp, v
+                tail += 1
+            elif (nodes[v].hint < best) & (nodes[v].inside == inside):
+                depth = _depth_if_useful(s, f, v, best, True)
+                if depth < best:
+                    own, other, best = edge, v, depth
+            edge = nodes[edge].next
+            continue
         for _ in range(size):
             v = s.ends[first + offset].vertex
             offset = offset + 1 if offset + 1 < size else 0
@@ -106,9 +120,10 @@ def _queue_children(s: State, f: Forest, edge: int, tail: int) -> int:
 
 @inline
 def _queue_grandchildren(s: State, f: Forest, v: int, tail: int) -> int:
-    edge = f.nodes[v].child
-    while edge != NONE:
+    edge, unseen = f.nodes[v].child, f.nodes[v].size - 1
+    while unseen > 0:
         tail = _queue_children(s, f, edge, tail)
+        unseen -= f.nodes[edge].size
         edge = f.nodes[edge].next
         s.scans += 1
     return tail
@@ -123,6 +138,9 @@ def _best_edge_at(s: State, f: Forest, v: int, best: int, tries: int) -> tuple[i
     entry, stop = end, max(start, end - tries)
     while entry > stop and best > 0:
         entry -= 1
+        neighbour = entries[entry].neighbour
+        if neighbour >= 0 and nodes[neighbour].hint >= best:  # which spares a cache miss on the edge's node
+            continue
         edge = entries[entry].edge
         above = nodes[edge].parent
         if above < 0:
@@ -161,6 +179,15 @@ def _place_for_light(s: State, f: Forest, root: int) -> tuple[int, int]:
 
 
 @inline
+def _expect_depth(f: Forest, own: int, other: int) -> None:
+    """Set the hint of the top vertex of a tree that is about to be hung, by `own`, under `other`."""
+    lower = own if own < f.first_edge else f.nodes[own].parent
+    upper = other if other < f.first_edge else f.nodes[other].parent
+    if lower >= 0 and upper >= 0:
+        f.nodes[lower].hint = min(f.nodes[upper].hint + 1, _LARGEST_HINT)
+
+
+@inline
 def _root_light_trees_at_vertices(s: State, f: Forest) -> None:
     """Move the root of each light tree outside from an edge to a vertex.
 
@@ -194,6 +221,7 @@ def merge_all(s: State, f: Forest, kind: int, give_up: int) -> bool:
         if own == NONE:
             set_kind(s, f, root, stuck)
             continue
+        _expect_depth(f, own, other)
         reroot(s, f, own)
         hang(s, f, own, other)
         s.paths += 1

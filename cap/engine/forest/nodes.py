@@ -25,7 +25,8 @@ NODE = np.dtype(
     ],
     align=True,
 )
-ENTRY = np.dtype([("edge", np.int32), ("incidence", np.int32)], align=True)
+# An edge in a vertex's list. `neighbour` is the other end of an edge of two, and otherwise ~the incidence.
+ENTRY = np.dtype([("edge", np.int32), ("neighbour", np.int32)], align=True)
 
 # The kinds of root, each but SETTLED with a list. The heavy kinds are below SETTLED and the light ones above.
 LIGHT_INSIDE = -1
@@ -52,6 +53,7 @@ class Forest(Struct):
     # See crossings.py
     vertex_keys: Annotated[Vector, np.float64]
     edge_keys: Annotated[Vector, np.float64]
+    found: Int32s  # the items that a search of either has met
 
     # Each vertex's edges inside the witness; see members.py
     entries: Annotated[Vector, ENTRY]

@@ -1,6 +1,6 @@
 """Linking, cutting and re-rooting trees, all of which keep the invariant by cutting where it would break."""
 
-from cap.engine.forest.crossings import MARGIN, first_leaf, next_at_least, update_key
+from cap.engine.forest.crossings import MARGIN, first_leaf, take_at_least, update_key
 from cap.engine.forest.nodes import (
     HEAVY_INSIDE,
     HEAVY_OUTSIDE,
@@ -128,11 +128,10 @@ def _cut_crossed(s: State, f: Forest, has_risen: bool) -> None:
         keys, first_node, limit = f.edge_keys, f.first_edge, f.level_size / f.level_mass
     else:
         keys, first_node, limit = f.vertex_keys, 0, f.level_mass / f.level_size
-    item = next_at_least(keys, -1, limit * MARGIN)
-    while item >= 0:
-        x = first_node + item - first_leaf(keys)
-        keys[item] = 0.0
-        s.scans += 1
+    start, stop = take_at_least(keys, limit * MARGIN, f.found)
+    s.scans += stop - start
+    for place in range(start, stop):
+        x = first_node + f.found[place] - first_leaf(keys)
         if f.nodes[x].parent >= 0:
             if may_have_parent(f, x):
                 update_key(f, x)
@@ -140,7 +139,6 @@ def _cut_crossed(s: State, f: Forest, has_risen: bool) -> None:
                 cut(s, f, x)
         elif not has_risen:
             make_root(s, f, x)
-        item = next_at_least(keys, item, limit * MARGIN)
 
 
 @routine
