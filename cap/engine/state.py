@@ -93,6 +93,8 @@ class State(Struct):
     free_blocks: Int32s  # by edge size, the first incidence of a deleted edge
     lists: Int32s
     lists_end: int
+    gap_start: int  # the free space that compacting has gathered so far; see incidences.py
+    gap_end: int
     first_incidence: Int32s  # by slot; in a free slot, ~(1 + the next free slot)
     edge_id: Int64s  # by slot; in a free slot, the id of its next edge
     slots_end: int

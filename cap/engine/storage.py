@@ -142,12 +142,14 @@ def resized(array: Vector, length: int) -> Vector:
 @kernel
 def _repack(s: State, packed: State) -> None:
     """Copy the live incidences and any lists into `packed` without gaps. Ids and list orders stay."""
-    s.lists_end = s.incidences_end = 0
+    s.lists_end = s.gap_start = s.gap_end = s.incidences_end = 0
     has_lists = len(packed.lists) > 0
     for v in range(s.n if has_lists else 0):
         vertex = s.vertices[v]
-        vertex.start, vertex.list_capacity = s.lists_end, vertex.degree + vertex.degree // 2
-        s.lists_end += vertex.list_capacity
+        vertex.start, vertex.list_capacity = s.lists_end + 1, vertex.degree + vertex.degree // 2
+        if vertex.degree > 0:
+            packed.lists[s.lists_end] = v
+            s.lists_end += 1 + vertex.list_capacity
     for slot in range(s.slots_end):
         first = s.first_incidence[slot]
         if first < 0:

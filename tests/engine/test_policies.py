@@ -202,3 +202,16 @@ def test_storage_does_not_grow_with_the_length_of_the_stream():
 def test_a_stream_that_kernels_could_not_trust_is_refused(edges, updates, steps, problem):
     with pytest.raises(InputError, match=problem):
         Stream.from_updates(3, edges, updates, steps)
+
+
+@pytest.mark.parametrize("policy", ["cap", "cap-fast"])
+def test_lists_are_compacted_bit_by_bit_and_never_all_at_once(policy):
+    # Each window is on other vertices, so the lists of all earlier ones are waste.
+    pairs = [(12 * window + u, 12 * window + v) for window in range(40) for v in range(12) for u in range(v)]
+    updates = [update for edge in range(len(pairs)) for update in (edge, ~(edge - 132))[: 1 + (edge >= 132)]]
+    stream, epsilon = Stream.from_updates(480, pairs, updates, [len(updates)]), Fraction(1, 10)
+    solver = TracedSolver(stream, epsilon, policy)
+    lists = solver.state.lists
+    observe(solver, stream, epsilon)
+    assert solver.state.lists is lists
+    assert len(lists) < 2 * len(pairs)

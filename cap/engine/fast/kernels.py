@@ -3,7 +3,7 @@
 from cap.engine.edges import discard_edge, weight_of
 from cap.engine.fast.local_search import count_edge
 from cap.engine.fast.repair import restore_certificate
-from cap.engine.incidences import append_incidence, has_space, remove_incidence
+from cap.engine.incidences import append_incidences, has_space, remove_incidence
 from cap.engine.load_tree import largest_load, note_load
 from cap.engine.shares import water_fill
 from cap.engine.state import NONE, Batch, State
@@ -28,8 +28,7 @@ def _spread(s: State, first: int) -> None:
 
 @inline
 def _insert(s: State, first: int) -> None:
-    for incidence in range(first, first + s.ends[first].size):
-        append_incidence(s, incidence)
+    append_incidences(s, first)
     _spread(s, first)
 
 

@@ -1,7 +1,7 @@
 """Algorithm 1: each update, and then the repair."""
 
 from cap.engine.edges import discard_edge
-from cap.engine.incidences import append_incidence, has_space, remove_incidence
+from cap.engine.incidences import append_incidences, has_space, remove_incidence
 from cap.engine.paper.heap import largest_load, note_load
 from cap.engine.paper.repair import defer_repair, restore_certificate
 from cap.engine.shares import water_fill
@@ -17,8 +17,7 @@ def insert_edge(s: State, first: int) -> None:
     """List a stored edge at its endpoints, and spread its units over them."""
     slot, stop = s.slot_of[first], first + s.ends[first].size
     s.live_list[s.live_edges - 1], s.live_position[slot] = slot, s.live_edges - 1
-    for incidence in range(first, stop):
-        append_incidence(s, incidence)
+    append_incidences(s, first)
     if inside_witness(s, first):
         set_witness_edges(s, s.witness_edges + 1)
     water_fill(s, first, stop, s.units)
