@@ -6,6 +6,8 @@ import pickle
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
 from statistics import geometric_mean
@@ -13,13 +15,14 @@ from statistics import geometric_mean
 from awkward import AWKWARD, FLAT
 from cap import Stream
 from cap_datasets.project import PROJECT
-from cap_harness.results.answers import unpack_replies
+from cap_harness.results.answers import Reply, unpack_replies
 from shapes import ge_shaped, so_shaped
 from timing import Contestant, checker, dataset, exit_code, interleaved, judged, parse_arguments, print_table
 
 FIELDS = ("n", "rank", "offsets", "endpoints", "times", "updates", "query_steps", "query_labels")
 NOISE = 1.1
 CODES = ("AU", "MA", "TA", "CB")
+EARLIER = {"type": Path, "required": True, "metavar": "FOLDER", "help": "a checkout of an earlier release"}
 
 # One replay for each line of input, with names that every release has.
 _WORKER = """
@@ -46,6 +49,16 @@ for path, policy, epsilon in map(json.loads, sys.stdin):
                 dense.delete(ids[~update])
         print(json.dumps([time.perf_counter() - begun, None]), flush=True)
         continue
+    if policy.endswith("-worst"):  # of the lesser of each update's two times, which drops interruptions
+        times = [[], []]
+        for run in times:
+            advance = CapSolver(stream, epsilon, policy.removesuffix("-worst")).advance
+            for step in range(len(stream.updates)):
+                begun = time.perf_counter()
+                advance(step, step + 1)
+                run.append(time.perf_counter() - begun)
+        print(json.dumps([max(map(min, *times)), None]), flush=True)
+        continue
     make = lambda *given: CapSolver(*given, policy.removesuffix("-query"), policy.endswith("-query"))
     warm_up(make)
     result = replay(make(stream, epsilon), stream)
@@ -53,27 +66,35 @@ for path, policy, epsilon in map(json.loads, sys.stdin):
 """
 
 
+def environment_for(checkout: Path) -> dict[str, str]:
+    """The environment in which Python imports CAP from this checkout."""
+    parts = ("", "datasets", "baselines", "workflow", "cli")
+    return os.environ | {"PYTHONPATH": os.pathsep.join(str(checkout.resolve() / part) for part in parts)}
+
+
 def worker(checkout: Path) -> subprocess.Popen[str]:
     """Start a process that imports CAP from this checkout, and replays what it is asked to."""
-    path = os.pathsep.join(
-        str(checkout.resolve() / part) for part in ("", "datasets", "baselines", "workflow")
-    )
     command = [sys.executable, "-P", "-c", _WORKER]
-    environment = os.environ | {"PYTHONPATH": path}
     return subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=environment
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=environment_for(checkout)
     )
 
 
-def ratio(workers: dict[str, subprocess.Popen[str]], stream: Stream, policy: str, epsilon: str) -> float:
-    """Return the seconds now ÷ earlier. The shorter the runs, the more often they are repeated."""
-    check = checker(stream, "approximate", Fraction(epsilon))
+@contextmanager
+def replays(
+    workers: dict[str, subprocess.Popen[str]],
+    stream: Stream,
+    policy: str,
+    epsilon: str,
+    check: Callable[[list[Reply]], None] | None = None,
+) -> Iterator[dict[str, Contestant]]:
+    """Make each worker a contestant that replays this stream, and has its answers checked."""
 
     def contestant(process: subprocess.Popen[str], path: Path) -> Contestant:
         def run() -> float:
             print(json.dumps([str(path), policy, epsilon]), file=process.stdin, flush=True)
             seconds, answers = json.loads(process.stdout.readline())
-            if answers:
+            if answers and check:
                 check(unpack_replies(answers))
             return seconds
 
@@ -83,7 +104,13 @@ def ratio(workers: dict[str, subprocess.Popen[str]], stream: Stream, policy: str
         (path := Path(folder, "stream")).write_bytes(
             pickle.dumps({key: getattr(stream, key) for key in FIELDS})
         )
-        contestants = {name: contestant(process, path) for name, process in workers.items()}
+        yield {name: contestant(process, path) for name, process in workers.items()}
+
+
+def ratio(workers: dict[str, subprocess.Popen[str]], stream: Stream, policy: str, epsilon: str) -> float:
+    """Return the seconds now ÷ earlier. The shorter the runs, the more often they are repeated."""
+    check = checker(stream, "approximate", Fraction(epsilon))
+    with replays(workers, stream, policy, epsilon, check) as contestants:
         seconds = interleaved(contestants, 1)
         if max(seconds.values()) < 2:
             seconds = interleaved(contestants, 7 if max(seconds.values()) < 0.3 else 3)
@@ -91,8 +118,7 @@ def ratio(workers: dict[str, subprocess.Popen[str]], stream: Stream, policy: str
 
 
 def main() -> None:
-    option = {"type": Path, "required": True, "metavar": "FOLDER", "help": "a checkout of an earlier release"}
-    args = parse_arguments(__doc__, opponent=False, options={"--earlier": option})
+    args = parse_arguments(__doc__, opponent=False, options={"--earlier": EARLIER})
     usual, sliding = (
         {code: dataset(code, args.offline, slides) for code in CODES} for slides in (False, True)
     )
