@@ -4,6 +4,7 @@ import copy
 import operator
 from collections.abc import Hashable, Iterable
 from fractions import Fraction
+from functools import cache
 from itertools import chain
 from typing import Any, Literal, SupportsIndex
 
@@ -396,6 +397,16 @@ class DensestSubhypergraph(Guarded):
         s = self._state
         epsilon = Fraction(s.epsilon_numerator, s.epsilon_denominator)
         return f"<DensestSubhypergraph: {s.live_edges} edges, epsilon {epsilon}>"
+
+
+@cache
+def load_every_kernel(*, exact: bool) -> None:
+    """Load, or compile, all that a DensestSubhypergraph may come to need, so that no later call waits."""
+    dense = DensestSubhypergraph(0 if exact else 1, certify="query")
+    dense.delete_many(dense.insert_many([(0, 1)]))
+    dense.insert((0, 1, 2))  # a larger edge changes the units
+    dense._engine.certify()
+    dense._engine.backend.warm_up()
 
 
 def _largest_size(edges: list[Any], lengths: NDArray[np.int64], at_least: int) -> int:

@@ -71,4 +71,4 @@ class Backend(ABC):
         return self.state.nbytes
 
     def warm_up(self) -> None:  # noqa: B027
-        """Load now what only a large input would load later."""
+        """Load now what only a large input would load later. This counts as work, so use a spare engine."""

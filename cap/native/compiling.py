@@ -1,11 +1,12 @@
 """Compiling kernels, with a cache that notices edits to their callees."""
 
+import gc
 import hashlib
 import inspect
 import logging
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -32,11 +33,19 @@ def _source_digest(folder: Path) -> str:
 
 
 @cache
-def _announce_compilation() -> None:
-    logging.getLogger("cap").warning(
-        "Compiling the parts of CAP that this needs, in about a minute. "
-        "Each part is compiled only at its first use."
-    )
+def _announce_compilation(part: str) -> None:
+    """Say once that a package is being compiled, and how long that takes.
+
+    Its `COMPILE_SECONDS` is the time on a slow machine, or 0 if that is not worth a message.
+    """
+    seconds = getattr(sys.modules.get(part), "COMPILE_SECONDS", None)
+    if seconds != 0:
+        logging.getLogger("cap").warning(
+            "Compiling %s, which takes %s seconds. Each part of CAP is compiled only at its first use.",
+            part,
+            f"about {seconds // 2} to {seconds}" if seconds else "a few",
+            extra={"always": True},  # `cap watch` shows other warnings only once
+        )
 
 
 class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
@@ -47,6 +56,7 @@ class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
 
     def __init__(self, function: Any) -> None:
         super().__init__(function)
+        self._part = function.__module__.rsplit(".", 1)[0]
         folder = Path(inspect.getfile(function)).parent
         while (folder.parent.parent / "__init__.py").exists():  # a subpackage's callees may be in its parent
             folder = folder.parent
@@ -67,12 +77,24 @@ class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
             except Exception:  # an empty or cut file fails in any of many ways
                 self.flush()
         if compiled is None:
-            _announce_compilation()
+            _announce_compilation(self._part)
         return compiled
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(OSError):  # a full disk costs only the cache
             super().save_overload(signature, compiled)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Pause the garbage collector, which would walk the compiler's many objects again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 # numpy's error model drops the test before each division; no kernel divides by zero.
@@ -89,6 +111,7 @@ def kernel(function: Function) -> Function:
 
 def cached(compiled: Any) -> Any:
     """Give a numba function the cache that notices edits to its callees."""
+    compiled.compile = _without_collecting()(compiled.compile)
     with suppress(RuntimeError):  # with no writable folder, each process compiles for itself
         compiled._cache = _SourceKeyedCache(compiled.py_func)
     return compiled

@@ -1,13 +1,14 @@
 """Solving each window of a stream, by replaying it to a method or by decomposing each window afresh."""
 
 import operator
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 from time import perf_counter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from cap.errors import InputError
 from cap.io.recipes.exclusion import find_vertices
@@ -19,8 +20,9 @@ from cap.stream import Stream
 
 Progress = Callable[[Iterable[Any]], Iterable[Any]]
 """Wraps the loop over the windows, as tqdm does."""
+Item = TypeVar("Item")
 
-# Two layers, with a size of 4 inside the second: solving it loads every kernel before the clock starts.
+# Two layers, with a size of 4 inside the second: solving it makes the imports before the clock starts.
 _WARM_UP = Stream.from_updates(5, [[0, 1], [1, 2], [0, 2], [3, 4]], [0, 1, 2, 3, ~3], [1, 4, 5])
 
 
@@ -42,7 +44,7 @@ def cap_method(policy: str, *, deferred: bool = False) -> Method:
     """One of CAP's policies as a method. With `deferred`, it repairs only at queries."""
     from cap.solver import CapSolver  # loads numba, which other people's methods may not need
 
-    return partial(CapSolver, policy=policy, deferred=deferred)
+    return partial(CapSolver, policy=policy, deferred=deferred, lazy=True)
 
 
 def solve_windows(
@@ -86,17 +88,14 @@ def _solve_afresh(
         find = groups_per_window if groups else large_set_per_window
         list(find(_WARM_UP, 4))
         found = find(stream, groups or min_size or 1)
-    begun = perf_counter()
-    return SolvedWindows(list(progress(found)), perf_counter() - begun, {})
+    return SolvedWindows(*_timed(progress(found)), {})
 
 
 def _replay(stream: Stream, epsilon: Fraction, method: Method, progress: Progress) -> SolvedWindows:
     with suppress(InputError):  # a user's method need not accept this stream
         list(_answers(method(_WARM_UP, Fraction(1)), _WARM_UP))
     solver = method(stream, epsilon)
-    begun = perf_counter()
-    answers = list(progress(_answers(solver, stream)))
-    seconds = perf_counter() - begun
+    answers, seconds = _timed(progress(_answers(solver, stream)))
     sets = [
         [*answer.vertices] if isinstance(answer.vertices, set | frozenset) else answer.vertices
         for answer in answers
@@ -110,6 +109,17 @@ def _replay(stream: Stream, epsilon: Fraction, method: Method, progress: Progres
         for answer, vertices, (edges, weight) in zip(answers, sets, totals, strict=True)
     ]
     return SolvedWindows(found, seconds, plain_counters(solver.counters()))
+
+
+def _timed(items: Iterable[Item]) -> tuple[list[Item], float]:
+    """List the items, with the seconds that this takes, less any that numba spends compiling or loading."""
+    left_out: list[float] = []
+    events = sys.modules.get("numba.core.event")  # other people's methods may do without numba
+    with events.install_timer("numba:compiler_lock", left_out.append) if events else nullcontext():
+        begun = perf_counter()
+        listed = list(items)
+        seconds = perf_counter() - begun
+    return listed, seconds - sum(left_out)
 
 
 def _answers(solver: Solver, stream: Stream) -> Iterator[Answer]:

@@ -11,11 +11,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from cap.engine.backend import Backend
+from cap.engine.forest.backend import ForestBackend
 from cap.engine.state import NEVER, Batch, State
 from cap.native import Vector
 
 # What the forest is expected to cost, for each update and for each repair after any number of them.
-_FOREST_UPDATE_COST, _FOREST_REPAIR_COST = 250, 1500
+_FOREST_UPDATE_COST, _FOREST_REPAIR_COST = 220, 1000
 _CHANGE_COST, _CHANGE_COST_PER_ITEM = 50_000, 30
 # The usual backend first spends this many times the cost of a change and a repair. A lost trial raises that.
 _PATIENCE, _PATIENCE_AFTER_GAIN, _PATIENCE_GROWTH = 12, 4, 4
@@ -65,8 +66,6 @@ class AdaptiveBackend(Backend):
 
     def change_over(self) -> None:
         """Change from the usual backend to the forest, or back."""
-        from cap.engine.forest.backend import ForestBackend  # late, as many uses never need it
-
         s = self.state
         s.unfinished += 1
         if self.active is self._usual:
@@ -169,8 +168,9 @@ class AdaptiveBackend(Backend):
         return self.active.nbytes
 
     def warm_up(self) -> None:
+        self._usual.warm_up()
         for _ in range(2):
             self.change_over()
+            self.reserve(0, 0)
             self.apply_updates(Batch(), 0, 0)
             self.certify()
-        self.changes = 0

@@ -5,7 +5,8 @@ from fractions import Fraction
 from cap.engine import storage
 from cap.engine.backend import Backend
 from cap.engine.exact.core import ReusedCore
-from cap.engine.fast import kernels
+from cap.engine.exact.solve import solve_in_bulk
+from cap.engine.fast import bulk, kernels
 from cap.engine.state import NONE, Batch, State
 
 
@@ -46,10 +47,6 @@ class FastBackend(Backend):
             self._repair_in_bulk()
 
     def _repair_in_bulk(self) -> None:
-        # Imported late, as most uses never need them.
-        from cap.engine.exact.solve import solve_in_bulk
-        from cap.engine.fast import bulk
-
         s = self.state
         incidences = bulk.find_region(s)
         core = self._core.fitted(s.queue_size, min(incidences, s.live_edges), incidences)

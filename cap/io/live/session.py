@@ -8,6 +8,7 @@ from pathlib import Path
 from time import monotonic
 from typing import Any, NamedTuple
 
+from cap.dynamic import load_every_kernel
 from cap.errors import InputError
 from cap.io.base.messages import log
 from cap.io.base.options import OPTION_KEYS, Options
@@ -99,10 +100,15 @@ class WatchSession:
         clock = self._reader.clock
         options, _, epsilon, above = self._settings
         assert clock is not None
+        self._warm_up()
         repeats: Any = options.repeats
         window = Window(clock.lengths["--window"], epsilon, repeats, may_round=True)
         watch = Watch(window, clock, above, self._report, self._source, self._bad)
         return JumpGuard(watch, clock, self._source), watch
+
+    def _warm_up(self) -> None:
+        """Compile while waiting for the first event, or else before it, and so never in mid-stream."""
+        load_every_kernel(exact=not self._settings.epsilon)
 
     def _report(self, report: Report) -> None:
         self._show(report)
@@ -112,6 +118,7 @@ class WatchSession:
         self._stages[0].feed(events)
 
     def _pause(self) -> None:
+        self._warm_up()
         for stage in self._stages or ():
             stage.pause()
 
