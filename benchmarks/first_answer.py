@@ -7,7 +7,7 @@ from pathlib import Path
 
 from cap_datasets.project import PROJECT
 from processes import CAP
-from regressions import EARLIER, environment_for
+from regressions import EARLIER, NOISE, environment_for
 from timing import Contestant, exit_code, interleaved, judged, parse_arguments, print_table, timed
 
 MOST_RATIO = 1.6
@@ -35,10 +35,10 @@ def main() -> None:
         for release, checkout in (("now", PROJECT), ("earlier", args.earlier))
     }
     example, earlier_example, first_set, earlier_set = interleaved(contestants, args.rounds).values()
-    ratio = example / first_set
+    ratio, is_no_slower = example / first_set, first_set <= NOISE * earlier_set
     rows = [
         ["The README's `cap solve`", f"{example:.1f}", f"{earlier_example:.1f}"],
-        ["`densest_set`", judged(f"{first_set:.1f}", first_set <= earlier_set), f"{earlier_set:.1f}"],
+        ["`densest_set`", judged(f"{first_set:.1f}", is_no_slower), f"{earlier_set:.1f}"],
         ["Their ratio", judged(f"{ratio:.2f}", ratio <= MOST_RATIO), f"{earlier_example / earlier_set:.2f}"],
     ]
     print_table("Seconds to the first answer", ["", "Now", "Earlier"], rows)

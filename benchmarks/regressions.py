@@ -49,14 +49,14 @@ for path, policy, epsilon in map(json.loads, sys.stdin):
                 dense.delete(ids[~update])
         print(json.dumps([time.perf_counter() - begun, None]), flush=True)
         continue
-    if policy.endswith("-worst"):  # of the lesser of each update's two times, which drops interruptions
+    if policy.endswith("-worst"):  # of the lesser of each update's two CPU times, which drops noise
         times = [[], []]
         for run in times:
             advance = CapSolver(stream, epsilon, policy.removesuffix("-worst")).advance
             for step in range(len(stream.updates)):
-                begun = time.perf_counter()
+                begun = time.thread_time()
                 advance(step, step + 1)
-                run.append(time.perf_counter() - begun)
+                run.append(time.thread_time() - begun)
         print(json.dumps([max(map(min, *times)), None]), flush=True)
         continue
     make = lambda *given: CapSolver(*given, policy.removesuffix("-query"), policy.endswith("-query"))

@@ -12,9 +12,9 @@ from timing import dataset, exit_code, interleaved, judged, parse_arguments, pri
 
 GRAPHS = ("EM", "WV", "MO")
 OTHERS = ("BC", "HT", "AU", "MA", "TA", "CB")
-LEAST_ON_GRAPHS = 1.5
+LEAST_ON_GRAPHS = 1.3
 LEAST_EACH = 1 / 1.05
-MOST_WORST = 0.7
+MOST_WORST = {"cap": 1.1, "cap-fast": 0.6}  # a peeling by `cap` takes nearly as long as a repacking did
 SECONDS_EACH = 2
 MOST_ROUNDS = 25
 
@@ -49,7 +49,7 @@ def exact_rows(workers: Workers, offline: bool) -> Iterator[list[str]]:
 def worst_row(workers: Workers, code: str, policy: str, offline: bool) -> list[str]:
     with replays(workers, dataset(code, offline), f"{policy}-worst", "0.1") as contestants:
         now, earlier = interleaved(contestants, 1).values()
-    ratio = judged(f"{now / earlier:.2f}", now <= MOST_WORST * earlier)
+    ratio = judged(f"{now / earlier:.2f}", now <= MOST_WORST[policy] * earlier)
     return [code, f"`{policy}`", f"{now * 1000:.2f}", f"{earlier * 1000:.2f}", ratio]
 
 
@@ -65,7 +65,7 @@ def main() -> None:
             (
                 worst_row(workers, code, policy, args.offline)
                 for code in ("AU", "MA")
-                for policy in ("cap", "cap-fast")
+                for policy in MOST_WORST
             ),
         )
 

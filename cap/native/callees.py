@@ -11,14 +11,6 @@ from numba.core import codegen, compiler
 
 
 class _LinkOnlyLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
-    def _optimize_functions(self, module: Any) -> None:
-        """Optimise as numba does, but set up no passes for a function that is only declared."""
-        module.data_layout = self._codegen._data_layout
-        for function in module.functions:
-            if not function.is_declaration:
-                passes, builder = self._codegen._function_pass_manager()
-                passes.run(function, builder)
-
     def _optimize_final_module(self) -> None:
         """Keep a copy for callers to link in, and mark the original as needing no machine code."""
         self._shared_module = self._final_module.clone()

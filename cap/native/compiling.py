@@ -1,12 +1,11 @@
 """Compiling kernels, with a cache that notices edits to their callees."""
 
-import gc
 import hashlib
 import inspect
 import logging
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -85,18 +84,6 @@ class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
             super().save_overload(signature, compiled)
 
 
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Pause the garbage collector, which would walk the compiler's many objects again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
 # numpy's error model drops the test before each division; no kernel divides by zero.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -111,7 +98,6 @@ def kernel(function: Function) -> Function:
 
 def cached(compiled: Any) -> Any:
     """Give a numba function the cache that notices edits to its callees."""
-    compiled.compile = _without_collecting()(compiled.compile)
     with suppress(RuntimeError):  # with no writable folder, each process compiles for itself
         compiled._cache = _SourceKeyedCache(compiled.py_func)
     return compiled
