@@ -14,6 +14,16 @@ infer_timeouts: true   # skip a cell whose next larger epsilon timed out, or ran
 stop_early: auto       # on the catalogue's data, end a built-in method's run whose pace needs over five limits
 repeat_outdated: true  # repeat the runs that another version of a method made
 
+datasets:              # your own, beside those of datasets.yaml; see docs/own-data.md
+#  MINE:                # a local CSV file
+#    path: examples/events.csv
+#    bin: month         # the answer is read after each month,
+#    window: 3          # and an edge lives for three
+#  MINE-WEB:            # a download, which is kept in datasets/raw
+#    url: https://example.org/events.csv
+#    members: members
+#    bin: month
+
 methods: {}            # your own; see docs/own-method.md
 
 experiments:           # add your own with `like: NAME`, for any NAME below

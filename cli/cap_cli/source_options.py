@@ -20,6 +20,7 @@ from cap_cli.reading_options import (
 )
 from cap_datasets.catalogue import apply_slice, build_dataset, local_files
 from cap_datasets.project import RAW_DIR
+from cap.io.base.messages import options_as
 
 
 def add_source_options(parser: argparse.ArgumentParser) -> None:
@@ -110,6 +111,6 @@ def _load_dataset(
     if "bin" in settings and str(entry.get("bin")) != settings["bin"]:
         entry.pop("first_bin", None)  # it counts bins of the entry's own width
     slices = [entry.pop("slice", {})]
-    return build_dataset(
-        args.dataset, entry | settings, RAW_DIR, args.offline or config["offline"], on_counted
-    ), slices
+    offline = args.offline or config["offline"]
+    with options_as("flags" if settings else "keys"):
+        return build_dataset(args.dataset, entry | settings, RAW_DIR, offline, on_counted), slices

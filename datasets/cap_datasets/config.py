@@ -42,12 +42,12 @@ def load_config(configfiles: Sequence[Path]) -> Config:
 
 
 def config_files(settings: Mapping[str, Any], source: str = "config") -> list[Path]:
-    """What a user's settings are laid over, in order: the datasets, the defaults and the chosen preset."""
+    """What a user's settings are laid over, in order: the defaults and the chosen preset."""
     folder = PROJECT / "config"
     preset = settings["preset"] if "preset" in settings else read_yaml(folder / "config.yaml").get("preset")
     if preset not in preset_names():
         raise InputError(f"{source}: preset: {preset!r} is not one of {', '.join(preset_names())}")
-    return [folder / "datasets.yaml", folder / "config.yaml", folder / "presets" / f"{preset}.yaml"]
+    return [folder / "config.yaml", folder / "presets" / f"{preset}.yaml"]
 
 
 def with_added_keys(config: Config) -> Config:
@@ -66,10 +66,14 @@ def checked_config(merged: Config, settings: Mapping[str, Any], source: str = "c
     """The config once it has passed its schema. `settings` is the part of it that the user gave."""
     schema = read_yaml(_SCHEMAS / "config.schema.yaml")
     schema["properties"]["datasets"]["additionalProperties"] = dataset_schema()
-    config: Config = _parse_text_values(with_added_keys(merged), schema)
+    catalogue = read_yaml(PROJECT / "config" / "datasets.yaml")
+    if merged.get("datasets") is None:  # the section holds only comments
+        merged = {key: value for key, value in merged.items() if key != "datasets"}
+    config: Config = _parse_text_values(with_added_keys(_merge(catalogue, merged)), schema)
     _validate(config, schema, source)
     # The harness adds a user's own datasets and methods only to the lists that the user did not write out.
     given = [f"{name}.{key}" for name, entry in settings.get("experiments", {}).items() for key in entry]
+    given += [f"datasets:{code}" for code in settings.get("datasets") or {}]
     return config | {"given_keys": given}
 
 
@@ -100,6 +104,18 @@ def undone_preset_keys(settings: Mapping[str, Any]) -> list[str]:
     copied = [key for key, value in defaults.items() if key in given and given[key] == value]
     is_copy = len(copied) > len(defaults) / 2
     return [key for key in copied if is_copy and preset.get(key, given[key]) != given[key]]
+
+
+def overridden_edits(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys that were edited in config.yaml to no effect, with the values that the preset gives them."""
+    defaults, preset = (_flat(read_yaml(file)) for file in config_files(settings))
+    shipped = read_yaml(_SCHEMAS / "shipped.yaml")["defaults"]
+    given = _flat(settings)
+    return {
+        key: value
+        for key, value in preset.items()
+        if key in defaults and key not in given and defaults[key] not in (value, shipped.get(key))
+    }
 
 
 def _flat(config: Mapping[str, Any], prefix: str = "") -> Config:

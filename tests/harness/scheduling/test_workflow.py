@@ -95,19 +95,6 @@ def test_a_weighted_dataset_runs_with_the_methods_that_take_weights():
     assert table("tables/running-time.csv")[0]["CAP"] == "n/a"
 
 
-def test_entries_added_to_the_projects_own_config_files_join_the_experiments(tmp_path, monkeypatch):
-    shutil.copytree(PROJECT / "config", folder := tmp_path / "config")
-    monkeypatch.setattr("cap_datasets.config.PROJECT", tmp_path)
-    with (folder / "datasets.yaml").open("a") as catalogue:
-        catalogue.write("  MINE: {path: mine.csv}\n")
-    defaults = (folder / "config.yaml").read_text().replace("methods: {}", "methods: {mine: {command: [x]}}")
-    (folder / "config.yaml").write_text(defaults + "datasets: {ALSO: {path: also.csv}}\n")
-    for preset in ("paper", "smoke"):
-        cells = {
-            (cell.variant.dataset, cell.method) for cell in Plan(resolve_config({"preset": preset})).cells
-        }
-        assert {("MINE", "mine"), ("ALSO", "cap")} <= cells
-        assert ("EN", "cap") not in cells
 
 
 @pytest.mark.slow

@@ -41,6 +41,7 @@ from cap_harness.running.cores import own_core, whole_machine
 from cap_harness.running.timed_run import CellRunner, NeedsWholeMachine
 from cap_harness.scheduling.lifetime import OTHER_LOAD, tell_workflow
 from cap_harness.settings.methods import BUILT_IN
+from cap.io.base.messages import options_as
 
 
 def _turn(slots: str) -> AbstractContextManager[object]:
@@ -74,7 +75,7 @@ def stream(plan: Plan, output: Path, variant: str, slots: str) -> None:
     """Build a variant's stream, and write its statistics."""
     wanted = plan.variants[variant]
     entry = plan.config["datasets"][wanted.dataset]
-    with _turn(slots):
+    with _turn(slots), options_as("keys"):
         origin = Streams(plan).origin(wanted)  # before reading, in case a file changes meanwhile
         if wanted == Variant(wanted.dataset):
             built = catalogue.build_dataset(wanted.dataset, entry, RAW_DIR, offline=True)

@@ -17,6 +17,9 @@ from cap_harness.results.store import Store
 from cap_harness.scheduling.reporting import all_rendered_files, rendering_targets
 from cap_harness.settings.methods import BUILT_IN, MethodSpec
 from cap_harness.settings.own_methods import check_placeholders, family
+import json
+from cap_datasets.config import overridden_edits
+from cap.io.base.messages import options_as
 
 
 def split_config_options(arguments: Sequence[str]) -> tuple[list[list[str]], list[str]]:
@@ -62,7 +65,8 @@ def check_own_files(plan: Plan) -> None:
                 f"datasets.{code}.path: no data at {Path(entry['path']).expanduser().absolute()}"
             )
         try:
-            Options.from_entry(entry)
+            with options_as("keys"):
+                Options.from_entry(entry)
         except InputError as error:
             raise InputError(f"datasets.{code}: {error}") from None
     for spec in _own_methods(plan):
@@ -85,6 +89,14 @@ def check_plan(plan: Plan, settings: Mapping[str, Any]) -> None:
         if code not in shipped_datasets() and not any(c.variant.dataset == code for c in plan.shown_cells):
             advice = f"list some under datasets.{code}.experiments"
             print(f"Note: no experiment that is on times a method on {code}; {advice}.", file=sys.stderr)
+    if absent := plan.config.get("absent_datasets"):
+        print(f"Note: left out, as their files are not here: {', '.join(absent)}.", file=sys.stderr)
+    for key, value in overridden_edits(settings).items():
+        print(
+            f"Note: the preset {plan.config['preset']} sets {key} to {json.dumps(value)}, over your edit of "
+            "config/config.yaml. To keep yours, give it in a file of your own, with --configfile.",
+            file=sys.stderr,
+        )
     if undone := undone_preset_keys(settings):
         keys = ", ".join(undone if len(undone) <= 4 else [*undone[:4], f"and {len(undone) - 4} more"])
         print(

@@ -19,6 +19,9 @@ from cap_harness.settings.methods import ANALYSED, MethodSpec
 from cap_harness.settings.own_methods import methods_named
 from cap_harness.settings.paths import Paths
 
+_SELF_TESTS = ("smoke", "slices")
+"""The presets that only test the workflow, and so must pass in any clone."""
+
 _WHO_CAN_RUN = {
     "sizes": "only programs, and methods that certify every update, have a size-only query",
     "analysis": f"only {ANALYSED} measures the paper's analysis",
@@ -40,7 +43,10 @@ def completed(config: Config) -> Config:
     experiments = config["experiments"]
     for name, entry in experiments.items():
         _check_entry(name, entry)
-    _place_own_entries(config, config.pop("given_keys"))
+    given_keys = config.pop("given_keys")
+    if config["preset"] in _SELF_TESTS:
+        _leave_out_absent(config, given_keys)
+    _place_own_entries(config, given_keys)
     for entry in experiments.values():
         if "like" in entry:
             inherited = {key: value for key, value in experiments[entry["like"]].items() if key != "enabled"}
@@ -70,6 +76,23 @@ def _check_entry(name: str, entry: Config) -> None:
 
 def _join(experiment: Config, key: str, names: list[str]) -> None:
     experiment[key] = list(dict.fromkeys([*experiment[key], *names]))
+
+
+def _leave_out_absent(config: Config, given_keys: list[str]) -> None:
+    """Drop the datasets of the project's config files whose own file is absent, as in a co-author's clone."""
+    absent = config["absent_datasets"] = [
+        code
+        for code, entry in config["datasets"].items()
+        if "path" in entry
+        and f"datasets:{code}" not in given_keys
+        and code not in config["only_datasets"]
+        and not is_at_hand(entry, RAW_DIR)
+    ]
+    for code in absent:
+        del config["datasets"][code]
+    for entry in config["experiments"].values():
+        if "datasets" in entry:
+            entry["datasets"] = [code for code in entry["datasets"] if code not in absent]
 
 
 def _place_own_entries(config: Config, given_keys: list[str]) -> None:
@@ -115,6 +138,8 @@ def _is_graph(config: Config, code: str) -> bool:
     with suppress(OSError, ValueError, KeyError, TypeError):
         stored = Path(Paths(config).statistics(f"{code}/full"))
         return bool(json.loads(stored.read_bytes())["rank"] == 2)
+    if config["only_datasets"] and code not in config["only_datasets"]:
+        return False  # it has no stream, and gets none, so it shows nowhere
     with suppress(InputError, OSError):  # the job that builds its stream will say what is wrong
         return is_at_hand(entry, RAW_DIR) and build_dataset(code, entry, RAW_DIR, offline=True).rank == 2
     return False
