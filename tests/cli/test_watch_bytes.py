@@ -8,11 +8,12 @@ import lzma
 import random
 import tarfile
 from dataclasses import asdict
-from itertools import combinations, pairwise
+from itertools import accumulate, combinations, pairwise
 from pathlib import Path
 
 import pytest
 
+from cap.io.live.growing_file import Bookmark, Piece
 from cap.io.text.decoding import LineDecoder
 from format_samples import zipped
 
@@ -30,7 +31,12 @@ def pieces(data, rng):
 @pytest.fixture
 def arriving(monkeypatch):
     """arriving(pieces) makes these the reads of the standard input."""
-    return lambda pieces: monkeypatch.setattr("cap.io.live.following._arrivals", lambda *_: pieces)
+
+    def arriving(pieces):
+        bookmarks = list(accumulate(pieces, Bookmark.after, initial=Bookmark()))[1:]
+        monkeypatch.setattr("cap.io.live.following._arrivals", lambda *_: map(Piece, pieces, bookmarks))
+
+    return arriving
 
 
 def awkward_log(rng):

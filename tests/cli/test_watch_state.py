@@ -1,5 +1,6 @@
 """`cap watch --state`, `--above` and `--exclude`."""
 
+import errno
 import json
 import random
 import shutil
@@ -8,6 +9,7 @@ import subprocess
 import sys
 import time
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -83,6 +85,69 @@ def test_a_state_of_version_1_still_opens(watch):
     shutil.copy(RELEASED / "watch-state-1.json", "s.json")
     (line,) = watch(["4,a,c\n"], "--window 10 --epsilon 0 --state s.json")
     assert (line["vertices"], line["density"], line["joined"], line["events"]) == (["a", "b", "c"], 1, [], 3)
+    assert json.loads(Path("s.json").read_text())["format_version"] == 2
+    assert watch(["5,c,d\n"], "--window 10 --epsilon 0 --state s.json")[0]["events"] == 4
+
+
+@pytest.fixture
+def watch_file(cap, monkeypatch):
+    """watch_file(path, state) reads a named file to its present end, and gives what is printed."""
+
+    def until_quiet(pieces, *_):
+        return iter(partial(next, pieces), None)
+
+    def watch_file(path, state, code=0):
+        monkeypatch.setattr("cap.io.live.following._arrivals", until_quiet)
+        printed = cap(
+            "watch", path, "--window", "10", "--epsilon", "0", "--json", "--state", state, code=code
+        )
+        return printed if code else [json.loads(line) for line in printed.splitlines()]
+
+    return watch_file
+
+
+@pytest.mark.parametrize("name", ["log.csv", "log.csv.1"])
+def test_a_state_of_version_1_keeps_its_place_in_a_file(watch_file, caplog, name):
+    shutil.copy(RELEASED / "watch-state-1.json", "s.json")
+    Path("log.csv").touch()
+    Path(name).write_text("t,u,v\n1,a,b\n2,b,c\n4,a,c\n")
+    (line,) = watch_file("log.csv", "s.json")
+    assert (line["density"], line["events"]) == (1, 3)
+    assert "lost" not in caplog.text
+
+
+def test_a_state_belongs_to_its_input(watch_file, watch):
+    Path("here").mkdir()
+    for name in ("here/log.csv", "here/other.csv"):
+        Path(name).write_text("t,u,v\n1,a,b\n")
+    assert "lgo.csv: No such file" in watch_file("here/lgo.csv", "here/s.json", code=2)
+    assert len(watch_file("here/log.csv", "here/s.json")) == 1
+    stored = Path("here/s.json").read_bytes()
+    refusal = f"belongs to another input, {Path('here/log.csv').resolve()}"
+    assert refusal in watch_file("here/other.csv", "here/s.json", code=2)
+    assert refusal in watch([], "--window 10 --epsilon 0 --state here/s.json", code=2)
+    assert Path("here/s.json").read_bytes() == stored
+
+
+def test_a_state_and_its_input_may_move_together(watch_file):
+    Path("here").mkdir()
+    Path("here/log.csv").write_text("t,u,v\n1,a,b\n")
+    watch_file("here/log.csv", "here/s.json")
+    shutil.copytree("here", "there")
+    Path("there/log.csv").write_text("t,u,v\n1,a,b\n2,b,c\n")
+    assert [line["events"] for line in watch_file(str(Path("there/log.csv").absolute()), "there/s.json")] == [
+        2
+    ]
+
+
+def test_a_state_that_cannot_be_saved_is_named(watch, monkeypatch):
+    def fill_up(_):
+        raise OSError(errno.ENOSPC, "No space left")
+
+    Path("file").touch()
+    assert "file/s.json: the state cannot be saved" in watch([], "--window 1 --state file/s.json", code=2)
+    monkeypatch.setattr("os.fsync", fill_up)
+    assert "s.json: the state cannot be saved: No space" in watch([], "--window 1 --state s.json", code=2)
 
 
 @pytest.mark.parametrize(
@@ -95,7 +160,7 @@ def test_a_state_of_version_1_still_opens(watch):
         (lambda text: "[1]", "--window 10", "damaged"),
         (lambda text: text.replace('"b"', '"c"'), "--window 10", "damaged"),
         (
-            lambda text: text.replace('"format_version": 1', '"format_version": 2'),
+            lambda text: text.replace('"format_version": 2', '"format_version": 3'),
             "--window 10",
             "newer release",
         ),

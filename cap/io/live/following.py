@@ -2,58 +2,38 @@
 
 import os
 import queue
-import re
-import stat
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from cap.errors import InputError
-from cap.io.base.messages import listing, log
-from cap.io.base.sources import COMPRESSED_SUFFIXES, is_packed
+from cap.io.base.sources import is_packed
 from cap.io.formats.recognition import binary_format
+from cap.io.live.growing_file import END_BYTES, READ_BYTES, Bookmark, GrowingFile, Piece
 from cap.io.text.decoding import LineDecoder
 
 QUIET_SECONDS = 0.05
-_READ_BYTES = 1 << 16
 _READS_AHEAD = 32
-_MARK_BYTES = 256
+
+_Read = Piece | OSError | None
+"""None is the end of the input."""
 
 
 @dataclass
-class Position(LineDecoder):
-    """How far a file has been read, with the decoder's state at that place.
+class Position:
+    """How far the input has been handed on, with the decoder's state at that place."""
 
-    The bytes at either end of what was read recognise the file later, under any name.
-    """
-
-    offset: int = 0
-    first_bytes: str = ""
-    last_bytes: str = ""
-
-    def advance(self, data: bytes) -> None:
-        self.offset += len(data)
-        self.first_bytes = (self.first_bytes + data[:_MARK_BYTES].hex())[: 2 * _MARK_BYTES]
-        self.last_bytes = (self.last_bytes + data[-_MARK_BYTES:].hex())[-2 * _MARK_BYTES :]
-
-    def is_in(self, path: Path) -> bool:
-        first = bytes.fromhex(self.first_bytes)
-        last = bytes.fromhex(self.last_bytes)
-        with suppress(OSError), path.open("rb") as file:
-            starts_alike = file.read(len(first)) == first
-            file.seek(self.offset - len(last))
-            return starts_alike and file.read(len(last)) == last
-        return False
+    bookmark: Bookmark | None = None
+    """None until the input is opened."""
+    decoder: LineDecoder = field(default_factory=LineDecoder)
 
 
-class _NewFile:
-    """A marker that stands between the bytes of one file and those of the next."""
-
-
-_Read = bytes | _NewFile | OSError | None
+def is_pipe(path: Path | None) -> bool:
+    """Whether the input can be read only once. None is the standard input."""
+    return path is None or (path.exists() and not path.is_file())
 
 
 def follow(
@@ -65,119 +45,86 @@ def follow(
     date. Batches are then small, so that the caller can soon stop between two.
     """
     at = resumed or Position()
-    start = _holding(path, at) if path and path.is_file() else None
-    if start is None:
-        vars(at).update(vars(Position()))
-    for data in _arrivals(path, start, at.offset, 1 if resumed else _READS_AHEAD):
-        if isinstance(data, _NewFile):
-            lines = _last_lines(at, encoding)
-            vars(at).update(vars(Position()))
-        elif data:
-            _refuse_packed(at, data, source)
-            lines = at.decode(data, encoding)
-            at.advance(data)
-        else:
+    if path is None or is_pipe(path):
+        at.decoder = LineDecoder()
+        pieces = _pipe_pieces(path)
+    else:
+        pieces = GrowingFile(path, at.bookmark).pieces()
+    for piece in _arrivals(pieces, path, 1 if resumed else _READS_AHEAD):
+        if piece is None:
             yield b""
             continue
+        if piece.bookmark.offset:
+            _refuse_packed(piece, source)
+            lines = at.decoder.decode(piece.data, encoding)
+        else:
+            lines = _last_lines(at.decoder, encoding)
+            at.decoder = LineDecoder()
+        at.bookmark = piece.bookmark
         if lines:
             yield lines
-    if lines := _last_lines(at, encoding):
+    if lines := _last_lines(at.decoder, encoding):
         yield lines
 
 
-def _last_lines(at: Position, encoding: str | None) -> bytes:
+def _last_lines(decoder: LineDecoder, encoding: str | None) -> bytes:
     """Give what is left at the end of a file, as whole lines."""
-    lines = at.decode(b"", encoding, final=True)
+    lines = decoder.decode(b"", encoding, final=True)
     return lines + b"\n" if lines and not lines.endswith(b"\n") else lines
 
 
-def _refuse_packed(at: Position, data: bytes, source: str) -> None:
+def _refuse_packed(piece: Piece, source: str) -> None:
     """Raise if the file starts as one that `cap solve` would unpack, or would read as a binary format."""
-    if at.offset < _MARK_BYTES:
-        start = bytes.fromhex(at.first_bytes) + data
+    if (before := piece.bookmark.offset - len(piece.data)) < END_BYTES:
+        start = bytes.fromhex(piece.bookmark.first_bytes)[:before] + piece.data
         if is_packed(start) or binary_format(start):
             raise InputError(
                 f"{source}: this is not text; unpack it into a pipe, as in 'zcat FILE | cap watch -'"
             )
 
 
-def _holding(path: Path, at: Position) -> Path | None:
-    """The file that was being read: the named one or, after a rotation, one beside it."""
-    if not at.offset or at.is_in(path):
-        return path
-    beside = sorted(filter(Path.is_file, path.parent.iterdir()), key=lambda file: -file.stat().st_mtime)
-    found = next(filter(at.is_in, beside), None)
-    if found is None:
-        note = "%s: the file was replaced, and the old one is not beside it; any lines added to that are lost"
-        log.warning(note, path)
-        return None
-    log.info("%s: the file was rotated; reading the rest of %s first", path, found)
-    later = [file.name for file in beside[: beside.index(found)] if re.fullmatch(_rotated(path), file.name)]
-    if later := [name for name in later if name != path.name]:
-        log.warning("%s: it may have been rotated more than once; %s is not read", path, listing(later, 3))
-    return found
+def _pipe_pieces(path: Path | None) -> Iterator[Piece | None]:
+    pipe = 0 if path is None else os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0))
+    bookmark = Bookmark()
+    while data := os.read(pipe, READ_BYTES):
+        bookmark = bookmark.after(data)
+        yield Piece(data, bookmark)
 
 
-def _rotated(path: Path) -> str:
-    """A pattern for the names that rotation gives, such as log.csv.1, log-2024-05-01.csv or log.csv.2.gz."""
-    suffix = re.escape(path.suffix)
-    compressed = "|".join(map(re.escape, COMPRESSED_SUFFIXES))
-    return rf"{re.escape(path.stem)}({suffix})?[-._\d]+({suffix})?({compressed})?"
-
-
-def _arrivals(path: Path | None, start: Path | None, offset: int, ahead: int) -> Iterator[bytes | _NewFile]:
-    """Yield the bytes as they arrive, b"" in a pause, and a marker where a new file begins.
+def _arrivals(pieces: Iterator[Piece | None], path: Path | None, ahead: int) -> Iterator[Piece | None]:
+    """Yield the pieces as they arrive, and None in a pause.
 
     A thread reads ahead, so that a fast pipe comes in large batches and a slow one at once.
     """
     reads: queue.Queue[_Read] = queue.Queue(ahead)
-    threading.Thread(target=_read, args=(path, start or path, offset, reads), daemon=True).start()
+    threading.Thread(target=_read, args=(pieces, path, reads), daemon=True).start()
     while True:
         try:
             items = [reads.get(timeout=QUIET_SECONDS)]
         except queue.Empty:
-            yield b""
+            yield None
             continue
         with suppress(queue.Empty):
-            while len(items) < ahead and isinstance(items[-1], bytes):
+            while len(items) < ahead and isinstance(items[-1], Piece) and items[-1].data:
                 items.append(reads.get_nowait())
-        if data := b"".join(item for item in items if isinstance(item, bytes)):
-            yield data
-        if isinstance(items[-1], OSError):
-            raise items[-1]
-        if items[-1] is None:
+        if filled := [item for item in items if isinstance(item, Piece) and item.data]:
+            yield Piece(b"".join(piece.data for piece in filled), filled[-1].bookmark)
+        last = items[-1]
+        if isinstance(last, OSError):
+            raise last
+        if last is None:
             return
-        if isinstance(items[-1], _NewFile):
-            yield items[-1]
+        if not last.data:
+            yield last
 
 
-def _read(path: Path | None, start: Path | None, offset: int, reads: "queue.Queue[_Read]") -> None:
-    mode = os.O_RDONLY | getattr(os, "O_BINARY", 0)
+def _read(pieces: Iterator[Piece | None], path: Path | None, reads: "queue.Queue[_Read]") -> None:
     try:
-        file = 0 if start is None else os.open(start, mode)
-        if grows := path is not None and stat.S_ISREG(os.fstat(file).st_mode):
-            os.lseek(file, offset, os.SEEK_SET)
-        while (data := os.read(file, _READ_BYTES)) or grows:
-            if data:
-                reads.put(data)
-            elif path is not None and _is_replaced(path, file):
-                note = "%s: the file was cut short or replaced; reading it from its start"
-                log.warning(note, path, extra={"always": True})
-                os.close(file)
-                file = os.open(path, mode)
-                reads.put(_NewFile())
-            else:
+        for piece in pieces:
+            if piece is None:
                 time.sleep(QUIET_SECONDS)
+            else:
+                reads.put(piece)
         reads.put(None)
     except OSError as error:
         reads.put(OSError(error.errno, error.strerror, path))
-
-
-def _is_replaced(path: Path, file: int) -> bool:
-    try:
-        named = path.stat()
-        opened = os.fstat(file)
-        position = os.lseek(file, 0, os.SEEK_CUR)
-    except FileNotFoundError:  # between the two steps of a log's rotation
-        return False
-    return opened.st_size < position or (opened.st_size == position and not os.path.samestat(named, opened))

@@ -14,9 +14,18 @@ from cap.io.base.messages import log
 from cap.io.base.options import OPTION_KEYS, Options
 from cap.io.live.events import BadLines, LiveEvents
 from cap.io.live.following import Position, follow
+from cap.io.live.growing_file import Bookmark
 from cap.io.live.jumps import JumpGuard
 from cap.io.live.reader import LiveReader
-from cap.io.live.state_file import JsonObject, exact_events, read_state, stored_events, write_state
+from cap.io.live.state_file import (
+    JsonObject,
+    exact_events,
+    exact_position,
+    input_names,
+    read_state,
+    stored_events,
+    write_state,
+)
 from cap.io.live.watch import EventCounts, Report, Watch
 from cap.io.recipes.bins import duration
 from cap.sliding.window import Window
@@ -145,15 +154,20 @@ class ResumableSession(WatchSession):
     ) -> None:
         super().__init__(path, settings, show)
         self._file = file
+        self._input_names = input_names(path, file)
         self._position = Position()
         self._checkpoint: JsonObject | None = None
         self._since: list[LiveEvents | None] = []
         """None is a pause in the input."""
         self._events_left = LEAST_EVENTS_PER_CHECKPOINT
         self._is_saved = False
+        self._saved_bookmark: Bookmark | None = None
         self._next_save = 0.0
         self._is_resuming = False
-        if (state := read_state(file, self._stored_settings)) is not None:
+        state = read_state(file, self._stored_settings, self._input_names)
+        if path is not None and (state is None or state["input"] is None):
+            path.stat()  # so that a mistyped name does not become the state's own
+        if state is not None:
             self._resume(state)
         self._save()  # so that a file that cannot be written shows at once
 
@@ -168,7 +182,7 @@ class ResumableSession(WatchSession):
                 self._pause() if events is None else self._feed(exact_events(events))
         finally:
             logging.disable(logging.NOTSET)
-        self._position = Position(**state["position"])
+        self._position = exact_position(state["position"])
         self._bad.count = state["bad_lines"]
         self._is_resuming = False
         log.info("%s: going on from the state in %s", self._source, self._file)
@@ -208,7 +222,8 @@ class ResumableSession(WatchSession):
             self._is_saved = False
 
     def _after_batch(self) -> None:
-        if not self._is_saved and monotonic() > self._next_save:
+        has_moved = self._position is not None and self._position.bookmark != self._saved_bookmark
+        if (has_moved or not self._is_saved) and monotonic() > self._next_save:
             self._save()
 
     def _end(self, *, is_input_over: bool) -> None:
@@ -220,13 +235,15 @@ class ResumableSession(WatchSession):
 
     def _save(self) -> None:
         begun = monotonic()
+        position = self._position or Position()
         state = {
-            "position": asdict(self._position or Position()),
+            "position": asdict(position),
             "reader": self._reader.as_data(),
             "bad_lines": self._bad.count,
             "checkpoint": self._checkpoint,
             "since": [events and stored_events(events) for events in self._since],
         }
-        write_state(self._file, self._stored_settings, state)
+        write_state(self._file, self._stored_settings, self._input_names, state)
         self._is_saved = True
+        self._saved_bookmark = position.bookmark
         self._next_save = monotonic() + max(_SAVE_SECONDS, (monotonic() - begun) / _SAVE_SHARE)
