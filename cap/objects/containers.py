@@ -3,8 +3,10 @@
 Most of these objects can be iterated, but what comes out is not their edges.
 """
 
+import re
 import warnings
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from datetime import date, time
 from decimal import Decimal
 from itertools import chain
 from numbers import Integral, Real
@@ -19,6 +21,8 @@ _ONLY_MEMBERS = "pass only the vertices of each edge, and any weights apart"
 ROUNDED_ID = "is an id that passed through a float, whose few digits merge ids; read the ids again, as text"
 _PADDING_TYPES = ("NoneType", "NAType", "NaTType")
 _PLAIN_ROWS = {list, tuple, set, frozenset}
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:$|[T ]\d)")
+_TIME_AS_VERTEX = f"the date or time in each edge counts as a vertex; if it says when, {_ONLY_MEMBERS}"
 
 
 def edges_in(container: Any, *, has_weights: bool) -> NDArray[np.integer[Any]] | list[Any]:
@@ -27,7 +31,7 @@ def edges_in(container: Any, *, has_weights: bool) -> NDArray[np.integer[Any]] |
     `has_weights` says that weights are given apart from it.
     """
     if type(container) in _PLAIN_ROWS:
-        return _checked_rows(list(container))
+        return _checked_rows(list(container), is_tuple=type(container) is tuple)
     kinds = {(kind.__module__.partition(".")[0], kind.__name__) for kind in type(container).__mro__}
     libraries = {library for library, _ in kinds}
     name = type(container).__name__
@@ -183,12 +187,21 @@ def is_padding(vertex: Any) -> bool:
     )
 
 
-def _checked_rows(edges: list[Any]) -> list[Any]:
-    """Return the rows, with a warning if they seem to hold a matrix, padding or an index.
+def _checked_rows(edges: list[Any], *, is_tuple: bool = False) -> list[Any]:
+    """Return the rows, with a warning if they seem to hold a matrix, columns, times, padding or an index.
 
-    That is no error, as such rows are valid edges too.
+    That is no error, as such rows are valid edges too. `is_tuple` says that they came in a tuple.
     """
-    if not edges or not isinstance(first := edges[0], list | tuple) or len(first) < 3:
+    if not edges:
+        return edges
+    if isinstance(first := edges[0], Mapping):
+        _check_records(edges)
+    if _are_columns(edges, is_tuple):
+        note = f"this looks like (sources, targets), but is read as {len(edges)} edges"
+        warnings.warn(f"{note}; pass zip(sources, targets), or each edge as a set", stacklevel=2)
+    if _holds_time(first) or _holds_time(edges[-1]):
+        warnings.warn(_TIME_AS_VERTEX, stacklevel=2)
+    if not isinstance(first, list | tuple) or len(first) < 3:
         return edges
     if isinstance(first[-1], Mapping) and not isinstance(first[-1], Hashable):
         raise TypeError(f"edge 0 ends with attributes, such as a weight; {_ONLY_MEMBERS}")
@@ -200,6 +213,55 @@ def _checked_rows(edges: list[Any]) -> list[Any]:
         note = f"this looks like {_matrix_kind(matrix)}, but is read as a list of edges"
         warnings.warn(f"{note}; {_matrix_advice(matrix)}", stacklevel=2)
     return edges
+
+
+def _check_records(rows: list[Any]) -> None:
+    """Refuse dicts that all have the same keys, and warn of others that have a key in common."""
+    if not all(isinstance(row, Mapping) for row in rows):
+        return
+    advice = "pass the values that are vertices, as in [(row['u'], row['v']) for row in rows]"
+    if len(rows) > 1 and all(row.keys() == rows[0].keys() for row in rows):
+        raise TypeError(f"these dicts are records, whose keys are not vertices; {advice}")
+    if any(isinstance(key, str) and all(key in row for row in rows) for key in rows[0]):
+        warnings.warn(f"each dict's keys count as its vertices; if they name fields, {advice}", stacklevel=2)
+
+
+def _are_columns(rows: list[Any], is_tuple: bool) -> bool:
+    """Whether the rows seem to be the sources and the targets, and perhaps the weights, of many edges.
+
+    An edge seldom names a vertex twice, and is seldom a Series, or a long list in a tuple of two.
+    """
+    if len(rows) not in (2, 3) or not all(map(_is_ordered, rows)):
+        return False
+    if len(set(map(len, rows))) > 1 or len(rows[0]) <= len(rows):
+        return False
+    columns = list(map(_as_row, rows))
+    if _rows_as_matrix(columns) is not None:
+        return False
+    ends = [[vertex for vertex in column if not is_padding(vertex)] for column in columns[:2]]
+    if not all(isinstance(vertex, Hashable) for vertex in chain(*ends)) or _text_padding(columns):
+        return False
+    is_pair_of_lists = is_tuple and len(rows) == 2 and type(rows[0]) is not tuple
+    is_series = type(rows[0]).__name__ == "Series"
+    return is_pair_of_lists or is_series or any(len(set(column)) < len(column) for column in ends)
+
+
+def _is_ordered(row: Any) -> bool:
+    return isinstance(row, list | tuple) or (hasattr(row, "__array__") and np.ndim(row) == 1)
+
+
+def _holds_time(row: Any) -> bool:
+    """Whether a row has a date or a time beside two or more vertices of another kind."""
+    if not _is_ordered(row) or len(row) < 3:
+        return False
+    are_times = [_is_time(item) for item in _as_row(row) if not is_padding(item)]
+    return any(are_times) and are_times.count(False) >= 2
+
+
+def _is_time(item: Any) -> bool:
+    if isinstance(item, str):
+        return bool(_ISO_DATE.match(item))
+    return isinstance(item, date | time | np.datetime64) or type(item).__name__ == "Period"
 
 
 def _text_padding(rows: list[Any]) -> set[str]:
@@ -254,6 +316,8 @@ def _is_weighted_pair(edge: Any) -> bool:
 
 
 def _from_array(array: NDArray[Any]) -> NDArray[np.integer[Any]] | list[Any]:
+    if any(array.dtype[name] == "M8[ns]" for name in array.dtype.names or ()):  # tolist makes these integers
+        warnings.warn(_TIME_AS_VERTEX, stacklevel=2)
     if array.ndim != 2 or array.dtype.kind not in "biuf" or np.ma.is_masked(array) or not array.size:
         return _checked_rows([_as_row(row) for row in array.tolist()])
     array = np.asarray(array)

@@ -8,7 +8,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cap import DensestSubhypergraph, InputError, SlidingWindow, densest_set, vertex_densities
+from cap import (
+    DensestSubhypergraph,
+    InputError,
+    SlidingWindow,
+    densest_per_window,
+    densest_set,
+    vertex_densities,
+)
 
 BOUGHT = [[1, 1, 0, 0], [1, 1, 1, 0], [0, 1, 1, 0], [0, 0, 0, 0], [1, 0, 0, 1]]
 PAIRS = [("a", "b"), ("b", "c"), ("c", "d")]
@@ -120,3 +127,69 @@ def test_valid_edges_that_are_probably_not_meant_get_a_warning(rows, said):
 def test_a_dict_whose_values_are_given_as_weights_gets_none():
     counts = {("a", "b"): 3, ("b", "c"): 1}
     assert densest_set(counts, 0, weight=counts.values()).density == 1.5
+
+
+LINKS = pd.DataFrame({"src": [1, 1, 2, 3], "dst": [2, 3, 3, 4]})
+DAYS = pd.date_range("2025-05-01", periods=4)
+bulk_calls = pytest.mark.parametrize("call", [densest_set, inserted])
+
+
+@bulk_calls
+def test_records_are_not_read_by_their_keys(call):
+    with pytest.raises(TypeError, match="records"):
+        call(LINKS.to_dict("records"))
+    with pytest.warns(UserWarning, match="keys count as its vertices"):
+        call([{"src": 1, "dst": 2}, {"src": 2, "dst": 3, "note": "x"}])
+
+
+@bulk_calls
+@pytest.mark.parametrize(
+    "columns",
+    [
+        tuple(LINKS.to_numpy().T),
+        [LINKS.src, LINKS.dst],
+        LINKS.to_numpy().T.tolist(),
+        LINKS.astype(str).to_numpy().T,
+        (["a", "b", "c"], ["b", "c", "d"]),
+        ([1, 1, 2, 3], [2, 3, 3, 4], [5, 5, 6, 7]),
+    ],
+)
+def test_sources_and_targets_get_a_warning(call, columns):
+    with pytest.warns(UserWarning, match=r"zip\(sources, targets\)"):
+        call(columns)
+
+
+@bulk_calls
+@pytest.mark.parametrize("times", [DAYS, DAYS.date, DAYS.to_period(), DAYS.astype(str)])
+@pytest.mark.parametrize("place", [0, 2])
+def test_a_time_among_the_vertices_gets_a_warning(call, times, place):
+    frame = LINKS.copy()
+    frame.insert(place, "when", times)
+    for rows in (frame.to_numpy(), list(frame.itertuples(index=False)), frame.to_records(index=False)):
+        with pytest.warns(UserWarning, match="date or time"):
+            call(rows)
+
+
+@bulk_calls
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "edges",
+    [
+        [[1, 2, 3, 4], [2, 3, 4, 5]],
+        [[1, 2, 3, 4], [1, 2, None, None]],
+        [("ann", DAYS[0]), ("bob", DAYS[0])],
+        [tuple(DAYS[:3]), tuple(DAYS[1:])],
+        [{1: 0.5, 2: 0.5}, {2: 0.1, 3: 0.9}],
+    ],
+)
+def test_edges_that_are_only_somewhat_like_those_get_none(call, edges):
+    assert call(edges).density > 0
+
+
+@pytest.mark.parametrize("form", [np.ma.array, lambda *given, mask: list(np.ma.array(*given, mask=mask))])
+@pytest.mark.parametrize("names", [[1, 2, 3, 9], ["a", "b", "c", "z"]])
+def test_a_masked_member_is_left_out(form, names):
+    a, b, c, hidden = names
+    cells = [form([u, hidden, v], mask=[0, 1, 0]) for u, v in [(a, b), (b, c), (a, c)]]
+    found = densest_per_window(pd.DataFrame({"time": 1, "members": pd.Series(cells, dtype=object)}), bin=1)
+    assert (found["vertices"][0], found["density"][0]) == ([a, b, c], 1)

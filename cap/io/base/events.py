@@ -18,6 +18,7 @@ from cap.stream import Label
 MOST_DIGITS = 18
 POWERS_OF_TEN = 10 ** np.arange(MOST_DIGITS + 1)
 
+_FEW_ROWS = 0.05
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 Cause = Callable[[int], str]
@@ -190,19 +191,27 @@ class BadRows:
         self._skip = options.bad_rows == "skip"
         self.mask = np.zeros(rows, bool)
         self._first: tuple[int, str] | None = None
+        self.first_row_advice: str | None = None
+        """Set where the first row may be a header. Skipping that would leave the columns misread."""
 
     def reject(self, mask: Array, cause: Cause, *, advise_skipping: bool = True) -> None:
         if (row := first_true(mask & ~self.mask)) is None:
             return
         if not self._skip:
-            are_few = 2 * int(mask.sum()) <= len(mask)
-            advice = f"{flag('bad_rows', 'skip')} leaves out such rows"
-            raise BadRowError(
-                self.origin.error(row, cause(row)), advice if are_few and advise_skipping else None
-            )
+            advice = self._advice(mask, advise_skipping)
+            raise BadRowError(self.origin.error(row, cause(row)), advice)
         self.mask |= mask
         if self._first is None or row < self._first[0]:
             self._first = row, cause(row)
+
+    def _advice(self, mask: Array, advise_skipping: bool) -> str | None:
+        """Advise on a few bad rows. Many show that the file is misread, and the rest would mislead too."""
+        count = np.count_nonzero(mask)
+        if count > max(1, _FEW_ROWS * len(mask)) or count == len(mask):
+            return None
+        if mask[0] and self.first_row_advice:
+            return self.first_row_advice
+        return f"{flag('bad_rows', 'skip')} leaves out such rows" if advise_skipping else None
 
     def kept(self) -> Array | None:
         """Give the good rows, or None if all are good, and log what is left out."""

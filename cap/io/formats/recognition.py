@@ -38,6 +38,10 @@ STARTS = {
 }
 """How a file in each format starts."""
 
+_FIRST_INSERTION = re.compile(_COMMENTS + rb"\+[ \t]")
+_INSERTION = re.compile(rb"(?m)^[ \t]*\+[ \t].*")
+_DELETION = re.compile(rb"\n[ \t]*-[ \t].*")
+
 BINARY_FORMATS = ("binary", "parquet", "xlsx")
 _IN_ORDER_OF_TRIAL = (
     *("udshp", "updates", "seq", "jsonl", "hif", "xgi", "zeek", "konect", "mtx", "tensor"),
@@ -74,4 +78,15 @@ def _is_in(name: str, document: Document, options: Options) -> bool:
         return True  # a second line may be long in coming
     if name == "zeek" and options.header is not None:
         return False
-    return bool(STARTS[name].match(text))
+    return bool(STARTS[name].match(text)) and not (name == "udshp" and _is_table_with_signs(text))
+
+
+def _is_table_with_signs(text: bytes) -> bool:
+    """Whether the rows start with + or -, but the first deletion is as long as every insertion before it.
+
+    That cannot be Udshp's text, in which only an insertion ends with a time.
+    """
+    if not _FIRST_INSERTION.match(text) or not (deletion := _DELETION.search(text)):
+        return False
+    size = len(deletion[0].split())
+    return all(len(row[0].split()) == size for row in _INSERTION.finditer(text, 0, deletion.start()))

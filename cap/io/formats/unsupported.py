@@ -23,7 +23,9 @@ _BINARY = {
     rb"ARROW1\0|FEA1": f"an Arrow or Feather file; {_AS_CSV}",
     rb"SQLite format 3\0|\x89HDF|MATLAB \d|<stata_dta>|\$FL[23]@": f"a database or the like; {_AS_CSV}",
 }
+_LGL = "LGL, in which a line '# NAME' is a vertex; read it with igraph and save it as GraphML"
 _TEXT = {
+    rb"\.lgl": _LGL,
     rb"<(?s:.{0,1000}?<)??gexf[\s>]": "GEXF; in Gephi, export it as GraphML",
     rb"(?i)<(?:!doctype|!--|html|head|body|\?xml)": "a web page or XML, not data that CAP reads",
     rb"(?:c\b[^\n]*+\n)*+p [a-z]+ \d+ \d+": "PACE; delete its c and p lines, and give --format sets",
@@ -65,6 +67,10 @@ def refuse_unsupported(document: Document, options: Options) -> None:
     # A user who numbers the columns has looked at the file, and may well want two fields of a log.
     if options.members is None or names_asked_for(options):
         _refuse_known(document, document.data[:_HEAD_BYTES].lstrip(), _TEXT)
+        if _is_lgl(document.data[:_MATRIX_BYTES]):
+            raise InputError(
+                f"{document.source}: this is {_LGL}; if such lines are comments, give --format edges"
+            )
     if is_json(document.data):
         if isinstance(parse_json(document.data, document.source), list):
             raise InputError(
@@ -86,13 +92,39 @@ def _refuse_known(document: Document, head: bytes, signatures: dict[bytes, str])
             raise InputError(f"{document.source}: this is {advice}")
 
 
-def _is_matrix(head: bytes) -> bool:
-    """Whether the text is an adjacency or incidence matrix.
+def _is_lgl(head: bytes) -> bool:
+    """Whether lines "# vertex" each stand above the vertex's neighbours, one a line, perhaps weighted."""
+    if not re.match(rb"\s*#[ \t]+\S+[ \t]*\n", head):
+        return False
+    lists: list[tuple[str, list[str]]] = []
+    lines = head.decode(errors="ignore").split("\n")[: None if len(head) < _MATRIX_BYTES else -1]
+    for name, *rest in filter(None, map(str.split, lines)):
+        if name == "#" and len(rest) == 1:
+            lists.append((rest[0], []))
+        elif lists and len(rest) < 2 and all(re.search(NUMBER, weight) for weight in rest):
+            lists[-1][1].append(name)
+        else:
+            return False
+    vertices = {vertex for vertex, _ in lists}
+    neighbours = {name for _, names in lists for name in names}
+    if sum(bool(names) for _, names in lists) < 2:
+        return False
+    # An edge list in titled parts soon repeats a first name within a part, or has numbers below its words.
+    has_repeats = any(len(set(names)) < len(names) for _, names in lists)
+    are_titles = all(map(str.isdigit, neighbours)) and not any(map(str.isdigit, vertices))
+    return bool(vertices & neighbours) or not (has_repeats or are_titles)
 
-    Apart from labels above and at the left, it is all 0 and 1, or square with zeros on its diagonal.
-    """
+
+def _is_matrix(head: bytes) -> bool:
+    """Whether the text is an adjacency or incidence matrix. A line like #name may be a row or a comment."""
     whole_lines = head.decode(errors="ignore").split("\n", 200)[: 200 if len(head) < _MATRIX_BYTES else -1]
-    lines = [line for line in whole_lines if line.strip() and line[0] not in "#%"]
+    lines = [line for line in whole_lines if line.strip() and not re.match(r"[#%](?!\w)", line)]
+    uncommented = [line for line in lines if line[0] not in "#%"]
+    return _are_matrix_rows(uncommented) or (lines != uncommented and _are_matrix_rows(lines))
+
+
+def _are_matrix_rows(lines: list[str]) -> bool:
+    """Whether, but for labels above and at the left, they are all 0 and 1, or square with a zero diagonal."""
     marks = r"\s*[,;\t]\s*" if lines and re.search("[,;\t]", lines[-1]) else r"\s+"
     rows = [[cell.strip('"') for cell in re.split(marks, line.strip())] for line in lines]
     if len(rows) < 3 or usual_members(list(map(plain_name, rows[0]))[1:]):
@@ -120,13 +152,17 @@ def _is_matrix(head: bytes) -> bool:
 def _is_labelled_matrix(top: list[str], below: list[list[str]]) -> bool:
     """Whether the rows are a matrix such as users × items.
 
-    That has words above and a new label for each row, and then numbers of which many are 0.
+    That has a new label for each row, and then numbers of which many are 0. Above it stand words or, if the
+    labels are words, any names after a blank corner.
     """
+    has_corner = not top[0] or len(top) == len(below[0]) - 1
+    may_be_numbered = has_corner and not any(re.search(NUMBER, row[0]) for row in below)
     cells = [cell for row in below for cell in row[1:]]
     return (
         len({row[0] for row in below}) == len(below)
         and len(cells) >= 3 * len(below)
-        and not any(re.search(NUMBER, name) or is_usual_name(name) for name in top[1:])
+        and not any(map(is_usual_name, top[1:]))
+        and (may_be_numbered or not any(re.search(NUMBER, name) for name in top[1:]))
         and all(re.search(NUMBER, cell) for cell in cells)
         and 4 * sum(bool(_ZERO.fullmatch(cell)) for cell in cells) >= len(cells)
         and sum(any(map(_ZERO.fullmatch, column)) for column in list(zip(*below, strict=False))[1:]) >= 3

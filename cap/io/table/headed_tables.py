@@ -14,6 +14,7 @@ from cap.io.base.messages import log
 from cap.io.base.options import Options, listed
 from cap.io.table.body import Body, DelimitedText, blank_names, usual_size
 from cap.io.table.columns import ROLES, Roles, named_roles
+from cap.io.table.signs import SignColumns
 from cap.io.table.table import Records, Table
 
 
@@ -27,6 +28,7 @@ class HeadedTable:
         self._place = f"{text.source}, {text.unit} {text.layout.header_line}"
         self._shape = f"a table, {text.shape}, with a header on {text.unit} {text.layout.header_line}"
         self._roles: Roles | None = None
+        self._signs = SignColumns()
 
     def read(self, text: bytes, first_line: int, new_bad_rows: type[BadRows]) -> Records | None:
         body = self._text.body(text, first_line)
@@ -39,7 +41,10 @@ class HeadedTable:
         if self._roles is None:
             self._add_unnamed_columns(body, sizes, counts)
             self._roles = named_roles(self._names, self._place, options)
+            if options.recipe is None:
+                self._signs.suspect_marks(self._table(body))
         table = self._table(body)
+        self._signs.check(table)
         roles = self._roles
         width = len(self._names)
         if width == 1 and sizes.max() > 1:  # with one column, the delimiter can only separate members

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from cap.errors import InputError
 from cap.io.base.arrays import Array
-from cap.io.base.arrow import ArrowArray, as_numpy, is_blank, matches, picked
+from cap.io.base.arrow import ArrowArray, as_numpy, is_blank, matches, picked, whole_numbers
 from cap.io.base.events import BadRows
 from cap.io.base.messages import log, quoted
 from cap.io.base.options import Options
@@ -20,6 +20,7 @@ from cap.io.table.columns import Roles, first_or_none, given_columns
 from cap.io.table.headed_tables import HeadedTable
 from cap.io.table.layout import DATE
 from cap.io.table.row_values import CLOCK
+from cap.io.table.signs import SignColumns
 from cap.io.table.table import LineReader, Records, Table
 from cap.io.text.delimited import SPACES
 from cap.io.values.times import GROUPED_NUMBER, NUMBER, tidied
@@ -34,8 +35,11 @@ _CELL_KINDS = {
 }
 _SAMPLE_ROWS = 20_000
 _MOST_GUESSED = 12
-AS_SETS = "give --format sets if each line is one edge, but not if it lists a vertex's neighbours"
-_ADVICE = f"name the columns with --members and --time, or {AS_SETS}"
+_FEWEST_TO_JUDGE = 6
+_FRACTION = r"^[+-]?(?:0?[.,]\d*[1-9]\d*|\d(?:[.,]\d+)?[eE]-\d+)$"
+_ZERO_OR_ONE = r"^[+-]?[01](?:[.,]0*)?$"
+_AS_SETS = "give --format sets if each line is one edge, but not if it lists a vertex's neighbours"
+_NAME_COLUMNS = "name the columns with --members and --time"
 
 
 class EdgeList:
@@ -55,8 +59,7 @@ class EdgeList:
         self._least_size = 0
         self._most_size = math.inf
         self._has_weights = has_weights
-        self._maybe_signs: int | None = None
-        self._signs_seen: set[str] = set()
+        self._signs = SignColumns()
 
     def read(self, text: bytes, first_line: int, new_bad_rows: type[BadRows]) -> Records | None:
         body = self._text.body(text, first_line)
@@ -67,12 +70,14 @@ class EdgeList:
         table = body.table(self._text.source, self._names, self._shape, self._text.unit)
         if self._options.format in _FORMAT_TITLES:
             table = replace(table, usual_decimal=".")
-        self._refuse_unannounced_signs(table)
+        self._signs.check(table)
         sizes = body.gathered("sizes")
         bad = new_bad_rows(table.origin, table.rows, self._options)
-        misfits = (sizes < self._least_size) | (sizes > self._most_size)
-        # Many rows of other lengths are edges of other sizes, and leaving them out would change the answer.
-        bad.reject(misfits, lambda row: self._misfit(sizes[row]), advise_skipping=misfits.mean() < 0.05)
+        if self._options.header is None and self._options.format in (None, "edges"):
+            line = body.blocks[0].lines[0]
+            bad.first_row_advice = f"if this {self._text.unit} is a header, give --header {line}"
+        if (misfits := (sizes < self._least_size) | (sizes > self._most_size)).any():
+            self._reject_misfits(body, misfits, self._roles, bad)
         return Records(table, self._roles, bad, self._options)
 
     def _settle(self, body: Body) -> tuple[Body, Roles]:
@@ -84,20 +89,31 @@ class EdgeList:
         if self._starts_with_counts(body):
             body = body.without_first_row()
             self._shape += ", below a line of counts"
+        else:
+            self._refuse_numbered_header(body)
         table = text.unnamed_table(body, widest=self._ragged)
         self._names = table.names
         width = len(table.names)
         if options.format in _FORMAT_TITLES and str(options.weight).lower() in ("weight", "value"):
             options = self._options = replace(options, weight=3 if options.format == "konect" else width)
 
+        if options.recipe is None:
+            self._signs.suspect_marks(table)
+            self._signs.check(table)  # before a column of signs can mislead the guesses below
         sample = ColumnSample(table)
         roles, third = unnamed_roles(sample, text.layout.delimiter in (SPACES, "\t"), options)
+        if options.members is None:
+            self._signs.refuse_as_members(table, roles.members)
         if options.sides:
             roles = _with_sides(roles)
         if options.recipe == "signed":
             roles = replace(roles, signs=third)
         elif options.recipe is None and not self._has_weights:
-            self._maybe_signs = third
+            guessed = [third, roles.time if options.time is None else None]
+            guessed += roles.members[:1] if options.members is None else []
+            self._signs.suspect_ones(table, [column for column in guessed if column is not None], third)
+        if roles.time is not None and options.time is None and options.weight is None:
+            _warn_of_fractions(sample, roles.time)
 
         self._ragged |= "attributes" in sample.kinds
         if self._ragged:
@@ -107,6 +123,35 @@ class EdgeList:
         else:
             self._least_size = self._most_size = width
         return body, roles
+
+    def _refuse_numbered_header(self, body: Body) -> None:
+        """Refuse the ",0,1" that pandas writes above an index and columns without names."""
+        if self._options.header is not None or self._options.format not in (None, "edges"):
+            return
+        corner, *names = cells = body.first_row()
+        is_blank_above = not corner
+        if self._text.layout.delimiter == SPACES:  # which leave no blank cell, but a shorter row
+            sizes = body.gathered("sizes")[1:]
+            if is_blank_above := len(sizes) > 1 and bool((sizes == len(cells) + 1).all()):
+                names = cells
+        if is_blank_above:
+            is_header = _count_from_zero(names) or (self._options.members is None and self._has_index(body))
+        else:  # the index may have a name, such as "Unnamed: 0"
+            is_header = corner[:1].isalpha() and _count_from_zero(names) and self._has_index(body)
+        if is_header and len(names) > 1:
+            line = body.blocks[0].lines[0]
+            place = f"{self._text.source}, {self._text.unit} {line}"
+            raise InputError(
+                f"{place}: this looks like a header above a column of row numbers; give --header {line} "
+                f"and the members by its names, as in --members {names[0]} --members {names[1]}, "
+                "or else --header 0"
+            )
+
+    def _has_index(self, body: Body) -> bool:
+        """Whether the first column counts the rows below the first, from 0 or from 1."""
+        cells = self._text.unnamed_table(body).column(0)[1:]
+        numbers = whole_numbers(cells) if len(cells) > 2 else None
+        return numbers is not None and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
 
     def _starts_with_counts(self, body: Body) -> bool:
         options = self._options
@@ -118,24 +163,29 @@ class EdgeList:
         rest = self._text.unnamed_table(body.without_first_row(), widest=self._ragged)
         return _counts_describe(counts, rest, options)
 
-    def _misfit(self, size: int) -> str:
+    def _reject_misfits(self, body: Body, misfits: Array, roles: Roles, bad: BadRows) -> None:
+        """Reject the rows of another length, with the options that would read them."""
+        sizes = body.gathered("sizes")
+        expected = f"{len(self._names)} columns as in other rows"
+        ways = []
         if self._ragged:
-            return f"expected {self._least_size} columns or more, found {size}"
-        cause = f"expected {len(self._names)} columns as in other rows, found {size}"
-        return cause if self._text.is_live else f"{cause}; {AS_SETS}"
-
-    def _refuse_unannounced_signs(self, table: Table) -> None:
-        if (column := self._maybe_signs) is None:
-            return
-        values = pc.utf8_ltrim(tidied(pc.unique(table.column(column))[:8]), "+").to_pylist()
-        self._signs_seen |= {value.removesuffix(".0") for value in values if value}
-        if self._signs_seen == {"1", "-1"}:
-            raise InputError(
-                f"{table.origin.source}: column {column + 1} holds only +1 and -1; give --recipe signed "
-                "if -1 deletes an edge, or --recipe calendar if it is a weight"
-            )
-        if self._signs_seen - {"1", "-1"}:
-            self._maybe_signs = None
+            expected = f"{self._least_size} columns or more"
+        elif sizes.min() > max(roles.members):
+            named = [f"--members {column + 1}" for column in roles.members]
+            if roles.time is not None and sizes.min() > roles.time:
+                named.append(f"--time {roles.time + 1}")
+            ways.append(f"give {' '.join(named)} if no other column holds members")
+        may_be_sets = not (self._ragged or self._text.is_live)
+        if may_be_sets and ColumnSample(self._text.unnamed_table(body, widest=True)).could_be_sets():
+            ways.append(_AS_SETS)
+        advice = f"; {', or '.join(ways)}" if ways else ""
+        # A row that has every column in use is an edge, and leaving it out would change the answer.
+        are_damaged = misfits.mean() < 0.05 and sizes[misfits].max() <= max(roles.used)
+        bad.reject(
+            misfits,
+            lambda row: f"expected {expected}, found {sizes[row]}{advice}",
+            advise_skipping=are_damaged,
+        )
 
 
 def delimited_reader(text: DelimitedText, has_weights: bool = False) -> LineReader:
@@ -149,6 +199,10 @@ def delimited_reader(text: DelimitedText, has_weights: bool = False) -> LineRead
 def _with_sides(roles: Roles) -> Roles:
     numbered = [f"column{column + 1}" for column in roles.members]
     return replace(roles, sides=["left", "right"] if len(numbered) == 2 else numbered)
+
+
+def _count_from_zero(cells: list[str]) -> bool:
+    return cells == list(map(str, range(len(cells))))
 
 
 def are_counts(cells: list[str]) -> bool:
@@ -208,6 +262,16 @@ class ColumnSample:
             5e8 * k < numbers.min() <= numbers.max() < 2.2e9 * k for k in (1, 1000)
         )
 
+    def could_be_sets(self) -> bool:
+        """Whether every cell could be a member: all are of one kind, and names recur across the columns."""
+        cells = [picked(column, ~is_blank(column)).to_pylist() for column in self.columns[: len(self.kinds)]]
+        filled = [column for column, values in enumerate(cells) if values]
+        if len({(self.kinds[column], self.is_clock_reading(column)) for column in filled}) > 1:
+            return False
+        first = {value for values in cells[:2] for value in values}
+        later = [value in first for values in cells[2:] for value in values]
+        return len(later) < _FEWEST_TO_JUDGE or 10 * sum(later) >= len(later)
+
     def refusal(self, cause: str) -> InputError:
         line = " ".join(cells[0].as_py() for cells in self.columns)
         return self.table.origin.error(0, f"{quoted(line)} {cause}")
@@ -239,7 +303,7 @@ def unnamed_roles(sample: ColumnSample, spaced: bool, options: Options) -> tuple
         has_other_role = bool(times or given.keys() - {"weight"})
         _check_members(sample, members, rest, spaced, has_other_role, options)
     elif not members:
-        raise sample.refusal(f"leaves no column for the members; {_ADVICE}")
+        raise sample.refusal(f"leaves no column for the members; {_NAME_COLUMNS}")
     if not times and "time" not in given and options.format != "tensor":
         times = _time_among(sample, numeric, options)
     roles = Roles(
@@ -267,6 +331,15 @@ def _time_among(sample: ColumnSample, numeric: list[int], options: Options) -> l
     return numeric[1:] if len(numeric) == 2 else []
 
 
+def _warn_of_fractions(sample: ColumnSample, column: int) -> None:
+    """Warn if the column that was taken for the time looks like probabilities or similarities."""
+    cells = tidied(picked(sample.columns[column], ~is_blank(sample.columns[column])))
+    fractions = matches(cells, _FRACTION)
+    if fractions.any() and (fractions | matches(cells, _ZERO_OR_ONE)).all():
+        note = "%s: column %d is read as the time, but holds fractions below 1; for weights, give --weight %d"
+        log.warning(note, sample.source, column + 1, column + 1)
+
+
 def _check_members(
     sample: ColumnSample,
     members: list[int],
@@ -277,9 +350,14 @@ def _check_members(
 ) -> None:
     """Refuse to take the first columns for the members where the content speaks against it."""
     kinds = sample.kinds
-    unknown = f"is neither an edge ('u v [weight] [time]') nor a header with a known column; {_ADVICE}"
+
+    def unknown(hint: str = "") -> InputError:
+        advice = f"{_NAME_COLUMNS}, or {_AS_SETS}" if sample.could_be_sets() else _NAME_COLUMNS
+        cause = "is neither an edge ('u v [weight] [time]') nor a header with a known column"
+        return sample.refusal(f"{cause}; {advice}{hint}")
+
     if len(members) < (1 if has_other_role else 2):
-        raise sample.refusal(f"{unknown}; a title must start with #")
+        raise unknown("; a title must start with #")
     if options.format is not None or len(members) < 2:
         return
     numeric = [column for column in rest if kinds[column] == "number"]
@@ -289,17 +367,18 @@ def _check_members(
     like_header = not spaced and not all(cell.isdigit() for cell in first_row) and options.header is None
     only_words = not numeric and not has_other_role and options.weight is None and "attributes" not in kinds
     if only_words and (like_header or (words and any(kinds[column] == "text" for column in members))):
-        raise sample.refusal(unknown)
+        raise unknown()
     if rest and not has_other_role and _time_comes_first(sample):
         raise sample.refusal(
             "may start with a time, as the second and third columns hold the same ids; "
             "give --time 1 --members 2 --members 3, or else --format edges"
         )
     if len(numeric) > 2 or any(sample.overlap(members, column) > 0.1 for column in words):
-        raise sample.refusal(unknown)
+        raise unknown()
     if numeric and _holds_further_members(sample, members, numeric[0]):
+        advice = _AS_SETS if sample.could_be_sets() else "if it holds members too, name all with --members"
         note = "%s: column %d holds the same ids as the members; %s"
-        log.warning(note, sample.source, numeric[0] + 1, AS_SETS)
+        log.warning(note, sample.source, numeric[0] + 1, advice)
 
 
 def _time_comes_first(sample: ColumnSample) -> bool:

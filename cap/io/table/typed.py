@@ -63,6 +63,8 @@ def value_at(value: Any, path: str) -> Any:
 
     Each list on the way adds to one flat list.
     """
+    if value is np.ma.masked:
+        return None
     if isinstance(value, dict):
         if path in value:
             return value[path]
@@ -181,13 +183,14 @@ def plain_column(cells: ArrowArray) -> ArrowArray:
 
 def from_objects(values: list[Any], origin: Origin) -> ArrowArray:
     """Make a column of Python objects, which may be of any type and of several."""
+    values = _unmasked(values)
     kinds = set(map(type, values))
     if any(issubclass(kind, LISTS) for kind in kinds):
         # A set's own order changes from run to run.
         cells = [sorted(cell, key=str) if isinstance(cell, set | frozenset) else cell for cell in values]
         cells = [cell if isinstance(cell, LISTS) else [cell] for cell in cells]
         sizes = np.fromiter(map(len, cells), np.int64, len(cells))
-        items = [item for cell in cells for item in cell]
+        items = _unmasked([item for cell in cells for item in cell])
         items_origin = origin.take(np.repeat(np.arange(len(cells)), sizes))
         if any(issubclass(kind, LISTS) for kind in set(map(type, items))):
             _names(items, items_origin)
@@ -200,6 +203,13 @@ def from_objects(values: list[Any], origin: Origin) -> ArrowArray:
         if any(hasattr(kind, "isoformat") or kind.__name__ in _WRITTEN_OUT for kind in kinds):
             return pa.array([None if _is_missing(value) else str(value) for value in values], TEXT)
         return mixed_column(_names(values, origin))
+
+
+def _unmasked(values: list[Any]) -> list[Any]:
+    """Put None for whatever is masked. DuckDB gives a list that holds a NULL as a masked array."""
+    if not any(issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, values))):
+        return values
+    return [value.tolist() if isinstance(value, np.ma.MaskedArray) else value for value in values]
 
 
 def _is_missing(value: Any) -> bool:
