@@ -1,6 +1,7 @@
 """The options that say which stream a command works on."""
 
 import argparse
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,6 @@ from cap_cli.reading_options import (
 )
 from cap_datasets.catalogue import apply_slice, build_dataset, local_files
 from cap_datasets.project import RAW_DIR
-from cap.io.base.messages import options_as
 
 
 def add_source_options(parser: argparse.ArgumentParser) -> None:
@@ -112,5 +112,5 @@ def _load_dataset(
         entry.pop("first_bin", None)  # it counts bins of the entry's own width
     slices = [entry.pop("slice", {})]
     offline = args.offline or config["offline"]
-    with options_as("flags" if settings else "keys"):
+    with nullcontext() if settings else in_config_terms():
         return build_dataset(args.dataset, entry | settings, RAW_DIR, offline, on_counted), slices

@@ -2,7 +2,8 @@
 
 import copy
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -89,6 +90,25 @@ def dataset_schema() -> Config:
 def shipped_datasets() -> list[str]:
     """The codes of the datasets that come with CAP."""
     return list(read_yaml(_SCHEMAS / "shipped.yaml")["datasets"])
+
+
+@contextmanager
+def in_config_terms() -> Iterator[None]:
+    """Have an error about a dataset's entry name the config's keys, where the readers name their flags."""
+    flags = "|".join(key.replace("_", "-") for key in OPTION_SPECS)
+    # One flag several times, with its values, is one key with a list.
+    pattern = rf"(?<![\w'-])--({flags})(?![\w-])((?: \S+ --\1(?= ))+ [^\s,;]+)?"
+    try:
+        yield
+    except InputError as error:
+        raise InputError(re.sub(pattern, _as_key, str(error))) from None
+
+
+def _as_key(flag: re.Match[str]) -> str:
+    key = flag[1].replace("-", "_")
+    if flag[2]:
+        return f"{key}: [{flag[2].strip().replace(f' --{flag[1]} ', ', ')}]"
+    return f"{key}: true" if OPTION_SPECS[key].json_schema().get("type") == "boolean" else f"{key}:"
 
 
 def split_names(text: str) -> list[str]:

@@ -10,8 +10,7 @@ from pathlib import Path
 import pytest
 
 from cap import InputError
-from cap.io.base.messages import options_as
-from cap_datasets.config import overridden_edits, preset_names, resolve_config
+from cap_datasets.config import in_config_terms, overridden_edits, preset_names, resolve_config
 from cap_datasets.project import PROJECT
 from cap_harness.planning.plan import Plan
 from cap_harness.scheduling.preflight import check_plan
@@ -45,16 +44,27 @@ def checked(**settings):
 def test_both_examples_run_once_they_are_uncommented(edit, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     Path("examples").symlink_to(PROJECT / "examples")
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory="examples")) as server:
+    with ThreadingHTTPServer(
+        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory="examples")
+    ) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         edit("^#  ", "  ")
         edit("https://example.org", f"http://127.0.0.1:{server.server_port}")
-        settings = ["preset=smoke", "repetitions=1", "run_alone=false", "only_datasets=MINE,MINE-WEB", "only_methods=di"]
+        settings = [
+            "preset=smoke",
+            "repetitions=1",
+            "run_alone=false",
+            "only_datasets=MINE,MINE-WEB",
+            "only_methods=di",
+        ]
         options = [*SNAKEFILE, "--cores", "2", "--configfile", "config/config.yaml", "--config", *settings]
         status, said = run_snakemake([*options, "--", "table-running-time"])
         server.shutdown()
     assert status == 0, said
-    assert {run["dataset"] for run in table("experiments/running-time.csv") if run["status"] == "ok"} == {"MINE", "MINE-WEB"}
+    assert {run["dataset"] for run in table("experiments/running-time.csv") if run["status"] == "ok"} == {
+        "MINE",
+        "MINE-WEB",
+    }
 
 
 def test_entries_in_either_file_join_the_experiments(edit):
@@ -64,7 +74,9 @@ def test_entries_in_either_file_join_the_experiments(edit):
     edit("^methods: {}", "methods: {mine: {command: [x]}}")
     edit("^datasets:", "datasets: {ALSO: {generate: {vertices: 9, events: 9, bins: 1}}}")
     for preset in ("paper", "smoke"):
-        cells = {(cell.variant.dataset, cell.method) for cell in Plan(resolve_config({"preset": preset})).cells}
+        cells = {
+            (cell.variant.dataset, cell.method) for cell in Plan(resolve_config({"preset": preset})).cells
+        }
         assert {("MINE", "mine"), ("ALSO", "cap")} <= cells
         assert ("EN", "cap") not in cells
 
@@ -92,7 +104,9 @@ def test_an_edit_that_the_preset_overrides_is_said(edit, capsys):
     edit("^time_limit: 1800", "time_limit: 600")
     checked(preset="quick")
     assert "the preset quick sets time_limit to 40, over your edit" in capsys.readouterr().err
-    assert overridden_edits({"preset": "paper"}) == overridden_edits({"preset": "quick", "time_limit": 9}) == {}
+    assert (
+        overridden_edits({"preset": "paper"}) == overridden_edits({"preset": "quick", "time_limit": 9}) == {}
+    )
 
 
 def test_an_error_in_an_entry_names_its_key(cap):
@@ -100,3 +114,17 @@ def test_an_error_in_an_entry_names_its_key(cap):
     Path("mine.yaml").write_text("datasets: {MINE: {path: mine.csv, members: people}}")
     error = cap("solve", "--configfile", "mine.yaml", "--dataset", "MINE", code=2)
     assert "members:" in error and "--" not in error
+
+
+@pytest.mark.parametrize(
+    ("flags", "keys"),
+    [
+        ("give --bad-rows skip, or --sides", "give bad_rows: skip, or sides: true"),
+        ("give --members 2 --members 3, or --format edges", "give members: [2, 3], or format: edges"),
+        ("the cell '--time' and --configfile stay", "the cell '--time' and --configfile stay"),
+    ],
+)
+def test_flags_become_keys(flags, keys):
+    with pytest.raises(InputError) as raised, in_config_terms():
+        raise InputError(flags)
+    assert str(raised.value) == keys

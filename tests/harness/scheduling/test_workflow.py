@@ -95,8 +95,6 @@ def test_a_weighted_dataset_runs_with_the_methods_that_take_weights():
     assert table("tables/running-time.csv")[0]["CAP"] == "n/a"
 
 
-
-
 @pytest.mark.slow
 def test_a_selection_on_the_command_line_runs_only_that():
     Path("mine.yaml").write_text(f"datasets: {{MINE: {{path: {PROJECT}/examples/events.csv}}}}")

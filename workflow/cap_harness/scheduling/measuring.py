@@ -16,6 +16,7 @@ from cap.io.streamfiles.binary import load_stream, save_stream
 from cap.output.files import write_text
 from cap.stream import Stream
 from cap_datasets import catalogue
+from cap_datasets.config import in_config_terms
 from cap_datasets.project import RAW_DIR
 from cap_harness.checks import VerificationError
 from cap_harness.checks.answers import check_replies
@@ -41,7 +42,6 @@ from cap_harness.running.cores import own_core, whole_machine
 from cap_harness.running.timed_run import CellRunner, NeedsWholeMachine
 from cap_harness.scheduling.lifetime import OTHER_LOAD, tell_workflow
 from cap_harness.settings.methods import BUILT_IN
-from cap.io.base.messages import options_as
 
 
 def _turn(slots: str) -> AbstractContextManager[object]:
@@ -75,7 +75,7 @@ def stream(plan: Plan, output: Path, variant: str, slots: str) -> None:
     """Build a variant's stream, and write its statistics."""
     wanted = plan.variants[variant]
     entry = plan.config["datasets"][wanted.dataset]
-    with _turn(slots), options_as("keys"):
+    with _turn(slots), in_config_terms():
         origin = Streams(plan).origin(wanted)  # before reading, in case a file changes meanwhile
         if wanted == Variant(wanted.dataset):
             built = catalogue.build_dataset(wanted.dataset, entry, RAW_DIR, offline=True)

@@ -1,6 +1,7 @@
 """Mistakes that are refused, or pointed out, before anything runs."""
 
 import difflib
+import json
 import sys
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 from cap.errors import InputError
 from cap.io.base.options import Options
 from cap_datasets.catalogue import is_at_hand
-from cap_datasets.config import shipped_datasets, undone_preset_keys
+from cap_datasets.config import in_config_terms, overridden_edits, shipped_datasets, undone_preset_keys
 from cap_datasets.project import RAW_DIR
 from cap_harness.planning.plan import Plan
 from cap_harness.results.provenance import check_method_exists, named_code, starts_other_programs
@@ -17,9 +18,6 @@ from cap_harness.results.store import Store
 from cap_harness.scheduling.reporting import all_rendered_files, rendering_targets
 from cap_harness.settings.methods import BUILT_IN, MethodSpec
 from cap_harness.settings.own_methods import check_placeholders, family
-import json
-from cap_datasets.config import overridden_edits
-from cap.io.base.messages import options_as
 
 
 def split_config_options(arguments: Sequence[str]) -> tuple[list[list[str]], list[str]]:
@@ -65,7 +63,7 @@ def check_own_files(plan: Plan) -> None:
                 f"datasets.{code}.path: no data at {Path(entry['path']).expanduser().absolute()}"
             )
         try:
-            with options_as("keys"):
+            with in_config_terms():
                 Options.from_entry(entry)
         except InputError as error:
             raise InputError(f"datasets.{code}: {error}") from None
