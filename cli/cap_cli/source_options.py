@@ -98,7 +98,7 @@ def _load_dataset(
     args: argparse.Namespace, settings: dict[str, Any], on_counted: CountedEventsCallback | None
 ) -> tuple[Stream, list[dict[str, int]]]:
     """The whole stream, and its entry's slice."""
-    from cap_datasets.config import load_config
+    from cap_datasets.config import in_config_terms, load_config
 
     config = load_config(args.configfile)
     if args.dataset not in config["datasets"]:
