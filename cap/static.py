@@ -165,7 +165,9 @@ def group_around(hypergraph: Any, vertices: Any, weight: str | Iterable[Weight] 
 
     The densest set of a real network is nearly always its popular core. This looks near the given vertices
     instead, for the dense set that has the most weight beyond what its members' degrees would explain.
-    That choice is a heuristic, with no guarantee. It searches the 4,096 nearest vertices.
+    That choice is a heuristic, with no guarantee. It searches the 4,096 nearest vertices, and any that are
+    tied with them. The order of the edges has no effect, and vertices that the data cannot tell apart are
+    all in or all out, unless they are given.
 
     Parameters
     ----------

@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -54,21 +55,26 @@ def add_exclude_option(parser: argparse.ArgumentParser) -> None:
     add_options(parser, "exclude")
 
 
-def exclusion_files(args: argparse.Namespace) -> list[Path]:
-    """The lists that --exclude names."""
-    return [Path(word[1:]) for word in getattr(args, "exclude", None) or [] if re.match("@[^@]", word)]
+def list_files(words: Sequence[str]) -> list[Path]:
+    """The lists of vertices that the words of an option name, as @FILE."""
+    return [Path(word[1:]) for word in words if re.match("@[^@]", word)]
+
+
+def listed_names(option: str, words: Sequence[str]) -> list[str]:
+    """The vertices that the words of an option name: @FILE has one on each line, and @@bob is @bob."""
+    names = [re.sub("^@@", "@", word) for word in words if not re.match("@[^@]", word)]
+    for file in list_files(words):
+        if not file.exists():
+            raise InputError(
+                f"{option} @{file}: there is no such file; for a vertex of that name, give @@{file}"
+            )
+        names += clean_text(read_bytes(file), str(file), None).decode().split("\n")
+    return [name for name in names if name.strip()]
 
 
 def reading_settings(args: argparse.Namespace) -> dict[str, Any]:
     """The fields of Options that the command line gives."""
     settings = {key: value for key in OPTION_KEYS if (value := getattr(args, key, None)) is not None}
     if "exclude" in settings:
-        names = [re.sub("^@@", "@", word) for word in args.exclude if not re.match("@[^@]", word)]
-        for file in exclusion_files(args):
-            if not file.exists():
-                raise InputError(
-                    f"--exclude @{file}: there is no such file; for a vertex of that name, give @@{file}"
-                )
-            names += clean_text(read_bytes(file), str(file), None).decode().split("\n")
-        settings["exclude"] = [name for name in names if name.strip()]
+        settings["exclude"] = listed_names("--exclude", args.exclude)
     return settings

@@ -34,6 +34,8 @@ class Solution:
     """Whether --groups was given."""
     min_size: int | None = None
     around: list[str] | None = None
+    plot_title: str | None = None
+    """Replaces a description that speaks of something that the plot does not draw."""
 
     @property
     def first_groups(self) -> list[FoundGroup]:

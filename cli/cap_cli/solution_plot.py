@@ -8,7 +8,7 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from cap.output.drawing import CAP_COLOR, drawable, own_style
 from cap.output.files import atomic_path
@@ -126,7 +126,8 @@ def _draw_histories(axes: Axes, histories: list[GroupHistory]) -> None:
         axes.add_collection(PolyCollection(bars, facecolors=colors, edgecolors=colors, linewidths=0.4))
         usual = Counter(name for _, _, group in history for name in group.vertices or []).most_common(3)
         names = drawable(", ".join(printable(name) for name, _ in usual))[:_LONGEST_NAME]
-        labels.append(f"{names}\nup to {max(group.size for _, _, group in history):,}, density {peak:.3g}")
+        largest = max(group.size for _, _, group in history)
+        labels.append(f"{names}\nup to size {largest:,}, density {peak:.3g}")
     axes.set_yticks(range(len(shown)), labels, fontsize=6)
     axes.set_ylim(max(len(shown), 1) - 0.4, -0.6)
     some = (
@@ -134,7 +135,7 @@ def _draw_histories(axes: Axes, histories: list[GroupHistory]) -> None:
         if len(shown) < len(histories)
         else "Each group"
     )
-    axes.set_title(f"{some}: most frequent members, and size by window", loc="left")
+    axes.set_title(f"{some}: usual members, and density by window", loc="left")
 
 
 def _draw_density(axes: Axes, solution: Solution) -> None:
@@ -154,10 +155,13 @@ def _draw_density(axes: Axes, solution: Solution) -> None:
         axes.plot([group.density for group in firsts], color=CAP_COLOR, marker=".", label="density")
     if solution.is_ranked and densities and max(densities) > 10 * min(densities):
         axes.set_yscale("log")
+        if max(densities) < 100 * min(densities):  # so short an axis may hold only one power of ten
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.yaxis.set_major_formatter(lambda value, _: f"{value:,g}")
+        axes.yaxis.set_minor_formatter(NullFormatter())  # its labels are TeX, which our style does not parse
     else:
         axes.set_ylim(0, None)
-    axes.set_title(drawable(solution.description), loc="left")
+    axes.set_title(drawable(solution.plot_title or solution.description), loc="left")
     axes.set_ylabel(f"{'Edges' if solution.stream.weights is None else 'Weight'} per vertex")
     axes.legend(ncols=2 if solution.is_ranked else 1)
 

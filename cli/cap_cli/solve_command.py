@@ -18,12 +18,14 @@ from cap.errors import InputError
 from cap.io.base.messages import log
 from cap.io.base.sources import source_name
 from cap.io.recipes.calendar import CountedEvents
+from cap.io.recipes.exclusion import find_vertices
 from cap.limits import exact_epsilon
+from cap.objects.names import not_found
 from cap.output.files import write_text
 from cap.output.spreadsheet import csv_encoding
 from cap.per_window.solving import cap_method, default_policy, solve_windows
 from cap.stream import Stream
-from cap_cli.reading_options import add_exclude_option
+from cap_cli.reading_options import add_exclude_option, list_files, listed_names
 from cap_cli.solution import Solution, as_csv, as_json, as_table
 from cap_cli.source_options import add_source_options, check_outputs, load_source
 from cap_cli.terminal import (
@@ -75,7 +77,8 @@ def add_parser(commands: Commands) -> None:
         "--around",
         action="append",
         metavar="VERTEX",
-        help="the dense group that this vertex belongs to, chosen by a heuristic; repeatable",
+        help="the dense group that this vertex belongs to, chosen by a heuristic; repeatable; "
+        "@FILE reads a name from each line, unless a vertex has that very name",
     )
     output = parser.add_argument_group("output")
     formats = output.add_mutually_exclusive_group()
@@ -183,20 +186,42 @@ def _check_instead_of_one_set(args: argparse.Namespace) -> None:
             log.warning("%s solves each window by itself, so --method and --certify are not used.", option)
 
 
+def _seeds(words: list[str], stream: Stream) -> list[str]:
+    """The vertices that --around names. A vertex's own name always means that vertex, even with an @."""
+    names = stream.names or range(stream.n)
+    _, unknown = find_vertices(names, words)
+    seeds = []
+    for word in words:
+        file = next(iter(list_files([word])), None)
+        if word not in unknown:
+            if file and file.is_file():
+                log.warning("--around %s is taken as the vertex; for the file, give @./%s.", word, file)
+            seeds.append(word)
+        elif file and not file.exists():
+            raise InputError(f"--around {word}: there is no such file, and {not_found(word, names)}")
+        elif listed := listed_names("--around", [word]):
+            seeds += listed
+        else:
+            raise InputError(f"--around {word!r} names no vertex")
+    return list(dict.fromkeys(seeds))
+
+
 def _solve(args: argparse.Namespace, solve: Solve, stream: Stream) -> Solution:
     source = args.dataset or source_name(args.input)
     progress = partial(with_progress, stream=stream)
     if not (args.groups or args.min_size or args.around):
         return solve(stream, source)
-    choice = {"groups": args.groups, "min_size": args.min_size, "around": args.around or ()}
+    seeds = _seeds(args.around, stream) if args.around else []
+    choice = {"groups": args.groups, "min_size": args.min_size, "around": seeds}
     groups, seconds, _ = solve_windows(stream, Fraction(0), source, progress=progress, **choice)
     if args.groups:
         return Solution(f"groups {args.groups}, exact", stream, seconds, groups, is_ranked=True)
     if args.min_size:
         description = f"min-size {args.min_size}, at least half the best density, epsilon does not apply"
         return Solution(description, stream, seconds, groups, min_size=args.min_size)
-    description = f"around {listed_members(args.around, 40)}, by a heuristic; the bound covers all sets"
-    return Solution(description, stream, seconds, groups, "around", around=args.around)
+    title = f"around {listed_members(seeds, 40)}, by a heuristic"
+    description = f"{title}; the bound covers all sets"
+    return Solution(description, stream, seconds, groups, "around", around=seeds, plot_title=title)
 
 
 def run(args: argparse.Namespace) -> None:

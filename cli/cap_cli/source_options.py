@@ -16,7 +16,7 @@ from cap_cli.reading_options import (
     WINDOW_KEYS,
     add_options,
     add_reading_options,
-    exclusion_files,
+    list_files,
     reading_settings,
 )
 from cap_datasets.catalogue import apply_slice, build_dataset, local_files
@@ -54,11 +54,12 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
 
 def check_outputs(args: argparse.Namespace, *outputs: Path | None) -> None:
     """Refuse, before any work, to write to a folder or over anything that the command reads."""
+    lists = list_files([word for key in ("exclude", "around") for word in getattr(args, key, None) or []])
     for output in filter(None, outputs):
         if output.is_dir():
             raise InputError(f"{output}: this is a folder; give a file name")
         if output.is_file() and any(
-            path.exists() and output.samefile(path) for path in [*exclusion_files(args), *_files_read(args)]
+            path.exists() and output.samefile(path) for path in [*lists, *_files_read(args)]
         ):
             raise InputError(f"{output}: the output would replace the input")
 

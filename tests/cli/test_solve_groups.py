@@ -1,4 +1,4 @@
-"""`cap solve --groups`, `--min-size` and `--vertex-densities`, and the same through densest_per_window."""
+"""`cap solve --groups`, `--min-size`, `--around` and `--vertex-densities`, and densest_per_window's forms."""
 
 import json
 from fractions import Fraction
@@ -135,12 +135,43 @@ def test_the_plot_shows_each_rank(cap):
     assert "min-size 4" in Path("sets.svg").read_text(encoding="utf-8")
 
 
+def test_a_short_logarithmic_axis_has_plain_numbers(cap):
+    Path("two.csv").write_text("u,v,w\na,b,10.2\nc,d,1\n")
+    cap("solve", "two.csv", "--weight", "w", "--groups", "2", "--plot", "two.svg")
+    drawn = Path("two.svg").read_text(encoding="utf-8")
+    assert "0.5 -->" in drawn.replace("</text>", " -->") and "mathdefault" not in drawn
+
+
+def test_the_plot_around_a_vertex_names_only_what_it_draws(cap):
+    assert "the bound covers all sets" in cap(*SOLVE, "--around", "a", "--plot", "around.svg")
+    drawn = Path("around.svg").read_text(encoding="utf-8")
+    assert "around a, by a heuristic" in drawn and "density by window" in drawn and "bound" not in drawn
+
+
+def test_around_reads_a_list_but_a_vertexs_own_name_comes_first(cap, caplog):
+    def around(*words):
+        content = json.loads(cap(*SOLVE, "--json", *(f"--around={word}" for word in words)))
+        assert set(content["around"]) <= set(content["queries"][0]["vertices"])
+        return content["around"]
+
+    Path("seeds.txt").write_text("\ufeffa\r\n\r\n@f\r\n", encoding="utf-8")
+    assert around("@seeds.txt", "a", "d") == ["a", "@f", "d"]
+    assert around("@f") == around("@@f") == ["@f"]
+    Path("f").write_text("b\n")
+    assert (around("@f"), around("@./f")) == (["@f"], ["b"])
+    assert "for the file, give @./f" in caplog.text
+    assert "would replace the input" in cap(*SOLVE, "--around", "@seeds.txt", "-o", "seeds.txt", code=2)
+    Path("seeds.txt").write_text("\n")
+    assert "names no vertex" in cap(*SOLVE, "--around", "@seeds.txt", code=2)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
         ("--groups 0", "--groups must be at least 1, not 0"),
         ("--min-size -1", "--min-size must be at least 1, not -1"),
         ("--min-size 9", "events.csv: the least size is 9, but the number of vertices is 8"),
+        ("--around @ff", "no such file, and '@ff' is not a vertex of the data; did you mean '@f'"),
         ("--groups 2 --min-size 2", "not allowed with"),
         ("--vertex-densities d.xlsx", "must end in one of .csv, .parquet"),
         ("--vertex-densities events.csv", "would replace the input"),

@@ -1,6 +1,7 @@
 """`group_around`, and how results show themselves."""
 
 import random
+from collections import defaultdict
 from fractions import Fraction
 from itertools import combinations
 
@@ -40,6 +41,45 @@ def test_a_vertex_on_the_fringe_is_not_given_the_core_and_an_isolated_one_stays_
     graph.add_node("alone")
     assert group_around(graph, [14]).vertices <= {11, 12, 13, 14}
     assert group_around(graph, "alone")[:2] == ({"alone"}, 0)
+
+
+def reviews(rng):
+    """Users of a few products, of whom most wrote one review."""
+    return [
+        (f"user {user}", product)
+        for user in range(400)
+        for product in rng.sample(range(8), rng.choice([1, 1, 1, 1, 2, 2, 3]))
+    ]
+
+
+@pytest.mark.parametrize("weights", [[1], [1, 1, 1, 2], [0.1, 0.37, 7e9]])
+@pytest.mark.parametrize("seed", range(6))
+def test_the_order_of_rows_does_not_matter_and_twins_stay_together(seed, weights):
+    rng = random.Random(seed)
+    edges = reviews(rng) + [(f"user {user}", 0, 1) for user in range(400, 400 + 10 * seed)]
+    rows = [(edge, rng.choice(weights)) for edge in edges]
+    ties = defaultdict(set)
+    for edge, weight in rows:
+        ties[edge[0]].add((edge[1:], weight))
+    for start in (rng.choice(edges)[0], rng.randrange(8)):
+        found = group_around(edges, start, weight=[weight for _, weight in rows])
+        other_edges, other_weights = zip(*rng.sample(rows, len(rows)), strict=True)
+        assert group_around([edge[::-1] for edge in other_edges], start, weight=other_weights) == found
+        inside = {frozenset(ties[user]) for user in ties if user in found and user != start}
+        assert [user for user in ties if user not in found and frozenset(ties[user]) in inside] == []
+
+
+def test_a_ring_of_reviewers_is_found_without_the_users_of_one_review():
+    ring = [(f"shill {user}", f"shop {shop}") for user in range(5) for shop in range(3)]
+    customers = [(f"customer {shop} {user}", f"shop {shop}") for user in range(70) for shop in range(3)]
+    edges = [*reviews(random.Random(0)), *ring, *customers, ("user 0", "shop 0")]
+    assert group_around(edges, "shill 0").vertices == {vertex for edge in ring for vertex in edge}
+    assert group_around(edges, "customer 1 0").vertices == {"customer 1 0", "shop 1"}
+
+
+def test_a_heavy_leaf_counts_and_a_hub_with_only_leaves_gets_them_all():
+    assert group_around([(0, 1), (0, 2), (0, 3), (2, 3)], 0, [100, 1, 1, 1]).vertices == {0, 1}
+    assert group_around(networkx.star_graph(5000), 0).vertices == set(range(5001))
 
 
 @pytest.mark.parametrize(
