@@ -147,7 +147,8 @@ def _densest_sets(
     count = _FEWEST
     while True:
         first = _nearest(near, nearness, count)
-        inner = _without_leaves(first, seeds, usual_weight)
+        # The very first vertices are too few for a large tree, and may be a small group as they are.
+        inner = first if len(first.vertices) <= _FEWEST else _without_leaves(first, seeds, usual_weight)
         pieces = inner.among(largest_densest_set(inner.graph)[0]).pieces()
         if held := [piece for piece in pieces if np.isin(piece, seeds).any()]:
             found = np.union1d(np.concatenate(held), seeds)
@@ -160,7 +161,7 @@ def _densest_sets(
 
 def _first_vertices(whole: Subgraph, nearness: Floats) -> list[Candidate]:
     """The sets of the first few vertices that hold an edge, or else the seeds alone."""
-    least = np.count_nonzero(np.isinf(nearness))
+    least = int(np.isinf(nearness).sum())
     most = least + _MOST_FOR_A_FRINGE_VERTEX
     near = _nearest(whole, nearness, most)
     sets = (_nearest(near, nearness, count) for count in range(least, most + 1))
