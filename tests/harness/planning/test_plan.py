@@ -92,6 +92,21 @@ def test_a_selection_runs_only_what_it_names():
     assert list(plan_for(only_experiments="quality,datasets").experiments) == ["datasets", "quality"]
 
 
+def test_a_config_that_turns_the_papers_experiments_off_needs_none_of_its_data():
+    on = [name for name in plan_for().experiments if name not in ("analysis", "running-time")]
+    off = {name: {"enabled": False} for name in on}
+
+    def analysed(timed, **entries):
+        plan = plan_for(experiments=off | {"running-time": {"datasets": timed}} | entries)
+        assert ("analysis" in plan.experiments) == any(cell.method == "cap-analysis" for cell in plan.cells)
+        return {cell.variant.dataset for cell in plan.cells if cell.method == "cap-analysis"}
+
+    assert analysed(["SYN-A"]) == set()
+    assert analysed(["AU", "CB"]) == {"AU"}
+    assert analysed(["AU"], analysis={"datasets": ["MA"]}) == {"MA"}
+    assert len(cells_of(only_experiments="analysis")) == 11
+
+
 def test_a_method_without_a_guarantee_joins_the_quality_table_without_more_runs():
     plan = plan_for()
     joined = {cell.method for cell in plan.cells_in("quality") if len(plan.cells[cell]) > 1} - {

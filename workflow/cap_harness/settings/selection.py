@@ -51,6 +51,8 @@ def completed(config: Config) -> Config:
         if "like" in entry:
             inherited = {key: value for key, value in experiments[entry["like"]].items() if key != "enabled"}
             entry.update(inherited | entry)
+    if "analysis" in experiments and "analysis.datasets" not in given_keys and not config["only_experiments"]:
+        _analyse_only_timed_datasets(experiments)
     for code, dataset in config["datasets"].items():
         for name in dataset.get("experiments", []):
             if name not in experiments:
@@ -93,6 +95,14 @@ def _leave_out_absent(config: Config, given_keys: list[str]) -> None:
     for entry in config["experiments"].values():
         if "datasets" in entry:
             entry["datasets"] = [code for code in entry["datasets"] if code not in absent]
+
+
+def _analyse_only_timed_datasets(experiments: Config) -> None:
+    """Drop from the analysis each shipped dataset that nothing times, so that it alone downloads none."""
+    analysis = experiments["analysis"]
+    others = (entry for entry in experiments.values() if entry is not analysis and entry.get("enabled", True))
+    untimed = set(shipped_datasets()) - {code for e in others if e["methods"] for code in e["datasets"]}
+    analysis["datasets"] = [code for code in analysis["datasets"] if code not in untimed]
 
 
 def _place_own_entries(config: Config, given_keys: list[str]) -> None:
@@ -154,6 +164,7 @@ def selected(config: Config, methods: Mapping[str, MethodSpec]) -> dict[str, Con
         name: _checked(name, {"like": name} | entry, config, methods)
         for name, entry in config["experiments"].items()
         if (name in chosen if chosen else entry.get("enabled", True))
+        and (entry["datasets"] or name != "analysis")
     }
     wanted = {
         "datasets": config["only_datasets"],
