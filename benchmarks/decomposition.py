@@ -23,7 +23,7 @@ MOST_FOR_GROUPS = {"replies, array": 6}
 # 15 times, the smaller graph's vertices fit the processor's cache and the larger one's do not.
 SYNTHETIC = [
     ("set", 10_000_000, 15, 2, 2),
-    ("set", 120_000_000, 30, 2, 12),
+    ("set", 120_000_000, 40, 2, 12),
     ("layers", 10_000_000, 30, 10, 2),
     ("groups", 2_000_000, 30, 7, 1),
 ]
