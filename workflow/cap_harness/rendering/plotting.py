@@ -58,7 +58,7 @@ def _unlike(method: str, taken: list[Style]) -> Style:
     return Style(_USUAL[method].color if method in _USUAL else color, marker, line, hatch)
 
 
-def plain_log_ticks(axis: Axis, low: float, high: float, most: int | None = None) -> None:
+def plain_log_ticks(axis: Axis, low: float, high: float, *, most: int | None = None) -> None:
     """Label a logarithmic axis with numbers such as 0.2 and 1,000, and not with powers.
 
     A small panel gives `most`, the number of ticks that it has room for.

@@ -153,8 +153,9 @@ def draw_progress(figure: Figure, runs: Sequence[Row]) -> None:
             style = styles[cell.key.method]
             shares = [100 * done / max(cell.statistics["updates"], 1) for done, _ in cell.progress]
             seconds = [spent for _, spent in cell.progress]
-            line = style.line | {"markevery": [len(shares) - 1], "markersize": 3.5, "linewidth": 0.8}
-            (handles[cell.method_title],) = axes.plot(shares, seconds, **line)
+            (line,) = axes.plot(shares, seconds, **style.line)
+            line.set(markevery=[len(shares) - 1], markersize=3.5, linewidth=0.8)
+            handles[cell.method_title] = line
             mark_if_disturbed(axes, (shares[-1], seconds[-1]), cell.caveats)
             if cell.status != "ok":
                 draw_arrow(axes, (shares[-1], seconds[-1]), (8, 8), style)
