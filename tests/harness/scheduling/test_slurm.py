@@ -68,3 +68,14 @@ def test_a_timed_run_gets_a_node_of_its_own_and_tables_are_made_on_the_submittin
         minutes, megabytes = map(int, re.search(r" -t (\d+) --mem (\d+)", line).groups())
         if rule == "timed_run":  # our limits must strike before Slurm's, which leave no record
             assert minutes > 10 and megabytes > 8 * 1024
+
+
+@pytest.mark.parametrize(
+    ("options", "manner"),
+    [(["--profile", PROJECT / "profiles/slurm"], "up to 50 at a time"), (["--jobs", "1"], "one at a time")],
+)
+def test_a_dry_run_estimates_for_where_the_jobs_would_run(cluster, options, manner):
+    configure({"datasets": ["SYN-A"], "methods": ["cap"]}, run_alone=True)
+    command = [*SNAKEMAKE, *options, "--configfile", "mine.yaml", "--dry-run"]
+    done = subprocess.run(command, check=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    assert f"to make, {manner}." in done.stdout

@@ -49,7 +49,12 @@ class Invocation:
 
     @property
     def is_local(self) -> bool:
-        return self.is_main and bool(self._workflow.local_exec)
+        """Whether the jobs run on this machine, or would after a dry run."""
+        workflow = self._workflow
+        if self.is_dry_run and workflow.execution_settings and workflow.resource_settings.nodes:
+            # A dry run replaces the executor, but keeps the threads that Snakemake turns on for a cluster's.
+            return not workflow.execution_settings.use_threads
+        return self.is_main and bool(workflow.local_exec)
 
     @property
     def jobs_at_once(self) -> int:
