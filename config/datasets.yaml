@@ -299,3 +299,34 @@ datasets:
     title: Ordinary graph (synthetic)
     generate: {vertices: 200, events: 2150, bins: 12, window: 3, rank: 2, group_size: 20, query_every: 100,
       seed: 3}
+
+  # Look-alikes of five of the paper's datasets, for the preset `rehearsal`. docs/datasets.md says how they are fitted.
+  SYN-DW:
+    title: Like DAWN (synthetic)
+    generate: {vertices: 2290, events: 325000, bins: 32, rank: 16, size_ratio: 0.4, skew: 1.2, growth: 1.7,
+      groups: 4, group_size: 20, group_share: 0.05, seed: 4}
+    expected: {n: 2290, rank: 16, peak_edges: 10937, updates: 539931, queries: 32}
+
+  SYN-GE:
+    title: Like Geology (synthetic)
+    generate: {vertices: 1250000, events: 950000, bins: 219, window: 10, rank: 25, size_ratio: 0.65, skew: 0.5,
+      growth: 200000, groups: 300, group_size: 12, group_share: 0.2, seed: 5}
+    expected: {n: 1044185, rank: 25, peak_edges: 398992, updates: 1470444, queries: 210}
+
+  SYN-SO:
+    title: Like StackOverflow (synthetic)
+    generate: {vertices: 49900, events: 8400000, bins: 35, rank: 5, size_ratio: 0.82, skew: 0.95, growth: 2.3,
+      groups: 20, group_size: 40, group_share: 0.05, seed: 6}
+    expected: {n: 49900, rank: 5, peak_edges: 342138, updates: 16022358, queries: 35}
+
+  SYN-AS:
+    title: Like as-caida (synthetic)
+    generate: {vertices: 31400, events: 335000, bins: 122, window: 20, rank: 2, skew: 0.9,
+      groups: 2, group_size: 60, group_share: 0.02, query_every: 100, seed: 7}
+    expected: {n: 31252, rank: 2, peak_edges: 52381, updates: 579392, queries: 5794}
+
+  SYN-SW:
+    title: Like Simple Wikipedia (synthetic)
+    generate: {vertices: 100300, events: 1080000, bins: 100, window: 65, rank: 2, skew: 0.7,
+      groups: 10, group_size: 100, group_share: 0.03, query_every: 100, seed: 8}
+    expected: {n: 100288, rank: 2, peak_edges: 696164, updates: 1445152, queries: 14452}

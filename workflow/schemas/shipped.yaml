@@ -1,5 +1,6 @@
 # The datasets that come with CAP. Any other entry is a user's, and joins the main experiments.
-datasets: [DW, MA, AU, GE, SO, EM, HT, WV, BC, AS, SW, AS-R, TA, CB, EN, MO, DARPA, SYN-A, SYN-B, SYN-G]
+datasets: [DW, MA, AU, GE, SO, EM, HT, WV, BC, AS, SW, AS-R, TA, CB, EN, MO, DARPA, SYN-A, SYN-B, SYN-G,
+  SYN-DW, SYN-GE, SYN-SO, SYN-AS, SYN-SW]
 
 # What config/config.yaml comes with, where some preset overrides it. Any other value there is a user's edit.
 defaults:
