@@ -200,6 +200,29 @@ class Holding(Solver):
         return Answer(np.zeros(0, np.int32), 0)
 
 
+class StuckInFirstQuery(Solver):
+    """Its updates take no time. The warm-up's tiny stream is answered, so that the timed run begins."""
+
+    answered_queries = 0
+
+    def __init__(self, stream, epsilon):
+        self.left = len(stream.query_steps) if stream.n <= 4 else self.answered_queries
+
+    def advance(self, start, stop):
+        pass
+
+    def query(self):
+        if not self.left:
+            stall(120)
+        self.left -= 1
+        time.sleep(0.3 * self.answered_queries)
+        return Answer(np.zeros(0, np.int32), 0)
+
+
+class StuckInSecondQuery(StuckInFirstQuery):
+    answered_queries = 1
+
+
 class Stalling(Solver):
     """One update takes 0.2 s, and each query 0.05 s."""
 

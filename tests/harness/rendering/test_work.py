@@ -90,6 +90,7 @@ def test_a_time_out_is_drawn_as_far_as_it_got_and_an_old_record_has_no_line():
     figure = Figure()
     draw_progress(figure, runs)
     assert [round(line.get_xdata()[-1]) for line in figure.axes[0].lines] == [100, 10]
+    assert [line.get_ydata()[-1] for line in figure.axes[0].lines] == [1, 1800]
 
 
 def test_logarithmic_axes_have_plain_numbers():

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from cap import InputError
+from cap.io.streamfiles.binary import load_stream
 from cap_datasets.config import resolve_config
 from cap_datasets.project import PROJECT
 from cap_harness.analysis.runs import read_runs
@@ -258,6 +259,17 @@ def test_a_run_that_a_limit_ends_keeps_its_last_counters_and_its_progress():
         record["progress"] == sorted(record["progress"])
         and record["progress"][-1][0] == record["updates_done"]
     )
+
+
+@pytest.mark.parametrize(("name", "query"), [("StuckInFirstQuery", 0), ("StuckInSecondQuery", 1)])
+def test_a_run_that_a_limit_ends_in_a_query_has_done_the_updates_before_it(
+    misbehaving, only_stalls_count, name, query
+):
+    spec = user(misbehaving(name))
+    record, plan = run(spec, time_limit=0.2), plan_for(spec)
+    (cell,) = plan.cells
+    steps = load_stream(plan.paths.stream(cell.variant.path)).query_steps
+    assert (record["status"], record["updates_done"]) == ("time-limit", steps[query])
 
 
 def test_a_crash_in_a_fork_is_reported_with_its_cause(misbehaving):

@@ -151,15 +151,16 @@ def draw_progress(figure: Figure, runs: Sequence[Row]) -> None:
         epsilon, cells = _fullest_setting(results, code)
         for cell in cells:
             style = styles[cell.key.method]
-            shares = [100 * done / max(cell.statistics["updates"], 1) for done, _ in cell.progress]
-            seconds = [spent for _, spent in cell.progress]
+            points = _line_of(cell)
+            shares = [100 * done / max(cell.statistics["updates"], 1) for done, _ in points]
+            seconds = [spent for _, spent in points]
             (line,) = axes.plot(shares, seconds, **style.line)
             line.set(markevery=[len(shares) - 1], markersize=3.5, linewidth=0.8)
             handles[cell.method_title] = line
             mark_if_disturbed(axes, (shares[-1], seconds[-1]), cell.caveats)
             if cell.status != "ok":
                 draw_arrow(axes, (shares[-1], seconds[-1]), (8, 8), style)
-        ends = [cell.progress[-1][1] for cell in cells]
+        ends = [_line_of(cell)[-1][1] for cell in cells]
         axes.set_ylim(min(ends) / 30, max(ends) * 5)
         axes.set_title(dataset.dataset_label + (f", ε = {epsilon_text(epsilon)}" if epsilon else ""), pad=2)
         axes.tick_params(labelsize=6)
@@ -168,6 +169,13 @@ def draw_progress(figure: Figure, runs: Sequence[Row]) -> None:
             axes.set_xlabel("Updates done (%)")
     figure.supylabel("Time so far (s)", fontsize=8)
     add_legend(figure, handles)
+
+
+def _line_of(cell: Result) -> Sequence[tuple[int, float]]:
+    """A cell's points of progress. A time-out's go on to the limit, as one call may have taken the rest."""
+    if cell.status == "time-limit" and cell.time_limit:
+        return [*cell.progress, (cell.progress[-1][0], cell.time_limit)]
+    return cell.progress
 
 
 def _fullest_setting(results: Results, code: str) -> tuple[Fraction | None, list[Result]]:

@@ -196,9 +196,12 @@ class CellRunner:
             lost = seconds - result["cpu_seconds"]
             is_disturbed = lost > 0.01 + _DISTURBING_SHARE * seconds
         if outcome.was_paused:
-            return {"disturbed": True, "reason": f"it was paused for {outcome.lost_seconds:.3g} s"}
-        reason = f"other load on the machine cost it {lost:.3g} s"
-        return {"disturbed": True, "reason": reason} if is_disturbed else {}
+            cause = f"it was paused for {outcome.lost_seconds:.3g} s"
+        elif is_disturbed:
+            cause = f"other load on the machine cost it {lost:.3g} s"
+        else:
+            return {}
+        return {"disturbed": True, "reason": "; ".join(filter(None, [cause, result.get("reason")]))}
 
     def _result(self, outcome: Outcome, memory: int, is_program: bool) -> dict[str, Any]:
         scratch = self._scratch

@@ -13,6 +13,8 @@ from pathlib import Path
 from time import monotonic
 from typing import Any
 
+import numpy as np
+
 from cap.errors import InputError
 from cap.io.streamfiles.binary import load_stream
 from cap.method import Method, Solver, plain_counters
@@ -37,6 +39,7 @@ from cap_harness.settings.methods import BUILT_IN, MethodSpec
 # A point of progress is taken after each such share of the updates, and whenever the time has doubled.
 _POINTS = 30
 _FIRST_POINT_SECONDS = 0.001
+_SECONDS_BETWEEN_NOTES = 0.25
 
 
 class _Progress:
@@ -52,6 +55,7 @@ class _Progress:
         self._points: list[tuple[int, float]] = []
         self._next_point = 0, 0.0
         self._step = 1
+        self._query_steps = np.zeros(0, np.int64)
         self._seconds = 0.0
         self._solver: Solver | None = None
         self.pace: Pace | None = None
@@ -62,18 +66,27 @@ class _Progress:
         if self._updates_done >= self._next_point[0] or self._seconds >= self._next_point[1]:
             self._points.append((self._updates_done, self._seconds))
             self._next_point = self._updates_done + self._step, max(2 * self._seconds, _FIRST_POINT_SECONDS)
-        if monotonic() > self._due:
+        is_due = monotonic() > self._due
+        if is_due or self._long_query_may_follow(so_far):
             write_text(self._folder / "progress.json", json.dumps(self.so_far()))
+        if is_due:
             if len(sys.modules) != self._modules:
                 self.note_code()
             if self.pace:
                 self.pace.check(so_far)
-            self._due = monotonic() + 0.25
+            self._due = monotonic() + _SECONDS_BETWEEN_NOTES
+
+    def _long_query_may_follow(self, so_far: Replay) -> bool:
+        """Whether a query is next that is the first, or follows slow ones. A limit may end the run in it."""
+        answered = len(so_far.answers)
+        is_next = answered < len(self._query_steps) and self._query_steps[answered] == so_far.updates_done
+        return bool(is_next) and so_far.query_seconds >= answered * _SECONDS_BETWEEN_NOTES
 
     def follow(self, solver: Solver, stream: Stream) -> None:
         """Begin to follow a solver that is about to replay a stream."""
         self._solver = solver
         self._step = len(stream.updates) // _POINTS + 1
+        self._query_steps = stream.query_steps
 
     def points(self, updates_done: int, seconds: float) -> list[list[float]]:
         """The updates done and the time taken, at a bounded number of moments up to this one."""
