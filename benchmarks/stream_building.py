@@ -14,7 +14,7 @@ from pyarrow import csv
 
 from cap_datasets.synthetic import random_events
 from processes import CAP, Cost, measure
-from shapes import so_settings
+from shapes import scaled_settings
 from timing import exit_code, judged, parse_arguments, print_growth
 
 MAX_SECONDS = 120
@@ -28,7 +28,7 @@ def write_cornell_files(folder: Path, scale: float) -> None:
     rng = np.random.RandomState(0)
     distinct = round(8_800_000 * scale)
     rows = round(15_000_000 * scale)
-    events = random_events(**so_settings(scale) | {"events": distinct, "groups": 0})
+    events = random_events(**scaled_settings("SYN-SO", scale) | {"events": distinct, "groups": 0})
     assert events.times is not None
     chosen = np.concatenate([np.arange(distinct), rng.randint(distinct, size=rows - distinct)])
     sizes = events.members.sizes[chosen]

@@ -27,7 +27,11 @@ def add_parser(commands: Commands) -> None:
     """Declare `cap reproduce` and its options."""
     parser = add_command(commands, "reproduce", "run the paper's evaluation in this folder", _EXAMPLES, run)
     add = parser.add_argument
-    add("--preset", metavar="NAME", help="paper (the default), strict, reference, rehearsal, quick, smoke or slices")
+    add(
+        "--preset",
+        metavar="NAME",
+        help="paper (the default), strict, reference, rehearsal, quick, smoke or slices",
+    )
     for kind in _SELECTIONS:
         add(f"--{kind}", action="append", default=[], metavar="A,B", help=f"run only these {kind}")
     add("--offline", action="store_true", help="never download, and use the datasets at hand")

@@ -89,6 +89,13 @@ def test_built_in_data_is_small_and_its_samples_are_not_empty(catalogue, tmp_pat
     assert vertex_sample(stream, 20).edge_count > 0
 
 
+@pytest.mark.parametrize("code", ["DW", "GE", pytest.param("SO", marks=pytest.mark.slow), "AS", "SW"])
+def test_a_look_alike_has_about_the_size_of_the_papers_dataset(catalogue, tmp_path, code):
+    built = table_row(build_dataset(f"SYN-{code}", catalogue[f"SYN-{code}"], tmp_path, offline=True))
+    assert built == pytest.approx(catalogue[code]["expected"], rel=0.06)
+    assert built["rank"] == catalogue[code]["expected"]["rank"]
+
+
 def stand_in(entry, source):
     """The entry with one of its sources, and without what only the real files can meet."""
     files = {

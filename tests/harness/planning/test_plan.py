@@ -48,6 +48,19 @@ def test_the_strict_preset_has_the_papers_protocol():
     assert not {"hwc", "idh"} & {cell.method for cell in plan.cells}
 
 
+def test_the_rehearsal_has_the_papers_cells_on_each_look_alike():
+    rehearsal = plan_for(preset="rehearsal")
+    wanted = {
+        f"SYN-{cell.path}": set(users)
+        for cell, users in plan_for().cells.items()
+        if cell.variant.dataset in {"DW", "GE", "SO", "AS", "SW"}
+    }
+    assert {cell.path: set(users) for cell, users in rehearsal.cells.items()} == wanted
+    assert set(rehearsal.experiments) == set(plan_for().experiments)
+    assert not rehearsal.missing
+    assert set(map(rehearsal.time_limit, rehearsal.cells)) == {120}
+
+
 def test_cheap_cells_run_first_and_repetitions_last():
     plan = plan_for()
     cells = plan.runnable.values()
@@ -130,8 +143,9 @@ def test_time_outs_are_inferred_from_the_next_looser_epsilon_only():
 @pytest.mark.parametrize("preset", preset_names())
 def test_offline_plans_only_the_data_at_hand(preset):
     plan = plan_for(preset=preset, offline="true")
-    assert plan.missing == ([] if preset == "smoke" else plan.datasets)
-    assert bool(plan.runnable) == (preset == "smoke")
+    is_generated = preset in ("smoke", "rehearsal")
+    assert plan.missing == ([] if is_generated else plan.datasets)
+    assert bool(plan.runnable) == is_generated
 
 
 def test_a_dataset_without_an_address_is_not_run_even_online_and_stays_labelled():
