@@ -2,6 +2,7 @@ from fractions import Fraction
 
 import pytest
 
+from cap import Stream
 from cap.solver import CapSolver
 from cap.traced import TracedSolver
 from cap_datasets.synthetic import generate
@@ -44,6 +45,13 @@ class Faulty(TracedSolver):
 def test_without_a_fault_the_observer_passes(monkeypatch):
     monkeypatch.setattr("cap_harness.checks.observer.RESCAN_INTERVAL", 256)
     assert observe(Faulty(), STREAM, EPSILON).rescans > len(STREAM.query_steps)
+
+
+def test_frequent_queries_on_a_large_hypergraph_do_not_each_cost_a_rescan():
+    pairs = [(v, v + 1) for v in range(101)]
+    stream = Stream.from_updates(20_000, pairs, range(101), range(1, 102))
+    observed = observe(TracedSolver(stream, EPSILON), stream, EPSILON)
+    assert (len(observed.answers), observed.rescans) == (101, 11)  # after every tenth update, and the last
 
 
 def corrupt_share(s):

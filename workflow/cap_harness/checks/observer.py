@@ -14,8 +14,10 @@ from cap_harness.checks import VerificationError, forest_ledger, ledger
 from cap_harness.checks.ledger import LIVE_INCIDENCES, STEP, WITNESS_EDGES, WITNESS_SIZE
 
 RESCAN_INTERVAL = 1024
-# A rescan reads every vertex and live incidence. At a fixed interval, that would be quadratic in the stream.
+# A rescan reads every vertex and live incidence. At a fixed interval, or at each of many queries, that would
+# be quadratic in the stream. So one waits until it reads no more than this for each update since the last.
 _RESCANNED_PER_UPDATE = 16
+_RESCANNED_PER_UPDATE_AT_QUERIES = 2048
 
 
 class TracedMethod(Protocol):
@@ -53,9 +55,8 @@ class _ShareCheck:
         ledger.rescan(self.ledger, self._subject.shares(), self._subject.loads())
         self.rescans += 1
 
-    def updates_to_next_rescan(self) -> int:
-        size = len(self.ledger.members) + int(self.ledger.totals[LIVE_INCIDENCES])
-        return max(RESCAN_INTERVAL, size // _RESCANNED_PER_UPDATE)
+    def rescan_size(self) -> int:
+        return len(self.ledger.members) + int(self.ledger.totals[LIVE_INCIDENCES])
 
     def upper_bound(self) -> Fraction:
         return Fraction(int(self.ledger.loads[1]), self.ledger.units)
@@ -74,8 +75,8 @@ class _ForestCheck:
     def rescan(self) -> None:
         """Do nothing, as the observer's forest is a whole proof, whatever the method's own holds."""
 
-    def updates_to_next_rescan(self) -> int:
-        return RESCAN_INTERVAL
+    def rescan_size(self) -> int:
+        return 0
 
     def upper_bound(self) -> Fraction:
         totals = self.ledger.totals.tolist()
@@ -89,13 +90,16 @@ def observe(subject: TracedMethod, stream: Stream, epsilon: Fraction) -> Observe
     totals = check.ledger.totals
     queries_at = Counter(stream.query_steps.tolist())
     answers = []
+    rescanned = 0
     try:
         for start, stop in _stretches(sorted({*queries_at, total}), check):
             for log in subject.trace(start, stop):
                 check.follow(log)
             if totals[STEP] != stop:
                 raise VerificationError("the log does not cover exactly the updates made")
-            check.rescan()
+            if stop == total or check.rescan_size() <= _RESCANNED_PER_UPDATE_AT_QUERIES * (stop - rescanned):
+                check.rescan()
+                rescanned = stop
             answers += [_checked(subject.query(), check) for _ in range(queries_at[stop])]
     except VerificationError as error:
         raise VerificationError(f"after {totals[STEP]:,} updates: {error}") from None
@@ -103,10 +107,10 @@ def observe(subject: TracedMethod, stream: Stream, epsilon: Fraction) -> Observe
 
 
 def _stretches(stops: list[int], check: _ShareCheck | _ForestCheck) -> Iterator[tuple[int, int]]:
-    """The ranges of updates between rescans. Each of `stops` ends one."""
+    """The ranges of updates after which a rescan may come. Each of `stops` ends one."""
     start = 0
     for stop in stops:
-        while (rescan := start + check.updates_to_next_rescan()) < stop:
+        while (rescan := start + max(RESCAN_INTERVAL, check.rescan_size() // _RESCANNED_PER_UPDATE)) < stop:
             yield start, rescan
             start = rescan
         yield start, stop
