@@ -1,6 +1,7 @@
 """Rough costs, from the size of a stream alone, and the order of jobs that follows from them.
 
-They also make the estimate; no result uses them. The constants are fitted to results/reference/runs.csv.
+They also make the estimate; no result uses them. The constants are fitted to runs of the presets `reference`
+and `rehearsal`.
 """
 
 import zlib
@@ -16,11 +17,13 @@ from cap_harness.settings.methods import BUILT_IN, BuiltIn
 JOB_SECONDS = 0.35
 PROCESS_SECONDS = 0.55
 RENDER_SECONDS = 1.2
-REPETITION_SECONDS = 0.06
 COMPILE_SECONDS = 70
 
 _PER_TIMED_CALL = 1.5
-
+# A method's costs are those at this many live edges. Beyond it, caches miss and flows take more rounds.
+_SMALL_EDGES = 10_000
+_UPDATE_GROWTH = 0.2
+_QUERY_GROWTH = 0.4
 
 _STAGE = 10**10
 
@@ -72,25 +75,33 @@ def _own_files(plan: Plan, variant: Variant) -> list[Path]:
 
 def run_seconds(plan: Plan, cell: Cell) -> float:
     """The time of one run, without regard to its limit. A user's method is taken to be cheap."""
+    return sum(_update_and_query_seconds(plan, cell))
+
+
+def _update_and_query_seconds(plan: Plan, cell: Cell) -> tuple[float, float]:
     size = shape(plan, cell.variant)
     method = BUILT_IN.get(cell.method) or BuiltIn(cell.method, "", description="")
     per_update = method.update_cost(float(cell.epsilon or 1), size.rank / 5, size.peak_edges / max(size.n, 1))
+    largeness = max(size.peak_edges / _SMALL_EDGES, 1)
+    per_update *= largeness**_UPDATE_GROWTH
     if cell.query_mode == "latency":
         per_update += _PER_TIMED_CALL
-    return (size.updates * per_update + size.queries * size.peak_edges * method.query_cost) / 1e6
+    per_query = size.peak_edges * method.query_cost * largeness**_QUERY_GROWTH
+    return size.updates * per_update / 1e6, size.queries * per_query / 1e6
 
 
 def first_run_seconds(plan: Plan, cell: Cell) -> float:
     """The time until a first run ends: done, at its limit or early. It is 0 for an inferred time-out."""
-    seconds = run_seconds(plan, cell)
+    in_updates, in_queries = _update_and_query_seconds(plan, cell)
     limit = plan.time_limit(cell)
     looser = plan.looser_cell(cell)
     if looser and run_seconds(plan, looser) > plan.time_limit(looser):
         return 0
-    if plan.stops_early(cell) and seconds > HOPELESS_FACTOR * limit:
+    # Costly queries seldom stop a run early: the first are on small graphs, and one may outlast the limit.
+    if plan.stops_early(cell) and in_updates > HOPELESS_FACTOR * limit:
         # The work per update grows with the graph, so the nearer the threshold, the later the pace shows it.
-        return limit * max(TRIAL_SHARE, (HOPELESS_FACTOR * limit / seconds) ** 3)
-    return min(seconds, limit)
+        return limit * max(TRIAL_SHARE, (HOPELESS_FACTOR * limit / in_updates) ** 3)
+    return min(in_updates + in_queries, limit)
 
 
 def stream_seconds(plan: Plan, variant: Variant) -> float:
@@ -107,19 +118,27 @@ def _core_edges(size: Shape) -> float:
 def optima_seconds(plan: Plan, variant: Variant) -> float:
     """The time to find the exact optimum at each query."""
     size = shape(plan, variant)
-    return 2 * JOB_SECONDS + size.queries * (0.6 * _core_edges(size) + 0.04 * size.peak_edges) / 1e6
+    return 2 * JOB_SECONDS + size.queries * (0.3 * _core_edges(size) + 0.03 * size.peak_edges) / 1e6
 
 
 def observer_seconds(plan: Plan, cell: Cell) -> float:
     """The time to replay a cell with its certificate checked after every update."""
     size = shape(plan, cell.variant)
-    return PROCESS_SECONDS + 3 * run_seconds(plan, cell) + size.updates * 1e-6
+    # It reads the whole graph again at each query, but spends at most about 50 µs an update on that.
+    rescans = min(size.queries * (size.n + 2 * size.peak_edges) * 25e-9, size.updates * 50e-6)
+    return PROCESS_SECONDS + 1.3 * run_seconds(plan, cell) + size.updates * 0.7e-6 + rescans
+
+
+def start_seconds(plan: Plan, variant: Variant) -> float:
+    """What each run spends on its fork, and on loading the stream."""
+    return 0.04 + shape(plan, variant).updates * 0.15e-6
 
 
 def overhead_seconds(plan: Plan, cell: Cell) -> float:
     """What a first run's job spends on starting, and on recounting the answers."""
     size = shape(plan, cell.variant)
-    return JOB_SECONDS + PROCESS_SECONDS + size.queries * _core_edges(size) * 3e-8
+    recounting = size.queries * _core_edges(size) * 3e-8
+    return JOB_SECONDS + PROCESS_SECONDS + start_seconds(plan, cell.variant) + recounting
 
 
 def data_priority(plan: Plan, dataset: str) -> int:

@@ -123,7 +123,7 @@ class Forecast:
         spent = (
             costs.JOB_SECONDS
             + bool(runs) * costs.PROCESS_SECONDS
-            + runs * (seconds + costs.REPETITION_SECONDS)
+            + runs * (seconds + costs.start_seconds(plan, variant))
         )
         return Task(spent, self.runs_at_once(cell) or slots, runs * disk, runs)
 

@@ -9,7 +9,6 @@ import os
 import signal
 import sys
 import time
-from collections import defaultdict
 from contextlib import suppress
 from typing import NoReturn
 
@@ -17,10 +16,6 @@ from cap_harness.results.records import failure
 from cap_harness.scheduling.forecast import Forecast, duration
 from cap_harness.scheduling.lifetime import DISK_FULL, OTHER_LOAD
 from cap_harness.scheduling.snakemake_internals import Invocation, Job
-
-# Each rule starts as if this much of its work had gone as forecast, so one odd job cannot set its pace.
-_TRUSTED_SECONDS = 60.0
-
 
 _PREAMBLE_EVENTS = ("run_info", "resources_info", "workflow_started")
 _PREAMBLE = (
@@ -34,39 +29,6 @@ _PREAMBLE = (
 _FAILED_JOB = ("exit code", "CalledProcessError")  # the summary says it better
 _FULL_DISK = ("No space left on device", "Disk quota exceeded", "File too large")
 _SECONDS_BETWEEN_LINES = 60  # where the output is not a terminal
-
-
-class TimeLeft:
-    """The time that the remaining jobs will take, corrected by how long the finished ones took.
-
-    Each rule has its own pace: a repetition's forecast is already a time measured on this machine.
-    """
-
-    def __init__(self, forecast: Forecast) -> None:
-        self._forecast = forecast
-        self._running: dict[int, tuple[str, float, float]] = {}
-        self._expected = defaultdict[str, float](lambda: _TRUSTED_SECONDS)
-        self._spent = defaultdict[str, float](lambda: _TRUSTED_SECONDS)
-
-    def start(self, job_id: int, job: Job, now: float) -> None:
-        task = self._forecast.task(job)
-        if not task.times_out:
-            self._running[job_id] = job.rule, task.seconds, now
-
-    def finish(self, job_id: int, now: float) -> None:
-        if job_id in self._running:
-            rule, expected, started = self._running.pop(job_id)
-            self._expected[rule] += expected
-            self._spent[rule] += now - started
-
-    def seconds(self, jobs: list[Job]) -> float:
-        """The time left for these jobs. A time-out takes as long on any machine, so it is not corrected."""
-        tasks = []
-        for job in jobs:
-            task = self._forecast.task(job)
-            pace = 1 if task.times_out else self._spent[job.rule] / self._expected[job.rule]
-            tasks.append(task._replace(seconds=task.seconds * pace))
-        return self._forecast.seconds(tasks)
 
 
 def _clear_line() -> str:
@@ -84,7 +46,7 @@ class Console(logging.Handler):
     def __init__(self, invocation: Invocation, forecast: Forecast, results: str) -> None:
         super().__init__()
         self._invocation = invocation
-        self._time_left = TimeLeft(forecast)
+        self._forecast = forecast
         self._results = results
         self._has_begun = False
         self._done = 0
@@ -128,12 +90,9 @@ class Console(logging.Handler):
         event = str(getattr(record, "event", ""))
         facts = vars(record)
         if event == "job_info" and facts["output"] and self._has_begun:
-            job = Job(facts["rule_name"], facts["wildcards"], facts["output"])
-            self._started[facts["jobid"]] = job
-            self._time_left.start(facts["jobid"], job, time.monotonic())
+            self._started[facts["jobid"]] = Job(facts["rule_name"], facts["wildcards"], facts["output"])
             self._show(str(facts["output"][0]).removeprefix(f"{self._results}/").partition("@")[0])
         elif event == "job_finished":
-            self._time_left.finish(facts["job_id"], time.monotonic())
             self._done += 1
         elif event == "job_error":
             self.failed_logs += map(str, facts["log"])
@@ -165,7 +124,7 @@ class Console(logging.Handler):
         jobs = [
             job for job in self._invocation.jobs() if job.wildcards.get("dataset") not in self._lost_datasets
         ]
-        time_left = duration(self._time_left.seconds(jobs))
+        time_left = duration(self._forecast.seconds(list(map(self._forecast.task, jobs))))
         line = f"{self._done:,} of {self._done + len(jobs):,} jobs, about {time_left} left: {current}"
         if on_terminal:
             width = os.get_terminal_size(sys.stderr.fileno()).columns or 80

@@ -90,6 +90,11 @@ class BuiltIn(MethodSpec):
     """Microseconds per query and live edge."""
 
 
+def _crowding(density: float) -> float:
+    """The share of a small ε's cost that is due at this many edges per vertex: sparse graphs are easy."""
+    return min(density / 3, 1)
+
+
 # The colours are Okabe and Ito's and Paul Tol's, which colour-blind readers can tell apart.
 _METHODS = (
     BuiltIn(
@@ -98,7 +103,7 @@ _METHODS = (
         _ENGINE,
         description="The paper's algorithm. It keeps a set within 1+ε of the densest after every update.",
         style=Style(CAP_COLOR, "o", "-", ""),
-        update_cost=lambda epsilon, rank, density: 0.25 + 0.1 / epsilon,
+        update_cost=lambda epsilon, rank, density: 0.25 + 0.08 * _crowding(density) / epsilon,
     ),
     BuiltIn(
         "cap-tight",
@@ -106,7 +111,7 @@ _METHODS = (
         _ENGINE,
         description="The paper's variant of CAP that gives the loads no slack, and so repairs more often.",
         style=Style("#E69F00", "P", "--", "////"),
-        update_cost=lambda epsilon, rank, density: 50,
+        update_cost=lambda epsilon, rank, density: 0.3 + 35 * _crowding(density) ** 2,
     ),
     BuiltIn(
         "cap-no-refresh",
@@ -134,9 +139,8 @@ _METHODS = (
         description="The dynamic approximation of Bera, Bhattacharya, Choudhari and Ghosh (2022).",
         style=Style("#D55E00", "s", "--", "\\\\\\\\"),
         # Its time grows as ε^-2.2 on sparse data, such as papers' authors, and as ε^-3.65 on tags.
-        update_cost=lambda epsilon, rank, density: (
-            0.75 * rank**0.5 / epsilon ** min(2.05 + density / 2, 3.65)
-        ),
+        update_cost=lambda epsilon, rank, density: 0.7 * rank**0.25 / epsilon ** min(2.0 + density / 2, 3.65),
+        query_cost=0.04,
     ),
     BuiltIn(
         "cq",
@@ -144,7 +148,7 @@ _METHODS = (
         "cap_baselines.cq:Cq",
         description="The dynamic approximation of Chekuri and Quanrud (2022).",
         style=Style("#CC79A7", "D", "-.", "++"),
-        update_cost=lambda epsilon, rank, density: 545 * rank**1.5 / epsilon**2.45,
+        update_cost=lambda epsilon, rank, density: 510 * rank**0.7 / epsilon**2.45,
     ),
     BuiltIn(
         "hwc",
@@ -170,7 +174,7 @@ _METHODS = (
         takes_weights=True,
         description="A linear program, solved from scratch at each query.",
         style=Style("#777777", "p", ":", "--"),
-        query_cost=85,
+        query_cost=75,
     ),
     BuiltIn(
         "exact-cbc",
@@ -194,7 +198,7 @@ _METHODS = (
             "Density Improvement (Huang, Gleich and Veldt, 2024): minimum cuts, from scratch at each query."
         ),
         style=Style("#009E73", "v", ":", "||"),
-        query_cost=3,
+        query_cost=2.7,
     ),
     BuiltIn(
         "exactflow",
@@ -204,7 +208,7 @@ _METHODS = (
         uses_epsilon=False,
         description="The minimum cuts of Bengali et al. (2026), from scratch at each query.",
         style=Style("#332288", "^", "-.", "**"),
-        query_cost=2.5,
+        query_cost=2.4,
     ),
     BuiltIn(
         "improved-dynopt",
@@ -213,7 +217,7 @@ _METHODS = (
         guarantee="orientation",
         description="The dynamic orientation of Grossmann et al. (2025), for graphs only.",
         style=Style("#999933", "<", "--", "//"),
-        query_cost=0.0015,
+        query_cost=0.0002,
     ),
     BuiltIn(
         "insdel",
@@ -222,7 +226,7 @@ _METHODS = (
         guarantee="orientation",
         description="The dynamic orientation of Zhang et al. (2024), for graphs only.",
         style=Style("#44AA99", ">", ":", ".."),
-        query_cost=0.001,
+        query_cost=0.0005,
     ),
     BuiltIn(
         "cap-fast",
@@ -232,7 +236,7 @@ _METHODS = (
         description="Our faster version of CAP, with the same guarantee. It is not in the paper.",
         in_paper=False,
         style=Style("#000000", "*", "-", "oo"),
-        update_cost=lambda epsilon, rank, density: 0.18 + 0.023 / epsilon,
+        update_cost=lambda epsilon, rank, density: 0.18 + 0.012 * _crowding(density) / epsilon,
     ),
     BuiltIn(
         "cap-fast-query",
@@ -254,8 +258,8 @@ _METHODS = (
         description="Our exact method, which resumes from its last solution at each query.",
         in_paper=False,
         style=Style("#E69F00", "d", "-", "xx"),
-        update_cost=lambda epsilon, rank, density: 0.15,
-        query_cost=0.004,
+        update_cost=lambda epsilon, rank, density: 0.1,
+        query_cost=0.002,
     ),
     BuiltIn(
         "cap-exact-update",
@@ -267,7 +271,7 @@ _METHODS = (
         description="Our exact method that keeps the densest set after every update.",
         in_paper=False,
         style=Style("#56B4E9", "P", "-", "++"),
-        update_cost=lambda epsilon, rank, density: 1.3,
+        update_cost=lambda epsilon, rank, density: 0.5,
     ),
     BuiltIn(
         ANALYSED,
@@ -275,7 +279,7 @@ _METHODS = (
         "cap.lemmas.solver:AnalysedCap",
         description="CAP, with the quantities of the paper's analysis measured. It is not timed.",
         in_paper=False,
-        update_cost=lambda epsilon, rank, density: 0.4 + 0.15 / epsilon,
+        update_cost=lambda epsilon, rank, density: 0.4 + 0.08 * _crowding(density) / epsilon,
     ),
 )
 BUILT_IN = {method.name: method for method in _METHODS}
