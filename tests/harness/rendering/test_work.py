@@ -98,7 +98,18 @@ def test_logarithmic_axes_have_plain_numbers():
     draw_progress(progress, [run("cap", progress="100:0.1 382007:1")])
     draw_analysis(bounds, Results.of([analysis()]))
     for axis in (progress.axes[0].yaxis, bounds.axes[1].xaxis):
-        assert axis.get_major_formatter().format_ticks([1000]) == ["1,000"]
+        assert axis.get_major_formatter().format_ticks([1000, 10**8]) == ["1,000", "10⁸"]
+
+
+def test_the_titles_of_narrow_panels_keep_their_epsilon_within_the_figure():
+    runs = [
+        run("cap", 1, f"SYN-{code}", "0.1", data_kind="synthetic", progress="9:1")
+        for code in ("DW", "GE", "SO")
+    ]
+    figure = Figure(layout="constrained")
+    draw_progress(figure, runs)
+    figure.draw_without_rendering()
+    assert max(axes.title.get_window_extent().x1 for axes in figure.axes) <= figure.bbox.x1
 
 
 def test_the_analysis_has_its_raw_counts_and_each_bound_over_its_measured_value(tmp_path):

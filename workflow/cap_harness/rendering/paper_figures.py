@@ -78,7 +78,7 @@ def draw_precision(figure: Figure, results: Results) -> None:
         ]
         for method, cells in series.items():
             rank = unfinished.index(method) - (len(unfinished) - 1) / 2 if method in unfinished else 0
-            shift = rank * 0.75 / max(len(unfinished), 3)
+            shift = rank * 0.9 / max(len(unfinished), 3)
             handles[methods[method]] = draw_series(axes, places, cells, styles[method], shift)
         axes.set_xticks(places, map(epsilon_text, epsilons), fontsize=6.5)
         axes.set(xlim=(-0.5, len(epsilons) - 0.5), xlabel=f"ε, on {result.dataset_label}")

@@ -61,10 +61,16 @@ def _unlike(method: str, taken: list[Style]) -> Style:
 def plain_log_ticks(axis: Axis, low: float, high: float, *, most: int | None = None) -> None:
     """Label a logarithmic axis with numbers such as 0.2 and 1,000, and not with powers.
 
-    A small panel gives `most`, the number of ticks that it has room for.
+    A small panel gives `most`, the number of ticks that it has room for. There, 100,000 and more are powers.
     """
+
+    def label(value: float, _: int) -> str:
+        if most and value >= 1e5 and (power := math.log10(value)).is_integer():
+            return "10" + f"{power:.0f}".translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
+        return f"{value:,.10g}"
+
     axis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5), numticks=most))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axis.set_major_formatter(FuncFormatter(label))
     axis.set_minor_formatter(NullFormatter())
 
 

@@ -34,6 +34,7 @@ from cap_harness.results.runs_format import CONTROL_SUFFIX
 
 _SETTINGS = ("copies_per_edge", "structures")
 """Counters that say how a method is set up, and are no sum over its updates."""
+_SHORT_LABEL = 12  # characters that leave room for ε in the title of a panel half a column wide
 
 
 def _on_whole_streams(results: Results) -> Results:
@@ -144,7 +145,9 @@ def draw_progress(figure: Figure, runs: Sequence[Row]) -> None:
     styles = styles_of(results.methods(), results.subject)
     columns = 1 if len(datasets) < 3 else 2
     rows = math.ceil(len(datasets) / columns)
-    figure.set_size_inches(COLUMN_INCHES, 0.4 + rows * (1.9 if columns == 1 else 1.2))
+    is_narrow = columns > 1 and any(len(one.dataset_label) > _SHORT_LABEL for one in datasets.values())
+    separator = ",\n" if is_narrow else ", "
+    figure.set_size_inches(COLUMN_INCHES, 0.4 + rows * (1.9 if columns == 1 else 1.2 + 0.1 * is_narrow))
     handles: dict[str, Artist] = {}
     for place, (code, dataset) in enumerate(datasets.items(), 1):
         axes = figure.add_subplot(rows, columns, place, yscale="log", xlim=(0, 104))
@@ -162,7 +165,8 @@ def draw_progress(figure: Figure, runs: Sequence[Row]) -> None:
                 draw_arrow(axes, (shares[-1], seconds[-1]), (8, 8), style)
         ends = [_line_of(cell)[-1][1] for cell in cells]
         axes.set_ylim(min(ends) / 30, max(ends) * 5)
-        axes.set_title(dataset.dataset_label + (f", ε = {epsilon_text(epsilon)}" if epsilon else ""), pad=2)
+        title = [dataset.dataset_label, *([f"ε = {epsilon_text(epsilon)}"] if epsilon else [])]
+        axes.set_title(separator.join(title), pad=2, fontsize=7)
         axes.tick_params(labelsize=6)
         plain_log_ticks(axes.yaxis, *axes.get_ylim(), most=6)
         if place > len(datasets) - columns:
