@@ -148,7 +148,7 @@ _METHODS = (
         "cap_baselines.cq:Cq",
         description="The dynamic approximation of Chekuri and Quanrud (2022).",
         style=Style("#CC79A7", "D", "-.", "++"),
-        update_cost=lambda epsilon, rank, density: 510 * rank**0.7 / epsilon**2.45,
+        update_cost=lambda epsilon, rank, density: 410 * rank**0.7 / epsilon**2.45,
     ),
     BuiltIn(
         "hwc",
@@ -156,14 +156,14 @@ _METHODS = (
         "cap_baselines.hwc:Hwc",
         guarantee="none",
         description="The dynamic approximation of Hu, Wu and Chan (2017), which the paper leaves out.",
-        update_cost=lambda epsilon, rank, density: 1.45 / epsilon**1.4,
+        update_cost=lambda epsilon, rank, density: 1.05 / epsilon**1.4,
     ),
     BuiltIn(
         "idh",
         "IDH",
         "cap_baselines.idh:Idh",
         description="An adaptation of Leng, Qin and Li (2026), which the paper leaves out.",
-        update_cost=lambda epsilon, rank, density: 40 * rank / epsilon**1.2,
+        update_cost=lambda epsilon, rank, density: 25 * rank / epsilon**1.2,
     ),
     BuiltIn(
         "exact",
