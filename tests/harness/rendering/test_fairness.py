@@ -68,7 +68,10 @@ def test_the_first_screen_keeps_our_finding_apart_from_the_papers_errors():
 
     answer, points = first_screen(OURS)
     assert answer.lead == "This run cannot say." and "none is contradicted" in answer.text
-    assert list(points) == ["Stronger baselines close the gap."]
+    assert list(points) == ["Stronger baselines narrow the gap."]
+    assert "guarantee" not in points["Stronger baselines narrow the gap."]
+    (text,) = first_screen([OURS[0], OURS[1] | {"guarantee": "orientation"}])[1].values()
+    assert "the sets of insdel have no guarantee of quality" in text
     assert "1 is contradicted" in first_screen(OURS + theirs(1, 0.7))[0].text
     slow_cap = [run("cap", 2, *BC), run("insdel", 0.15, *BC)]
     assert list(first_screen(slow_cap)[1]) == ["Our reconstructions differ."]

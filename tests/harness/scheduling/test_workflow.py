@@ -119,6 +119,7 @@ def test_a_selection_on_the_command_line_runs_only_that():
         ({"datasets": {"MINE": {"path": "typo.csv"}}}, [], "datasets.MINE.path: no data at"),
         ({}, ["--config", "preset=smoke", "--config", "offline=true"], "--config preset=smoke offline=true"),
         ({}, ["results/smoke/tables/runing-time.csv"], "did you mean results/smoke/tables/running-time.csv?"),
+        ({}, ["preset=rehearsal"], "as in --config preset=rehearsal"),
         ({}, ["--until", "timed_runs"], "did you mean timed_run?"),
     ],
 )

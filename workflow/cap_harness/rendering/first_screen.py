@@ -66,7 +66,7 @@ def overview(judgements: Sequence[Judgement], results: Results) -> Headline:
     if count := tally[Verdict.REVERSED]:
         sentences.append(
             f"The other {counted(count, 'comes', 'come')} out the opposite way with our reconstructions, "
-            "which are not the programs that the paper timed."
+            "which cannot contradict the paper's times, as they are not the programs that it timed."
         )
     if count := sum(judged.on_originals for judged in judgements):
         sentences.append(f"The paper's own programs decide {counted(count, 'claim')} here.")
@@ -155,6 +155,7 @@ def _than(cells_by_rival: Mapping[str, Sequence[CellKey]]) -> str:
 def _against(judgements: Sequence[Judgement], verdict: Verdict) -> str:
     """Say how the claims about time that have this verdict come out."""
     slower: dict[str, list[CellKey]] = {}
+    compared: list[Result] = []
     finishers: list[Result] = []
     others = []
     for judged in judgements:
@@ -164,9 +165,13 @@ def _against(judgements: Sequence[Judgement], verdict: Verdict) -> str:
                 finishers += own
             elif _is_about_a_lead(judged):
                 add_losses(slower, found)
+                compared += [result for finding in found.values() for result in finding.fastest]
             else:
                 others.append(f"“{judged.claim['statement']}” {claim_row(judged).summary}")
     sentences = [f"CAP is slower {_than(slower)}."] if slower else []
+    unchecked = {result.method_title for result in compared if not result.guaranteed}
+    if titles := [title for title in slower if title in unchecked]:
+        sentences.append(f"Unlike CAP's, the sets of {listed(titles)} have no guarantee of quality.")
     if finishers:
         sentences.append(f"Where the paper has a time-out, {finished_sentence(finishers)}")
     return " ".join(sentences + others)
@@ -191,7 +196,7 @@ def _reversals(judgements: Sequence[Judgement]) -> Headline:
         for cell, finding in judged.found.items()
         if finding.verdict is Verdict.REVERSED
     )
-    lead = "Stronger baselines close the gap." if baselines_moved else "Our reconstructions differ."
+    lead = "Stronger baselines narrow the gap." if baselines_moved else "Our reconstructions differ."
     whose = "That finding is ours, and says nothing of the paper's programs."
     return Headline(lead, text and f"With our own versions of the methods: {text} {whose}")
 
@@ -204,6 +209,6 @@ def _exact(main_table: Results) -> Headline:
     rows = f"all {len(ratios)}" if wins == len(ratios) > 1 else f"{wins} of the {len(ratios)}"
     return Headline(
         "An exact method is faster still." if wins == len(ratios) else "Against an exact method.",
-        f"CAP-Exact, which is ours and not in the paper, was faster than CAP in {rows} rows of the main "
-        f"table, of running times on hypergraphs. Its speed-up is {span(ratios)}×.",
+        f"CAP-Exact, which is ours and not in the paper, was faster than CAP in {rows} rows of this run's "
+        f"table of running times on hypergraphs. Its speed-up is {span(ratios)}×.",
     )

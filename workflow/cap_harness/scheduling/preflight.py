@@ -133,4 +133,6 @@ def check_targets(files: Collection[str], rules: list[str], store: Store) -> Non
     for target in sorted({*files} - {*known}):
         near = difflib.get_close_matches(target, known, n=1)
         advice = f"did you mean {near[0]}?" if near else "--list-target-rules and --summary list them"
+        if "=" in target:
+            advice = f"a setting goes after --config, as in --config {target}"
         raise InputError(f"{target}: no rule or file of this config has that name; {advice}")
